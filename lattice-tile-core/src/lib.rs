@@ -1,0 +1,1 @@
+//! Cache associativity lattices and the tilings built from them.

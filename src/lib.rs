@@ -1,0 +1,1 @@
+//! Tiles plain loop nests.
