@@ -1,5 +1,7 @@
 //! Lattice basis reduction in exact integers.
 
+use std::ops::Range;
+
 use crate::matrix::dot;
 
 /// Lovász's δ, as a fraction. Dimensions are tiny here, so a value near 1 costs nothing.
@@ -32,14 +34,16 @@ fn lll<const D: usize>(basis: &mut [[i64; D]; D]) -> Option<()> {
     let mut gram = GramSchmidt([[0; D]; D]);
     let mut k = 0;
     while k < D {
-        gram.measure(basis, k)?;
+        gram.measure(basis, k, 0..k)?;
         for j in (0..k).rev() {
             let multiple = round(gram.0[k][j], gram.minor(j + 1))?;
             if multiple != 0 {
                 basis[k] = subtract(basis[k], multiple, basis[j])?;
-                gram.measure(basis, k)?;
+                gram.measure(basis, k, 0..j + 1)?;
             }
         }
+        // The diagonal has the largest products, so it waits until the row is short.
+        gram.measure(basis, k, k..k + 1)?;
         if k == 0 || gram.is_in_order(k)? {
             k += 1;
         } else {
@@ -60,9 +64,9 @@ impl<const D: usize> GramSchmidt<D> {
         rows.checked_sub(1).map_or(1, |last| self.0[last][last])
     }
 
-    /// Fills in row `k`, given the rows before it.
-    fn measure(&mut self, basis: &[[i64; D]; D], k: usize) -> Option<()> {
-        for j in 0..=k {
+    /// Fills in some `columns` of row `k`, given the entries above and to the left of them.
+    fn measure(&mut self, basis: &[[i64; D]; D], k: usize, columns: Range<usize>) -> Option<()> {
+        for j in columns {
             let mut entry = dot(&basis[k], &basis[j]);
             for i in 0..j {
                 let kept = entry.checked_mul(self.minor(i + 1))?;
