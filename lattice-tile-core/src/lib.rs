@@ -20,9 +20,13 @@
 #![forbid(unsafe_code)]
 
 pub mod cache;
+pub mod dependence;
 pub mod domain;
 pub mod index_map;
 pub mod lattice;
+pub mod model;
+pub mod nest;
+pub mod plan;
 pub mod tiling;
 
 mod matrix;
