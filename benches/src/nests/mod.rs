@@ -1,0 +1,211 @@
+//! Suites that measure a nest against its plain twin, on one thread.
+
+#[cfg(feature = "affine")]
+pub mod affine;
+#[cfg(feature = "spellings")]
+pub mod spellings;
+mod twins;
+
+use crate::Result;
+use crate::cli::Options;
+use crate::element::{Float, Random, random};
+use crate::gemm::case::{Case, Placement, Shape};
+use crate::gemm::ours::{self, Mode};
+use crate::gemm::problem::Product;
+use crate::harness::{self, Contender, Heat, Timings};
+use crate::report;
+
+/// One function to measure.
+struct Nest {
+    name: &'static str,
+    element: &'static str,
+    /// The default values of n, in rising order.
+    sizes: &'static [usize],
+    /// Makes the operands for a size, and returns `plain`, `tiled` and any yardsticks. Their work
+    /// is counted in updates: executions of the innermost statement.
+    contenders: fn(usize) -> Vec<Contender>,
+}
+
+impl Nest {
+    const fn new(
+        name: &'static str,
+        element: &'static str,
+        sizes: &'static [usize],
+        contenders: fn(usize) -> Vec<Contender>,
+    ) -> Self {
+        Self {
+            name,
+            element,
+            sizes,
+            contenders,
+        }
+    }
+
+    fn selected_sizes(&self, options: &Options) -> Vec<usize> {
+        if options.shapes.given().is_empty() {
+            return self.sizes.to_vec();
+        }
+        let mut sizes: Vec<usize> = options
+            .shapes
+            .given()
+            .iter()
+            .filter_map(|shape| shape.side())
+            .collect();
+        // A size that suits a nest of depth two would keep one of depth five running for days.
+        let limit = 2 * self.sizes[self.sizes.len() - 1];
+        if options.nests.given().is_empty() && sizes.iter().any(|&n| n > limit) {
+            report::progress(&format!(
+                "{}: sizes above {limit} run only with --nest",
+                self.name
+            ));
+            sizes.retain(|&n| n <= limit);
+        }
+        sizes
+    }
+}
+
+struct Row {
+    nest: &'static Nest,
+    n: usize,
+    timings: Timings,
+}
+
+impl Row {
+    fn label(&self) -> String {
+        format!("{} at {}", self.nest.name, self.n)
+    }
+
+    /// How many times as fast as `other` the tiled nest is.
+    fn lead(&self, other: &str) -> Option<f64> {
+        self.timings.ratio("tiled", other, 1)
+    }
+
+    /// The cells under [`COLUMNS`].
+    fn cells(&self) -> Vec<String> {
+        let time = |name| {
+            self.timings
+                .get(name, 1)
+                .map_or(report::figure(None), |timing| {
+                    report::duration(timing.seconds)
+                })
+        };
+        vec![
+            self.nest.name.into(),
+            self.nest.element.into(),
+            self.n.to_string(),
+            time("plain"),
+            time("tiled"),
+            report::figure(self.timings.rate("tiled", 1)),
+            report::figure(self.lead("plain")),
+        ]
+    }
+}
+
+const COLUMNS: [&str; 7] = [
+    "Nest",
+    "Type",
+    "n",
+    "plain",
+    "tiled",
+    "Updates/ns",
+    "vs plain",
+];
+
+const LEGEND: &str = "\
+`tiled` is the function under `#[lattice_tile(cache = \"L1\", ways = 8, parallel = false)]`, \
+checked bit for bit against `plain`, the same text without it. An update is one execution of the \
+innermost statement. \"vs\" is the rate of `tiled` over the other's.";
+
+/// The name of every nest, for the command line.
+pub fn names() -> Vec<&'static str> {
+    let suites = [
+        #[cfg(feature = "spellings")]
+        spellings::NESTS,
+        #[cfg(feature = "affine")]
+        affine::NESTS,
+    ];
+    suites.into_iter().flatten().map(|nest| nest.name).collect()
+}
+
+fn measure(suite: &str, nests: &'static [Nest], options: &Options) -> Result<Vec<Row>> {
+    let mut rows = Vec::new();
+    if !options.threads.allows(1) {
+        return Ok(rows);
+    }
+    for nest in nests {
+        if !options.nests.allows(nest.name) || !options.types.allows(nest.element) {
+            continue;
+        }
+        for sizes in nest
+            .selected_sizes(options)
+            .chunk_by(|&a, &b| harness::neighbours(a, b))
+        {
+            report::progress(&format!("{suite}: {} at {sizes:?}", nest.name));
+            let heats = sizes.iter().map(|&n| heat(nest, n, options)).collect();
+            let timings = harness::measure(heats, options.rounds)?;
+            rows.extend(
+                sizes
+                    .iter()
+                    .zip(timings)
+                    .map(|(&n, timings)| Row { nest, n, timings }),
+            );
+        }
+    }
+    rows.retain(|row| !row.timings.0.is_empty());
+    Ok(rows)
+}
+
+fn heat(nest: &Nest, n: usize, options: &Options) -> Heat {
+    fastrand::seed(0);
+    let mut contenders = (nest.contenders)(n);
+    contenders
+        .retain(|contender| contender.name == "plain" || options.contenders.allows(contender.name));
+    Heat {
+        label: format!("{} at {n}", nest.name),
+        contenders,
+    }
+}
+
+/// Prints a table with a "vs" column for each of `others`.
+fn print_table<'a>(heading: &str, rows: impl IntoIterator<Item = &'a Row>, others: &[&str]) {
+    let mut header = COLUMNS.map(String::from).to_vec();
+    header.extend(others.iter().map(|other| format!("vs {other}")));
+    header.push("Noise".into());
+    let mut table = report::Table::new(2, header);
+    for row in rows {
+        let mut cells = row.cells();
+        cells.extend(others.iter().map(|other| report::figure(row.lead(other))));
+        cells.push(row.timings.noise(1));
+        table.row(cells);
+    }
+    table.print(heading);
+}
+
+/// A labelled figure for each row, for [`report::Targets::each`].
+fn figures<'a>(
+    rows: impl IntoIterator<Item = &'a Row>,
+    figure: impl Fn(&Row) -> Option<f64>,
+) -> Vec<(String, Option<f64>)> {
+    rows.into_iter()
+        .map(|row| (row.label(), figure(row)))
+        .collect()
+}
+
+/// Our flat product of two `n` × `n` matrices, as a yardstick.
+fn flat_product<T: Float>(name: &'static str, n: usize, mode: Mode) -> Contender {
+    let case = Case {
+        placement: Placement::Natural,
+        ..Case::row_major(Shape::cube(n))
+    };
+    let contender = ours::contender(&Product::<T>::new(case), mode, 1);
+    Contender {
+        name,
+        work: case.shape.updates(),
+        ..contender
+    }
+}
+
+/// A random square matrix, a `Vec` to a row.
+fn random_rows<T: Random>(n: usize) -> Vec<Vec<T>> {
+    (0..n).map(|_| random(n)).collect()
+}
