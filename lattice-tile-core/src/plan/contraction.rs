@@ -1,0 +1,230 @@
+//! Plans for nests in which independent cells each run a reduction.
+//!
+//! The loops are grouped into batches, rows, columns and steps. A step combines a cell's state with
+//! one value from its row and one from its column. The column values form the lattice-tiled operand,
+//! with coordinates (step, column).
+
+use super::split::div_ceil;
+use super::{Pack, Planner, Shape, Split, Tile, TileRequest};
+
+/// Bytes in the widest vector, which is also the usual cache line.
+const VECTOR: usize = 64;
+
+/// Vectors across the widest register block.
+const BLOCK_VECTORS: usize = 4;
+
+/// A common multiple of the heights of the register blocks.
+const BLOCK_ROWS: i64 = 24;
+
+/// Bytes of state that a thread must update before it repays waking it.
+const WORK_FOR_A_THREAD: f64 = 4e6;
+
+/// The size and alignment of a type.
+///
+/// In registers a value is cut into words of its alignment, and each word has a vector of its own:
+/// a complex number is a plane of real parts and a plane of imaginary parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Element {
+    /// Bytes in a value.
+    pub size: usize,
+    /// Bytes in a word.
+    pub word: usize,
+}
+
+impl Element {
+    /// The layout of `T`.
+    pub const fn of<T>() -> Self {
+        Self {
+            size: size_of::<T>(),
+            word: if align_of::<T>() < 8 {
+                align_of::<T>()
+            } else {
+                8
+            },
+        }
+    }
+
+    /// Words in a value.
+    pub const fn planes(self) -> usize {
+        self.size / self.word
+    }
+
+    /// Cells in one line of each plane.
+    pub const fn lanes(self) -> usize {
+        VECTOR / self.word
+    }
+
+    /// Cells across the widest register block.
+    pub const fn block_width(self) -> usize {
+        let planes = if self.planes() == 0 { 1 } else { self.planes() };
+        self.lanes()
+            * if planes < BLOCK_VECTORS {
+                BLOCK_VECTORS / planes
+            } else {
+                1
+            }
+    }
+}
+
+/// The sizes and layout of one call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Contraction {
+    /// Independent products.
+    pub batches: i64,
+    /// Rows of cells.
+    pub rows: i64,
+    /// Columns of cells.
+    pub columns: i64,
+    /// Steps of the reduction.
+    pub steps: i64,
+    /// What a cell carries from step to step.
+    pub state: Element,
+    /// What a row contributes to a step.
+    pub row: Element,
+    /// What a column contributes to a step.
+    pub column: Element,
+    /// Strides along (row, step), if the row values are strided memory.
+    pub row_strides: Option<[i64; 2]>,
+    /// Strides along (step, column), if the column values are strided memory.
+    pub column_strides: Option<[i64; 2]>,
+    /// Whether the states are the output cells themselves, in contiguous rows.
+    pub state_in_place: bool,
+    /// Whether all three kinds of value can be copied, and fit in registers.
+    pub copyable: bool,
+    /// Threads on offer.
+    pub threads: usize,
+}
+
+impl Contraction {
+    /// The most threads that this much work repays.
+    #[inline]
+    pub fn useful_threads(&self) -> usize {
+        // A thin product is bound by memory, and takes as long as one of eight rows and columns.
+        let cells = self.batches as f64 * self.rows.max(8) as f64 * self.columns.max(8) as f64;
+        let work = cells * self.steps as f64 * self.state.size.max(4) as f64;
+        ((work / WORK_FOR_A_THREAD) as usize).max(1)
+    }
+
+    /// Whether tiles can gain anything. A few cells fill no register block, and small batches cost
+    /// more to set up than to run.
+    #[inline]
+    pub fn gains(&self) -> bool {
+        let cells = self.rows.saturating_mul(self.columns);
+        cells >= 4 && cells.saturating_mul(self.steps) >= 256
+    }
+}
+
+/// How to run a [`Contraction`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ContractionPlan {
+    /// The lattice tile of the column values.
+    pub tile: Tile,
+    /// Whether the row values are copied to a panel for L2.
+    pub pack_rows: bool,
+    /// Steps in such a panel. Tiles are clipped to it.
+    pub panel_steps: i64,
+    /// Rows of the blocks that threads take.
+    pub rows: Split,
+    /// Columns of those blocks.
+    pub columns: Split,
+    /// Threads to use.
+    pub threads: usize,
+}
+
+impl Planner<'_> {
+    /// The request for a packed tile of `column` values, for `columns` cells of `state` in a row.
+    pub fn packed_columns(&self, state: Element, column: Element, columns: i64) -> TileRequest {
+        let cache = self.cache();
+        let needed = usize::try_from(columns)
+            .unwrap_or(usize::MAX)
+            .min(state.block_width());
+        let width = needed.next_power_of_two().max(state.lanes());
+        TileRequest::packed(cache, self.options.points_in(&cache), column.size, width)
+    }
+
+    /// Plans one call.
+    pub fn contraction(&self, nest: &Contraction) -> ContractionPlan {
+        let packed = self.packed_columns(nest.state, nest.column, nest.columns);
+        let (registers, planar) = (nest.copyable, nest.column.planes() > 1);
+        let in_place = |strides| self.request(nest.column.size, strides, Shape::Compact);
+        let request = match nest.column_strides {
+            Some(strides) if !registers || !planar && !self.packs_columns(nest, strides) => {
+                in_place(strides)
+            }
+            None if !registers => in_place([0, 1]),
+            _ => packed,
+        };
+        let tile = self.tile(request);
+        let pack_rows = registers
+            && nest
+                .row_strides
+                .is_none_or(|strides| self.packs_rows(nest, strides));
+        let [tile_steps, tile_columns] = tile.size();
+        let panel_steps = match (tile.is_packed(), pack_rows) {
+            (true, _) => tile_steps,
+            (false, true) => 256,
+            (false, false) => nest.steps,
+        };
+
+        // The row values that one tile meets stay in half of L2, and the states in a share of L3.
+        let row_bytes =
+            panel_steps.min(if pack_rows { nest.steps } else { tile_steps }) * nest.row.size as i64;
+        let most_rows = self.machine.l2.size() as i64 / 2 / row_bytes.max(256);
+        let one_pass = nest.steps <= tile_steps;
+        let states = if one_pass {
+            self.machine.l2.size() / 2
+        } else {
+            self.machine.l3.size().min(32 << 20) / 4
+        };
+        let block_rows = div_ceil(nest.rows, div_ceil(nest.rows, most_rows.max(BLOCK_ROWS)));
+        let most_columns = states as i64 / (block_rows * nest.state.size.max(1) as i64);
+        let unit = if tile.is_packed() {
+            tile_columns
+        } else {
+            nest.state.block_width() as i64
+        };
+
+        let threads = nest.threads.clamp(1, nest.useful_threads());
+        let axes = [
+            (nest.rows, BLOCK_ROWS / 4, most_rows.max(BLOCK_ROWS)),
+            (nest.columns, unit, most_columns),
+        ];
+        let [rows, columns] = Split::grid(axes, [8.0, 12.0], nest.batches, threads as i64);
+        ContractionPlan {
+            tile,
+            pack_rows,
+            panel_steps: panel_steps.min(nest.steps),
+            rows,
+            columns,
+            threads,
+        }
+    }
+
+    fn packs_columns(&self, nest: &Contraction, [_, across]: [i64; 2]) -> bool {
+        match self.options.pack {
+            Pack::Auto => {
+                let bytes = nest
+                    .steps
+                    .saturating_mul(nest.columns)
+                    .saturating_mul(nest.column.size as i64);
+                across != 1 && nest.columns > 1
+                    || nest.rows > 8 && bytes > self.machine.l1.size() as i64
+            }
+            pack => pack == Pack::Always,
+        }
+    }
+
+    fn packs_rows(&self, nest: &Contraction, [_, along]: [i64; 2]) -> bool {
+        match self.options.pack {
+            Pack::Auto => {
+                let bytes = nest
+                    .steps
+                    .saturating_mul(nest.rows)
+                    .saturating_mul(nest.row.size as i64);
+                let reused = nest.columns > 4 * nest.state.block_width() as i64;
+                bytes > self.machine.l1.size() as i64 && (reused || along != 1)
+            }
+            pack => pack == Pack::Always,
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! The planner: from a nest's sizes and strides to its tile, its blocks and its threads.
+//!
+//! The macro calls [`TileRequest::choose`] during expansion when the tokens reveal enough. The
+//! runtime calls the planners for the rest, and passes in the tiles that were chosen ahead.
+
+mod contraction;
+mod reduction;
+mod split;
+mod sweep;
+mod tile;
+
+pub use contraction::{Contraction, ContractionPlan, Element};
+pub use reduction::ReductionPlan;
+pub use split::Split;
+pub use sweep::{Sweep, SweepPlan};
+pub use tile::{Shape, Tile, TileRequest, clip};
+
+use crate::cache::{Cache, Geometry, Hierarchy, Level, Policy};
+
+/// Whether tiles are copied to a contiguous buffer before use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Pack {
+    /// Whichever the planner expects to be faster.
+    #[default]
+    Auto,
+    /// Tile in place wherever the operand is strided memory.
+    Never,
+    /// Pack wherever the values can be copied.
+    Always,
+}
+
+/// How many lattice points a tile holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Points {
+    /// K−1, and one in a direct-mapped cache.
+    #[default]
+    Default,
+    /// This many.
+    Exactly(usize),
+}
+
+/// The options of the attribute that bear on the plan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Options {
+    /// What is known of the cache that the tile is built for.
+    pub geometry: Geometry,
+    /// Lattice points in a tile.
+    pub points: Points,
+    /// The eviction policy that the miss model assumes.
+    pub policy: Policy,
+    /// Whether to pack.
+    pub pack: Pack,
+}
+
+impl Options {
+    /// The options of a bare `#[lattice_tile]`.
+    pub const DEFAULT: Self = Self {
+        geometry: Geometry {
+            level: Level::L1,
+            ways: None,
+            size: None,
+            line: None,
+        },
+        points: Points::Default,
+        policy: Policy::Lru,
+        pack: Pack::Auto,
+    };
+
+    /// The number of points for a tile in `cache`.
+    pub fn points_in(&self, cache: &Cache) -> usize {
+        match self.points {
+            Points::Default => cache.default_points(),
+            Points::Exactly(points) => points,
+        }
+    }
+}
+
+/// Everything that a planner needs besides the nest.
+#[derive(Clone, Copy, Debug)]
+pub struct Planner<'a> {
+    /// The attribute's options.
+    pub options: &'a Options,
+    /// The caches of the machine, which size the blocks around the tile.
+    pub machine: &'a Hierarchy,
+    /// Tiles that were chosen during expansion.
+    pub chosen: &'a [Chosen],
+}
+
+/// The answer to a [`TileRequest`], in a form that generated code can hold in a constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Chosen {
+    /// The size in bytes that was assumed for an element.
+    pub element_size: usize,
+    /// The strides that were assumed.
+    pub strides: [i64; 2],
+    /// The kind of tile that was asked for.
+    pub shape: Shape,
+    /// The edges of the tile.
+    pub edges: [[i64; 2]; 2],
+}
+
+impl Planner<'_> {
+    /// The cache that the tile is built for.
+    pub fn cache(&self) -> Cache {
+        self.options.geometry.resolve(self.machine)
+    }
+
+    /// The request for a tile of this shape under the attribute's options.
+    pub fn request(&self, element_size: usize, strides: [i64; 2], shape: Shape) -> TileRequest {
+        let cache = self.cache();
+        TileRequest {
+            cache,
+            points: self.options.points_in(&cache),
+            element_size,
+            strides,
+            shape,
+        }
+    }
+
+    fn tile(&self, request: TileRequest) -> Tile {
+        let asked = (request.element_size, request.strides, request.shape);
+        let ahead = self
+            .chosen
+            .iter()
+            .find(|c| (c.element_size, c.strides, c.shape) == asked);
+        ahead
+            .and_then(|chosen| request.with_edges(chosen.edges))
+            .unwrap_or_else(|| request.choose())
+    }
+}

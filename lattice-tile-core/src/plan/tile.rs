@@ -1,0 +1,315 @@
+//! The choice of a lattice tile in the plane of two loops.
+//!
+//! Coordinates are (row, column) of the tiled operand. Vectors lie along columns.
+
+use std::ops::Range;
+
+use num_integer::Integer;
+
+use super::Chosen;
+use crate::cache::Cache;
+use crate::lattice::ConflictLattice;
+use crate::tiling::Tiling;
+
+type Edges = [[i64; 2]; 2];
+
+/// What the loops inside a tile ask of its shape.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// A contiguous buffer whose rows are `strides[0]` wide.
+    Packed,
+    /// Long in both directions. A dependence may run from row to row within a column.
+    Compact,
+    /// A single row.
+    Linear,
+    /// Few long rows, which lean back by at least `skew` columns a row.
+    Streaming {
+        /// See [`skew`](crate::dependence::skew).
+        skew: i64,
+    },
+}
+
+/// The question that [`choose`](Self::choose) answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TileRequest {
+    /// The cache that the tile should stay in.
+    pub cache: Cache,
+    /// Lattice points in the tile.
+    pub points: usize,
+    /// Bytes in an element.
+    pub element_size: usize,
+    /// Elements from row to row and from column to column.
+    pub strides: [i64; 2],
+    /// The kind of tile.
+    pub shape: Shape,
+}
+
+/// A parallelogram whose edges are vectors of the conflict lattice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Tile {
+    /// What it was built for.
+    pub request: TileRequest,
+    /// Its edges, and H.
+    pub tiling: Tiling<2>,
+}
+
+impl TileRequest {
+    /// The request for a packed tile that is `width` elements wide, or the largest divisor of that
+    /// which divides the period. Elements are padded to a power of two.
+    pub fn packed(cache: Cache, points: usize, element_size: usize, width: usize) -> Self {
+        let element_size = element_size.next_power_of_two();
+        let width = width.gcd(&cache.period(element_size)) as i64;
+        Self {
+            cache,
+            points,
+            element_size,
+            strides: [width, 1],
+            shape: Shape::Packed,
+        }
+    }
+
+    /// Addresses conflict modulo this many elements.
+    pub fn period(&self) -> i64 {
+        self.cache.period(self.element_size) as i64
+    }
+
+    /// The operand's conflict lattice.
+    pub fn lattice(&self) -> ConflictLattice<2> {
+        ConflictLattice::new(self.strides, self.period())
+    }
+
+    /// The tile with the lowest estimated cost.
+    ///
+    /// ```
+    /// use lattice_tile_core::cache::Hierarchy;
+    /// use lattice_tile_core::plan::TileRequest;
+    ///
+    /// let tile = TileRequest::packed(Hierarchy::DEFAULT.l1, 7, 8, 32).choose();
+    /// assert_eq!(tile.size(), [112, 32]);
+    /// ```
+    pub fn choose(&self) -> Tile {
+        let tiles = self.candidates().into_iter();
+        tiles
+            .min_by(|a, b| a.cost().total_cmp(&b.cost()))
+            .expect("a Hermite basis always gives a tile")
+    }
+
+    /// The tiles of this shape that are worth comparing. There is always at least one.
+    pub fn candidates(&self) -> Vec<Tile> {
+        let points = self.points.max(1) as i64;
+        let edges = match self.shape {
+            // The second edge is the lattice vector that leads back to the same address. It leans
+            // by less than one row, so the integer points are exactly a rectangle.
+            Shape::Packed => vec![[
+                [points * self.period() / self.strides[0], 0],
+                [-1, self.strides[0]],
+            ]],
+            Shape::Streaming { skew } => vec![self.streaming(points, skew)],
+            Shape::Linear => vec![[[1, 0], [0, points * self.period()]]],
+            Shape::Compact => self.compact(points),
+        };
+        edges
+            .into_iter()
+            .filter_map(|edges| self.with_edges(edges))
+            .collect()
+    }
+
+    pub(super) fn with_edges(&self, edges: Edges) -> Option<Tile> {
+        let tiling = Tiling::new(edges).ok()?.oriented(&[[1, 0]])?;
+        Some(Tile {
+            request: *self,
+            tiling,
+        })
+    }
+
+    fn streaming(&self, points: i64, skew: i64) -> Edges {
+        let [along, [rows, lean]] = self.lattice().hermite_basis([1, 0]);
+        let rows = rows * points;
+        [
+            [rows, at_most(lean * points, along[1], -skew * rows)],
+            along,
+        ]
+    }
+
+    fn compact(&self, points: i64) -> Vec<Edges> {
+        let lattice = self.lattice();
+        let [u, v] = lattice.basis();
+        let [[down, _], [lean, across]] = lattice.hermite_basis([0, 1]);
+        let mut candidates = vec![self.streaming(points, 0)];
+        for a in (1..=points).filter(|a| points % a == 0) {
+            let b = points / a;
+            // Leaning backwards keeps the first rows of a small matrix in one tile.
+            candidates.push([[a * down, 0], [at_most(b * lean, down, 0), b * across]]);
+            candidates.push([u.map(|x| a * x), v.map(|x| b * x)]);
+        }
+        candidates
+    }
+}
+
+/// The largest number up to `limit` that is congruent to `value`.
+fn at_most(value: i64, modulus: i64, limit: i64) -> i64 {
+    limit - (limit - value).rem_euclid(modulus)
+}
+
+impl Tile {
+    /// Whether the operand is copied to a buffer tile by tile.
+    pub fn is_packed(&self) -> bool {
+        self.request.shape == Shape::Packed
+    }
+
+    /// Rows and columns of the smallest rectangle around the tile.
+    #[inline]
+    pub fn size(&self) -> [i64; 2] {
+        if self.is_packed() {
+            let [u, v] = self.tiling.edges();
+            return [u[0], v[1]];
+        }
+        self.tiling
+            .extent([0, 0])
+            .map(|range| range.end - range.start)
+    }
+
+    /// A few lines for people, on the tile of the operand with this name.
+    pub fn describe(&self, operand: &str) -> [String; 4] {
+        let TileRequest {
+            cache,
+            points,
+            element_size,
+            strides,
+            ..
+        } = self.request;
+        let pair = |[row, column]: [i64; 2]| format!("({row}, {column})");
+        let both = |vectors: Edges| vectors.map(pair).join(" and ");
+        let ([rows, columns], period) = (self.size(), self.request.period());
+        let (place, bound) = if self.is_packed() {
+            ("packed", "")
+        } else {
+            ("in place", "within ")
+        };
+        let plural = if points == 1 { "" } else { "s" };
+        [
+            format!(
+                "operand  `{operand}`, {place}, strides {}, {element_size}-byte elements",
+                pair(strides)
+            ),
+            format!(
+                "cache    {} bytes, {} ways, period {period}",
+                cache.size(),
+                cache.ways()
+            ),
+            format!("lattice  basis {}", both(self.request.lattice().basis())),
+            format!(
+                "tile     {points} point{plural}, edges {}, {bound}{rows} x {columns}",
+                both(self.tiling.edges())
+            ),
+        ]
+    }
+
+    /// The form that generated code holds.
+    pub fn chosen(&self) -> Chosen {
+        let TileRequest {
+            element_size,
+            strides,
+            shape,
+            ..
+        } = self.request;
+        Chosen {
+            element_size,
+            strides,
+            shape,
+            edges: self.tiling.edges(),
+        }
+    }
+
+    /// Traffic to the other operands for each line of this one. Each column of a tile loads and
+    /// stores a block of results, and each row loads a value that only that row uses.
+    fn cost(&self) -> f64 {
+        const RESULT_TRAFFIC: f64 = 32.0;
+        let [rows, columns] = self.size().map(|extent| extent as f64);
+        let line = (self.request.cache.line() / self.request.element_size.max(1)).max(1) as f64;
+        (RESULT_TRAFFIC * columns + line * rows) / self.tiling.volume() as f64
+    }
+
+    /// The tiling by which footpoints step through the operand. Every packed tile starts again at
+    /// the origin of its buffer, so in the operand packed tiles are rectangles side by side.
+    #[inline]
+    fn edges_in_operand(&self) -> Edges {
+        let [u, v] = self.tiling.edges();
+        if self.is_packed() {
+            [u, [0, v[1]]]
+        } else {
+            [u, v]
+        }
+    }
+
+    /// The footpoints ⌊Hx⌋ of the tiles that meet `area`, in lexicographic order. A few tiles that
+    /// only pass near it may be among them.
+    #[inline]
+    pub fn footpoints(&self, area: [Range<i64>; 2]) -> impl Iterator<Item = [i64; 2]> + use<> {
+        let [u, v] = self.edges_in_operand();
+        let last = [area[0].end - 1, area[1].end - 1];
+        let first = [area[0].start, area[1].start];
+        let volume = u[0] * v[1] - u[1] * v[0];
+        let normal = [v[1], -v[0]].map(|x| x * volume.signum());
+        let corner = |pick: fn(i64, i64) -> i64| {
+            let height: i64 = [0, 1]
+                .map(|c| pick(normal[c] * first[c], normal[c] * last[c]))
+                .iter()
+                .sum();
+            height.div_euclid(volume.abs())
+        };
+        let bands = if area.iter().any(Range::is_empty) {
+            0..0
+        } else {
+            corner(i64::min)..corner(i64::max) + 1
+        };
+        bands.flat_map(move |band| {
+            // A point of the band is s·u + t·v with band <= s <= band + 1. Each coordinate of the
+            // area bounds t.
+            let mut tiles = i64::MIN..i64::MAX;
+            for c in [0, 1].into_iter().filter(|&c| v[c] != 0) {
+                let low = first[c] - (band * u[c] + u[c].max(0));
+                let high = last[c] - (band * u[c] + u[c].min(0));
+                let (low, high) = if v[c] > 0 { (low, high) } else { (-high, -low) };
+                tiles.start = tiles.start.max(low.div_euclid(v[c].abs()));
+                tiles.end = tiles.end.min(high.div_euclid(v[c].abs()) + 1);
+            }
+            tiles.map(move |tile| [band, tile])
+        })
+    }
+
+    /// The rectangle around the tile at `footpoint`, clipped to `area`: what it induces on the
+    /// other operands.
+    #[inline]
+    pub fn extent(&self, footpoint: [i64; 2], area: &[Range<i64>; 2]) -> [Range<i64>; 2] {
+        let [rows, columns] = if self.is_packed() {
+            let size = self.size();
+            [0, 1].map(|c| footpoint[c] * size[c]..(footpoint[c] + 1) * size[c])
+        } else {
+            self.tiling.extent(footpoint)
+        };
+        [clip(rows, &area[0]), clip(columns, &area[1])]
+    }
+
+    /// The values of coordinate `axis` for which the line through `through` is inside both the
+    /// tile at `footpoint` and its clipped `extent`.
+    #[inline]
+    pub fn run(
+        &self,
+        footpoint: [i64; 2],
+        extent: &[Range<i64>; 2],
+        axis: usize,
+        through: [i64; 2],
+    ) -> Range<i64> {
+        if self.is_packed() {
+            return extent[axis].clone();
+        }
+        clip(self.tiling.run(footpoint, axis, through), &extent[axis])
+    }
+}
+
+/// The part of `range` inside `limits`.
+#[inline]
+pub fn clip(range: Range<i64>, limits: &Range<i64>) -> Range<i64> {
+    range.start.max(limits.start)..range.end.min(limits.end)
+}

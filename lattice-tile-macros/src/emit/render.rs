@@ -1,0 +1,447 @@
+//! Turning the normal form of the user's code back into code that can stand in a closure.
+
+use std::collections::BTreeSet;
+
+use lattice_tile_core::nest::{AccessId, LoopId};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{ToTokens, quote_spanned};
+use syn::visit::Visit;
+use syn::visit_mut::{self, VisitMut};
+use syn::{Expr, Stmt};
+
+use super::{Emitter, code};
+use crate::nest::{Atom, Certainty, LocalId, Marker, Nest, OuterId, Symbol, spell};
+use crate::syntax::{as_ident, bare, block};
+
+/// How some code reaches what is outside the nest.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Reach {
+    /// It runs before the guard, and names everything as the user did.
+    pub directly: bool,
+    /// It runs ahead of the conditions around it, so even conditional reads must be proved.
+    pub ahead: bool,
+    /// This container is what the closure's parameter `cells` refers to.
+    pub parameter: Option<OuterId>,
+    /// The cell of this access comes from the packed tile, if there is one.
+    pub packed: Option<AccessId>,
+    /// This array is the one value that the closure's parameter `total` refers to.
+    pub total: Option<OuterId>,
+}
+
+fn parsed(tokens: TokenStream) -> Expr {
+    syn::parse2(tokens).unwrap_or_else(|error| Expr::Verbatim(error.into_compile_error()))
+}
+
+/// `*pointer`, with the span of the tokens that it replaces. A type error then has the same span as
+/// in the loop as written, and the compiler reports the two as one.
+fn dereferenced(pointer: TokenStream, [first, last]: [Span; 2]) -> Expr {
+    let mut tokens: Vec<_> = pointer.into_iter().collect();
+    if let Some(end @ proc_macro2::TokenTree::Group(_)) = tokens.last_mut() {
+        end.set_span(last);
+    }
+    parsed(quote_spanned!(first=> * #(#tokens)*))
+}
+
+impl Emitter<'_> {
+    /// `statements` and then `value`, after the definitions that they need and without those that
+    /// they do not.
+    pub(super) fn body(
+        &mut self,
+        statements: &[Stmt],
+        value: Option<Expr>,
+        reach: Reach,
+    ) -> TokenStream {
+        let mut body = block(
+            statements
+                .iter()
+                .cloned()
+                .chain(value.map(|value| Stmt::Expr(value, None)))
+                .collect(),
+        );
+        // Whether a `let` may be dropped shows only while its accesses are still atoms.
+        let droppable = droppable_locals(self.nest, &body);
+        prune(self, &mut body, &droppable, reach);
+        Render {
+            emitter: self,
+            reach,
+        }
+        .visit_block_mut(&mut body);
+        loop {
+            let declared = declared_locals(self.nest, &body);
+            // The closure is given the other locals as parameters.
+            let is_definition = |id: &LocalId| {
+                self.nest.locals[*id]
+                    .declaration
+                    .as_ref()
+                    .is_some_and(|d| self.nest.is_definition(d))
+            };
+            let missing = self
+                .nest
+                .locals_in(&body)
+                .into_iter()
+                .filter(|id| !declared.contains(id))
+                .filter(is_definition);
+            // A definition only uses earlier ones, so the latest goes in front first.
+            let Some(mut definition) = missing
+                .max()
+                .and_then(|id| self.nest.locals[id].declaration.clone())
+            else {
+                break;
+            };
+            Render {
+                emitter: self,
+                reach,
+            }
+            .visit_stmt_mut(&mut definition);
+            body.stmts.insert(0, definition);
+        }
+        Name(self.nest).visit_block_mut(&mut body);
+        let statements = body.stmts;
+        code!(#(#statements)*)
+    }
+
+    /// `value` with the definitions that it needs.
+    pub(super) fn expression(&mut self, value: &Expr, reach: Reach) -> TokenStream {
+        let body = self.body(&[], Some(value.clone()), reach);
+        if syn::parse2::<Expr>(body.clone()).is_ok() {
+            body
+        } else {
+            code!({ #body })
+        }
+    }
+
+    /// The user's own expression for the cell of `access`.
+    pub(super) fn spelled(&self, access: AccessId, mutable: bool) -> Expr {
+        let spelling = &self.nest.spellings[access];
+        spell(spelling.container.clone(), &spelling.steps, mutable)
+    }
+
+    pub(super) fn fresh(&mut self, wish: &str) -> Ident {
+        self.names.fresh(wish, Span::mixed_site())
+    }
+
+    /// The name of a copy of `value`, which is invariant, taken before anything is borrowed.
+    pub(super) fn copy(&mut self, value: &Expr) -> TokenStream {
+        if let Some(Atom::Outer(id)) = self.nest.atom(value)
+            && let path @ Expr::Path(_) = &self.nest.outers[*id].expr
+        {
+            self.needs.by_name.insert(*id);
+            return respanned(path, self.nest.ends_of(value)[0]);
+        }
+        let key = self.nest.key(value);
+        if !self.needs.copies.contains_key(&key) {
+            let name = self.fresh(&self.word_for(value));
+            self.needs.copies.insert(key.clone(), (name, value.clone()));
+        }
+        self.needs.copies[&key].0.to_token_stream()
+    }
+
+    /// A word for `value`, to make names from.
+    pub(super) fn word_for(&self, value: &Expr) -> String {
+        match self.nest.atoms_in(value).first() {
+            Some(Atom::Outer(id)) => self.nest.name_of(*id),
+            Some(Atom::Shape { query, of, .. }) => match &**query {
+                Expr::MethodCall(call) => format!("{}_{}", self.nest.name_of(*of), call.method),
+                _ => self.nest.name_of(*of),
+            },
+            _ => "invariant".to_owned(),
+        }
+    }
+
+    /// A shared reference to an outer variable, which closures can copy.
+    pub(super) fn reference(&mut self, id: OuterId) -> Ident {
+        if !self.needs.references.contains_key(&id) {
+            let outer = &self.nest.outers[id];
+            let shadows = |name: &&Ident| {
+                self.surroundings.variable(name).is_some() && !self.is_symbol_name(id)
+            };
+            let name = match as_ident(&outer.expr).filter(shadows) {
+                Some(name) => name.clone(),
+                None => self.fresh(&format!("{}_ref", self.nest.name_of(id))),
+            };
+            self.needs.references.insert(id, name);
+        }
+        self.needs.references[&id].clone()
+    }
+
+    /// Whether anything else that the closures name starts with the variable `id`.
+    fn is_symbol_name(&self, id: OuterId) -> bool {
+        let outers = &self.nest.outers;
+        (0..self.nest.symbols.len()).any(|symbol| self.nest.symbol_as_outer(symbol) == Some(id))
+            || self
+                .nest
+                .model
+                .accesses
+                .iter()
+                .any(|access| access.write && outers[access.array].path[0] == outers[id].path[0])
+    }
+
+    /// Whether the cell of `access` is reached by the user's own expression instead of a view.
+    fn is_spelled(&self, access: AccessId, reach: Reach) -> bool {
+        let read_only = !self.nest.is_written(self.nest.model.accesses[access].array);
+        reach.directly
+            || read_only && !reach.ahead && self.nest.certainty(access) != Certainty::Always
+    }
+}
+
+/// `path` where the user wrote it this time.
+fn respanned(path: &Expr, span: Span) -> TokenStream {
+    match as_ident(path) {
+        Some(name) => at_use(name, span).into_token_stream(),
+        None => path.to_token_stream(),
+    }
+}
+
+/// `name` at the place of one of its uses, meaning what it means where it is declared.
+fn at_use(name: &Ident, span: Span) -> Ident {
+    let mut name = name.clone();
+    name.set_span(span.resolved_at(name.span()));
+    name
+}
+
+fn declared_locals(nest: &Nest, body: &syn::Block) -> BTreeSet<LocalId> {
+    struct Declared<'n>(&'n Nest, BTreeSet<LocalId>);
+    impl Visit<'_> for Declared<'_> {
+        fn visit_pat(&mut self, pattern: &syn::Pat) {
+            let mut pattern = pattern;
+            if let syn::Pat::Guard(guarded) = pattern {
+                pattern = &guarded.pat;
+            }
+            self.1.extend(self.0.locals_in(pattern));
+        }
+    }
+    let mut declared = Declared(nest, BTreeSet::new());
+    declared.visit_block(body);
+    declared.1
+}
+
+fn droppable_locals(nest: &Nest, body: &syn::Block) -> BTreeSet<LocalId> {
+    let droppable = |id: &LocalId| {
+        nest.locals[*id]
+            .declaration
+            .as_ref()
+            .is_some_and(|d| nest.is_definition(d) && nest.is_used(d))
+    };
+    declared_locals(nest, body)
+        .into_iter()
+        .filter(droppable)
+        .collect()
+}
+
+/// Removes the definitions that nothing in `body` will use.
+fn prune(
+    emitter: &Emitter<'_>,
+    body: &mut syn::Block,
+    droppable: &BTreeSet<LocalId>,
+    reach: Reach,
+) {
+    struct Prune<'e, 'a>(&'e Emitter<'a>, &'e BTreeSet<LocalId>, Reach);
+    impl Prune<'_, '_> {
+        fn uses(&self, code: &impl ToTokens) -> Vec<LocalId> {
+            let nest = self.0.nest;
+            let behind = |atom: &Atom| match atom {
+                Atom::Local(id) => vec![*id],
+                Atom::Access(id) if self.0.is_spelled(*id, self.2) => {
+                    self.uses(&self.0.spelled(*id, false))
+                }
+                Atom::Shape { query, .. } => self.uses(query),
+                _ => Vec::new(),
+            };
+            nest.atoms_in(code).into_iter().flat_map(behind).collect()
+        }
+    }
+    impl VisitMut for Prune<'_, '_> {
+        fn visit_block_mut(&mut self, statements: &mut syn::Block) {
+            visit_mut::visit_block_mut(self, statements);
+            let mut used = BTreeSet::new();
+            statements.stmts.reverse();
+            statements.stmts.retain(|current| {
+                let declared = self.0.nest.declared_by(current);
+                let keep = declared.is_empty()
+                    || declared
+                        .iter()
+                        .any(|id| used.contains(id) || !self.1.contains(id));
+                if keep {
+                    used.extend(self.uses(current));
+                }
+                keep
+            });
+            statements.stmts.reverse();
+        }
+    }
+    Prune(emitter, droppable, reach).visit_block_mut(body);
+}
+
+/// Replaces every placeholder but those of locals.
+struct Render<'e, 'a> {
+    emitter: &'e mut Emitter<'a>,
+    reach: Reach,
+}
+
+impl Render<'_, '_> {
+    fn outer(&mut self, id: OuterId, spans: [Span; 2], indexed: bool) -> Expr {
+        let outer = &self.emitter.nest.outers[id];
+        if self.reach.parameter == Some(id) {
+            return parsed(code!(cells));
+        }
+        if self.reach.directly || !outer.is_variable {
+            if !self.reach.directly {
+                self.emitter.needs.by_name.insert(id);
+            }
+            return parsed(respanned(&outer.expr, spans[0]));
+        }
+        let reference = at_use(&self.emitter.reference(id), spans[1]).into_token_stream();
+        if indexed {
+            parsed(reference)
+        } else {
+            dereferenced(reference, spans)
+        }
+    }
+
+    fn access(&mut self, id: AccessId, spans: [Span; 2]) -> Expr {
+        let nest = self.emitter.nest;
+        let access = &nest.model.accesses[id];
+        if self.reach.total == Some(access.array) {
+            return parsed(code!(*total));
+        }
+        if self.emitter.is_spelled(id, self.reach) {
+            let mut spelled = self.emitter.spelled(id, false);
+            self.visit_expr_mut(&mut spelled);
+            return spelled;
+        }
+        let ((view, at), rt) = (self.emitter.view(id), &self.emitter.rt);
+        let cell = if self
+            .reach
+            .packed
+            .is_some_and(|packed| nest.same_cell(packed, id))
+        {
+            code!(#rt::Ask(&#view).in_tile(&run, at))
+        } else if access.write {
+            code!(#view.get_mut(#at))
+        } else {
+            code!(#view.get(#at))
+        };
+        dereferenced(cell, spans)
+    }
+
+    fn inner_loop(&mut self, id: LoopId, each: &mut syn::ExprForLoop) -> Expr {
+        self.emitter.needs.inner_loops = true;
+        self.visit_block_mut(&mut each.body);
+        let (axis, statements) = (Literal::usize_unsuffixed(id), &each.body.stmts);
+        parsed(code!(for counter in loops(#axis, at) {
+            let mut at = at;
+            at[#axis] = counter;
+            #(#statements)*
+        }))
+    }
+
+    fn atom(&mut self, expr: &Expr) -> Option<Expr> {
+        let nest = self.emitter.nest;
+        let (atom, spans) = nest.named_atom(as_ident(expr)?)?;
+        Some(match atom {
+            Atom::Local(_) | Atom::Loop(_) => return None,
+            Atom::Outer(id) => self.outer(*id, *spans, false),
+            Atom::Access(id) => self.access(*id, *spans),
+            Atom::Counter { value, range } => parsed(self.emitter.counter(value, *range)),
+            Atom::Shape { of, .. } if !self.reach.directly && nest.overlaps_written(*of) => {
+                parsed(self.emitter.copy(expr))
+            }
+            Atom::Shape { query, .. } => {
+                let mut query = (**query).clone();
+                visit_mut::visit_expr_mut(self, &mut query);
+                query
+            }
+        })
+    }
+
+    fn is_symbol(&self, expr: &Expr) -> bool {
+        let nest = self.emitter.nest;
+        let key = nest.key(expr);
+        nest.symbols
+            .iter()
+            .any(|symbol| matches!(symbol, Symbol::Value { expr, .. } if nest.key(expr) == key))
+    }
+}
+
+impl VisitMut for Render<'_, '_> {
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        let nest = self.emitter.nest;
+        let is_wrapper = matches!(expr, Expr::Paren(_) | Expr::Group(_));
+        if !is_wrapper && !self.reach.directly && self.is_symbol(expr) {
+            *expr = parsed(self.emitter.copy(expr));
+        } else if !is_wrapper && let Some(rendered) = self.atom(expr) {
+            *expr = rendered;
+        } else if let Expr::ForLoop(each) = expr
+            && let Some(&Atom::Loop(id)) = nest.atom(&each.expr)
+        {
+            *expr = self.inner_loop(id, each);
+        } else if let Expr::Index(indexed) = expr
+            && let Some((Atom::Outer(id), spans)) =
+                as_ident(&indexed.expr).and_then(|name| nest.named_atom(name))
+        {
+            *indexed.expr = self.outer(*id, *spans, true);
+            self.visit_expr_mut(&mut indexed.index);
+        } else {
+            visit_mut::visit_expr_mut(self, expr);
+            if Marker::EmptySum.arguments(expr).is_some() && !is_wrapper {
+                let check = self.emitter.fresh("checked_sum");
+                *expr = parsed(code!(#check(#expr)));
+                self.emitter.needs.sums.push(check);
+            } else if Marker::Computed.arguments(expr).is_some() && !is_wrapper {
+                *expr = parsed(code!((unsafe { #expr })));
+            }
+        }
+    }
+
+    fn visit_local_mut(&mut self, local: &mut syn::Local) {
+        let nest = self.emitter.nest;
+        let inferred = nest.locals_in(&local.pat).first().copied().filter(|&id| {
+            nest.locals[id]
+                .value
+                .as_ref()
+                .is_some_and(|value| is_untyped(nest, value))
+        });
+        visit_mut::visit_local_mut(self, local);
+        // Each copy of the `let` sees only some of the uses that decide its type.
+        if let (Some(id), Some(init), false) = (inferred, &mut local.init, self.reach.directly) {
+            if !self.emitter.needs.literal_types.contains_key(&id) {
+                let name = self
+                    .emitter
+                    .fresh(&format!("{}_type", nest.locals[id].name).replace("r#", ""));
+                self.emitter.needs.literal_types.insert(id, name);
+            }
+            let (ty, value) = (&self.emitter.needs.literal_types[&id], &init.expr);
+            *init.expr = parsed(code!(#ty.same(#value)));
+        }
+    }
+}
+
+/// Whether `value` is a number whose type comes from literals without a suffix.
+fn is_untyped(nest: &Nest, value: &Expr) -> bool {
+    let ends_untyped = |statements: &[Stmt]| matches!(statements.last(), Some(Stmt::Expr(value, None)) if is_untyped(nest, value));
+    match bare(nest.value_of(value)) {
+        Expr::Lit(literal) => {
+            matches!(&literal.lit, number @ (syn::Lit::Int(_) | syn::Lit::Float(_)) if number.suffix().is_empty())
+        }
+        Expr::Unary(unary) => is_untyped(nest, &unary.expr),
+        Expr::Binary(binary) => is_untyped(nest, &binary.left),
+        Expr::If(choice) => ends_untyped(&choice.then_branch.stmts),
+        Expr::Block(inner) => ends_untyped(&inner.block.stmts),
+        Expr::Match(choice) => choice
+            .arms
+            .first()
+            .is_some_and(|arm| is_untyped(nest, &arm.body)),
+        _ => false,
+    }
+}
+
+/// Gives locals their names.
+struct Name<'n>(&'n Nest);
+
+impl VisitMut for Name<'_> {
+    fn visit_ident_mut(&mut self, ident: &mut Ident) {
+        if let Some((Atom::Local(id), spans)) = self.0.named_atom(ident) {
+            *ident = at_use(&self.0.locals[*id].name, spans[0]);
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! The tiled loops of a sweep.
+
+use proc_macro2::{Literal, TokenStream};
+
+use super::render::Reach;
+use super::{Emitter, array, code, loop_list};
+use crate::schedule::Sweep;
+
+impl Emitter<'_> {
+    pub(super) fn sweep_roles(&self, sweep: &Sweep) -> TokenStream {
+        let (rt, name, planes, crossing) = (
+            &self.rt,
+            &self.roles,
+            loop_list(&sweep.planes),
+            sweep.crossing,
+        );
+        let [rows, columns] = [sweep.rows, sweep.columns].map(Literal::usize_unsuffixed);
+        let distances = sweep.distances.iter().map(|distance| array(distance));
+        code! {
+            struct #name;
+            impl #rt::SweepLoops for #name {
+                const PLANES: &[usize] = #planes;
+                const ROWS: usize = #rows;
+                const COLUMNS: usize = #columns;
+                const DISTANCES: &[[i64; 2]] = &[#(#distances),*];
+                const CROSSING: bool = #crossing;
+            }
+        }
+    }
+
+    pub(super) fn sweep(&mut self, sweep: &Sweep) -> TokenStream {
+        let body = self.body(
+            &sweep.body,
+            None,
+            Reach {
+                packed: sweep.crossing.then_some(sweep.lead),
+                ..Reach::default()
+            },
+        );
+        let (lead, (view, _), rt, roles) = (
+            self.place_of(sweep.lead, true),
+            self.view(sweep.lead),
+            &self.rt,
+            &self.roles,
+        );
+        let packable = if sweep.crossing {
+            code!(#rt::Ask(&#view).cells_are_copy())
+        } else {
+            code!(false)
+        };
+        code! {
+            guard.par_for_each_block(#roles, #lead, #packable, move |block| {
+                for footpoint in block.footpoints() {
+                    block.tile(footpoint, #[inline(always)] move |runs| {
+                        for run in runs {
+                            for at in run.points() { #body }
+                        }
+                    });
+                }
+            })
+        }
+    }
+}

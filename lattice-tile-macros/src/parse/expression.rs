@@ -1,0 +1,360 @@
+//! Expressions: names resolved, places found, and everything with a hidden effect refused.
+
+use std::collections::BTreeSet;
+
+use syn::visit::{self, Visit};
+use syn::visit_mut::{self, VisitMut};
+use syn::{BinOp, Expr, Pat, Stmt, UnOp};
+
+use super::scope::Binding;
+use super::statement::check_attributes;
+use super::{Reader, desugar, purity};
+use crate::nest::{Atom, LocalId, Marker, Nest};
+use crate::refusal::{Cause, Refusal, Result};
+use crate::syntax::{as_ident, bare, block_expr, is_compound};
+
+impl Reader<'_> {
+    /// Reads an expression whose value is used.
+    pub(super) fn expr(&mut self, expr: &Expr) -> Result<Expr> {
+        if let Some(place) = self.place(expr)? {
+            return self.use_place(place, expr, false);
+        }
+        if let Some(reduction) = desugar::reduction_as_loop(expr) {
+            return self.expr(&block_expr(reduction.stmts));
+        }
+        match expr {
+            Expr::Path(_) => match as_ident(expr).and_then(|name| self.lookup(name)) {
+                Some(Binding::Local(id, _)) => Ok(self.nest.placeholder(Atom::Local(id), expr)),
+                _ => Ok(expr.clone()),
+            },
+            Expr::Assign(assign) => {
+                check_attributes(&assign.attrs)?;
+                let (right, left) = (
+                    self.expr(&assign.right)?.into(),
+                    self.target(&assign.left)?.into(),
+                );
+                Ok(Expr::Assign(syn::ExprAssign {
+                    attrs: Vec::new(),
+                    left,
+                    right,
+                    eq_token: assign.eq_token,
+                }))
+            }
+            Expr::Binary(binary) => {
+                check_attributes(&binary.attrs)?;
+                let left = if is_compound(&binary.op) {
+                    self.target(&binary.left)?
+                } else {
+                    self.expr(&binary.left)?
+                };
+                let right = match binary.op {
+                    BinOp::And(_) | BinOp::Or(_) => {
+                        self.under(&left, |reader| reader.expr(&binary.right))?
+                    }
+                    _ => self.expr(&binary.right)?,
+                };
+                Ok(Expr::Binary(syn::ExprBinary {
+                    attrs: Vec::new(),
+                    left: left.into(),
+                    op: binary.op,
+                    right: right.into(),
+                }))
+            }
+            Expr::Block(syn::ExprBlock {
+                block,
+                attrs,
+                label: None,
+            })
+            | Expr::Unsafe(syn::ExprUnsafe { block, attrs, .. }) => {
+                check_attributes(attrs)?;
+                self.inside_block(expr, |reader| reader.valued_statements(&block.stmts))
+                    .map(|statements| match &statements[..] {
+                        [Stmt::Expr(value, None)] if !matches!(value, Expr::ForLoop(_)) => {
+                            syn::parse_quote!((#value))
+                        }
+                        _ => block_expr(statements),
+                    })
+            }
+            Expr::If(choice) => {
+                check_attributes(&choice.attrs)?;
+                self.choice(choice, |reader, branch| {
+                    match (
+                        branch,
+                        choice.else_branch.as_ref().map(|(_, other)| &**other),
+                    ) {
+                        (0, _) => reader.valued_statements(&choice.then_branch.stmts),
+                        (_, Some(Expr::Block(other))) => {
+                            reader.valued_statements(&other.block.stmts)
+                        }
+                        (_, other) => other
+                            .map(|other| Ok(Stmt::Expr(reader.expr(other)?, None)))
+                            .into_iter()
+                            .collect(),
+                    }
+                })
+            }
+            Expr::Let(test) => {
+                let value = self.expr(&test.expr)?;
+                let pattern = self.declare_from(&test.pat, &value)?;
+                Ok(Expr::Let(syn::ExprLet {
+                    pat: pattern.into(),
+                    expr: value.into(),
+                    ..test.clone()
+                }))
+            }
+            Expr::Match(choice) => self.match_expr(choice),
+            Expr::MethodCall(call) => self.method_call(call, expr),
+            Expr::Call(call) => self.call(call),
+            Expr::Reference(borrow) if borrow.mutability.is_some() => {
+                Err(Cause::MutableBorrow.at(expr))
+            }
+            Expr::Unary(deref) if self.in_unsafe && matches!(deref.op, UnOp::Deref(_)) => {
+                Err(Cause::RawPointer.at(expr))
+            }
+            Expr::Array(_)
+            | Expr::Cast(_)
+            | Expr::Field(_)
+            | Expr::Group(_)
+            | Expr::Index(_)
+            | Expr::Lit(_)
+            | Expr::Paren(_)
+            | Expr::Range(_)
+            | Expr::Reference(_)
+            | Expr::Repeat(_)
+            | Expr::Struct(_)
+            | Expr::Tuple(_)
+            | Expr::Unary(_) => self.operands(expr),
+            Expr::Break(_) | Expr::Continue(_) | Expr::Return(_) | Expr::Try(_) => {
+                Err(Cause::EarlyExit.at(expr))
+            }
+            Expr::Macro(call) => Err(Cause::Macro.at(&call.mac.path)),
+            Expr::While(repeat) => Err(Cause::Unsupported.at(&repeat.while_token)),
+            Expr::Loop(repeat) => Err(Cause::Unsupported.at(&repeat.loop_token)),
+            Expr::ForLoop(each) => Ok(block_expr(vec![self.for_loop(each)?])),
+            _ => Err(Cause::Unsupported.at(expr)),
+        }
+    }
+
+    /// `expr` with each of its direct operands read.
+    fn operands(&mut self, expr: &Expr) -> Result<Expr> {
+        struct Operands<'r, 'a>(&'r mut Reader<'a>, Option<Refusal>);
+        impl VisitMut for Operands<'_, '_> {
+            fn visit_expr_mut(&mut self, operand: &mut Expr) {
+                if self.1.is_none() {
+                    self.1 = self.0.expr(operand).map(|read| *operand = read).err();
+                }
+            }
+
+            fn visit_field_value_mut(&mut self, field: &mut syn::FieldValue) {
+                field.colon_token.get_or_insert_default();
+                visit_mut::visit_field_value_mut(self, field);
+            }
+
+            fn visit_expr_repeat_mut(&mut self, repeat: &mut syn::ExprRepeat) {
+                self.visit_expr_mut(&mut repeat.expr);
+            }
+
+            fn visit_attributes_mut(&mut self, attributes: &mut Vec<syn::Attribute>) {
+                self.1 = self
+                    .1
+                    .take()
+                    .or(check_attributes(&std::mem::take(attributes)).err());
+            }
+
+            // Expressions inside types and paths are constants.
+            fn visit_type_mut(&mut self, _: &mut syn::Type) {}
+            fn visit_generic_argument_mut(&mut self, _: &mut syn::GenericArgument) {}
+        }
+        let (mut expr, mut operands) = (expr.clone(), Operands(self, None));
+        visit_mut::visit_expr_mut(&mut operands, &mut expr);
+        operands.1.map_or(Ok(expr), Err)
+    }
+
+    /// Reads the statements of a block whose last expression is its value.
+    fn valued_statements(&mut self, statements: &[Stmt]) -> Result<Vec<Stmt>> {
+        let mut out = Vec::new();
+        for (position, current) in statements.iter().enumerate() {
+            match current {
+                Stmt::Expr(value, None)
+                    if position + 1 == statements.len()
+                        && desugar::as_for_loop(value).is_none() =>
+                {
+                    out.push(Stmt::Expr(self.expr(value)?, None));
+                }
+                _ => self.statement(current, &mut out)?,
+            }
+        }
+        Ok(out)
+    }
+
+    /// Declares the variables of a pattern that `value` is tested against.
+    fn declare_from(&mut self, pattern: &Pat, value: &Expr) -> Result<Pat> {
+        let pattern = self.declare(pattern, true)?;
+        for id in self.nest.locals_in(&pattern) {
+            // Never emitted: it only records what the variable depends on.
+            self.nest.locals[id].declaration = Some(crate::syntax::statement(value.clone()));
+        }
+        Ok(pattern)
+    }
+
+    fn match_expr(&mut self, choice: &syn::ExprMatch) -> Result<Expr> {
+        check_attributes(&choice.attrs)?;
+        let mut read = choice.clone();
+        let value = self.expr(&choice.expr)?;
+        for arm in &mut read.arms {
+            check_attributes(&std::mem::take(&mut arm.attrs))?;
+            let outer = std::mem::replace(&mut self.certainty, crate::nest::Certainty::Fenced);
+            self.scoped(|reader| {
+                if let Pat::Guard(guarded) = &mut arm.pat {
+                    *guarded.pat = reader.declare_from(&guarded.pat, &value)?;
+                    *guarded.guard = reader.expr(&guarded.guard)?;
+                } else {
+                    arm.pat = reader.declare_from(&arm.pat, &value)?;
+                }
+                *arm.body = reader.expr(&arm.body)?;
+                arm.comma.get_or_insert_default();
+                Ok(())
+            })?;
+            self.certainty = outer;
+        }
+        Ok(Expr::Match(syn::ExprMatch {
+            attrs: Vec::new(),
+            expr: value.into(),
+            ..read
+        }))
+    }
+
+    fn method_call(&mut self, call: &syn::ExprMethodCall, expr: &Expr) -> Result<Expr> {
+        let name = call.method.to_string();
+        let is_size = call.args.is_empty() && purity::is_size_getter(&name);
+        if is_size && let Some(size) = self.size_of_place(call)? {
+            return Ok(size);
+        }
+        if is_size || purity::is_pure_method(&name) || self.options.pure.contains(&name) {
+            return self.operands(expr);
+        }
+        // A fault in the receiver comes first in the source.
+        self.expr(&call.receiver)?;
+        Err(Cause::Impure(name).at(call))
+    }
+
+    fn call(&mut self, call: &syn::ExprCall) -> Result<Expr> {
+        let Expr::Path(callee) = bare(&call.func) else {
+            return Err(Cause::Unsupported.at(call));
+        };
+        let name = callee
+            .path
+            .segments
+            .last()
+            .map(|segment| segment.ident.to_string())
+            .unwrap_or_default();
+        let single = as_ident(&call.func);
+        let is_variable = single.is_some_and(|name| {
+            self.lookup(name).is_some() || self.surroundings.variable(name).is_some()
+        });
+        let built_in =
+            Marker::of(&callee.path).is_some() || !is_variable && purity::is_pure_function(callee);
+        if !built_in && !self.options.pure.contains(&name) {
+            return Err(Cause::Impure(name).at(call));
+        }
+        self.nest.calls_unknown |= single.is_some()
+            && !is_variable
+            && self.surroundings.function.is_none()
+            && Marker::of(&callee.path).is_none()
+            && !name.starts_with(char::is_uppercase);
+        let func = if is_variable {
+            self.expr(&call.func)?.into()
+        } else {
+            call.func.clone()
+        };
+        let args = call
+            .args
+            .iter()
+            .map(|argument| self.expr(argument))
+            .collect::<Result<_>>()?;
+        check_attributes(&call.attrs)?;
+        Ok(Expr::Call(syn::ExprCall {
+            attrs: Vec::new(),
+            func,
+            paren_token: call.paren_token,
+            args,
+        }))
+    }
+
+    /// Reads the left side of an assignment.
+    fn target(&mut self, target: &Expr) -> Result<Expr> {
+        if let Expr::Tuple(targets) = bare(target) {
+            let elems = targets
+                .elems
+                .iter()
+                .map(|target| self.target(target))
+                .collect::<Result<Vec<_>>>()?;
+            return Ok(syn::parse_quote!((#(#elems,)*)));
+        }
+        if let Some(place) = self.written_place(target)? {
+            return self.use_place(place, target, true);
+        }
+        let read = self.expr(target)?;
+        match assigned_local(&self.nest, &read) {
+            Some(id) if self.nest.locals[id].mutable => Ok(read),
+            _ => Err(Cause::MutableBorrow.at(target)),
+        }
+    }
+}
+
+/// The local of which `target` is a part.
+fn assigned_local(nest: &Nest, target: &Expr) -> Option<LocalId> {
+    match bare(target) {
+        Expr::Field(syn::ExprField { base, .. })
+        | Expr::Index(syn::ExprIndex { expr: base, .. }) => assigned_local(nest, base),
+        other => {
+            if let Atom::Local(id) = nest.atom(other)? {
+                Some(*id)
+            } else {
+                None
+            }
+        }
+    }
+}
+
+/// Whether the assignments inside `statement`, other than the statement itself, change only
+/// variables that are declared inside it. Its parts can then be evaluated in any order.
+pub(super) fn only_outermost_writes(nest: &Nest, statement: &Stmt) -> bool {
+    struct Writes<'n> {
+        nest: &'n Nest,
+        declared: BTreeSet<LocalId>,
+        foreign: usize,
+    }
+    impl Visit<'_> for Writes<'_> {
+        fn visit_pat(&mut self, pattern: &Pat) {
+            self.declared.extend(self.nest.locals_in(pattern));
+        }
+
+        fn visit_expr(&mut self, expr: &Expr) {
+            if let Some(target) = assignment_target(expr) {
+                self.foreign += usize::from(
+                    assigned_local(self.nest, target).is_none_or(|id| !self.declared.contains(&id)),
+                );
+            }
+            visit::visit_expr(self, expr);
+        }
+    }
+    let mut writes = Writes {
+        nest,
+        declared: BTreeSet::new(),
+        foreign: 0,
+    };
+    match statement {
+        Stmt::Expr(expr, _) => visit::visit_expr(&mut writes, expr),
+        other => writes.visit_stmt(other),
+    }
+    writes.foreign == 0
+}
+
+fn assignment_target(expr: &Expr) -> Option<&Expr> {
+    match expr {
+        Expr::Assign(assign) => Some(&assign.left),
+        Expr::Binary(binary) if is_compound(&binary.op) => Some(&binary.left),
+        _ => None,
+    }
+}

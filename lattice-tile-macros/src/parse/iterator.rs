@@ -1,0 +1,482 @@
+//! Iterators as a count and the item at each position.
+
+use lattice_tile_core::nest::Linear;
+use proc_macro2::Ident;
+use syn::{Expr, ExprClosure, ExprMethodCall, Pat, RangeLimits, Stmt, Type, parse_quote};
+
+use super::Reader;
+use super::desugar::closure_argument;
+use super::place::{Place, Window, both_names};
+use super::scope::Binding;
+use crate::nest::{Atom, Obligation, Step};
+use crate::refusal::{Cause, Result};
+use crate::syntax::{as_ident, bare, bare_pattern};
+
+/// An iterator.
+pub(super) struct Source {
+    /// `None` if it has no end. A negative count is none.
+    pub count: Option<Linear>,
+    kind: Kind,
+    original: Expr,
+}
+
+enum Kind {
+    Range {
+        first: Linear,
+        range: usize,
+    },
+    /// The items of a sequence, or pieces of it with the given distance and length.
+    Sequence {
+        place: Place,
+        names: [Ident; 2],
+        pieces: Option<(Expr, Linear, Linear)>,
+    },
+    /// The items of the source from `first` on, `step` apart.
+    Strided {
+        source: Box<Source>,
+        first: Linear,
+        step: Linear,
+    },
+    Enumerate(Box<Source>),
+    Zip(Box<[Source; 2]>),
+    Copied(Box<Source>, Ident),
+    Map(Box<Source>, ExprClosure),
+}
+
+/// What a pattern is bound to.
+pub(super) enum Item {
+    Value(Expr),
+    /// A place, or a reference to one, and the expression that it stands for.
+    Place(Place, Expr),
+    Tuple(Vec<Item>),
+}
+
+impl Source {
+    /// The value at which the loop's own counter starts. For a range it is the user's counter.
+    pub fn first_counter(&self) -> Linear {
+        if let Kind::Range { first, .. } = &self.kind {
+            first.clone()
+        } else {
+            0.into()
+        }
+    }
+}
+
+impl Reader<'_> {
+    /// Reads what a `for` iterates over.
+    pub(super) fn source_of(&mut self, expr: &Expr) -> Result<Source> {
+        let original = bare(expr).clone();
+        let unknown = || Cause::Iterator.at(bare(expr));
+        let (count, kind) = match bare(expr) {
+            Expr::Range(range) => {
+                let (start, first) = self.bound(range.start.as_deref().ok_or_else(unknown)?)?;
+                let end = range
+                    .end
+                    .as_deref()
+                    .map(|end| self.bound(end))
+                    .transpose()?;
+                let inclusive = i64::from(matches!(range.limits, RangeLimits::Closed(_)));
+                let count = end
+                    .as_ref()
+                    .map(|(_, end)| end.plus(-1, &first)?.plus(inclusive, &1.into()));
+                let end = end.map_or(start.clone(), |(end, _)| end);
+                self.nest.ranges.push(parse_quote!((#start)..(#end)));
+                (
+                    count.map(|count| count.ok_or_else(unknown)).transpose()?,
+                    Kind::Range {
+                        first,
+                        range: self.nest.ranges.len() - 1,
+                    },
+                )
+            }
+            Expr::MethodCall(call) if call.method == "into_iter" => {
+                return self.source_of(&call.receiver);
+            }
+            Expr::MethodCall(call)
+                if !matches!(
+                    both_names(&call.method)[0].to_string().as_str(),
+                    "as_slice" | "get_unchecked"
+                ) =>
+            {
+                self.adaptor(call)?.ok_or_else(unknown)?
+            }
+            _ => {
+                let place = self
+                    .container(expr)?
+                    .filter(|place| self.iterates_by_reference(place))
+                    .ok_or_else(unknown)?;
+                let names = both_names(&Ident::new("iter", crate::syntax::ends(expr)[0]));
+                (
+                    Some(self.window(&place, expr)?.length),
+                    Kind::Sequence {
+                        place,
+                        names,
+                        pieces: None,
+                    },
+                )
+            }
+        };
+        Ok(Source {
+            count,
+            kind,
+            original,
+        })
+    }
+
+    /// Whether `for x in place` borrows its items. A bare variable could be a range or an iterator.
+    fn iterates_by_reference(&self, place: &Place) -> bool {
+        let referent = as_ident(&self.nest.outers[place.root].expr)
+            .and_then(|name| self.surroundings.referent(name));
+        let is_sequence = |ty: &Type| match ty {
+            Type::Path(path) => path
+                .path
+                .segments
+                .last()
+                .is_some_and(|last| last.ident == "Vec"),
+            _ => matches!(ty, Type::Slice(_) | Type::Array(_)),
+        };
+        place.is_reference || place.steps.is_empty() && referent.is_some_and(is_sequence)
+    }
+
+    /// Reads a method call that gives an iterator. `None` if it is no known one.
+    fn adaptor(&mut self, call: &ExprMethodCall) -> Result<Option<(Option<Linear>, Kind)>> {
+        let names = both_names(&call.method);
+        let (name, argument) = (names[0].to_string(), call.args.first());
+        if let ("iter", 0) | ("chunks" | "chunks_exact" | "windows", 1) =
+            (name.as_str(), call.args.len())
+        {
+            let Some(place) = self.container(&call.receiver)? else {
+                return Ok(None);
+            };
+            let length = self.window(&place, &call.receiver)?.length;
+            let size = argument.map(|size| self.bound(size)).transpose()?;
+            return Ok(self.pieces(&name, length, size).map(|(count, pieces)| {
+                (
+                    Some(count),
+                    Kind::Sequence {
+                        place,
+                        names,
+                        pieces,
+                    },
+                )
+            }));
+        }
+        let known = [
+            "rev",
+            "step_by",
+            "skip",
+            "take",
+            "enumerate",
+            "zip",
+            "copied",
+            "cloned",
+            "map",
+        ];
+        if !known.contains(&name.as_str()) {
+            return Ok(None);
+        }
+        let source = self.source_of(&call.receiver)?;
+        let count = source.count.clone();
+        Ok(match (name.as_str(), argument) {
+            ("enumerate", None) => Some((count, Kind::Enumerate(source.into()))),
+            ("copied" | "cloned", None) => {
+                Some((count, Kind::Copied(source.into(), call.method.clone())))
+            }
+            ("map", Some(_)) => closure_argument(call, 1)
+                .map(|closure| (count, Kind::Map(source.into(), closure.clone()))),
+            ("zip", Some(other)) => {
+                let other = self.source_of(other)?;
+                self.shorter(count, other.count.clone())
+                    .map(|count| (count, Kind::Zip([source, other].into())))
+            }
+            _ => {
+                let amount = argument
+                    .map(|amount| self.bound(amount))
+                    .transpose()?
+                    .map(|(_, amount)| amount);
+                self.stride(&name, count, amount)
+                    .map(|(count, first, step)| {
+                        (
+                            count,
+                            Kind::Strided {
+                                source: source.into(),
+                                first,
+                                step,
+                            },
+                        )
+                    })
+            }
+        })
+    }
+
+    /// The number of items or pieces that a sequence of `length` has, and the shape of the pieces.
+    #[allow(clippy::type_complexity, reason = "the field of `Kind::Sequence`")]
+    fn pieces(
+        &mut self,
+        method: &str,
+        length: Linear,
+        size: Option<(Expr, Linear)>,
+    ) -> Option<(Linear, Option<(Expr, Linear, Linear)>)> {
+        let Some((read, size)) = size else {
+            return Some((length, None));
+        };
+        self.nest
+            .obligations
+            .push(Obligation::Room(size.plus(-1, &1.into())?));
+        if method == "windows" {
+            return Some((
+                length.plus(-1, &size)?.plus(1, &1.into())?,
+                Some((read, 1.into(), size)),
+            ));
+        }
+        let count = self.floor_div(&length, &size)?;
+        if method == "chunks" {
+            // A short last chunk would make the inner loops ragged.
+            self.nest
+                .obligations
+                .push(Obligation::Equal(length.plus(-1, &count.times(&size)?)?));
+        }
+        Some((count, Some((read, size.clone(), size))))
+    }
+
+    fn shorter(&mut self, a: Option<Linear>, b: Option<Linear>) -> Option<Option<Linear>> {
+        Some(match (a, b) {
+            (Some(a), Some(b)) => Some(self.min(&a, &b)?),
+            (a, b) => a.or(b),
+        })
+    }
+
+    /// The count, first position and step of an adaptor that picks among `count` items.
+    fn stride(
+        &mut self,
+        method: &str,
+        count: Option<Linear>,
+        amount: Option<Linear>,
+    ) -> Option<(Option<Linear>, Linear, Linear)> {
+        Some(match (method, amount) {
+            ("rev", None) => (count.clone(), count?.plus(-1, &1.into())?, (-1).into()),
+            ("take", Some(amount)) => (self.shorter(count, Some(amount))?, 0.into(), 1.into()),
+            ("skip", Some(amount)) => (Some(count?.plus(-1, &amount)?), amount, 1.into()),
+            ("step_by", Some(step)) => (
+                Some(self.floor_div(&count?.plus(1, &step)?.plus(-1, &1.into())?, &step)?),
+                0.into(),
+                step,
+            ),
+            _ => return None,
+        })
+    }
+
+    /// The item of `source` at `position`. Statements that compute it go to `out`.
+    pub(super) fn item(
+        &mut self,
+        source: &Source,
+        position: &Linear,
+        out: &mut Vec<Stmt>,
+    ) -> Result<Item> {
+        let original = &source.original;
+        let overflow = || Cause::NotAffine.at(original);
+        let along = |first: &Linear, step: &Linear| {
+            position
+                .times(step)
+                .and_then(|offset| first.plus(1, &offset))
+                .ok_or_else(overflow)
+        };
+        let counter = |reader: &mut Self, value, range| {
+            reader
+                .nest
+                .placeholder(Atom::Counter { value, range }, original)
+        };
+        Ok(match &source.kind {
+            Kind::Range { first, range } => {
+                let value = along(first, &1.into())?;
+                let read = counter(self, value.clone(), Some(*range));
+                if source.count.is_none() {
+                    // An open range panics one step before it would wrap.
+                    let next = value.plus(1, &1.into()).ok_or_else(overflow)?;
+                    self.nest
+                        .obligations
+                        .push(Obligation::Fits(next, read.clone().into()));
+                }
+                Item::Value(read)
+            }
+            Kind::Sequence {
+                place,
+                names,
+                pieces,
+            } => {
+                let mut place = Place {
+                    sliced: true,
+                    is_reference: true,
+                    ..place.clone()
+                };
+                match pieces {
+                    Some((_, distance, length)) => {
+                        let start = place.window.map_or(0.into(), |window| window.start);
+                        place.window = Some(Window {
+                            start: along(&start, distance)?,
+                            length: length.clone(),
+                        });
+                    }
+                    None => place.descend(position).ok_or_else(overflow)?,
+                }
+                let arguments = pieces.iter().map(|(size, ..)| size.clone()).collect();
+                place.steps.push(Step::Item {
+                    names: names.clone(),
+                    arguments,
+                    position: counter(self, position.clone(), None),
+                });
+                Item::Place(place, original.clone())
+            }
+            Kind::Strided {
+                source,
+                first,
+                step,
+            } => self.item(source, &along(first, step)?, out)?,
+            Kind::Enumerate(source) => Item::Tuple(vec![
+                Item::Value(counter(self, position.clone(), None)),
+                self.item(source, position, out)?,
+            ]),
+            Kind::Zip(sources) => Item::Tuple(
+                sources
+                    .iter()
+                    .map(|source| self.item(source, position, out))
+                    .collect::<Result<_>>()?,
+            ),
+            Kind::Copied(source, method) => match self.item(source, position, out)? {
+                Item::Place(place, original) if method == "copied" => Item::Place(
+                    Place {
+                        is_reference: false,
+                        ..place
+                    },
+                    original,
+                ),
+                item => {
+                    let reference = self.value(item)?;
+                    Item::Value(parse_quote!(::core::clone::Clone::clone(#reference)))
+                }
+            },
+            Kind::Map(source, closure) => {
+                let item = self.item(source, position, out)?;
+                let value = self.scoped(|reader| {
+                    reader.bind_item(&closure.inputs[0], item, out)?;
+                    reader.expr(&closure.body)
+                })?;
+                if !super::expression::only_outermost_writes(
+                    &self.nest,
+                    &parse_quote!(let _ = #value;),
+                ) {
+                    return Err(Cause::Unsupported.at(closure));
+                }
+                Item::Value(value)
+            }
+        })
+    }
+
+    /// Reads the right side of `let pattern = value`.
+    pub(super) fn value_item(&mut self, pattern: &Pat, value: &Expr) -> Result<Item> {
+        match (pattern, bare(value)) {
+            (Pat::Tuple(patterns), Expr::Tuple(values))
+                if patterns.elems.len() == values.elems.len() =>
+            {
+                let items = patterns
+                    .elems
+                    .iter()
+                    .zip(&values.elems)
+                    .map(|(pattern, value)| self.value_item(pattern, value));
+                return Ok(Item::Tuple(items.collect::<Result<_>>()?));
+            }
+            (_, Expr::Unsafe(inner)) => {
+                if let [Stmt::Expr(inner, None)] = &inner.block.stmts[..] {
+                    return self
+                        .inside_block(bare(value), |reader| reader.value_item(pattern, inner));
+                }
+            }
+            _ => {}
+        }
+        Ok(match self.place(value)? {
+            Some(place) => Item::Place(place, value.clone()),
+            None => Item::Value(self.expr(value)?),
+        })
+    }
+
+    fn value(&mut self, item: Item) -> Result<Expr> {
+        match item {
+            Item::Value(value) => Ok(value),
+            Item::Place(place, original) => self.use_place(place, &original, false),
+            Item::Tuple(items) => {
+                let values = items
+                    .into_iter()
+                    .map(|item| self.value(item))
+                    .collect::<Result<Vec<_>>>()?;
+                Ok(parse_quote!((#(#values,)*)))
+            }
+        }
+    }
+
+    /// Binds the names of `pattern`. A reference to a place needs no statement.
+    pub(super) fn bind_item(
+        &mut self,
+        pattern: &Pat,
+        item: Item,
+        out: &mut Vec<Stmt>,
+    ) -> Result<()> {
+        match (bare_pattern(pattern), item) {
+            (Pat::Tuple(patterns), Item::Tuple(items))
+                if patterns.elems.len() == items.len()
+                    && !patterns
+                        .elems
+                        .iter()
+                        .any(|inner| matches!(inner, Pat::Rest(_))) =>
+            {
+                patterns
+                    .elems
+                    .iter()
+                    .zip(items)
+                    .try_for_each(|(pattern, item)| self.bind_item(pattern, item, out))
+            }
+            (Pat::Ident(name), Item::Place(place, _))
+                if place.is_reference
+                    && place.index.is_ok()
+                    && name.by_ref.is_none()
+                    && name.subpat.is_none() =>
+            {
+                self.bind(&name.ident, Binding::Reference(place));
+                Ok(())
+            }
+            (Pat::Wild(_), Item::Place(place, _))
+                if matches!(place.steps.last(), Some(Step::Item { .. })) =>
+            {
+                Ok(())
+            }
+            (Pat::Wild(_), Item::Value(value)) if self.nest.atom(&value).is_some() => Ok(()),
+            (Pat::Reference(inner), Item::Place(place, original)) if place.is_reference => self
+                .bind_item(
+                    &inner.pat,
+                    Item::Place(
+                        Place {
+                            is_reference: false,
+                            ..place
+                        },
+                        original,
+                    ),
+                    out,
+                ),
+            // The items of a map are pairs, not references to pairs.
+            (Pat::Tuple(_), Item::Place(place, original))
+                if place.is_reference && matches!(place.steps.last(), Some(Step::Item { .. })) =>
+            {
+                Err(Cause::Iterator.at(&original))
+            }
+            (_, item) => {
+                let copy_of = match &item {
+                    Item::Place(place, _) if !place.is_reference && place.index.is_ok() => {
+                        Some(place.clone())
+                    }
+                    _ => None,
+                };
+                let value = self.value(item)?;
+                self.define(pattern, value, copy_of, out)
+            }
+        }
+    }
+}

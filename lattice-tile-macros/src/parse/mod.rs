@@ -1,0 +1,70 @@
+//! From the user's tokens to a [`Nest`].
+//!
+//! One walk resolves names, checks that nothing has hidden effects, and normalises the spellings:
+//! iterators become counters, and slices and references become indices into the original array.
+
+mod affine;
+mod aliasing;
+mod desugar;
+mod expression;
+mod iterator;
+mod place;
+mod purity;
+mod scope;
+mod statement;
+
+pub use desugar::{as_for_loop, reduction_as_loop};
+use lattice_tile_core::nest::LoopId;
+use proc_macro2::{Ident, TokenStream};
+use quote::ToTokens;
+
+use crate::nest::{Certainty, Nest};
+use crate::options::Options;
+use crate::refusal::Result;
+use crate::surroundings::Surroundings;
+use crate::syntax::Names;
+
+/// The state of the walk.
+struct Reader<'a> {
+    options: &'a Options,
+    surroundings: &'a Surroundings,
+    source: TokenStream,
+    nest: Nest,
+    scope: scope::Scope,
+    /// The loops around the current place, outermost first.
+    open: Vec<LoopId>,
+    /// How surely the current place is reached.
+    certainty: Certainty,
+    in_unsafe: bool,
+    /// Each use of an outer variable other than by an access: its atom, and the user's tokens.
+    mentions: Vec<(usize, TokenStream)>,
+    /// Outer variables that were read as locals.
+    scratch: Vec<Ident>,
+}
+
+/// Reads the nest that starts at `outermost`.
+pub fn parse(
+    outermost: &syn::ExprForLoop,
+    options: &Options,
+    surroundings: &Surroundings,
+) -> Result<Nest> {
+    let mut reader = Reader {
+        options,
+        surroundings,
+        source: outermost.to_token_stream(),
+        nest: Nest {
+            names: Names::avoiding(outermost),
+            ..Nest::default()
+        },
+        scope: scope::Scope::default(),
+        open: Vec::new(),
+        certainty: Certainty::Always,
+        in_unsafe: false,
+        mentions: Vec::new(),
+        scratch: Vec::new(),
+    };
+    reader.nest.body = vec![reader.for_loop(outermost)?];
+    reader.name_locals();
+    reader.check_aliasing()?;
+    Ok(reader.nest)
+}

@@ -1,0 +1,168 @@
+//! Names: which variable each one means.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::Ident;
+use quote::ToTokens;
+use syn::visit_mut::{self, VisitMut};
+use syn::{Expr, Pat};
+
+use super::Reader;
+use super::place::Place;
+use crate::nest::{Atom, Certainty, Local, LocalId, Outer, OuterId};
+use crate::refusal::{Cause, Refusal, Result};
+use crate::syntax::{each_ident, identity, text};
+
+/// What a name that is declared inside the nest means.
+#[derive(Clone)]
+pub(super) enum Binding {
+    /// A variable, and the place that it is a copy of, if it is.
+    Local(LocalId, Option<Place>),
+    /// A reference to a place. It is no variable of the normal form: each use becomes the place.
+    Reference(Place),
+}
+
+/// The bindings in force, innermost last, each with whether it has been used.
+#[derive(Default)]
+pub(super) struct Scope(Vec<(String, Binding, bool)>);
+
+impl Reader<'_> {
+    /// Runs `read` in a scope of its own.
+    pub(super) fn scoped<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let outer = self.scope.0.len();
+        let result = read(self);
+        for (_, binding, used) in self.scope.0.split_off(outer) {
+            // Only a use has the guard check the bounds that making the reference checks.
+            if let (Binding::Reference(place), false, true) = (binding, used, result.is_ok()) {
+                self.require_in_bounds(&place)?;
+            }
+        }
+        result
+    }
+
+    pub(super) fn bind(&mut self, name: &Ident, binding: Binding) {
+        self.scope.0.push((identity(name), binding, false));
+    }
+
+    /// What `name` means, if it is declared inside the nest.
+    pub(super) fn lookup(&mut self, name: &Ident) -> Option<Binding> {
+        let identity = identity(name);
+        let (_, binding, used) = self
+            .scope
+            .0
+            .iter_mut()
+            .rev()
+            .find(|(bound, ..)| *bound == identity)?;
+        *used = true;
+        if let Binding::Local(id, _) = binding {
+            self.nest.locals[*id].used = true;
+        }
+        Some(binding.clone())
+    }
+
+    /// Declares the variables of `pattern`, and returns it with placeholders for them. Where the
+    /// pattern is `refutable`, a capitalised name is a variant or a constant.
+    pub(super) fn declare(&mut self, pattern: &Pat, refutable: bool) -> Result<Pat> {
+        let mut pattern = pattern.clone();
+        let first = self.nest.locals.len();
+        let mut declare = Declare {
+            reader: self,
+            refutable,
+            first,
+            refusal: None,
+        };
+        declare.visit_pat_mut(&mut pattern);
+        declare.refusal.map_or(Ok(pattern), Err)
+    }
+
+    /// The variable or item that `expr`, a path with fields and dereferences, names.
+    pub(super) fn outer(&mut self, expr: Expr, path: Vec<String>, base: Option<Ident>) -> OuterId {
+        let same = |outer: &Outer| outer.path == path && text(&outer.expr) == text(&expr);
+        self.nest.outers.iter().position(same).unwrap_or_else(|| {
+            let is_variable = base.as_ref().is_some_and(|base| {
+                self.surroundings.variable(base).is_some()
+                    || !base.to_string().starts_with(char::is_uppercase)
+            });
+            self.nest.outers.push(Outer {
+                expr,
+                path,
+                base,
+                is_variable,
+            });
+            self.nest.outers.len() - 1
+        })
+    }
+
+    /// Renames each local whose name something else in the nest has too.
+    pub(super) fn name_locals(&mut self) {
+        let mut taken = BTreeSet::new();
+        let mut take = |ident: &Ident| _ = taken.insert(ident.to_string());
+        each_ident(self.nest.body[0].to_token_stream(), &mut take);
+        self.nest
+            .outers
+            .iter()
+            .filter_map(|outer| outer.base.as_ref())
+            .for_each(take);
+        for local in &mut self.nest.locals {
+            if !taken.insert(local.name.to_string()) {
+                local.name = self
+                    .nest
+                    .names
+                    .fresh(&local.name.to_string(), local.name.span());
+            }
+        }
+    }
+}
+
+struct Declare<'r, 'a> {
+    reader: &'r mut Reader<'a>,
+    refutable: bool,
+    /// The first local of this pattern.
+    first: LocalId,
+    refusal: Option<Refusal>,
+}
+
+impl VisitMut for Declare<'_, '_> {
+    fn visit_pat_mut(&mut self, pattern: &mut Pat) {
+        match pattern {
+            Pat::Macro(_) => self.refusal = Some(Cause::Macro.at(pattern)),
+            Pat::Verbatim(_) | Pat::Guard(_) => self.refusal = Some(Cause::Unsupported.at(pattern)),
+            _ => visit_mut::visit_pat_mut(self, pattern),
+        }
+    }
+
+    fn visit_field_pat_mut(&mut self, field: &mut syn::FieldPat) {
+        field.colon_token.get_or_insert_default();
+        self.visit_pat_mut(&mut field.pat);
+    }
+
+    fn visit_pat_ident_mut(&mut self, binding: &mut syn::PatIdent) {
+        visit_mut::visit_pat_ident_mut(self, binding);
+        let (name, nest) = (binding.ident.clone(), &mut self.reader.nest);
+        if self.refutable && name.to_string().starts_with(char::is_uppercase) {
+            return;
+        }
+        if binding.by_ref.is_some() && binding.mutability.is_some() {
+            self.refusal = Some(Cause::MutableBorrow.at(binding));
+        }
+        // The alternatives of `A(x) | B(x)` declare one variable.
+        let declared = (self.first..nest.locals.len()).find(|&id| nest.locals[id].name == name);
+        let id = declared.unwrap_or_else(|| {
+            let (mutable, conditional) = (
+                binding.mutability.is_some(),
+                self.reader.certainty != Certainty::Always,
+            );
+            nest.locals.push(Local {
+                name: name.clone(),
+                mutable,
+                value: None,
+                declaration: None,
+                conditional,
+                used: false,
+            });
+            nest.locals.len() - 1
+        });
+        binding.ident = nest.placeholder_ident(Atom::Local(id), &name);
+        self.reader.bind(&name, Binding::Local(id, None));
+    }
+}

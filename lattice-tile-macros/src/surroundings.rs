@@ -1,0 +1,219 @@
+//! What the code around a nest reveals: its variables, their types, and constants.
+
+use std::collections::BTreeMap;
+
+use proc_macro2::{Ident, TokenStream};
+use quote::ToTokens;
+use syn::visit::{self, Visit};
+use syn::{BinOp, Expr, Pat, Type};
+
+use crate::options::Options;
+use crate::syntax::{as_integer, bare, bare_pattern, each_ident, mentions, primitive_size, text};
+
+/// The declaration of a variable.
+#[derive(Clone, Default)]
+pub struct Declaration {
+    pub ty: Option<Type>,
+    pub init: Option<Expr>,
+    /// Whether a `let` declares it, and nothing else has its name.
+    pub is_sole_let: bool,
+}
+
+/// Everything here is a hint, except where a method says otherwise: names are matched by spelling.
+#[derive(Clone, Default)]
+pub struct Surroundings {
+    /// The name of the function. `tile!` does not know it, nor the variables outside the macro.
+    pub function: Option<String>,
+    code: TokenStream,
+    variables: BTreeMap<String, Declaration>,
+    constants: BTreeMap<String, Expr>,
+}
+
+impl Surroundings {
+    /// The constants of an annotated item.
+    pub fn of_item(item: &syn::Item) -> Self {
+        let mut found = Self::default();
+        found.visit_item(item);
+        Self {
+            constants: found.constants,
+            ..Self::default()
+        }
+    }
+
+    /// The surroundings inside a function of that item, or inside `tile!`.
+    pub fn inside(&self, signature: Option<&syn::Signature>, body: &syn::Block) -> Self {
+        let mut inner = Self {
+            constants: self.constants.clone(),
+            code: body.to_token_stream(),
+            ..Self::default()
+        };
+        if let Some(signature) = signature {
+            inner.function = Some(syn::ext::IdentExt::unraw(&signature.ident).to_string());
+            inner.visit_signature(signature);
+            signature.to_tokens(&mut inner.code);
+        }
+        inner.visit_block(body);
+        inner
+    }
+
+    /// The signature and body of the function.
+    pub fn code(&self) -> &TokenStream {
+        &self.code
+    }
+
+    pub fn variable(&self, name: &Ident) -> Option<&Declaration> {
+        self.variables.get(&name.to_string())
+    }
+
+    /// The declaration of `name`, if the function certainly mentions it only there and in `nest`.
+    pub fn private_to(&self, nest: &TokenStream, name: &Ident) -> Option<&Declaration> {
+        // A format string may mention it too.
+        let quoted = self.code.to_string().contains(&format!("{{{name}"));
+        let elsewhere = mentions(&self.code, name).saturating_sub(mentions(nest, name));
+        self.variable(name).filter(|variable| {
+            variable.is_sole_let && self.function.is_some() && elsewhere == 1 && !quoted
+        })
+    }
+
+    /// What `name` refers to, if its declared type is a reference.
+    pub fn referent(&self, name: &Ident) -> Option<&Type> {
+        match bare_type(self.variable(name)?.ty.as_ref()?) {
+            Type::Reference(reference) => Some(bare_type(&reference.elem)),
+            _ => None,
+        }
+    }
+
+    /// The size of the one primitive type that the declaration of `name` mentions.
+    pub fn element_size(&self, name: &Ident) -> Option<usize> {
+        let variable = self.variable(name)?;
+        let mut sizes = Vec::new();
+        each_ident(variable.ty.to_token_stream(), &mut |ident| {
+            sizes.extend(primitive_size(&ident.to_string()))
+        });
+        if let [size] = sizes[..] {
+            Some(size)
+        } else {
+            None
+        }
+    }
+
+    /// The lengths of the nested arrays in the type of `name`, outermost first.
+    pub fn array_lengths(&self, name: &Ident, options: &Options) -> Vec<Option<i64>> {
+        struct Lengths<'a>(Vec<&'a Expr>);
+        impl<'a> Visit<'a> for Lengths<'a> {
+            fn visit_type_array(&mut self, array: &'a syn::TypeArray) {
+                self.0.push(&array.len);
+                self.visit_type(&array.elem);
+            }
+        }
+        let mut lengths = Lengths(Vec::new());
+        self.variable(name)
+            .and_then(|variable| variable.ty.as_ref())
+            .into_iter()
+            .for_each(|ty| lengths.visit_type(ty));
+        lengths
+            .0
+            .into_iter()
+            .map(|length| self.value(length, options))
+            .collect()
+    }
+
+    /// The value of `expr`, from literals, constants and `assume`.
+    pub fn value(&self, expr: &Expr, options: &Options) -> Option<i64> {
+        self.value_within(expr, options, &mut 256)
+    }
+
+    /// `fuel` ends the search among constants that refer to each other.
+    fn value_within(&self, expr: &Expr, options: &Options, fuel: &mut u32) -> Option<i64> {
+        *fuel = fuel.checked_sub(1)?;
+        if let Some(&(value, _)) = options.assume.get(&text(bare(expr))) {
+            return Some(value);
+        }
+        let mut value = |expr| self.value_within(expr, options, fuel);
+        match bare(expr) {
+            Expr::Path(path) => value(
+                self.constants
+                    .get(&path.path.segments.last()?.ident.to_string())?,
+            ),
+            Expr::Cast(cast) => value(&cast.expr),
+            Expr::Binary(binary) => {
+                let (left, right) = (value(&binary.left)?, value(&binary.right)?);
+                match binary.op {
+                    BinOp::Add(_) => left.checked_add(right),
+                    BinOp::Sub(_) => left.checked_sub(right),
+                    BinOp::Mul(_) => left.checked_mul(right),
+                    BinOp::Div(_) => left.checked_div(right),
+                    BinOp::Shl(_) => left.checked_shl(right.try_into().ok()?),
+                    _ => None,
+                }
+            }
+            other => as_integer(other),
+        }
+    }
+
+    fn declare(&mut self, pattern: &Pat, ty: Option<&Type>, init: Option<&Expr>, is_let: bool) {
+        let Pat::Ident(binding) = bare_pattern(pattern) else {
+            return self.visit_pat(pattern);
+        };
+        let declaration = Declaration {
+            ty: ty.cloned(),
+            init: init.cloned(),
+            is_sole_let: is_let,
+        };
+        // Of two variables with one name, nothing is known.
+        let entry = self.variables.entry(binding.ident.to_string());
+        entry
+            .and_modify(|earlier| *earlier = Declaration::default())
+            .or_insert(declaration);
+    }
+}
+
+fn bare_type(ty: &Type) -> &Type {
+    match ty {
+        Type::Group(inner) => bare_type(&inner.elem),
+        Type::Paren(inner) => bare_type(&inner.elem),
+        _ => ty,
+    }
+}
+
+impl Visit<'_> for Surroundings {
+    fn visit_item_const(&mut self, item: &syn::ItemConst) {
+        self.constants
+            .insert(item.ident.to_string(), (*item.expr).clone());
+    }
+
+    fn visit_impl_item_const(&mut self, item: &syn::ImplItemConst) {
+        self.constants
+            .insert(item.ident.to_string(), item.expr.clone());
+    }
+
+    fn visit_local(&mut self, local: &syn::Local) {
+        let ty = if let Pat::Type(typed) = &local.pat {
+            Some(&*typed.ty)
+        } else {
+            None
+        };
+        self.declare(
+            &local.pat,
+            ty,
+            local.init.as_ref().map(|init| &*init.expr),
+            true,
+        );
+        local
+            .init
+            .iter()
+            .for_each(|init| self.visit_local_init(init));
+    }
+
+    fn visit_pat_type(&mut self, typed: &syn::PatType) {
+        self.declare(&typed.pat, Some(&typed.ty), None, false);
+    }
+
+    fn visit_pat_ident(&mut self, binding: &syn::PatIdent) {
+        // A capitalised name in a pattern is a variant or a constant.
+        if !binding.ident.to_string().starts_with(char::is_uppercase) {
+            self.declare(&Pat::Ident(binding.clone()), None, None, false);
+        }
+        visit::visit_pat_ident(self, binding);
+    }
+}

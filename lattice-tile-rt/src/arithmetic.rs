@@ -1,0 +1,193 @@
+//! What `sum`, `fma` and `reassociate` mean for a type that the macro cannot see.
+
+use std::any::TypeId;
+use std::iter::{self, Sum};
+use std::mem::{MaybeUninit, transmute_copy};
+
+/// Whether `T` is `P`. Optimised code keeps only the answer.
+#[inline(always)]
+fn is<T: ?Sized, P: 'static>() -> bool {
+    typeid::of::<T>() == TypeId::of::<P>()
+}
+
+/// The number in `value`, if that is a `P` or a reference to one.
+#[inline(always)]
+fn as_number<P: Copy + 'static, T>(value: &T) -> Option<P> {
+    if is::<T, P>() {
+        // SAFETY: `T` is `P`, which is `Copy`.
+        Some(unsafe { transmute_copy(value) })
+    } else if is::<T, &P>() {
+        // SAFETY: `T` is a reference to a `P`, and is borrowed for this read.
+        Some(*unsafe { transmute_copy::<T, &P>(value) })
+    } else {
+        None
+    }
+}
+
+/// `number` as a `T`, if `T` is `P`.
+#[inline(always)]
+fn from_number<T, P: Copy + 'static>(number: P) -> Option<T> {
+    // SAFETY: `T` is `P`, which is `Copy`.
+    is::<T, P>().then(|| unsafe { transmute_copy(&number) })
+}
+
+/// Evaluates to the first `Some` that `$answer` gives with `$P` set to each of the types in turn.
+macro_rules! first {
+    ($P:ident in [$($types:ty),*] => $answer:expr) => {
+        None$(.or_else(#[inline(always)] || { type $P = $types; $answer }))*
+    };
+    ($P:ident in numbers => $answer:expr) => {
+        first!($P in [f32, f64, i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize] => $answer)
+    };
+}
+
+/// Whether `T` is a primitive number.
+#[inline(always)]
+pub(crate) fn is_primitive<T: ?Sized>() -> bool {
+    first!(P in numbers => is::<T, P>().then_some(())).is_some()
+}
+
+/// Whether `Sum` for `T` is known to add term after term to a zero, so that [`add_to_sum`] gives
+/// its bits. A user's own `Sum` may do anything, such as carry a compensation.
+pub(crate) fn sums_in_order<T>() -> bool {
+    let wrapped = std::any::type_name::<T>()
+        .strip_suffix('>')
+        .and_then(|name| name.split_once('<'));
+    is_primitive::<T>()
+        || matches!(
+            wrapped,
+            Some(("num_complex::Complex", "f32" | "f64") | ("core::num::wrapping::Wrapping", _))
+        )
+}
+
+/// `sum + left * right` with one rounding, or `sum - left * right`, if all three are floats.
+#[inline(always)]
+pub fn fused<S, L, R>(sum: &S, subtract: bool, left: &L, right: &R) -> Option<S> {
+    first!(P in [f32, f64] => {
+        let (sum, left) = (as_number::<P, S>(sum)?, as_number::<P, L>(left)?);
+        from_number(if subtract { -left } else { left }.mul_add(as_number(right)?, sum))
+    })
+}
+
+/// The sum of no terms.
+#[inline(always)]
+pub fn empty_sum<S: Sum>() -> S {
+    iter::empty::<S>().sum()
+}
+
+/// `sum` after one more term.
+#[inline(always)]
+pub fn add_to_sum<S: Sum + Sum<T>, T>(sum: S, term: T) -> S {
+    iter::once(sum)
+        .chain(iter::once(iter::once(term).sum::<S>()))
+        .sum()
+}
+
+/// What an iterator yields in iteration `index` of a loop over it.
+#[inline(always)]
+pub fn item<I: IntoIterator>(items: I, index: usize) -> I::Item {
+    items
+        .into_iter()
+        .nth(index)
+        .expect("the guard checked the length")
+}
+
+/// A value that is computed ahead of its use, but only where the loop would compute it.
+#[derive(Debug)]
+#[repr(transparent)]
+pub struct Lazy<T>(MaybeUninit<T>);
+
+impl<T: Copy> Clone for Lazy<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T: Copy> Copy for Lazy<T> {}
+
+/// Computes `value` unless the loop would have `skipped` it.
+#[inline(always)]
+pub fn unless<T>(skipped: bool, value: impl FnOnce() -> T) -> Lazy<T> {
+    // Zeros keep stray denormals out of the lanes whose results are thrown away.
+    Lazy(if skipped {
+        MaybeUninit::zeroed()
+    } else {
+        MaybeUninit::new(value())
+    })
+}
+
+/// The value.
+///
+/// # Safety
+///
+/// It must not have been skipped.
+#[inline(always)]
+pub unsafe fn computed<T>(lazy: Lazy<T>) -> T {
+    // SAFETY: The caller's promise.
+    unsafe { lazy.0.assume_init() }
+}
+
+/// An operation that `reassociate` may regroup.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operation {
+    /// `+` and `-`.
+    Add,
+    /// `wrapping_add`.
+    WrappingAdd,
+    /// `*`.
+    Multiply,
+    /// `min`.
+    Min,
+    /// `max`.
+    Max,
+}
+
+/// What regrouping needs of a primitive number.
+trait Regroup: Copy {
+    fn start(self, operation: Operation) -> Self;
+    fn combine(self, operation: Operation, other: Self) -> Self;
+}
+
+macro_rules! regroup {
+    ($zero:literal, $one:literal, $wrapping_add:ident: $($number:ty)*) => {$(
+        impl Regroup for $number {
+            #[inline]
+            fn start(self, operation: Operation) -> Self {
+                match operation {
+                    Operation::Add | Operation::WrappingAdd => $zero,
+                    Operation::Multiply => $one,
+                    Operation::Min | Operation::Max => self,
+                }
+            }
+
+            #[inline]
+            fn combine(self, operation: Operation, other: Self) -> Self {
+                match operation {
+                    Operation::Add => self + other,
+                    Operation::WrappingAdd => self.$wrapping_add(other),
+                    Operation::Multiply => self * other,
+                    Operation::Min => self.min(other),
+                    Operation::Max => self.max(other),
+                }
+            }
+        }
+    )*};
+}
+
+use std::ops::Add as _;
+regroup!(-0.0, 1.0, add: f32 f64);
+regroup!(0, 1, wrapping_add: i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+impl Operation {
+    /// A value that changes nothing when combined into `total`, if `T` is a primitive number.
+    #[inline(always)]
+    pub(crate) fn neutral<T>(self, total: &T) -> Option<T> {
+        first!(P in numbers => from_number(as_number::<P, T>(total)?.start(self)))
+    }
+
+    /// The operation on two values, if `T` is a primitive number.
+    #[inline(always)]
+    pub(crate) fn combine<T>(self, left: &T, right: &T) -> Option<T> {
+        first!(P in numbers => from_number(as_number::<P, T>(left)?.combine(self, as_number(right)?)))
+    }
+}

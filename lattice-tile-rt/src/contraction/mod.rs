@@ -1,0 +1,305 @@
+//! The engine for nests in which independent cells each run a reduction.
+//!
+//! Generated code describes a cell by closures: its first state, what its row and its column
+//! contribute to a step, the step, and what to do with the last state. It then loops over blocks,
+//! panels, footpoints and runs with the types of this module.
+
+mod block;
+mod buffers;
+mod runs;
+
+use std::cell::Cell;
+use std::marker::PhantomData;
+
+pub use block::Block;
+use buffers::Buffers;
+use lattice_tile_core::plan::{self, ContractionPlan, Element};
+
+use crate::ask::AllCopy;
+use crate::decline::Decline;
+use crate::group::Group;
+use crate::guard::Guard;
+use crate::report;
+use crate::simd::Isa;
+use crate::simd::block::MAX_PLANES;
+use crate::site::Plans;
+use crate::threads::Team;
+use crate::view::Place;
+
+/// The role of each loop, by its number. Each list is in the order of its iterations.
+pub trait ContractionLoops {
+    /// Loops whose iterations share no values.
+    const BATCHES: &'static [usize];
+    /// Loops on which no column value depends.
+    const ROWS: &'static [usize];
+    /// Loops on which no row value depends.
+    const COLUMNS: &'static [usize];
+    /// The loops of the reduction.
+    const STEPS: &'static [usize];
+    /// Whether a cell does more before its steps than to read its state.
+    const STARTS: bool;
+    /// Whether it does more after them than to write it.
+    const FINISHES: bool;
+    /// Whether a step is a fused multiply-add.
+    const FUSED: bool;
+    /// Whether the user's crate is an optimised build.
+    const OPTIMIZED: bool;
+}
+
+/// Values that depend on some of the counters, and the memory that they come from.
+#[derive(Debug)]
+pub struct Values<F, const D: usize> {
+    place: Place<D>,
+    evaluate: F,
+}
+
+impl<F, const D: usize> Values<F, D> {
+    /// The values that `evaluate` gives.
+    #[inline(always)]
+    pub fn new<T>(place: Place<D>, evaluate: F) -> Self
+    where
+        F: Fn([i64; D]) -> T,
+    {
+        Self { place, evaluate }
+    }
+}
+
+/// The three kinds of value of a nest, with the closures that make them.
+pub trait Operands<const D: usize> {
+    /// What a cell carries from step to step.
+    type State;
+    /// What a row contributes to a step.
+    type Row;
+    /// What a column contributes to a step.
+    type Column;
+
+    /// Whether the values are small and simple enough for registers, if they are `Copy`.
+    const FIT_REGISTERS: bool = {
+        let (state, column) = (Element::of::<Self::State>(), Element::of::<Self::Column>());
+        !std::mem::needs_drop::<(Self::State, Self::Row, Self::Column)>()
+            && align_of::<Self::Row>() <= 16
+            && state.planes() >= 1
+            && state.planes() <= MAX_PLANES
+            && column.planes() <= MAX_PLANES
+    };
+
+    /// The first state of each cell.
+    fn states(&self) -> &Values<impl Fn([i64; D]) -> Self::State, D>;
+    /// The values at each row and step.
+    fn rows(&self) -> &Values<impl Fn([i64; D]) -> Self::Row, D>;
+    /// The values at each step and column.
+    fn columns(&self) -> &Values<impl Fn([i64; D]) -> Self::Column, D>;
+}
+
+impl<S, A, B, FS, FA, FB, const D: usize> Operands<D>
+    for (Values<FS, D>, Values<FA, D>, Values<FB, D>)
+where
+    FS: Fn([i64; D]) -> S,
+    FA: Fn([i64; D]) -> A,
+    FB: Fn([i64; D]) -> B,
+{
+    type State = S;
+    type Row = A;
+    type Column = B;
+
+    #[inline(always)]
+    fn states(&self) -> &Values<impl Fn([i64; D]) -> S, D> {
+        &self.0
+    }
+
+    #[inline(always)]
+    fn rows(&self) -> &Values<impl Fn([i64; D]) -> A, D> {
+        &self.1
+    }
+
+    #[inline(always)]
+    fn columns(&self) -> &Values<impl Fn([i64; D]) -> B, D> {
+        &self.2
+    }
+}
+
+/// A guarded contraction, and the code that runs one block of it.
+#[derive(Debug)]
+pub struct Contraction<'g, L, O, F, const D: usize> {
+    guard: &'g Guard<D>,
+    operands: O,
+    run_block: F,
+    loops: PhantomData<L>,
+}
+
+impl<L, O: Operands<D, State: Copy, Row: Copy, Column: Copy>, F, const D: usize> AllCopy
+    for Contraction<'_, L, O, F, D>
+{
+}
+
+impl<const D: usize> Guard<D> {
+    /// A contraction of `operands`, whose blocks `run_block` runs.
+    #[inline(always)]
+    pub fn contraction<L: ContractionLoops, O: Operands<D>, F: Fn(Block<'_, L, O, D>)>(
+        &self,
+        _loops: L,
+        operands: O,
+        run_block: F,
+    ) -> Contraction<'_, L, O, F, D> {
+        Contraction {
+            guard: self,
+            operands,
+            run_block,
+            loops: PhantomData,
+        }
+    }
+
+    /// The batches, rows, columns and steps.
+    #[inline(always)]
+    fn groups<L: ContractionLoops>(&self) -> [Group<'_, D>; 4] {
+        let group = |loops| Group {
+            loops,
+            bounds: &self.bounds,
+        };
+        [
+            group(L::BATCHES),
+            group(L::ROWS),
+            group(L::COLUMNS),
+            group(L::STEPS),
+        ]
+    }
+}
+
+thread_local! {
+    static RECENT: Plans<plan::Contraction, ContractionPlan> = const { [const { Cell::new(None) }; 4] };
+}
+
+/// What all blocks of one call share.
+#[derive(Debug)]
+struct Schedule {
+    nest: plan::Contraction,
+    plan: ContractionPlan,
+    buffers: Buffers,
+    isa: Isa,
+}
+
+impl Schedule {
+    fn new(
+        site: &'static crate::site::Site,
+        mut nest: plan::Contraction,
+        shareable: bool,
+    ) -> Result<(Self, Team), Decline> {
+        nest.threads = site.threads(shareable, nest.useful_threads());
+        let plan = site.plan(&RECENT, &nest, |planner| planner.contraction(&nest));
+        let buffers = Buffers::new(&nest, &plan).ok_or(Decline::Memory)?;
+        let team = Team::new(plan.threads, buffers.bytes)?;
+        if report::wanted() {
+            let extents = [
+                ("batches", nest.batches),
+                ("rows", nest.rows),
+                ("columns", nest.columns),
+                ("steps", nest.steps),
+            ];
+            report::tiled(
+                site,
+                report::Plan {
+                    structure: "contraction",
+                    extents: &extents,
+                    tile: &plan.tile,
+                    threads: plan.threads,
+                },
+            );
+        }
+        Ok((
+            Self {
+                nest,
+                plan,
+                buffers,
+                isa: Isa::current(),
+            },
+            team,
+        ))
+    }
+}
+
+impl<L: ContractionLoops, O: Operands<D>, F: Fn(Block<'_, L, O, D>), const D: usize>
+    Contraction<'_, L, O, F, D>
+{
+    /// Plans the call and runs every block, on this thread and on helpers from the rayon pool.
+    /// `is_copy` tells whether all three kinds of value are `Copy`.
+    #[inline(never)]
+    pub fn par_for_each_block(&self, is_copy: bool) -> Result<(), Decline> {
+        let guard = self.guard;
+        let [batches, rows, columns, steps] = guard.groups::<L>();
+        let copyable = O::FIT_REGISTERS && is_copy;
+        let row_place = self.operands.rows().place.exactly();
+        let column_place = &self.operands.columns().place;
+        // Values that are made where they are used are tiled by the memory that they come from.
+        let column_place = if copyable {
+            column_place.exactly()
+        } else {
+            column_place.addresses.as_ref()
+        };
+        let state_strides = self
+            .operands
+            .states()
+            .place
+            .exactly()
+            .and_then(|place| place.strides([rows, columns]));
+        let state = Element::of::<O::State>();
+        let mut nest = plan::Contraction {
+            batches: batches.count()?,
+            rows: rows.count()?,
+            columns: columns.count()?,
+            steps: steps.count()?,
+            state,
+            row: Element::of::<O::Row>(),
+            column: Element::of::<O::Column>(),
+            row_strides: row_place.and_then(|place| place.strides([rows, steps])),
+            column_strides: column_place.and_then(|place| place.strides([steps, columns])),
+            state_in_place: copyable
+                && state.planes() == 1
+                && state_strides.is_some_and(|[_, across]| across == 1),
+            copyable,
+            threads: 1,
+        };
+        if let Some(place) = column_place.filter(|_| !copyable) {
+            nest.column.size = place.size;
+        }
+        if !nest.gains() && !guard.site.forced {
+            return Err(Decline::NoGain);
+        }
+        let (schedule, team) = Schedule::new(guard.site, nest, guard.shareable)?;
+        let (row_split, column_split) = (schedule.plan.rows, schedule.plan.columns);
+        let blocks = row_split
+            .parts()
+            .checked_mul(column_split.parts())
+            .ok_or(Decline::Range)?;
+        let run = |number: i64, scratch| {
+            let (batch, block) = if nest.batches == 1 {
+                (0, number)
+            } else {
+                (number / blocks, number % blocks)
+            };
+            let parts = if blocks == 1 {
+                (0, 0)
+            } else {
+                (block / column_split.parts(), block % column_split.parts())
+            };
+            let at = guard.groups::<L>()[0].place(guard.first(), batch);
+            let area = [row_split.part(parts.0), column_split.part(parts.1)];
+            (self.run_block)(Block::start(
+                guard,
+                &self.operands,
+                &schedule,
+                at,
+                area,
+                scratch,
+            ));
+        };
+        // SAFETY: Blocks have different cells, which the guard proved distinct. There are several
+        // threads only if everything that the closures capture may be shared.
+        unsafe {
+            team.run(
+                blocks.checked_mul(nest.batches).ok_or(Decline::Range)?,
+                &run,
+            )
+        };
+        Ok(())
+    }
+}

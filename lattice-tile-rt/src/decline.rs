@@ -1,0 +1,47 @@
+//! Why a call runs its loop as written.
+
+use std::fmt;
+
+/// The reason for which one call of a tileable nest takes the plain path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Decline {
+    /// A loop has no iterations.
+    Empty,
+    /// The work would not repay the set-up.
+    Small,
+    /// The shape is one on which tiles are no faster.
+    NoGain,
+    /// A bound or an index leaves the range of its type or of the guard's arithmetic.
+    Range,
+    /// An index may be out of bounds.
+    Bounds,
+    /// Rows differ in length, or loops that were taken for one differ in their bounds.
+    Ragged,
+    /// Two iterations may write one cell.
+    Overlap,
+    /// The proof needs the layout of a container that does not reveal it.
+    Opaque,
+    /// Only primitive numbers are known to add up in the way that the tiled code assumes.
+    NotPrimitive,
+    /// Scratch memory could not be allocated.
+    Memory,
+}
+
+impl fmt::Display for Decline {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Empty => "a loop is empty",
+            Self::Small => "the work is too small to gain",
+            Self::NoGain => "tiling cannot gain on this shape",
+            Self::Range => "a bound or an index is no integer, or may overflow",
+            Self::Bounds => "an index may be out of bounds",
+            Self::Ragged => "lengths that must be equal differ",
+            Self::Overlap => "written cells may overlap",
+            Self::Opaque => "a container does not reveal its layout; implement `Strided` for it",
+            Self::NotPrimitive => "the sum is not of a primitive number type",
+            Self::Memory => "scratch memory could not be allocated",
+        })
+    }
+}
+
+impl std::error::Error for Decline {}

@@ -1,0 +1,239 @@
+//! The guard's arithmetic, in which an overflow spoils the result instead of panicking or wrapping.
+
+use std::marker::PhantomData;
+use std::ops::{Add, Mul, Sub};
+
+use lattice_tile_core::domain::Affine;
+
+use crate::decline::Decline;
+
+/// An integer, and whether every operation that led to it was exact.
+#[derive(Clone, Copy, Debug)]
+pub struct Checked {
+    value: i64,
+    exact: bool,
+}
+
+impl Checked {
+    pub(crate) const INVALID: Self = Self {
+        value: 0,
+        exact: false,
+    };
+
+    #[inline(always)]
+    pub(crate) fn get(self) -> Result<i64, Decline> {
+        if self.exact {
+            Ok(self.value)
+        } else {
+            Err(Decline::Range)
+        }
+    }
+
+    /// The value. It is exact wherever a guard that depends on it has passed.
+    #[inline(always)]
+    pub fn value(self) -> i64 {
+        self.value
+    }
+
+    /// The smaller of the two.
+    #[inline(always)]
+    #[must_use]
+    pub fn min(self, other: impl Into<Self>) -> Self {
+        self.with(other.into(), |a, b| (a.min(b), false))
+    }
+
+    /// The quotient by a positive `divisor`, rounded down.
+    #[inline(always)]
+    #[must_use]
+    pub fn floor_div(self, divisor: impl Into<Self>) -> Self {
+        self.with(divisor.into(), |a, b| {
+            if b > 0 {
+                (a.div_euclid(b), false)
+            } else {
+                (0, true)
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn with(self, other: Self, operation: impl FnOnce(i64, i64) -> (i64, bool)) -> Self {
+        let (value, overflow) = operation(self.value, other.value);
+        Self {
+            value,
+            exact: self.exact & other.exact & !overflow,
+        }
+    }
+}
+
+impl From<i64> for Checked {
+    #[inline(always)]
+    fn from(value: i64) -> Self {
+        Self { value, exact: true }
+    }
+}
+
+/// An affine function of a nest's `D` counters, in checked arithmetic.
+#[derive(Clone, Copy, Debug)]
+pub struct Form<const D: usize> {
+    constant: Checked,
+    steps: [Checked; D],
+}
+
+/// The counters of a nest, from which generated code builds its bounds and indices.
+#[inline(always)]
+pub fn counters<const D: usize>() -> [Form<D>; D] {
+    let mut counters = [Form::from(0); D];
+    for (axis, counter) in counters.iter_mut().enumerate() {
+        counter.steps[axis] = 1.into();
+    }
+    counters
+}
+
+impl<const D: usize> Form<D> {
+    #[inline(always)]
+    pub(crate) fn get(&self) -> Result<Affine<D>, Decline> {
+        let mut affine = Affine::constant(self.constant.get()?);
+        for (step, checked) in affine.steps.iter_mut().zip(&self.steps) {
+            *step = checked.get()?;
+        }
+        Ok(affine)
+    }
+}
+
+impl<T: Into<Checked>, const D: usize> From<T> for Form<D> {
+    #[inline(always)]
+    fn from(constant: T) -> Self {
+        Self {
+            constant: constant.into(),
+            steps: [0.into(); D],
+        }
+    }
+}
+
+macro_rules! operator {
+    ($Trait:ident, $method:ident, $overflowing:ident) => {
+        impl<T: Into<Checked>> $Trait<T> for Checked {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: T) -> Self {
+                self.with(other.into(), i64::$overflowing)
+            }
+        }
+    };
+    ($Trait:ident, $method:ident, $overflowing:ident, termwise) => {
+        operator!($Trait, $method, $overflowing);
+
+        impl<T: Into<Form<D>>, const D: usize> $Trait<T> for Form<D> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(mut self, other: T) -> Self {
+                let other = other.into();
+                self.constant = self.constant.$method(other.constant);
+                for (step, other) in self.steps.iter_mut().zip(other.steps) {
+                    *step = step.$method(other);
+                }
+                self
+            }
+        }
+    };
+}
+
+operator!(Add, add, overflowing_add, termwise);
+operator!(Sub, sub, overflowing_sub, termwise);
+operator!(Mul, mul, overflowing_mul);
+
+impl<T: Into<Checked>, const D: usize> Mul<T> for Form<D> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(mut self, factor: T) -> Self {
+        let factor = factor.into();
+        self.constant = self.constant * factor;
+        for step in &mut self.steps {
+            *step = *step * factor;
+        }
+        self
+    }
+}
+
+/// A primitive integer, or a reference to one. Not nameable outside this crate, so the guard can
+/// trust it.
+pub trait Integer: Copy {
+    /// The value, if it fits the guard's arithmetic.
+    fn checked(self) -> Checked;
+}
+
+impl<T: Integer> Integer for &T {
+    #[inline(always)]
+    fn checked(self) -> Checked {
+        (*self).checked()
+    }
+}
+
+/// A type that a loop can count in.
+pub trait Counter: Copy {
+    /// The least and greatest values, as far as the guard's arithmetic reaches.
+    const LIMITS: (i64, i64);
+
+    /// The counter with this value, which is within the limits.
+    fn from_value(value: i64) -> Self;
+}
+
+macro_rules! integers {
+    ($($integer:ty)*) => {$(
+        impl Integer for $integer {
+            #[inline(always)]
+            fn checked(self) -> Checked {
+                Checked { value: self as i64, exact: i64::try_from(self).is_ok() }
+            }
+        }
+
+        impl Counter for $integer {
+            const LIMITS: (i64, i64) = (
+                if (<$integer>::MIN as i128) < i64::MIN as i128 { i64::MIN } else { <$integer>::MIN as i64 },
+                if <$integer>::MAX as u128 > i64::MAX as u128 { i64::MAX } else { <$integer>::MAX as i64 },
+            );
+
+            #[inline(always)]
+            fn from_value(value: i64) -> Self {
+                value as Self
+            }
+        }
+    )*};
+}
+
+integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+/// A loop over characters compiles, and runs as written because they are no [`Integer`].
+impl Counter for char {
+    const LIMITS: (i64, i64) = (0, -1);
+
+    fn from_value(_: i64) -> Self {
+        Self::MIN
+    }
+}
+
+/// The type of one of the user's variables.
+#[derive(Clone, Copy, Debug)]
+pub struct Type<I>(pub(super) PhantomData<I>);
+
+impl<I> Type<I> {
+    /// A type that the compiler has yet to infer.
+    pub const INFERRED: Self = Self(PhantomData);
+
+    /// `value`. All values that pass through here have one type, as they do in the loop as written.
+    #[inline(always)]
+    pub fn same(&self, value: I) -> I {
+        value
+    }
+}
+
+impl<I: Counter> Type<I> {
+    /// The user's counter at `value`.
+    #[inline(always)]
+    pub fn of(self, value: impl Into<Checked>) -> I {
+        I::from_value(value.into().value)
+    }
+}

@@ -1,0 +1,139 @@
+//! Proofs that different iterations write different cells.
+
+use std::ops::Range;
+
+use lattice_tile_core::domain::{Affine, Domain};
+
+use crate::decline::Decline;
+
+/// How a nest comes back to the cells of a written array: the dependence analysis's footprint.
+#[derive(Clone, Copy, Debug)]
+pub struct Revisits<'a, const D: usize> {
+    /// Every access is the written index at the current point plus one of these.
+    pub shifts: &'a [[i64; D]],
+    /// `(outer, inner, ratio)` if a step of loop `outer` is the same as `ratio` steps of `inner`.
+    pub fold: Option<(usize, usize, i64)>,
+}
+
+impl<const D: usize> Revisits<'_, D> {
+    /// Every access is at the written index itself.
+    pub const NEVER: Self = Self {
+        shifts: &[[0; D]],
+        fold: None,
+    };
+
+    /// The number of values along each loop that must lead to different cells. `varies` tells
+    /// which counters occur in the index.
+    #[inline(always)]
+    pub(crate) fn extents(
+        &self,
+        bounds: &[Range<i64>; D],
+        varies: impl Fn(usize) -> bool,
+    ) -> [i64; D] {
+        let mut extents = [1; D];
+        for axis in (0..D).filter(|&axis| varies(axis)) {
+            let (low, high) = self.shifts.iter().fold((0, 0), |(low, high), s| {
+                (s[axis].min(low), s[axis].max(high))
+            });
+            extents[axis] = bounds[axis].end - bounds[axis].start + (high - low);
+        }
+        if let Some((outer, inner, ratio)) = self.fold {
+            extents[inner] += ratio.abs() * (std::mem::replace(&mut extents[outer], 1) - 1);
+        }
+        extents
+    }
+}
+
+/// Checks that `steps · x` takes no value twice on a box with these extents. It is enough that
+/// each step is longer than all that the shorter ones can add up to.
+#[inline(always)]
+pub(crate) fn strides_are_distinct<const D: usize>(
+    steps: [i64; D],
+    extents: [i64; D],
+) -> Result<(), Decline> {
+    for axis in (0..D).filter(|&axis| extents[axis] > 1) {
+        let step = steps[axis].unsigned_abs();
+        let shorter = (0..D).filter(|&other| other != axis && steps[other].unsigned_abs() <= step);
+        let reach = shorter.fold(0_u64, |reach, other| {
+            reach.saturating_add(
+                steps[other]
+                    .unsigned_abs()
+                    .saturating_mul(extents[other] as u64 - 1),
+            )
+        });
+        if step <= reach {
+            return Err(Decline::Overlap);
+        }
+    }
+    Ok(())
+}
+
+/// Checks a container whose layout is hidden, by asking it for the address of each cell of
+/// `cells`. Only the result depends on honest answers: the addresses are never used.
+#[inline(always)]
+pub(crate) fn addresses_are_distinct<const D: usize>(
+    cells: &Domain<D>,
+    address: impl Fn([i64; D]) -> i64,
+) -> Result<(), Decline> {
+    let is_box = cells
+        .lower
+        .iter()
+        .chain(&cells.upper)
+        .all(|bound| bound.steps == [0; D]);
+    if is_box {
+        let first = cells.lower.map(|bound| bound.constant);
+        let extents: [i64; D] = std::array::from_fn(|d| cells.upper[d].constant - first[d]);
+        let steps = steps_at(first, extents, &address);
+        let strided = Affine {
+            constant: address(first).wrapping_sub(Affine { constant: 0, steps }.at(first)),
+            steps,
+        };
+        // Runs along the last loop that has more than one value keep the walk itself cheap.
+        let inner = (0..D).rev().find(|&d| extents[d] > 1).unwrap_or(0);
+        let mut starts = *cells;
+        starts.upper[inner].constant = first[inner] + 1;
+        let follows_strides = starts.points().all(|start| {
+            let expected = strided.at(start);
+            (0..extents[inner]).all(|t| {
+                let at = std::array::from_fn(|d| start[d] + if d == inner { t } else { 0 });
+                address(at) == expected.wrapping_add(t.wrapping_mul(steps[inner]))
+            })
+        });
+        if follows_strides && strides_are_distinct(steps, extents).is_ok() {
+            return Ok(());
+        }
+    }
+    all_differ(&mut cells.points().map(address))
+}
+
+/// The change of `address` over one step of each loop, at the point `first`.
+#[inline(always)]
+pub(crate) fn steps_at<const D: usize>(
+    first: [i64; D],
+    extents: [i64; D],
+    address: impl Fn([i64; D]) -> i64,
+) -> [i64; D] {
+    let origin = address(first);
+    std::array::from_fn(|axis| {
+        let next = std::array::from_fn(|d| first[d] + i64::from(d == axis));
+        if extents[axis] > 1 {
+            address(next).wrapping_sub(origin)
+        } else {
+            0
+        }
+    })
+}
+
+fn all_differ(addresses: &mut dyn Iterator<Item = i64>) -> Result<(), Decline> {
+    let mut seen = Vec::new();
+    for address in addresses {
+        seen.try_reserve(1).map_err(|_| Decline::Memory)?;
+        seen.push(address);
+    }
+    seen.sort_unstable();
+    if seen.windows(2).all(|pair| pair[0] != pair[1]) {
+        Ok(())
+    } else {
+        Err(Decline::Overlap)
+    }
+}

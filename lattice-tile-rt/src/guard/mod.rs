@@ -1,0 +1,235 @@
+//! The guard: proofs, before a nest runs, of all that its tiled form assumes.
+//!
+//! A failed proof changes nothing and gives a [`Decline`], and the loop then runs as written.
+
+mod checked;
+mod distinct;
+
+use std::marker::PhantomData;
+use std::ops::Range;
+
+pub use checked::{Checked, Counter, Form, Integer, Type, counters};
+pub use distinct::Revisits;
+pub(crate) use distinct::{addresses_are_distinct, steps_at, strides_are_distinct};
+use lattice_tile_core::domain::{Affine, Domain};
+
+use crate::arithmetic::sums_in_order;
+use crate::decline::Decline;
+use crate::scratch::Scratch;
+use crate::site::Site;
+
+/// Counters and numbers of cells stay below this, so that tile arithmetic cannot overflow.
+pub(crate) const MAX_EXTENT: i64 = 1 << 34;
+
+/// The iteration domain of one call, and the owner of what its views point to.
+#[derive(Debug)]
+pub struct Guard<const D: usize> {
+    pub(crate) site: &'static Site,
+    pub(crate) domain: Domain<D>,
+    /// The smallest box around the domain.
+    pub(crate) bounds: [Range<i64>; D],
+    /// Whether the domain is all of that box.
+    pub(crate) is_box: bool,
+    /// Whether threads may share every view made so far.
+    pub(crate) shareable: bool,
+    /// Whether every written view so far has known addresses.
+    pub(crate) writes_memory: bool,
+    /// The row tables of those views.
+    pub(crate) tables: Vec<Scratch>,
+}
+
+/// The domain of loops with these bounds, if each of them is entered.
+#[inline(always)]
+pub fn entered<const D: usize>(loops: [[Form<D>; 2]; D]) -> Result<Domain<D>, Decline> {
+    let mut domain = Domain {
+        lower: [Affine::constant(0); D],
+        upper: [Affine::constant(0); D],
+    };
+    for (axis, [lower, upper]) in loops.into_iter().enumerate() {
+        (domain.lower[axis], domain.upper[axis]) = (lower.get()?, upper.get()?);
+        if extremes(&domain, &(upper - lower).get()?)?.1 <= 0 {
+            return Err(Decline::Empty);
+        }
+    }
+    Ok(domain)
+}
+
+/// The least and greatest value of `function` on `domain`.
+#[inline(always)]
+fn extremes<const D: usize>(
+    domain: &Domain<D>,
+    function: &Affine<D>,
+) -> Result<(i64, i64), Decline> {
+    if function.steps == [0; D] {
+        return Ok((function.constant, function.constant));
+    }
+    domain.extremes(function).ok_or(Decline::Range)
+}
+
+impl<const D: usize> Guard<D> {
+    /// Starts the guard for loops with these bounds, unless they are too little work.
+    ///
+    /// # Safety
+    ///
+    /// Views do not check their accesses. The caller must use each only while this guard lives, at
+    /// the points that one of its engines hands out (moved by the shifts that the view was proved
+    /// for, and through the loops that the engine leaves to the body), and with borrows that the
+    /// borrow checker accepts for the loop as written. It must describe the nest as the dependence
+    /// analysis did, and answer the engine's questions about types with [`Ask`](crate::ask::Ask).
+    #[inline(always)]
+    pub unsafe fn new(site: &'static Site, loops: [[Form<D>; 2]; D]) -> Result<Self, Decline> {
+        let domain = entered(loops)?;
+        let is_box = domain
+            .lower
+            .iter()
+            .chain(&domain.upper)
+            .all(|bound| bound.steps == [0; D]);
+        let mut bounds = [const { 0..0 }; D];
+        let mut work = 1_i64;
+        for (axis, range) in bounds.iter_mut().enumerate() {
+            *range = extremes(&domain, &domain.lower[axis])?.0
+                ..extremes(&domain, &domain.upper[axis])?.1;
+            work = work.saturating_mul(range.end.wrapping_sub(range.start));
+        }
+        if work < site.least_work && !site.forced {
+            return Err(Decline::Small);
+        }
+        if bounds
+            .iter()
+            .any(|range| range.start < -MAX_EXTENT || range.end > MAX_EXTENT)
+        {
+            return Err(Decline::Range);
+        }
+        Ok(Self {
+            site,
+            domain,
+            bounds,
+            is_box,
+            shareable: true,
+            writes_memory: true,
+            tables: Vec::new(),
+        })
+    }
+
+    /// The type of the counter of `range`, which is never called.
+    #[inline(always)]
+    pub fn counter<I>(&self, _range: impl FnOnce([i64; D]) -> Range<I>) -> Type<I> {
+        Type(PhantomData)
+    }
+
+    /// Proves that `value` always fits the type of `_expression`, so that the user's arithmetic
+    /// neither wraps nor truncates there.
+    #[inline(always)]
+    pub fn fits<I: Counter>(
+        &self,
+        value: Form<D>,
+        _expression: impl FnOnce([i64; D]) -> I,
+    ) -> Result<(), Decline> {
+        let (least, greatest) = self.extremes(&value.get()?)?;
+        if I::LIMITS.0 <= least && greatest <= I::LIMITS.1 {
+            Ok(())
+        } else {
+            Err(Decline::Range)
+        }
+    }
+
+    /// Proves that `room` is never negative: a slice of a slice stays inside it.
+    #[inline(always)]
+    pub fn has_room(&self, room: Form<D>) -> Result<(), Decline> {
+        if self.extremes(&room.get()?)?.0 >= 0 {
+            Ok(())
+        } else {
+            Err(Decline::Bounds)
+        }
+    }
+
+    /// Proves that two lengths, whose `difference` this is, are equal.
+    #[inline(always)]
+    pub fn equal(&self, difference: Form<D>) -> Result<(), Decline> {
+        if difference.get()? == Affine::constant(0) {
+            Ok(())
+        } else {
+            Err(Decline::Ragged)
+        }
+    }
+
+    /// A check on the result type of a call of `sum`, which generated code passes each result to.
+    #[inline(always)]
+    pub fn sum<S>(&self) -> Result<impl Fn(S) -> S + Copy + use<S, D>, Decline> {
+        if sums_in_order::<S>() {
+            Ok(|sum| sum)
+        } else {
+            Err(Decline::NotPrimitive)
+        }
+    }
+
+    /// Keeps the nest on one thread unless `is_sync`.
+    #[inline(always)]
+    pub fn share_if(&mut self, is_sync: bool) {
+        self.shareable &= is_sync;
+    }
+
+    /// The values of loop `axis` at the point `at`, for a loop that stays inside the body.
+    #[inline(always)]
+    pub fn loops(&self) -> impl Fn(usize, [i64; D]) -> Range<i64> + Copy + use<D> {
+        let domain = self.domain;
+        #[inline(always)]
+        move |axis, at| domain.lower[axis].at(at)..domain.upper[axis].at(at)
+    }
+
+    #[inline(always)]
+    pub(crate) fn extremes(&self, function: &Affine<D>) -> Result<(i64, i64), Decline> {
+        extremes(&self.domain, function)
+    }
+
+    /// The corner of the box at which every counter is least.
+    #[inline(always)]
+    pub(crate) fn first(&self) -> [i64; D] {
+        std::array::from_fn(|axis| self.bounds[axis].start)
+    }
+
+    /// The values of loop `axis` for which the line through `at` satisfies the bounds of all of
+    /// `loops`.
+    pub(crate) fn clip(&self, loops: &[&[usize]], mut at: [i64; D], axis: usize) -> Range<i64> {
+        let mut range = self.bounds[axis].clone();
+        at[axis] = 0;
+        for &d in loops.iter().copied().flatten() {
+            let (lower, upper, own) = (
+                &self.domain.lower[d],
+                &self.domain.upper[d],
+                i128::from(d == axis),
+            );
+            let exact = |bound: &Affine<D>| {
+                (0..D).fold(i128::from(bound.constant), |sum, d| {
+                    sum + i128::from(bound.steps[d]) * i128::from(at[d])
+                })
+            };
+            // Each bound reads `slope * x + offset >= 0` along the line.
+            for (slope, offset) in [
+                (
+                    own - i128::from(lower.steps[axis]),
+                    i128::from(at[d]) - exact(lower),
+                ),
+                (
+                    i128::from(upper.steps[axis]) - own,
+                    exact(upper) - 1 - i128::from(at[d]),
+                ),
+            ] {
+                let quotient = if slope.abs() > 1 {
+                    offset.div_euclid(slope.abs())
+                } else {
+                    offset
+                };
+                let quotient =
+                    quotient.clamp((-2 * MAX_EXTENT).into(), (2 * MAX_EXTENT).into()) as i64;
+                match slope {
+                    0 if offset < 0 => return 0..0,
+                    0 => {}
+                    1.. => range.start = range.start.max(-quotient),
+                    _ => range.end = range.end.min(quotient + 1),
+                }
+            }
+        }
+        range
+    }
+}

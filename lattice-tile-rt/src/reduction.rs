@@ -1,0 +1,132 @@
+//! The engine for a single reduction that `reassociate` lets it regroup.
+//!
+//! The iterations are numbered in order and cut into chunks of whole tiles. Within a chunk they go
+//! to [`LANES`] partial results in turn. Lanes and then chunks are combined in order. All of that
+//! depends on the sizes and the attribute alone, so the bits are the same on any machine.
+
+use std::cell::Cell;
+
+use lattice_tile_core::plan::{ReductionPlan, Split};
+
+use crate::arithmetic::Operation;
+use crate::decline::Decline;
+use crate::group::Group;
+use crate::guard::Guard;
+use crate::report;
+use crate::simd::Isa;
+use crate::site::Plans;
+use crate::threads::Team;
+use crate::view::Place;
+
+/// Enough partial results to hide the latency of the widest vectors.
+const LANES: usize = 64;
+
+const ALL_LOOPS: [usize; 8] = [0, 1, 2, 3, 4, 5, 6, 7];
+
+thread_local! {
+    static RECENT: Plans<(i64, usize), ReductionPlan> = const { [const { Cell::new(None) }; 4] };
+}
+
+impl<const D: usize> Guard<D> {
+    /// Applies `update` at every point, to `total` or to a partial result that `operation` later
+    /// combines into it. `update` must be marked `#[inline(always)]`.
+    #[inline(never)]
+    pub fn par_reduce<T>(
+        &self,
+        operation: Operation,
+        lead: Place<D>,
+        total: &mut T,
+        update: impl Fn([i64; D], &mut T) + Copy,
+    ) -> Result<(), Decline> {
+        let neutral = operation.neutral(total).ok_or(Decline::NotPrimitive)?;
+        // SAFETY: It is a primitive number.
+        let neutral = || unsafe { std::ptr::read(&raw const neutral) };
+        let combine = |left: T, right: &T| operation.combine(&left, right).unwrap_or(left);
+        let count = Group {
+            loops: &ALL_LOOPS[..D],
+            bounds: &self.bounds,
+        }
+        .count()?;
+        let (first, end) = (self.bounds[D - 1].start, self.bounds[D - 1].end);
+        if !self.is_box || end - first < LANES as i64 && !self.site.forced {
+            return Err(Decline::NoGain);
+        }
+        let size = if lead.size == 0 {
+            size_of::<T>()
+        } else {
+            lead.size
+        };
+        let plan = self.site.plan(&RECENT, &(count, size), |planner| {
+            planner.reduction(count, size)
+        });
+        let team = Team::new(self.site.threads(self.shareable, plan.useful_threads), 0)?;
+        if report::wanted() {
+            let threads = team.threads();
+            report::tiled(
+                self.site,
+                report::Plan {
+                    structure: "reduction",
+                    extents: &[("steps", count)],
+                    tile: &plan.tile,
+                    threads,
+                },
+            );
+        }
+
+        let partials: [Cell<T>; ReductionPlan::MAX_CHUNKS] =
+            std::array::from_fn(|_| Cell::new(neutral()));
+        let (isa, chunks): (Isa, Split) = (Isa::current(), plan.chunks);
+        let run = |chunk: i64, _| {
+            let partial = &partials[chunk as usize];
+            isa.run(
+                #[inline(always)]
+                move || {
+                    let mut lanes: [T; LANES] = std::array::from_fn(|_| neutral());
+                    let mut steps = chunks.part(chunk);
+                    while !steps.is_empty() {
+                        let start = Group {
+                            loops: &ALL_LOOPS[..D],
+                            bounds: &self.bounds,
+                        }
+                        .place([0; D], steps.start);
+                        let length = (end - start[D - 1]).min(steps.end - steps.start);
+                        let visit = |lanes: &mut [T], done: i64| {
+                            for (lane, partial) in lanes.iter_mut().enumerate() {
+                                let mut at = start;
+                                at[D - 1] += done + lane as i64;
+                                update(at, partial);
+                            }
+                        };
+                        let rest = length % LANES as i64;
+                        for round in 0..length / LANES as i64 {
+                            visit(&mut lanes, round * LANES as i64);
+                        }
+                        visit(&mut lanes[..rest as usize], length - rest);
+                        steps.start += length;
+                    }
+                    let mut width = LANES;
+                    while width > 1 {
+                        width /= 2;
+                        for lane in 0..width {
+                            lanes[lane] = combine(
+                                std::mem::replace(&mut lanes[lane], neutral()),
+                                &lanes[lane + width],
+                            );
+                        }
+                    }
+                    partial.set(std::mem::replace(&mut lanes[0], neutral()));
+                },
+            );
+        };
+        // SAFETY: Each chunk writes only its own partial result, which is a primitive number. There
+        // are several threads only if all captures may be shared.
+        unsafe { team.run(chunks.parts(), &run) };
+        for partial in &partials[..chunks.parts() as usize] {
+            *total = combine(
+                std::mem::replace(total, neutral()),
+                &partial.replace(neutral()),
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,166 @@
+//! `LATTICE_TILE_EXPLAIN`: each distinct plan, printed once.
+
+mod json;
+mod text;
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::io::Write;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use lattice_tile_core::plan::Tile;
+
+use crate::decline::Decline;
+use crate::simd::Isa;
+use crate::site::Site;
+
+/// What one call of one nest did.
+#[derive(Clone, Debug)]
+struct Report<'a> {
+    function: &'a str,
+    line: u32,
+    path: Path<'a>,
+}
+
+#[derive(Clone, Debug)]
+enum Path<'a> {
+    Plain { reason: String },
+    Tiled { operand: &'a str, plan: Plan<'a> },
+}
+
+/// The part of a plan that is reported.
+#[derive(Clone, Debug)]
+pub(crate) struct Plan<'a> {
+    /// `contraction`, `sweep` or `reduction`.
+    pub structure: &'static str,
+    /// The names and extents of the loops or groups of loops.
+    pub extents: &'a [(&'static str, i64)],
+    pub tile: &'a Tile,
+    pub threads: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Format {
+    Text,
+    Json,
+}
+
+/// The number of listeners. The environment counts as one until it has been read, so that a call
+/// which nobody listens to pays for one load.
+static LISTENERS: AtomicUsize = AtomicUsize::new(1);
+
+thread_local! {
+    static CAPTURED: RefCell<Option<Vec<String>>> = const { RefCell::new(None) };
+}
+
+fn format() -> Option<Format> {
+    static FORMAT: OnceLock<Option<Format>> = OnceLock::new();
+    *FORMAT.get_or_init(|| {
+        let setting = std::env::var("LATTICE_TILE_EXPLAIN").unwrap_or_default();
+        match setting.trim().to_ascii_lowercase().as_str() {
+            "" | "0" | "false" | "off" | "no" => {
+                LISTENERS.fetch_sub(1, Relaxed);
+                None
+            }
+            "json" => Some(Format::Json),
+            _ => Some(Format::Text),
+        }
+    })
+}
+
+/// Whether anybody may be listening.
+#[inline(always)]
+pub(crate) fn wanted() -> bool {
+    LISTENERS.load(Relaxed) != 0
+}
+
+/// The function's own name from a path to it, or to a closure inside it.
+fn short_name(path: &str) -> &str {
+    let path = path.trim_end_matches("::{{closure}}");
+    let path = if path.ends_with('>') {
+        path.rsplit_once('<').map_or(path, |(name, _)| name)
+    } else {
+        path
+    };
+    path.rsplit("::").next().unwrap_or(path)
+}
+
+fn publish<'a>(function: &'a str, line: u32, path: impl FnOnce() -> Path<'a>) {
+    static PRINTED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    let capturing = CAPTURED
+        .try_with(|captured| captured.borrow().is_some())
+        .unwrap_or(false);
+    if format().is_none() && !capturing {
+        return;
+    }
+    let report = Report {
+        function: short_name(function),
+        line,
+        path: path(),
+    };
+    let line = json::line(&report, Isa::current());
+    if capturing {
+        CAPTURED.with_borrow_mut(|captured| captured.get_or_insert_default().push(line.clone()));
+    }
+    if let Some(format) = format()
+        && PRINTED
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .insert(line.clone())
+    {
+        let text = if format == Format::Json {
+            line
+        } else {
+            text::paragraph(&report, Isa::current())
+        };
+        // One write keeps lines whole. A closed stderr must not stop the computation.
+        let _ = std::io::stderr().write_all((text + "\n").as_bytes());
+    }
+}
+
+#[cold]
+#[inline(never)]
+pub(crate) fn declined(site: &Site, reason: Decline) {
+    publish((site.function)(), site.line, || Path::Plain {
+        reason: reason.to_string(),
+    });
+}
+
+#[cold]
+#[inline(never)]
+pub(crate) fn tiled(site: &Site, plan: Plan<'_>) {
+    publish((site.function)(), site.line, || Path::Tiled {
+        operand: site.operand,
+        plan,
+    });
+}
+
+/// Reports a loop that the macro left as written.
+#[inline(always)]
+pub fn left_as_written(function: fn() -> &'static str, line: u32, reason: &'static str) {
+    #[cold]
+    #[inline(never)]
+    fn report(function: &str, line: u32, reason: &str) {
+        publish(function, line, || Path::Plain {
+            reason: reason.to_owned(),
+        });
+    }
+    if wanted() {
+        report(function(), line, reason);
+    }
+}
+
+/// Runs `calls`, and returns the JSON report of every nest that it ran on this thread. For tests.
+pub fn capture<R>(calls: impl FnOnce() -> R) -> (R, Vec<String>) {
+    struct Listening(Option<Vec<String>>);
+    impl Drop for Listening {
+        fn drop(&mut self) {
+            CAPTURED.set(self.0.take());
+            LISTENERS.fetch_sub(1, Relaxed);
+        }
+    }
+    LISTENERS.fetch_add(1, Relaxed);
+    let _listening = Listening(CAPTURED.replace(Some(Vec::new())));
+    (calls(), CAPTURED.take().unwrap_or_default())
+}

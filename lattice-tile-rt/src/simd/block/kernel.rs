@@ -1,0 +1,284 @@
+//! The innermost loops of a contraction, around the user's expression.
+
+use std::marker::PhantomData;
+use std::mem::MaybeUninit;
+use std::sync::atomic::{Ordering, compiler_fence};
+
+use super::{MAX_PLANES, Strip};
+use crate::scratch::LINE;
+use crate::simd::prefetch;
+use crate::simd::registers::{Registers, Words};
+
+/// The most vectors in a row of a block.
+const VECTORS: usize = 4;
+
+/// The types of one nest: `F` takes a state `S`, a row value `A` and a column value `B` to the next
+/// state.
+pub(crate) struct Update<S, A, B, F>(PhantomData<(S, A, B, F)>);
+
+/// Repeats `$body` with `$name` set to each constant below `$count`. The loops of a block must be
+/// unrolled for its states to be registers, and the optimiser gives up on bodies of this size.
+macro_rules! unrolled {
+    ($name:ident < $count:expr, [$($value:literal)*] $body:block) => {
+        $(if const { $value < $count } {
+            let $name: usize = $value;
+            $body
+        })*
+    };
+}
+
+impl<S, A, B, F: Fn(S, A, B) -> S> Update<S, A, B, F> {
+    /// Groups of lanes in a row of `vectors`. Each takes one vector for each word of the state.
+    pub(super) const fn groups(vectors: usize) -> usize {
+        if vectors > Words::<S>::COUNT && Words::<S>::COUNT > 0 {
+            vectors / Words::<S>::COUNT
+        } else {
+            1
+        }
+    }
+
+    /// Cells in a group.
+    pub(super) const fn lanes<R: Registers>() -> usize {
+        size_of::<R::Vector>() / Words::<S>::SIZE
+    }
+
+    /// Runs a strip in blocks of `ROWS` rows and about `WIDTH` vectors. An `EDGE` block takes any
+    /// number of columns up to its width, at any stride.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Blocks::run`](super::Blocks::run). The processor must have the registers `R`.
+    #[inline(always)]
+    pub(super) unsafe fn in_registers<
+        R: Registers,
+        const ROWS: usize,
+        const WIDTH: usize,
+        const EDGE: bool,
+        const FUSED: bool,
+    >(
+        update: *const (),
+        strip: &Strip,
+    ) {
+        type Row<R, const N: usize> = [MaybeUninit<<R as Registers>::Vector>; N];
+        let Strip {
+            states,
+            row_values,
+            column_values,
+            rows,
+            columns,
+            steps,
+            mut ahead,
+        } = *strip;
+        let (vector, lanes) = (size_of::<R::Vector>(), Self::lanes::<R>());
+        let ahead_per_block = ahead.rows.div_ceil(rows.div_ceil(ROWS));
+
+        // SAFETY: The caller's promise covers every row, column and step of the strip. Rows past the
+        // last are the last again, and lanes past the last column are the first again.
+        unsafe {
+            let update = &*update.cast::<F>();
+            let mut top = 0;
+            while top < rows {
+                let row_at = |row: usize| (top + row).min(rows - 1) as isize;
+                let state_at = |row: usize, v: usize| {
+                    let (group, word) =
+                        (v / Words::<S>::COUNT.max(1), v % Words::<S>::COUNT.max(1));
+                    states
+                        .first
+                        .offset(row_at(row) * states.strides[0] + word as isize * states.plane)
+                        .add(group * vector)
+                };
+                let mut block: [Row<R, VECTORS>; ROWS] = [[MaybeUninit::uninit(); VECTORS]; ROWS];
+                let mut row_value = [row_values.first; ROWS];
+                unrolled!(row < ROWS, [0 1 2 3 4 5 6 7] {
+                    row_value[row] = row_values.first.wrapping_offset(row_at(row) * row_values.strides[0]);
+                    unrolled!(v < Self::groups(WIDTH) * Words::<S>::COUNT, [0 1 2 3] {
+                        block[row][v] = if EDGE {
+                            R::load_part::<S>(state_at(row, v), Words::<S>::SIZE as isize, columns)
+                        } else {
+                            state_at(row, v).cast::<MaybeUninit<R::Vector>>().read_unaligned()
+                        };
+                    });
+                });
+                if top + ROWS < rows {
+                    for row in ROWS..2 * ROWS {
+                        for line in 0..=(columns * Words::<S>::SIZE - 1) / LINE {
+                            prefetch::<true>(state_at(row, 0).wrapping_add(line * LINE));
+                        }
+                        prefetch::<true>(
+                            state_at(row, 0).wrapping_add(columns * Words::<S>::SIZE - 1),
+                        );
+                    }
+                }
+                ahead.fetch(ahead_per_block);
+
+                let (mut along_row, mut column_value) = (0, column_values.first);
+                for _ in 0..steps {
+                    // Column values of another word size do not line up with the state's lanes, and
+                    // are read from memory lane by lane.
+                    let in_vectors = const { Words::<B>::SIZE == Words::<S>::SIZE };
+                    let mut loaded: [Row<R, MAX_PLANES>; VECTORS] =
+                        [[MaybeUninit::uninit(); MAX_PLANES]; VECTORS];
+                    unrolled!(group < Self::groups(WIDTH), [0 1 2 3] {
+                        unrolled!(word < if Words::<B>::SIZE == Words::<S>::SIZE { Words::<B>::COUNT } else { 0 }, [0 1 2 3] {
+                            let first = column_value.offset(word as isize * column_values.plane).add(group * vector);
+                            loaded[group][word] = if EDGE {
+                                R::load_part::<B>(first, column_values.strides[1], columns)
+                            } else {
+                                first.cast::<MaybeUninit<R::Vector>>().read_unaligned()
+                            };
+                        });
+                    });
+                    unrolled!(row < ROWS, [0 1 2 3 4 5 6 7] {
+                        let value = row_value[row].wrapping_offset(along_row);
+                        unrolled!(group < Self::groups(WIDTH), [0 1 2 3] {
+                            let cells = block[row].as_mut_ptr().add(group * Words::<S>::COUNT).cast();
+                            if in_vectors {
+                                let first = loaded[group].as_ptr().cast();
+                                Self::update_lanes::<R>(update, cells, value, first, [Words::<B>::SIZE as isize, vector as isize], lanes);
+                            } else {
+                                let stride = if EDGE { column_values.strides[1] } else { Words::<B>::SIZE as isize };
+                                let first = column_value.wrapping_offset((group * lanes) as isize * stride);
+                                Self::update_lanes::<R>(update, cells, value, first, [stride, column_values.plane], if EDGE { columns } else { lanes });
+                            }
+                            // Read afresh, the row value folds into each multiplication. A broadcast
+                            // of its own would cost an unfused block a fifth of its speed on Zen 4.
+                            if const { R::BROADCASTS_OPERANDS && !FUSED && size_of::<A>() == Words::<S>::SIZE } {
+                                compiler_fence(Ordering::SeqCst);
+                            }
+                        });
+                        // Keeps the rows apart, or all their broadcasts come first and spill states.
+                        compiler_fence(Ordering::SeqCst);
+                    });
+                    along_row += row_values.strides[1];
+                    column_value = column_value.wrapping_offset(column_values.strides[0]);
+                }
+
+                unrolled!(row < ROWS, [0 1 2 3 4 5 6 7] {
+                    unrolled!(v < Self::groups(WIDTH) * Words::<S>::COUNT, [0 1 2 3] {
+                        if EDGE {
+                            R::store_part::<S>(state_at(row, v), columns, block[row][v]);
+                        } else {
+                            state_at(row, v).cast::<MaybeUninit<R::Vector>>().write_unaligned(block[row][v]);
+                        }
+                    });
+                });
+                top += ROWS;
+            }
+        }
+    }
+
+    /// One step for the states in the vectors at `cells`. The column values start at `column`, with
+    /// these strides for lanes and words, and lanes from `count` on repeat the first.
+    #[inline]
+    unsafe fn update_lanes<R: Registers>(
+        update: &F,
+        cells: *mut u8,
+        row: *const u8,
+        column: *const u8,
+        [stride, plane]: [isize; 2],
+        count: usize,
+    ) {
+        let vector = size_of::<R::Vector>() as isize;
+        for lane in 0..Self::lanes::<R>() {
+            // SAFETY: The caller passes valid values, which may be duplicated.
+            unsafe {
+                let cell = cells.add(lane * Words::<S>::SIZE);
+                let column = column.wrapping_offset(if lane < count {
+                    lane as isize * stride
+                } else {
+                    0
+                });
+                let next = update(
+                    Words::read(cell, vector),
+                    row.cast::<A>().read(),
+                    Words::read(column, plane),
+                );
+                Words::write(cell, vector, next);
+            }
+        }
+    }
+
+    /// Runs a strip of any shape with its states in memory, in loops that any level of optimisation
+    /// handles well.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Blocks::run`](super::Blocks::run).
+    #[inline(always)]
+    pub(super) unsafe fn in_memory(update: *const (), strip: &Strip) {
+        /// Steps for each load and store of a state.
+        const DEPTH: usize = 4;
+        let mut step = 0;
+        while step < strip.steps {
+            let deep = step + DEPTH <= strip.steps
+                && strip.column_values.strides[1] == Words::<B>::SIZE as isize;
+            for row in 0..strip.rows as i64 {
+                let at = Strip {
+                    states: strip.states.from(row, 0),
+                    row_values: strip.row_values.from(row, step as i64),
+                    column_values: strip.column_values.from(step as i64, 0),
+                    ..*strip
+                };
+                // SAFETY: The caller's promise, and the steps are within the strip.
+                unsafe {
+                    let update = &*update.cast::<F>();
+                    if deep {
+                        Self::update_row::<DEPTH>(update, at, Words::<B>::SIZE as isize);
+                    } else {
+                        Self::update_row::<1>(update, at, strip.column_values.strides[1]);
+                    }
+                }
+            }
+            step += if deep { DEPTH } else { 1 };
+        }
+    }
+
+    /// The first `DEPTH` steps of the first row of `strip`.
+    #[inline(always)]
+    unsafe fn update_row<const DEPTH: usize>(update: &F, strip: Strip, stride: isize) {
+        let Strip {
+            states,
+            row_values,
+            column_values,
+            ..
+        } = strip;
+        // SAFETY: The caller passes valid values, which may be duplicated.
+        unsafe {
+            let mut row = [const { MaybeUninit::<A>::uninit() }; DEPTH];
+            unrolled!(step < DEPTH, [0 1 2 3] {
+                row[step].write(row_values.from(0, step as i64).first.cast::<A>().read());
+            });
+            let (mut cell, mut column, mut left) =
+                (states.first, column_values.first, strip.columns);
+            while left > 0 {
+                let mut state = Words::<S>::read(cell, states.plane);
+                unrolled!(step < DEPTH, [0 1 2 3] {
+                    let column = column.wrapping_offset(step as isize * column_values.strides[0]);
+                    state = update(state, row[step].assume_init_read(), Words::read(column, column_values.plane));
+                });
+                Words::write(cell, states.plane, state);
+                (cell, column, left) = (
+                    cell.wrapping_add(Words::<S>::SIZE),
+                    column.wrapping_offset(stride),
+                    left - 1,
+                );
+            }
+        }
+    }
+}
+
+impl super::Ahead {
+    /// Asks for up to `rows` of the rows that are left.
+    #[inline(always)]
+    fn fetch(&mut self, rows: usize) {
+        for _ in 0..rows.min(self.rows) {
+            let mut offset = 0;
+            while offset < self.bytes + LINE - 1 {
+                prefetch::<false>(self.first.wrapping_add(offset.min(self.bytes - 1)));
+                offset += LINE;
+            }
+            self.first = self.first.wrapping_offset(self.stride);
+            self.rows -= 1;
+        }
+    }
+}

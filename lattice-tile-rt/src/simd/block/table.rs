@@ -1,0 +1,85 @@
+//! The shapes of register block for each instruction set.
+
+use super::kernel::Update;
+use super::{Block, Blocks, Strip};
+#[cfg(target_arch = "x86_64")]
+use crate::simd::registers::{Avx2, Avx512};
+use crate::simd::registers::{Baseline, Words};
+use crate::simd::{Isa, Level, compiled_for};
+
+/// Defines the entry points of one instruction set, and `$table`, its blocks for states of one word
+/// and of several, as `rows x vectors`. The last of each list is the edge block.
+macro_rules! instruction_set {
+    ($table:ident, $Registers:ident, $($wrap:ident)?, $one:tt, $several:tt) => {
+        mod $table {
+            use super::*;
+
+            instruction_set!(@define $($wrap)?,
+                unsafe fn in_registers<S, A, B, F: Fn(S, A, B) -> S, const ROWS: usize, const WIDTH: usize, const EDGE: bool, const FUSED: bool>(
+                    update: *const (),
+                    strip: &Strip,
+                ) {
+                    // SAFETY: The caller's promise, and `blocks_for` checked the instruction set.
+                    unsafe { Update::<S, A, B, F>::in_registers::<$Registers, ROWS, WIDTH, EDGE, FUSED>(update, strip) }
+                }
+            );
+            instruction_set!(@define $($wrap)?,
+                unsafe fn in_memory<S, A, B, F: Fn(S, A, B) -> S>(update: *const (), strip: &Strip) {
+                    // SAFETY: The caller's promise.
+                    unsafe { Update::<S, A, B, F>::in_memory(update, strip) }
+                }
+            );
+
+            pub const fn blocks<S, A, B, F: Fn(S, A, B) -> S, const FUSED: bool>(in_registers_too: bool) -> Blocks {
+                let (whole, edge) = if !in_registers_too {
+                    ([].as_slice(), Block { rows: 1, columns: usize::MAX, code: in_memory::<S, A, B, F> })
+                } else if Words::<S>::COUNT == 1 {
+                    instruction_set!(@blocks $Registers, $one)
+                } else {
+                    instruction_set!(@blocks $Registers, $several)
+                };
+                Blocks { whole, edge, column_word: Words::<B>::SIZE }
+            }
+        }
+    };
+    (@define , $function:item) => { $function };
+    (@define $wrap:ident, $function:item) => { compiled_for!($wrap, $function); };
+    (@blocks $Registers:ident, [$($rows:literal x $width:literal),*; $edge_rows:literal]) => {
+        (
+            const { &[$(instruction_set!(@block $Registers, $rows, $width, false)),*] }.as_slice(),
+            instruction_set!(@block $Registers, $edge_rows, 1, true),
+        )
+    };
+    (@block $Registers:ident, $rows:literal, $width:literal, $edge:literal) => {
+        Block {
+            rows: $rows,
+            columns: Update::<S, A, B, F>::groups($width) * Update::<S, A, B, F>::lanes::<$Registers>(),
+            code: in_registers::<S, A, B, F, $rows, $width, $edge, FUSED>,
+        }
+    };
+}
+
+#[cfg(target_arch = "x86_64")]
+instruction_set!(avx512, Avx512, Avx512, [6 x 4, 4 x 4, 1 x 4, 8 x 2, 8 x 1; 8], [4 x 4; 4]);
+#[cfg(target_arch = "x86_64")]
+instruction_set!(avx2, Avx2, Avx2, [1 x 4, 6 x 2, 4 x 2; 8], [2 x 4; 2]);
+#[cfg(target_arch = "aarch64")]
+instruction_set!(baseline, Baseline, , [6 x 4, 4 x 4, 1 x 4, 8 x 1; 8], [4 x 4; 4]);
+#[cfg(not(target_arch = "aarch64"))]
+instruction_set!(baseline, Baseline, , [4 x 2; 4], [2 x 4; 2]);
+
+/// The blocks for a nest whose update is `F`. Register blocks need the optimiser's straight-line
+/// vectoriser, so they are compiled only in an `OPTIMIZED` crate at the level that has it.
+#[inline(always)]
+pub(crate) fn blocks_for<S, A, B, F: Fn(S, A, B) -> S, const FUSED: bool, const OPTIMIZED: bool>(
+    isa: Isa,
+) -> &'static Blocks {
+    const VECTORIZED: bool = cfg!(straight_line_vectorizer);
+    match isa.0 {
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx512 => const { &avx512::blocks::<S, A, B, F, FUSED>(OPTIMIZED && VECTORIZED) },
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx2 => const { &avx2::blocks::<S, A, B, F, FUSED>(OPTIMIZED && VECTORIZED) },
+        _ => const { &baseline::blocks::<S, A, B, F, FUSED>(OPTIMIZED && VECTORIZED) },
+    }
+}

@@ -1,0 +1,166 @@
+//! Copying strided memory to a buffer with contiguous rows.
+
+use std::mem::MaybeUninit;
+use std::ops::Range;
+use std::ptr::copy_nonoverlapping;
+
+use super::block::{Ahead, Matrix};
+use super::{Isa, transpose};
+use crate::scratch::LINE;
+
+/// A plane of cells. The one at `x` is `offset + strides · x` elements after the start of its row,
+/// which is `base`, or `table[entry_strides · x]` if there is a table.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Lines {
+    pub base: *mut u8,
+    pub table: *const *mut u8,
+    pub entry_strides: [i64; 2],
+    pub offset: i64,
+    pub strides: [i64; 2],
+    /// Bytes in an element.
+    pub size: usize,
+    /// Whether elements are primitive numbers, which may pass through integer vectors.
+    pub numbers: bool,
+}
+
+impl Lines {
+    /// # Safety
+    ///
+    /// The cell's row must be one that the guard proved.
+    #[inline(always)]
+    pub(super) unsafe fn cell(&self, x: i64, y: i64) -> *mut u8 {
+        let dot = |[a, b]: [i64; 2]| a.wrapping_mul(x).wrapping_add(b.wrapping_mul(y));
+        let row = if self.table.is_null() {
+            self.base
+        } else {
+            // SAFETY: The caller's promise.
+            unsafe { *self.table.offset(dot(self.entry_strides) as isize) }
+        };
+        row.wrapping_offset(
+            (self.offset.wrapping_add(dot(self.strides)) as isize).wrapping_mul(self.size as isize),
+        )
+    }
+
+    fn is_contiguous(&self, axis: usize) -> bool {
+        self.entry_strides[axis] == 0 && self.strides[axis] == 1
+    }
+
+    /// The same cells as a matrix, if they lie in one strided block.
+    ///
+    /// # Safety
+    ///
+    /// The row of the cell at the origin must be one that the guard proved.
+    #[inline]
+    pub unsafe fn matrix(&self) -> Option<Matrix> {
+        let strides = self
+            .strides
+            .map(|stride| (stride as isize).wrapping_mul(self.size as isize));
+        // SAFETY: The caller's promise.
+        (self.entry_strides == [0, 0]).then(|| Matrix {
+            first: unsafe { self.cell(0, 0) },
+            strides,
+            plane: 0,
+        })
+    }
+
+    /// The memory that [`copy`](Self::copy) would read for `area`, if it is easy to describe.
+    pub fn ahead(&self, area: &[Range<i64>; 2]) -> Ahead {
+        let along = [1, 0].into_iter().find(|&axis| self.is_contiguous(axis));
+        let (Some(along), true, false) = (
+            along,
+            self.table.is_null(),
+            area.iter().any(Range::is_empty),
+        ) else {
+            return Ahead::NOTHING;
+        };
+        let length = |axis: usize| (area[axis].end - area[axis].start) as usize;
+        Ahead {
+            // SAFETY: There is no table to read.
+            first: unsafe { self.cell(area[0].start, area[1].start) },
+            stride: (self.strides[1 - along] as isize).wrapping_mul(self.size as isize),
+            rows: if self.size == 0 { 0 } else { length(1 - along) },
+            bytes: length(along) * self.size,
+        }
+    }
+
+    /// Copies the cells of `area` to rows that start at `to`, `pitch` bytes apart.
+    ///
+    /// # Safety
+    ///
+    /// The guard must have proved the area, and the rows must be writable and apart from it.
+    pub unsafe fn copy(&self, isa: Isa, area: &[Range<i64>; 2], to: *mut u8, pitch: usize) {
+        // SAFETY: The caller's promise.
+        unsafe {
+            if self.is_contiguous(1) {
+                let (lines, area) = (*self, area.clone());
+                isa.run(
+                    #[inline(always)]
+                    move || lines.copy_rows(area, to, pitch),
+                );
+            } else if !(self.is_contiguous(0)
+                && self.numbers
+                && transpose::copy(isa, self, area, to, pitch))
+            {
+                match self.size {
+                    4 => self.copy_cells(area, to, pitch, 4),
+                    8 => self.copy_cells(area, to, pitch, 8),
+                    size => self.copy_cells(area, to, pitch, size),
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn copy_rows(&self, [xs, ys]: [Range<i64>; 2], mut to: *mut u8, pitch: usize) {
+        type Line = MaybeUninit<[u8; LINE]>;
+        let bytes = (ys.end - ys.start) as usize * self.size;
+        for x in xs {
+            // SAFETY: The caller's promise. The last line overlaps the one before it.
+            unsafe {
+                let from = self.cell(x, ys.start);
+                if bytes < LINE {
+                    copy_nonoverlapping(from, to, bytes);
+                } else {
+                    let mut offset = 0;
+                    while offset < bytes {
+                        let at = offset.min(bytes - LINE);
+                        to.add(at)
+                            .cast::<Line>()
+                            .write(from.add(at).cast::<Line>().read());
+                        offset += LINE;
+                    }
+                }
+            }
+            to = to.wrapping_add(pitch);
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn copy_cells(
+        &self,
+        [xs, ys]: &[Range<i64>; 2],
+        to: *mut u8,
+        pitch: usize,
+        size: usize,
+    ) {
+        // SAFETY: The caller's promise.
+        let copy = |x: i64, y: i64| unsafe {
+            copy_nonoverlapping(
+                self.cell(x, y),
+                to.add((x - xs.start) as usize * pitch + (y - ys.start) as usize * size),
+                size,
+            );
+        };
+        let distance = |axis: usize| {
+            (
+                self.entry_strides[axis] != 0,
+                self.strides[axis].unsigned_abs(),
+            )
+        };
+        if distance(0) < distance(1) {
+            ys.clone().for_each(|y| xs.clone().for_each(|x| copy(x, y)));
+        } else {
+            xs.clone().for_each(|x| ys.clone().for_each(|y| copy(x, y)));
+        }
+    }
+}

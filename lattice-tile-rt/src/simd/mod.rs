@@ -1,0 +1,151 @@
+//! The instruction set, chosen once at run time, and the code that depends on it.
+
+pub(crate) mod block;
+pub(crate) mod copy;
+mod registers;
+mod transpose;
+
+use std::io::Write;
+use std::sync::OnceLock;
+
+/// An instruction set that this processor has. Only [`Isa::current`] makes one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Isa(Level);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    /// What the target always has: SSE2 on x86-64, NEON on AArch64.
+    Baseline,
+    Avx2,
+    Avx512,
+}
+
+/// Defines a function that is compiled for an instruction set of x86-64.
+macro_rules! compiled_for {
+    (Avx2, $function:item) => {
+        #[cfg(target_arch = "x86_64")]
+        #[target_feature(enable = "avx2,fma")]
+        $function
+    };
+    (Avx512, $function:item) => {
+        #[cfg(target_arch = "x86_64")]
+        #[target_feature(enable = "avx2,fma,avx512f,avx512bw,avx512dq,avx512vl")]
+        $function
+    };
+}
+use compiled_for;
+
+fn detect() -> Level {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::is_x86_feature_detected as has;
+        if has!("avx2") && has!("fma") {
+            let wide = has!("avx512f") && has!("avx512bw") && has!("avx512dq") && has!("avx512vl");
+            return if wide { Level::Avx512 } else { Level::Avx2 };
+        }
+    }
+    Level::Baseline
+}
+
+/// The cap that a value of `LATTICE_TILE_SIMD` sets.
+fn parse_cap(setting: &str) -> Option<Level> {
+    match setting.trim().to_ascii_lowercase().as_str() {
+        "" | "avx512" => Some(Level::Avx512),
+        "avx2" => Some(Level::Avx2),
+        "baseline" => Some(Level::Baseline),
+        _ => None,
+    }
+}
+
+impl Isa {
+    /// The best that the processor has and `LATTICE_TILE_SIMD` allows.
+    #[inline]
+    pub fn current() -> Self {
+        static CURRENT: OnceLock<Isa> = OnceLock::new();
+        *CURRENT.get_or_init(|| {
+            let setting = std::env::var("LATTICE_TILE_SIMD").unwrap_or_default();
+            let cap = parse_cap(&setting).unwrap_or_else(|| {
+                let warning = format!("lattice-tile: ignoring LATTICE_TILE_SIMD={setting}: use avx512, avx2 or baseline\n");
+                let _ = std::io::stderr().write_all(warning.as_bytes());
+                Level::Avx512
+            });
+            Self(detect().min(cap))
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Level::Avx512 => "avx512",
+            Level::Avx2 => "avx2",
+            Level::Baseline if cfg!(target_arch = "aarch64") => "neon",
+            Level::Baseline => "baseline",
+        }
+    }
+
+    /// Calls `code`, which must be marked `#[inline(always)]`, compiled for this instruction set.
+    ///
+    /// It is passed by value so that the optimiser knows that no store changes what it captured.
+    #[inline(always)]
+    pub fn run(self, code: impl FnOnce()) {
+        compiled_for!(
+            Avx512,
+            fn avx512(code: impl FnOnce()) {
+                code();
+            }
+        );
+        compiled_for!(
+            Avx2,
+            fn avx2(code: impl FnOnce()) {
+                code();
+            }
+        );
+        #[inline(never)]
+        fn baseline(code: impl FnOnce()) {
+            code();
+        }
+        match self.0 {
+            // SAFETY: `current` detected these features.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => unsafe { avx512(code) },
+            // SAFETY: `current` detected these features.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => unsafe { avx2(code) },
+            _ => baseline(code),
+        }
+    }
+}
+
+/// Asks for the line at `address`, which need not be valid, to be brought to L1, or else to L2.
+#[inline(always)]
+pub(crate) fn prefetch<const TO_L1: bool>(address: *const u8) {
+    // SAFETY: A prefetch never faults, and every x86-64 processor has it.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
+        if TO_L1 {
+            _mm_prefetch::<_MM_HINT_T0>(address.cast())
+        } else {
+            _mm_prefetch::<_MM_HINT_T1>(address.cast())
+        }
+    }
+    // SAFETY: A prefetch never faults.
+    #[cfg(target_arch = "aarch64")]
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address.addr(), options(nostack, nomem, preserves_flags));
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    let _ = address;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn caps_are_read_in_any_case_and_others_are_rejected() {
+        assert_eq!(parse_cap(" AVX2 "), Some(Level::Avx2));
+        assert_eq!(parse_cap("baseline"), Some(Level::Baseline));
+        assert_eq!(parse_cap(""), Some(Level::Avx512));
+        assert_eq!(parse_cap("sse9"), None);
+    }
+}

@@ -1,0 +1,204 @@
+//! Vector registers as carriers of any `Copy` type.
+//!
+//! A value is cut into words, and word `w` of the value in lane `l` is lane `l` of register `w`.
+//! The user's scalar expression is applied lane by lane. Since its inputs come out of whole vectors
+//! and its results go back into whole vectors, the optimiser fuses the lanes into one vector
+//! instruction for each operation. Whether or not it does, the result is that of the scalar code.
+
+use std::mem::MaybeUninit;
+use std::ptr::copy_nonoverlapping;
+
+use lattice_tile_core::plan::Element;
+
+/// The word size and the number of planes of `T`, as constants.
+pub(crate) struct Words<T>(T);
+
+impl<T> Words<T> {
+    pub const SIZE: usize = Element::of::<T>().word;
+    pub const COUNT: usize = Element::of::<T>().planes();
+
+    /// The value whose first word is at `first`, with the next ones `plane` bytes apart.
+    ///
+    /// # Safety
+    ///
+    /// The words must be readable, aligned, and those of a value that may be duplicated.
+    #[inline(always)]
+    pub unsafe fn read(first: *const u8, plane: isize) -> T {
+        // SAFETY: The caller's promise.
+        unsafe {
+            if const { Self::COUNT == 1 } {
+                return first.cast::<T>().read();
+            }
+            let mut value = MaybeUninit::<T>::uninit();
+            for word in 0..Self::COUNT {
+                let to = value.as_mut_ptr().cast::<u8>().add(word * Self::SIZE);
+                copy_nonoverlapping(first.offset(word as isize * plane), to, Self::SIZE);
+            }
+            value.assume_init()
+        }
+    }
+
+    /// The reverse of [`read`](Self::read).
+    ///
+    /// # Safety
+    ///
+    /// The words must be writable and aligned.
+    #[inline(always)]
+    pub unsafe fn write(first: *mut u8, plane: isize, value: T) {
+        // SAFETY: The caller's promise.
+        unsafe {
+            if const { Self::COUNT == 1 } {
+                return first.cast::<T>().write(value);
+            }
+            let value = MaybeUninit::new(value);
+            for word in 0..Self::COUNT {
+                let from = value.as_ptr().cast::<u8>().add(word * Self::SIZE);
+                copy_nonoverlapping(from, first.offset(word as isize * plane), Self::SIZE);
+            }
+        }
+    }
+}
+
+/// The registers of one instruction set.
+pub(crate) trait Registers {
+    /// A type that the compiler keeps in one vector register.
+    type Vector: Copy;
+
+    /// Whether an arithmetic instruction can itself broadcast a word from memory.
+    const BROADCASTS_OPERANDS: bool = false;
+
+    /// A vector of the `count` words at `first`, `stride` bytes apart. The other lanes repeat the
+    /// first, so that the user's expression only ever sees values that the plain loop gives it.
+    ///
+    /// # Safety
+    ///
+    /// The words must be readable, and `count` at least 1.
+    #[inline(always)]
+    unsafe fn load_part<T>(
+        first: *const u8,
+        stride: isize,
+        count: usize,
+    ) -> MaybeUninit<Self::Vector> {
+        // SAFETY: The caller's promise.
+        unsafe { gather::<T, _>(first, stride, count) }
+    }
+
+    /// Stores the first `count` words of `vector`.
+    ///
+    /// # Safety
+    ///
+    /// The words must be writable.
+    #[inline(always)]
+    unsafe fn store_part<T>(first: *mut u8, count: usize, vector: MaybeUninit<Self::Vector>) {
+        let word = Words::<T>::SIZE;
+        for lane in (0..size_of::<Self::Vector>() / word).filter(|&lane| lane < count) {
+            // SAFETY: The caller's promise.
+            unsafe {
+                copy_nonoverlapping(
+                    vector.as_ptr().cast::<u8>().add(lane * word),
+                    first.add(lane * word),
+                    word,
+                )
+            };
+        }
+    }
+}
+
+/// [`Registers::load_part`], word by word.
+#[inline(always)]
+unsafe fn gather<T, V>(first: *const u8, stride: isize, count: usize) -> MaybeUninit<V> {
+    let (mut vector, word) = (MaybeUninit::<V>::uninit(), Words::<T>::SIZE);
+    for lane in 0..size_of::<V>() / word {
+        let source = if lane < count { lane as isize } else { 0 };
+        // SAFETY: The caller's promise, and the lane is inside the vector.
+        unsafe {
+            copy_nonoverlapping(
+                first.offset(source * stride),
+                vector.as_mut_ptr().cast::<u8>().add(lane * word),
+                word,
+            )
+        };
+    }
+    vector
+}
+
+/// The 16-byte registers that the target always has.
+pub(crate) struct Baseline;
+
+impl Registers for Baseline {
+    #[cfg(target_arch = "x86_64")]
+    type Vector = std::arch::x86_64::__m128;
+    #[cfg(target_arch = "aarch64")]
+    type Vector = std::arch::aarch64::float32x4_t;
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    type Vector = [u64; 2];
+}
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) use x86::{Avx2, Avx512};
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use std::arch::asm;
+    use std::arch::x86_64::{__m256, __m512};
+    use std::mem::MaybeUninit;
+
+    use super::{Registers, Words, gather};
+
+    pub(crate) struct Avx2;
+
+    impl Registers for Avx2 {
+        type Vector = __m256;
+    }
+
+    pub(crate) struct Avx512;
+
+    fn first_bytes(count: usize) -> u64 {
+        u64::MAX >> (64 - count)
+    }
+
+    // The masked moves are assembly because the intrinsics may not carry padding or pointers.
+    impl Registers for Avx512 {
+        type Vector = __m512;
+        const BROADCASTS_OPERANDS: bool = true;
+
+        #[inline]
+        #[target_feature(enable = "avx512f,avx512bw")]
+        unsafe fn load_part<T>(
+            first: *const u8,
+            stride: isize,
+            count: usize,
+        ) -> MaybeUninit<__m512> {
+            // SAFETY: The caller's promise. Bytes outside the mask are not read.
+            unsafe {
+                if stride != Words::<T>::SIZE as isize {
+                    return gather::<T, _>(first, stride, count);
+                }
+                let mut vector = gather::<T, __m512>(first, 0, 1);
+                asm!(
+                    "vmovdqu8 {vector}{{{mask}}}, [{first}]",
+                    vector = inout(zmm_reg) vector,
+                    mask = in(kreg) first_bytes(count * Words::<T>::SIZE),
+                    first = in(reg) first,
+                    options(pure, readonly, nostack, preserves_flags),
+                );
+                vector
+            }
+        }
+
+        #[inline]
+        #[target_feature(enable = "avx512f,avx512bw")]
+        unsafe fn store_part<T>(first: *mut u8, count: usize, vector: MaybeUninit<__m512>) {
+            // SAFETY: The caller's promise. Bytes outside the mask are not written.
+            unsafe {
+                asm!(
+                    "vmovdqu8 [{first}]{{{mask}}}, {vector}",
+                    vector = in(zmm_reg) vector,
+                    mask = in(kreg) first_bytes(count * Words::<T>::SIZE),
+                    first = in(reg) first,
+                    options(nostack, preserves_flags),
+                );
+            }
+        }
+    }
+}

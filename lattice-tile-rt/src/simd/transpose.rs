@@ -1,0 +1,205 @@
+//! Transposing copies of primitive numbers, square by square in registers.
+//!
+//! One round zips vector `i` with vector `i + N/2` into vectors `2i` and `2i + 1`. That rotates the
+//! bits of each number's (vector, lane) position by one, so log N rounds swap the two.
+
+use std::ops::Range;
+
+use super::copy::Lines;
+use super::{Isa, Level};
+
+/// [`Lines::copy`] for cells that are contiguous along the first axis. Does nothing and returns
+/// `false` if no square fits.
+///
+/// # Safety
+///
+/// As for [`Lines::copy`], and the cells must be primitive numbers.
+pub(super) unsafe fn copy(
+    isa: Isa,
+    from: &Lines,
+    area: &[Range<i64>; 2],
+    to: *mut u8,
+    pitch: usize,
+) -> bool {
+    let job = Job {
+        from: *from,
+        area,
+        to,
+        pitch,
+    };
+    // SAFETY: The caller's promise, and `isa` proves the instruction set.
+    unsafe {
+        #[cfg(target_arch = "x86_64")]
+        return isa.0 >= Level::Avx512 && x86::avx512(&job)
+            || isa.0 >= Level::Avx2 && x86::avx2(&job)
+            || x86::sse2(&job);
+        #[cfg(target_arch = "aarch64")]
+        return isa.0 == Level::Baseline && neon(&job);
+        #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+        return isa.0 == Level::Baseline
+            && job.from.size == 8
+            && job.squares::<[u64; 2], 2>(|a, b| [[a[0], b[0]], [a[1], b[1]]]);
+    }
+}
+
+struct Job<'a> {
+    from: Lines,
+    area: &'a [Range<i64>; 2],
+    to: *mut u8,
+    pitch: usize,
+}
+
+impl Job<'_> {
+    /// Copies in squares of `N` vectors of `N` numbers. The last square along each axis overlaps the
+    /// one before it.
+    #[inline(always)]
+    unsafe fn squares<V: Copy, const N: usize>(&self, zip: impl Fn(V, V) -> [V; 2]) -> bool {
+        let Job {
+            from,
+            area: [xs, ys],
+            to,
+            pitch,
+        } = *self;
+        let (side, size) = (N as i64, size_of::<V>() / N);
+        let (width, height) = (xs.end - xs.start, ys.end - ys.start);
+        if width < side || height < side {
+            return false;
+        }
+        for y in (0..height).step_by(N).map(|y| y.min(height - side)) {
+            // SAFETY: The caller's promise covers the area, and each square lies within it.
+            unsafe {
+                let mut lines = [to; N];
+                for (n, line) in lines.iter_mut().enumerate() {
+                    *line = from.cell(xs.start, ys.start + y + n as i64);
+                }
+                for x in (0..width).step_by(N).map(|x| x.min(width - side) as usize) {
+                    let mut square = [lines[0].add(x * size).cast::<V>().read_unaligned(); N];
+                    for n in 1..N {
+                        square[n] = lines[n].add(x * size).cast::<V>().read_unaligned();
+                    }
+                    for _ in 0..N.ilog2() {
+                        let before = square;
+                        for i in 0..N / 2 {
+                            [square[2 * i], square[2 * i + 1]] = zip(before[i], before[i + N / 2]);
+                        }
+                    }
+                    for (n, vector) in square.into_iter().enumerate() {
+                        to.add((x + n) * pitch + y as usize * size)
+                            .cast::<V>()
+                            .write_unaligned(vector);
+                    }
+                }
+            }
+        }
+        true
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use std::arch::x86_64::*;
+    use std::array::from_fn;
+    use std::mem::transmute;
+
+    use super::Job;
+    use crate::simd::compiled_for;
+
+    compiled_for!(
+        Avx512,
+        pub unsafe fn avx512(job: &Job<'_>) -> bool {
+            // Lane `l` of a zip is lane `l / 2` of the first or the second source.
+            let source = |half: usize, lane: usize, lanes: usize| {
+                (half * lanes + lane) / 2 + lane % 2 * lanes
+            };
+            // SAFETY: The caller's promise, and the arrays are as large as the vectors.
+            unsafe {
+                match job.from.size {
+                    4 => {
+                        let order = [0, 1].map(|h| {
+                            transmute::<[u32; 16], __m512i>(from_fn(|l| source(h, l, 16) as u32))
+                        });
+                        job.squares::<__m512i, 16>(|a, b| {
+                            [
+                                _mm512_permutex2var_epi32(a, order[0], b),
+                                _mm512_permutex2var_epi32(a, order[1], b),
+                            ]
+                        })
+                    }
+                    8 => {
+                        let order = [0, 1].map(|h| {
+                            transmute::<[u64; 8], __m512i>(from_fn(|l| source(h, l, 8) as u64))
+                        });
+                        job.squares::<__m512i, 8>(|a, b| {
+                            [
+                                _mm512_permutex2var_epi64(a, order[0], b),
+                                _mm512_permutex2var_epi64(a, order[1], b),
+                            ]
+                        })
+                    }
+                    _ => false,
+                }
+            }
+        }
+    );
+
+    compiled_for!(
+        Avx2,
+        pub unsafe fn avx2(job: &Job<'_>) -> bool {
+            // These instructions zip each half of a vector by itself.
+            let halves = |low, high| {
+                [
+                    _mm256_permute2x128_si256::<0x20>(low, high),
+                    _mm256_permute2x128_si256::<0x31>(low, high),
+                ]
+            };
+            // SAFETY: The caller's promise.
+            unsafe {
+                match job.from.size {
+                    4 => job.squares::<__m256i, 8>(|a, b| {
+                        halves(_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b))
+                    }),
+                    8 => job.squares::<__m256i, 4>(|a, b| {
+                        halves(_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b))
+                    }),
+                    _ => false,
+                }
+            }
+        }
+    );
+
+    pub unsafe fn sse2(job: &Job<'_>) -> bool {
+        // SAFETY: The caller's promise, and every x86-64 processor has SSE2.
+        unsafe {
+            match job.from.size {
+                1 => job.squares::<__m128i, 16>(|a, b| {
+                    [_mm_unpacklo_epi8(a, b), _mm_unpackhi_epi8(a, b)]
+                }),
+                2 => job.squares::<__m128i, 8>(|a, b| {
+                    [_mm_unpacklo_epi16(a, b), _mm_unpackhi_epi16(a, b)]
+                }),
+                4 => job.squares::<__m128i, 4>(|a, b| {
+                    [_mm_unpacklo_epi32(a, b), _mm_unpackhi_epi32(a, b)]
+                }),
+                8 => job.squares::<__m128i, 2>(|a, b| {
+                    [_mm_unpacklo_epi64(a, b), _mm_unpackhi_epi64(a, b)]
+                }),
+                _ => false,
+            }
+        }
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+unsafe fn neon(job: &Job<'_>) -> bool {
+    use std::arch::aarch64::*;
+    // SAFETY: The caller's promise, and every AArch64 processor has NEON.
+    unsafe {
+        match job.from.size {
+            1 => job.squares::<uint8x16_t, 16>(|a, b| [vzip1q_u8(a, b), vzip2q_u8(a, b)]),
+            2 => job.squares::<uint16x8_t, 8>(|a, b| [vzip1q_u16(a, b), vzip2q_u16(a, b)]),
+            4 => job.squares::<uint32x4_t, 4>(|a, b| [vzip1q_u32(a, b), vzip2q_u32(a, b)]),
+            8 => job.squares::<uint64x2_t, 2>(|a, b| [vzip1q_u64(a, b), vzip2q_u64(a, b)]),
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! Helpers from the rayon pool that join a calling thread in its work.
+//!
+//! `rayon::join` and parallel iterators do not fit here. A worker that waits in them runs other
+//! jobs of the pool, so a caller inside `par_iter` that holds a mutex could pick up a job that wants
+//! the same mutex. And a caller from outside the pool only sleeps.
+//!
+//! So the caller posts its job, spawns helpers into the current pool, and takes tasks itself. When
+//! none are left it withdraws the job and waits just for the helpers that are inside it. A helper
+//! that starts late finds no job and ends. One that has worked stays for a moment, because tiled
+//! calls tend to come in a row and waking a thread costs more than many of them.
+
+use std::any::Any;
+use std::cell::Cell;
+use std::error::Error;
+use std::panic::{self, AssertUnwindSafe};
+use std::ptr;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicI64, AtomicPtr, AtomicUsize};
+use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::Task;
+use crate::scratch::{Purpose, Scratch};
+
+/// How long a thread polls before it leaves or sleeps.
+const PATIENCE: Duration = Duration::from_micros(200);
+
+/// The size of the pool that [`share`] would use.
+pub(crate) fn available() -> usize {
+    static GLOBAL_POOL: OnceLock<bool> = OnceLock::new();
+    // rayon panics when it starts its global pool on demand and gets no threads. The other error,
+    // which has no source, says that the pool exists already.
+    let start = || {
+        rayon::ThreadPoolBuilder::new()
+            .build_global()
+            .err()
+            .is_none_or(|e| e.source().is_none())
+    };
+    if rayon::current_thread_index().is_some() || *GLOBAL_POOL.get_or_init(start) {
+        rayon::current_num_threads()
+    } else {
+        1
+    }
+}
+
+/// The tasks of one call. It lives on the caller's stack.
+struct Job<'a> {
+    task: &'a Task<'a>,
+    count: i64,
+    bytes: usize,
+    next: AtomicI64,
+    panic: Mutex<Option<Box<dyn Any + Send>>>,
+}
+
+impl Job<'_> {
+    /// Takes tasks until there are none. Never unwinds.
+    fn work(&self, scratch: *mut u8) {
+        let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
+            loop {
+                let number = self.next.fetch_add(1, Relaxed);
+                if number >= self.count {
+                    break;
+                }
+                (self.task)(number, scratch);
+            }
+        }));
+        if let Err(payload) = outcome {
+            self.next.store(self.count, Relaxed);
+            let mut first = self.panic.lock().unwrap_or_else(PoisonError::into_inner);
+            match *first {
+                None => *first = Some(payload),
+                // Dropping a payload runs user code, which could unwind past the job's withdrawal.
+                Some(_) => std::mem::forget(payload),
+            }
+        }
+    }
+}
+
+/// What one calling thread shares with its helpers. A thread always calls into the same pool.
+#[derive(Default)]
+struct Crew {
+    /// The posted [`Job`], or null.
+    job: AtomicPtr<()>,
+    /// Counts the jobs that were posted.
+    posted: AtomicUsize,
+    /// Helpers that are spawned and have not ended.
+    present: AtomicUsize,
+    /// Helpers that may be looking at the job.
+    inside: AtomicUsize,
+    sleep: Mutex<()>,
+    all_left: Condvar,
+}
+
+thread_local! {
+    static CREW: Cell<Option<Arc<Crew>>> = const { Cell::new(None) };
+}
+
+/// Polls `done` for a while, and tells whether it came true.
+fn poll(done: impl Fn() -> bool) -> bool {
+    let start = Instant::now();
+    while !done() {
+        if start.elapsed() > PATIENCE {
+            return false;
+        }
+        for _ in 0..16 {
+            std::hint::spin_loop();
+        }
+    }
+    true
+}
+
+impl Crew {
+    fn help(&self) {
+        let mut worked = false;
+        loop {
+            let seen = self.posted.load(SeqCst);
+            self.inside.fetch_add(1, SeqCst);
+            // SAFETY: The caller withdraws the job and then waits until `inside` is zero, so a job
+            // that is seen after the increment outlives the decrement.
+            if let Some(job) = unsafe { self.job.load(SeqCst).cast::<Job<'_>>().as_ref() }
+                && let Ok(scratch) = Scratch::take(Purpose::Tiles, job.bytes)
+            {
+                job.work(scratch.start());
+                worked = true;
+            }
+            if self.inside.fetch_sub(1, SeqCst) == 1 {
+                let _sleep = self.sleep.lock();
+                self.all_left.notify_one();
+            }
+            if !(worked && poll(|| self.posted.load(Relaxed) != seen)) {
+                self.present.fetch_sub(1, SeqCst);
+                return;
+            }
+        }
+    }
+
+    fn withdraw_job(&self) {
+        self.job.store(ptr::null_mut(), SeqCst);
+        let all_left = || self.inside.load(SeqCst) == 0;
+        if !poll(all_left) {
+            let sleep = self.sleep.lock().unwrap_or_else(PoisonError::into_inner);
+            drop(self.all_left.wait_while(sleep, |()| !all_left()));
+        }
+    }
+}
+
+/// Runs tasks `0..count` on this thread, in `scratch`, and on up to `helpers` more.
+///
+/// # Safety
+///
+/// Different tasks must be safe to run at once on any threads.
+pub(super) unsafe fn share(
+    helpers: usize,
+    count: i64,
+    task: &Task<'_>,
+    scratch: *mut u8,
+    bytes: usize,
+) {
+    // A body that calls tiled code finds the slot empty, and gets a crew of its own.
+    let crew = CREW.try_with(Cell::take).ok().flatten().unwrap_or_default();
+    let job = Job {
+        task,
+        count,
+        bytes,
+        next: AtomicI64::new(0),
+        panic: Mutex::new(None),
+    };
+    {
+        /// Withdraws the job even if spawning unwinds.
+        struct Posted<'a>(&'a Crew);
+        impl Drop for Posted<'_> {
+            fn drop(&mut self) {
+                self.0.withdraw_job();
+            }
+        }
+        let _posted = Posted(&crew);
+        crew.job
+            .store(ptr::from_ref(&job).cast_mut().cast(), SeqCst);
+        crew.posted.fetch_add(1, SeqCst);
+        for _ in crew.present.load(SeqCst)..helpers {
+            crew.present.fetch_add(1, SeqCst);
+            let crew = Arc::clone(&crew);
+            rayon::spawn(move || crew.help());
+        }
+        job.work(scratch);
+    }
+    let _ = CREW.try_with(|slot| slot.set(Some(crew)));
+    if let Some(payload) = job
+        .panic
+        .into_inner()
+        .unwrap_or_else(PoisonError::into_inner)
+    {
+        panic::resume_unwind(payload);
+    }
+}

@@ -1,0 +1,72 @@
+//! Sharing numbered tasks among threads.
+
+#[cfg(feature = "rayon")]
+mod crew;
+
+#[cfg(feature = "rayon")]
+pub(crate) use crew::available;
+
+use crate::decline::Decline;
+use crate::scratch::{Purpose, Scratch};
+
+#[cfg(not(feature = "rayon"))]
+pub(crate) fn available() -> usize {
+    1
+}
+
+/// Runs one task in the scratch memory that starts at the pointer.
+type Task<'a> = dyn Fn(i64, *mut u8) + 'a;
+
+/// The threads of one call, and the caller's own scratch memory. As that is taken first, the call
+/// can finish even if no other thread turns up or gets memory.
+#[derive(Debug)]
+pub(crate) struct Team {
+    threads: usize,
+    bytes: usize,
+    scratch: Option<Scratch>,
+}
+
+impl Team {
+    /// A team of up to `threads`, each with `bytes` of scratch memory.
+    #[inline]
+    pub fn new(threads: usize, bytes: usize) -> Result<Self, Decline> {
+        let scratch = if bytes == 0 {
+            None
+        } else {
+            Some(Scratch::take(Purpose::Tiles, bytes)?)
+        };
+        Ok(Self {
+            threads,
+            bytes,
+            scratch,
+        })
+    }
+
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
+    /// Runs tasks `0..count`, and returns when all are done. A panic in one reaches the caller.
+    ///
+    /// # Safety
+    ///
+    /// If the team has several threads, different tasks must be safe to run at once on any of them.
+    #[inline]
+    pub unsafe fn run(&self, count: i64, task: &Task<'_>) {
+        let scratch = self
+            .scratch
+            .as_ref()
+            .map_or(std::ptr::dangling_mut::<u128>().cast(), Scratch::start);
+        let helpers = (self.threads - 1).min(usize::try_from(count - 1).unwrap_or(0));
+        #[cfg(feature = "rayon")]
+        if helpers > 0 {
+            // SAFETY: The caller's promise.
+            return unsafe { crew::share(helpers, count, task, scratch, self.bytes) };
+        }
+        #[cfg(not(feature = "rayon"))]
+        let _ = (helpers, self.bytes);
+        for number in 0..count {
+            task(number, scratch);
+        }
+    }
+}

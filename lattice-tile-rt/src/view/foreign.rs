@@ -1,0 +1,1 @@
+//! [`Strided`](super::strided::Strided) for the matrices of other crates.

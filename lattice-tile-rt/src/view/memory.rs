@@ -1,0 +1,286 @@
+//! Cells at known addresses.
+
+use std::marker::PhantomData;
+use std::ptr;
+
+use lattice_tile_core::domain::Affine;
+
+use super::operand::{Index, Kind};
+use super::sequence::Nested;
+use super::strided::Block;
+use super::{Cells, known_step};
+use crate::arithmetic::is_primitive;
+use crate::decline::Decline;
+use crate::group::Group;
+use crate::guard::{Guard, strides_are_distinct};
+use crate::scratch::{Purpose, Scratch};
+use crate::simd::copy::Lines;
+
+/// The cell at a point is `offset` elements after the start of its row. All rows start at `base`,
+/// or each at its own entry in `table`.
+#[derive(Clone, Copy, Debug)]
+pub struct Addresses<const D: usize> {
+    base: *mut u8,
+    /// Null if there is none.
+    table: *const *mut u8,
+    entry: Affine<D>,
+    offset: Affine<D>,
+    /// Bytes in an element.
+    pub(crate) size: usize,
+    /// Whether the elements are primitive numbers.
+    numbers: bool,
+}
+
+impl<const D: usize> Addresses<D> {
+    /// The addresses of a strided block, if every index is within its shape.
+    #[inline(always)]
+    pub(super) fn of_block<T, const R: usize>(
+        guard: &Guard<D>,
+        block: &Block<T, R>,
+        index: &Index<'_, R, D>,
+    ) -> Result<Self, Decline> {
+        let mut offset = crate::guard::Form::from(0);
+        for (part, (_, end)) in index.reach(guard)?.into_iter().enumerate() {
+            if end > block.shape[part] {
+                return Err(Decline::Bounds);
+            }
+            offset = offset + index.parts[part] * block.strides[part] as i64;
+        }
+        let addresses = Self::new::<T>(
+            block.first.cast(),
+            ptr::null(),
+            Affine::constant(0),
+            offset.get()?,
+        );
+        if let Kind::Written(revisits) = index.kind {
+            strides_are_distinct(
+                addresses.offset.steps,
+                revisits.extents(&guard.bounds, |axis| index.varies(axis)),
+            )?;
+        }
+        Ok(addresses)
+    }
+
+    /// The addresses in nested sequences, if every index is within its sequence.
+    ///
+    /// # Safety
+    ///
+    /// `container` must come from a live reference, and from a mutable one if it is written.
+    #[inline(always)]
+    pub(super) unsafe fn of_nested<S: Nested<R> + ?Sized, const R: usize>(
+        guard: &mut Guard<D>,
+        container: *mut S,
+        index: &Index<'_, R, D>,
+    ) -> Result<Self, Decline> {
+        let write = matches!(index.kind, Kind::Written(_));
+        if let Some(strides) = S::STRIDES {
+            // SAFETY: The caller's promise.
+            let (first, shape) = unsafe { S::block(container, write) };
+            return Self::of_block(
+                guard,
+                &Block {
+                    first,
+                    shape,
+                    strides: strides.map(|s| s as isize),
+                },
+                index,
+            );
+        }
+
+        let reach = index.reach(guard)?;
+        let (&(first, end), outer) = reach.split_last().ok_or(Decline::Bounds)?;
+        let (mut entry, mut rows) = (crate::guard::Form::from(0), 1_usize);
+        for (part, &(start, end)) in outer.iter().enumerate() {
+            entry = entry * (end - start) as i64 + index.parts[part] - start as i64;
+            rows = rows.checked_mul(end - start).ok_or(Decline::Range)?;
+        }
+        // SAFETY: The caller's promise. This first pass bounds the table by the container's size.
+        unsafe {
+            S::rows(container, false, outer, false, &mut |row| {
+                (end <= row.len()).then_some(())
+            })
+        }
+        .ok_or(Decline::Bounds)?;
+        let table = Scratch::take(
+            Purpose::Table(guard.tables.len()),
+            rows * size_of::<*mut u8>(),
+        )?;
+        let mut slot = table.start().cast::<*mut u8>();
+        let addresses = Self::new::<S::Cell>(
+            ptr::null_mut(),
+            slot,
+            entry.get()?,
+            index.parts[R - 1].get()?,
+        );
+        // SAFETY: The caller's promise. At most `rows` rows are within the reach, so the table holds
+        // them. A row that cannot be written is empty now, and fails the check.
+        unsafe {
+            S::rows(container, write, outer, false, &mut |row| {
+                slot.write(row.cast());
+                slot = slot.add(1);
+                (end <= row.len()).then_some(())
+            })
+        }
+        .ok_or(Decline::Bounds)?;
+        guard.tables.push(table);
+        if let Kind::Written(revisits) = index.kind {
+            // Rows that are owned or mutably borrowed are disjoint, as if laid end to end.
+            let laid_out = (entry * (end - first) as i64 + index.parts[R - 1]).get()?;
+            strides_are_distinct(
+                laid_out.steps,
+                revisits.extents(&guard.bounds, |axis| index.varies(axis)),
+            )?;
+        }
+        Ok(addresses)
+    }
+
+    #[inline(always)]
+    fn new<T>(base: *mut u8, table: *const *mut u8, entry: Affine<D>, offset: Affine<D>) -> Self {
+        Self {
+            base,
+            table,
+            entry,
+            offset,
+            size: size_of::<T>(),
+            numbers: is_primitive::<T>(),
+        }
+    }
+
+    /// The strides along two groups of loops, if all cells that they reach lie in one strided block.
+    #[inline(always)]
+    pub(crate) fn strides(&self, [x, y]: [Group<'_, D>; 2]) -> Option<[i64; 2]> {
+        let one_row = self.table.is_null()
+            || [x, y]
+                .iter()
+                .all(|group| group.stride(&self.entry) == Some(0));
+        if one_row {
+            Some([x.stride(&self.offset)?, y.stride(&self.offset)?])
+        } else {
+            None
+        }
+    }
+
+    /// The cells along two groups of loops from the point `at`, if each group has one stride.
+    #[inline(always)]
+    pub(crate) fn lines(&self, at: [i64; D], [x, y]: [Group<'_, D>; 2]) -> Option<Lines> {
+        let tabled = !self.table.is_null();
+        Some(Lines {
+            base: self.base,
+            table: if tabled {
+                self.table.wrapping_offset(self.entry.at(at) as isize)
+            } else {
+                ptr::null()
+            },
+            entry_strides: if tabled {
+                [x.stride(&self.entry)?, y.stride(&self.entry)?]
+            } else {
+                [0, 0]
+            },
+            offset: self.offset.at(at),
+            strides: [x.stride(&self.offset)?, y.stride(&self.offset)?],
+            size: self.size,
+            numbers: self.numbers,
+        })
+    }
+
+    /// Roughly how far one step of each loop moves, in bytes.
+    #[inline(always)]
+    pub(super) fn steps(&self) -> [i64; D] {
+        const ANOTHER_ROW: i64 = 1 << 20;
+        std::array::from_fn(|d| match self.entry.steps[d] {
+            0 => self.offset.steps[d].saturating_mul(self.size as i64),
+            _ => ANOTHER_ROW,
+        })
+    }
+}
+
+/// How a container's type lays out its cells.
+pub trait Arrangement {
+    /// Whether rows are found through a table.
+    const TABLE: bool;
+    /// Whether the last index moves through neighbouring cells.
+    const CONTIGUOUS: bool;
+}
+
+/// The arrangement of `R` nested sequences.
+#[derive(Debug)]
+pub struct OfNested<S: ?Sized, const R: usize>(PhantomData<S>);
+
+impl<S: Nested<R> + ?Sized, const R: usize> Arrangement for OfNested<S, R> {
+    const TABLE: bool = S::STRIDES.is_none();
+    const CONTIGUOUS: bool = true;
+}
+
+/// The arrangement of a [`Strided`](super::strided::Strided) container.
+#[derive(Debug)]
+pub struct OfLayout;
+
+impl Arrangement for OfLayout {
+    const TABLE: bool = false;
+    const CONTIGUOUS: bool = false;
+}
+
+/// [`Addresses`] with what the compiler must know to vectorise: the element type, and the steps
+/// that are literals in the user's index.
+#[derive(Debug)]
+pub struct Memory<T, A, const KNOWN: u64, const D: usize>(
+    pub(super) Addresses<D>,
+    pub(super) PhantomData<(*mut T, A)>,
+);
+
+impl<T, A, const KNOWN: u64, const D: usize> Clone for Memory<T, A, KNOWN, D> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T, A, const KNOWN: u64, const D: usize> Copy for Memory<T, A, KNOWN, D> {}
+
+impl<T, A: Arrangement, const KNOWN: u64, const D: usize> Cells<D> for Memory<T, A, KNOWN, D> {
+    type Cell = T;
+
+    #[inline(always)]
+    unsafe fn cell(&self, at: [i64; D]) -> *const T {
+        let Addresses {
+            base,
+            table,
+            entry,
+            offset,
+            ..
+        } = &self.0;
+        let (mut row, mut within, mut d) = (entry.constant, offset.constant, 0);
+        while d < D {
+            let known = known_step(KNOWN, d);
+            let step = match known {
+                Some(step) if step == 0 || A::CONTIGUOUS => step,
+                _ => offset.steps[d],
+            };
+            within = within.wrapping_add(step.wrapping_mul(at[d]));
+            if A::TABLE && known.is_none() {
+                row = row.wrapping_add(entry.steps[d].wrapping_mul(at[d]));
+            }
+            d += 1;
+        }
+        // SAFETY: The guard proved the row and the offset in bounds at this point.
+        unsafe {
+            if A::TABLE {
+                *table.offset(row as isize)
+            } else {
+                *base
+            }
+            .cast::<T>()
+            .offset(within as isize)
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn cell_mut(&self, at: [i64; D]) -> *mut T {
+        // SAFETY: The caller's promise. Written addresses come from a mutable borrow.
+        unsafe { self.cell(at) }.cast_mut()
+    }
+
+    #[inline(always)]
+    fn addresses(&self) -> Option<&Addresses<D>> {
+        Some(&self.0)
+    }
+}

@@ -1,0 +1,190 @@
+//! Views: an operand's cell at each point of the nest, proved once and then unchecked.
+
+mod foreign;
+mod held;
+mod memory;
+mod operand;
+mod sequence;
+pub(crate) mod strided;
+
+use std::marker::PhantomData;
+
+pub use held::HeldOtherwise;
+pub(crate) use memory::Addresses;
+pub use operand::{AsLayout, AsOpaque, Borrowed, Unmeasured, index, measure, read, write};
+
+use crate::ask::Ask;
+use crate::guard::{Guard, steps_at};
+
+/// In [`known`], a step that is no small literal.
+pub const ANY: i8 = i8::MIN;
+
+/// Packs, for each loop, the literal by which it moves the last part of an index and no other.
+pub const fn known(steps: &[i8]) -> u64 {
+    let (mut bytes, mut axis) = ([0; 8], 0);
+    while axis < steps.len() {
+        bytes[axis] = steps[axis] as u8;
+        axis += 1;
+    }
+    u64::from_le_bytes(bytes)
+}
+
+#[inline(always)]
+const fn known_step(known: u64, axis: usize) -> Option<i64> {
+    match (known >> (8 * axis)) as i8 {
+        ANY => None,
+        step => Some(step as i64),
+    }
+}
+
+/// The point `at + by`.
+#[inline(always)]
+pub fn shift<const D: usize>(mut at: [i64; D], by: [i64; D]) -> [i64; D] {
+    for (counter, by) in at.iter_mut().zip(by) {
+        *counter += by;
+    }
+    at
+}
+
+/// A way to find cells.
+pub trait Cells<const D: usize>: Copy {
+    /// The type of a cell.
+    type Cell: ?Sized;
+
+    /// # Safety
+    ///
+    /// The guard must have proved the view at this point.
+    unsafe fn cell(&self, at: [i64; D]) -> *const Self::Cell;
+
+    /// # Safety
+    ///
+    /// The guard must have proved the view at this point, as a written one.
+    unsafe fn cell_mut(&self, at: [i64; D]) -> *mut Self::Cell;
+
+    /// The addresses, if they are known.
+    fn addresses(&self) -> Option<&Addresses<D>>;
+}
+
+/// One access of the nest. See [`Guard::new`] for the points at which it may be used.
+#[derive(Debug)]
+pub struct View<'a, C, const D: usize> {
+    cells: C,
+    borrow: PhantomData<&'a ()>,
+}
+
+impl<C: Copy, const D: usize> Clone for View<'_, C, D> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<C: Copy, const D: usize> Copy for View<'_, C, D> {}
+
+impl<'a, C: Cells<D>, const D: usize> View<'a, C, D> {
+    #[inline(always)]
+    fn new(cells: C) -> Self {
+        Self {
+            cells,
+            borrow: PhantomData,
+        }
+    }
+
+    /// The cell at `at`.
+    #[inline(always)]
+    pub fn get(&self, at: [i64; D]) -> &'a C::Cell {
+        // SAFETY: The promise made to `Guard::new`.
+        unsafe { &*self.cells.cell(at) }
+    }
+
+    /// The cell at `at`, for writing.
+    #[inline(always)]
+    #[allow(
+        clippy::mut_from_ref,
+        reason = "the guard proved that other points have other cells"
+    )]
+    pub fn get_mut(&self, at: [i64; D]) -> &'a mut C::Cell {
+        // SAFETY: The promise made to `Guard::new`.
+        unsafe { &mut *self.cells.cell_mut(at) }
+    }
+
+    /// Where the cells are, for values that are these cells unchanged.
+    #[inline(always)]
+    pub fn place(&self, guard: &Guard<D>) -> Place<D> {
+        let addresses = self.cells.addresses().copied();
+        let steps = match addresses {
+            Some(addresses) => addresses.steps(),
+            None if guard.is_box => {
+                let extents = std::array::from_fn(|d| guard.bounds[d].end - guard.bounds[d].start);
+                steps_at(guard.first(), extents, |at| {
+                    std::ptr::from_ref(self.get(at)).addr() as i64
+                })
+            }
+            None => [0; D],
+        };
+        let size = match addresses {
+            Some(addresses) => addresses.size,
+            None if guard.is_box => size_of_val(self.get(guard.first())),
+            None => size_of::<usize>(),
+        };
+        Place {
+            addresses,
+            exact: true,
+            steps,
+            size,
+        }
+    }
+}
+
+impl<C: Cells<D, Cell: Sync>, const D: usize> Ask<'_, View<'_, C, D>> {
+    /// Threads may read the cells.
+    #[inline(always)]
+    pub fn cells_are_sync(&self) -> bool {
+        true
+    }
+}
+
+impl<C: Cells<D, Cell: Send + Sync>, const D: usize> Ask<'_, View<'_, C, D>> {
+    /// Threads may write the cells.
+    #[inline(always)]
+    pub fn cells_are_send(&self) -> bool {
+        true
+    }
+}
+
+/// What an engine may know of the memory behind some values.
+#[derive(Clone, Copy, Debug)]
+pub struct Place<const D: usize> {
+    pub(crate) addresses: Option<Addresses<D>>,
+    /// Whether the values are the cells themselves, so that copying memory can replace evaluating.
+    pub(crate) exact: bool,
+    /// Roughly how far a step of each loop moves, in bytes. It only picks a direction to walk in.
+    pub(crate) steps: [i64; D],
+    /// Bytes in a cell.
+    pub(crate) size: usize,
+}
+
+impl<const D: usize> Place<D> {
+    /// Nothing is known.
+    pub const UNKNOWN: Self = Self {
+        addresses: None,
+        exact: false,
+        steps: [0; D],
+        size: 0,
+    };
+
+    /// The values are computed from these cells, and perhaps from more.
+    #[inline(always)]
+    #[must_use]
+    pub fn among_others(self) -> Self {
+        Self {
+            exact: false,
+            ..self
+        }
+    }
+
+    /// The addresses of the values themselves.
+    #[inline(always)]
+    pub(crate) fn exactly(&self) -> Option<&Addresses<D>> {
+        self.addresses.as_ref().filter(|_| self.exact)
+    }
+}
