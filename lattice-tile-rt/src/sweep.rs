@@ -90,7 +90,7 @@ impl<const D: usize> Guard<D> {
             .site
             .plan(&RECENT, &nest, |planner| planner.sweep(&nest));
         let [depth, width] = if plan.tile.is_packed() {
-            plan.tile.size()
+            [plan.tile.size()[0], plan.tile.request.strides[0]]
         } else {
             [0, 0]
         };

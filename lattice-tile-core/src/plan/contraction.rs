@@ -87,6 +87,8 @@ pub struct Contraction {
     pub row_strides: Option<[i64; 2]>,
     /// Strides along (step, column), if the column values are strided memory.
     pub column_strides: Option<[i64; 2]>,
+    /// Strides along (row, column), if the states come from strided memory.
+    pub state_strides: Option<[i64; 2]>,
     /// Whether the states are the output cells themselves, in contiguous rows.
     pub state_in_place: bool,
     /// Whether all three kinds of value can be copied, and fit in registers.

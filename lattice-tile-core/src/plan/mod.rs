@@ -95,8 +95,30 @@ pub struct Chosen {
     pub strides: [i64; 2],
     /// The kind of tile that was asked for.
     pub shape: Shape,
+    /// Lattice points in the tile.
+    pub points: usize,
+    /// See [`TileRequest::padding`].
+    pub padding: i64,
     /// The edges of the tile.
     pub edges: [[i64; 2]; 2],
+}
+
+impl Chosen {
+    /// The tile that answers `request`.
+    pub fn tile(&self, request: TileRequest) -> Option<Tile> {
+        let strides = match self.shape {
+            // The search may have picked another width than the one that was asked for.
+            Shape::Packed => [self.edges[1][1], 1],
+            _ => request.strides,
+        };
+        let answered = TileRequest {
+            points: self.points,
+            padding: self.padding,
+            strides,
+            ..request
+        };
+        answered.with_edges(self.edges)
+    }
 }
 
 impl Planner<'_> {
@@ -114,6 +136,7 @@ impl Planner<'_> {
             element_size,
             strides,
             shape,
+            padding: 0,
         }
     }
 
@@ -124,7 +147,7 @@ impl Planner<'_> {
             .iter()
             .find(|c| (c.element_size, c.strides, c.shape) == asked);
         ahead
-            .and_then(|chosen| request.with_edges(chosen.edges))
+            .and_then(|chosen| chosen.tile(request))
             .unwrap_or_else(|| request.choose())
     }
 }

@@ -42,6 +42,8 @@ pub struct TileRequest {
     pub strides: [i64; 2],
     /// The kind of tile.
     pub shape: Shape,
+    /// Unused elements at the end of each row of a packed tile. `strides[0]` counts them.
+    pub padding: i64,
 }
 
 /// A parallelogram whose edges are vectors of the conflict lattice.
@@ -65,6 +67,7 @@ impl TileRequest {
             element_size,
             strides: [width, 1],
             shape: Shape::Packed,
+            padding: 0,
         }
     }
 
@@ -99,11 +102,12 @@ impl TileRequest {
         let points = self.points.max(1) as i64;
         let edges = match self.shape {
             // The second edge is the lattice vector that leads back to the same address. It leans
-            // by less than one row, so the integer points are exactly a rectangle.
-            Shape::Packed => vec![[
-                [points * self.period() / self.strides[0], 0],
-                [-1, self.strides[0]],
-            ]],
+            // by less than one row, so the integer points are exactly a rectangle. Padding may
+            // leave a part of one more row, which is not used.
+            Shape::Packed => {
+                let (rows, rest) = (points * self.period()).div_rem(&self.strides[0]);
+                vec![[[rows, rest], [-1, self.strides[0]]]]
+            }
             Shape::Streaming { skew } => vec![self.streaming(points, skew)],
             Shape::Linear => vec![[[1, 0], [0, points * self.period()]]],
             Shape::Compact => self.compact(points),
@@ -115,7 +119,10 @@ impl TileRequest {
     }
 
     pub(super) fn with_edges(&self, edges: Edges) -> Option<Tile> {
-        let tiling = Tiling::new(edges).ok()?.oriented(&[[1, 0]])?;
+        let mut tiling = Tiling::new(edges).ok()?;
+        if self.shape != Shape::Packed {
+            tiling = tiling.oriented(&[[1, 0]])?;
+        }
         Some(Tile {
             request: *self,
             tiling,
@@ -162,7 +169,7 @@ impl Tile {
     pub fn size(&self) -> [i64; 2] {
         if self.is_packed() {
             let [u, v] = self.tiling.edges();
-            return [u[0], v[1]];
+            return [u[0], v[1] - self.request.padding];
         }
         self.tiling
             .extent([0, 0])
@@ -217,6 +224,8 @@ impl Tile {
             element_size,
             strides,
             shape,
+            points: self.request.points,
+            padding: self.request.padding,
             edges: self.tiling.edges(),
         }
     }
@@ -234,11 +243,11 @@ impl Tile {
     /// the origin of its buffer, so in the operand packed tiles are rectangles side by side.
     #[inline]
     fn edges_in_operand(&self) -> Edges {
-        let [u, v] = self.tiling.edges();
         if self.is_packed() {
-            [u, [0, v[1]]]
+            let [rows, columns] = self.size();
+            [[rows, 0], [0, columns]]
         } else {
-            [u, v]
+            self.tiling.edges()
         }
     }
 

@@ -342,6 +342,8 @@ impl Emitter<'_> {
             element_size,
             strides,
             shape,
+            points,
+            padding,
             edges,
         }: Chosen,
     ) -> TokenStream {
@@ -361,7 +363,8 @@ impl Emitter<'_> {
                 code!(#other)
             }
         };
-        code!(#rt::Chosen { element_size: #size, strides: #strides, shape: #rt::Shape::#shape, edges: [#u, #v] })
+        let (points, padding) = (Literal::usize_unsuffixed(points), number(padding));
+        code!(#rt::Chosen { element_size: #size, strides: #strides, shape: #rt::Shape::#shape, points: #points, padding: #padding, edges: [#u, #v] })
     }
 
     /// The planner's options, as changes to the defaults.

@@ -58,7 +58,7 @@ impl Buffers {
         };
         if plan.tile.is_packed() {
             let ([steps, columns], Element { word, .. }) = (plan.tile.size(), nest.column);
-            let pitch = length(columns, plan.tile.request.element_size)?;
+            let pitch = length(plan.tile.request.strides[0], plan.tile.request.element_size)?;
             buffers.tile = buffers.add(
                 length(steps.min(nest.steps), pitch)?,
                 pitch,

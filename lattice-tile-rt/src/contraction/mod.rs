@@ -252,6 +252,7 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(Block<'_, L, O, D>), const D: us
             column: Element::of::<O::Column>(),
             row_strides: row_place.and_then(|place| place.strides([rows, steps])),
             column_strides: column_place.and_then(|place| place.strides([steps, columns])),
+            state_strides,
             state_in_place: copyable
                 && state.planes() == 1
                 && state_strides.is_some_and(|[_, across]| across == 1),
