@@ -1,0 +1,131 @@
+//! What generated programs link to: their inputs, and the comparison of a function with its twin.
+
+mod container;
+mod element;
+
+use std::panic::{self, AssertUnwindSafe};
+use std::time::Duration;
+
+pub use container::{Container, Grid, Holder, OPAQUE, STRIDED, SYMMETRIC};
+pub use element::{Element, larger};
+use fastrand::Rng;
+
+/// The input of one call.
+#[derive(Debug)]
+pub struct Trial {
+    /// The integer arguments.
+    pub sizes: [usize; 4],
+    /// The shape of each container.
+    pub shapes: &'static [&'static [usize]],
+    /// Whether a loop bound may underflow, so that only an overflow check ends the loop.
+    pub underflows: bool,
+}
+
+/// One call of one twin, and all that can be seen of it afterwards.
+pub struct Call {
+    /// Whether to call the annotated twin.
+    pub annotated: bool,
+    /// The integer arguments.
+    pub sizes: [usize; 4],
+    shapes: std::slice::Iter<'static, &'static [usize]>,
+    rng: Rng,
+    bits: Vec<u64>,
+    panic: Option<String>,
+    reports: Vec<String>,
+}
+
+impl Call {
+    /// The next container.
+    pub fn argument<C: Container>(&mut self) -> C {
+        C::new(self.shapes.next().expect("a shape for each"), &mut self.rng)
+    }
+
+    /// Runs `function`, and keeps the bits that it returns or its panic.
+    pub fn run(&mut self, function: &mut dyn FnMut() -> u64) {
+        let (outcome, reports) =
+            lattice_tile::__private::capture(|| panic::catch_unwind(AssertUnwindSafe(function)));
+        self.reports = reports;
+        match outcome {
+            Ok(bits) => self.bits.push(bits),
+            Err(payload) => {
+                let literal = payload.downcast_ref::<&str>().map(|&text| text.to_owned());
+                let message = literal.or(payload.downcast_ref::<String>().cloned());
+                self.panic = Some(message.unwrap_or_default());
+            }
+        }
+    }
+
+    /// Keeps the cells of a container that the function may have written.
+    pub fn keep(&mut self, container: &impl Container) {
+        container.dump(&mut self.bits);
+    }
+
+    fn tiled(&self) -> impl Iterator<Item = &String> {
+        let is_tiled = |line: &&String| line.contains(r#""path":"tiled""#);
+        self.reports.iter().filter(is_tiled)
+    }
+
+    /// How this call differs from the `plain` one.
+    fn difference(&self, plain: &Self) -> Option<String> {
+        // Tiles may meet another of the body's panics first, and leave other cells written.
+        if self.panic.is_some() && plain.panic.is_some() && self.tiled().next().is_some() {
+            return None;
+        }
+        if self.panic != plain.panic {
+            return Some(format!("panic {:?}, not {:?}", self.panic, plain.panic));
+        }
+        let pairs = self.bits.iter().zip(&plain.bits);
+        let (position, (ours, theirs)) = pairs.enumerate().find(|(_, (a, b))| a != b)?;
+        Some(format!("value {position} is {ours:#x}, not {theirs:#x}"))
+    }
+}
+
+/// Runs both twins on each trial. Exits with an error at the first difference, and otherwise
+/// prints a word for each thing that happened.
+pub fn compare(trials: &[Trial], driver: fn(&mut Call)) {
+    panic::set_hook(Box::new(|_| {}));
+    std::thread::spawn(|| {
+        std::thread::sleep(Duration::from_secs(300));
+        fail("it does not finish");
+    });
+    for (seed, trial) in (0..).zip(trials) {
+        if trial.underflows && !cfg!(debug_assertions) {
+            continue;
+        }
+        let [plain, annotated] = [false, true].map(|annotated| {
+            let mut call = Call {
+                annotated,
+                sizes: trial.sizes,
+                shapes: trial.shapes.iter(),
+                rng: Rng::with_seed(seed),
+                bits: Vec::new(),
+                panic: None,
+                reports: Vec::new(),
+            };
+            driver(&mut call);
+            call
+        });
+        if let Some(difference) = annotated.difference(&plain) {
+            let report = annotated.reports.last().map_or("", String::as_str);
+            fail(&format!("{difference}\n{trial:?}\n{report}"));
+        }
+        if plain.panic.is_some() {
+            println!("panicked");
+        } else if let Some(report) = annotated.tiled().next() {
+            println!("tiled");
+            for structure in ["contraction", "sweep", "reduction"] {
+                if report.contains(&format!(r#""structure":"{structure}""#)) {
+                    println!("{structure}");
+                }
+            }
+            if !report.contains(r#""threads":1}"#) && !report.contains(r#""threads":1,"#) {
+                println!("threaded");
+            }
+        }
+    }
+}
+
+fn fail(message: &str) -> ! {
+    eprintln!("{message}");
+    std::process::exit(1)
+}
