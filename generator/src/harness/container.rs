@@ -10,6 +10,9 @@ use crate::Element;
 
 /// An argument of a generated function.
 pub trait Container {
+    /// Whether only its own `Index` knows its bounds.
+    const IS_OPAQUE: bool = false;
+
     /// Random cells, with the lengths in `shape` from the outermost level to the innermost.
     fn new(shape: &[usize], rng: &mut Rng) -> Self;
 
@@ -38,8 +41,10 @@ impl<C: Container, const N: usize> Container for [C; N] {
 }
 
 macro_rules! sequences {
-    ($($sequence:ty),*) => {$(
+    ($($sequence:ty: $is_opaque:literal),*) => {$(
         impl<C: Container> Container for $sequence {
+            const IS_OPAQUE: bool = $is_opaque;
+
             /// Now and then one row is longer or shorter than the others.
             fn new(shape: &[usize], rng: &mut Rng) -> Self {
                 let odd_row = rng.usize(0..=8 * shape[0]);
@@ -59,7 +64,7 @@ macro_rules! sequences {
     )*};
 }
 
-sequences!(Vec<C>, Box<[C]>, VecDeque<C>);
+sequences!(Vec<C>: false, Box<[C]>: false, VecDeque<C>: true);
 
 /// A struct that keeps its buffer in a field.
 pub struct Holder<C> {
@@ -139,6 +144,8 @@ impl<T> Strided<2> for Grid<T, STRIDED> {
 }
 
 impl<T: Element, const KIND: u8> Container for Grid<T, KIND> {
+    const IS_OPAQUE: bool = KIND != STRIDED;
+
     fn new(shape: &[usize], rng: &mut Rng) -> Self {
         Self {
             shape: [shape[0], shape[1]],

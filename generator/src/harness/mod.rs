@@ -29,6 +29,7 @@ pub struct Call {
     pub sizes: [usize; 4],
     shapes: std::slice::Iter<'static, &'static [usize]>,
     rng: Rng,
+    has_opaque: bool,
     bits: Vec<u64>,
     panic: Option<String>,
     reports: Vec<String>,
@@ -37,6 +38,7 @@ pub struct Call {
 impl Call {
     /// The next container.
     pub fn argument<C: Container>(&mut self) -> C {
+        self.has_opaque |= C::IS_OPAQUE;
         C::new(self.shapes.next().expect("a shape for each"), &mut self.rng)
     }
 
@@ -67,8 +69,10 @@ impl Call {
 
     /// How this call differs from the `plain` one.
     fn difference(&self, plain: &Self) -> Option<String> {
-        // Tiles may meet another of the body's panics first, and leave other cells written.
-        if self.panic.is_some() && plain.panic.is_some() && self.tiled().next().is_some() {
+        // Tiles may meet another of the body's panics first, and leave other cells written. A user's
+        // `Index` is part of the body, and the guard calls it too.
+        let is_unordered = self.has_opaque || self.tiled().next().is_some();
+        if self.panic.is_some() && plain.panic.is_some() && is_unordered {
             return None;
         }
         if self.panic != plain.panic {
@@ -98,6 +102,7 @@ pub fn compare(trials: &[Trial], driver: fn(&mut Call)) {
                 sizes: trial.sizes,
                 shapes: trial.shapes.iter(),
                 rng: Rng::with_seed(seed),
+                has_opaque: false,
                 bits: Vec::new(),
                 panic: None,
                 reports: Vec::new(),
