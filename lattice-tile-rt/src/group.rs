@@ -26,9 +26,10 @@ impl<const D: usize> Group<'_, D> {
     /// The number of iterations.
     #[inline(always)]
     pub fn count(self) -> Result<i64, Decline> {
-        let count = self.loops.iter().fold(1_i64, |count, &axis| {
-            count.saturating_mul(self.extent(axis))
-        });
+        let mut count = 1_i64;
+        for &axis in self.loops {
+            count = count.saturating_mul(self.extent(axis));
+        }
         if count <= MAX_EXTENT {
             Ok(count)
         } else {
@@ -52,6 +53,9 @@ impl<const D: usize> Group<'_, D> {
     /// How much `function` grows from each iteration to the next, if that is always the same.
     #[inline(always)]
     pub fn stride(self, function: &Affine<D>) -> Option<i64> {
+        if let [axis] = *self.loops {
+            return Some(function.steps[axis]);
+        }
         let mut moving = self
             .loops
             .iter()

@@ -22,6 +22,7 @@ mod simd;
 mod site;
 mod sweep;
 mod threads;
+mod unrolled;
 mod view;
 
 pub use view::strided::{Layout, LayoutMut, Strided};

@@ -24,7 +24,7 @@ const LANES: usize = 64;
 const ALL_LOOPS: [usize; 8] = [0, 1, 2, 3, 4, 5, 6, 7];
 
 thread_local! {
-    static RECENT: Plans<(i64, usize), ReductionPlan> = const { [const { Cell::new(None) }; 4] };
+    static RECENT: Plans<(i64, usize), ReductionPlan> = const { Plans::new() };
 }
 
 impl<const D: usize> Guard<D> {
@@ -56,10 +56,13 @@ impl<const D: usize> Guard<D> {
         } else {
             lead.size
         };
-        let plan = self.site.plan(&RECENT, &(count, size), |planner| {
-            planner.reduction(count, size)
-        });
-        let team = Team::new(self.site.threads(self.shareable, plan.useful_threads), 0)?;
+        let plan = self.site.with_plan(
+            &RECENT,
+            &(count, size),
+            |planner| Ok(planner.reduction(count, size)),
+            |plan| Ok(*plan),
+        )?;
+        let team = Team::new(self.site.threads(self.shareable, || plan.useful_threads), 0)?;
         if report::wanted() {
             let threads = team.threads();
             report::tiled(

@@ -88,3 +88,45 @@ impl Drop for Scratch {
         let _ = SPARE.try_with(|spare| spare[self.slot].set(Some(allocation)));
     }
 }
+
+/// The row tables of one call. Each starts with the one that was added before it.
+#[derive(Debug, Default)]
+pub(crate) struct Tables {
+    last: Option<Scratch>,
+    count: usize,
+}
+
+impl Tables {
+    /// Room for `rows` pointers, which lasts as long as `self`.
+    pub fn add(&mut self, rows: usize) -> Result<*mut *mut u8, Decline> {
+        let bytes = rows
+            .checked_mul(size_of::<*mut u8>())
+            .and_then(|bytes| bytes.checked_add(LINE));
+        let table = Scratch::take(Purpose::Table(self.count), bytes.ok_or(Decline::Memory)?)?;
+        let start = table.start();
+        // SAFETY: The first line of the table is kept for this, and is aligned.
+        unsafe {
+            start
+                .cast::<Option<Scratch>>()
+                .write(self.last.replace(table))
+        };
+        self.count += 1;
+        Ok(start.wrapping_add(LINE).cast())
+    }
+}
+
+impl Drop for Tables {
+    #[inline(always)]
+    fn drop(&mut self) {
+        #[inline(never)]
+        fn release(mut table: Scratch) {
+            // SAFETY: `add` wrote it, and it is read once, before the table that holds it goes.
+            while let Some(earlier) = unsafe { table.start().cast::<Option<Scratch>>().read() } {
+                table = earlier;
+            }
+        }
+        if let Some(last) = self.last.take() {
+            release(last);
+        }
+    }
+}

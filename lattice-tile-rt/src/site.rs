@@ -1,6 +1,6 @@
 //! What the macro knew about one nest.
 
-use std::cell::Cell;
+use std::cell::{Cell, Ref, RefCell};
 use std::thread::LocalKey;
 
 use lattice_tile_core::plan::{Chosen, Options, Planner};
@@ -29,8 +29,21 @@ pub struct Site {
     pub chosen: &'static [Chosen],
 }
 
-/// The last few plans that a thread made, newest first.
-pub(crate) type Plans<Nest, Plan> = [Cell<Option<(&'static Site, Nest, Plan)>>; 4];
+/// The last few plans that a thread made, and the slot that the next one replaces.
+#[derive(Debug)]
+pub(crate) struct Plans<Nest, Plan> {
+    slots: [RefCell<Option<(&'static Site, Nest, Plan)>>; 4],
+    oldest: Cell<usize>,
+}
+
+impl<Nest, Plan> Plans<Nest, Plan> {
+    pub const fn new() -> Self {
+        Self {
+            slots: [const { RefCell::new(None) }; 4],
+            oldest: Cell::new(0),
+        }
+    }
+}
 
 impl Site {
     /// Runs `tiled`. If that declines, having changed nothing, reports why and returns `true`.
@@ -44,37 +57,55 @@ impl Site {
     }
 
     /// The threads to offer the planner. The pool is not touched for work that one thread should do.
-    #[inline]
-    pub(crate) fn threads(&self, shareable: bool, useful: usize) -> usize {
-        if self.parallel && shareable && useful > 1 {
-            threads::available().min(useful)
+    #[inline(always)]
+    pub(crate) fn threads(&self, shareable: bool, useful: impl FnOnce() -> usize) -> usize {
+        match if self.parallel && shareable {
+            useful()
         } else {
             1
+        } {
+            1 => 1,
+            useful => threads::available().min(useful),
         }
     }
 
-    /// The plan for `nest`, from `recent` if this thread has just made it.
-    pub(crate) fn plan<Nest: Copy + PartialEq, Plan: Copy>(
+    /// Calls `run` with the plan for `nest`, which `make` makes unless this thread just has.
+    #[inline(always)]
+    pub(crate) fn with_plan<Nest: Copy + PartialEq, Plan: Copy, R>(
         &'static self,
         recent: &'static LocalKey<Plans<Nest, Plan>>,
         nest: &Nest,
-        make: impl FnOnce(Planner<'_>) -> Plan,
-    ) -> Plan {
-        recent.with(|recent| {
-            for (site, planned, plan) in recent.iter().filter_map(Cell::get) {
-                if std::ptr::eq(site, self) && planned == *nest {
-                    return plan;
-                }
-            }
-            let plan = make(Planner {
-                options: &self.options,
-                machine: probe::hierarchy(),
-                chosen: self.chosen,
-            });
-            recent
-                .iter()
-                .fold(Some((self, *nest, plan)), |newer, slot| slot.replace(newer));
-            plan
-        })
+        make: impl FnOnce(Planner<'_>) -> Result<Plan, Decline>,
+        run: impl FnOnce(&Plan) -> Result<R, Decline>,
+    ) -> Result<R, Decline> {
+        recent.with(
+            #[inline(always)]
+            |recent| {
+                let is_it =
+                    |entry: &&(&Site, Nest, Plan)| std::ptr::eq(entry.0, self) && entry.1 == *nest;
+                let found = recent.slots.iter().find_map(|slot| {
+                    Ref::filter_map(slot.borrow(), |entry| entry.as_ref().filter(is_it)).ok()
+                });
+                let made;
+                run(match &found {
+                    Some(entry) => &entry.2,
+                    None => {
+                        made = make(Planner {
+                            options: &self.options,
+                            machine: probe::hierarchy(),
+                            chosen: self.chosen,
+                        })?;
+                        let oldest = recent
+                            .oldest
+                            .replace((recent.oldest.get() + 1) % recent.slots.len());
+                        // The slot is in use if the body of a running nest has made this call.
+                        if let Ok(mut slot) = recent.slots[oldest].try_borrow_mut() {
+                            *slot = Some((self, *nest, made));
+                        }
+                        &made
+                    }
+                })
+            },
+        )
     }
 }

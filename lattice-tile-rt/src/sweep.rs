@@ -1,17 +1,17 @@
 //! The engine for nests that run their body once at each point of a band of loops.
 
-use std::cell::Cell;
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use lattice_tile_core::plan::{self, SweepPlan, clip};
+use lattice_tile_core::dependence::skew;
+use lattice_tile_core::plan::{self, Planner, SweepPlan, Tile, clip};
 
 use crate::decline::Decline;
 use crate::group::Group;
 use crate::guard::{Guard, MAX_EXTENT};
 use crate::report;
 use crate::simd::Isa;
-use crate::site::Plans;
+use crate::site::{Plans, Site};
 use crate::threads::Team;
 use crate::view::Place;
 
@@ -30,7 +30,7 @@ pub trait SweepLoops {
 }
 
 thread_local! {
-    static RECENT: Plans<plan::Sweep, SweepPlan> = const { [const { Cell::new(None) }; 4] };
+    static RECENT: Plans<plan::Sweep, SweepPlan> = const { Plans::new() };
 }
 
 impl<const D: usize> Guard<D> {
@@ -81,25 +81,68 @@ impl<const D: usize> Guard<D> {
         if !(nest.gains() && (self.writes_memory || L::CROSSING) || self.site.forced) {
             return Err(Decline::NoGain);
         }
-        if lattice_tile_core::dependence::skew(L::DISTANCES).saturating_mul(nest.rows) > MAX_EXTENT
-        {
-            return Err(Decline::Range);
-        }
-        nest.threads = self.site.threads(self.shareable, nest.useful_threads());
-        let plan = self
-            .site
-            .plan(&RECENT, &nest, |planner| planner.sweep(&nest));
-        let [depth, width] = if plan.tile.is_packed() {
-            [plan.tile.size()[0], plan.tile.request.strides[0]]
-        } else {
-            [0, 0]
+        nest.threads = self.site.threads(self.shareable, || nest.useful_threads());
+        let run = |plan: &SweepPlan, plane, area, scratch| {
+            let (at, isa) = (planes.place(self.first(), plane), Isa::current());
+            run_block(Block {
+                guard: self,
+                plan,
+                lead: &lead,
+                isa,
+                at,
+                area,
+                scratch,
+                loops: PhantomData,
+            });
         };
-        let pitch = width as usize * plan.tile.request.element_size;
-        let team = Team::new(plan.threads, depth.min(nest.rows) as usize * pitch)?;
-        let most_blocks = nest
-            .planes
-            .checked_mul(plan.rows.parts() * plan.columns.parts());
-        most_blocks.ok_or(Decline::Range)?;
+        // SAFETY: No dependence joins two blocks of one wave, given the distinct cells that the
+        // guard proved. There are several threads only if all captures may be shared.
+        unsafe { run_waves(self.site, &nest, &run) }
+    }
+}
+
+/// Runs the block of a plane that has these rows and skewed columns, in some scratch memory.
+type RunBlock<'a> = dyn Fn(&SweepPlan, i64, [Range<i64>; 2], *mut u8) + 'a;
+
+/// Bytes from row to row of a packed tile.
+#[inline(always)]
+fn pitch(tile: &Tile) -> usize {
+    tile.request.strides[0] as usize * tile.request.element_size
+}
+
+/// Plans `nest` and runs its blocks, wave by wave.
+///
+/// # Safety
+///
+/// If the nest is offered several threads, the blocks of a wave must be safe to run at once.
+unsafe fn run_waves(
+    site: &'static Site,
+    nest: &plan::Sweep,
+    run_block: &RunBlock<'_>,
+) -> Result<(), Decline> {
+    let make = |planner: Planner<'_>| {
+        let reach = skew(nest.distances)
+            .saturating_mul(nest.rows)
+            .saturating_add(nest.columns)
+            .max(nest.rows);
+        let plan = (reach <= MAX_EXTENT)
+            .then(|| planner.sweep(nest))
+            .filter(|plan| plan.tile.reaches(reach));
+        plan.filter(|plan| {
+            nest.planes
+                .checked_mul(plan.rows.parts() * plan.columns.parts())
+                .is_some()
+        })
+        .ok_or(Decline::Range)
+    };
+    site.with_plan(&RECENT, nest, make, |plan| {
+        let tile = &plan.tile;
+        let bytes = if tile.is_packed() {
+            tile.size()[0].min(nest.rows) as usize * pitch(tile)
+        } else {
+            0
+        };
+        let team = Team::new(plan.threads, bytes)?;
         if report::wanted() {
             let extents = [
                 ("planes", nest.planes),
@@ -107,17 +150,15 @@ impl<const D: usize> Guard<D> {
                 ("columns", nest.columns),
             ];
             report::tiled(
-                self.site,
+                site,
                 report::Plan {
                     structure: "sweep",
                     extents: &extents,
-                    tile: &plan.tile,
+                    tile,
                     threads: plan.threads,
                 },
             );
         }
-
-        let isa = Isa::current();
         for wave in 0..plan.waves() {
             let blocks = plan.blocks_in(wave);
             let run = |number: i64, scratch| {
@@ -126,25 +167,13 @@ impl<const D: usize> Guard<D> {
                 } else {
                     (number / blocks, number % blocks)
                 };
-                let (at, area) = (planes.place(self.first(), plane), plan.block(wave, block));
-                run_block(Block {
-                    guard: self,
-                    plan: &plan,
-                    lead: &lead,
-                    isa,
-                    at,
-                    area,
-                    scratch,
-                    pitch,
-                    loops: PhantomData,
-                });
+                run_block(plan, plane, plan.block(wave, block), scratch);
             };
-            // SAFETY: No dependence joins two blocks of one wave, given the distinct cells that the
-            // guard proved. There are several threads only if all captures may be shared.
+            // SAFETY: The caller's promise.
             unsafe { team.run(nest.planes * blocks, &run) };
         }
         Ok(())
-    }
+    })
 }
 
 /// A part of one plane: a rectangle in (row, skewed column).
@@ -157,7 +186,6 @@ pub struct Block<'a, L, const D: usize> {
     at: [i64; D],
     area: [Range<i64>; 2],
     scratch: *mut u8,
-    pitch: usize,
     loops: PhantomData<L>,
 }
 
@@ -196,7 +224,7 @@ impl<L: SweepLoops, const D: usize> Block<'_, L, D> {
             .map(|lines| {
                 // SAFETY: The domain is a box, so the view was proved on the whole extent, and the
                 // scratch memory holds a tile.
-                unsafe { lines.copy(self.isa, &extent, self.scratch, self.pitch) };
+                unsafe { lines.copy(self.isa, &extent, self.scratch, pitch(&self.plan.tile)) };
                 self.scratch.cast_const()
             });
         let runs = Runs {
@@ -249,7 +277,7 @@ impl<'a, L: SweepLoops, const D: usize> Iterator for Runs<'a, L, D> {
             );
         }
         let packed = self.packed.map(|tile| {
-            tile.wrapping_add((row - self.extent[0].start) as usize * self.block.pitch)
+            tile.wrapping_add((row - self.extent[0].start) as usize * pitch(&plan.tile))
         });
         Some(Run {
             at,

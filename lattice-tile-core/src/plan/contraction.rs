@@ -98,6 +98,34 @@ pub struct Contraction {
 }
 
 impl Contraction {
+    /// Columns that go to one tile together.
+    #[inline]
+    pub fn lanes(&self) -> i64 {
+        if self.copyable {
+            self.state.lanes() as i64
+        } else {
+            1
+        }
+    }
+
+    fn row_bytes(&self) -> i64 {
+        self.rows
+            .saturating_mul(self.steps)
+            .saturating_mul(self.row.size as i64)
+    }
+
+    fn column_bytes(&self) -> i64 {
+        self.steps
+            .saturating_mul(self.columns)
+            .saturating_mul(self.column.size as i64)
+    }
+
+    fn state_bytes(&self) -> i64 {
+        self.rows
+            .saturating_mul(self.columns)
+            .saturating_mul(self.state.size as i64)
+    }
+
     /// The most threads that this much work repays.
     #[inline]
     pub fn useful_threads(&self) -> usize {
@@ -129,35 +157,44 @@ pub struct ContractionPlan {
     pub rows: Split,
     /// Columns of those blocks.
     pub columns: Split,
+    /// Whether the operands are too large to be in the cache already.
+    pub prefetches: bool,
     /// Threads to use.
     pub threads: usize,
 }
 
 impl Planner<'_> {
-    /// The request for a packed tile of `column` values, for `columns` cells of `state` in a row.
-    pub fn packed_columns(&self, state: Element, column: Element, columns: i64) -> TileRequest {
+    /// The request for a packed tile of `column` values, for cells of `state`. It is one register
+    /// block wide, unless it then has more `columns` or more `steps` than the nest.
+    pub fn packed_columns(
+        &self,
+        state: Element,
+        column: Element,
+        columns: i64,
+        steps: i64,
+    ) -> TileRequest {
         let cache = self.cache();
-        let needed = usize::try_from(columns)
+        let points = self.options.points_in(&cache);
+        let elements = points * cache.period(column.size.next_power_of_two());
+        let shallow = 1
+            << (elements / usize::try_from(steps).unwrap_or(usize::MAX))
+                .max(1)
+                .ilog2();
+        let widest = usize::try_from(columns)
             .unwrap_or(usize::MAX)
-            .min(state.block_width());
-        let width = needed.next_power_of_two().max(state.lanes());
-        TileRequest::packed(cache, self.options.points_in(&cache), column.size, width)
+            .min(state.block_width().max(shallow));
+        TileRequest::packed(
+            cache,
+            points,
+            column.size,
+            widest.next_power_of_two().max(state.lanes()),
+        )
     }
 
     /// Plans one call.
     pub fn contraction(&self, nest: &Contraction) -> ContractionPlan {
-        let packed = self.packed_columns(nest.state, nest.column, nest.columns);
-        let (registers, planar) = (nest.copyable, nest.column.planes() > 1);
-        let in_place = |strides| self.request(nest.column.size, strides, Shape::Compact);
-        let request = match nest.column_strides {
-            Some(strides) if !registers || !planar && !self.packs_columns(nest, strides) => {
-                in_place(strides)
-            }
-            None if !registers => in_place([0, 1]),
-            _ => packed,
-        };
-        let tile = self.tile(request);
-        let pack_rows = registers
+        let tile = self.tile(self.column_request(nest));
+        let pack_rows = nest.copyable
             && nest
                 .row_strides
                 .is_none_or(|strides| self.packs_rows(nest, strides));
@@ -171,9 +208,9 @@ impl Planner<'_> {
         // The row values that one tile meets stay in half of L2, and the states in a share of L3.
         let row_bytes =
             panel_steps.min(if pack_rows { nest.steps } else { tile_steps }) * nest.row.size as i64;
-        let most_rows = self.machine.l2.size() as i64 / 2 / row_bytes.max(256);
         let one_pass = nest.steps <= tile_steps;
-        let states = if one_pass {
+        let most_rows = self.machine.l2.size() as i64 / 2 / row_bytes.max(256);
+        let states = if one_pass && !nest.state_in_place {
             self.machine.l2.size() / 2
         } else {
             self.machine.l3.size().min(32 << 20) / 4
@@ -192,9 +229,15 @@ impl Planner<'_> {
             (nest.columns, unit, most_columns),
         ];
         let [rows, columns] = Split::grid(axes, [8.0, 12.0], nest.batches, threads as i64);
+        let bytes = nest
+            .row_bytes()
+            .saturating_add(nest.column_bytes())
+            .saturating_add(nest.state_bytes());
+        let prefetches = bytes > self.machine.l2.size() as i64 / 2 && nest.rows > 8;
         ContractionPlan {
             tile,
             pack_rows,
+            prefetches,
             panel_steps: panel_steps.min(nest.steps),
             rows,
             columns,
@@ -202,29 +245,36 @@ impl Planner<'_> {
         }
     }
 
-    fn packs_columns(&self, nest: &Contraction, [_, across]: [i64; 2]) -> bool {
-        match self.options.pack {
-            Pack::Auto => {
-                let bytes = nest
-                    .steps
-                    .saturating_mul(nest.columns)
-                    .saturating_mul(nest.column.size as i64);
-                across != 1 && nest.columns > 1
-                    || nest.rows > 8 && bytes > self.machine.l1.size() as i64
+    /// The request for the tile of the column values, packed or in place.
+    fn column_request(&self, nest: &Contraction) -> TileRequest {
+        let in_place = |strides, shape| self.request(nest.column.size, strides, shape);
+        let packed = self.packed_columns(nest.state, nest.column, nest.columns, nest.steps);
+        let strides = match nest.column_strides {
+            strides if !nest.copyable => {
+                return in_place(strides.unwrap_or([0, 1]), Shape::Compact);
             }
-            pack => pack == Pack::Always,
+            Some(strides) if nest.column.planes() == 1 => strides,
+            _ => return packed,
+        };
+        let contiguous = strides[1] == 1 || nest.columns == 1;
+        let fits_l1 = nest.column_bytes() <= self.machine.l1.size() as i64;
+        // Values that few rows use are not worth a copy, and come fastest from memory in long runs.
+        let used_once = nest.rows <= 8;
+        match self.options.pack {
+            Pack::Always => packed,
+            Pack::Auto if !contiguous || !fits_l1 && !used_once => packed,
+            _ if contiguous && used_once && nest.column_bytes() > self.machine.l2.size() as i64 => {
+                in_place(strides, Shape::Streaming { skew: 0 })
+            }
+            _ => in_place(strides, Shape::Compact),
         }
     }
 
     fn packs_rows(&self, nest: &Contraction, [_, along]: [i64; 2]) -> bool {
         match self.options.pack {
             Pack::Auto => {
-                let bytes = nest
-                    .steps
-                    .saturating_mul(nest.rows)
-                    .saturating_mul(nest.row.size as i64);
-                let reused = nest.columns > 4 * nest.state.block_width() as i64;
-                bytes > self.machine.l1.size() as i64 && (reused || along != 1)
+                let reused = nest.columns > 4 * nest.state.block_width() as i64 && nest.rows > 8;
+                nest.row_bytes() > self.machine.l1.size() as i64 && (reused || along != 1)
             }
             pack => pack == Pack::Always,
         }

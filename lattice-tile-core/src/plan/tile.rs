@@ -212,6 +212,11 @@ impl Tile {
         ]
     }
 
+    /// Whether the tile's arithmetic is exact for coordinates up to `coordinate`.
+    pub fn reaches(&self, coordinate: i64) -> bool {
+        coordinate <= self.tiling.max_coordinate() / 4
+    }
+
     /// The form that generated code holds.
     pub fn chosen(&self) -> Chosen {
         let TileRequest {

@@ -91,10 +91,12 @@ impl Emitter<'_> {
             .filter_map(|leaf| self.put_back(leaf))
             .collect();
         code! {
-            let states = #rt::Values::new(#state_place, move |at| { #start #first_state });
-            let rows = #rt::Values::new(#row_place, move |at| #row_value);
-            let columns = #rt::Values::new(#column_place, move |at| #column_value);
-            let contraction = guard.contraction(#roles, (states, rows, columns), move |mut block| {
+            let operands = (
+                #rt::Values::new(#state_place, move |at| { #start #first_state }),
+                #rt::Values::new(#row_place, move |at| #row_value),
+                #rt::Values::new(#column_place, move |at| #column_value),
+            );
+            let contraction = guard.contraction(#roles, &operands, move |block| {
                 for panel in block.panels() {
                     for footpoint in block.footpoints(panel) {
                         for run in block.runs(footpoint) {

@@ -244,15 +244,13 @@ impl Emitter<'_> {
                 let state = self
                     .element_size(self.schedule.footprints[0].write)
                     .unwrap_or(size);
-                let columns = roles
-                    .columns
-                    .iter()
-                    .try_fold(1_i64, |count, &id| count.checked_mul(self.extent(id)?));
-                let packed = planner.packed_columns(
-                    element(state),
-                    element(size),
-                    columns.unwrap_or(i64::MAX).max(1),
-                );
+                let [columns, steps] = [&roles.columns, &roles.steps].map(|loops| {
+                    let count = loops
+                        .iter()
+                        .try_fold(1_i64, |count, &id| count.checked_mul(self.extent(id)?));
+                    count.unwrap_or(i64::MAX).max(1)
+                });
+                let packed = planner.packed_columns(element(state), element(size), columns, steps);
                 let strides = match (&leaf.kind, &roles.steps[..], &roles.columns[..]) {
                     (LeafKind::Cell(_), &[step], &[column]) => self.strides(lead, [step, column]),
                     _ => None,

@@ -38,9 +38,8 @@ pub struct Block<'a, L, O: Operands<D>, const D: usize> {
 }
 
 impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D> {
-    /// Gives every cell of the block its first state.
-    #[inline]
-    pub(super) fn start(
+    #[inline(always)]
+    pub(super) fn new(
         guard: &'a Guard<D>,
         operands: &'a O,
         schedule: &'a Schedule,
@@ -48,38 +47,16 @@ impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D>
         [rows, columns]: [Range<i64>; 2],
         scratch: *mut u8,
     ) -> Self {
-        let Schedule {
-            nest,
-            plan,
-            buffers,
-            ..
-        } = schedule;
-        let [_, row_loops, column_loops, step_loops] = guard.groups::<L>();
+        let Schedule { nest, buffers, .. } = schedule;
         let buffer = buffers.states.at(scratch).from(-rows.start, -columns.start);
-        let in_place = |wanted: bool, place: &Place<D>, groups| {
-            // SAFETY: The batch's first point is within the bounds that the view was proved for.
-            if wanted {
-                unsafe { place.exactly()?.lines(at, groups)?.matrix() }
-            } else {
-                None
-            }
-        };
-        let states = in_place(
-            nest.state_in_place,
-            &operands.states().place,
-            [row_loops, column_loops],
-        );
-        let row_values = in_place(
-            !plan.pack_rows,
-            &operands.rows().place,
-            [row_loops, step_loops],
-        );
-        let column_values = in_place(
-            !plan.tile.is_packed(),
-            &operands.columns().place,
-            [step_loops, column_loops],
-        );
-        let mut block = Self {
+        // A matrix that is packed gets its place when it is.
+        let in_place =
+            |place: &Place<D>, strides: Option<[i64; 2]>| match (place.exactly(), strides) {
+                // SAFETY: The batch's first point is within the bounds that the view was proved for.
+                (Some(addresses), Some(strides)) => unsafe { addresses.matrix(at, strides) },
+                _ => buffer,
+            };
+        Self {
             guard,
             operands,
             schedule,
@@ -88,17 +65,24 @@ impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D>
             rows,
             columns,
             panel: 0..0,
-            states: states.unwrap_or(buffer),
-            row_values: row_values.unwrap_or(buffer),
-            column_values: column_values.unwrap_or(buffer),
+            states: in_place(
+                &operands.states().place,
+                nest.state_strides.filter(|_| nest.state_in_place),
+            ),
+            row_values: in_place(&operands.rows().place, nest.row_strides),
+            column_values: in_place(&operands.columns().place, nest.column_strides),
             ahead: Ahead::NOTHING,
             owned_states: Vec::new(),
             loops: PhantomData,
-        };
-        if L::STARTS || !nest.state_in_place {
-            block.first_states();
         }
-        block
+    }
+
+    /// Gives every cell of the block its first state.
+    #[inline(always)]
+    pub(super) fn start(&mut self) {
+        if L::STARTS || !self.schedule.nest.state_in_place {
+            self.first_states();
+        }
     }
 
     #[inline(always)]
@@ -128,7 +112,7 @@ impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D>
 
     /// Hands every cell's last state to `finish`.
     #[inline(always)]
-    pub fn finish(mut self, finish: impl Fn([i64; D], O::State) + Copy) {
+    pub fn finish(&mut self, finish: impl Fn([i64; D], O::State) + Copy) {
         if !self.is_copy() {
             for (state, at) in std::mem::take(&mut self.owned_states)
                 .into_iter()
@@ -209,7 +193,7 @@ impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D>
     }
 
     /// Packs the row values of `panel`, and returns its footpoints in lexicographic order.
-    #[inline]
+    #[inline(always)]
     pub fn footpoints(
         &mut self,
         panel: Range<i64>,
@@ -218,14 +202,21 @@ impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D>
         if O::FIT_REGISTERS && self.schedule.plan.pack_rows {
             self.pack_rows();
         }
-        self.schedule
-            .plan
-            .tile
-            .footpoints([self.panel.clone(), self.columns.clone()])
+        let area = [self.panel.clone(), self.columns.clone()];
+        let mut only = self.schedule.only_tile;
+        let mut all = if only.is_none() {
+            Some(self.schedule.plan.tile.footpoints(area))
+        } else {
+            None
+        };
+        std::iter::from_fn(
+            #[inline(always)]
+            move || all.as_mut().map_or_else(|| only.take(), Iterator::next),
+        )
     }
 
     /// Packs the tile at `footpoint` if the plan says so, and returns its runs.
-    #[inline]
+    #[inline(always)]
     pub fn runs(&mut self, footpoint: [i64; 2]) -> Runs<'a> {
         let (tile, area) = (
             &self.schedule.plan.tile,
@@ -234,12 +225,10 @@ impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D>
         if O::FIT_REGISTERS && tile.is_packed() {
             self.pack_tile(tile.extent(footpoint, &area));
         }
-        let lanes = if self.is_copy() {
-            self.schedule.nest.state.lanes()
-        } else {
-            1
-        };
-        Runs::new(tile, footpoint, &area, lanes as i64)
+        match self.schedule.only_tile {
+            Some(_) => Runs::single(tile, area),
+            None => Runs::new(tile, footpoint, &area, self.schedule.nest.lanes()),
+        }
     }
 
     #[inline(always)]
@@ -376,18 +365,19 @@ impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D>
         Run { steps, columns }: &Run,
     ) {
         let length = |range: &Range<i64>| (range.end - range.start) as usize;
-        let strip = Strip {
+        let mut strip = Strip {
             states: self.states.from(rows.start, columns.start),
             row_values: self.row_values.from(rows.start, steps.start),
             column_values: self.column_values.from(steps.start, columns.start),
             rows: length(&rows),
             columns: length(columns),
             steps: length(steps),
+            prefetches: self.schedule.plan.prefetches,
             ahead: std::mem::replace(&mut self.ahead, Ahead::NOTHING),
         };
         // SAFETY: `update` made the blocks for this closure, the values are `Copy`, and the run lies
         // within the block, the panel and the tile that the matrices are valid for.
-        unsafe { blocks.run(update, &strip) };
+        unsafe { blocks.run(update, &mut strip) };
     }
 
     /// Rows that have all of the run's columns go together. The others are tried again on each half

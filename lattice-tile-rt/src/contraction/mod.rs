@@ -7,23 +7,19 @@
 mod block;
 mod buffers;
 mod runs;
+mod schedule;
 
-use std::cell::Cell;
 use std::marker::PhantomData;
 
 pub use block::Block;
-use buffers::Buffers;
-use lattice_tile_core::plan::{self, ContractionPlan, Element};
+use lattice_tile_core::plan::{self, Element};
 
+use self::schedule::Schedule;
 use crate::ask::AllCopy;
 use crate::decline::Decline;
 use crate::group::Group;
 use crate::guard::Guard;
-use crate::report;
-use crate::simd::Isa;
 use crate::simd::block::MAX_PLANES;
-use crate::site::Plans;
-use crate::threads::Team;
 use crate::view::Place;
 
 /// The role of each loop, by its number. Each list is in the order of its iterations.
@@ -122,7 +118,7 @@ where
 #[derive(Debug)]
 pub struct Contraction<'g, L, O, F, const D: usize> {
     guard: &'g Guard<D>,
-    operands: O,
+    operands: &'g O,
     run_block: F,
     loops: PhantomData<L>,
 }
@@ -135,12 +131,12 @@ impl<L, O: Operands<D, State: Copy, Row: Copy, Column: Copy>, F, const D: usize>
 impl<const D: usize> Guard<D> {
     /// A contraction of `operands`, whose blocks `run_block` runs.
     #[inline(always)]
-    pub fn contraction<L: ContractionLoops, O: Operands<D>, F: Fn(Block<'_, L, O, D>)>(
-        &self,
+    pub fn contraction<'g, L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>)>(
+        &'g self,
         _loops: L,
-        operands: O,
+        operands: &'g O,
         run_block: F,
-    ) -> Contraction<'_, L, O, F, D> {
+    ) -> Contraction<'g, L, O, F, D> {
         Contraction {
             guard: self,
             operands,
@@ -165,64 +161,12 @@ impl<const D: usize> Guard<D> {
     }
 }
 
-thread_local! {
-    static RECENT: Plans<plan::Contraction, ContractionPlan> = const { [const { Cell::new(None) }; 4] };
-}
-
-/// What all blocks of one call share.
-#[derive(Debug)]
-struct Schedule {
-    nest: plan::Contraction,
-    plan: ContractionPlan,
-    buffers: Buffers,
-    isa: Isa,
-}
-
-impl Schedule {
-    fn new(
-        site: &'static crate::site::Site,
-        mut nest: plan::Contraction,
-        shareable: bool,
-    ) -> Result<(Self, Team), Decline> {
-        nest.threads = site.threads(shareable, nest.useful_threads());
-        let plan = site.plan(&RECENT, &nest, |planner| planner.contraction(&nest));
-        let buffers = Buffers::new(&nest, &plan).ok_or(Decline::Memory)?;
-        let team = Team::new(plan.threads, buffers.bytes)?;
-        if report::wanted() {
-            let extents = [
-                ("batches", nest.batches),
-                ("rows", nest.rows),
-                ("columns", nest.columns),
-                ("steps", nest.steps),
-            ];
-            report::tiled(
-                site,
-                report::Plan {
-                    structure: "contraction",
-                    extents: &extents,
-                    tile: &plan.tile,
-                    threads: plan.threads,
-                },
-            );
-        }
-        Ok((
-            Self {
-                nest,
-                plan,
-                buffers,
-                isa: Isa::current(),
-            },
-            team,
-        ))
-    }
-}
-
-impl<L: ContractionLoops, O: Operands<D>, F: Fn(Block<'_, L, O, D>), const D: usize>
+impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const D: usize>
     Contraction<'_, L, O, F, D>
 {
     /// Plans the call and runs every block, on this thread and on helpers from the rayon pool.
     /// `is_copy` tells whether all three kinds of value are `Copy`.
-    #[inline(never)]
+    #[inline(always)]
     pub fn par_for_each_block(&self, is_copy: bool) -> Result<(), Decline> {
         let guard = self.guard;
         let [batches, rows, columns, steps] = guard.groups::<L>();
@@ -265,42 +209,21 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(Block<'_, L, O, D>), const D: us
         if !nest.gains() && !guard.site.forced {
             return Err(Decline::NoGain);
         }
-        let (schedule, team) = Schedule::new(guard.site, nest, guard.shareable)?;
-        let (row_split, column_split) = (schedule.plan.rows, schedule.plan.columns);
-        let blocks = row_split
-            .parts()
-            .checked_mul(column_split.parts())
-            .ok_or(Decline::Range)?;
-        let run = |number: i64, scratch| {
-            let (batch, block) = if nest.batches == 1 {
-                (0, number)
-            } else {
-                (number / blocks, number % blocks)
-            };
-            let parts = if blocks == 1 {
-                (0, 0)
-            } else {
-                (block / column_split.parts(), block % column_split.parts())
-            };
+        nest.threads = guard
+            .site
+            .threads(guard.shareable, || nest.useful_threads());
+        let run_block = |schedule: &Schedule, batch, row, column, scratch| {
+            let area = [
+                schedule.plan.rows.part(row),
+                schedule.plan.columns.part(column),
+            ];
             let at = guard.groups::<L>()[0].place(guard.first(), batch);
-            let area = [row_split.part(parts.0), column_split.part(parts.1)];
-            (self.run_block)(Block::start(
-                guard,
-                &self.operands,
-                &schedule,
-                at,
-                area,
-                scratch,
-            ));
+            let mut block = Block::new(guard, self.operands, schedule, at, area, scratch);
+            block.start();
+            (self.run_block)(&mut block);
         };
         // SAFETY: Blocks have different cells, which the guard proved distinct. There are several
         // threads only if everything that the closures capture may be shared.
-        unsafe {
-            team.run(
-                blocks.checked_mul(nest.batches).ok_or(Decline::Range)?,
-                &run,
-            )
-        };
-        Ok(())
+        unsafe { Schedule::run(guard.site, &nest, &run_block) }
     }
 }

@@ -20,9 +20,11 @@ pub struct Runs<'a> {
     tile: &'a Tile,
     footpoint: [i64; 2],
     extent: [Range<i64>; 2],
+    /// Whether the tile has all of its extent.
+    is_rectangle: bool,
     lanes: i64,
-    /// The first column of the next vector, and its steps if they are known already.
-    next: (i64, Option<Range<i64>>),
+    /// The first column of the next vector.
+    next: i64,
     /// The end of the block's columns.
     end: i64,
 }
@@ -37,49 +39,89 @@ impl<'a> Runs<'a> {
         lanes: i64,
     ) -> Self {
         let extent = tile.extent(footpoint, area);
-        let lanes = if tile.is_packed() { 1 } else { lanes };
-        let first = area[1].start + ((extent[1].start - area[1].start + lanes - 1) & -lanes);
+        if tile.is_packed() {
+            return Self::single(tile, extent);
+        }
+        let next = area[1].start + ((extent[1].start - area[1].start + lanes - 1) & -lanes);
         Self {
             tile,
             footpoint,
             extent,
+            is_rectangle: false,
             lanes,
-            next: (first, None),
+            next,
             end: area[1].end,
+        }
+    }
+
+    /// The one run of a tile that has all of `extent`.
+    #[inline(always)]
+    pub(super) fn single(tile: &'a Tile, extent: [Range<i64>; 2]) -> Self {
+        let Range { start: next, end } = extent[1];
+        Self {
+            tile,
+            footpoint: [0, 0],
+            extent,
+            is_rectangle: true,
+            lanes: 1,
+            next,
+            end,
         }
     }
 
     fn steps_at(&self, column: i64) -> Range<i64> {
         self.tile.run(self.footpoint, &self.extent, 0, [0, column])
     }
+
+    /// The first column after `column` that has other steps than its `steps`. The tile is convex, so
+    /// that is where the first or last of them leaves it, or one next to them enters.
+    fn end_of(&self, column: i64, steps: &Range<i64>) -> i64 {
+        let columns = |step| self.tile.run(self.footpoint, &self.extent, 1, [step, 0]);
+        let beside = [steps.start - 1, steps.end]
+            .into_iter()
+            .filter(|step| self.extent[0].contains(step));
+        let entering = beside
+            .map(columns)
+            .filter(|later| !later.is_empty() && later.start > column)
+            .map(|later| later.start);
+        entering.fold(
+            columns(steps.start).end.min(columns(steps.end - 1).end),
+            i64::min,
+        )
+    }
+
+    fn next_skewed(&mut self) -> Option<Run> {
+        while self.next < self.extent[1].end {
+            let (first, steps) = (self.next, self.steps_at(self.next));
+            self.next += self.lanes;
+            if steps.is_empty() {
+                continue;
+            }
+            if self.next < self.extent[1].end && self.steps_at(self.next) == steps {
+                self.next +=
+                    (self.end_of(self.next, &steps) - self.next + self.lanes - 1) & -self.lanes;
+            }
+            return Some(Run {
+                steps,
+                columns: first..self.next.min(self.end),
+            });
+        }
+        None
+    }
 }
 
 impl Iterator for Runs<'_> {
     type Item = Run;
 
+    #[inline(always)]
     fn next(&mut self) -> Option<Run> {
-        let last = self.extent[1].end;
-        while self.next.0 < last {
-            let first = self.next.0;
-            let steps = self.next.1.take().unwrap_or_else(|| self.steps_at(first));
-            // A tile is convex, so columns between two that have all the steps have them too.
-            let last_vector = first + ((last - 1 - first) & -self.lanes);
-            if steps == self.extent[0] && self.steps_at(last_vector) == steps {
-                self.next.0 = last_vector;
-            }
-            while self.next.1.is_none() && self.next.0 < last {
-                self.next.0 += self.lanes;
-                self.next.1 = (self.next.0 < last)
-                    .then(|| self.steps_at(self.next.0))
-                    .filter(|next| *next != steps);
-            }
-            if !steps.is_empty() {
-                return Some(Run {
-                    steps,
-                    columns: first..self.next.0.min(self.end),
-                });
-            }
+        if !self.is_rectangle {
+            return self.next_skewed();
         }
-        None
+        let (steps, columns) = (
+            self.extent[0].clone(),
+            std::mem::replace(&mut self.next, self.end)..self.end,
+        );
+        (!steps.is_empty() && !columns.is_empty()).then_some(Run { steps, columns })
     }
 }

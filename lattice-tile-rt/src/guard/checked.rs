@@ -6,6 +6,7 @@ use std::ops::{Add, Mul, Sub};
 use lattice_tile_core::domain::Affine;
 
 use crate::decline::Decline;
+use crate::unrolled::unrolled;
 
 /// An integer, and whether every operation that led to it was exact.
 #[derive(Clone, Copy, Debug)]
@@ -75,37 +76,64 @@ impl From<i64> for Checked {
 /// An affine function of a nest's `D` counters, in checked arithmetic.
 #[derive(Clone, Copy, Debug)]
 pub struct Form<const D: usize> {
-    constant: Checked,
-    steps: [Checked; D],
+    affine: Affine<D>,
+    exact: bool,
 }
 
 /// The counters of a nest, from which generated code builds its bounds and indices.
 #[inline(always)]
 pub fn counters<const D: usize>() -> [Form<D>; D] {
-    let mut counters = [Form::from(0); D];
-    for (axis, counter) in counters.iter_mut().enumerate() {
-        counter.steps[axis] = 1.into();
+    const {
+        let mut counters = [Form {
+            affine: Affine::constant(0),
+            exact: true,
+        }; D];
+        let mut axis = 0;
+        while axis < D {
+            counters[axis].affine = Affine::counter(axis);
+            axis += 1;
+        }
+        counters
     }
-    counters
 }
 
 impl<const D: usize> Form<D> {
     #[inline(always)]
     pub(crate) fn get(&self) -> Result<Affine<D>, Decline> {
-        let mut affine = Affine::constant(self.constant.get()?);
-        for (step, checked) in affine.steps.iter_mut().zip(&self.steps) {
-            *step = checked.get()?;
+        if self.exact {
+            Ok(self.affine)
+        } else {
+            Err(Decline::Range)
         }
-        Ok(affine)
+    }
+
+    /// Applies `operation` to the constants and to each pair of steps.
+    #[inline(always)]
+    fn termwise(mut self, other: Self, operation: impl Fn(i64, i64) -> (i64, bool)) -> Self {
+        let mut overflow;
+        (self.affine.constant, overflow) = operation(self.affine.constant, other.affine.constant);
+        unrolled!(axis < D => {
+            let step = operation(self.affine.steps[axis], other.affine.steps[axis]);
+            self.affine.steps[axis] = step.0;
+            overflow |= step.1;
+        });
+        Self {
+            exact: self.exact & other.exact & !overflow,
+            ..self
+        }
     }
 }
 
 impl<T: Into<Checked>, const D: usize> From<T> for Form<D> {
     #[inline(always)]
     fn from(constant: T) -> Self {
+        let Checked { value, exact } = constant.into();
         Self {
-            constant: constant.into(),
-            steps: [0.into(); D],
+            affine: Affine {
+                constant: value,
+                steps: [0; D],
+            },
+            exact,
         }
     }
 }
@@ -128,13 +156,8 @@ macro_rules! operator {
             type Output = Self;
 
             #[inline(always)]
-            fn $method(mut self, other: T) -> Self {
-                let other = other.into();
-                self.constant = self.constant.$method(other.constant);
-                for (step, other) in self.steps.iter_mut().zip(other.steps) {
-                    *step = step.$method(other);
-                }
-                self
+            fn $method(self, other: T) -> Self {
+                self.termwise(other.into(), i64::$overflowing)
             }
         }
     };
@@ -148,13 +171,18 @@ impl<T: Into<Checked>, const D: usize> Mul<T> for Form<D> {
     type Output = Self;
 
     #[inline(always)]
-    fn mul(mut self, factor: T) -> Self {
-        let factor = factor.into();
-        self.constant = self.constant * factor;
-        for step in &mut self.steps {
-            *step = *step * factor;
-        }
-        self
+    fn mul(self, factor: T) -> Self {
+        let Checked { value, exact } = factor.into();
+        self.termwise(
+            Self {
+                affine: Affine {
+                    constant: value,
+                    steps: [value; D],
+                },
+                exact,
+            },
+            i64::overflowing_mul,
+        )
     }
 }
 

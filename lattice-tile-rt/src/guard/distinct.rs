@@ -5,6 +5,7 @@ use std::ops::Range;
 use lattice_tile_core::domain::{Affine, Domain};
 
 use crate::decline::Decline;
+use crate::unrolled::unrolled;
 
 /// How a nest comes back to the cells of a written array: the dependence analysis's footprint.
 #[derive(Clone, Copy, Debug)]
@@ -31,12 +32,15 @@ impl<const D: usize> Revisits<'_, D> {
         varies: impl Fn(usize) -> bool,
     ) -> [i64; D] {
         let mut extents = [1; D];
-        for axis in (0..D).filter(|&axis| varies(axis)) {
-            let (low, high) = self.shifts.iter().fold((0, 0), |(low, high), s| {
-                (s[axis].min(low), s[axis].max(high))
-            });
-            extents[axis] = bounds[axis].end - bounds[axis].start + (high - low);
-        }
+        unrolled!(axis < D => {
+            let (mut low, mut high) = (0, 0);
+            for shift in self.shifts {
+                (low, high) = (shift[axis].min(low), shift[axis].max(high));
+            }
+            if varies(axis) {
+                extents[axis] = bounds[axis].end - bounds[axis].start + (high - low);
+            }
+        });
         if let Some((outer, inner, ratio)) = self.fold {
             extents[inner] += ratio.abs() * (std::mem::replace(&mut extents[outer], 1) - 1);
         }
@@ -51,20 +55,18 @@ pub(crate) fn strides_are_distinct<const D: usize>(
     steps: [i64; D],
     extents: [i64; D],
 ) -> Result<(), Decline> {
-    for axis in (0..D).filter(|&axis| extents[axis] > 1) {
-        let step = steps[axis].unsigned_abs();
-        let shorter = (0..D).filter(|&other| other != axis && steps[other].unsigned_abs() <= step);
-        let reach = shorter.fold(0_u64, |reach, other| {
-            reach.saturating_add(
-                steps[other]
-                    .unsigned_abs()
-                    .saturating_mul(extents[other] as u64 - 1),
-            )
+    unrolled!(axis < D => {
+        let (step, mut reach) = (steps[axis].unsigned_abs(), 0_u64);
+        unrolled!(other < D => {
+            let length = steps[other].unsigned_abs();
+            if other != axis && length <= step {
+                reach = reach.saturating_add(length.saturating_mul(extents[other] as u64 - 1));
+            }
         });
-        if step <= reach {
+        if extents[axis] > 1 && step <= reach {
             return Err(Decline::Overlap);
         }
-    }
+    });
     Ok(())
 }
 
@@ -75,12 +77,7 @@ pub(crate) fn addresses_are_distinct<const D: usize>(
     cells: &Domain<D>,
     address: impl Fn([i64; D]) -> i64,
 ) -> Result<(), Decline> {
-    let is_box = cells
-        .lower
-        .iter()
-        .chain(&cells.upper)
-        .all(|bound| bound.steps == [0; D]);
-    if is_box {
+    if super::is_box(cells) {
         let first = cells.lower.map(|bound| bound.constant);
         let extents: [i64; D] = std::array::from_fn(|d| cells.upper[d].constant - first[d]);
         let steps = steps_at(first, extents, &address);

@@ -15,8 +15,9 @@ use lattice_tile_core::domain::{Affine, Domain};
 
 use crate::arithmetic::sums_in_order;
 use crate::decline::Decline;
-use crate::scratch::Scratch;
+use crate::scratch::Tables;
 use crate::site::Site;
+use crate::unrolled::unrolled;
 
 /// Counters and numbers of cells stay below this, so that tile arithmetic cannot overflow.
 pub(crate) const MAX_EXTENT: i64 = 1 << 34;
@@ -35,7 +36,7 @@ pub struct Guard<const D: usize> {
     /// Whether every written view so far has known addresses.
     pub(crate) writes_memory: bool,
     /// The row tables of those views.
-    pub(crate) tables: Vec<Scratch>,
+    pub(crate) tables: Tables,
 }
 
 /// The domain of loops with these bounds, if each of them is entered.
@@ -45,25 +46,44 @@ pub fn entered<const D: usize>(loops: [[Form<D>; 2]; D]) -> Result<Domain<D>, De
         lower: [Affine::constant(0); D],
         upper: [Affine::constant(0); D],
     };
-    for (axis, [lower, upper]) in loops.into_iter().enumerate() {
-        (domain.lower[axis], domain.upper[axis]) = (lower.get()?, upper.get()?);
-        if extremes(&domain, &(upper - lower).get()?)?.1 <= 0 {
+    unrolled!(axis < D => {
+        (domain.lower[axis], domain.upper[axis]) = (loops[axis][0].get()?, loops[axis][1].get()?);
+    });
+    let is_box = is_box(&domain);
+    unrolled!(axis < D => {
+        let (lower, upper) = (domain.lower[axis].constant, domain.upper[axis].constant);
+        if if is_box { lower >= upper } else { is_never_entered(domain, loops[axis])? } {
             return Err(Decline::Empty);
         }
-    }
+    });
     Ok(domain)
 }
 
-/// The least and greatest value of `function` on `domain`.
+#[inline(never)]
+fn is_never_entered<const D: usize>(
+    domain: Domain<D>,
+    [lower, upper]: [Form<D>; 2],
+) -> Result<bool, Decline> {
+    Ok(extremes(domain, (upper - lower).get()?)?.1 <= 0)
+}
+
+/// The least and greatest value of `function` on `domain`. Both are passed by value, so that for a
+/// box, which never gets here, they need not be in memory.
+#[inline(never)]
+fn extremes<const D: usize>(domain: Domain<D>, function: Affine<D>) -> Result<(i64, i64), Decline> {
+    domain.extremes(&function).ok_or(Decline::Range)
+}
+
+/// Whether no bound depends on a counter.
 #[inline(always)]
-fn extremes<const D: usize>(
-    domain: &Domain<D>,
-    function: &Affine<D>,
-) -> Result<(i64, i64), Decline> {
-    if function.steps == [0; D] {
-        return Ok((function.constant, function.constant));
-    }
-    domain.extremes(function).ok_or(Decline::Range)
+fn is_box<const D: usize>(domain: &Domain<D>) -> bool {
+    let mut slopes = 0;
+    unrolled!(axis < D => {
+        unrolled!(outer < D => {
+            slopes |= domain.lower[axis].steps[outer] | domain.upper[axis].steps[outer];
+        });
+    });
+    slopes == 0
 }
 
 impl<const D: usize> Guard<D> {
@@ -79,25 +99,20 @@ impl<const D: usize> Guard<D> {
     #[inline(always)]
     pub unsafe fn new(site: &'static Site, loops: [[Form<D>; 2]; D]) -> Result<Self, Decline> {
         let domain = entered(loops)?;
-        let is_box = domain
-            .lower
-            .iter()
-            .chain(&domain.upper)
-            .all(|bound| bound.steps == [0; D]);
+        let is_box = is_box(&domain);
         let mut bounds = [const { 0..0 }; D];
-        let mut work = 1_i64;
-        for (axis, range) in bounds.iter_mut().enumerate() {
-            *range = extremes(&domain, &domain.lower[axis])?.0
-                ..extremes(&domain, &domain.upper[axis])?.1;
-            work = work.saturating_mul(range.end.wrapping_sub(range.start));
-        }
+        let (mut work, mut in_range) = (1_i64, true);
+        unrolled!(axis < D => {
+            let (lower, upper) = (domain.lower[axis], domain.upper[axis]);
+            let (start, end) = if is_box { (lower.constant, upper.constant) } else { (extremes(domain, lower)?.0, extremes(domain, upper)?.1) };
+            bounds[axis] = start..end;
+            work = work.saturating_mul(end.wrapping_sub(start));
+            in_range &= start >= -MAX_EXTENT && end <= MAX_EXTENT;
+        });
         if work < site.least_work && !site.forced {
             return Err(Decline::Small);
         }
-        if bounds
-            .iter()
-            .any(|range| range.start < -MAX_EXTENT || range.end > MAX_EXTENT)
-        {
+        if !in_range {
             return Err(Decline::Range);
         }
         Ok(Self {
@@ -107,7 +122,7 @@ impl<const D: usize> Guard<D> {
             is_box,
             shareable: true,
             writes_memory: true,
-            tables: Vec::new(),
+            tables: Tables::default(),
         })
     }
 
@@ -179,13 +194,27 @@ impl<const D: usize> Guard<D> {
 
     #[inline(always)]
     pub(crate) fn extremes(&self, function: &Affine<D>) -> Result<(i64, i64), Decline> {
-        extremes(&self.domain, function)
+        if !self.is_box {
+            return extremes(self.domain, *function);
+        }
+        let (mut least, mut greatest) = (
+            Checked::from(function.constant),
+            Checked::from(function.constant),
+        );
+        unrolled!(axis < D => {
+            let (step, Range { start, end }) = (function.steps[axis], &self.bounds[axis]);
+            let (low, high) = if step < 0 { (end - 1, *start) } else { (*start, end - 1) };
+            (least, greatest) = (least + Checked::from(low) * step, greatest + Checked::from(high) * step);
+        });
+        Ok((least.get()?, greatest.get()?))
     }
 
     /// The corner of the box at which every counter is least.
     #[inline(always)]
     pub(crate) fn first(&self) -> [i64; D] {
-        std::array::from_fn(|axis| self.bounds[axis].start)
+        let mut first = [0; D];
+        unrolled!(axis < D => { first[axis] = self.bounds[axis].start; });
+        first
     }
 
     /// The values of loop `axis` for which the line through `at` satisfies the bounds of all of

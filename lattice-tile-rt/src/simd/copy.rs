@@ -4,7 +4,7 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::ptr::copy_nonoverlapping;
 
-use super::block::{Ahead, Matrix};
+use super::block::Ahead;
 use super::{Isa, transpose};
 use crate::scratch::LINE;
 
@@ -45,24 +45,6 @@ impl Lines {
         self.entry_strides[axis] == 0 && self.strides[axis] == 1
     }
 
-    /// The same cells as a matrix, if they lie in one strided block.
-    ///
-    /// # Safety
-    ///
-    /// The row of the cell at the origin must be one that the guard proved.
-    #[inline]
-    pub unsafe fn matrix(&self) -> Option<Matrix> {
-        let strides = self
-            .strides
-            .map(|stride| (stride as isize).wrapping_mul(self.size as isize));
-        // SAFETY: The caller's promise.
-        (self.entry_strides == [0, 0]).then(|| Matrix {
-            first: unsafe { self.cell(0, 0) },
-            strides,
-            plane: 0,
-        })
-    }
-
     /// The memory that [`copy`](Self::copy) would read for `area`, if it is easy to describe.
     pub fn ahead(&self, area: &[Range<i64>; 2]) -> Ahead {
         let along = [1, 0].into_iter().find(|&axis| self.is_contiguous(axis));
@@ -80,6 +62,7 @@ impl Lines {
             stride: (self.strides[1 - along] as isize).wrapping_mul(self.size as isize),
             rows: if self.size == 0 { 0 } else { length(1 - along) },
             bytes: length(along) * self.size,
+            done: 0,
         }
     }
 
@@ -114,10 +97,13 @@ impl Lines {
     unsafe fn copy_rows(&self, [xs, ys]: [Range<i64>; 2], mut to: *mut u8, pitch: usize) {
         type Line = MaybeUninit<[u8; LINE]>;
         let bytes = (ys.end - ys.start) as usize * self.size;
-        for x in xs {
+        for x in xs.clone() {
             // SAFETY: The caller's promise. The last line overlaps the one before it.
             unsafe {
-                let from = self.cell(x, ys.start);
+                let (from, later) = (
+                    self.cell(x, ys.start),
+                    self.cell((x + 16).min(xs.end - 1), ys.start),
+                );
                 if bytes < LINE {
                     copy_nonoverlapping(from, to, bytes);
                 } else {
@@ -127,6 +113,7 @@ impl Lines {
                         to.add(at)
                             .cast::<Line>()
                             .write(from.add(at).cast::<Line>().read());
+                        super::prefetch::<false>(later.add(at));
                         offset += LINE;
                     }
                 }

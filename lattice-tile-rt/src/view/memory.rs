@@ -13,7 +13,7 @@ use crate::arithmetic::is_primitive;
 use crate::decline::Decline;
 use crate::group::Group;
 use crate::guard::{Guard, strides_are_distinct};
-use crate::scratch::{Purpose, Scratch};
+use crate::simd::block::Matrix;
 use crate::simd::copy::Lines;
 
 /// The cell at a point is `offset` elements after the start of its row. All rows start at `base`,
@@ -101,11 +101,7 @@ impl<const D: usize> Addresses<D> {
             })
         }
         .ok_or(Decline::Bounds)?;
-        let table = Scratch::take(
-            Purpose::Table(guard.tables.len()),
-            rows * size_of::<*mut u8>(),
-        )?;
-        let mut slot = table.start().cast::<*mut u8>();
+        let mut slot = guard.tables.add(rows)?;
         let addresses = Self::new::<S::Cell>(
             ptr::null_mut(),
             slot,
@@ -122,7 +118,6 @@ impl<const D: usize> Addresses<D> {
             })
         }
         .ok_or(Decline::Bounds)?;
-        guard.tables.push(table);
         if let Kind::Written(revisits) = index.kind {
             // Rows that are owned or mutably borrowed are disjoint, as if laid end to end.
             let laid_out = (entry * (end - first) as i64 + index.parts[R - 1]).get()?;
@@ -149,14 +144,30 @@ impl<const D: usize> Addresses<D> {
     /// The strides along two groups of loops, if all cells that they reach lie in one strided block.
     #[inline(always)]
     pub(crate) fn strides(&self, [x, y]: [Group<'_, D>; 2]) -> Option<[i64; 2]> {
-        let one_row = self.table.is_null()
-            || [x, y]
-                .iter()
-                .all(|group| group.stride(&self.entry) == Some(0));
-        if one_row {
-            Some([x.stride(&self.offset)?, y.stride(&self.offset)?])
+        if !self.table.is_null() && (x.stride(&self.entry)?, y.stride(&self.entry)?) != (0, 0) {
+            return None;
+        }
+        Some([x.stride(&self.offset)?, y.stride(&self.offset)?])
+    }
+
+    /// The matrix with these strides, in elements, whose first cell is the one at `at`.
+    ///
+    /// # Safety
+    ///
+    /// The guard must have proved the view at that point.
+    #[inline(always)]
+    pub(crate) unsafe fn matrix(&self, at: [i64; D], [x, y]: [i64; 2]) -> Matrix {
+        // SAFETY: The caller's promise.
+        let row = if self.table.is_null() {
+            self.base
         } else {
-            None
+            unsafe { *self.table.offset(self.entry.at(at) as isize) }
+        };
+        let bytes = |elements: i64| (elements as isize).wrapping_mul(self.size as isize);
+        Matrix {
+            first: row.wrapping_offset(bytes(self.offset.at(at))),
+            strides: [bytes(x), bytes(y)],
+            plane: 0,
         }
     }
 

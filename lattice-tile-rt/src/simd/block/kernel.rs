@@ -8,6 +8,7 @@ use super::{MAX_PLANES, Strip};
 use crate::scratch::LINE;
 use crate::simd::prefetch;
 use crate::simd::registers::{Registers, Words};
+use crate::unrolled::unrolled;
 
 /// The most vectors in a row of a block.
 const VECTORS: usize = 4;
@@ -15,17 +16,6 @@ const VECTORS: usize = 4;
 /// The types of one nest: `F` takes a state `S`, a row value `A` and a column value `B` to the next
 /// state.
 pub(crate) struct Update<S, A, B, F>(PhantomData<(S, A, B, F)>);
-
-/// Repeats `$body` with `$name` set to each constant below `$count`. The loops of a block must be
-/// unrolled for its states to be registers, and the optimiser gives up on bodies of this size.
-macro_rules! unrolled {
-    ($name:ident < $count:expr, [$($value:literal)*] $body:block) => {
-        $(if const { $value < $count } {
-            let $name: usize = $value;
-            $body
-        })*
-    };
-}
 
 impl<S, A, B, F: Fn(S, A, B) -> S> Update<S, A, B, F> {
     /// Groups of lanes in a row of `vectors`. Each takes one vector for each word of the state.
@@ -42,7 +32,7 @@ impl<S, A, B, F: Fn(S, A, B) -> S> Update<S, A, B, F> {
         size_of::<R::Vector>() / Words::<S>::SIZE
     }
 
-    /// Runs a strip in blocks of `ROWS` rows and about `WIDTH` vectors. An `EDGE` block takes any
+    /// Runs a strip in blocks of `ROWS` rows and about `WIDTH` vectors, row by row. An `EDGE` block takes any
     /// number of columns up to its width, at any stride.
     ///
     /// # Safety
@@ -61,37 +51,50 @@ impl<S, A, B, F: Fn(S, A, B) -> S> Update<S, A, B, F> {
     ) {
         type Row<R, const N: usize> = [MaybeUninit<<R as Registers>::Vector>; N];
         let Strip {
-            states,
-            row_values,
-            column_values,
+            mut states,
+            mut row_values,
+            mut column_values,
             rows,
             columns,
             steps,
+            prefetches,
             mut ahead,
         } = *strip;
         let (vector, lanes) = (size_of::<R::Vector>(), Self::lanes::<R>());
-        let ahead_per_block = ahead.rows.div_ceil(rows.div_ceil(ROWS));
+        let (mut state_row, mut value_row) = ([0; ROWS], [0; ROWS]);
+        for row in 1..ROWS {
+            state_row[row] = row.min(rows - 1) as isize * states.strides[0];
+            value_row[row] = row.min(rows - 1) as isize * row_values.strides[0];
+        }
+        // Prefetches go out a few at a time between runs of steps: a burst would stall the block.
+        let between_prefetches = if prefetches {
+            steps.div_ceil(ROWS)
+        } else {
+            steps
+        };
 
         // SAFETY: The caller's promise covers every row, column and step of the strip. Rows past the
         // last are the last again, and lanes past the last column are the first again.
         unsafe {
             let update = &*update.cast::<F>();
-            let mut top = 0;
-            while top < rows {
-                let row_at = |row: usize| (top + row).min(rows - 1) as isize;
+            let across = if EDGE {
+                1
+            } else {
+                columns / (Self::groups(WIDTH) * lanes)
+            };
+            let (mut blocks_left, mut across_left) = ((rows / ROWS).max(1) * across, across);
+            while blocks_left > 0 {
                 let state_at = |row: usize, v: usize| {
                     let (group, word) =
                         (v / Words::<S>::COUNT.max(1), v % Words::<S>::COUNT.max(1));
                     states
                         .first
-                        .offset(row_at(row) * states.strides[0] + word as isize * states.plane)
+                        .offset(state_row[row] + word as isize * states.plane)
                         .add(group * vector)
                 };
                 let mut block: [Row<R, VECTORS>; ROWS] = [[MaybeUninit::uninit(); VECTORS]; ROWS];
-                let mut row_value = [row_values.first; ROWS];
-                unrolled!(row < ROWS, [0 1 2 3 4 5 6 7] {
-                    row_value[row] = row_values.first.wrapping_offset(row_at(row) * row_values.strides[0]);
-                    unrolled!(v < Self::groups(WIDTH) * Words::<S>::COUNT, [0 1 2 3] {
+                unrolled!(row < ROWS => {
+                    unrolled!(v < Self::groups(WIDTH) * Words::<S>::COUNT, at most 4 => {
                         block[row][v] = if EDGE {
                             R::load_part::<S>(state_at(row, v), Words::<S>::SIZE as isize, columns)
                         } else {
@@ -99,62 +102,72 @@ impl<S, A, B, F: Fn(S, A, B) -> S> Update<S, A, B, F> {
                         };
                     });
                 });
-                if top + ROWS < rows {
-                    for row in ROWS..2 * ROWS {
-                        for line in 0..=(columns * Words::<S>::SIZE - 1) / LINE {
-                            prefetch::<true>(state_at(row, 0).wrapping_add(line * LINE));
+
+                let mut below = ROWS as i64;
+                let (mut row_value, mut column_value, mut left) =
+                    (row_values.first, column_values.first, steps);
+                while left > 0 {
+                    let (next_states, mut next_values) =
+                        (states.from(below, 0).first, row_values.from(below, 0).first);
+                    below += 1;
+                    if prefetches {
+                        for line in 0..(Self::groups(WIDTH) * vector).div_ceil(LINE) {
+                            prefetch::<true>(next_states.wrapping_add(line * LINE));
                         }
                         prefetch::<true>(
-                            state_at(row, 0).wrapping_add(columns * Words::<S>::SIZE - 1),
+                            next_states.wrapping_add(Self::groups(WIDTH) * vector - 1),
                         );
+                        ahead.fetch();
+                    }
+                    let run = between_prefetches.min(left);
+                    left -= run;
+                    for _ in 0..run {
+                        // Column values of another word size do not line up with the state's lanes,
+                        // and are read from memory lane by lane.
+                        let in_vectors = const { Words::<B>::SIZE == Words::<S>::SIZE };
+                        let mut loaded: [Row<R, MAX_PLANES>; VECTORS] =
+                            [[MaybeUninit::uninit(); MAX_PLANES]; VECTORS];
+                        unrolled!(group < Self::groups(WIDTH), at most 4 => {
+                            unrolled!(word < if Words::<B>::SIZE == Words::<S>::SIZE { Words::<B>::COUNT } else { 0 }, at most 4 => {
+                                let first = column_value.offset(word as isize * column_values.plane).add(group * vector);
+                                loaded[group][word] = if EDGE {
+                                    R::load_part::<B>(first, column_values.strides[1], columns)
+                                } else {
+                                    first.cast::<MaybeUninit<R::Vector>>().read_unaligned()
+                                };
+                            });
+                        });
+                        unrolled!(row < ROWS => {
+                            let value = row_value.wrapping_offset(value_row[row]);
+                            unrolled!(group < Self::groups(WIDTH), at most 4 => {
+                                let cells = block[row].as_mut_ptr().add(group * Words::<S>::COUNT).cast();
+                                if in_vectors {
+                                    let strides = [Words::<B>::SIZE as isize, vector as isize];
+                                    Self::update_lanes::<R>(update, cells, value, loaded[group].as_ptr().cast(), strides, lanes);
+                                } else {
+                                    let stride = if EDGE { column_values.strides[1] } else { Words::<B>::SIZE as isize };
+                                    let first = column_value.wrapping_offset((group * lanes) as isize * stride);
+                                    let count = if EDGE { columns } else { lanes };
+                                    Self::update_lanes::<R>(update, cells, value, first, [stride, column_values.plane], count);
+                                }
+                                // Read afresh, the row value folds into each multiplication. A
+                                // broadcast of its own costs an unfused block a fifth on Zen 4.
+                                if const { R::BROADCASTS_OPERANDS && !FUSED && size_of::<A>() == Words::<S>::SIZE } {
+                                    compiler_fence(Ordering::SeqCst);
+                                }
+                            });
+                            // Keeps rows apart, or all their broadcasts come first and spill states.
+                            compiler_fence(Ordering::SeqCst);
+                        });
+                        prefetch::<true>(next_values);
+                        next_values = next_values.wrapping_add(ROWS * size_of::<A>());
+                        row_value = row_value.wrapping_offset(row_values.strides[1]);
+                        column_value = column_value.wrapping_offset(column_values.strides[0]);
                     }
                 }
-                ahead.fetch(ahead_per_block);
 
-                let (mut along_row, mut column_value) = (0, column_values.first);
-                for _ in 0..steps {
-                    // Column values of another word size do not line up with the state's lanes, and
-                    // are read from memory lane by lane.
-                    let in_vectors = const { Words::<B>::SIZE == Words::<S>::SIZE };
-                    let mut loaded: [Row<R, MAX_PLANES>; VECTORS] =
-                        [[MaybeUninit::uninit(); MAX_PLANES]; VECTORS];
-                    unrolled!(group < Self::groups(WIDTH), [0 1 2 3] {
-                        unrolled!(word < if Words::<B>::SIZE == Words::<S>::SIZE { Words::<B>::COUNT } else { 0 }, [0 1 2 3] {
-                            let first = column_value.offset(word as isize * column_values.plane).add(group * vector);
-                            loaded[group][word] = if EDGE {
-                                R::load_part::<B>(first, column_values.strides[1], columns)
-                            } else {
-                                first.cast::<MaybeUninit<R::Vector>>().read_unaligned()
-                            };
-                        });
-                    });
-                    unrolled!(row < ROWS, [0 1 2 3 4 5 6 7] {
-                        let value = row_value[row].wrapping_offset(along_row);
-                        unrolled!(group < Self::groups(WIDTH), [0 1 2 3] {
-                            let cells = block[row].as_mut_ptr().add(group * Words::<S>::COUNT).cast();
-                            if in_vectors {
-                                let first = loaded[group].as_ptr().cast();
-                                Self::update_lanes::<R>(update, cells, value, first, [Words::<B>::SIZE as isize, vector as isize], lanes);
-                            } else {
-                                let stride = if EDGE { column_values.strides[1] } else { Words::<B>::SIZE as isize };
-                                let first = column_value.wrapping_offset((group * lanes) as isize * stride);
-                                Self::update_lanes::<R>(update, cells, value, first, [stride, column_values.plane], if EDGE { columns } else { lanes });
-                            }
-                            // Read afresh, the row value folds into each multiplication. A broadcast
-                            // of its own would cost an unfused block a fifth of its speed on Zen 4.
-                            if const { R::BROADCASTS_OPERANDS && !FUSED && size_of::<A>() == Words::<S>::SIZE } {
-                                compiler_fence(Ordering::SeqCst);
-                            }
-                        });
-                        // Keeps the rows apart, or all their broadcasts come first and spill states.
-                        compiler_fence(Ordering::SeqCst);
-                    });
-                    along_row += row_values.strides[1];
-                    column_value = column_value.wrapping_offset(column_values.strides[0]);
-                }
-
-                unrolled!(row < ROWS, [0 1 2 3 4 5 6 7] {
-                    unrolled!(v < Self::groups(WIDTH) * Words::<S>::COUNT, [0 1 2 3] {
+                unrolled!(row < ROWS => {
+                    unrolled!(v < Self::groups(WIDTH) * Words::<S>::COUNT, at most 4 => {
                         if EDGE {
                             R::store_part::<S>(state_at(row, v), columns, block[row][v]);
                         } else {
@@ -162,7 +175,14 @@ impl<S, A, B, F: Fn(S, A, B) -> S> Update<S, A, B, F> {
                         }
                     });
                 });
-                top += ROWS;
+                (blocks_left, across_left) = (blocks_left - 1, across_left - 1);
+                let mut right = (Self::groups(WIDTH) * lanes) as i64;
+                if across_left == 0 {
+                    (right, across_left) = (right * (1 - across as i64), across);
+                    (states, row_values) =
+                        (states.from(ROWS as i64, 0), row_values.from(ROWS as i64, 0));
+                }
+                (states, column_values) = (states.from(0, right), column_values.from(0, right));
             }
         }
     }
@@ -245,14 +265,14 @@ impl<S, A, B, F: Fn(S, A, B) -> S> Update<S, A, B, F> {
         // SAFETY: The caller passes valid values, which may be duplicated.
         unsafe {
             let mut row = [const { MaybeUninit::<A>::uninit() }; DEPTH];
-            unrolled!(step < DEPTH, [0 1 2 3] {
+            unrolled!(step < DEPTH, at most 4 => {
                 row[step].write(row_values.from(0, step as i64).first.cast::<A>().read());
             });
             let (mut cell, mut column, mut left) =
                 (states.first, column_values.first, strip.columns);
             while left > 0 {
                 let mut state = Words::<S>::read(cell, states.plane);
-                unrolled!(step < DEPTH, [0 1 2 3] {
+                unrolled!(step < DEPTH, at most 4 => {
                     let column = column.wrapping_offset(step as isize * column_values.strides[0]);
                     state = update(state, row[step].assume_init_read(), Words::read(column, column_values.plane));
                 });
@@ -268,17 +288,22 @@ impl<S, A, B, F: Fn(S, A, B) -> S> Update<S, A, B, F> {
 }
 
 impl super::Ahead {
-    /// Asks for up to `rows` of the rows that are left.
+    /// Asks for the next few lines, if any are left.
     #[inline(always)]
-    fn fetch(&mut self, rows: usize) {
-        for _ in 0..rows.min(self.rows) {
-            let mut offset = 0;
-            while offset < self.bytes + LINE - 1 {
-                prefetch::<false>(self.first.wrapping_add(offset.min(self.bytes - 1)));
-                offset += LINE;
+    fn fetch(&mut self) {
+        const LINES: usize = 2;
+        if self.rows > 0 {
+            for line in 0..LINES {
+                prefetch::<false>(
+                    self.first
+                        .wrapping_add((self.done + line * LINE).min(self.bytes - 1)),
+                );
             }
-            self.first = self.first.wrapping_offset(self.stride);
-            self.rows -= 1;
+            self.done += LINES * LINE;
+            if self.done >= self.bytes + self.first.addr() % LINE {
+                (self.first, self.rows, self.done) =
+                    (self.first.wrapping_offset(self.stride), self.rows - 1, 0);
+            }
         }
     }
 }

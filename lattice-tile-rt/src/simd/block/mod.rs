@@ -42,6 +42,8 @@ pub(crate) struct Ahead {
     pub stride: isize,
     pub rows: usize,
     pub bytes: usize,
+    /// Bytes of the first row that have been asked for.
+    pub done: usize,
 }
 
 impl Ahead {
@@ -50,6 +52,7 @@ impl Ahead {
         stride: 0,
         rows: 0,
         bytes: 0,
+        done: 0,
     };
 }
 
@@ -65,6 +68,8 @@ pub(crate) struct Strip {
     pub rows: usize,
     pub columns: usize,
     pub steps: usize,
+    /// Whether the operands are too large to be in the cache already.
+    pub prefetches: bool,
     pub ahead: Ahead,
 }
 
@@ -74,8 +79,9 @@ type Code = unsafe fn(update: *const (), strip: &Strip);
 /// A register block that was compiled for one nest and instruction set.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Block {
-    /// It repeats the last row if a strip has no multiple of this.
+    /// It takes a multiple of this many rows, or fewer, and then repeats the last.
     rows: usize,
+    /// A power of two, of which it takes any multiple.
     columns: usize,
     code: Code,
 }
@@ -83,7 +89,7 @@ pub(crate) struct Block {
 /// The register blocks of one nest.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Blocks {
-    /// Blocks for exactly their number of contiguous columns: widest first, then tallest first.
+    /// Blocks for contiguous columns: widest first, then tallest first.
     whole: &'static [Block],
     /// The block for any number of columns up to its own, at any stride.
     edge: Block,
@@ -92,69 +98,78 @@ pub(crate) struct Blocks {
 }
 
 impl Blocks {
-    /// Updates every state of `strip`.
+    /// Updates every state of `strip`, which it uses up.
     ///
     /// # Safety
     ///
     /// `update` must point to the closure that the blocks were compiled for, and the strip's
     /// matrices must hold its values, which may be duplicated, throughout the strip.
-    pub unsafe fn run(&self, update: *const (), strip: &Strip) {
+    pub unsafe fn run(&self, update: *const (), strip: &mut Strip) {
         let contiguous = strip.column_values.strides[1] == self.column_word as isize;
         let whole = if contiguous { self.whole } else { &[] };
-        let mut rest = *strip;
-        while rest.columns > 0 {
-            let suits = |block: &&Block| {
-                block.columns <= rest.columns && (block.rows > 1 || rest.rows == 1)
+        // The strip is changed in place: a copy of it would stall a small product.
+        let (rows, mut columns_left) = (strip.rows, strip.columns);
+        while columns_left > 0 {
+            let suits =
+                |block: &Block| block.columns <= columns_left && (block.rows > 1 || rows == 1);
+            let (family, columns) = match whole.iter().position(suits) {
+                Some(first) => (
+                    &whole[first..],
+                    columns_left & whole[first].columns.wrapping_neg(),
+                ),
+                None => (
+                    std::slice::from_ref(&self.edge),
+                    columns_left.min(self.edge.columns),
+                ),
             };
-            let tall = whole.iter().find(suits).unwrap_or(&self.edge);
-            let columns = tall.columns.min(rest.columns);
-            let lower = |rows| {
-                whole
-                    .iter()
-                    .rev()
-                    .find(|b| b.columns == tall.columns && b.rows >= rows && b.rows < tall.rows)
-            };
-            // The last one or two blocks may be lower ones, to repeat fewer rows.
-            let spare = rest.rows % tall.rows;
-            let tail = match (lower((tall.rows + spare).div_ceil(2)), lower(spare)) {
-                _ if spare == 0 || columns < tall.columns => None,
-                (Some(block), _) if rest.rows > tall.rows => Some((block, tall.rows + spare)),
-                (_, block) => block.map(|block| (block, spare)),
-            };
-            let rows = rest.rows - tail.map_or(0, |(_, rows)| rows);
-            // SAFETY: The caller's promise. Each call gets a part of the strip that its block fits.
-            unsafe {
-                if rows > 0 {
-                    (tall.code)(
-                        update,
-                        &Strip {
-                            rows,
-                            columns,
-                            ..rest
-                        },
-                    );
-                    rest.ahead = Ahead::NOTHING;
-                }
-                if let Some((block, last)) = tail {
-                    let (states, row_values) = (
-                        rest.states.from(rows as i64, 0),
-                        rest.row_values.from(rows as i64, 0),
-                    );
-                    (block.code)(
-                        update,
-                        &Strip {
-                            states,
-                            row_values,
-                            rows: last,
-                            columns,
-                            ..rest
-                        },
-                    );
-                }
+            let (states, row_values, mut rows_left) =
+                (strip.states.first, strip.row_values.first, rows);
+            while rows_left > 0 {
+                let (block, rows) = next_rows(family, rows_left);
+                (strip.rows, strip.columns) = (rows, columns);
+                // SAFETY: The caller's promise. This is a part of the strip that the block fits.
+                unsafe { (block.code)(update, strip) };
+                strip.states.first = strip.states.from(rows as i64, 0).first;
+                strip.row_values.first = strip.row_values.from(rows as i64, 0).first;
+                (strip.ahead.rows, rows_left) = (0, rows_left - rows);
             }
-            rest.states = rest.states.from(0, columns as i64);
-            rest.column_values = rest.column_values.from(0, columns as i64);
-            rest.columns -= columns;
+            (strip.states.first, strip.row_values.first) = (states, row_values);
+            strip.states.first = strip.states.from(0, columns as i64).first;
+            strip.column_values.first = strip.column_values.from(0, columns as i64).first;
+            columns_left -= columns;
         }
+    }
+}
+
+/// The block for the first of `left` rows, and how many it takes. The blocks of one width, tallest
+/// first, start `family`. Lower ones finish a strip where they repeat fewer rows.
+#[inline(always)]
+fn next_rows(family: &[Block], left: usize) -> (&Block, usize) {
+    let tall = &family[0];
+    let lower = family
+        .iter()
+        .take_while(|block| block.columns == tall.columns)
+        .skip(1);
+    if left < tall.rows {
+        return (
+            lower
+                .filter(|block| block.rows >= left)
+                .last()
+                .unwrap_or(tall),
+            left,
+        );
+    }
+    let spare = if tall.rows.is_power_of_two() {
+        left & (tall.rows - 1)
+    } else {
+        left % tall.rows
+    };
+    match lower
+        .take(1)
+        .find(|low| spare > 0 && tall.rows + spare <= 2 * low.rows)
+    {
+        Some(low) if left == tall.rows + spare => (low, left - left % low.rows),
+        Some(_) => (tall, left - spare - tall.rows),
+        None => (tall, left - spare),
     }
 }

@@ -1,0 +1,117 @@
+//! The part of a call that is the same for every nest: planning, and sharing out the blocks.
+
+/// Runs the block of a batch that has these rows and columns, in some scratch memory.use lattice_tile_core::plan::{Contraction, ContractionPlan};
+use super::buffers::Buffers;
+use super::runs::{Run, Runs};
+use crate::decline::Decline;
+use crate::report;
+use crate::simd::Isa;
+use crate::site::{Plans, Site};
+use crate::threads::Team;
+
+thread_local! {
+    static RECENT: Plans<Contraction, Schedule> = const { Plans::new() };
+}
+
+/// Runs the block of a batch that has these rows and columns, in some scratch memory.
+type RunBlock<'a> = dyn Fn(&Schedule, i64, i64, i64, *mut u8) + 'a;
+
+/// What all blocks of a call share, and what the next call with these sizes can use again.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Schedule {
+    pub nest: Contraction,
+    pub plan: ContractionPlan,
+    pub buffers: Buffers,
+    pub isa: Isa,
+    /// Blocks in a batch.
+    blocks: i64,
+    /// The footpoint of the tile that holds all steps and columns, if one does. A small product
+    /// would spend longer on finding that tile's runs than in them.
+    pub only_tile: Option<[i64; 2]>,
+}
+
+impl Schedule {
+    #[cold]
+    fn new(nest: &Contraction, plan: ContractionPlan) -> Result<Self, Decline> {
+        let blocks = plan.rows.parts().checked_mul(plan.columns.parts());
+        let blocks = blocks.filter(|blocks| blocks.checked_mul(nest.batches).is_some());
+        let blocks = blocks
+            .filter(|_| plan.tile.reaches(nest.steps.max(nest.columns)))
+            .ok_or(Decline::Range)?;
+        let all = [0..nest.steps, 0..nest.columns];
+        let mut runs = Runs::new(&plan.tile, [0, 0], &all, nest.lanes());
+        let is_all = |run: Run| [run.steps, run.columns] == all;
+        let only_tile = (plan.columns.parts() == 1
+            && plan.panel_steps == nest.steps
+            && runs.next().is_some_and(is_all))
+        .then_some([0, 0]);
+        let buffers = Buffers::new(nest, &plan).ok_or(Decline::Memory)?;
+        Ok(Self {
+            nest: *nest,
+            plan,
+            buffers,
+            isa: Isa::current(),
+            blocks,
+            only_tile,
+        })
+    }
+
+    /// Plans `nest` and runs all its blocks.
+    ///
+    /// # Safety
+    ///
+    /// If the nest is offered several threads, different blocks must be safe to run at once.
+    pub unsafe fn run(
+        site: &'static Site,
+        nest: &Contraction,
+        run_block: &RunBlock<'_>,
+    ) -> Result<(), Decline> {
+        let make = |planner: lattice_tile_core::plan::Planner<'_>| {
+            Self::new(nest, planner.contraction(nest))
+        };
+        site.with_plan(&RECENT, nest, make, |schedule| {
+            let Self { plan, blocks, .. } = schedule;
+            let team = Team::new(plan.threads, schedule.buffers.bytes)?;
+            if report::wanted() {
+                schedule.report(site);
+            }
+            let run = |number: i64, scratch| {
+                let (batch, block) = if *blocks == 1 {
+                    (number, 0)
+                } else {
+                    (number / blocks, number % blocks)
+                };
+                let across = plan.columns.parts();
+                let (row, column) = if across == 1 {
+                    (block, 0)
+                } else {
+                    (block / across, block % across)
+                };
+                run_block(schedule, batch, row, column, scratch);
+            };
+            // SAFETY: The caller's promise.
+            unsafe { team.run(blocks * nest.batches, &run) };
+            Ok(())
+        })
+    }
+
+    #[cold]
+    fn report(&self, site: &Site) {
+        let Self { nest, plan, .. } = self;
+        let extents = [
+            ("batches", nest.batches),
+            ("rows", nest.rows),
+            ("columns", nest.columns),
+            ("steps", nest.steps),
+        ];
+        report::tiled(
+            site,
+            report::Plan {
+                structure: "contraction",
+                extents: &extents,
+                tile: &plan.tile,
+                threads: plan.threads,
+            },
+        );
+    }
+}
