@@ -1,6 +1,7 @@
 //! The part of a call that is the same for every nest: planning, and sharing out the blocks.
 
-/// Runs the block of a batch that has these rows and columns, in some scratch memory.use lattice_tile_core::plan::{Contraction, ContractionPlan};
+use lattice_tile_core::plan::{Contraction, ContractionPlan};
+
 use super::buffers::Buffers;
 use super::runs::{Run, Runs};
 use crate::decline::Decline;
@@ -13,7 +14,7 @@ thread_local! {
     static RECENT: Plans<Contraction, Schedule> = const { Plans::new() };
 }
 
-/// Runs the block of a batch that has these rows and columns, in some scratch memory.
+/// Runs a block, given its batch and its parts of the rows and the columns, in some scratch memory.
 type RunBlock<'a> = dyn Fn(&Schedule, i64, i64, i64, *mut u8) + 'a;
 
 /// What all blocks of a call share, and what the next call with these sizes can use again.
