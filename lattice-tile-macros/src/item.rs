@@ -13,7 +13,7 @@ use crate::options::Options;
 use crate::refusal::{Cause, Refusal};
 use crate::schedule::Schedule;
 use crate::surroundings::Surroundings;
-use crate::syntax::{as_expr, block, block_expr, each_ident, text};
+use crate::syntax::{as_expr, block, block_expr, text};
 use crate::{emit, fuse, parse, schedule};
 
 /// Expands `#[lattice_tile(options)] item`. After an error the item is still there, as written, so
@@ -270,15 +270,7 @@ impl Walker {
             Ok(scheduled) => (Some(scheduled), Cause::BetterInside.at(&each.for_token)),
             Err(refusal) => (None, refusal),
         };
-        let mut loops = 0;
-        each_ident(each.body.to_token_stream(), &mut |ident| {
-            loops += usize::from(
-                ["for", "sum", "fold", "for_each"]
-                    .iter()
-                    .any(|word| ident == word),
-            )
-        });
-        refusal.is_of_nest = loops > 0;
+        refusal.is_of_nest = parse::has_loops(&each.body);
         self.refusals.push(refusal.clone());
 
         let reported = std::mem::replace(&mut self.in_reported_loop, true);

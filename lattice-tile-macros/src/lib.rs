@@ -20,6 +20,8 @@ mod refusal;
 mod schedule;
 mod surroundings;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 use proc_macro::TokenStream;
 

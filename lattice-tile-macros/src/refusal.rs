@@ -42,6 +42,7 @@ pub enum Cause {
     Iterator,
     /// It calls the function or method with this name.
     Impure(String),
+    Effect,
     Macro,
     EarlyExit,
     MutableBorrow,
@@ -78,6 +79,7 @@ impl Refusal {
             Cause::MayPanicEarly => "compute it into a variable before the loops",
             Cause::Iterator => "loop over a range, or over `iter()`, `iter_mut()` or `chunks(..)` of a slice",
             Cause::Impure(name) => return format!("if it has none, say so with `pure({name})`; otherwise move the call out of the loops"),
+            Cause::Effect => "assign to a cell instead, as in `c[(i, j)] = x` or `*c.get_mut(i, j) = x` with `pure(get_mut)`, or move the call out of the loops",
             Cause::Macro => "write out what it expands to, or move it out of the loops",
             Cause::EarlyExit => "test the condition in a loop of its own before this one, or use `continue`",
             Cause::MutableBorrow => "assign to the cell directly, as in `c[i] += x`",
@@ -144,6 +146,7 @@ impl fmt::Display for Refusal {
             ),
             Cause::Iterator => write!(f, "the items of `{it}` have no known positions"),
             Cause::Impure(_) => write!(f, "`{it}` may have side effects"),
+            Cause::Effect => write!(f, "`{it}` is called for an effect that cannot be followed"),
             Cause::Macro => write!(f, "the macro call `{it}` hides what it does"),
             Cause::EarlyExit => write!(f, "`{it}` makes later iterations depend on earlier ones"),
             Cause::MutableBorrow => write!(f, "what is written through `{it}` cannot be followed"),

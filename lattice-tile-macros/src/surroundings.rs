@@ -17,6 +17,9 @@ pub struct Declaration {
     pub init: Option<Expr>,
     /// Whether a `let` declares it, and nothing else has its name.
     pub is_sole_let: bool,
+    is_mutable: bool,
+    /// The number of names that are declared before it, if nothing else has its name.
+    order: Option<usize>,
 }
 
 /// Everything here is a hint, except where a method says otherwise: names are matched by spelling.
@@ -73,6 +76,57 @@ impl Surroundings {
         self.variable(name).filter(|variable| {
             variable.is_sole_let && self.function.is_some() && elsewhere == 1 && !quoted
         })
+    }
+
+    /// The closure that `name` is, if each name in it means the same throughout the function.
+    pub fn closure(&self, name: &Ident) -> Option<&syn::ExprClosure> {
+        let variable = self
+            .variable(name)
+            .filter(|variable| variable.is_sole_let && !variable.is_mutable)?;
+        let Expr::Closure(closure) = bare(variable.init.as_ref()?) else {
+            return None;
+        };
+        let mut unambiguous = closure.capture.is_none() && closure.asyncness.is_none();
+        each_ident(closure.body.to_token_stream(), &mut |used| {
+            let is_earlier =
+                |other: &Declaration| other.order.is_some() && other.order < variable.order;
+            unambiguous &=
+                mentions(&closure.inputs, used) > 0 || self.variable(used).is_none_or(is_earlier);
+        });
+        unambiguous.then_some(closure)
+    }
+
+    /// How many dereferences lead from `name` to the value that it holds locked, if it is plainly
+    /// the guard of a `Mutex`, an `RwLock` or a `RefCell`, or a reference to one.
+    pub fn lock_depth(&self, name: &Ident) -> Option<usize> {
+        let variable = self.variable(name)?;
+        if let Some(ty) = &variable.ty {
+            let Type::Path(path) = self.referent(name).unwrap_or(bare_type(ty)) else {
+                return None;
+            };
+            let guard = &path.path.segments.last()?.ident;
+            let is_guard = ["MutexGuard", "RwLockWriteGuard", "RefMut"]
+                .iter()
+                .any(|known| guard == known);
+            return is_guard.then(|| 1 + usize::from(self.referent(name).is_some()));
+        }
+        let mut init = variable.init.as_ref()?;
+        loop {
+            init = match bare(init) {
+                Expr::Try(syn::ExprTry { expr, .. })
+                | Expr::Await(syn::ExprAwait { base: expr, .. }) => expr,
+                Expr::MethodCall(call) => {
+                    match call.method.to_string().trim_start_matches("try_") {
+                        "lock" | "write" | "borrow_mut" => {
+                            return call.args.is_empty().then_some(1);
+                        }
+                        "unwrap" | "expect" | "unwrap_or_else" | "map_err" => &call.receiver,
+                        _ => return None,
+                    }
+                }
+                _ => return None,
+            };
+        }
     }
 
     /// What `name` refers to, if its declared type is a reference.
@@ -159,6 +213,8 @@ impl Surroundings {
             ty: ty.cloned(),
             init: init.cloned(),
             is_sole_let: is_let,
+            is_mutable: binding.mutability.is_some(),
+            order: Some(self.variables.len()),
         };
         // Of two variables with one name, nothing is known.
         let entry = self.variables.entry(binding.ident.to_string());
@@ -193,16 +249,16 @@ impl Visit<'_> for Surroundings {
         } else {
             None
         };
+        local
+            .init
+            .iter()
+            .for_each(|init| self.visit_local_init(init));
         self.declare(
             &local.pat,
             ty,
             local.init.as_ref().map(|init| &*init.expr),
             true,
         );
-        local
-            .init
-            .iter()
-            .for_each(|init| self.visit_local_init(init));
     }
 
     fn visit_pat_type(&mut self, typed: &syn::PatType) {

@@ -2,7 +2,7 @@
 
 use std::any::TypeId;
 use std::iter::{self, Sum};
-use std::mem::{MaybeUninit, transmute_copy};
+use std::mem::transmute_copy;
 
 /// Whether `T` is `P`. Optimised code keeps only the answer.
 #[inline(always)]
@@ -90,41 +90,6 @@ pub fn item<I: IntoIterator>(items: I, index: usize) -> I::Item {
         .into_iter()
         .nth(index)
         .expect("the guard checked the length")
-}
-
-/// A value that is computed ahead of its use, but only where the loop would compute it.
-#[derive(Debug)]
-#[repr(transparent)]
-pub struct Lazy<T>(MaybeUninit<T>);
-
-impl<T: Copy> Clone for Lazy<T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<T: Copy> Copy for Lazy<T> {}
-
-/// Computes `value` unless the loop would have `skipped` it.
-#[inline(always)]
-pub fn unless<T>(skipped: bool, value: impl FnOnce() -> T) -> Lazy<T> {
-    // Zeros keep stray denormals out of the lanes whose results are thrown away.
-    Lazy(if skipped {
-        MaybeUninit::zeroed()
-    } else {
-        MaybeUninit::new(value())
-    })
-}
-
-/// The value.
-///
-/// # Safety
-///
-/// It must not have been skipped.
-#[inline(always)]
-pub unsafe fn computed<T>(lazy: Lazy<T>) -> T {
-    // SAFETY: The caller's promise.
-    unsafe { lazy.0.assume_init() }
 }
 
 /// An operation that `reassociate` may regroup.

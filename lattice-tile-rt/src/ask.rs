@@ -2,6 +2,7 @@
 //!
 //! The macro sees no types. So generated code calls a method on `Ask(&value)`: method lookup takes
 //! the inherent method where its bound holds, and the one of [`Otherwise`] where it does not.
+//! Answers take `self` by value, so that no trait of the user's comes earlier in the lookup.
 
 use crate::guard::{Checked, Integer};
 
@@ -12,7 +13,7 @@ pub struct Ask<'a, T: ?Sized>(pub &'a T);
 impl<T: Sync + ?Sized> Ask<'_, T> {
     /// Threads may share the value.
     #[inline(always)]
-    pub fn is_sync(&self) -> bool {
+    pub fn is_sync(self) -> bool {
         true
     }
 }
@@ -20,7 +21,7 @@ impl<T: Sync + ?Sized> Ask<'_, T> {
 impl<T: Integer> Ask<'_, T> {
     /// The value in the guard's arithmetic.
     #[inline(always)]
-    pub fn integer(&self) -> Checked {
+    pub fn integer(self) -> Checked {
         self.0.checked()
     }
 }
@@ -31,40 +32,40 @@ pub trait AllCopy {}
 impl<T: AllCopy> Ask<'_, T> {
     /// The values may be packed and held in registers.
     #[inline(always)]
-    pub fn is_copy(&self) -> bool {
+    pub fn is_copy(self) -> bool {
         true
     }
 }
 
 /// The answers for types that lack the bound.
-pub trait Otherwise {
+pub trait Otherwise: Sized {
     /// The value stays on its thread.
     #[inline(always)]
-    fn is_sync(&self) -> bool {
+    fn is_sync(self) -> bool {
         false
     }
 
     /// The cells are read on one thread.
     #[inline(always)]
-    fn cells_are_sync(&self) -> bool {
+    fn cells_are_sync(self) -> bool {
         false
     }
 
     /// The cells are written on one thread.
     #[inline(always)]
-    fn cells_are_send(&self) -> bool {
+    fn cells_are_send(self) -> bool {
         false
     }
 
     /// The value is no primitive integer, so no guard that uses it passes.
     #[inline(always)]
-    fn integer(&self) -> Checked {
+    fn integer(self) -> Checked {
         Checked::INVALID
     }
 
     /// Each value is made where it is used.
     #[inline(always)]
-    fn is_copy(&self) -> bool {
+    fn is_copy(self) -> bool {
         false
     }
 }

@@ -34,7 +34,7 @@ pub mod generated {
     pub use lattice_tile_core::cache::{Geometry, Level, Policy};
     pub use lattice_tile_core::plan::{Chosen, Options, Pack, Points, Shape};
 
-    pub use crate::arithmetic::{Operation, add_to_sum, computed, empty_sum, fused, item, unless};
+    pub use crate::arithmetic::{Operation, add_to_sum, empty_sum, fused, item};
     pub use crate::ask::Ask;
     pub use crate::contraction::{ContractionLoops, Values};
     pub use crate::decline::Decline;
@@ -42,13 +42,16 @@ pub mod generated {
     pub use crate::report::{capture, left_as_written};
     pub use crate::site::Site;
     pub use crate::sweep::SweepLoops;
-    pub use crate::view::{ANY, AsOpaque, Place, index, known, measure, read, shift, write};
+    pub use crate::view::{
+        ANY, AsOpaque, Place, Point, Steps, computed, known, measure, read, shift, write,
+    };
 
     /// Traits whose methods generated code calls.
     pub mod methods {
         pub use crate::ask::Otherwise as _;
         pub use crate::view::{
-            AsLayout as _, AsOpaque as _, Borrowed as _, HeldOtherwise as _, Unmeasured as _,
+            AsLayout as _, AsOpaque as _, Borrowed as _, HeldOtherwise as _, LazyOtherwise as _,
+            Unmeasured as _,
         };
     }
 }

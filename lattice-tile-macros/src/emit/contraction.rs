@@ -90,9 +90,14 @@ impl Emitter<'_> {
             .iter()
             .filter_map(|leaf| self.put_back(leaf))
             .collect();
+        let first_state = if start.is_empty() {
+            first_state
+        } else {
+            code!({ #start #first_state })
+        };
         code! {
             let operands = (
-                #rt::Values::new(#state_place, move |at| { #start #first_state }),
+                #rt::Values::new(#state_place, move |at| #first_state),
                 #rt::Values::new(#row_place, move |at| #row_value),
                 #rt::Values::new(#column_place, move |at| #column_value),
             );
@@ -136,7 +141,7 @@ impl Emitter<'_> {
                     .map(|condition| self.expression(condition, Reach::default()))
                     .collect();
                 let value = self.expression(value, Reach::default());
-                code!(#rt::unless(!(#((#conditions))&&*), || #value))
+                code!(#rt::Ask(&|| #value).unless(!(#((#conditions))&&*)))
             }
         }
     }

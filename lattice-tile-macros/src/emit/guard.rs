@@ -3,11 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use lattice_tile_core::nest::{self as model, LoopId};
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::{Ident, Literal, TokenStream};
 
 use super::render::Reach;
 use super::{Emitter, code};
 use crate::nest::{Obligation, Symbol};
+use crate::syntax::text;
 
 const DIRECTLY: Reach = Reach {
     directly: true,
@@ -54,8 +55,10 @@ impl Emitter<'_> {
             .map(|(&id, name)| (name, &nest.outers[id].expr))
             .unzip();
         let references = (!names.is_empty()).then(|| code!(let (#(#names,)*) = (#(&#outers,)*);));
+        let unlocked = self.unlocked();
         let (rt, site, counters) = (&self.rt, &self.site, &self.counters);
         code! {
+            #unlocked
             let [#(#counters),*] = #rt::counters();
             #early
             let bounds = #bounds;
@@ -67,6 +70,30 @@ impl Emitter<'_> {
             #views
             #sharing
         }
+    }
+
+    /// Reborrows what is behind each lock whose fields are written. Through the lock's guard, one
+    /// field could not be borrowed while another is.
+    fn unlocked(&self) -> TokenStream {
+        let outers = self.nest.outers.iter().enumerate();
+        let fields = outers.filter(|(id, outer)| outer.path.len() > 1 && self.nest.is_written(*id));
+        let spelled_plainly = |name: &&Ident| {
+            let mut uses = self
+                .nest
+                .outers
+                .iter()
+                .filter(|outer| outer.base.as_ref() == Some(name));
+            uses.all(|outer| !text(&outer.expr).contains('*'))
+        };
+        let names: BTreeSet<_> = fields
+            .filter_map(|(_, outer)| outer.base.as_ref())
+            .filter(spelled_plainly)
+            .collect();
+        let reborrows = names.into_iter().filter_map(|name| {
+            let stars = vec![code!(*); self.surroundings.lock_depth(name)?];
+            Some(code!(let #name = &mut #(#stars)* #name;))
+        });
+        reborrows.collect()
     }
 
     fn symbols_in_bounds(&mut self) -> BTreeSet<model::Symbol> {
@@ -151,8 +178,8 @@ impl Emitter<'_> {
             .iter()
             .rfind(|(first, _)| !views.contains_key(*first))
         {
-            let (name, view) = (name.clone(), self.proved_view(first));
-            views.insert(first, code!(let #name = #view;));
+            let name = name.clone();
+            views.insert(first, self.proved_view(first, &name));
             for access in self.accesses_of(first) {
                 for obligation in &self.nest.spellings[access].obligations {
                     proofs.extend(self.proof(obligation));
@@ -261,6 +288,6 @@ impl Emitter<'_> {
         }));
         answers.extend(nest.calls_unknown.then(|| code!(false)));
         (self.options.parallel && !answers.is_empty())
-            .then(|| code!(guard.share_if(#(#answers)&&*);))
+            .then(|| code!(let shareable = #(#answers)&&*; guard.share_if(shareable);))
     }
 }

@@ -73,7 +73,7 @@ struct Emitter<'a> {
 }
 
 /// The variables that the templates of this module declare.
-const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction lead packable loops total counter declined cells bounds";
+const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction lead packable loops total counter declined cells bounds shareable";
 
 /// The code that replaces `plain`, the loop as written.
 pub fn emit(
@@ -127,8 +127,9 @@ pub fn emit(
     let expansion = code!({
         use #krate::__private as #rt;
         #description
-        #[allow(unused, nonstandard_style, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
-        let declined = #site.declines(#[inline(always)] || {
+        #[allow(unused, nonstandard_style)]
+        #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+        let declined = #rt::Site::declines(&#site, #[inline(always)] || {
             use #krate::__private::methods::*;
             #roles
             #tiled

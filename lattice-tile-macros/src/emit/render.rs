@@ -318,6 +318,8 @@ impl Render<'_, '_> {
             code!(#rt::Ask(&#view).in_tile(&run, at))
         } else if access.write {
             code!(#view.get_mut(#at))
+        } else if nest.is_written(access.array) {
+            code!(#view.peek(#at))
         } else {
             code!(#view.get(#at))
         };
@@ -387,8 +389,6 @@ impl VisitMut for Render<'_, '_> {
                 let check = self.emitter.fresh("checked_sum");
                 *expr = parsed(code!(#check(#expr)));
                 self.emitter.needs.sums.push(check);
-            } else if Marker::Computed.arguments(expr).is_some() && !is_wrapper {
-                *expr = parsed(code!((unsafe { #expr })));
             }
         }
     }

@@ -74,18 +74,27 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// The expression that proves and makes the view of `first`.
-    pub(super) fn proved_view(&mut self, first: AccessId) -> TokenStream {
-        let (operand, index, rt) = (self.operand(first), self.index(first), &self.rt);
-        if self.nest.spellings[first].irregular {
-            code!(#rt::AsOpaque::view(&#operand, &mut guard, #index)?)
+    /// The statements that prove the view of `first`, and call it `name`.
+    pub(super) fn proved_view(&mut self, first: AccessId, name: &Ident) -> TokenStream {
+        let word = self.nest.name_of(self.nest.model.accesses[first].array);
+        let [finder, affine] = ["at", "index"].map(|role| self.fresh(&format!("{word}_{role}")));
+        let ((definition, operand), index, rt) =
+            (self.operand(first, &finder), self.index(first), &self.rt);
+        let view = if self.nest.spellings[first].irregular {
+            code!(#rt::AsOpaque::view(&#operand, &mut guard, #affine)?)
         } else {
-            code!(#operand.view(&mut guard, #index)?)
+            code!(#operand.view(&mut guard, #affine)?)
+        };
+        code! {
+            let #finder = #definition;
+            let #affine = #index;
+            let #name = #view;
         }
     }
 
-    /// Borrows the container, with the user's own expression for the cell.
-    fn operand(&mut self, first: AccessId) -> TokenStream {
+    /// The value of `finder`, which holds the user's own expression for the cell, and the borrowed
+    /// container that goes with it.
+    fn operand(&mut self, first: AccessId, finder: &Ident) -> (TokenStream, TokenStream) {
         let (nest, rt) = (self.nest, self.rt.clone());
         let access = &nest.model.accesses[first];
         let container = &nest.outers[access.array];
@@ -99,7 +108,11 @@ impl<'a> Emitter<'a> {
                 let item = &container.expr;
                 code!(&#item)
             };
-            return code!(#rt::read(#container, move |at| { #cell }));
+            let loops = Literal::usize_unsuffixed(nest.headers.len());
+            return (
+                code!(move |at: #rt::Point<#loops>| { #cell }),
+                code!(#rt::read(#container, #finder)),
+            );
         }
         let reach = Reach {
             parameter: Some(access.array),
@@ -122,7 +135,10 @@ impl<'a> Emitter<'a> {
         } else {
             code!(#container)
         };
-        code!(#rt::write(#container.lattice_tile_mut(), move |cells, at| { #cell }) #read)
+        (
+            code!(#rt::write(#container.lattice_tile_mut(), move |cells, at| { #cell }) #read),
+            code!(#finder),
+        )
     }
 
     /// The affine index, and what the guard must know about its uses.
@@ -153,7 +169,7 @@ impl<'a> Emitter<'a> {
         });
         let known: Vec<_> = known.collect();
         let parts: Vec<_> = access.index.iter().map(|part| self.form(part)).collect();
-        let mut index = code!(#rt::index::<{ #rt::known(&[#(#known),*]) }, _, _>([#(#parts),*]));
+        let mut index = code!(#rt::Steps::<{ #rt::known(&[#(#known),*]) }>::index([#(#parts),*]));
 
         let accesses = self.accesses_of(first);
         if accesses.iter().any(|&id| nest.spellings[id].sliced) {

@@ -2,7 +2,7 @@
 
 use lattice_tile_core::nest::{Linear, Poly};
 use quote::ToTokens;
-use syn::{BinOp, Expr, UnOp};
+use syn::{BinOp, Expr, Stmt, UnOp};
 
 use super::Reader;
 use crate::nest::{Atom, Certainty, Nest, Obligation, OuterId, Step, Symbol};
@@ -43,7 +43,7 @@ impl Reader<'_> {
                 .as_ref()
                 .is_some_and(|value| self.is_computed(value)),
             (Expr::Binary(binary), _) => matches!(binary.op, BinOp::Add(_) | BinOp::Mul(_)),
-            _ => false,
+            _ => same_value(&self.nest, read).is_some_and(|same| self.is_computed(same)),
         }
     }
 
@@ -94,10 +94,13 @@ impl Reader<'_> {
             Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_)) => {
                 (Linear::from(0).plus(-1, &operand(self, &unary.expr)?), true)
             }
-            Expr::Cast(cast) if !invariant && is_integer_type(&cast.ty) => {
-                let form = operand(self, &cast.expr)?;
-                if self.is_computed(&cast.expr) {
-                    obligations.push(Obligation::Fits(form.clone(), cast.expr.clone()));
+            _ if !invariant && let Some(same) = same_value(&self.nest, read) => {
+                return operand(self, &same.clone());
+            }
+            _ if !invariant && let Some(inner) = converted(read) => {
+                let form = operand(self, inner)?;
+                if self.is_computed(inner) {
+                    obligations.push(Obligation::Fits(form.clone(), inner.clone().into()));
                 }
                 (Some(form), true)
             }
@@ -185,9 +188,45 @@ impl Reader<'_> {
     }
 }
 
-fn is_integer_type(ty: &syn::Type) -> bool {
-    let name = text(ty);
-    name.starts_with(['u', 'i']) && primitive_size(&name).is_some()
+/// The last expression of a block of `let`s, or `x` in `*&x`.
+fn same_value<'e>(nest: &'e Nest, read: &'e Expr) -> Option<&'e Expr> {
+    match bare(read) {
+        Expr::Block(inner) => match inner.block.stmts.split_last()? {
+            (Stmt::Expr(value, None), lets)
+                if lets.iter().all(|each| matches!(each, Stmt::Local(_))) =>
+            {
+                Some(value)
+            }
+            _ => None,
+        },
+        Expr::Unary(syn::ExprUnary {
+            op: UnOp::Deref(_),
+            expr,
+            ..
+        }) => match bare(nest.value_of(expr)) {
+            Expr::Reference(borrow) => Some(&borrow.expr),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+/// `x` in `x as T`, `T::from(x)` or `T::try_from(x).unwrap()`, for an integer type `T`.
+fn converted(read: &Expr) -> Option<&Expr> {
+    let is_integer = |name: &str| name.starts_with(['u', 'i']) && primitive_size(name).is_some();
+    let (call, function) = match bare(read) {
+        Expr::Cast(cast) => return is_integer(&text(&cast.ty)).then_some(&cast.expr),
+        Expr::MethodCall(unwrap) if unwrap.method == "unwrap" || unwrap.method == "expect" => {
+            (bare(&unwrap.receiver), "::try_from")
+        }
+        other => (other, "::from"),
+    };
+    let Expr::Call(call) = call else { return None };
+    call.args.first().filter(|_| {
+        text(&call.func)
+            .strip_suffix(function)
+            .is_some_and(is_integer)
+    })
 }
 
 /// Whether `read` mentions nothing that changes from one iteration to the next. That the arrays in

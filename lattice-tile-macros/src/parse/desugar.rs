@@ -1,17 +1,103 @@
 //! Loops in disguise, rewritten as `for` loops.
 
 use proc_macro2::{Ident, Span};
+use syn::visit::{self, Visit};
 use syn::{Expr, ExprClosure, ExprForLoop, ExprMethodCall, Pat, parse_quote, parse_quote_spanned};
 
 use crate::nest::Marker;
-use crate::syntax::{bare, bare_pattern, mentions};
+use crate::syntax::{bare, bare_pattern, mentions, text};
 
-/// The last argument of `call`, if that is a plain closure with this many parameters.
-pub(super) fn closure_argument(call: &ExprMethodCall, parameters: usize) -> Option<&ExprClosure> {
-    let Expr::Closure(closure) = bare(call.args.last()?) else {
+/// The methods that make one iterator from another, and are understood.
+pub(super) const ADAPTORS: &[&str] = &[
+    "rev",
+    "step_by",
+    "skip",
+    "take",
+    "enumerate",
+    "zip",
+    "copied",
+    "cloned",
+    "map",
+    "filter",
+];
+
+/// Whether `expr` is plainly an iterator.
+pub(super) fn is_iterator(expr: &Expr) -> bool {
+    let Expr::MethodCall(call) = bare(expr) else {
+        return matches!(bare(expr), Expr::Range(_)) || zip_as_method(expr).is_some();
+    };
+    match call.method.to_string().trim_end_matches("_mut") {
+        "iter" | "chunks" | "chunks_exact" | "windows" => true,
+        // `Option` has these too.
+        "take" | "zip" | "copied" | "cloned" | "map" | "filter" => is_iterator(&call.receiver),
+        other => ADAPTORS.contains(&other),
+    }
+}
+
+/// Whether the items of the iterator `expr` are plainly no references to cells.
+fn yields_values(expr: &Expr) -> bool {
+    match bare(expr) {
+        Expr::MethodCall(call) => {
+            ["map", "copied", "cloned"]
+                .iter()
+                .any(|name| call.method == name)
+                || call.method != "zip" && yields_values(&call.receiver)
+        }
+        other => matches!(other, Expr::Range(_)),
+    }
+}
+
+/// `zip(a, b)` as `a.zip(b)`.
+pub(super) fn zip_as_method(expr: &Expr) -> Option<Expr> {
+    let Expr::Call(call) = bare(expr) else {
         return None;
     };
-    (closure.inputs.len() == parameters && closure.asyncness.is_none()).then_some(closure)
+    let is_zip = ["zip", "iter::zip", "std::iter::zip", "core::iter::zip"]
+        .contains(&text(&call.func).trim_start_matches("::").trim());
+    let (left, right) = (call.args.first()?, call.args.get(1).filter(|_| is_zip)?);
+    Some(parse_quote_spanned!(call.paren_token.span.join()=> (#left).zip(#right)))
+}
+
+/// The last argument of `call` as a closure, if it is a plain one with this many parameters, or the
+/// name of a function.
+pub(super) fn closure_argument(call: &ExprMethodCall, parameters: usize) -> Option<ExprClosure> {
+    match bare(call.args.last()?) {
+        Expr::Closure(closure) => (closure.inputs.len() == parameters
+            && closure.asyncness.is_none())
+        .then(|| closure.clone()),
+        Expr::Path(function) => {
+            let names = ["first", "second"].map(|name| Ident::new(name, Span::mixed_site()));
+            let names = names.get(..parameters)?;
+            Some(parse_quote_spanned!(call.method.span()=> |#(#names),*| #function(#(#names),*)))
+        }
+        _ => None,
+    }
+}
+
+/// Whether `code` has a `for` loop, plain or in disguise.
+pub fn has_loops(code: &syn::Block) -> bool {
+    struct Search(bool);
+    impl Visit<'_> for Search {
+        fn visit_expr(&mut self, expr: &Expr) {
+            self.0 = self.0 || as_for_loop(expr).is_some() || reduction_as_loop(expr).is_some();
+            visit::visit_expr(self, expr);
+        }
+    }
+    let mut search = Search(false);
+    search.visit_block(code);
+    search.0
+}
+
+/// `matches!(value, pattern)` as a `match`.
+pub(super) fn matches_as_match(call: &syn::Macro) -> Option<Expr> {
+    let parts = |input: syn::parse::ParseStream<'_>| {
+        let (value, _): (Expr, syn::Token![,]) = (input.parse()?, input.parse()?);
+        let arm: proc_macro2::TokenStream = input.parse()?;
+        syn::parse2(quote::quote!((match (#value) { #arm => true, _ => false })))
+    };
+    call.parse_body_with(parts)
+        .ok()
+        .filter(|_| call.path.is_ident("matches"))
 }
 
 /// A closure's parameter as the pattern of a `for`, which has no type.
@@ -36,24 +122,84 @@ pub fn as_for_loop(expr: &Expr) -> Option<ExprForLoop> {
     }
 }
 
-/// `cells.fill(value)` as a loop.
-pub(super) fn fill_as_loop(expr: &Expr) -> Option<ExprForLoop> {
-    let Expr::MethodCall(call) = bare(expr) else {
-        return None;
-    };
+/// A call of `fill` or `copy_from_slice` as the statements that do the same.
+pub(super) fn slice_method_as_loop(call: &ExprMethodCall) -> Option<Vec<syn::Stmt>> {
     let (cells, value) = (
         &call.receiver,
-        call.args
-            .first()
-            .filter(|_| call.method == "fill" && call.args.len() == 1)?,
+        call.args.first().filter(|_| call.args.len() == 1)?,
     );
-    let cell = Ident::new("filled", Span::mixed_site());
-    Some(
-        parse_quote_spanned!(call.method.span()=> for #cell in (#cells.iter_mut()) { *#cell = #value; }),
-    )
+    let [cell, from] = ["filled", "copied"].map(|name| Ident::new(name, Span::mixed_site()));
+    let span = call.method.span();
+    match call.method.to_string().as_str() {
+        "fill" => {
+            Some(parse_quote_spanned!(span=> for #cell in (#cells.iter_mut()) { *#cell = #value; }))
+        }
+        "copy_from_slice" => Some(parse_quote_spanned!(span=>
+            assert_eq!(#cells.len(), (#value).len());
+            for (#cell, #from) in (#cells.iter_mut().zip((#value).iter())) { *#cell = *#from; }
+        )),
+        _ => None,
+    }
 }
 
-/// A call of `sum` or `fold` as a block: a `let`, a loop that updates that variable, and its value.
+/// The first value and the update of `total` for a call of `count`, `any`, `all`, `min`, `max` or
+/// `reduce`, whose item is `term`.
+fn simple_reduction(
+    call: &ExprMethodCall,
+    total: &Ident,
+    term: &Ident,
+) -> Option<(Expr, Pat, Expr)> {
+    let (span, items) = (call.method.span(), &call.receiver);
+    let extreme = |function: Expr| {
+        // A reference to a cell could not outlive its step.
+        yields_values(items).then_some(())?;
+        let (best, option) = (
+            Ident::new("best", Span::mixed_site()),
+            quote::quote!(::core::option::Option),
+        );
+        let next = parse_quote_spanned!(span=> #option::Some(match #total {
+            #option::Some(#best) => #function(#best, #term),
+            #option::None => #term,
+        }));
+        Some((parse_quote!(#option::None), parse_quote!(#term), next))
+    };
+    match (
+        call.method.to_string().as_str(),
+        call.args.first().map(bare),
+    ) {
+        ("count", None) => Some((
+            parse_quote!(0_usize),
+            parse_quote!(_),
+            parse_quote!(#total + 1),
+        )),
+        ("min" | "max", None) => {
+            let method = &call.method;
+            extreme(parse_quote!(::core::cmp::Ord::#method))
+        }
+        ("reduce", Some(function @ Expr::Path(_))) => extreme(function.clone()),
+        // Closures further up would run, and might panic, after the answer is known.
+        (name @ ("any" | "all"), Some(_))
+            if !text(items).contains('|') && mentions(items, &Ident::new("map", span)) == 0 =>
+        {
+            let closure = closure_argument(call, 1)?;
+            let (test, all) = (&closure.body, name == "all");
+            let next = if all {
+                parse_quote!(#total && (#test))
+            } else {
+                parse_quote!(#total || (#test))
+            };
+            Some((
+                parse_quote!(#all),
+                untyped(&closure.inputs[0]).clone(),
+                next,
+            ))
+        }
+        _ => None,
+    }
+}
+
+/// A call of `sum`, `fold` or their kind as a block: a `let`, a loop that updates that variable, and
+/// its value.
 pub fn reduction_as_loop(expr: &Expr) -> Option<syn::Block> {
     let Expr::MethodCall(call) = bare(expr) else {
         return None;
@@ -65,6 +211,15 @@ pub fn reduction_as_loop(expr: &Expr) -> Option<syn::Block> {
         return Some(parse_quote_spanned!(span=> {
             let mut #total = #empty #ty();
             for #term in (#items) { #total = #add(#total, #term); }
+            #total
+        }));
+    }
+    if is_iterator(items)
+        && let Some((first, item, next)) = simple_reduction(call, &total, &term)
+    {
+        return Some(parse_quote_spanned!(span=> {
+            let mut #total = #first;
+            for #item in (#items) { #total = #next; }
             #total
         }));
     }

@@ -9,7 +9,7 @@ use syn::{BinOp, Expr, Pat, Stmt, UnOp};
 use super::scope::Binding;
 use super::statement::check_attributes;
 use super::{Reader, desugar, purity};
-use crate::nest::{Atom, LocalId, Marker, Nest};
+use crate::nest::{Atom, Certainty, LocalId, Marker, Nest};
 use crate::refusal::{Cause, Refusal, Result};
 use crate::syntax::{as_ident, bare, block_expr, is_compound};
 
@@ -25,7 +25,8 @@ impl Reader<'_> {
         match expr {
             Expr::Path(_) => match as_ident(expr).and_then(|name| self.lookup(name)) {
                 Some(Binding::Local(id, _)) => Ok(self.nest.placeholder(Atom::Local(id), expr)),
-                _ => Ok(expr.clone()),
+                Some(_) => Err(Cause::Unsupported.at(expr)),
+                None => Ok(expr.clone()),
             },
             Expr::Assign(assign) => {
                 check_attributes(&assign.attrs)?;
@@ -124,12 +125,14 @@ impl Reader<'_> {
             | Expr::Struct(_)
             | Expr::Tuple(_)
             | Expr::Unary(_) => self.operands(expr),
-            Expr::Break(_) | Expr::Continue(_) | Expr::Return(_) | Expr::Try(_) => {
-                Err(Cause::EarlyExit.at(expr))
+            Expr::Return(_) | Expr::Try(_) => Err(Cause::EarlyExit.at(expr)),
+            Expr::Macro(call) => match desugar::matches_as_match(&call.mac) {
+                Some(test) => self.expr(&test),
+                None => Err(Cause::Macro.at(&call.mac.path)),
+            },
+            Expr::While(_) | Expr::Loop(_) | Expr::Break(_) | Expr::Continue(_) => {
+                self.free_control(expr)
             }
-            Expr::Macro(call) => Err(Cause::Macro.at(&call.mac.path)),
-            Expr::While(repeat) => Err(Cause::Unsupported.at(&repeat.while_token)),
-            Expr::Loop(repeat) => Err(Cause::Unsupported.at(&repeat.loop_token)),
             Expr::ForLoop(each) => Ok(block_expr(vec![self.for_loop(each)?])),
             _ => Err(Cause::Unsupported.at(expr)),
         }
@@ -188,7 +191,7 @@ impl Reader<'_> {
     }
 
     /// Declares the variables of a pattern that `value` is tested against.
-    fn declare_from(&mut self, pattern: &Pat, value: &Expr) -> Result<Pat> {
+    pub(super) fn declare_from(&mut self, pattern: &Pat, value: &Expr) -> Result<Pat> {
         let pattern = self.declare(pattern, true)?;
         for id in self.nest.locals_in(&pattern) {
             // Never emitted: it only records what the variable depends on.
@@ -203,8 +206,7 @@ impl Reader<'_> {
         let value = self.expr(&choice.expr)?;
         for arm in &mut read.arms {
             check_attributes(&std::mem::take(&mut arm.attrs))?;
-            let outer = std::mem::replace(&mut self.certainty, crate::nest::Certainty::Fenced);
-            self.scoped(|reader| {
+            let read_arm = |reader: &mut Self| {
                 if let Pat::Guard(guarded) = &mut arm.pat {
                     *guarded.pat = reader.declare_from(&guarded.pat, &value)?;
                     *guarded.guard = reader.expr(&guarded.guard)?;
@@ -214,8 +216,8 @@ impl Reader<'_> {
                 *arm.body = reader.expr(&arm.body)?;
                 arm.comma.get_or_insert_default();
                 Ok(())
-            })?;
-            self.certainty = outer;
+            };
+            self.perhaps(Certainty::Fenced, |reader| reader.scoped(read_arm))?;
         }
         Ok(Expr::Match(syn::ExprMatch {
             attrs: Vec::new(),
@@ -234,11 +236,26 @@ impl Reader<'_> {
             return self.operands(expr);
         }
         // A fault in the receiver comes first in the source.
-        self.expr(&call.receiver)?;
+        let receiver = self.expr(&call.receiver)?;
+        if purity::takes_callback(&name) {
+            let mut read = call.clone();
+            for (position, argument) in read.args.iter_mut().enumerate() {
+                *argument = if position + 1 == call.args.len() {
+                    self.callback(argument, &receiver)?
+                } else {
+                    self.expr(argument)?
+                };
+            }
+            *read.receiver = receiver;
+            return Ok(Expr::MethodCall(read));
+        }
         Err(Cause::Impure(name).at(call))
     }
 
     fn call(&mut self, call: &syn::ExprCall) -> Result<Expr> {
+        if let Some(value) = self.inlined(call)? {
+            return Ok(value);
+        }
         let Expr::Path(callee) = bare(&call.func) else {
             return Err(Cause::Unsupported.at(call));
         };
@@ -351,7 +368,7 @@ pub(super) fn only_outermost_writes(nest: &Nest, statement: &Stmt) -> bool {
     writes.foreign == 0
 }
 
-fn assignment_target(expr: &Expr) -> Option<&Expr> {
+pub(super) fn assignment_target(expr: &Expr) -> Option<&Expr> {
     match expr {
         Expr::Assign(assign) => Some(&assign.left),
         Expr::Binary(binary) if is_compound(&binary.op) => Some(&binary.left),

@@ -2,24 +2,32 @@
 
 use lattice_tile_core::nest::Linear;
 use proc_macro2::Ident;
-use syn::{Expr, ExprClosure, ExprMethodCall, Pat, RangeLimits, Stmt, Type, parse_quote};
+use syn::{Expr, ExprMethodCall, Pat, RangeLimits, Stmt, Type, parse_quote};
 
 use super::Reader;
-use super::desugar::closure_argument;
+use super::closure::Closure;
+use super::desugar::{self, closure_argument};
+use super::pattern::Item;
 use super::place::{Place, Window, both_names};
 use super::scope::Binding;
 use crate::nest::{Atom, Obligation, Step};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{as_ident, bare, bare_pattern};
+use crate::syntax::{as_ident, bare, bare_pattern, block, statement};
+
+/// What reads the code that an item goes to, and adds its statements to a list.
+type Consumer<'c, 'a> = &'c mut dyn FnMut(&mut Reader<'a>, Item, &mut Vec<Stmt>) -> Result<()>;
 
 /// An iterator.
+#[derive(Clone)]
 pub(super) struct Source {
-    /// `None` if it has no end. A negative count is none.
+    /// `None` if it has no end, or none that is affine: the guard then proves that it lasts as long
+    /// as the loop. A negative count is none.
     pub count: Option<Linear>,
     kind: Kind,
     original: Expr,
 }
 
+#[derive(Clone)]
 enum Kind {
     Range {
         first: Linear,
@@ -39,16 +47,15 @@ enum Kind {
     },
     Enumerate(Box<Source>),
     Zip(Box<[Source; 2]>),
-    Copied(Box<Source>, Ident),
-    Map(Box<Source>, ExprClosure),
+    /// An adaptor that sees one item at a time, whatever its position.
+    Stage(Box<Source>, Stage),
 }
 
-/// What a pattern is bound to.
-pub(super) enum Item {
-    Value(Expr),
-    /// A place, or a reference to one, and the expression that it stands for.
-    Place(Place, Expr),
-    Tuple(Vec<Item>),
+#[derive(Clone)]
+enum Stage {
+    Copied(Ident),
+    Map(Closure),
+    Filter(Closure),
 }
 
 impl Source {
@@ -62,9 +69,15 @@ impl Source {
     }
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
     /// Reads what a `for` iterates over.
     pub(super) fn source_of(&mut self, expr: &Expr) -> Result<Source> {
+        if let Some(Binding::Iterator(source)) = as_ident(expr).and_then(|name| self.lookup(name)) {
+            return Ok(*source);
+        }
+        if let Some(zipped) = desugar::zip_as_method(expr) {
+            return self.source_of(&zipped);
+        }
         let original = bare(expr).clone();
         let unknown = || Cause::Iterator.at(bare(expr));
         let (count, kind) = match bare(expr) {
@@ -80,7 +93,12 @@ impl Reader<'_> {
                     .as_ref()
                     .map(|(_, end)| end.plus(-1, &first)?.plus(inclusive, &1.into()));
                 let end = end.map_or(start.clone(), |(end, _)| end);
-                self.nest.ranges.push(parse_quote!((#start)..(#end)));
+                self.nest.ranges.push(Expr::Range(syn::ExprRange {
+                    attrs: Vec::new(),
+                    start: Some(start.into()),
+                    limits: RangeLimits::HalfOpen(Default::default()),
+                    end: Some(end.into()),
+                }));
                 (
                     count.map(|count| count.ok_or_else(unknown)).transpose()?,
                     Kind::Range {
@@ -161,29 +179,28 @@ impl Reader<'_> {
                 )
             }));
         }
-        let known = [
-            "rev",
-            "step_by",
-            "skip",
-            "take",
-            "enumerate",
-            "zip",
-            "copied",
-            "cloned",
-            "map",
-        ];
-        if !known.contains(&name.as_str()) {
+        if !desugar::ADAPTORS.contains(&name.as_str()) {
             return Ok(None);
         }
         let source = self.source_of(&call.receiver)?;
         let count = source.count.clone();
         Ok(match (name.as_str(), argument) {
             ("enumerate", None) => Some((count, Kind::Enumerate(source.into()))),
-            ("copied" | "cloned", None) => {
-                Some((count, Kind::Copied(source.into(), call.method.clone())))
-            }
-            ("map", Some(_)) => closure_argument(call, 1)
-                .map(|closure| (count, Kind::Map(source.into(), closure.clone()))),
+            ("copied" | "cloned", None) => Some((
+                count,
+                Kind::Stage(source.into(), Stage::Copied(call.method.clone())),
+            )),
+            ("map" | "filter", Some(_)) => closure_argument(call, 1).map(|closure| {
+                let stage = if name == "map" {
+                    Stage::Map
+                } else {
+                    Stage::Filter
+                };
+                (
+                    count,
+                    Kind::Stage(source.into(), stage(self.closure(closure))),
+                )
+            }),
             ("zip", Some(other)) => {
                 let other = self.source_of(other)?;
                 self.shorter(count, other.count.clone())
@@ -257,11 +274,13 @@ impl Reader<'_> {
             ("rev", None) => (count.clone(), count?.plus(-1, &1.into())?, (-1).into()),
             ("take", Some(amount)) => (self.shorter(count, Some(amount))?, 0.into(), 1.into()),
             ("skip", Some(amount)) => (Some(count?.plus(-1, &amount)?), amount, 1.into()),
-            ("step_by", Some(step)) => (
-                Some(self.floor_div(&count?.plus(1, &step)?.plus(-1, &1.into())?, &step)?),
-                0.into(),
-                step,
-            ),
+            ("step_by", Some(step)) => {
+                self.nest
+                    .obligations
+                    .push(Obligation::Room(step.plus(-1, &1.into())?));
+                let rounded_up = count?.plus(1, &step)?.plus(-1, &1.into())?;
+                (self.floor_div(&rounded_up, &step), 0.into(), step)
+            }
             _ => return None,
         })
     }
@@ -328,10 +347,21 @@ impl Reader<'_> {
                 Item::Place(place, original.clone())
             }
             Kind::Strided {
-                source,
+                source: inner,
                 first,
                 step,
-            } => self.item(source, &along(first, step)?, out)?,
+            } => {
+                let position = along(first, step)?;
+                if let (None, Some(count)) = (&source.count, &inner.count) {
+                    let room = count
+                        .plus(-1, &position)
+                        .and_then(|room| room.plus(-1, &1.into()));
+                    self.nest
+                        .obligations
+                        .push(Obligation::Room(room.ok_or_else(overflow)?));
+                }
+                self.item(inner, &position, out)?
+            }
             Kind::Enumerate(source) => Item::Tuple(vec![
                 Item::Value(counter(self, position.clone(), None)),
                 self.item(source, position, out)?,
@@ -342,141 +372,78 @@ impl Reader<'_> {
                     .map(|source| self.item(source, position, out))
                     .collect::<Result<_>>()?,
             ),
-            Kind::Copied(source, method) => match self.item(source, position, out)? {
-                Item::Place(place, original) if method == "copied" => Item::Place(
+            Kind::Stage(source, stage) => {
+                let item = self.item(source, position, out)?;
+                self.stage(stage, item, original, out)?
+            }
+        })
+    }
+
+    /// What `stage` makes of `item`. After a filter, positions are unknown.
+    fn stage(
+        &mut self,
+        stage: &Stage,
+        item: Item,
+        original: &Expr,
+        out: &mut Vec<Stmt>,
+    ) -> Result<Item> {
+        Ok(match (stage, item) {
+            (Stage::Copied(method), Item::Place(place, original)) if method == "copied" => {
+                Item::Place(
                     Place {
                         is_reference: false,
                         ..place
                     },
                     original,
-                ),
-                item => {
-                    let reference = self.value(item)?;
-                    Item::Value(parse_quote!(::core::clone::Clone::clone(#reference)))
-                }
-            },
-            Kind::Map(source, closure) => {
-                let item = self.item(source, position, out)?;
-                let value = self.scoped(|reader| {
-                    reader.bind_item(&closure.inputs[0], item, out)?;
-                    reader.expr(&closure.body)
-                })?;
-                if !super::expression::only_outermost_writes(
-                    &self.nest,
-                    &parse_quote!(let _ = #value;),
-                ) {
-                    return Err(Cause::Unsupported.at(closure));
-                }
-                Item::Value(value)
+                )
             }
+            (Stage::Copied(_), item) => {
+                let reference = self.value(item)?;
+                Item::Value(parse_quote!(::core::clone::Clone::clone(#reference)))
+            }
+            (Stage::Map(closure), item) => Item::Value(self.apply(closure, vec![item], out)?),
+            (Stage::Filter(_), _) => return Err(Cause::Iterator.at(original)),
         })
     }
 
-    /// Reads the right side of `let pattern = value`.
-    pub(super) fn value_item(&mut self, pattern: &Pat, value: &Expr) -> Result<Item> {
-        match (pattern, bare(value)) {
-            (Pat::Tuple(patterns), Expr::Tuple(values))
-                if patterns.elems.len() == values.elems.len() =>
-            {
-                let items = patterns
-                    .elems
-                    .iter()
-                    .zip(&values.elems)
-                    .map(|(pattern, value)| self.value_item(pattern, value));
-                return Ok(Item::Tuple(items.collect::<Result<_>>()?));
-            }
-            (_, Expr::Unsafe(inner)) => {
-                if let [Stmt::Expr(inner, None)] = &inner.block.stmts[..] {
-                    return self
-                        .inside_block(bare(value), |reader| reader.value_item(pattern, inner));
-                }
-            }
-            _ => {}
-        }
-        Ok(match self.place(value)? {
-            Some(place) => Item::Place(place, value.clone()),
-            None => Item::Value(self.expr(value)?),
-        })
-    }
-
-    fn value(&mut self, item: Item) -> Result<Expr> {
-        match item {
-            Item::Value(value) => Ok(value),
-            Item::Place(place, original) => self.use_place(place, &original, false),
-            Item::Tuple(items) => {
-                let values = items
-                    .into_iter()
-                    .map(|item| self.value(item))
-                    .collect::<Result<Vec<_>>>()?;
-                Ok(parse_quote!((#(#values,)*)))
-            }
-        }
-    }
-
-    /// Binds the names of `pattern`. A reference to a place needs no statement.
-    pub(super) fn bind_item(
+    /// Has `consume` read what happens to the item at `position`, under the conditions of the
+    /// filters that end `source`.
+    pub(super) fn with_item(
         &mut self,
-        pattern: &Pat,
-        item: Item,
+        source: &Source,
+        position: &Linear,
         out: &mut Vec<Stmt>,
+        consume: Consumer<'_, 'a>,
     ) -> Result<()> {
-        match (bare_pattern(pattern), item) {
-            (Pat::Tuple(patterns), Item::Tuple(items))
-                if patterns.elems.len() == items.len()
-                    && !patterns
-                        .elems
-                        .iter()
-                        .any(|inner| matches!(inner, Pat::Rest(_))) =>
-            {
-                patterns
-                    .elems
-                    .iter()
-                    .zip(items)
-                    .try_for_each(|(pattern, item)| self.bind_item(pattern, item, out))
-            }
-            (Pat::Ident(name), Item::Place(place, _))
-                if place.is_reference
-                    && place.index.is_ok()
-                    && name.by_ref.is_none()
-                    && name.subpat.is_none() =>
-            {
-                self.bind(&name.ident, Binding::Reference(place));
-                Ok(())
-            }
-            (Pat::Wild(_), Item::Place(place, _))
-                if matches!(place.steps.last(), Some(Step::Item { .. })) =>
-            {
-                Ok(())
-            }
-            (Pat::Wild(_), Item::Value(value)) if self.nest.atom(&value).is_some() => Ok(()),
-            (Pat::Reference(inner), Item::Place(place, original)) if place.is_reference => self
-                .bind_item(
-                    &inner.pat,
-                    Item::Place(
-                        Place {
-                            is_reference: false,
-                            ..place
-                        },
-                        original,
-                    ),
-                    out,
-                ),
-            // The items of a map are pairs, not references to pairs.
-            (Pat::Tuple(_), Item::Place(place, original))
-                if place.is_reference && matches!(place.steps.last(), Some(Step::Item { .. })) =>
-            {
-                Err(Cause::Iterator.at(&original))
-            }
-            (_, item) => {
-                let copy_of = match &item {
-                    Item::Place(place, _) if !place.is_reference && place.index.is_ok() => {
-                        Some(place.clone())
-                    }
-                    _ => None,
-                };
-                let value = self.value(item)?;
-                self.define(pattern, value, copy_of, out)
-            }
-        }
+        let Kind::Stage(inner, stage) = &source.kind else {
+            let item = self.item(source, position, out)?;
+            return consume(self, item, out);
+        };
+        self.with_item(inner, position, out, &mut |reader, item, out| {
+            let Stage::Filter(test) = stage else {
+                let item = reader.stage(stage, item, &source.original, out)?;
+                return consume(reader, item, out);
+            };
+            let item = reader.settled(item, out)?;
+            let condition = reader.passes(test, item.clone(), out)?;
+            let mut kept = Vec::new();
+            reader.under(&condition, |reader| consume(reader, item, &mut kept))?;
+            let kept = block(kept);
+            out.push(statement(parse_quote!(if (#condition) #kept)));
+            Ok(())
+        })
+    }
+
+    /// The condition of a filter, whose closure takes a reference to `item`.
+    fn passes(&mut self, test: &Closure, item: Item, out: &mut Vec<Stmt>) -> Result<Expr> {
+        let mut test = test.clone();
+        let item = if let Pat::Reference(inner) = bare_pattern(&test.syntax.inputs[0]) {
+            test.syntax.inputs[0] = (*inner.pat).clone();
+            item
+        } else {
+            let value = self.value(item)?;
+            Item::Value(parse_quote!(&(#value)))
+        };
+        self.apply(&test, vec![item], out)
     }
 }

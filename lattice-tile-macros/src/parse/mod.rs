@@ -5,15 +5,19 @@
 
 mod affine;
 mod aliasing;
+mod closure;
+mod comparison;
 mod desugar;
 mod expression;
+mod free;
 mod iterator;
+mod pattern;
 mod place;
 mod purity;
 mod scope;
 mod statement;
 
-pub use desugar::{as_for_loop, reduction_as_loop};
+pub use desugar::{as_for_loop, has_loops, reduction_as_loop};
 use lattice_tile_core::nest::LoopId;
 use proc_macro2::{Ident, TokenStream};
 use quote::ToTokens;
@@ -33,8 +37,12 @@ struct Reader<'a> {
     scope: scope::Scope,
     /// The loops around the current place, outermost first.
     open: Vec<LoopId>,
+    /// The labels of the free loops and closures around the current place.
+    free: Vec<Option<syn::Lifetime>>,
     /// How surely the current place is reached.
     certainty: Certainty,
+    /// The number of conditions around it.
+    conditions: usize,
     in_unsafe: bool,
     /// Each use of an outer variable other than by an access: its atom, and the user's tokens.
     mentions: Vec<(usize, TokenStream)>,
@@ -58,7 +66,9 @@ pub fn parse(
         },
         scope: scope::Scope::default(),
         open: Vec::new(),
+        free: Vec::new(),
         certainty: Certainty::Always,
+        conditions: 0,
         in_unsafe: false,
         mentions: Vec::new(),
         scratch: Vec::new(),

@@ -8,7 +8,7 @@ use syn::{Expr, RangeLimits, UnOp, parse_quote};
 use super::Reader;
 use super::affine::{Proved, steps_are_invariant};
 use super::scope::Binding;
-use crate::nest::{Atom, Obligation, OuterId, Spelling, Step, spell};
+use crate::nest::{Atom, Certainty, Obligation, OuterId, Spelling, Step, spell};
 use crate::refusal::{Cause, Result};
 use crate::syntax::{as_ident, bare, identity, text};
 
@@ -53,7 +53,7 @@ impl Reader<'_> {
                     is_reference: true,
                     ..place
                 }),
-                Some((_, Some(Binding::Local(..)))) => None,
+                Some((_, Some(_))) => None,
                 Some((name, None)) if name == "None" => None,
                 Some((name, None)) => {
                     Some(self.root(bare(expr).clone(), vec![identity(name)], Some(name.clone())))
@@ -69,6 +69,7 @@ impl Reader<'_> {
                 }),
             Expr::Unary(deref) if matches!(deref.op, UnOp::Deref(_)) => {
                 match self.place(&deref.expr)? {
+                    None => self.getter_place(&deref.expr, false)?,
                     Some(place) if place.is_reference => Some(Place {
                         is_reference: false,
                         ..place
@@ -113,25 +114,69 @@ impl Reader<'_> {
     /// The same for the left side of an assignment, which may go through a getter in `pure(..)`.
     pub(super) fn written_place(&mut self, expr: &Expr) -> Result<Option<Place>> {
         if let Expr::Unary(deref) = bare(expr)
-            && let Expr::MethodCall(call) = bare(&deref.expr)
-            && self.options.pure.contains(&call.method.to_string())
-            && let Some(place) = self.place(&call.receiver)?
+            && let Some(place) = self.getter_place(&deref.expr, true)?
         {
-            let arguments = &call.args;
-            let names = [call.method.clone(), call.method.clone()];
-            let step = |read: Expr| Step::Method {
-                names,
-                arguments: if let Expr::Tuple(all) = read {
-                    all.elems.into_iter().collect()
-                } else {
-                    vec![read]
-                },
-            };
-            return self
-                .index(place, &parse_quote!((#arguments)), step)
-                .map(Some);
+            return Ok(Some(place));
         }
         self.place(expr)
+    }
+
+    /// The place behind a call of a getter in `pure(..)`. A read counts only if the getter's `_mut`
+    /// twin is there too, and the two are then taken to name the same cell.
+    fn getter_place(&mut self, expr: &Expr, write: bool) -> Result<Option<Place>> {
+        let Expr::MethodCall(call) = bare(expr) else {
+            return Ok(None);
+        };
+        let is_pure = |name: &Ident| self.options.pure.contains(&name.to_string());
+        let names = match both_names(&call.method) {
+            _ if !is_pure(&call.method) || call.args.is_empty() => return Ok(None),
+            twins if twins.iter().all(is_pure) && twins.contains(&call.method) => twins,
+            _ if write => [call.method.clone(), call.method.clone()],
+            _ => return Ok(None),
+        };
+        let Some(place) = self.place(&call.receiver)? else {
+            return Ok(None);
+        };
+        let step = |read: Expr| Step::Method {
+            names,
+            arguments: if let Expr::Tuple(all) = read {
+                all.elems.into_iter().collect()
+            } else {
+                vec![read]
+            },
+        };
+        let arguments = &call.args;
+        self.index(place, &parse_quote!((#arguments)), step)
+            .map(Some)
+    }
+
+    /// The place behind `cells.get(index).unwrap()`, which is proved only for slices.
+    fn unwrapped_place(&mut self, unwrap: &syn::ExprMethodCall) -> Result<Option<Place>> {
+        let Expr::MethodCall(call) = bare(&unwrap.receiver) else {
+            return Ok(None);
+        };
+        let names = both_names(&call.method);
+        if names[0] != "get" || call.args.len() != 1 || self.options.pure.contains("get") {
+            return Ok(None);
+        }
+        let Some(place) = self.container(&call.receiver)? else {
+            return Ok(None);
+        };
+        let place = self.index(place, &call.args[0], |index| Step::Unwrapped {
+            names,
+            index,
+        })?;
+        if place.index.is_err()
+            || self.certainty != Certainty::Always
+            || matches!(bare(&call.args[0]), Expr::Reference(_))
+        {
+            return Err(Cause::Impure(call.method.to_string()).at(call));
+        }
+        Ok(Some(Place {
+            is_reference: true,
+            sliced: true,
+            ..place
+        }))
     }
 
     fn root(&mut self, expr: Expr, path: Vec<String>, base: Option<Ident>) -> Place {
@@ -170,6 +215,9 @@ impl Reader<'_> {
     }
 
     fn method_place(&mut self, call: &syn::ExprMethodCall) -> Result<Option<Place>> {
+        if call.method == "unwrap" || call.method == "expect" {
+            return self.unwrapped_place(call);
+        }
         let names = both_names(&call.method);
         let unchecked = names[0] == "get_unchecked" && call.args.len() == 1;
         if !unchecked && !(names[0] == "as_slice" && call.args.is_empty()) {
@@ -443,7 +491,7 @@ impl Place {
     fn is_irregular(&self) -> bool {
         self.steps.iter().any(|step| match step {
             Step::Field(_) => true,
-            Step::Method { names, .. } => names[0] == names[1],
+            Step::Method { names, .. } => names[0] != "get_unchecked" && names[0] != "as_slice",
             _ => false,
         })
     }

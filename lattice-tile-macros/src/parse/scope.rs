@@ -8,8 +8,10 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Pat};
 
 use super::Reader;
+use super::closure::Closure;
+use super::iterator::Source;
 use super::place::Place;
-use crate::nest::{Atom, Certainty, Local, LocalId, Outer, OuterId};
+use crate::nest::{Atom, Certainty, Local, LocalId, Outer, OuterId, Step};
 use crate::refusal::{Cause, Refusal, Result};
 use crate::syntax::{each_ident, identity, text};
 
@@ -20,20 +22,54 @@ pub(super) enum Binding {
     Local(LocalId, Option<Place>),
     /// A reference to a place. It is no variable of the normal form: each use becomes the place.
     Reference(Place),
+    /// An iterator, which is read where a loop uses it.
+    Iterator(Box<Source>),
+    /// A closure, which is read where it is called.
+    Closure(Box<Closure>),
 }
 
-/// The bindings in force, innermost last, each with whether it has been used.
+struct Entry {
+    identity: String,
+    binding: Binding,
+    /// The number of conditions around its declaration.
+    conditions: usize,
+    /// Whether it has been used under no further condition.
+    surely_used: bool,
+}
+
+/// The bindings in force, innermost last.
 #[derive(Default)]
-pub(super) struct Scope(Vec<(String, Binding, bool)>);
+pub(super) struct Scope(Vec<Entry>);
+
+impl Scope {
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+}
 
 impl Reader<'_> {
+    /// Runs `read` in a scope of its own, with all but the first `visible` bindings hidden.
+    pub(super) fn seeing_only<T>(
+        &mut self,
+        visible: usize,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let hidden = self.scope.0.split_off(visible);
+        let result = self.scoped(read);
+        self.scope.0.extend(hidden);
+        result
+    }
+
     /// Runs `read` in a scope of its own.
     pub(super) fn scoped<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let outer = self.scope.0.len();
         let result = read(self);
-        for (_, binding, used) in self.scope.0.split_off(outer) {
-            // Only a use has the guard check the bounds that making the reference checks.
-            if let (Binding::Reference(place), false, true) = (binding, used, result.is_ok()) {
+        for entry in self.scope.0.split_off(outer) {
+            // Only a sure use has the guard check the bounds that making the reference checks.
+            if let (Binding::Reference(place), false, true) =
+                (entry.binding, entry.surely_used, result.is_ok())
+                && !matches!(place.steps.last(), Some(Step::Item { .. }))
+            {
                 self.require_in_bounds(&place)?;
             }
         }
@@ -41,23 +77,27 @@ impl Reader<'_> {
     }
 
     pub(super) fn bind(&mut self, name: &Ident, binding: Binding) {
-        self.scope.0.push((identity(name), binding, false));
+        self.scope.0.push(Entry {
+            identity: identity(name),
+            binding,
+            conditions: self.conditions,
+            surely_used: false,
+        });
     }
 
     /// What `name` means, if it is declared inside the nest.
     pub(super) fn lookup(&mut self, name: &Ident) -> Option<Binding> {
         let identity = identity(name);
-        let (_, binding, used) = self
+        let entry = self
             .scope
             .0
             .iter_mut()
-            .rev()
-            .find(|(bound, ..)| *bound == identity)?;
-        *used = true;
-        if let Binding::Local(id, _) = binding {
+            .rfind(|entry| entry.identity == identity)?;
+        entry.surely_used |= entry.conditions == self.conditions;
+        if let Binding::Local(id, _) = &entry.binding {
             self.nest.locals[*id].used = true;
         }
-        Some(binding.clone())
+        Some(entry.binding.clone())
     }
 
     /// Declares the variables of `pattern`, and returns it with placeholders for them. Where the

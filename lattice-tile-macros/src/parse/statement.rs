@@ -1,6 +1,8 @@
 //! Loops, `let`s and `continue`.
 
 use lattice_tile_core::nest::{Linear, Loop, MAX_LOOPS};
+use proc_macro2::{Ident, Span, TokenStream};
+use syn::visit::{self, Visit};
 use syn::{Expr, ExprForLoop, ExprIf, Pat, Stmt, parse_quote};
 
 use super::scope::Binding;
@@ -9,7 +11,7 @@ use crate::nest::{Atom, Certainty, Header};
 use crate::refusal::{Cause, Result};
 use crate::syntax::{
     as_expr, as_ident, bare, bare_pattern, binds, block, block_expr, branches, each_ident,
-    identity, mentions, statement, with_branches,
+    identity, mentions, statement, text, with_branches,
 };
 
 /// Refuses attributes that could change what the code means. Lint levels are dropped: they keep
@@ -31,12 +33,25 @@ pub(super) fn check_attributes(attributes: &[syn::Attribute]) -> Result<()> {
 
 impl Reader<'_> {
     pub(super) fn for_loop(&mut self, each: &ExprForLoop) -> Result<Stmt> {
+        check_attributes(&each.attrs)?;
+        if !self.free.is_empty() || self.may_be_free() && breaks(each) {
+            return self.free_for(each).map(statement);
+        }
         // Sibling loops may yet turn out to be one, so their number is checked later.
         if self.open.len() == MAX_LOOPS || self.nest.headers.len() == 4 * MAX_LOOPS {
             return Err(Cause::TooDeep.at(&each.for_token));
         }
-        check_attributes(&each.attrs)?;
-        let source = self.source_of(&each.expr)?;
+        let before = self
+            .may_be_free()
+            .then(|| (self.nest.clone(), self.mentions.len()));
+        let source = match (self.source_of(&each.expr), before) {
+            (Err(refusal), Some((nest, mentions))) => {
+                self.nest = nest;
+                self.mentions.truncate(mentions);
+                return self.free_for(each).map(statement).map_err(|_| refusal);
+            }
+            (source, _) => source?,
+        };
         let overflow = || Cause::NotAffine.at(&each.expr);
         let lower = source.first_counter();
         let count = source
@@ -65,9 +80,11 @@ impl Reader<'_> {
         let body = self.scoped(|reader| {
             let mut body = Vec::new();
             let position = Linear::counter(id).plus(-1, &lower).ok_or_else(overflow)?;
-            let item = reader.item(&source, &position, &mut body)?;
-            reader.bind_item(&each.pat, item, &mut body)?;
-            reader.iteration(&each.body.stmts, each.label.as_ref(), &mut body)?;
+            reader.with_item(&source, &position, &mut body, &mut |reader, item, out| {
+                reader.bind_item(&each.pat, item, out)?;
+                let statements = reader.narrowed(id, &each.body.stmts);
+                reader.iteration(statements, each.label.as_ref(), out)
+            })?;
             Ok(body)
         })?;
         self.open.pop();
@@ -107,6 +124,22 @@ impl Reader<'_> {
         for (position, current) in statements.iter().enumerate() {
             if continues(current) {
                 return Ok(());
+            }
+            if let Stmt::Local(syn::Local {
+                pat,
+                init: Some(init),
+                ..
+            }) = current
+                && let Some((_, otherwise)) = &init.diverge
+                && matches!(&**otherwise, Expr::Block(exit) if matches!(&exit.block.stmts[..], [only] if continues(only)))
+            {
+                let (pattern, value, rest) =
+                    (bare_pattern(pat), &init.expr, &statements[position + 1..]);
+                return self.iteration(
+                    &[parse_quote!(if let #pattern = (#value) { #(#rest)* })],
+                    label,
+                    out,
+                );
             }
             if let Some(Expr::If(choice)) = as_expr(current) {
                 let rest = &statements[position + 1..];
@@ -187,9 +220,20 @@ impl Reader<'_> {
         } else {
             Certainty::Fenced
         };
+        self.perhaps(certainty, read)
+    }
+
+    /// Runs `read` for code that is reached no more surely than this.
+    pub(super) fn perhaps<T>(
+        &mut self,
+        certainty: Certainty,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         let outer = self.certainty;
         self.certainty = outer.max(certainty);
+        self.conditions += 1;
         let result = read(self);
+        self.conditions -= 1;
         self.certainty = outer;
         result
     }
@@ -198,11 +242,11 @@ impl Reader<'_> {
     pub(super) fn statement(&mut self, current: &Stmt, out: &mut Vec<Stmt>) -> Result<()> {
         let expr = match current {
             Stmt::Local(local) => return self.local(local, out),
-            Stmt::Macro(call) => return Err(Cause::Macro.at(&call.mac.path)),
+            Stmt::Macro(call) => return self.assertion(&call.mac),
             Stmt::Item(item) => return Err(Cause::Unsupported.at(item)),
             Stmt::Expr(expr, _) => bare(expr),
         };
-        if let Some(each) = desugar::as_for_loop(expr).or_else(|| desugar::fill_as_loop(expr)) {
+        if let Some(each) = desugar::as_for_loop(expr) {
             out.push(self.for_loop(&each)?);
             return Ok(());
         }
@@ -233,8 +277,16 @@ impl Reader<'_> {
                 })?;
                 out.push(statement(choice));
             }
-            // A call whose value is not used is there for its effect.
-            Expr::MethodCall(call) => return Err(Cause::Impure(call.method.to_string()).at(call)),
+            Expr::Macro(call) => self.assertion(&call.mac)?,
+            Expr::MethodCall(call) => {
+                // Any other call whose value is not used is there for its effect.
+                let effect = || Cause::Effect.at(call);
+                let statements = desugar::slice_method_as_loop(call).ok_or_else(effect)?;
+                statements
+                    .iter()
+                    .try_for_each(|inner| self.statement(inner, out))
+                    .map_err(|_| effect())?;
+            }
             Expr::Assign(assign) if self.declare_scratch(assign, out)? => {}
             _ => {
                 let read = self.expr(expr)?;
@@ -279,10 +331,14 @@ impl Reader<'_> {
             return Ok(false);
         }
         let value = &assign.right;
+        // A variable that is assigned just once may serve as an index.
+        let changes = (assignments(&self.source, name) > 1).then(<syn::Token![mut]>::default);
+        let is_index =
+            changes.is_none() && declared.init.as_ref().is_some_and(|init| text(init) == "0");
         let statements: Vec<Stmt> = match (&declared.ty, &declared.init) {
-            (Some(ty), _) => parse_quote!(let mut #name: #ty = #value;),
-            (None, Some(literal)) => parse_quote!(let mut #name = #literal; #assign;),
-            (None, None) => parse_quote!(let mut #name = #value;),
+            (Some(ty), _) => parse_quote!(let #changes #name: #ty = #value;),
+            (None, Some(literal)) if !is_index => parse_quote!(let mut #name = #literal; #assign;),
+            (None, _) => parse_quote!(let #changes #name = #value;),
         };
         self.scratch.push(name.clone());
         statements
@@ -309,6 +365,28 @@ impl Reader<'_> {
         };
         if let Some((keyword, _)) = &init.diverge {
             return Err(Cause::EarlyExit.at(keyword));
+        }
+        // A `move` closure would keep the values that its variables have now.
+        let moves = mentions(&init.expr, &Ident::new("move", Span::call_site())) > 0;
+        if let Pat::Ident(name) = &local.pat
+            && name.by_ref.is_none()
+            && name.mutability.is_none()
+            && !moves
+        {
+            let deferred = match bare(&init.expr) {
+                Expr::Closure(closure) if closure.asyncness.is_none() => {
+                    Some(Binding::Closure(self.closure(closure.clone()).into()))
+                }
+                Expr::Range(_) => None,
+                items if desugar::is_iterator(items) => {
+                    Some(Binding::Iterator(self.source_of(items)?.into()))
+                }
+                _ => None,
+            };
+            if let Some(binding) = deferred {
+                self.bind(&name.ident, binding);
+                return Ok(());
+            }
         }
         let item = self.value_item(&local.pat, &init.expr)?;
         self.bind_item(&local.pat, item, out)
@@ -381,4 +459,61 @@ impl Reader<'_> {
         }
         out.push(read);
     }
+}
+
+/// Whether a `break` in the body of `each` ends that loop.
+fn breaks(each: &ExprForLoop) -> bool {
+    struct Search<'l> {
+        label: Option<&'l syn::Lifetime>,
+        depth: usize,
+        found: bool,
+    }
+    impl Visit<'_> for Search<'_> {
+        fn visit_expr(&mut self, expr: &Expr) {
+            if let Expr::Break(exit) = expr {
+                self.found |= exit
+                    .label
+                    .as_ref()
+                    .map_or(self.depth == 0, |target| self.label == Some(target));
+            }
+            let is_loop = usize::from(matches!(
+                expr,
+                Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_)
+            ));
+            self.depth += is_loop;
+            visit::visit_expr(self, expr);
+            self.depth -= is_loop;
+        }
+    }
+    let mut search = Search {
+        label: each.label.as_ref().map(|label| &label.name),
+        depth: 0,
+        found: false,
+    };
+    search.visit_block(&each.body);
+    search.found
+}
+
+/// The number of assignments in the loop `source` whose left side starts with `name`.
+fn assignments(source: &TokenStream, name: &Ident) -> usize {
+    struct Count<'n>(&'n Ident, usize);
+    impl Visit<'_> for Count<'_> {
+        fn visit_expr(&mut self, expr: &Expr) {
+            let mut target = super::expression::assignment_target(expr).map(bare);
+            while let Some(
+                Expr::Index(syn::ExprIndex { expr: base, .. })
+                | Expr::Field(syn::ExprField { base, .. }),
+            ) = target
+            {
+                target = Some(bare(base));
+            }
+            self.1 += target.map_or(0, |target| mentions(target, self.0));
+            visit::visit_expr(self, expr);
+        }
+    }
+    let mut count = Count(name, 0);
+    syn::parse2(source.clone())
+        .iter()
+        .for_each(|each| count.visit_expr(each));
+    count.1
 }

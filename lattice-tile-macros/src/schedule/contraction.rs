@@ -11,7 +11,7 @@ use super::hoist::{self, Leaf, LeafKind};
 use super::sweep::finest_loop;
 use super::tree;
 use crate::nest::{Atom, Nest};
-use crate::syntax::{block, branches, statement, with_branches};
+use crate::syntax::{bare, binds, block, branches, statement, with_branches};
 
 /// The loops by their role, each list in the order of its iterations.
 #[derive(Default)]
@@ -41,7 +41,11 @@ pub struct Contraction {
 impl Contraction {
     /// The contraction, if each of the independent `cells` has a reduction that suits registers.
     pub fn of(nest: &mut Nest, cells: &[LoopId], footprints: &[Footprint]) -> Option<Self> {
-        let mut start = tree::without_loops(nest, &nest.body, cells);
+        let cell = tree::without_loops(nest, &nest.body, cells);
+        let mut start: Vec<_> = cell
+            .into_iter()
+            .flat_map(|current| distribute(nest, &current).unwrap_or_else(|| vec![current]))
+            .collect();
         let loops = |current: &Stmt| tree::loops_in(nest, current).len();
         let deepest = (0..start.len())
             .rev()
@@ -60,9 +64,13 @@ impl Contraction {
         if cells.is_empty()
             || steps.is_empty()
             || !steps.iter().all(is_box)
-            || step.iter().any(|current| loops(current) > 0)
+            || step
+                .iter()
+                .any(|current| loops(current) > 0 || tree::has_free_loop(nest, current))
             || written.any(|access| steps.iter().any(|&id| access.varies_with(id)))
-            || start.iter().any(deferred)
+            || start
+                .iter()
+                .any(|current| deferred(current) || keeps_borrow(nest, current))
         {
             return None;
         }
@@ -103,6 +111,72 @@ impl Contraction {
             column,
         })
     }
+}
+
+/// Whether `current` is a `let` whose value may borrow a written cell. The states of many cells live
+/// at once, so none may.
+fn keeps_borrow(nest: &Nest, current: &Stmt) -> bool {
+    struct Search<'n>(&'n Nest, bool);
+    impl Visit<'_> for Search<'_> {
+        fn visit_expr_reference(&mut self, borrow: &syn::ExprReference) {
+            let mut accesses = self.0.accesses_in(borrow).into_iter();
+            self.1 |= accesses.any(|id| self.0.is_written(self.0.model.accesses[id].array));
+        }
+
+        // An operator is taken to give a value of its own.
+        fn visit_expr_binary(&mut self, _: &syn::ExprBinary) {}
+    }
+    let mut search = Search(nest, false);
+    if let Stmt::Local(local) = current {
+        search.visit_local(local);
+    }
+    search.1
+}
+
+/// A condition around a cell's whole reduction, as one around each of its statements. The `let`s of
+/// the accumulators move out, so they must be harmless where the condition is false.
+fn distribute(nest: &Nest, current: &Stmt) -> Option<Vec<Stmt>> {
+    let choice = tree::as_choice(current)
+        .filter(|choice| !binds(&choice.cond) && nest.is_recomputable(&choice.cond))?;
+    let sides = branches(choice);
+    let has_loop = |current: &Stmt| !tree::loops_in(nest, current).is_empty();
+    let side = sides.iter().position(|side| side.iter().any(has_loop))?;
+    let (before, after) = sides[side].split_at(sides[side].iter().rposition(has_loop)? + 1);
+    let under = |statements: Vec<Stmt>, otherwise: Vec<Stmt>| match side {
+        0 => statement(with_branches(choice, [statements, otherwise])),
+        _ => {
+            let condition = &choice.cond;
+            let negated = syn::ExprIf {
+                cond: syn::parse_quote!(!(#condition)),
+                ..choice.clone()
+            };
+            statement(with_branches(&negated, [statements, otherwise]))
+        }
+    };
+    let (mut result, mut definitions) = (Vec::new(), Vec::new());
+    for current in before {
+        match current {
+            _ if nest.is_definition(current) => definitions.push(current.clone()),
+            Stmt::Local(local) => {
+                let value = &local.init.as_ref()?.expr;
+                let is_constant = matches!(bare(value), Expr::Call(call) if call.args.is_empty());
+                let harmless = (is_constant || nest.cannot_panic(value, false))
+                    && nest.locals_in(value).is_empty();
+                result.push(harmless.then(|| current.clone())?);
+            }
+            _ => result.push(under(
+                [&definitions[..], std::slice::from_ref(current)].concat(),
+                Vec::new(),
+            )),
+        }
+    }
+    if !after.is_empty() || !sides[1 - side].is_empty() {
+        result.push(under(
+            [&definitions, after].concat(),
+            sides[1 - side].clone(),
+        ));
+    }
+    Some(result)
 }
 
 /// Takes the loops off `statements` for as long as they are perfectly nested, and returns them with

@@ -122,9 +122,14 @@ impl Hoister<'_> {
             .any(|atom| matches!(atom, Atom::Access(_) | Atom::Counter { .. }));
         let is_value = !matches!(
             expr,
-            Expr::Paren(_) | Expr::Group(_) | Expr::Field(_) | Expr::Range(_) | Expr::Let(_)
+            Expr::Paren(_)
+                | Expr::Group(_)
+                | Expr::Field(_)
+                | Expr::Range(_)
+                | Expr::Let(_)
+                | Expr::Closure(_)
         );
-        let borrows_temporary = matches!(expr, Expr::Reference(borrow) if !matches!(bare(&borrow.expr), Expr::Index(_)));
+        let borrows_temporary = matches!(bare(self.nest.value_of(expr)), Expr::Reference(borrow) if !matches!(bare(&borrow.expr), Expr::Index(_)));
         if !varies
             || !is_value
             || borrows_temporary
@@ -300,6 +305,9 @@ impl VisitMut for Hoister<'_> {
                 self.under(Some(condition), |hoister| {
                     hoister.visit_expr_mut(&mut lazy.right)
                 });
+            }
+            Expr::Closure(closure) => {
+                self.under(None, |hoister| hoister.visit_expr_mut(&mut closure.body))
             }
             Expr::Match(choice) => {
                 self.visit_expr_mut(&mut choice.expr);

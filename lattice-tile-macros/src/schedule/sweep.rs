@@ -83,7 +83,10 @@ impl Sweep {
         let keeps_long_loops = body
             .iter()
             .flat_map(|current| tree::loops_in(nest, current))
-            .any(|id| !is_short(nest, id));
+            .any(|id| !is_short(nest, id))
+            || body
+                .iter()
+                .any(|current| tree::has_free_loop(nest, current));
         let lead = crossing.unwrap_or(footprints[0].write);
         Self {
             planes: planes.to_vec(),

@@ -3,15 +3,16 @@
 use lattice_tile_core::nest::LoopId;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
+use syn::visit::{self, Visit};
 use syn::{Expr, ExprIf, Stmt};
 
 use crate::nest::{Atom, Nest};
-use crate::syntax::{binds, branches, statement, with_branches};
+use crate::syntax::{branches, statement, with_branches};
 
-/// The `if`, if `statement` is one whose condition declares nothing.
+/// The `if`, if `statement` is one.
 pub fn as_choice(statement: &Stmt) -> Option<&ExprIf> {
     match statement {
-        Stmt::Expr(Expr::If(choice), _) if !binds(&choice.cond) => Some(choice),
+        Stmt::Expr(Expr::If(choice), _) => Some(choice),
         _ => None,
     }
 }
@@ -114,4 +115,21 @@ pub fn literal_extent(nest: &Nest, id: LoopId) -> Option<i64> {
         .plus(-1, &bounds.lower)?
         .as_invariant()?
         .as_constant()
+}
+
+/// Whether `statement` has a loop that stays as written.
+pub fn has_free_loop(nest: &Nest, statement: &Stmt) -> bool {
+    struct Search<'n>(&'n Nest, bool);
+    impl Visit<'_> for Search<'_> {
+        fn visit_expr(&mut self, expr: &Expr) {
+            self.1 |= match expr {
+                Expr::ForLoop(each) => !matches!(self.0.atom(&each.expr), Some(Atom::Loop(_))),
+                other => matches!(other, Expr::While(_) | Expr::Loop(_)),
+            };
+            visit::visit_expr(self, expr);
+        }
+    }
+    let mut search = Search(nest, false);
+    search.visit_stmt(statement);
+    search.1
 }

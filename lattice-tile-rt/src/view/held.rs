@@ -72,13 +72,13 @@ impl<'a, C: Cells<D, Cell: Copy + 'a>, const D: usize> Ask<'_, View<'a, C, D>> {
 
     /// The cells may be copied to a packed tile.
     #[inline(always)]
-    pub fn cells_are_copy(&self) -> bool {
+    pub fn cells_are_copy(self) -> bool {
         true
     }
 }
 
 /// The same for cells that are not `Copy`.
-pub trait HeldOtherwise<'a, C: Cells<D, Cell: 'a>, const D: usize> {
+pub trait HeldOtherwise<'a, C: Cells<D, Cell: 'a>, const D: usize>: Sized {
     /// The view.
     fn lattice_tile_view(&self) -> View<'a, C, D>;
 
@@ -100,7 +100,7 @@ pub trait HeldOtherwise<'a, C: Cells<D, Cell: 'a>, const D: usize> {
 
     /// The cells stay in place.
     #[inline(always)]
-    fn cells_are_copy(&self) -> bool {
+    fn cells_are_copy(self) -> bool {
         false
     }
 }

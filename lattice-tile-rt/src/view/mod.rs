@@ -2,6 +2,7 @@
 
 mod foreign;
 mod held;
+mod lazy;
 mod memory;
 mod operand;
 mod sequence;
@@ -10,11 +11,15 @@ pub(crate) mod strided;
 use std::marker::PhantomData;
 
 pub use held::HeldOtherwise;
+pub use lazy::{LazyOtherwise, computed};
 pub(crate) use memory::Addresses;
-pub use operand::{AsLayout, AsOpaque, Borrowed, Unmeasured, index, measure, read, write};
+pub use operand::{AsLayout, AsOpaque, Borrowed, Steps, Unmeasured, measure, read, write};
 
 use crate::ask::Ask;
 use crate::guard::{Guard, steps_at};
+
+/// The counters of a nest of `D` loops.
+pub type Point<const D: usize> = [i64; D];
 
 /// In [`known`], a step that is no small literal.
 pub const ANY: i8 = i8::MIN;
@@ -96,6 +101,14 @@ impl<'a, C: Cells<D>, const D: usize> View<'a, C, D> {
         unsafe { &*self.cells.cell(at) }
     }
 
+    /// The same for an array that is also written. The reference cannot leave the closure that
+    /// holds the view, and so cannot live on while other cells are written.
+    #[inline(always)]
+    pub fn peek(&self, at: [i64; D]) -> &C::Cell {
+        // SAFETY: The promise made to `Guard::new`.
+        unsafe { &*self.cells.cell(at) }
+    }
+
     /// The cell at `at`, for writing.
     #[inline(always)]
     #[allow(
@@ -138,7 +151,7 @@ impl<'a, C: Cells<D>, const D: usize> View<'a, C, D> {
 impl<C: Cells<D, Cell: Sync>, const D: usize> Ask<'_, View<'_, C, D>> {
     /// Threads may read the cells.
     #[inline(always)]
-    pub fn cells_are_sync(&self) -> bool {
+    pub fn cells_are_sync(self) -> bool {
         true
     }
 }
@@ -146,7 +159,7 @@ impl<C: Cells<D, Cell: Sync>, const D: usize> Ask<'_, View<'_, C, D>> {
 impl<C: Cells<D, Cell: Send + Sync>, const D: usize> Ask<'_, View<'_, C, D>> {
     /// Threads may write the cells.
     #[inline(always)]
-    pub fn cells_are_send(&self) -> bool {
+    pub fn cells_are_send(self) -> bool {
         true
     }
 }

@@ -196,17 +196,23 @@ enum Needs {
 #[derive(Clone, Copy, Debug)]
 pub struct Known<'a, const KNOWN: u64, const R: usize, const D: usize>(Index<'a, R, D>);
 
-/// The index with these parts. `KNOWN` comes from [`known`](super::known).
-#[inline(always)]
-pub fn index<const KNOWN: u64, const R: usize, const D: usize>(
-    parts: [Form<D>; R],
-) -> Known<'static, KNOWN, R, D> {
-    Known(Index {
-        parts,
-        kind: Kind::Read,
-        known: KNOWN,
-        needs: Needs::Nothing,
-    })
+/// The literal steps of an index, from [`known`](super::known).
+#[derive(Debug)]
+pub struct Steps<const KNOWN: u64>;
+
+impl<const KNOWN: u64> Steps<KNOWN> {
+    /// The index with these parts.
+    #[inline(always)]
+    pub fn index<const R: usize, const D: usize>(
+        parts: [Form<D>; R],
+    ) -> Known<'static, KNOWN, R, D> {
+        Known(Index {
+            parts,
+            kind: Kind::Read,
+            known: KNOWN,
+            needs: Needs::Nothing,
+        })
+    }
 }
 
 impl<const KNOWN: u64, const R: usize, const D: usize> Known<'_, KNOWN, R, D> {

@@ -1,0 +1,143 @@
+//! Comparisons of affine functions that the guard or a loop's bounds take over from the body.
+
+use lattice_tile_core::nest::{Linear, LoopId};
+use syn::punctuated::Punctuated;
+use syn::{BinOp, Expr, Stmt, Token};
+
+use super::Reader;
+use super::scope::Binding;
+use crate::nest::{Atom, Obligation};
+use crate::refusal::{Cause, Result};
+use crate::syntax::{as_expr, as_ident, bare};
+
+impl Reader<'_> {
+    /// Has the guard prove an assertion about counters and sizes. If it cannot, the loop as written
+    /// makes the assertion.
+    pub(super) fn assertion(&mut self, call: &syn::Macro) -> Result<()> {
+        let name = call
+            .path
+            .get_ident()
+            .map(ToString::to_string)
+            .unwrap_or_default();
+        let arguments = call
+            .parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated)
+            .unwrap_or_default();
+        let proved = match (
+            name.trim_start_matches("debug_"),
+            arguments.get(0),
+            arguments.get(1),
+        ) {
+            ("assert", Some(condition), _) => self.require(condition),
+            ("assert_eq", Some(left), Some(right)) => {
+                self.require(&syn::parse_quote!((#left) == (#right)))
+            }
+            _ => None,
+        };
+        proved.ok_or_else(|| Cause::Macro.at(&call.path))
+    }
+
+    fn require(&mut self, condition: &Expr) -> Option<()> {
+        let Expr::Binary(comparison) = bare(condition) else {
+            return None;
+        };
+        let sides = [&comparison.left, &comparison.right];
+        if let BinOp::And(_) = comparison.op {
+            return sides.into_iter().try_for_each(|side| self.require(side));
+        }
+        let is_float = |side: &Expr| {
+            matches!(
+                bare(side),
+                Expr::Lit(syn::ExprLit {
+                    lit: syn::Lit::Float(_),
+                    ..
+                })
+            )
+        };
+        let [left, right] = sides.map(|side| self.bound(side).ok().filter(|_| !is_float(side)));
+        let (left, right) = (left?.1, right?.1);
+        let obligation = match comparison.op {
+            BinOp::Eq(_) => Obligation::Equal(left.plus(-1, &right)?),
+            order => Obligation::Room(room(&left, order, &right)?),
+        };
+        self.nest.obligations.push(obligation);
+        Some(())
+    }
+
+    /// The statements of loop `id`, without a test of its counter against that of an outer loop
+    /// over the same range. The test becomes a bound of the loop.
+    pub(super) fn narrowed<'s>(&mut self, id: LoopId, statements: &'s [Stmt]) -> &'s [Stmt] {
+        let Some((Some(Expr::If(choice)), rest)) = statements
+            .split_first()
+            .map(|(first, rest)| (as_expr(first), rest))
+        else {
+            return statements;
+        };
+        let then = &choice.then_branch.stmts[..];
+        let skips = matches!(then, [only] if matches!(as_expr(only), Some(Expr::Continue(skip)) if skip.label.is_none()));
+        let applies =
+            choice.else_branch.is_none() && choice.attrs.is_empty() && (skips || rest.is_empty());
+        match applies
+            .then(|| self.narrow(id, &choice.cond, !skips))
+            .flatten()
+        {
+            Some(()) if skips => rest,
+            Some(()) => then,
+            None => statements,
+        }
+    }
+
+    /// Keeps the iterations of loop `id` in which `condition` has the value `kept`.
+    fn narrow(&mut self, id: LoopId, condition: &Expr, kept: bool) -> Option<()> {
+        let Expr::Binary(comparison) = bare(condition) else {
+            return None;
+        };
+        let (left, right) = (
+            self.counted_loop(&comparison.left)?,
+            self.counted_loop(&comparison.right)?,
+        );
+        let loops = &mut self.nest.model.loops;
+        let mut room = room(
+            &Linear::counter(left),
+            comparison.op,
+            &Linear::counter(right),
+        )?;
+        if !kept {
+            room = Linear::from(-1).plus(-1, &room)?;
+        }
+        let direction = room
+            .step(id)
+            .as_constant()
+            .filter(|_| loops[left] == loops[right])?;
+        let rest = room.plus(-direction, &Linear::counter(id))?;
+        match direction {
+            1 => loops[id].lower = Linear::from(0).plus(-1, &rest)?,
+            -1 => loops[id].upper = rest.plus(1, &1.into())?,
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// The loop whose counter `expr` names.
+    fn counted_loop(&mut self, expr: &Expr) -> Option<LoopId> {
+        let Binding::Local(local, _) = self.lookup(as_ident(expr)?)? else {
+            return None;
+        };
+        let Atom::Counter { value, .. } =
+            self.nest.atom(self.nest.locals[local].value.as_ref()?)?
+        else {
+            return None;
+        };
+        value.loops().find(|&id| *value == Linear::counter(id))
+    }
+}
+
+/// What is not negative exactly if `left order right` holds.
+fn room(left: &Linear, order: BinOp, right: &Linear) -> Option<Linear> {
+    let (small, large) = match order {
+        BinOp::Lt(_) | BinOp::Le(_) => (left, right),
+        BinOp::Gt(_) | BinOp::Ge(_) => (right, left),
+        _ => return None,
+    };
+    let strict = matches!(order, BinOp::Lt(_) | BinOp::Gt(_));
+    large.plus(-1, small)?.plus(-i64::from(strict), &1.into())
+}

@@ -1,0 +1,146 @@
+//! Binding patterns to values, places and tuples of them.
+
+use syn::{Expr, Pat, Stmt, parse_quote};
+
+use super::Reader;
+use super::place::Place;
+use super::scope::Binding;
+use crate::nest::Step;
+use crate::refusal::{Cause, Result};
+use crate::syntax::{bare, bare_pattern};
+
+/// What a pattern is bound to.
+#[derive(Clone)]
+pub(super) enum Item {
+    Value(Expr),
+    /// A place, or a reference to one, and the expression that it stands for.
+    Place(Place, Expr),
+    Tuple(Vec<Item>),
+}
+
+impl Reader<'_> {
+    /// Reads the right side of `let pattern = value`.
+    pub(super) fn value_item(&mut self, pattern: &Pat, value: &Expr) -> Result<Item> {
+        match (pattern, bare(value)) {
+            (Pat::Tuple(patterns), Expr::Tuple(values))
+                if patterns.elems.len() == values.elems.len() =>
+            {
+                let items = patterns
+                    .elems
+                    .iter()
+                    .zip(&values.elems)
+                    .map(|(pattern, value)| self.value_item(pattern, value));
+                return Ok(Item::Tuple(items.collect::<Result<_>>()?));
+            }
+            (_, Expr::Unsafe(inner)) => {
+                if let [Stmt::Expr(inner, None)] = &inner.block.stmts[..] {
+                    return self
+                        .inside_block(bare(value), |reader| reader.value_item(pattern, inner));
+                }
+            }
+            _ => {}
+        }
+        Ok(match self.place(value)? {
+            Some(place) => Item::Place(place, value.clone()),
+            None => Item::Value(self.expr(value)?),
+        })
+    }
+
+    /// `item` as an expression.
+    pub(super) fn value(&mut self, item: Item) -> Result<Expr> {
+        match item {
+            Item::Value(value) => Ok(value),
+            Item::Place(place, original) => self.use_place(place, &original, false),
+            Item::Tuple(items) => {
+                let values = items
+                    .into_iter()
+                    .map(|item| self.value(item))
+                    .collect::<Result<Vec<_>>>()?;
+                Ok(parse_quote!((#(#values,)*)))
+            }
+        }
+    }
+
+    /// `item` with each computed value in a variable, so that it can be bound more than once.
+    pub(super) fn settled(&mut self, item: Item, out: &mut Vec<Stmt>) -> Result<Item> {
+        Ok(match item {
+            Item::Value(value) if self.nest.atom(&value).is_none() => self.scoped(|reader| {
+                let name = proc_macro2::Ident::new("item", proc_macro2::Span::mixed_site());
+                reader.define(&parse_quote!(#name), value, None, out)?;
+                reader.expr(&parse_quote!(#name)).map(Item::Value)
+            })?,
+            Item::Tuple(items) => {
+                let items = items.into_iter().map(|item| self.settled(item, out));
+                Item::Tuple(items.collect::<Result<_>>()?)
+            }
+            other => other,
+        })
+    }
+
+    /// Binds the names of `pattern`. A reference to a place needs no statement.
+    pub(super) fn bind_item(
+        &mut self,
+        pattern: &Pat,
+        item: Item,
+        out: &mut Vec<Stmt>,
+    ) -> Result<()> {
+        match (bare_pattern(pattern), item) {
+            (Pat::Tuple(patterns), Item::Tuple(items))
+                if patterns.elems.len() == items.len()
+                    && !patterns
+                        .elems
+                        .iter()
+                        .any(|inner| matches!(inner, Pat::Rest(_))) =>
+            {
+                patterns
+                    .elems
+                    .iter()
+                    .zip(items)
+                    .try_for_each(|(pattern, item)| self.bind_item(pattern, item, out))
+            }
+            (Pat::Ident(name), Item::Place(place, _))
+                if place.is_reference
+                    && place.index.is_ok()
+                    && name.by_ref.is_none()
+                    && name.subpat.is_none() =>
+            {
+                self.bind(&name.ident, Binding::Reference(place));
+                Ok(())
+            }
+            (Pat::Wild(_), Item::Place(place, _))
+                if matches!(place.steps.last(), Some(Step::Item { .. })) =>
+            {
+                Ok(())
+            }
+            (Pat::Wild(_), Item::Value(value)) if self.nest.atom(&value).is_some() => Ok(()),
+            (Pat::Reference(inner), Item::Place(place, original)) if place.is_reference => self
+                .bind_item(
+                    &inner.pat,
+                    Item::Place(
+                        Place {
+                            is_reference: false,
+                            ..place
+                        },
+                        original,
+                    ),
+                    out,
+                ),
+            // The items of a map are pairs, not references to pairs.
+            (Pat::Tuple(_), Item::Place(place, original))
+                if place.is_reference && matches!(place.steps.last(), Some(Step::Item { .. })) =>
+            {
+                Err(Cause::Iterator.at(&original))
+            }
+            (_, item) => {
+                let copy_of = match &item {
+                    Item::Place(place, _) if !place.is_reference && place.index.is_ok() => {
+                        Some(place.clone())
+                    }
+                    _ => None,
+                };
+                let value = self.value(item)?;
+                self.define(pattern, value, copy_of, out)
+            }
+        }
+    }
+}
