@@ -1,0 +1,167 @@
+//! Comparing an annotated function with its plain twin.
+
+#![allow(dead_code, unused_macros, reason = "each test binary uses a part")]
+
+pub mod sample;
+
+use std::fmt::Debug;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+/// The path that a call must take.
+#[derive(Clone, Copy, Debug)]
+pub enum Path {
+    /// Some nest is tiled, and this is its structure.
+    Contraction,
+    Sweep,
+    Reduction,
+    /// Some nest is tiled, in any structure.
+    Tiled,
+    /// Nothing is tiled, and a report gives a reason with these words.
+    Plain(&'static str),
+    /// Only the result matters.
+    Either,
+}
+
+/// What a call returned, and the reports of the nests that it ran.
+pub struct Outcome {
+    /// `Debug` tells all floats apart, the two zeros too, but not the NaNs, whose bits Rust leaves
+    /// unspecified.
+    result: String,
+    pub reports: Vec<Value>,
+}
+
+pub fn observe<R: Debug>(call: impl FnOnce() -> R) -> Outcome {
+    let (result, lines) = lattice_tile::__private::capture(call);
+    let parse = |line: &String| serde_json::from_str(line).expect("a report is JSON");
+    Outcome {
+        result: format!("{result:?}"),
+        reports: lines.iter().map(parse).collect(),
+    }
+}
+
+impl Outcome {
+    /// The reports of the nests that were tiled.
+    pub fn tiled(&self) -> impl Iterator<Item = &Value> {
+        self.reports
+            .iter()
+            .filter(|report| report["path"] == "tiled")
+    }
+
+    /// A field of the last of those.
+    #[track_caller]
+    pub fn plan(&self, field: &str) -> &Value {
+        &self.tiled().last().expect("a nest was tiled")[field]
+    }
+
+    /// Asserts that this has the bits of `plain`, and took `path`.
+    #[track_caller]
+    pub fn assert_matches(&self, plain: &Self, path: Path, case: impl Debug) {
+        let reports = || {
+            self.reports
+                .iter()
+                .map(Value::to_string)
+                .collect::<Vec<_>>()
+                .join("\n")
+        };
+        let [ours, theirs] = [self, plain].map(|outcome| outcome.result.split(", "));
+        if self.result != plain.result {
+            let difference = ours.zip(theirs).enumerate().find(|(_, (a, b))| a != b);
+            panic!(
+                "{case:?}: (position, (tiled, plain)) is {difference:?}\n{}",
+                reports()
+            );
+        }
+        let ran = |structure: &str| self.tiled().any(|report| report["structure"] == structure);
+        let took_path = match path {
+            Path::Contraction => ran("contraction"),
+            Path::Sweep => ran("sweep"),
+            Path::Reduction => ran("reduction"),
+            Path::Tiled => self.tiled().next().is_some(),
+            Path::Plain(words) => {
+                let mut reasons = self
+                    .reports
+                    .iter()
+                    .filter_map(|report| report["reason"].as_str());
+                self.tiled().next().is_none() && reasons.any(|reason| reason.contains(words))
+            }
+            Path::Either => true,
+        };
+        assert!(
+            took_path,
+            "{case:?}: expected {path:?}, but ran\n{}",
+            reports()
+        );
+    }
+}
+
+/// Evaluates `$call` with `$twin` naming the module `plain` and then each of the others, asserts
+/// the same bits and the path, and returns the outcomes of the others.
+macro_rules! same {
+    ($path:expr, $case:expr, [$($tiled:ident),+], |$twin:ident| $call:expr) => {{
+        let expected = $crate::common::observe(|| {
+            use plain as $twin;
+            $call
+        });
+        [$({
+            let outcome = $crate::common::observe(|| {
+                use $tiled as $twin;
+                $call
+            });
+            outcome.assert_matches(&expected, $path, (stringify!($tiled), $case));
+            outcome
+        }),+]
+    }};
+}
+
+/// The message with which `call` panics, if it does.
+pub fn panic_of<R>(call: impl FnOnce() -> R) -> Option<String> {
+    let payload = catch_unwind(AssertUnwindSafe(call)).err()?;
+    let literal = payload.downcast_ref::<&str>().map(ToString::to_string);
+    Some(
+        literal
+            .or_else(|| payload.downcast_ref().cloned())
+            .unwrap_or_default(),
+    )
+}
+
+/// Runs `call` in a pool of that many threads.
+pub fn on_threads<R: Send>(threads: usize, call: impl FnOnce() -> R + Send) -> R {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.expect("threads can be started").install(call)
+}
+
+/// The threads that a plan uses when the work suffices for all that a pool `offers`.
+pub fn usable(offers: usize) -> usize {
+    if cfg!(feature = "rayon") { offers } else { 1 }
+}
+
+/// Runs this binary's tests that match `arguments` again, with an environment variable that is
+/// read once a process.
+pub fn rerun(variable: &str, value: &str, arguments: &[&str]) -> Output {
+    let output = Command::new(std::env::current_exe().expect("the test binary has a path"))
+        .args(arguments)
+        .env(variable, value)
+        .output()
+        .expect("the test binary starts");
+    let [stdout, stderr] =
+        [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    let passed = output.status.success() && !stdout.contains("running 0 tests");
+    assert!(passed, "with {variable}={value}:\n{stdout}\n{stderr}");
+    output
+}
+
+/// Defines a test that runs all others of the binary under each narrower instruction set.
+macro_rules! test_each_instruction_set {
+    ($($skipped:literal),*) => {
+        #[test]
+        fn each_instruction_set() {
+            for cap in ["avx2", "baseline"] {
+                let others = ["--skip", "each_instruction_set", $("--skip", $skipped),*];
+                $crate::common::rerun("LATTICE_TILE_SIMD", cap, &others);
+            }
+        }
+    };
+}

@@ -1,0 +1,42 @@
+//! Loops as numerical, learning, image and graph code writes them. Each must give the bits of its
+//! plain twin, on the path that stands before it.
+
+#![allow(
+    clippy::all,
+    reason = "the spellings are other people's, idiomatic or not"
+)]
+
+#[macro_use]
+#[path = "../common/mod.rs"]
+mod common;
+mod arguments;
+
+/// Makes a test of each function. Its arguments follow from their names and types, and are
+/// compared after the call along with its result.
+macro_rules! spellings {
+    ($(
+        $path:ident $(($reason:literal))? $([$($options:tt)*])?
+        fn $name:ident($($argument:ident: $ty:ty),* $(,)?) $(-> $result:ty)? { $($body:tt)* }
+    )*) => {$(
+        #[test]
+        fn $name() {
+            fn plain($($argument: $ty),*) $(-> $result)? { $($body)* }
+            #[lattice_tile::lattice_tile(points = 7, $($($options)*)?)]
+            fn tiled($($argument: $ty),*) $(-> $result)? { $($body)* }
+            let [plain, tiled] = [plain, tiled].map(|function| {
+                crate::common::observe(|| {
+                    $(let $argument: $ty = crate::arguments::Argument::named(stringify!($argument));)*
+                    format!("{:?}", (function($($argument),*), $(&$argument),*))
+                })
+            });
+            tiled.assert_matches(&plain, crate::common::Path::$path $(($reason))?, stringify!($name));
+        }
+    )*};
+}
+
+mod bodies;
+mod loops;
+mod storage;
+mod sweeps;
+
+test_each_instruction_set!();
