@@ -22,6 +22,7 @@
 pub mod cache;
 pub mod dependence;
 pub mod domain;
+pub mod explain;
 pub mod index_map;
 pub mod lattice;
 pub mod model;

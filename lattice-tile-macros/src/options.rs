@@ -19,7 +19,10 @@ const OPTIONS: [(&str, &str); 13] = [
     ("ways", "`ways = 8`"),
     ("size", r#"`size = "32KiB"`, or a number of bytes"#),
     ("line", "`line = 64`"),
-    ("points", "`points = 6`, with a number from 1 to 1024"),
+    (
+        "points",
+        r#"`points = 6`, with a number from 1 to 1024, or `points = "search"`"#,
+    ),
     ("policy", r#"`policy = "lru"` or `"plru"`"#),
     ("pack", r#"`pack = "auto"`, `"never"` or `"always"`"#),
     ("parallel", "`parallel = true` or `false`"),
@@ -219,6 +222,9 @@ impl Options {
                 self.plan.geometry.size = Some(number().or_else(|| parse_size(&string()?).ok())?)
             }
             "line" => self.plan.geometry.line = Some(number()?),
+            "points" if string().is_some_and(|text| text.eq_ignore_ascii_case("search")) => {
+                self.plan.points = Points::Search;
+            }
             "points" => {
                 self.plan.points =
                     Points::Exactly(number().filter(|points| (1..=1024).contains(points))?)

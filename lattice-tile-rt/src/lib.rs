@@ -18,6 +18,7 @@ mod probe;
 mod reduction;
 mod report;
 mod scratch;
+mod search;
 mod simd;
 mod site;
 mod sweep;
@@ -32,7 +33,8 @@ pub use view::strided::{Layout, LayoutMut, Strided};
 pub mod generated {
     pub use Option::{None, Some};
     pub use lattice_tile_core::cache::{Geometry, Level, Policy};
-    pub use lattice_tile_core::plan::{Chosen, Options, Pack, Points, Shape};
+    pub use lattice_tile_core::model::{Mention, Source, Stride};
+    pub use lattice_tile_core::plan::{Chosen, Found, Options, Pack, Points, Shape};
 
     pub use crate::arithmetic::{Operation, add_to_sum, empty_sum, fused, item};
     pub use crate::ask::Ask;
@@ -40,6 +42,7 @@ pub mod generated {
     pub use crate::decline::Decline;
     pub use crate::guard::{Checked, Form, Guard, Revisits, Type, counters, entered};
     pub use crate::report::{capture, left_as_written};
+    pub use crate::search::impose_rectangle;
     pub use crate::site::Site;
     pub use crate::sweep::SweepLoops;
     pub use crate::view::{

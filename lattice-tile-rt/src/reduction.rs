@@ -6,6 +6,7 @@
 
 use std::cell::Cell;
 
+use lattice_tile_core::model::Call;
 use lattice_tile_core::plan::{ReductionPlan, Split};
 
 use crate::arithmetic::Operation;
@@ -69,6 +70,11 @@ impl<const D: usize> Guard<D> {
                 self.site,
                 report::Plan {
                     structure: "reduction",
+                    call: Call::Reduction {
+                        steps: count,
+                        columns: end - first,
+                        element_size: size,
+                    },
                     extents: &[("steps", count)],
                     tile: &plan.tile,
                     threads,

@@ -3,7 +3,8 @@
 use std::cell::{Cell, Ref, RefCell};
 use std::thread::LocalKey;
 
-use lattice_tile_core::plan::{Chosen, Options, Planner};
+use lattice_tile_core::model::{Call, Source};
+use lattice_tile_core::plan::{Chosen, Found, Options, Planner, Points};
 
 use crate::decline::Decline;
 use crate::{probe, report, threads};
@@ -27,6 +28,10 @@ pub struct Site {
     pub least_work: i64,
     /// Tiles that were chosen during expansion.
     pub chosen: &'static [Chosen],
+    /// The result of a search during expansion.
+    pub found: Option<Found>,
+    /// What the miss model needs to know of the accesses.
+    pub source: Source<'static>,
 }
 
 /// The last few plans that a thread made, and the slot that the next one replaces.
@@ -69,9 +74,29 @@ impl Site {
         }
     }
 
+    /// Calls `make` with a planner that has the tiles which were chosen or searched for `call`.
+    #[inline]
+    pub(crate) fn with_planner<R>(
+        &'static self,
+        call: impl FnOnce() -> Call,
+        make: impl FnOnce(Planner<'_>) -> R,
+    ) -> R {
+        let mut planner = Planner {
+            options: &self.options,
+            machine: probe::hierarchy(),
+            chosen: self.chosen,
+        };
+        let searched;
+        if self.options.points == Points::Search {
+            searched = self.search(&planner, call());
+            planner.chosen = searched.as_slice();
+        }
+        make(planner)
+    }
+
     /// Calls `run` with the plan for `nest`, which `make` makes unless this thread just has.
     #[inline(always)]
-    pub(crate) fn with_plan<Nest: Copy + PartialEq, Plan: Copy, R>(
+    pub(crate) fn with_plan<Nest: Copy + PartialEq + Into<Call>, Plan: Copy, R>(
         &'static self,
         recent: &'static LocalKey<Plans<Nest, Plan>>,
         nest: &Nest,
@@ -90,11 +115,7 @@ impl Site {
                 run(match &found {
                     Some(entry) => &entry.2,
                     None => {
-                        made = make(Planner {
-                            options: &self.options,
-                            machine: probe::hierarchy(),
-                            chosen: self.chosen,
-                        })?;
+                        made = self.with_planner(|| (*nest).into(), make)?;
                         let oldest = recent
                             .oldest
                             .replace((recent.oldest.get() + 1) % recent.slots.len());

@@ -153,6 +153,7 @@ unsafe fn run_waves(
                 site,
                 report::Plan {
                     structure: "sweep",
+                    call: (*nest).into(),
                     extents: &extents,
                     tile,
                     threads: plan.threads,

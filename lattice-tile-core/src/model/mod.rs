@@ -8,6 +8,8 @@
 //! - What does the whole cache do? See [`Simulator`].
 //!
 //! All three enumerate points, so their cost grows with the domain or tile that they are given.
+//! A [`Trace`] follows the loops that the macro really runs, and can also estimate their misses at
+//! a cost that does not grow.
 //!
 //! ```
 //! use lattice_tile_core::{
@@ -36,6 +38,7 @@ mod misses;
 mod operand;
 mod order;
 mod simulator;
+mod trace;
 
 pub use conflicts::Conflicts;
 pub use footprint::Footprint;
@@ -44,3 +47,6 @@ pub use misses::{Count, Event, MissBounds};
 pub use operand::Operand;
 pub use order::Order;
 pub use simulator::{Simulator, Tally};
+pub use trace::{
+    Call, Effort, Mention, Misses, Pressure, Registers, Source, Stride, Trace, Workload,
+};

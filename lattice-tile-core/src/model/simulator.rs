@@ -34,16 +34,17 @@ pub struct Tally {
 #[derive(Clone, Debug)]
 pub struct Simulator {
     cache: Cache,
+    ways: usize,
     policy: Policy,
     /// The line in each way, set after set. Under LRU a set is sorted by most recent use.
-    lines: Vec<i64>,
+    lines: Box<[i64]>,
     /// How many ways of each set are in use.
-    filled: Vec<usize>,
+    filled: Box<[usize]>,
     /// The line that each set was last asked for.
-    latest: Vec<Option<i64>>,
+    latest: Box<[i64]>,
     /// PLRU's trees, laid out like `lines`. The node that splits its ways just below way `w` is at
     /// `w`, and says whether the victim is in the upper half.
-    evict_upper: Vec<bool>,
+    evict_upper: Box<[bool]>,
     tally: Tally,
 }
 
@@ -53,11 +54,12 @@ impl Simulator {
         let slots = cache.sets() * cache.ways();
         Self {
             cache,
+            ways: cache.ways(),
             policy,
-            lines: vec![0; slots],
-            filled: vec![0; cache.sets()],
-            latest: vec![None; cache.sets()],
-            evict_upper: vec![false; slots],
+            lines: vec![0; slots].into(),
+            filled: vec![0; cache.sets()].into(),
+            latest: vec![0; cache.sets()].into(),
+            evict_upper: vec![false; slots].into(),
             tally: Tally::default(),
         }
     }
@@ -95,48 +97,60 @@ impl Simulator {
     /// Looks up a line by its number, and returns whether it missed.
     #[inline]
     pub(super) fn access_line(&mut self, line: i64) -> bool {
-        let set = set_of(line, self.latest.len());
-        self.tally.accesses += 1;
-        // Most accesses repeat their set's last one, which changes nothing under either policy.
-        self.latest[set] != Some(line) && self.update(set, line)
+        self.access_in(set_of(line, self.filled.len()), line)
     }
 
-    /// Makes `line` the latest of its set, and returns whether it had to be loaded.
-    #[inline(never)]
-    fn update(&mut self, set: usize, line: i64) -> bool {
-        self.latest[set] = Some(line);
-        let ways = self.cache.ways();
-        let slots = set * ways..(set + 1) * ways;
-        let (lines, filled) = (&mut self.lines[slots.clone()], &mut self.filled[set]);
-        let hit = lines[..*filled].iter().position(|&held| held == line);
-        let without_eviction = hit.or_else(|| {
-            (*filled < ways).then(|| {
-                *filled += 1;
-                *filled - 1
-            })
-        });
+    /// Looks up a line in its set, and returns whether it missed.
+    ///
+    /// The search calls this from a macro that is not optimised, where an iterator would cost more
+    /// than the work.
+    #[inline]
+    pub(super) fn access_in(&mut self, set: usize, line: i64) -> bool {
+        self.tally.accesses += 1;
+        let (first, filled) = (set * self.ways, self.filled[set]);
+        // Most accesses repeat their set's last one, which changes nothing under either policy.
+        if filled > 0 && self.latest[set] == line {
+            return false;
+        }
+        self.latest[set] = line;
+        let (lines, mut way) = (&mut *self.lines, 0);
+        while way < filled && lines[first + way] != line {
+            way += 1;
+        }
+        let (missed, evicts) = (way == filled, way == self.ways);
+        if missed {
+            self.tally.misses += 1;
+            self.filled[set] += !evicts as usize;
+        }
         match self.policy {
             Policy::Lru => {
-                let mut carried = line;
-                for held in &mut lines[..=without_eviction.unwrap_or(ways - 1)] {
-                    std::mem::swap(held, &mut carried);
+                let mut slot = first + way - evicts as usize;
+                while slot > first {
+                    lines[slot] = lines[slot - 1];
+                    slot -= 1;
                 }
+                lines[first] = line;
             }
-            Policy::Plru => lines[descend(&mut self.evict_upper[slots], without_eviction)] = line,
+            Policy::Plru => {
+                let way = if evicts { None } else { Some(first + way) };
+                lines[descend(&mut self.evict_upper, first..first + self.ways, way)] = line;
+            }
         }
-        self.tally.misses += u64::from(hit.is_none());
-        hit.is_none()
+        missed
     }
 }
 
-/// Walks a PLRU tree down to `way`, or to the victim if there is none, and returns where it
+/// Walks the PLRU tree of `slots` down to `way`, or to the victim if there is none, and returns where it
 /// arrives. Each node on the path is left pointing away from it.
 #[inline]
-fn descend(evict_upper: &mut [bool], way: Option<usize>) -> usize {
-    let (mut low, mut high) = (0, evict_upper.len());
+fn descend(evict_upper: &mut [bool], slots: Range<usize>, way: Option<usize>) -> usize {
+    let (mut low, mut high) = (slots.start, slots.end);
     while high - low > 1 {
-        let middle = low.midpoint(high);
-        let upper = way.map_or(evict_upper[middle], |way| way >= middle);
+        let middle = low + (high - low) / 2;
+        let upper = match way {
+            Some(way) => way >= middle,
+            None => evict_upper[middle],
+        };
         evict_upper[middle] = !upper;
         (low, high) = if upper { (middle, high) } else { (low, middle) };
     }

@@ -5,12 +5,14 @@
 
 mod contraction;
 mod reduction;
+mod search;
 mod split;
 mod sweep;
 mod tile;
 
 pub use contraction::{Contraction, ContractionPlan, Element};
 pub use reduction::ReductionPlan;
+pub use search::Found;
 pub use split::Split;
 pub use sweep::{Sweep, SweepPlan};
 pub use tile::{Shape, Tile, TileRequest, clip};
@@ -37,6 +39,8 @@ pub enum Points {
     Default,
     /// This many.
     Exactly(usize),
+    /// As many as [`Planner::search`] finds best. The planner starts from the default.
+    Search,
 }
 
 /// The options of the attribute that bear on the plan.
@@ -69,7 +73,7 @@ impl Options {
     /// The number of points for a tile in `cache`.
     pub fn points_in(&self, cache: &Cache) -> usize {
         match self.points {
-            Points::Default => cache.default_points(),
+            Points::Default | Points::Search => cache.default_points(),
             Points::Exactly(points) => points,
         }
     }
@@ -104,6 +108,11 @@ pub struct Chosen {
 }
 
 impl Chosen {
+    fn answers(&self, request: &TileRequest) -> bool {
+        (self.element_size, self.strides, self.shape)
+            == (request.element_size, request.strides, request.shape)
+    }
+
     /// The tile that answers `request`.
     pub fn tile(&self, request: TileRequest) -> Option<Tile> {
         let strides = match self.shape {
@@ -141,11 +150,7 @@ impl Planner<'_> {
     }
 
     fn tile(&self, request: TileRequest) -> Tile {
-        let asked = (request.element_size, request.strides, request.shape);
-        let ahead = self
-            .chosen
-            .iter()
-            .find(|c| (c.element_size, c.strides, c.shape) == asked);
+        let ahead = self.chosen.iter().find(|chosen| chosen.answers(&request));
         ahead
             .and_then(|chosen| chosen.tile(request))
             .unwrap_or_else(|| request.choose())

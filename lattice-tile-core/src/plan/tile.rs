@@ -237,7 +237,7 @@ impl Tile {
 
     /// Traffic to the other operands for each line of this one. Each column of a tile loads and
     /// stores a block of results, and each row loads a value that only that row uses.
-    fn cost(&self) -> f64 {
+    pub(super) fn cost(&self) -> f64 {
         const RESULT_TRAFFIC: f64 = 32.0;
         let [rows, columns] = self.size().map(|extent| extent as f64);
         let line = (self.request.cache.line() / self.request.element_size.max(1)).max(1) as f64;
@@ -254,6 +254,15 @@ impl Tile {
         } else {
             self.tiling.edges()
         }
+    }
+
+    /// The footpoint of the tile that holds the entry `x` of the operand.
+    pub fn footpoint(&self, x: [i64; 2]) -> [i64; 2] {
+        if self.is_packed() {
+            let size = self.size();
+            return [0, 1].map(|c| x[c].div_euclid(size[c]));
+        }
+        self.tiling.footpoint(x)
     }
 
     /// The footpoints ⌊Hx⌋ of the tiles that meet `area`, in lexicographic order. A few tiles that

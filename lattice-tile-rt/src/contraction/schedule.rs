@@ -97,7 +97,7 @@ impl Schedule {
     }
 
     #[cold]
-    fn report(&self, site: &Site) {
+    fn report(&self, site: &'static Site) {
         let Self { nest, plan, .. } = self;
         let extents = [
             ("batches", nest.batches),
@@ -109,6 +109,7 @@ impl Schedule {
             site,
             report::Plan {
                 structure: "contraction",
+                call: (*nest).into(),
                 extents: &extents,
                 tile: &plan.tile,
                 threads: plan.threads,

@@ -1,9 +1,11 @@
 //! A report as one line of JSON.
 
+use lattice_tile_core::explain::{Explanation, Prediction};
+
 use super::{Path, Report};
 use crate::simd::Isa;
 
-pub(super) fn line(report: &Report<'_>, isa: Isa) -> String {
+pub(super) fn line(report: &Report<'_>, explanation: Option<&Explanation<'_>>) -> String {
     let mut fields = vec![
         ("function", string(report.function)),
         ("line", report.line.to_string()),
@@ -12,7 +14,7 @@ pub(super) fn line(report: &Report<'_>, isa: Isa) -> String {
         Path::Plain { reason } => {
             fields.extend([("path", string("plain")), ("reason", string(reason))])
         }
-        Path::Tiled { operand, plan } => {
+        Path::Tiled { site, plan } => {
             let (tile, request) = (plan.tile, &plan.tile.request);
             let extents: Vec<_> = plan
                 .extents
@@ -23,7 +25,7 @@ pub(super) fn line(report: &Report<'_>, isa: Isa) -> String {
                 ("path", string("tiled")),
                 ("structure", string(plan.structure)),
                 ("extents", object(&extents)),
-                ("operand", string(operand)),
+                ("operand", string(site.operand)),
                 ("packed", tile.is_packed().to_string()),
                 ("element_size", request.element_size.to_string()),
                 ("ways", request.cache.ways().to_string()),
@@ -32,12 +34,69 @@ pub(super) fn line(report: &Report<'_>, isa: Isa) -> String {
                 ("basis", array(request.lattice().basis())),
                 ("edges", array(tile.tiling.edges())),
                 ("points", request.points.to_string()),
-                ("simd", string(isa.name())),
+                ("tile", array(tile.size())),
+                ("tile_padding", request.padding.to_string()),
+                ("simd", string(Isa::current().name())),
                 ("threads", plan.threads.to_string()),
             ]);
         }
     }
+    fields.extend(explanation.into_iter().flat_map(predictions));
     object(&fields)
+}
+
+fn predictions(explanation: &Explanation<'_>) -> Vec<(&'static str, String)> {
+    let Explanation { plain, tiled, .. } = explanation;
+    let operands = explanation
+        .operands
+        .iter()
+        .enumerate()
+        .map(|(index, name)| {
+            let misses = |loops: &Prediction| count(loops.misses.0[index]);
+            let ways = |loops: &Prediction| loops.pressure.ways[index].to_string();
+            object(&[
+                ("name", string(name)),
+                ("misses", misses(tiled)),
+                ("ways", ways(tiled)),
+                ("plain_misses", misses(plain)),
+                ("plain_ways", ways(plain)),
+            ])
+        });
+    let advice = explanation.padding.iter().map(|padding| {
+        object(&[
+            (
+                "operands",
+                list(padding.operands.iter().copied().map(string)),
+            ),
+            ("from", padding.from.to_string()),
+            ("to", padding.to.to_string()),
+            ("misses", count(padding.tiled)),
+            ("plain_misses", count(padding.plain)),
+        ])
+    });
+    let mut fields = vec![
+        ("policy", string(&explanation.policy.to_string())),
+        ("misses", count(tiled.misses.total())),
+        ("plain_misses", count(plain.misses.total())),
+        ("operands", list(operands)),
+        ("padding_advice", list(advice)),
+    ];
+    fields.extend(explanation.search.map(|search| {
+        let fields = [
+            ("candidates", search.candidates.to_string()),
+            ("default_misses", count(search.default_misses)),
+        ];
+        ("search", object(&fields))
+    }));
+    fields
+}
+
+fn count(estimate: f64) -> String {
+    format!("{estimate:.0}")
+}
+
+fn list(items: impl Iterator<Item = String>) -> String {
+    format!("[{}]", items.collect::<Vec<_>>().join(","))
 }
 
 fn object(fields: &[(&str, String)]) -> String {

@@ -1,5 +1,6 @@
 //! `LATTICE_TILE_EXPLAIN`: each distinct plan, printed once.
 
+mod html;
 mod json;
 mod text;
 
@@ -9,10 +10,11 @@ use std::io::Write;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use lattice_tile_core::explain::Explanation;
+use lattice_tile_core::model::Call;
 use lattice_tile_core::plan::Tile;
 
 use crate::decline::Decline;
-use crate::simd::Isa;
 use crate::site::Site;
 
 /// What one call of one nest did.
@@ -26,7 +28,21 @@ struct Report<'a> {
 #[derive(Clone, Debug)]
 enum Path<'a> {
     Plain { reason: String },
-    Tiled { operand: &'a str, plan: Plan<'a> },
+    Tiled { site: &'static Site, plan: Plan<'a> },
+}
+
+impl Report<'_> {
+    /// What the miss model says about a tiled call.
+    fn explanation(&self) -> Option<Explanation<'static>> {
+        let Path::Tiled { site, plan } = &self.path else {
+            return None;
+        };
+        let workload = site.workload(plan.call)?;
+        Some(site.with_planner(
+            || plan.call,
+            |planner| Explanation::new(&planner, &workload),
+        ))
+    }
 }
 
 /// The part of a plan that is reported.
@@ -34,6 +50,7 @@ enum Path<'a> {
 pub(crate) struct Plan<'a> {
     /// `contraction`, `sweep` or `reduction`.
     pub structure: &'static str,
+    pub call: Call,
     /// The names and extents of the loops or groups of loops.
     pub extents: &'a [(&'static str, i64)],
     pub tile: &'a Tile,
@@ -44,6 +61,7 @@ pub(crate) struct Plan<'a> {
 enum Format {
     Text,
     Json,
+    Html,
 }
 
 /// The number of listeners. The environment counts as one until it has been read, so that a call
@@ -64,6 +82,7 @@ fn format() -> Option<Format> {
                 None
             }
             "json" => Some(Format::Json),
+            "html" => Some(Format::Html),
             _ => Some(Format::Text),
         }
     })
@@ -99,20 +118,31 @@ fn publish<'a>(function: &'a str, line: u32, path: impl FnOnce() -> Path<'a>) {
         line,
         path: path(),
     };
-    let line = json::line(&report, Isa::current());
+    let line = json::line(&report, None);
     if capturing {
         CAPTURED.with_borrow_mut(|captured| captured.get_or_insert_default().push(line.clone()));
     }
-    if let Some(format) = format()
-        && PRINTED
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .insert(line.clone())
-    {
-        let text = if format == Format::Json {
-            line
-        } else {
-            text::paragraph(&report, Isa::current())
+    let Some(format) = format() else { return };
+    // The strides of the other operands are not in the line, but they change the predictions.
+    let identity = match &report.path {
+        Path::Plain { .. } => line,
+        Path::Tiled { plan, .. } => format!("{line}{:?}", plan.call),
+    };
+    let is_new = PRINTED
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .insert(identity.clone());
+    if is_new {
+        let explanation = report.explanation();
+        let explanation = explanation.as_ref();
+        let text = match format {
+            Format::Json => json::line(&report, explanation),
+            Format::Text => text::paragraph(&report, explanation, None),
+            Format::Html => {
+                let saved =
+                    explanation.map(|explanation| html::save(&report, explanation, &identity));
+                text::paragraph(&report, explanation, saved)
+            }
         };
         // One write keeps lines whole. A closed stderr must not stop the computation.
         let _ = std::io::stderr().write_all((text + "\n").as_bytes());
@@ -129,11 +159,8 @@ pub(crate) fn declined(site: &Site, reason: Decline) {
 
 #[cold]
 #[inline(never)]
-pub(crate) fn tiled(site: &Site, plan: Plan<'_>) {
-    publish((site.function)(), site.line, || Path::Tiled {
-        operand: site.operand,
-        plan,
-    });
+pub(crate) fn tiled(site: &'static Site, plan: Plan<'_>) {
+    publish((site.function)(), site.line, || Path::Tiled { site, plan });
 }
 
 /// Reports a loop that the macro left as written.
@@ -151,7 +178,8 @@ pub fn left_as_written(function: fn() -> &'static str, line: u32, reason: &'stat
     }
 }
 
-/// Runs `calls`, and returns the JSON report of every nest that it ran on this thread. For tests.
+/// Runs `calls`, and returns the JSON report of every nest that it ran on this thread, without
+/// the predictions. For tests.
 pub fn capture<R>(calls: impl FnOnce() -> R) -> (R, Vec<String>) {
     struct Listening(Option<Vec<String>>);
     impl Drop for Listening {

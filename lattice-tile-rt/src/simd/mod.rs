@@ -8,6 +8,8 @@ mod transpose;
 use std::io::Write;
 use std::sync::OnceLock;
 
+use lattice_tile_core::model::Registers;
+
 /// An instruction set that this processor has. Only [`Isa::current`] makes one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Isa(Level);
@@ -71,6 +73,17 @@ impl Isa {
             });
             Self(detect().min(cap))
         })
+    }
+
+    /// The miss model's summary of the register blocks in `block::table`.
+    pub fn registers(self) -> Registers {
+        match self.0 {
+            _ if cfg!(debug_assertions) || !cfg!(straight_line_vectorizer) => Registers::NONE,
+            Level::Avx512 => Registers::AVX512,
+            Level::Avx2 => Registers::AVX2,
+            Level::Baseline if cfg!(target_arch = "aarch64") => Registers::NEON,
+            Level::Baseline => Registers::BASELINE,
+        }
     }
 
     pub fn name(self) -> &'static str {

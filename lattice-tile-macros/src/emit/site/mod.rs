@@ -1,5 +1,7 @@
 //! Planning during expansion, and the static that holds the result and its summary.
 
+mod source;
+
 use lattice_tile_core::cache::Hierarchy;
 use lattice_tile_core::nest::{AccessId, Linear, LoopId, Poly};
 use lattice_tile_core::plan::{Chosen, Element, Pack, Planner, Points, Shape, Tile, TileRequest};
@@ -38,14 +40,27 @@ fn variant(value: impl std::fmt::Debug) -> Ident {
 impl Emitter<'_> {
     pub(super) fn site(&mut self, keyword: Span) -> TokenStream {
         let operand = self.operand_text();
-        let tiles = self.tiles_ahead();
+        let described = self.described();
+        let searched = self.search_ahead(&described);
+        let ahead = self.tiles_ahead();
+        let tiles: Vec<_> = searched
+            .iter()
+            .map(|(_, tile)| tile)
+            .chain(&ahead)
+            .copied()
+            .collect();
         let mut summary = vec![self.roles_summary()];
         summary.extend(tiles.iter().flat_map(|tile| tile.describe(&operand)));
         summary.push(self.left_to_run_time(&tiles, &operand));
         let summary = summary.iter().map(|line| format!(" {line}"));
-        let chosen = tiles.iter().map(|tile| self.chosen(tile.chosen()));
+        let chosen = ahead.iter().map(|tile| self.chosen(tile.chosen()));
+        let (rt, source) = (&self.rt, self.source(&described));
+        let found = searched.map_or(code!(#rt::None), |(found, _)| {
+            let (extents, chosen) = (array(&found.extents), self.chosen(found.chosen));
+            code!(#rt::Some(#rt::Found { extents: #extents, chosen: #chosen }))
+        });
 
-        let (rt, site, options) = (&self.rt, &self.site, self.plan_options());
+        let (site, options) = (&self.site, self.plan_options());
         let (definition, function) = function_name(self.surroundings);
         let (parallel, forced, least_work) = (
             self.options.parallel,
@@ -65,6 +80,8 @@ impl Emitter<'_> {
                 forced: #forced,
                 least_work: #least_work,
                 chosen: &[#(#chosen),*],
+                found: #found,
+                source: #source,
             };
         }
     }
@@ -176,14 +193,16 @@ impl Emitter<'_> {
         };
         let in_place_unknown =
             (!may_pack || pack != Pack::Always) && tiles.iter().all(Tile::is_packed);
+        let searches = self.options.plan.points == Points::Search;
+        let search = if searches { "search for the " } else { "" };
         let left = [
             (
                 self.options.plan.geometry.known().is_none(),
                 "the cache geometry".to_owned(),
             ),
-            (tiles.is_empty(), format!("the tile of `{operand}`")),
+            (tiles.is_empty(), format!("the {search}tile of `{operand}`")),
             (
-                !tiles.is_empty() && in_place_unknown,
+                !tiles.is_empty() && in_place_unknown && !searches,
                 "the tile in place".to_owned(),
             ),
             (may_pack && pack == Pack::Auto, "whether to pack".to_owned()),
@@ -205,7 +224,11 @@ impl Emitter<'_> {
     /// and strides turn out as assumed.
     fn tiles_ahead(&mut self) -> Vec<Tile> {
         let options = &self.options.plan;
-        let requests = options.geometry.known().and_then(|_| {
+        let geometry = options
+            .geometry
+            .known()
+            .filter(|_| options.points != Points::Search);
+        let requests = geometry.and_then(|_| {
             self.requests(Planner {
                 options,
                 machine: &Hierarchy::DEFAULT,
@@ -388,6 +411,7 @@ impl Emitter<'_> {
         }
         match options.points {
             Points::Default => {}
+            Points::Search => fields.push(code!(points: #rt::Points::Search)),
             Points::Exactly(points) => fields.push(code!(points: #rt::Points::Exactly(#points))),
         }
         let (policy, pack) = (variant(options.policy), variant(options.pack));

@@ -1,0 +1,276 @@
+//! What the tokens tell the miss model, and the search during expansion.
+
+use lattice_tile_core::cache::Hierarchy;
+use lattice_tile_core::model::{Call, Mention, Registers, Source, Stride, Workload};
+use lattice_tile_core::nest::{Access, AccessId, LoopId, Poly};
+use lattice_tile_core::plan::{self, Element, Found, Planner, Points, Tile};
+use proc_macro2::{Literal, TokenStream};
+
+use crate::emit::{Emitter, array, code, loop_list, number};
+use crate::schedule::{Contraction, Leaf, LeafKind, Structure};
+use crate::syntax::text;
+
+/// The furthest that a neighbour is looked for along each loop.
+const NEIGHBOURHOOD: [i64; 9] = [0, -1, 1, -2, 2, -3, 3, -4, 4];
+
+/// A loop for each of an access's two axes. An axis without loops has none.
+type Plane = [Option<LoopId>; 2];
+
+/// A [`Source`] that owns its names.
+pub(super) struct Described {
+    mentions: Vec<(String, Mention<'static>)>,
+    order: [usize; 3],
+}
+
+impl Described {
+    fn mentions(&self) -> Vec<Mention<'_>> {
+        let named = self.mentions.iter();
+        named
+            .map(|(name, mention)| Mention { name, ..*mention })
+            .collect()
+    }
+}
+
+fn step(access: &Access, id: Option<LoopId>) -> Vec<Poly> {
+    id.map_or_else(
+        || vec![Poly::default(); access.index.len()],
+        |id| access.step(id),
+    )
+}
+
+/// The iterations along `plane` that lead from the cell of `from` to that of `to`.
+fn shift(from: &Access, to: &Access, plane: Plane) -> Option<[i64; 2]> {
+    let pairs = to.index.iter().zip(&from.index);
+    let apart: Option<Vec<_>> = pairs
+        .map(|(to, from)| to.plus(-1, from)?.as_invariant().cloned())
+        .collect();
+    let apart = apart.filter(|_| from.array == to.array && from.index.len() == to.index.len())?;
+    let [down, across] = plane.map(|id| step(from, id));
+    let shifts = NEIGHBOURHOOD
+        .iter()
+        .flat_map(|&x| NEIGHBOURHOOD.map(|y| [x, y]));
+    let rest =
+        |[x, y]: [i64; 2], part: usize| apart[part].plus(-x, &down[part])?.plus(-y, &across[part]);
+    let exact = shifts
+        .clone()
+        .find(|&by| (0..apart.len()).all(|part| rest(by, part).is_some_and(|rest| rest.is_zero())));
+    // Cells a literal distance apart, such as the colours of a pixel, mostly share their lines.
+    exact.or_else(|| {
+        apart
+            .iter()
+            .all(|part| part.as_constant().is_some())
+            .then_some([0, 0])
+    })
+}
+
+impl Emitter<'_> {
+    /// The loops along the three axes of [`Call::extents`].
+    fn axes(&self) -> [Vec<LoopId>; 3] {
+        match &self.schedule.structure {
+            Structure::Contraction(Contraction { roles, .. }) => [
+                roles.rows.clone(),
+                roles.steps.clone(),
+                roles.columns.clone(),
+            ],
+            Structure::Sweep(sweep) => {
+                [sweep.planes.clone(), vec![sweep.rows], vec![sweep.columns]]
+            }
+            Structure::Reduction(_) => {
+                let mut rows = self.nest.model.common_loops();
+                let columns = rows.pop().into_iter().collect();
+                [Vec::new(), rows, columns]
+            }
+        }
+    }
+
+    /// The accesses that the model follows, the tiled one first, each with its two axes.
+    fn followed(&self) -> Vec<(Option<AccessId>, [usize; 2])> {
+        let (nest, lead) = (self.nest, self.lead());
+        let mut accesses = vec![(lead, [1, 2])];
+        if let Structure::Contraction(Contraction { row, .. }) = &self.schedule.structure {
+            accesses.push((Leaf::first_proved_access(nest, row), [0, 1]));
+            accesses.push((Some(self.schedule.footprints[0].write), [0, 2]));
+        } else {
+            let others = (0..nest.model.accesses.len()).filter(|&id| {
+                nest.first_alike(id) == id
+                    && lead.map(|lead| nest.first_alike(lead)) != Some(id)
+                    && !nest.model.accesses[id].index.is_empty()
+            });
+            accesses.extend(others.map(|id| (Some(id), [1, 2])));
+        }
+        accesses
+    }
+
+    pub(super) fn described(&self) -> Described {
+        let (nest, followed) = (self.nest, self.followed());
+        let innermost = self.axes().map(|loops| loops.last().copied());
+        let access = |position: usize| Some(&nest.model.accesses[followed[position].0?]);
+        let mut mentions = Vec::<(String, Mention<'static>)>::new();
+        for (position, &(id, axes)) in followed.iter().enumerate() {
+            let (plane, mut mention) = (
+                axes.map(|axis| innermost[axis]),
+                Mention::dense("", position),
+            );
+            let mut name = "computed values".to_owned();
+            if let (Some(id), Some(own)) = (id, access(position)) {
+                name = text(&nest.outers[own.array].expr);
+                let lead = access(0).filter(|_| position > 0 && axes == [1, 2]);
+                mention.strides = [0, 1].map(|axis| stride(own, lead, plane, axis));
+                if lead.is_some() {
+                    mention.element_size = self.element_size(id).unwrap_or(0);
+                }
+                let neighbour = (0..position)
+                    .filter(|&first| mentions[first].1.table == first && followed[first].1 == axes)
+                    .find_map(|first| Some((first, shift(access(first)?, own, plane)?)));
+                (mention.table, mention.shift) = neighbour.unwrap_or((position, [0, 0]));
+            }
+            mentions.push((
+                if position == 0 {
+                    self.operand_text()
+                } else {
+                    name
+                },
+                mention,
+            ));
+        }
+        let mut order = [0, 1, 2];
+        order.sort_by_key(|&axis| innermost[axis].map(|id| nest.headers[id].inside.len()));
+        Described { mentions, order }
+    }
+
+    pub(super) fn source(&self, described: &Described) -> TokenStream {
+        let rt = &self.rt;
+        let mentions = described.mentions().into_iter().map(|mention| {
+            let Mention { name, table, element_size, strides, shift } = mention;
+            let is_dense = mention == Mention::dense(name, table);
+            let [table, element_size] = [table, element_size].map(Literal::usize_unsuffixed);
+            if is_dense {
+                return code!(#rt::Mention::dense(#name, #table));
+            }
+            let (shift, [down, across]) = (array(&shift), strides.map(|stride| match stride {
+                Stride::Known(stride) => {
+                    let stride = number(stride);
+                    code!(#rt::Stride::Known(#stride))
+                }
+                Stride::Tiled(axis) => code!(#rt::Stride::Tiled(#axis)),
+                Stride::Unknown => code!(#rt::Stride::Unknown),
+            }));
+            code!(#rt::Mention { name: #name, table: #table, element_size: #element_size, strides: [#down, #across], shift: #shift })
+        });
+        let order = loop_list(&described.order);
+        code!(#rt::Source { mentions: &[#(#mentions),*], order: *#order })
+    }
+
+    /// The result of `points = "search"`, if the tokens reveal the cache and the whole call.
+    pub(super) fn search_ahead(&mut self, described: &Described) -> Option<(Found, Tile)> {
+        let options = &self.options.plan;
+        options
+            .geometry
+            .known()
+            .filter(|_| options.points == Points::Search)?
+            .ok()?;
+        let (call, mentions) = (self.call()?, described.mentions());
+        let source = Source {
+            mentions: &mentions,
+            order: described.order,
+        };
+        let planner = Planner {
+            options,
+            machine: &Hierarchy::DEFAULT,
+            chosen: &[],
+        };
+        // The processor is not known yet. A tile for the widest blocks also suits narrower ones.
+        let chosen = planner.search(&Workload::new(call, &source, Registers::AVX512)?);
+        let extents = call.extents();
+        Some((
+            Found { extents, chosen },
+            planner.with(&[chosen]).tile_of(&call),
+        ))
+    }
+
+    /// The call that the runtime will see, on one thread.
+    fn call(&mut self) -> Option<Call> {
+        let (axes, lead) = (self.axes(), self.lead()?);
+        let [x, y, z] = [0, 1, 2].map(|axis| {
+            axes[axis].iter().try_fold(1_i64, |count, &id| {
+                count.checked_mul(self.extent(id).filter(|&n| n > 0)?)
+            })
+        });
+        let (extents @ [planes, rows, columns], element_size) =
+            ([x?, y?, z?], self.element_size(lead)?);
+        let mut places = self
+            .followed()
+            .into_iter()
+            .map(|(access, pair)| {
+                let [down, across] = pair.map(|axis| axes[axis].last().copied());
+                let strides = match [down, across] {
+                    [Some(down), Some(across)] => self.strides(access?, [down, across])?,
+                    [None, Some(across)] => [0, self.strides(access?, [across; 2])?[1]],
+                    _ => return None,
+                };
+                let size = self.element_size(access?)?;
+                Some((
+                    strides,
+                    Element {
+                        size,
+                        word: size.min(8),
+                    },
+                ))
+            })
+            .collect::<Vec<_>>()
+            .into_iter();
+        Some(match &self.schedule.structure {
+            Structure::Contraction(Contraction { column, .. }) => {
+                let [
+                    Leaf {
+                        kind: LeafKind::Cell(_),
+                        ..
+                    },
+                ] = column[..]
+                else {
+                    return None;
+                };
+                let [column, row, state] = [places.next()??, places.next()??, places.next()??];
+                Call::Contraction(plan::Contraction {
+                    column: column.1,
+                    column_strides: Some(column.0),
+                    row: row.1,
+                    row_strides: Some(row.0),
+                    state_strides: Some(state.0),
+                    state_in_place: state.0[1] == 1 && state.1.planes() == 1,
+                    ..plan::Contraction::dense(extents, state.1)
+                })
+            }
+            Structure::Sweep(sweep) => Call::Sweep(plan::Sweep {
+                planes,
+                rows,
+                columns,
+                element_size,
+                strides: places.next()??.0,
+                crossing: sweep.crossing,
+                copyable: sweep.crossing,
+                // The planner wants the constant of the generated code, and these are a few bytes.
+                distances: sweep.distances.clone().leak(),
+                threads: 1,
+            }),
+            Structure::Reduction(_) => (rows.checked_mul(columns)?, element_size).into(),
+        })
+    }
+}
+
+/// The stride of `access` along one `axis` of `plane`, given the tiled access if it has that plane.
+fn stride(access: &Access, lead: Option<&Access>, plane: Plane, axis: usize) -> Stride {
+    let own = step(access, plane[axis]);
+    let literal = own
+        .split_last()
+        .filter(|(_, outer)| outer.iter().all(Poly::is_zero));
+    if let Some(stride) = literal.and_then(|(last, _)| last.as_constant()) {
+        return Stride::Known(stride);
+    }
+    // In nested tables, the rows of a transpose need not be as long as those of its source.
+    let is_like = |&other: &usize| {
+        lead.is_some_and(|lead| step(lead, plane[other]) == own)
+            && (other == axis || own.len() == 1)
+    };
+    (0..2).find(is_like).map_or(Stride::Unknown, Stride::Tiled)
+}
