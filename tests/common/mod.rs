@@ -139,9 +139,12 @@ pub fn usable(offers: usize) -> usize {
 }
 
 /// Runs this binary's tests that match `arguments` again, with an environment variable that is
-/// read once a process.
+/// read once a process. `LATTICE_TILE_TEST_RUNNER` names the emulator, if the binary needs one.
 pub fn rerun(variable: &str, value: &str, arguments: &[&str]) -> Output {
-    let output = Command::new(std::env::current_exe().expect("the test binary has a path"))
+    let binary = std::env::current_exe().expect("the test binary has a path");
+    let runner = std::env::var_os("LATTICE_TILE_TEST_RUNNER");
+    let output = Command::new(runner.as_deref().unwrap_or(binary.as_os_str()))
+        .args(runner.as_ref().map(|_| &binary))
         .args(arguments)
         .env(variable, value)
         .output()
