@@ -1,0 +1,14 @@
+//! Hostile inputs, types and surroundings. `scripts/sanitize` runs these under AddressSanitizer.
+
+#[macro_use]
+#[path = "../common/mod.rs"]
+mod common;
+
+mod allocation;
+mod buffers;
+mod callers;
+mod elements;
+mod liars;
+mod nests;
+
+test_each_instruction_set!("allocation::", "callers::", "liars::");
