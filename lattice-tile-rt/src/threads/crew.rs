@@ -29,12 +29,12 @@ const PATIENCE: Duration = Duration::from_micros(200);
 pub(crate) fn available() -> usize {
     static GLOBAL_POOL: OnceLock<bool> = OnceLock::new();
     // rayon panics when it starts its global pool on demand and gets no threads. The other error,
-    // which has no source, says that the pool exists already.
-    let start = || {
-        rayon::ThreadPoolBuilder::new()
-            .build_global()
-            .err()
-            .is_none_or(|e| e.source().is_none())
+    // which has no source, says that the program has tried already. If that failed, only the panic
+    // tells.
+    let start = || match rayon::ThreadPoolBuilder::new().build_global() {
+        Ok(()) => true,
+        Err(error) if error.source().is_some() => false,
+        Err(_) => panic::catch_unwind(rayon::current_num_threads).is_ok(),
     };
     if rayon::current_thread_index().is_some() || *GLOBAL_POOL.get_or_init(start) {
         rayon::current_num_threads()
@@ -49,7 +49,7 @@ struct Job<'a> {
     count: i64,
     bytes: usize,
     next: AtomicI64,
-    panic: Mutex<Option<Box<dyn Any + Send>>>,
+    panics: Mutex<Vec<Box<dyn Any + Send>>>,
 }
 
 impl Job<'_> {
@@ -66,12 +66,9 @@ impl Job<'_> {
         }));
         if let Err(payload) = outcome {
             self.next.store(self.count, Relaxed);
-            let mut first = self.panic.lock().unwrap_or_else(PoisonError::into_inner);
-            match *first {
-                None => *first = Some(payload),
-                // Dropping a payload runs user code, which could unwind past the job's withdrawal.
-                Some(_) => std::mem::forget(payload),
-            }
+            // Dropping a payload runs user code, so the caller does it after the job's withdrawal.
+            let mut panics = self.panics.lock().unwrap_or_else(PoisonError::into_inner);
+            panics.push(payload);
         }
     }
 }
@@ -163,7 +160,7 @@ pub(super) unsafe fn share(
         count,
         bytes,
         next: AtomicI64::new(0),
-        panic: Mutex::new(None),
+        panics: Mutex::default(),
     };
     {
         /// Withdraws the job even if spawning unwinds.
@@ -185,11 +182,12 @@ pub(super) unsafe fn share(
         job.work(scratch);
     }
     let _ = CREW.try_with(|slot| slot.set(Some(crew)));
-    if let Some(payload) = job
-        .panic
-        .into_inner()
+    let panics = job.panics.into_inner();
+    let first = panics
         .unwrap_or_else(PoisonError::into_inner)
-    {
+        .into_iter()
+        .next();
+    if let Some(payload) = first {
         panic::resume_unwind(payload);
     }
 }
