@@ -12,6 +12,8 @@
 
 mod emit;
 mod fuse;
+#[cfg(test)]
+mod fuzz;
 mod item;
 mod nest;
 mod options;
