@@ -181,3 +181,28 @@ fn statements_with_a_value() {
         }
     });
 }
+
+#[test]
+fn fma_also_fuses_loops_that_stay_as_written() {
+    #[lattice_tile(fma = true)]
+    fn sums(a: &[f64], order: &[usize]) -> (f64, [f64; 32]) {
+        let (mut total, mut bins, mut order) = (0.0, [0.0; 32], order.iter());
+        for x in a {
+            total += x * x;
+        }
+        for x in a {
+            bins[*order.next().unwrap()] += x * 2.0;
+        }
+        (total, bins)
+    }
+
+    let (a, order) = (values::<f64>(1, 1000), values::<usize>(2, 1000));
+    let mut bins = [0.0; 32];
+    a.iter()
+        .zip(&order)
+        .for_each(|(x, &bin)| bins[bin] += x * 2.0);
+    assert_eq!(
+        sums(&a, &order),
+        (a.iter().fold(0.0, |total, x| x.mul_add(*x, total)), bins)
+    );
+}

@@ -101,38 +101,70 @@ fn sum_as_fold(sum: &syn::ExprMethodCall) -> Option<Expr> {
     Some(parse_quote!(#items.fold(#empty #ty(), |#total, #item| #body)))
 }
 
-/// Marks the products to fuse in `code`.
+/// Whether evaluating the place `target` again plainly changes nothing.
+fn is_repeatable(target: &Expr) -> bool {
+    match bare(target) {
+        Expr::Path(_) | Expr::Lit(_) => true,
+        Expr::Unary(syn::ExprUnary { expr, .. })
+        | Expr::Cast(syn::ExprCast { expr, .. })
+        | Expr::Field(syn::ExprField { base: expr, .. }) => is_repeatable(expr),
+        Expr::Index(indexed) => is_repeatable(&indexed.expr) && is_repeatable(&indexed.index),
+        Expr::Binary(binary) => is_repeatable(&binary.left) && is_repeatable(&binary.right),
+        Expr::Tuple(syn::ExprTuple { elems, .. }) | Expr::Array(syn::ExprArray { elems, .. }) => {
+            elems.iter().all(is_repeatable)
+        }
+        _ => false,
+    }
+}
+
+/// Marks the products to fuse in `code`, which is used only if it turns out free of side effects.
 pub fn mark(code: &mut Expr) {
-    struct Mark;
-    impl VisitMut for Mark {
-        fn visit_expr_mut(&mut self, expr: &mut Expr) {
-            visit_mut::visit_expr_mut(self, expr);
-            match expr {
-                Expr::Binary(update)
-                    if matches!(update.op, BinOp::AddAssign(_) | BinOp::SubAssign(_)) =>
-                {
-                    if let Some(marked) = product(&update.right) {
-                        *update.right = marked;
-                    }
+    Mark { tiled: true }.visit_expr_mut(code);
+}
+
+/// The same for a loop that stays as written. A fused update evaluates its target twice, and a
+/// `sum` there need not be that of `Iterator`.
+pub fn mark_untiled(code: &mut Expr) {
+    Mark { tiled: false }.visit_expr_mut(code);
+}
+
+struct Mark {
+    tiled: bool,
+}
+
+impl VisitMut for Mark {
+    fn visit_item_mut(&mut self, _: &mut syn::Item) {}
+    fn visit_expr_const_mut(&mut self, _: &mut syn::ExprConst) {}
+
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        visit_mut::visit_expr_mut(self, expr);
+        match expr {
+            Expr::Binary(update)
+                if matches!(update.op, BinOp::AddAssign(_) | BinOp::SubAssign(_))
+                    && (self.tiled || is_repeatable(&update.left)) =>
+            {
+                if let Some(marked) = product(&update.right) {
+                    *update.right = marked;
                 }
-                Expr::Assign(assign) => mark_update(&text(bare(&assign.left)), &mut assign.right),
-                Expr::MethodCall(call) if call.method == "fold" => {
-                    if let Some(Expr::Closure(closure)) = call.args.last_mut()
-                        && let Some(Pat::Ident(total)) = closure.inputs.first().map(bare_pattern)
-                    {
-                        mark_update(&text(&total.ident), &mut closure.body);
-                    }
-                }
-                Expr::MethodCall(call) => {
-                    if let Some(fold) = sum_as_fold(call) {
-                        *expr = fold;
-                    }
-                }
-                _ => {}
             }
+            Expr::Assign(assign) if self.tiled || is_repeatable(&assign.left) => {
+                mark_update(&text(bare(&assign.left)), &mut assign.right)
+            }
+            Expr::MethodCall(call) if call.method == "fold" => {
+                if let Some(Expr::Closure(closure)) = call.args.last_mut()
+                    && let Some(Pat::Ident(total)) = closure.inputs.first().map(bare_pattern)
+                {
+                    mark_update(&text(&total.ident), &mut closure.body);
+                }
+            }
+            Expr::MethodCall(call) if self.tiled => {
+                if let Some(fold) = sum_as_fold(call) {
+                    *expr = fold;
+                }
+            }
+            _ => {}
         }
     }
-    Mark.visit_expr_mut(code);
 }
 
 /// Replaces all markers in `code` by calls into the runtime, which is at the path `rt`.

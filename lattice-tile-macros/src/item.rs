@@ -13,7 +13,7 @@ use crate::options::Options;
 use crate::refusal::{Cause, Refusal};
 use crate::schedule::Schedule;
 use crate::surroundings::Surroundings;
-use crate::syntax::{as_expr, block, block_expr, text};
+use crate::syntax::{as_expr, bare, block, block_expr, text};
 use crate::{emit, fuse, parse, schedule};
 
 /// Expands `#[lattice_tile(options)] item`. After an error the item is still there, as written, so
@@ -274,15 +274,27 @@ impl Walker {
         self.refusals.push(refusal.clone());
 
         let reported = std::mem::replace(&mut self.in_reported_loop, true);
+        let fuses = self.options.fma && !reported && !self.in_const_fn;
+        if fuses {
+            fuse::mark_untiled(expr);
+        }
         if refusal.cause != Cause::TooDeep {
             visit_mut::visit_expr_mut(self, expr);
         }
         self.in_reported_loop = reported;
+        if fuses {
+            let krate = &self.options.krate;
+            fuse::lower(expr, &parse_quote!(#krate::__private));
+        }
         if let Some(scheduled) = last_resort.filter(|_| self.accepted == accepted) {
             *expr = self.accept(scheduled, keyword);
         } else if !reported && !self.in_const_fn {
             // A single reduction needs `reassociate` to be tiled, but is no mistake without it.
-            self.accepted += usize::from(refusal.cause == Cause::Regroupable);
+            // A missing `mut` is for the compiler to report.
+            self.accepted += usize::from(matches!(
+                refusal.cause,
+                Cause::Regroupable | Cause::ReadOnly
+            ));
             let report = emit::left_as_written(
                 &refusal.reason(),
                 keyword,
@@ -300,8 +312,9 @@ impl Walker {
             fuse::mark(&mut reduction);
         }
         let mut statements = parse::reduction_as_loop(&reduction)?.stmts;
-        let looped = as_expr(statements.get(1)?)?.clone();
-        let each = parse::as_for_loop(&looped)?;
+        let mut each = parse::as_for_loop(as_expr(statements.get(1)?)?)?;
+        *each.expr = bare(&each.expr).clone();
+        let looped = Expr::ForLoop(each.clone());
         let scheduled = self
             .schedule(&looped, &each)
             .map_err(|refusal| self.refusals.push(refusal))

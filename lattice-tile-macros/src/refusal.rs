@@ -46,6 +46,7 @@ pub enum Cause {
     Macro,
     EarlyExit,
     MutableBorrow,
+    ReadOnly,
     RawPointer,
     Unsupported,
 }
@@ -83,6 +84,7 @@ impl Refusal {
             Cause::Macro => "write out what it expands to, or move it out of the loops",
             Cause::EarlyExit => "test the condition in a loop of its own before this one, or use `continue`",
             Cause::MutableBorrow => "assign to the cell directly, as in `c[i] += x`",
+            Cause::ReadOnly => "declare the array as mutable",
             Cause::RawPointer => "index a slice, with `get_unchecked` if you like",
             Cause::Unsupported => "move it out of the loops, or into a function named in `pure(..)`",
         }
@@ -150,6 +152,7 @@ impl fmt::Display for Refusal {
             Cause::Macro => write!(f, "the macro call `{it}` hides what it does"),
             Cause::EarlyExit => write!(f, "`{it}` makes later iterations depend on earlier ones"),
             Cause::MutableBorrow => write!(f, "what is written through `{it}` cannot be followed"),
+            Cause::ReadOnly => write!(f, "`{it}` is written, but not mutable"),
             Cause::RawPointer => write!(f, "`{it}` may be a raw pointer into a written array"),
             Cause::Unsupported => write!(f, "`{it}` is not supported inside a tiled nest"),
         }

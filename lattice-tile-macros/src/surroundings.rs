@@ -137,6 +137,40 @@ impl Surroundings {
         }
     }
 
+    /// Whether the declared type of `name` is a slice, an array or a `Vec`, and names no map.
+    pub fn has_only_sequences(&self, name: &Ident) -> bool {
+        let ty = self
+            .variable(name)
+            .map(|variable| text(&variable.ty))
+            .unwrap_or_default();
+        (ty.contains('[') || ty.contains("Vec")) && !ty.contains("Map")
+    }
+
+    /// Whether nothing can be written through `name`: a shared reference, or a `Vec` without `mut`.
+    pub fn is_read_only(&self, name: &Ident) -> bool {
+        self.variable(name).is_some_and(|variable| {
+            match (
+                variable.ty.as_ref().map(bare_type),
+                variable.init.as_ref().map(bare),
+            ) {
+                (Some(Type::Reference(reference)), _) => reference.mutability.is_none(),
+                (_, Some(Expr::Macro(call))) => {
+                    !variable.is_mutable && call.mac.path.is_ident("vec")
+                }
+                _ => false,
+            }
+        })
+    }
+
+    /// Whether `name` is plainly a half-open range, or a reference to one.
+    pub fn is_range(&self, name: &Ident) -> bool {
+        self.variable(name).is_some_and(|variable| match (&variable.ty, variable.init.as_ref().map(bare)) {
+            (Some(ty), _) => matches!(self.referent(name).unwrap_or(bare_type(ty)), Type::Path(path) if path.path.segments.last().is_some_and(|last| last.ident == "Range")),
+            (None, Some(Expr::Range(range))) => range.start.is_some() && range.end.is_some() && matches!(range.limits, syn::RangeLimits::HalfOpen(_)),
+            _ => false,
+        })
+    }
+
     /// The size of the one primitive type that the declaration of `name` mentions.
     pub fn element_size(&self, name: &Ident) -> Option<usize> {
         let variable = self.variable(name)?;

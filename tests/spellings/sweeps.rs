@@ -117,6 +117,23 @@ spellings! {
         for i in 1..n { for j in 2..n { if j > i { continue; } s3[i * n + j] *= 3; } }
     }
 
+    Sweep fn least_of_three(y: &[u8], z: &[u8], table: &mut [Vec<usize>]) {
+        let (rows, columns) = (0..y.len(), 0..z.len());
+        let whole = 0..columns.end;
+        for i in rows.start..rows.end { for j in whole.clone() {
+            let cost = match y[i] % 2 ^ z[j] % 2 { 0 => 0, 1 => 1, _ => unreachable!("it is one bit") };
+            debug_assert!(table[i][j] < 1000);
+            table[i + 1][j + 1] = *[table[i][j] + cost, table[i][j + 1] + 1, table[i + 1][j] + 1].iter().min().unwrap();
+        } }
+    }
+
+    Sweep fn pairs_of_points(y: &[[f32; 2]], c: &mut [Vec<f32>]) {
+        let points: Vec<(f32, f32)> = y.iter().map(|&[u, v]| (u, v)).collect();
+        for (i, (x, y)) in points.iter().enumerate() { for (j, &(u, v)) in points.iter().enumerate() {
+            c[i][j] = (x - u).hypot(y - v);
+        } }
+    }
+
     Sweep fn escape_time(c: &mut [u32], m: usize, n: usize) {
         for y in 0..m { for x in 0..n {
             let (re, im) = (x as f64 / 20.0 - 1.5, y as f64 / 20.0 - 1.0);

@@ -127,7 +127,7 @@ pub fn emit(
     let expansion = code!({
         use #krate::__private as #rt;
         #description
-        #[allow(unused, nonstandard_style)]
+        #[allow(unused, nonstandard_style, static_mut_refs)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
         let declined = #rt::Site::declines(&#site, #[inline(always)] || {
             use #krate::__private::methods::*;

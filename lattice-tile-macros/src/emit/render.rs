@@ -35,11 +35,13 @@ fn parsed(tokens: TokenStream) -> Expr {
 /// `*pointer`, with the span of the tokens that it replaces. A type error then has the same span as
 /// in the loop as written, and the compiler reports the two as one.
 fn dereferenced(pointer: TokenStream, [first, last]: [Span; 2]) -> Expr {
-    let mut tokens: Vec<_> = pointer.into_iter().collect();
-    if let Some(end @ proc_macro2::TokenTree::Group(_)) = tokens.last_mut() {
-        end.set_span(last);
-    }
-    parsed(quote_spanned!(first=> * #(#tokens)*))
+    let is_name = pointer.clone().into_iter().count() == 1;
+    let pointer = if is_name {
+        pointer
+    } else {
+        quote_spanned!(last=> (#pointer))
+    };
+    parsed(quote_spanned!(first=> * #pointer))
 }
 
 impl Emitter<'_> {

@@ -1,42 +1,16 @@
 //! Comparisons of affine functions that the guard or a loop's bounds take over from the body.
 
 use lattice_tile_core::nest::{Linear, LoopId};
-use syn::punctuated::Punctuated;
-use syn::{BinOp, Expr, Stmt, Token};
+use syn::{BinOp, Expr, Stmt};
 
 use super::Reader;
 use super::scope::Binding;
 use crate::nest::{Atom, Obligation};
-use crate::refusal::{Cause, Result};
 use crate::syntax::{as_expr, as_ident, bare};
 
 impl Reader<'_> {
-    /// Has the guard prove an assertion about counters and sizes. If it cannot, the loop as written
-    /// makes the assertion.
-    pub(super) fn assertion(&mut self, call: &syn::Macro) -> Result<()> {
-        let name = call
-            .path
-            .get_ident()
-            .map(ToString::to_string)
-            .unwrap_or_default();
-        let arguments = call
-            .parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated)
-            .unwrap_or_default();
-        let proved = match (
-            name.trim_start_matches("debug_"),
-            arguments.get(0),
-            arguments.get(1),
-        ) {
-            ("assert", Some(condition), _) => self.require(condition),
-            ("assert_eq", Some(left), Some(right)) => {
-                self.require(&syn::parse_quote!((#left) == (#right)))
-            }
-            _ => None,
-        };
-        proved.ok_or_else(|| Cause::Macro.at(&call.path))
-    }
-
-    fn require(&mut self, condition: &Expr) -> Option<()> {
+    /// Has the guard prove `condition`, if it compares counters and sizes.
+    pub(super) fn require(&mut self, condition: &Expr) -> Option<()> {
         let Expr::Binary(comparison) = bare(condition) else {
             return None;
         };

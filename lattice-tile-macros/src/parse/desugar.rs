@@ -28,6 +28,7 @@ pub(super) fn is_iterator(expr: &Expr) -> bool {
     };
     match call.method.to_string().trim_end_matches("_mut") {
         "iter" | "chunks" | "chunks_exact" | "windows" => true,
+        "into_iter" => matches!(bare(&call.receiver), Expr::Array(_)),
         // `Option` has these too.
         "take" | "zip" | "copied" | "cloned" | "map" | "filter" => is_iterator(&call.receiver),
         other => ADAPTORS.contains(&other),

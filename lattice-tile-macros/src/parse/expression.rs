@@ -11,7 +11,7 @@ use super::statement::check_attributes;
 use super::{Reader, desugar, purity};
 use crate::nest::{Atom, Certainty, LocalId, Marker, Nest};
 use crate::refusal::{Cause, Refusal, Result};
-use crate::syntax::{as_ident, bare, block_expr, is_compound};
+use crate::syntax::{as_ident, bare, block_expr, is_compound, text};
 
 impl Reader<'_> {
     /// Reads an expression whose value is used.
@@ -96,7 +96,7 @@ impl Reader<'_> {
             }
             Expr::Let(test) => {
                 let value = self.expr(&test.expr)?;
-                let pattern = self.declare_from(&test.pat, &value)?;
+                let pattern = self.declare_from(&test.pat, &value, true)?;
                 Ok(Expr::Let(syn::ExprLet {
                     pat: pattern.into(),
                     expr: value.into(),
@@ -128,7 +128,7 @@ impl Reader<'_> {
             Expr::Return(_) | Expr::Try(_) => Err(Cause::EarlyExit.at(expr)),
             Expr::Macro(call) => match desugar::matches_as_match(&call.mac) {
                 Some(test) => self.expr(&test),
-                None => Err(Cause::Macro.at(&call.mac.path)),
+                None => self.check(&call.mac),
             },
             Expr::While(_) | Expr::Loop(_) | Expr::Break(_) | Expr::Continue(_) => {
                 self.free_control(expr)
@@ -190,9 +190,14 @@ impl Reader<'_> {
         Ok(out)
     }
 
-    /// Declares the variables of a pattern that `value` is tested against.
-    pub(super) fn declare_from(&mut self, pattern: &Pat, value: &Expr) -> Result<Pat> {
-        let pattern = self.declare(pattern, true)?;
+    /// Declares the variables of a pattern whose parts come from `value`.
+    pub(super) fn declare_from(
+        &mut self,
+        pattern: &Pat,
+        value: &Expr,
+        refutable: bool,
+    ) -> Result<Pat> {
+        let pattern = self.declare(pattern, refutable)?;
         for id in self.nest.locals_in(&pattern) {
             // Never emitted: it only records what the variable depends on.
             self.nest.locals[id].declaration = Some(crate::syntax::statement(value.clone()));
@@ -208,10 +213,10 @@ impl Reader<'_> {
             check_attributes(&std::mem::take(&mut arm.attrs))?;
             let read_arm = |reader: &mut Self| {
                 if let Pat::Guard(guarded) = &mut arm.pat {
-                    *guarded.pat = reader.declare_from(&guarded.pat, &value)?;
+                    *guarded.pat = reader.declare_from(&guarded.pat, &value, true)?;
                     *guarded.guard = reader.expr(&guarded.guard)?;
                 } else {
-                    arm.pat = reader.declare_from(&arm.pat, &value)?;
+                    arm.pat = reader.declare_from(&arm.pat, &value, true)?;
                 }
                 *arm.body = reader.expr(&arm.body)?;
                 arm.comma.get_or_insert_default();
@@ -231,6 +236,16 @@ impl Reader<'_> {
         let is_size = call.args.is_empty() && purity::is_size_getter(&name);
         if is_size && let Some(size) = self.size_of_place(call)? {
             return Ok(size);
+        }
+        if ["min", "max", "product"].contains(&name.as_str())
+            && call.args.is_empty()
+            && desugar::is_iterator(&call.receiver)
+        {
+            let receiver = self.free_items(&call.receiver)?.into();
+            return Ok(Expr::MethodCall(syn::ExprMethodCall {
+                receiver,
+                ..call.clone()
+            }));
         }
         if is_size || purity::is_pure_method(&name) || self.options.pure.contains(&name) {
             return self.operands(expr);
@@ -255,6 +270,13 @@ impl Reader<'_> {
     fn call(&mut self, call: &syn::ExprCall) -> Result<Expr> {
         if let Some(value) = self.inlined(call)? {
             return Ok(value);
+        }
+        if let Expr::Field(field) = bare(&call.func) {
+            let name = text(&field.member);
+            if !self.options.pure.contains(&name) {
+                return Err(Cause::Impure(name).at(call));
+            }
+            return self.operands(&Expr::Call(call.clone()));
         }
         let Expr::Path(callee) = bare(&call.func) else {
             return Err(Cause::Unsupported.at(call));

@@ -42,7 +42,7 @@ impl Reader<'_> {
             Ok(Expr::ForLoop(ExprForLoop {
                 attrs: Vec::new(),
                 label: each.label.clone(),
-                pat: reader.declare_from(&each.pat, &items)?.into(),
+                pat: reader.declare_from(&each.pat, &items, false)?.into(),
                 body: reader.free_body(&each.body)?,
                 expr: Box::new(syn::parse_quote!((#items))),
                 ..*each
@@ -51,7 +51,7 @@ impl Reader<'_> {
     }
 
     /// Reads an iterator that is made anew each time, so that using it up changes nothing.
-    fn free_items(&mut self, items: &Expr) -> Result<Expr> {
+    pub(super) fn free_items(&mut self, items: &Expr) -> Result<Expr> {
         let is_fresh = |name: &proc_macro2::Ident| match self.surroundings.variable(name) {
             Some(variable) => matches!(variable.init.as_ref().map(bare), Some(Expr::Array(_))),
             None => name.to_string().starts_with(char::is_uppercase),
@@ -61,6 +61,7 @@ impl Reader<'_> {
             Expr::Path(_) if as_ident(items).is_some_and(is_fresh) => self.expr(items),
             Expr::MethodCall(call)
                 if call.method == "iter"
+                    || call.method == "into_iter"
                     || desugar::ADAPTORS.iter().any(|name| call.method == name) =>
             {
                 let mut call = call.clone();
@@ -77,6 +78,9 @@ impl Reader<'_> {
                     };
                 }
                 Ok(Expr::MethodCall(call))
+            }
+            Expr::MethodCall(call) if self.options.pure.contains(&call.method.to_string()) => {
+                self.expr(items)
             }
             other => Err(Cause::Iterator.at(other)),
         }
@@ -125,7 +129,7 @@ impl Reader<'_> {
                 let inputs = closure
                     .inputs
                     .iter()
-                    .map(|input: &Pat| reader.declare_from(input, receiver));
+                    .map(|input: &Pat| reader.declare_from(input, receiver, false));
                 Ok(Expr::Closure(ExprClosure {
                     inputs: inputs.collect::<Result<_>>()?,
                     body: reader.expr(&closure.body)?.into(),

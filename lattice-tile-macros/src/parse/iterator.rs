@@ -75,6 +75,20 @@ impl<'a> Reader<'a> {
         if let Some(Binding::Iterator(source)) = as_ident(expr).and_then(|name| self.lookup(name)) {
             return Ok(*source);
         }
+        let cloned = match bare(expr) {
+            Expr::MethodCall(call) if call.method == "clone" => &call.receiver,
+            other => other,
+        };
+        // A loop over a `&mut Range` would use it up.
+        let is_own =
+            |name: &&Ident| as_ident(expr).is_none() || self.surroundings.referent(name).is_none();
+        if let Some(range) = as_ident(cloned)
+            .filter(is_own)
+            .filter(|name| self.surroundings.is_range(name))
+        {
+            return self
+                .source_of(&syn::parse_quote_spanned!(range.span()=> #range.start..#range.end));
+        }
         if let Some(zipped) = desugar::zip_as_method(expr) {
             return self.source_of(&zipped);
         }

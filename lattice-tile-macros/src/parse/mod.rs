@@ -5,6 +5,7 @@
 
 mod affine;
 mod aliasing;
+mod assertion;
 mod closure;
 mod comparison;
 mod desugar;
@@ -15,6 +16,7 @@ mod pattern;
 mod place;
 mod purity;
 mod scope;
+mod scratch;
 mod statement;
 
 pub use desugar::{as_for_loop, has_loops, reduction_as_loop};
@@ -77,4 +79,15 @@ pub fn parse(
     reader.name_locals();
     reader.check_aliasing()?;
     Ok(reader.nest)
+}
+
+impl Reader<'_> {
+    /// Runs `read`, and forgets what it found if it fails.
+    fn attempt<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let (nest, mentions) = (self.nest.clone(), self.mentions.len());
+        read(self).inspect_err(|_| {
+            self.nest = nest;
+            self.mentions.truncate(mentions);
+        })
+    }
 }

@@ -7,7 +7,7 @@ use super::place::Place;
 use super::scope::Binding;
 use crate::nest::Step;
 use crate::refusal::{Cause, Result};
-use crate::syntax::{bare, bare_pattern};
+use crate::syntax::{as_ident, bare, bare_pattern};
 
 /// What a pattern is bound to.
 #[derive(Clone)]
@@ -125,11 +125,30 @@ impl Reader<'_> {
                     ),
                     out,
                 ),
-            // The items of a map are pairs, not references to pairs.
-            (Pat::Tuple(_), Item::Place(place, original))
+            (Pat::Tuple(fields), Item::Place(place, original))
                 if place.is_reference && matches!(place.steps.last(), Some(Step::Item { .. })) =>
             {
-                Err(Cause::Iterator.at(&original))
+                // The items of a map are pairs, not references to pairs.
+                let root = as_ident(&self.nest.outers[place.root].expr);
+                let in_sequences =
+                    root.is_some_and(|name| self.surroundings.has_only_sequences(name));
+                if !in_sequences
+                    || fields
+                        .elems
+                        .iter()
+                        .any(|field| matches!(field, Pat::Rest(_)))
+                {
+                    return Err(Cause::Iterator.at(&original));
+                }
+                fields
+                    .elems
+                    .iter()
+                    .enumerate()
+                    .try_for_each(|(position, pattern)| {
+                        let mut field = place.clone();
+                        field.steps.push(Step::Field(position.into()));
+                        self.bind_item(pattern, Item::Place(field, original.clone()), out)
+                    })
             }
             (_, item) => {
                 let copy_of = match &item {

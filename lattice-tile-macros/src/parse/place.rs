@@ -420,8 +420,12 @@ impl Reader<'_> {
         let borrows_mutably =
             matches!(bare(original), Expr::Reference(borrow) if borrow.mutability.is_some());
         let irregular = place.is_irregular();
+        let base = self.nest.outers[place.root].base.as_ref();
+        let read_only = !place.steps.is_empty()
+            && base.is_some_and(|name| self.surroundings.is_read_only(name));
         let cell = match place.index {
             Err(refusal) if write => return Err(refusal),
+            _ if write && read_only => return Err(Cause::ReadOnly.at(original)),
             _ if borrows_mutably || write && (is_whole || place.is_reference) => {
                 return Err(Cause::MutableBorrow.at(original));
             }

@@ -3,7 +3,7 @@
 /// Numeric methods of the standard library, their namesakes in `num-traits` and `num-complex`, and
 /// what it takes to get at a number inside an `Option`.
 const NUMERIC: &str = "\
-    abs abs_diff acos acosh add arg as_ as_deref as_ref asin asinh atan atan2
+    abs abs_diff acos acosh add arg as_ as_bytes as_deref as_ref asin asinh atan atan2
     atanh bitand bitor bitxor cast_signed cast_unsigned cbrt ceil clamp clone
     cloned cmp conj copied copysign cos cosh count_ones count_zeros div div_ceil
     div_euclid eq exp exp2 exp_m1 expect floor fract ge gt hypot ilog ilog10 ilog2
@@ -90,10 +90,11 @@ pub(super) fn is_pure_function(path: &syn::ExprPath) -> bool {
         (owner.as_deref(), name.as_str()),
         (None | Some("cmp"), "min" | "max")
     );
-    let complex = name == "new" && owner.is_some_and(|owner| owner.starts_with("Complex"));
+    let wrapper = name == "new"
+        && owner.is_some_and(|owner| owner.starts_with("Complex") || owner == "MaybeUninit");
     tuple_struct
         || comparison
-        || complex
+        || wrapper
         || of_type
             && (is_pure_method(&name) || CONSTRUCTORS.split_whitespace().any(|known| known == name))
 }

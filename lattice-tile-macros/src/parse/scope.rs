@@ -68,7 +68,13 @@ impl Reader<'_> {
             // Only a sure use has the guard check the bounds that making the reference checks.
             if let (Binding::Reference(place), false, true) =
                 (entry.binding, entry.surely_used, result.is_ok())
-                && !matches!(place.steps.last(), Some(Step::Item { .. }))
+                && !matches!(
+                    place
+                        .steps
+                        .iter()
+                        .rfind(|step| !matches!(step, Step::Field(_))),
+                    Some(Step::Item { .. })
+                )
             {
                 self.require_in_bounds(&place)?;
             }
@@ -179,7 +185,8 @@ impl VisitMut for Declare<'_, '_> {
     fn visit_pat_ident_mut(&mut self, binding: &mut syn::PatIdent) {
         visit_mut::visit_pat_ident_mut(self, binding);
         let (name, nest) = (binding.ident.clone(), &mut self.reader.nest);
-        if self.refutable && name.to_string().starts_with(char::is_uppercase) {
+        let shadows = self.reader.surroundings.variable(&name).is_some();
+        if self.refutable && name.to_string().starts_with(char::is_uppercase) && !shadows {
             return;
         }
         if binding.by_ref.is_some() && binding.mutability.is_some() {

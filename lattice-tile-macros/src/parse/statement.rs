@@ -1,7 +1,7 @@
 //! Loops, `let`s and `continue`.
 
 use lattice_tile_core::nest::{Linear, Loop, MAX_LOOPS};
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Ident, Span};
 use syn::visit::{self, Visit};
 use syn::{Expr, ExprForLoop, ExprIf, Pat, Stmt, parse_quote};
 
@@ -10,8 +10,8 @@ use super::{Reader, desugar};
 use crate::nest::{Atom, Certainty, Header};
 use crate::refusal::{Cause, Result};
 use crate::syntax::{
-    as_expr, as_ident, bare, bare_pattern, binds, block, block_expr, branches, each_ident,
-    identity, mentions, statement, text, with_branches,
+    as_expr, bare, bare_pattern, binds, block, block_expr, branches, each_ident, mentions,
+    statement, with_branches,
 };
 
 /// Refuses attributes that could change what the code means. Lint levels are dropped: they keep
@@ -41,16 +41,11 @@ impl Reader<'_> {
         if self.open.len() == MAX_LOOPS || self.nest.headers.len() == 4 * MAX_LOOPS {
             return Err(Cause::TooDeep.at(&each.for_token));
         }
-        let before = self
-            .may_be_free()
-            .then(|| (self.nest.clone(), self.mentions.len()));
-        let source = match (self.source_of(&each.expr), before) {
-            (Err(refusal), Some((nest, mentions))) => {
-                self.nest = nest;
-                self.mentions.truncate(mentions);
+        let source = match self.attempt(|reader| reader.source_of(&each.expr)) {
+            Err(refusal) if self.may_be_free() => {
                 return self.free_for(each).map(statement).map_err(|_| refusal);
             }
-            (source, _) => source?,
+            source => source?,
         };
         let overflow = || Cause::NotAffine.at(&each.expr);
         let lower = source.first_counter();
@@ -242,7 +237,10 @@ impl Reader<'_> {
     pub(super) fn statement(&mut self, current: &Stmt, out: &mut Vec<Stmt>) -> Result<()> {
         let expr = match current {
             Stmt::Local(local) => return self.local(local, out),
-            Stmt::Macro(call) => return self.assertion(&call.mac),
+            Stmt::Macro(call) => &Expr::Macro(syn::ExprMacro {
+                attrs: call.attrs.clone(),
+                mac: call.mac.clone(),
+            }),
             Stmt::Item(item) => return Err(Cause::Unsupported.at(item)),
             Stmt::Expr(expr, _) => bare(expr),
         };
@@ -277,7 +275,11 @@ impl Reader<'_> {
                 })?;
                 out.push(statement(choice));
             }
-            Expr::Macro(call) => self.assertion(&call.mac)?,
+            Expr::Macro(call) => {
+                check_attributes(&call.attrs)?;
+                let read = self.check(&call.mac)?;
+                out.extend((!matches!(read, Expr::Tuple(_))).then(|| statement(read)));
+            }
             Expr::MethodCall(call) => {
                 // Any other call whose value is not used is there for its effect.
                 let effect = || Cause::Effect.at(call);
@@ -308,43 +310,6 @@ impl Reader<'_> {
         let result = self.scoped(read);
         self.in_unsafe = outer;
         result
-    }
-
-    /// Reads `sum = 0.0` as a `let`, if `sum` is declared before the loops only to be used in them.
-    fn declare_scratch(&mut self, assign: &syn::ExprAssign, out: &mut Vec<Stmt>) -> Result<bool> {
-        let Some(name) = as_ident(&assign.left) else {
-            return Ok(false);
-        };
-        let Some(declared) = self.surroundings.private_to(&self.source, name) else {
-            return Ok(false);
-        };
-        let simple = declared
-            .init
-            .as_ref()
-            .is_none_or(|init| declared.ty.is_some() || matches!(bare(init), Expr::Lit(_)));
-        let seen = self
-            .nest
-            .outers
-            .iter()
-            .any(|outer| outer.path[0] == identity(name));
-        if !simple || seen || mentions(&assign.right, name) > 0 || self.lookup(name).is_some() {
-            return Ok(false);
-        }
-        let value = &assign.right;
-        // A variable that is assigned just once may serve as an index.
-        let changes = (assignments(&self.source, name) > 1).then(<syn::Token![mut]>::default);
-        let is_index =
-            changes.is_none() && declared.init.as_ref().is_some_and(|init| text(init) == "0");
-        let statements: Vec<Stmt> = match (&declared.ty, &declared.init) {
-            (Some(ty), _) => parse_quote!(let #changes #name: #ty = #value;),
-            (None, Some(literal)) if !is_index => parse_quote!(let mut #name = #literal; #assign;),
-            (None, _) => parse_quote!(let #changes #name = #value;),
-        };
-        self.scratch.push(name.clone());
-        statements
-            .iter()
-            .try_for_each(|inner| self.statement(inner, out))
-            .map(|()| true)
     }
 
     fn local(&mut self, local: &syn::Local, out: &mut Vec<Stmt>) -> Result<()> {
@@ -492,28 +457,4 @@ fn breaks(each: &ExprForLoop) -> bool {
     };
     search.visit_block(&each.body);
     search.found
-}
-
-/// The number of assignments in the loop `source` whose left side starts with `name`.
-fn assignments(source: &TokenStream, name: &Ident) -> usize {
-    struct Count<'n>(&'n Ident, usize);
-    impl Visit<'_> for Count<'_> {
-        fn visit_expr(&mut self, expr: &Expr) {
-            let mut target = super::expression::assignment_target(expr).map(bare);
-            while let Some(
-                Expr::Index(syn::ExprIndex { expr: base, .. })
-                | Expr::Field(syn::ExprField { base, .. }),
-            ) = target
-            {
-                target = Some(bare(base));
-            }
-            self.1 += target.map_or(0, |target| mentions(target, self.0));
-            visit::visit_expr(self, expr);
-        }
-    }
-    let mut count = Count(name, 0);
-    syn::parse2(source.clone())
-        .iter()
-        .for_each(|each| count.visit_expr(each));
-    count.1
 }

@@ -45,9 +45,12 @@ impl Schedule {
 
 /// Schedules `nest`, whose first token is `keyword`.
 pub fn schedule(nest: Nest, options: &Options, keyword: &syn::Token![for]) -> Result<Schedule> {
-    let fused = siblings::fuse(&nest)
-        .and_then(|(fused, shared)| arrange(fused, &shared, options, keyword).ok());
-    fused.map_or_else(|| arrange(nest, &[], options, keyword), Ok)
+    let Some((fused, shared)) = siblings::fuse(&nest) else {
+        return arrange(nest, &[], options, keyword);
+    };
+    // Apart, siblings always seem to conflict, so the first refusal says more.
+    arrange(fused, &shared, options, keyword)
+        .or_else(|refusal| arrange(nest, &[], options, keyword).map_err(|_| refusal))
 }
 
 /// `shared` are loops that stand for several siblings, which is right only if they are independent.
@@ -67,7 +70,7 @@ fn arrange(
         return Err(Cause::Unsupported.at(keyword));
     };
     if !shared.iter().all(|id| cells.contains(id)) {
-        return Err(Cause::Imperfect.at(keyword));
+        return Err(explain(dependence::Refusal::NoBand));
     }
 
     let structure = if let Some(reduction) = Reduction::of(&nest, &footprints) {

@@ -1,0 +1,64 @@
+//! The standard macros that panic.
+
+use syn::punctuated::Punctuated;
+use syn::{Expr, Lit, Token, parse_quote};
+
+use super::Reader;
+use crate::nest::Certainty;
+use crate::refusal::{Cause, Result};
+
+impl Reader<'_> {
+    /// Reads a call of `assert!`, `panic!` or their kind.
+    ///
+    /// The guard proves an assertion about counters and sizes; where it cannot, the loop as written
+    /// makes the assertion. Any other stays in the body, if its message names no variable.
+    pub(super) fn check(&mut self, call: &syn::Macro) -> Result<Expr> {
+        let hidden = || Cause::Macro.at(&call.path);
+        let name = call.path.get_ident().ok_or_else(hidden)?.to_string();
+        let arguments = call.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated);
+        let arguments = Vec::from_iter(arguments.map_err(|_| hidden())?);
+        let (condition, message) = match (name.trim_start_matches("debug_"), &arguments[..]) {
+            ("panic" | "unreachable", message) if is_fixed(message) => {
+                return Ok(parse_quote!(#call));
+            }
+            ("assert", [condition, message @ ..]) => (condition.clone(), Some(message)),
+            ("assert_eq", [left, right, ..]) => (parse_quote!((#left) == (#right)), None),
+            _ => return Err(hidden()),
+        };
+        if self
+            .attempt(|reader| reader.require(&condition).ok_or_else(hidden))
+            .is_ok()
+        {
+            return Ok(parse_quote!(()));
+        }
+        let message: Expr = match message
+            .filter(|message| is_fixed(message))
+            .ok_or_else(hidden)?
+        {
+            [] => parse_quote!(::core::concat!(
+                "assertion failed: ",
+                ::core::stringify!(#condition)
+            )),
+            [text, ..] => text.clone(),
+        };
+        let read = self.perhaps(Certainty::Fenced, |reader| reader.expr(&condition))?;
+        let enabled = name
+            .starts_with("debug_")
+            .then(|| quote::quote!(::core::cfg!(debug_assertions) &&));
+        Ok(parse_quote!(if #enabled !(#read) { ::core::panic!("{}", #message); }))
+    }
+}
+
+/// Whether these arguments of a formatting macro are at most a text without placeholders.
+fn is_fixed(message: &[Expr]) -> bool {
+    match message {
+        [] => true,
+        [
+            Expr::Lit(syn::ExprLit {
+                lit: Lit::Str(text),
+                ..
+            }),
+        ] => !text.value().contains(['{', '}']),
+        _ => false,
+    }
+}
