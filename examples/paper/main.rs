@@ -16,11 +16,12 @@ use std::{error::Error, io::IsTerminal, process::ExitCode};
 use lattice_tile_core::cache::{Cache, Hierarchy};
 
 const USAGE: &str = "\
-usage: paper [--time | --cachegrind]
+usage: paper [--time | --time-search | --cachegrind]
 
 With no option, counts and simulates the paper's figures and experiments.
-  --time        times lattice tiles against rectangles on this machine
-  --cachegrind  checks the simulator against valgrind's cachegrind";
+  --time         times lattice tiles against rectangles on this machine
+  --time-search  times the search; without --release, as it runs in the macro
+  --cachegrind   checks the simulator against valgrind's cachegrind";
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 
@@ -35,18 +36,18 @@ const ROWS: i64 = 64;
 const SIZES: [i64; 4] = [256, 320, 500, 512];
 /// The rectangles, in rows and columns of `b`, from which the best is picked.
 const RECTANGLES: [[u16; 2]; 12] = [
-    [4, 256],
     [4, 512],
     [6, 512],
-    [8, 128],
     [12, 256],
+    [32, 32],
+    [48, 64],
+    [64, 32],
+    [4, 256],
+    [8, 128],
     [16, 64],
     [16, 128],
     [24, 128],
-    [32, 32],
     [32, 64],
-    [48, 64],
-    [64, 32],
 ];
 
 fn main() -> ExitCode {
@@ -58,6 +59,7 @@ fn main() -> ExitCode {
     let result = match arguments[..] {
         [] => counts(),
         ["--time"] => timing::table(),
+        ["--time-search"] => timing::search(),
         ["--cachegrind"] => cachegrind::table(),
         [cachegrind::CHILD, product, n, calls] => cachegrind::child(product, n, calls),
         ["--help" | "-h"] => {

@@ -10,6 +10,9 @@ use lattice_tile_core::{
 
 use crate::{F64, L1, PERIOD, POINTS, RECTANGLES, ROWS, Result, SIZES, heading, progress};
 
+/// Scalar loops are slow to simulate, so only the first few rectangles are tried.
+const TRIED: usize = 6;
+
 /// `c[i][j] += a[i][k] * b[k][j]` in loops over `i`, `k` and `j`, where `b` is `n` x `n`. Each table
 /// starts on a page.
 fn matmul(rows: i64, n: i64) -> JointDomain<3> {
@@ -90,7 +93,7 @@ pub fn matmul_misses() -> Result {
             let most = rate(&most, lattice_tiled(n, POINTS)?);
             let fewer = rate(&fewer, lattice_tiled(n, POINTS - 1)?);
             let (mut square, mut best) = (f64::NAN, (f64::INFINITY, String::new()));
-            for sides in RECTANGLES {
+            for sides in RECTANGLES.into_iter().take(TRIED) {
                 let name = format!("{} x {}", sides[0], sides[1]);
                 let misses = rate(&name, tiled(Tiling::rectangular(sides.map(i64::from))?)?);
                 if sides == [32, 32] {

@@ -2,7 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use crate::products::{self, IN_PLACE_SEARCHED, Product};
+use lattice_tile_core::{cache::Policy, model::Registers};
+
+use crate::products::{self, IN_PLACE_SEARCHED, Model, PACKED_SEARCHED, Product};
 use crate::{RECTANGLES, Result, heading, progress};
 
 const SIZES: [usize; 5] = [256, 500, 512, 1000, 1024];
@@ -42,6 +44,33 @@ pub fn table() -> Result {
         let (rate, [steps, columns]) = best.ok_or("there are no rectangles")?;
         progress("");
         println!("{n:>5}{row}{rate:>7.1} ({steps} x {columns})");
+    }
+    Ok(())
+}
+
+pub fn search() -> Result {
+    heading("Milliseconds for one search of an n x n x n matmul (f64, AVX-512, best of 5)");
+    println!(
+        "{:>9}{:>8}{:>11}{:>11}",
+        "n", "policy", "in place", "packed"
+    );
+    for n in [256, 1000, 1024, 1_000_003] {
+        for policy in [Policy::Lru, Policy::Plru] {
+            print!("{n:>9}{policy:>8}");
+            for product in [IN_PLACE_SEARCHED, PACKED_SEARCHED] {
+                let model = Model::new(product, [n, n], policy, Registers::AVX512)?;
+                let times = (0..5).map(|_| {
+                    let start = Instant::now();
+                    std::hint::black_box(model.tiled());
+                    start.elapsed()
+                });
+                print!(
+                    "{:>11.1}",
+                    1e3 * times.min().unwrap_or_default().as_secs_f64()
+                );
+            }
+            println!();
+        }
     }
     Ok(())
 }

@@ -194,7 +194,7 @@ impl Explanation<'_> {
                 drawing += &format!(
                     r#"<text class="label" x="{:.1}" y="{:.1}">{s}, {t}</text>"#,
                     x + 6.0,
-                    y + 13.0
+                    (y + 13.0).min(PLOT[1] - 3.0)
                 );
             }
         }

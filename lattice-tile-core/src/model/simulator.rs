@@ -101,17 +101,20 @@ impl Simulator {
     }
 
     /// Looks up a line in its set, and returns whether it missed.
-    ///
-    /// The search calls this from a macro that is not optimised, where an iterator would cost more
-    /// than the work.
     #[inline]
     pub(super) fn access_in(&mut self, set: usize, line: i64) -> bool {
         self.tally.accesses += 1;
-        let (first, filled) = (set * self.ways, self.filled[set]);
         // Most accesses repeat their set's last one, which changes nothing under either policy.
-        if filled > 0 && self.latest[set] == line {
-            return false;
-        }
+        (self.latest[set] != line || self.filled[set] == 0) && self.update(set, line)
+    }
+
+    /// Makes `line` the latest of its set, and returns whether it had to be loaded.
+    ///
+    /// The search calls this from a macro that is not optimised, where an iterator would cost more
+    /// than the work.
+    #[inline(never)]
+    fn update(&mut self, set: usize, line: i64) -> bool {
+        let (first, filled) = (set * self.ways, self.filled[set]);
         self.latest[set] = line;
         let (lines, mut way) = (&mut *self.lines, 0);
         while way < filled && lines[first + way] != line {

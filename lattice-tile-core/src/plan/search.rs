@@ -15,7 +15,7 @@ const ROUNDS: [(Effort, usize, f64); 2] = [(Effort::SEARCH, 8, 1.5), (Effort::RE
 
 /// The work that a search may do, in lookups. It counts work and not time, so that the same
 /// question always has the same answer.
-const BUDGET: f64 = 2.4e6;
+const BUDGET: f64 = 2.2e6;
 
 /// The share of the default's misses that a candidate must save. Less may be sampling error.
 const MARGIN: f64 = 0.02;
@@ -150,7 +150,7 @@ impl Planner<'_> {
         };
         let (mut spent, mut ranked) = (0.0, Vec::new());
         for chosen in candidates {
-            if spent < 0.7 * BUDGET {
+            if spent < 0.8 * BUDGET {
                 ranked.push(estimate(chosen, Effort::GLANCE));
                 spent += ranked[ranked.len() - 1].cost;
             }
@@ -202,6 +202,10 @@ fn shapes(request: TileRequest, call: &Call) -> Vec<Tile> {
         ..
     } = request;
     let mut tiles = request.candidates();
+    if points == cache.ways() && points > 1 {
+        // It leaves no way to the other operands, so its other shapes are not worth their time.
+        return vec![request.choose()];
+    }
     if !tiles.iter().any(Tile::is_packed) {
         tiles.sort_by(|a, b| a.cost().total_cmp(&b.cost()));
         tiles.dedup();

@@ -49,7 +49,7 @@ impl Effort {
 }
 
 /// The work, in lookups, of simulating one, of building a pass, and of cutting a tile along a line.
-const SIMULATED: f64 = 4.0;
+const SIMULATED: f64 = 8.0;
 const BUILT: f64 = 600.0;
 const CUT: f64 = 200.0;
 
@@ -151,7 +151,7 @@ impl Trace {
         let (mut misses, mut cost) = (vec![0.0; self.operands], 0.0);
         for (number, sequence) in sequences.iter().enumerate() {
             let sets = estimator.draw_sets(sequence, sets, number);
-            let mut replay = Replay::new(self.cache, self.policy, sets, self.operands);
+            let mut replay = Replay::sampled(self.cache, self.policy, sets, self.operands);
             for Weighted {
                 pass, cut, weight, ..
             } in sequence

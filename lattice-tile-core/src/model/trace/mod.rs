@@ -176,8 +176,7 @@ impl Workload<'_> {
 impl Trace {
     /// Runs every access through the [`Simulator`](super::Simulator).
     pub fn simulate(&self) -> Misses {
-        let every_set = vec![1.0; self.cache.sets()];
-        let mut replay = Replay::new(self.cache, self.policy, every_set, self.operands);
+        let mut replay = Replay::exact(self.cache, self.policy, self.operands);
         let mut run = |pass: &Pass| replay.run(pass, &Cut::whole(pass), self.repeats);
         match &self.loops {
             Loops::Plain(pass) => run(pass),

@@ -139,16 +139,27 @@ pub(super) struct Replay {
     shift: u32,
     /// The misses that one miss in each set stands for. Sets with 0 are not simulated.
     sets: Box<[f64]>,
+    /// If not, a walk along a line skips from its first hit there to its last access.
+    is_exact: bool,
     cursors: Vec<Cursor>,
     pub misses: Box<[f64]>,
 }
 
 impl Replay {
-    pub fn new(cache: Cache, policy: Policy, sets: Vec<f64>, operands: usize) -> Self {
+    /// Every access to every set.
+    pub fn exact(cache: Cache, policy: Policy, operands: usize) -> Self {
+        Self {
+            is_exact: true,
+            ..Self::sampled(cache, policy, vec![1.0; cache.sets()], operands)
+        }
+    }
+
+    pub fn sampled(cache: Cache, policy: Policy, sets: Vec<f64>, operands: usize) -> Self {
         Self {
             simulator: Simulator::new(cache, policy),
             shift: cache.line().trailing_zeros(),
             sets: sets.into(),
+            is_exact: false,
             cursors: Vec::new(),
             misses: vec![0.0; operands].into(),
         }
@@ -224,7 +235,8 @@ impl Replay {
                 if cursor.due == time {
                     let at = cursor.at + time * cursor.step;
                     let end = at + cursor.bytes - 1;
-                    let (mut line, last, mut is_sampled) = (at >> shift, end >> shift, false);
+                    let (mut line, last) = (at >> shift, end >> shift);
+                    let (mut is_sampled, mut missed) = (false, false);
                     while line <= last {
                         let set = if has_mask {
                             line as usize & mask
@@ -235,14 +247,20 @@ impl Replay {
                             is_sampled = true;
                             if self.simulator.access_in(set, line) {
                                 self.misses[cursor.operand] += weight * sets[set];
+                                missed = true;
                             }
                         }
                         line += 1;
                     }
                     cursor.due += 1;
-                    // Outside the sampled sets, nothing happens until it reaches another line.
-                    if !is_sampled && cursor.step > 0 && cursor.step < line_bytes {
-                        cursor.due += (line * line_bytes - 1 - end) / cursor.step;
+                    if cursor.step > 0 && cursor.step < line_bytes && !missed {
+                        // Outside the sampled sets, nothing happens until it reaches another line.
+                        let repeats = (line * line_bytes - 1 - end) / cursor.step;
+                        if !is_sampled {
+                            cursor.due += repeats;
+                        } else if repeats > 1 && !self.is_exact {
+                            cursor.due += repeats - 1;
+                        }
                     }
                 }
                 if cursor.due < next {

@@ -274,3 +274,28 @@ fn stride(access: &Access, lead: Option<&Access>, plane: Plane, axis: usize) -> 
     };
     (0..2).find(is_like).map_or(Stride::Unknown, Stride::Tiled)
 }
+
+#[cfg(test)]
+mod tests {
+    use quote::quote;
+
+    #[test]
+    fn the_search_runs_during_expansion_if_the_cache_and_the_sizes_are_known() {
+        let bodies = [
+            quote!(for k in 0..n {
+                c[i * n + j] += a[i * n + k] * a[k * n + j];
+            }),
+            quote!(c[j * n + i] = a[i * n + j];),
+            quote!(c[i * n + j] += a[(i + 1) * n + j] - a[i * n + j];),
+        ];
+        for body in bodies {
+            let is_found = |options| {
+                let item = quote!(fn f(a: &[f64], c: &mut [f64], n: usize) { for i in 0..n { for j in 0..n { #body } } });
+                let expansion = crate::item::expand_item(quote!(points = "search", #options), item);
+                expansion.to_string().contains("Found")
+            };
+            assert!(is_found(quote!(ways = 8, assume(n = 300))), "{body}");
+            assert!(!is_found(quote!(ways = 8)) && !is_found(quote!(assume(n = 300))));
+        }
+    }
+}
