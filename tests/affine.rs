@@ -56,7 +56,7 @@ nests! {
     };
     permute: Sweep, [37, 70, 129], |twin, [x, y, z]|
         after(values(2, x * y * z), |dst| twin::permute(&values(1, x * y * z), dst, x, y, z));
-    kronecker: Sweep, [9, 11, 47, 70], |twin, [m, n, p, q]|
+    kronecker: Sweep, [9, 11, 47, 130], |twin, [m, n, p, q]|
         after(values(3, m * n * p * q), |a| twin::kronecker(a, &awkward(1, m * n), &awkward(2, p * q), m, n, p, q));
     matrix_vector: Contraction, [1500, 2051], |twin, [m, n]|
         after(values(3, n), |y| twin::matrix_vector(&values(1, m * n), &values(2, m), y, m, n));

@@ -125,7 +125,7 @@ spellings! {
 
     Contraction fn unchecked(a: &[f32], b: &[Vec<f32>], c: &mut [f32], m: usize, k: usize, n: usize) {
         for i in 0..m { for p in 0..k {
-            let left = unsafe { *a.get_unchecked(i * k + p) };
+            let left: f32 = unsafe { *a.get_unchecked(i * k + p) };
             for j in 0..n {
                 unsafe { *c.get_unchecked_mut(i * n + j) += left * b.get_unchecked(p).get_unchecked(j) };
             }

@@ -28,6 +28,7 @@ pub(super) struct Source {
 }
 
 #[derive(Clone)]
+#[allow(clippy::large_enum_variant, reason = "a nest has only a few")]
 enum Kind {
     Range {
         first: Linear,

@@ -11,6 +11,7 @@ use crate::syntax::{as_ident, bare, bare_pattern};
 
 /// What a pattern is bound to.
 #[derive(Clone)]
+#[allow(clippy::large_enum_variant, reason = "a nest has only a few")]
 pub(super) enum Item {
     Value(Expr),
     /// A place, or a reference to one, and the expression that it stands for.

@@ -220,7 +220,8 @@ impl Reader<'_> {
         }
         let names = both_names(&call.method);
         let unchecked = names[0] == "get_unchecked" && call.args.len() == 1;
-        if !unchecked && !(names[0] == "as_slice" && call.args.is_empty()) {
+        let whole = names[0] == "as_slice" && call.args.is_empty();
+        if !unchecked && !whole {
             return Ok(None);
         }
         let Some(mut place) = self.container(&call.receiver)? else {

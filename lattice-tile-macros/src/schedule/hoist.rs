@@ -154,6 +154,27 @@ impl Hoister<'_> {
         (side != Side::Column || !splits).then_some(side)
     }
 
+    /// Whether `expr` names a cell through a `let` with a type. That `let` stays in the step, where
+    /// it coerces the cell and reports a mismatch.
+    fn is_typed_cell(&self, expr: &Expr) -> bool {
+        let Some(Atom::Local(id)) = self.nest.atom(expr) else {
+            return false;
+        };
+        let Local {
+            declaration: Some(Stmt::Local(declaration)),
+            value: Some(value),
+            ..
+        } = &self.nest.locals[*id]
+        else {
+            return false;
+        };
+        let is_cell = matches!(
+            self.nest.atom(self.nest.value_of(value)),
+            Some(Atom::Access(_))
+        );
+        is_cell && (matches!(declaration.pat, syn::Pat::Type(_)) || self.is_typed_cell(value))
+    }
+
     /// The leaf for `expr`, if it may be evaluated ahead of the conditions around it, or with them.
     fn leaf_kind(&self, expr: &Expr, side: Side) -> Option<LeafKind> {
         let nest = &*self.nest;
@@ -275,7 +296,8 @@ impl VisitMut for Hoister<'_> {
         {
             return self.replace(expr, Side::State, LeafKind::Cell(id));
         }
-        if let Some(side) = self.side(expr)
+        if !self.is_typed_cell(expr)
+            && let Some(side) = self.side(expr)
             && let Some(kind) = self.leaf_kind(expr, side)
         {
             return self.replace(expr, side, kind);
