@@ -1,0 +1,12 @@
+use lattice_tile::lattice_tile;
+
+#[lattice_tile(paralel = false)]
+pub fn f(a: &[f64], c: &mut [f64], n: usize) {
+    for i in 0..n {
+        for j in 0..n {
+            c[j * n + i] = a[i * n + j];
+        }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,13 @@
+use lattice_tile::lattice_tile;
+
+#[lattice_tile]
+pub fn f(a: &[f64], c: &mut [f64], n: usize) {
+    for i in 0..n {
+        for j in 0..n {
+            println!("{i}");
+            c[j * n + i] = a[i * n + j];
+        }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+use lattice_tile::lattice_tile;
+
+#[lattice_tile]
+pub struct Matrix;
+
+fn main() {}
