@@ -88,8 +88,8 @@ mod module {
 
     pub fn marked(from: &[u32]) -> Vec<u32> {
         let mut out = Vec::new();
-        for _ in 0..N * N {
-            out.push(0);
+        for &cell in from {
+            out.push(!cell);
         }
         #[lattice_tile(points = 5, pack = "never")]
         for i in 0..N {
@@ -135,7 +135,7 @@ fn a_mark_overrides_the_module_and_other_loops_are_reported() {
     let run = check("marked", |square| module::marked(&square.0));
     assert_eq!([run.plan("ways"), run.plan("points")], [8, 5]);
     let reason = run.reports[0]["reason"].as_str().unwrap();
-    assert!(reason.contains("out.push(0)"), "{reason}");
+    assert!(reason.contains("out.push(!cell)"), "{reason}");
 }
 
 #[test]

@@ -38,6 +38,7 @@ impl<T: AllCopy> Ask<'_, T> {
 }
 
 /// The answers for types that lack the bound.
+#[allow(clippy::wrong_self_convention, reason = "see the module")]
 pub trait Otherwise: Sized {
     /// The value stays on its thread.
     #[inline(always)]

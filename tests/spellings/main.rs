@@ -3,6 +3,7 @@
 
 #![allow(
     clippy::all,
+    clippy::undocumented_unsafe_blocks,
     reason = "the spellings are other people's, idiomatic or not"
 )]
 
