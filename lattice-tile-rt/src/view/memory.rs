@@ -157,10 +157,10 @@ impl<const D: usize> Addresses<D> {
     /// The guard must have proved the view at that point.
     #[inline(always)]
     pub(crate) unsafe fn matrix(&self, at: [i64; D], [x, y]: [i64; 2]) -> Matrix {
-        // SAFETY: The caller's promise.
         let row = if self.table.is_null() {
             self.base
         } else {
+            // SAFETY: The caller's promise.
             unsafe { *self.table.offset(self.entry.at(at) as isize) }
         };
         let bytes = |elements: i64| (elements as isize).wrapping_mul(self.size as isize);
