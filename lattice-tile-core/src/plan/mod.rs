@@ -4,6 +4,7 @@
 //! runtime calls the planners for the rest, and passes in the tiles that were chosen ahead.
 
 mod contraction;
+mod footpoints;
 mod reduction;
 mod search;
 mod split;
@@ -134,6 +135,16 @@ impl Planner<'_> {
     /// The cache that the tile is built for.
     pub fn cache(&self) -> Cache {
         self.options.geometry.resolve(self.machine)
+    }
+
+    /// The shape for an operand that is streamed through in place. `pack = "never"` asks for the
+    /// paper's method, in which both edges are lattice vectors.
+    fn streamed(&self, skew: i64) -> Shape {
+        if self.options.pack == Pack::Never {
+            Shape::Streaming { skew }
+        } else {
+            Shape::Upright { skew }
+        }
     }
 
     /// The request for a tile of this shape under the attribute's options.

@@ -37,7 +37,7 @@ pub struct Sweep {
 
 impl Sweep {
     /// The shortest rows on which a sweep gains.
-    pub const LEAST_COLUMNS: i64 = 32;
+    pub const LEAST_COLUMNS: i64 = 16;
 
     /// The most threads that this much work repays.
     #[inline]
@@ -47,8 +47,16 @@ impl Sweep {
     }
 
     /// Whether tiles can gain anything. Short rows and small planes cost more to find than to run.
-    pub fn gains(&self) -> bool {
-        self.columns >= Self::LEAST_COLUMNS && self.rows.saturating_mul(self.columns) >= 1024
+    /// A sweep that is neither `interchanged` nor crossing keeps the order of the loop as written,
+    /// and has only wider vectors and threads to gain.
+    #[inline]
+    pub fn gains(&self, interchanged: bool) -> bool {
+        let least = if self.crossing || interchanged || self.threads > 1 {
+            Self::LEAST_COLUMNS
+        } else {
+            128
+        };
+        self.columns >= least && self.rows.saturating_mul(self.columns) >= 512
     }
 }
 
@@ -69,6 +77,8 @@ pub struct SweepPlan {
     /// Whether dependences run between blocks along each of the two axes. The wave of a block is
     /// the sum of its numbers along those axes.
     pub ordered: [bool; 2],
+    /// Whether the next packed tile should be fetched while one runs.
+    pub prefetches: bool,
     /// Threads to use.
     pub threads: usize,
 }
@@ -133,9 +143,7 @@ impl Planner<'_> {
         let shape = if compact {
             Shape::Compact
         } else {
-            Shape::Streaming {
-                skew: skew(distances),
-            }
+            self.streamed(skew(distances))
         };
         self.request(element_size, strides, shape)
     }
@@ -170,6 +178,9 @@ impl Planner<'_> {
         } else {
             [tile.tiling.edges()[0][0].abs().clamp(1, 64), 64]
         };
+        let bytes =
+            nest.planes as f64 * nest.rows as f64 * nest.columns as f64 * nest.element_size as f64;
+        let prefetches = tile.is_packed() && bytes > self.machine.l2.size() as f64 / 2.0;
         let [rows, columns] = if nest.planes >= 4 * threads as i64 || threads == 1 {
             [0, 1].map(|a| Split::new(extents[a], units[a], 1))
         } else if ordered == [true, true] {
@@ -199,6 +210,7 @@ impl Planner<'_> {
             rows,
             columns,
             ordered,
+            prefetches,
             threads,
         }
     }

@@ -7,6 +7,7 @@ use std::ops::Range;
 use num_integer::Integer;
 
 use super::Chosen;
+use super::footpoints::Footpoints;
 use crate::cache::Cache;
 use crate::lattice::ConflictLattice;
 use crate::tiling::Tiling;
@@ -20,6 +21,13 @@ pub enum Shape {
     Packed,
     /// Long in both directions. A dependence may run from row to row within a column.
     Compact,
+    /// The same rows, leaning back by exactly `skew`. Only the edge along the rows is then a lattice
+    /// vector. That is enough for every tile to hold the same number of points, and with no skew
+    /// the tile is a rectangle, whose runs are all alike.
+    Upright {
+        /// See [`skew`](crate::dependence::skew).
+        skew: i64,
+    },
     /// A single row.
     Linear,
     /// Few long rows, which lean back by at least `skew` columns a row.
@@ -109,6 +117,10 @@ impl TileRequest {
                 vec![[[rows, rest], [-1, self.strides[0]]]]
             }
             Shape::Streaming { skew } => vec![self.streaming(points, skew)],
+            Shape::Upright { skew } => {
+                let [[rows, _], along] = self.streaming(points, skew);
+                vec![[[rows, -skew * rows], along]]
+            }
             Shape::Linear => vec![[[1, 0], [0, points * self.period()]]],
             Shape::Compact => self.compact(points),
         };
@@ -165,7 +177,7 @@ impl Tile {
     }
 
     /// Rows and columns of the smallest rectangle around the tile.
-    #[inline]
+    #[inline(always)]
     pub fn size(&self) -> [i64; 2] {
         if self.is_packed() {
             let [u, v] = self.tiling.edges();
@@ -246,7 +258,7 @@ impl Tile {
 
     /// The tiling by which footpoints step through the operand. Every packed tile starts again at
     /// the origin of its buffer, so in the operand packed tiles are rectangles side by side.
-    #[inline]
+    #[inline(always)]
     fn edges_in_operand(&self) -> Edges {
         if self.is_packed() {
             let [rows, columns] = self.size();
@@ -267,47 +279,36 @@ impl Tile {
 
     /// The footpoints ⌊Hx⌋ of the tiles that meet `area`, in lexicographic order. A few tiles that
     /// only pass near it may be among them.
-    #[inline]
+    #[inline(always)]
     pub fn footpoints(&self, area: [Range<i64>; 2]) -> impl Iterator<Item = [i64; 2]> + use<> {
-        let [u, v] = self.edges_in_operand();
-        let last = [area[0].end - 1, area[1].end - 1];
-        let first = [area[0].start, area[1].start];
-        let volume = u[0] * v[1] - u[1] * v[0];
-        let normal = [v[1], -v[0]].map(|x| x * volume.signum());
-        let corner = |pick: fn(i64, i64) -> i64| {
-            let height: i64 = [0, 1]
-                .map(|c| pick(normal[c] * first[c], normal[c] * last[c]))
-                .iter()
-                .sum();
-            height.div_euclid(volume.abs())
-        };
-        let bands = if area.iter().any(Range::is_empty) {
-            0..0
-        } else {
-            corner(i64::min)..corner(i64::max) + 1
-        };
-        bands.flat_map(move |band| {
-            // A point of the band is s·u + t·v with band <= s <= band + 1. Each coordinate of the
-            // area bounds t.
-            let mut tiles = i64::MIN..i64::MAX;
-            for c in [0, 1].into_iter().filter(|&c| v[c] != 0) {
-                let low = first[c] - (band * u[c] + u[c].max(0));
-                let high = last[c] - (band * u[c] + u[c].min(0));
-                let (low, high) = if v[c] > 0 { (low, high) } else { (-high, -low) };
-                tiles.start = tiles.start.max(low.div_euclid(v[c].abs()));
-                tiles.end = tiles.end.min(high.div_euclid(v[c].abs()) + 1);
-            }
-            tiles.map(move |tile| [band, tile])
-        })
+        Footpoints::new(self.edges_in_operand(), area)
+    }
+
+    /// Whether every tile has all of its [`extent`](Self::extent).
+    #[inline(always)]
+    pub fn is_rectangle(&self) -> bool {
+        self.rectangle().is_some()
+    }
+
+    /// The rows and columns of every tile, if they are rectangles side by side.
+    #[inline(always)]
+    fn rectangle(&self) -> Option<[i64; 2]> {
+        match self.edges_in_operand() {
+            [[rows, 0], [0, columns]] => Some([rows, columns]),
+            _ => None,
+        }
     }
 
     /// The rectangle around the tile at `footpoint`, clipped to `area`: what it induces on the
     /// other operands.
-    #[inline]
+    #[inline(always)]
     pub fn extent(&self, footpoint: [i64; 2], area: &[Range<i64>; 2]) -> [Range<i64>; 2] {
-        let [rows, columns] = if self.is_packed() {
-            let size = self.size();
-            [0, 1].map(|c| footpoint[c] * size[c]..(footpoint[c] + 1) * size[c])
+        let [rows, columns] = if let Some([rows, columns]) = self.rectangle() {
+            let [band, tile] = footpoint;
+            [
+                band * rows..(band + 1) * rows,
+                tile * columns..(tile + 1) * columns,
+            ]
         } else {
             self.tiling.extent(footpoint)
         };
@@ -316,7 +317,7 @@ impl Tile {
 
     /// The values of coordinate `axis` for which the line through `through` is inside both the
     /// tile at `footpoint` and its clipped `extent`.
-    #[inline]
+    #[inline(always)]
     pub fn run(
         &self,
         footpoint: [i64; 2],
@@ -324,7 +325,7 @@ impl Tile {
         axis: usize,
         through: [i64; 2],
     ) -> Range<i64> {
-        if self.is_packed() {
+        if self.is_rectangle() {
             return extent[axis].clone();
         }
         clip(self.tiling.run(footpoint, axis, through), &extent[axis])

@@ -15,6 +15,11 @@ impl Emitter<'_> {
             sweep.crossing,
         );
         let [rows, columns] = [sweep.rows, sweep.columns].map(Literal::usize_unsuffixed);
+        let interchanged = sweep
+            .planes
+            .iter()
+            .chain([&sweep.rows])
+            .any(|&outer| outer > sweep.columns);
         let distances = sweep.distances.iter().map(|distance| array(distance));
         code! {
             struct #name;
@@ -24,6 +29,7 @@ impl Emitter<'_> {
                 const COLUMNS: usize = #columns;
                 const DISTANCES: &[[i64; 2]] = &[#(#distances),*];
                 const CROSSING: bool = #crossing;
+                const INTERCHANGED: bool = #interchanged;
             }
         }
     }
@@ -37,6 +43,7 @@ impl Emitter<'_> {
                 ..Reach::default()
             },
         );
+        let output = self.place_of(self.schedule.footprints[0].write, true);
         let (lead, (view, _), rt, roles) = (
             self.place_of(sweep.lead, true),
             self.view(sweep.lead),
@@ -49,13 +56,11 @@ impl Emitter<'_> {
             code!(false)
         };
         code! {
-            guard.par_for_each_block(#roles, #lead, #packable, move |block| {
+            guard.par_for_each_block(#roles, [#lead, #output], #packable, #[inline(always)] move |block| {
                 for footpoint in block.footpoints() {
-                    block.tile(footpoint, #[inline(always)] move |runs| {
-                        for run in runs {
-                            for at in run.points() { #body }
-                        }
-                    });
+                    for run in block.runs(footpoint) {
+                        for at in run.points() { #body }
+                    }
                 }
             })
         }

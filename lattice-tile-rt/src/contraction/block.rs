@@ -9,7 +9,8 @@ use super::runs::{Run, Runs};
 use super::{ContractionLoops, Operands, Schedule};
 use crate::group::{Group, walk_both};
 use crate::guard::Guard;
-use crate::simd::block::{Ahead, Blocks, Matrix, Strip, Words, blocks_for};
+use crate::simd::ahead::Ahead;
+use crate::simd::block::{Blocks, Matrix, Strip, Words, blocks_for};
 use crate::simd::copy::Lines;
 use crate::view::Place;
 

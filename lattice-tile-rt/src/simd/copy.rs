@@ -4,7 +4,7 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::ptr::copy_nonoverlapping;
 
-use super::block::Ahead;
+use super::ahead::{Ahead, prefetch};
 use super::{Isa, transpose};
 use crate::scratch::LINE;
 
@@ -43,6 +43,19 @@ impl Lines {
 
     fn is_contiguous(&self, axis: usize) -> bool {
         self.entry_strides[axis] == 0 && self.strides[axis] == 1
+    }
+
+    /// How many cells the first one lies past a multiple of `bytes` along `axis`, if that is the
+    /// same for every line.
+    pub fn past_boundary(&self, axis: usize, bytes: usize) -> i64 {
+        let across = (self.strides[1 - axis] as usize).wrapping_mul(self.size);
+        if !self.table.is_null() || !self.is_contiguous(axis) || !across.is_multiple_of(bytes) {
+            return 0;
+        }
+        // SAFETY: There is no table to read.
+        (unsafe { self.cell(0, 0) }.addr() % bytes)
+            .checked_div(self.size)
+            .unwrap_or(0) as i64
     }
 
     /// The memory that [`copy`](Self::copy) would read for `area`, if it is easy to describe.
@@ -113,7 +126,7 @@ impl Lines {
                         to.add(at)
                             .cast::<Line>()
                             .write(from.add(at).cast::<Line>().read());
-                        super::prefetch::<false>(later.add(at));
+                        prefetch::<false>(later.add(at));
                         offset += LINE;
                     }
                 }

@@ -1,5 +1,6 @@
 //! The instruction set, chosen once at run time, and the code that depends on it.
 
+pub(crate) mod ahead;
 pub(crate) mod block;
 pub(crate) mod copy;
 mod registers;
@@ -126,28 +127,6 @@ impl Isa {
             _ => baseline(code),
         }
     }
-}
-
-/// Asks for the line at `address`, which need not be valid, to be brought to L1, or else to L2.
-#[inline(always)]
-pub(crate) fn prefetch<const TO_L1: bool>(address: *const u8) {
-    // SAFETY: A prefetch never faults, and every x86-64 processor has it.
-    #[cfg(target_arch = "x86_64")]
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
-        if TO_L1 {
-            _mm_prefetch::<_MM_HINT_T0>(address.cast())
-        } else {
-            _mm_prefetch::<_MM_HINT_T1>(address.cast())
-        }
-    }
-    // SAFETY: A prefetch never faults.
-    #[cfg(target_arch = "aarch64")]
-    unsafe {
-        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address.addr(), options(nostack, nomem, preserves_flags));
-    }
-    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-    let _ = address;
 }
 
 #[cfg(test)]

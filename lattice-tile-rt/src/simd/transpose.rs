@@ -65,59 +65,104 @@ impl Job<'_> {
         if width < side || height < side {
             return false;
         }
-        for y in (0..height).step_by(N).map(|y| y.min(height - side)) {
+        let stride = (from.strides[1] as isize).wrapping_mul(size as isize);
+        let mut top = 0;
+        while top < height {
+            let y = top.min(height - side);
             // SAFETY: The caller's promise covers the area, and each square lies within it.
             unsafe {
-                let mut lines = [to; N];
-                for (n, line) in lines.iter_mut().enumerate() {
-                    *line = from.cell(xs.start, ys.start + y + n as i64);
-                }
-                for x in (0..width).step_by(N).map(|x| x.min(width - side) as usize) {
-                    let mut square = [lines[0].add(x * size).cast::<V>().read_unaligned(); N];
-                    for n in 1..N {
-                        square[n] = lines[n].add(x * size).cast::<V>().read_unaligned();
+                let to = to.add(y as usize * size);
+                if from.entry_strides[1] == 0 {
+                    let first = from.cell(xs.start, ys.start + y);
+                    Self::row_of_squares::<V, N>(
+                        |n| first.offset(n as isize * stride),
+                        width as usize,
+                        to,
+                        pitch,
+                        &zip,
+                    );
+                } else {
+                    let mut lines = [to; N];
+                    for (n, line) in lines.iter_mut().enumerate() {
+                        *line = from.cell(xs.start, ys.start + y + n as i64);
                     }
-                    for _ in 0..N.ilog2() {
-                        let before = square;
-                        for i in 0..N / 2 {
-                            [square[2 * i], square[2 * i + 1]] = zip(before[i], before[i + N / 2]);
-                        }
-                    }
-                    for (n, vector) in square.into_iter().enumerate() {
-                        to.add((x + n) * pitch + y as usize * size)
-                            .cast::<V>()
-                            .write_unaligned(vector);
-                    }
+                    Self::row_of_squares::<V, N>(|n| lines[n], width as usize, to, pitch, &zip);
                 }
             }
+            top += side;
         }
         true
+    }
+
+    /// Copies the first `width` numbers of `N` lines to as many rows at `to`.
+    #[inline(always)]
+    unsafe fn row_of_squares<V: Copy, const N: usize>(
+        line: impl Fn(usize) -> *mut u8,
+        width: usize,
+        to: *mut u8,
+        pitch: usize,
+        zip: &impl Fn(V, V) -> [V; 2],
+    ) {
+        let mut left = 0;
+        while left < width {
+            let x = left.min(width - N);
+            // SAFETY: The caller's promise.
+            unsafe {
+                let load = |n: usize| {
+                    line(n)
+                        .add(x * (size_of::<V>() / N))
+                        .cast::<V>()
+                        .read_unaligned()
+                };
+                let mut square = [load(0); N];
+                for (n, vector) in square.iter_mut().enumerate().skip(1) {
+                    *vector = load(n);
+                }
+                for _ in 0..N.ilog2() {
+                    let before = square;
+                    for i in 0..N / 2 {
+                        [square[2 * i], square[2 * i + 1]] = zip(before[i], before[i + N / 2]);
+                    }
+                }
+                let mut row = to.add(x * pitch);
+                for vector in square {
+                    row.cast::<V>().write_unaligned(vector);
+                    row = row.wrapping_add(pitch);
+                }
+            }
+            left += N;
+        }
     }
 }
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
     use std::arch::x86_64::*;
-    use std::array::from_fn;
     use std::mem::transmute;
 
     use super::Job;
     use crate::simd::compiled_for;
 
+    /// The indices for the two halves of a zip, of numbers that are this many `words` long. Lane `l`
+    /// of a zip is lane `l / 2` of the first or the second source.
+    const fn zip_order(words: usize) -> [[u32; 16]; 2] {
+        let (mut order, lanes, mut lane) = ([[0; 16]; 2], 16 / words, 0);
+        while lane < 2 * lanes {
+            order[lane / lanes][lane % lanes * words] = (lane / 2 + lane % 2 * lanes) as u32;
+            lane += 1;
+        }
+        order
+    }
+
     compiled_for!(
         Avx512,
         pub unsafe fn avx512(job: &Job<'_>) -> bool {
-            // Lane `l` of a zip is lane `l / 2` of the first or the second source.
-            let source = |half: usize, lane: usize, lanes: usize| {
-                (half * lanes + lane) / 2 + lane % 2 * lanes
-            };
             // SAFETY: The caller's promise, and the arrays are as large as the vectors.
             unsafe {
                 match job.from.size {
                     4 => {
-                        let order = [0, 1].map(|h| {
-                            transmute::<[u32; 16], __m512i>(from_fn(|l| source(h, l, 16) as u32))
-                        });
+                        let order =
+                            transmute::<[[u32; 16]; 2], [__m512i; 2]>(const { zip_order(1) });
                         job.squares::<__m512i, 16>(|a, b| {
                             [
                                 _mm512_permutex2var_epi32(a, order[0], b),
@@ -126,9 +171,8 @@ mod x86 {
                         })
                     }
                     8 => {
-                        let order = [0, 1].map(|h| {
-                            transmute::<[u64; 8], __m512i>(from_fn(|l| source(h, l, 8) as u64))
-                        });
+                        let order =
+                            transmute::<[[u32; 16]; 2], [__m512i; 2]>(const { zip_order(2) });
                         job.squares::<__m512i, 8>(|a, b| {
                             [
                                 _mm512_permutex2var_epi64(a, order[0], b),

@@ -60,6 +60,12 @@ impl Team {
         let helpers = (self.threads - 1).min(usize::try_from(count - 1).unwrap_or(0));
         #[cfg(feature = "rayon")]
         if helpers > 0 {
+            // Threads take small tasks in runs, or they would spend their time on the counter.
+            let each = (count / (16 * self.threads as i64)).max(1);
+            let run = |number: i64, scratch| {
+                (number * each..count.min((number + 1) * each)).for_each(|n| task(n, scratch))
+            };
+            let (count, task) = ((count - 1) / each + 1, &run);
             // SAFETY: The caller's promise.
             return unsafe { crew::share(helpers, count, task, scratch, self.bytes) };
         }

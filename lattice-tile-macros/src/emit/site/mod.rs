@@ -32,9 +32,9 @@ pub fn function_name(surroundings: &Surroundings) -> (TokenStream, TokenStream) 
     }
 }
 
-/// The variant of one of the runtime's enums that has the same name as `value`.
-fn variant(value: impl std::fmt::Debug) -> Ident {
-    Ident::new(&format!("{value:?}"), Span::mixed_site())
+/// The variant of one of the runtime's enums that prints as `value` does.
+fn variant(value: impl std::fmt::Debug) -> TokenStream {
+    format!("{value:?}").parse().unwrap_or_default()
 }
 
 impl Emitter<'_> {
@@ -374,16 +374,7 @@ impl Emitter<'_> {
             array(&strides),
             edges.map(|edge| array(&edge)),
         );
-        let shape = match shape {
-            Shape::Streaming { skew } => {
-                let skew = number(skew);
-                code!(Streaming { skew: #skew })
-            }
-            other => {
-                let other = variant(other);
-                code!(#other)
-            }
-        };
+        let shape = variant(shape);
         let (points, padding) = (Literal::usize_unsuffixed(points), number(padding));
         code!(#rt::Chosen { element_size: #size, strides: #strides, shape: #rt::Shape::#shape, points: #points, padding: #padding, edges: [#u, #v] })
     }

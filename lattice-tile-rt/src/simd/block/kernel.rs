@@ -6,7 +6,7 @@ use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::{MAX_PLANES, Strip};
 use crate::scratch::LINE;
-use crate::simd::prefetch;
+use crate::simd::ahead::prefetch;
 use crate::simd::registers::{Registers, Words};
 use crate::unrolled::unrolled;
 
@@ -282,27 +282,6 @@ impl<S, A, B, F: Fn(S, A, B) -> S> Update<S, A, B, F> {
                     column.wrapping_offset(stride),
                     left - 1,
                 );
-            }
-        }
-    }
-}
-
-impl super::Ahead {
-    /// Asks for the next few lines, if any are left.
-    #[inline(always)]
-    fn fetch(&mut self) {
-        const LINES: usize = 2;
-        if self.rows > 0 {
-            for line in 0..LINES {
-                prefetch::<false>(
-                    self.first
-                        .wrapping_add((self.done + line * LINE).min(self.bytes - 1)),
-                );
-            }
-            self.done += LINES * LINE;
-            if self.done >= self.bytes + self.first.addr() % LINE {
-                (self.first, self.rows, self.done) =
-                    (self.first.wrapping_offset(self.stride), self.rows - 1, 0);
             }
         }
     }

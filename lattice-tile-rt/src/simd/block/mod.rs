@@ -6,6 +6,7 @@
 mod kernel;
 mod table;
 
+use super::ahead::Ahead;
 pub(crate) use super::registers::Words;
 pub(crate) use table::blocks_for;
 
@@ -33,27 +34,6 @@ impl Matrix {
             ..self
         }
     }
-}
-
-/// Rows of memory that will be wanted after this strip.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Ahead {
-    pub first: *const u8,
-    pub stride: isize,
-    pub rows: usize,
-    pub bytes: usize,
-    /// Bytes of the first row that have been asked for.
-    pub done: usize,
-}
-
-impl Ahead {
-    pub const NOTHING: Self = Self {
-        first: std::ptr::null(),
-        stride: 0,
-        rows: 0,
-        bytes: 0,
-        done: 0,
-    };
 }
 
 /// `rows × columns` states, each to be updated `steps` times. None of the three is zero.

@@ -1,0 +1,260 @@
+//! One thread's work on one block of a sweep: its tiles, and their rows.
+
+use std::marker::PhantomData;
+use std::ops::Range;
+
+use lattice_tile_core::plan::{SweepPlan, clip};
+
+use super::{Places, SweepLoops, pitch};
+use crate::guard::Guard;
+use crate::scratch::LINE;
+use crate::simd::Isa;
+use crate::simd::ahead::Ahead;
+use crate::simd::copy::Lines;
+use crate::view::Place;
+
+/// A part of one plane: a rectangle in (row, skewed column).
+#[derive(Debug)]
+pub struct Block<'a, L, const D: usize> {
+    guard: &'a Guard<D>,
+    plan: &'a SweepPlan,
+    places: &'a Places<D>,
+    /// The plane's point at row 0 and column 0.
+    origin: [i64; D],
+    area: [Range<i64>; 2],
+    /// The rectangle around the block.
+    hull: [Range<i64>; 2],
+    scratch: *mut u8,
+    loops: PhantomData<L>,
+}
+
+impl<'a, L: SweepLoops, const D: usize> Block<'a, L, D> {
+    /// The block with this `area` of the plane whose first point is `first`.
+    #[inline(always)]
+    pub(super) fn new(
+        guard: &'a Guard<D>,
+        plan: &'a SweepPlan,
+        places: &'a Places<D>,
+        first: [i64; D],
+        mut area: [Range<i64>; 2],
+        scratch: *mut u8,
+    ) -> Self {
+        let (mut origin, mut extents) = (first, [0; 2]);
+        for (axis, id, place) in [(0, L::ROWS, &places.lead), (1, L::COLUMNS, &places.output)] {
+            extents[axis] = guard.bounds[id].end - guard.bounds[id].start;
+            if L::CROSSING
+                && L::DISTANCES.is_empty()
+                && plan.tile.is_packed()
+                && extents[axis] > 128
+            {
+                // Counting from the start of a line makes packed tiles read and write whole lines.
+                let shift = Self::lines(guard, place, first)
+                    .map_or(0, |lines| lines.past_boundary(axis, LINE));
+                let Range { start, end } = area[axis];
+                area[axis] = start.max(shift)..if end == extents[axis] {
+                    end + shift
+                } else {
+                    end
+                };
+                (origin[id], extents[axis]) = (origin[id] - shift, extents[axis] + shift);
+            }
+        }
+        let [rows, skewed] = &area;
+        let columns =
+            skewed.start - plan.skew * (rows.end - 1)..skewed.end - plan.skew * rows.start;
+        let hull = [rows.clone(), clip(columns, &(0..extents[1]))];
+        Self {
+            guard,
+            plan,
+            places,
+            origin,
+            area,
+            hull,
+            scratch,
+            loops: PhantomData,
+        }
+    }
+
+    #[inline(always)]
+    fn lines(guard: &Guard<D>, place: &Place<D>, origin: [i64; D]) -> Option<Lines> {
+        place.addresses.as_ref()?.lines(origin, guard.plane::<L>())
+    }
+
+    /// The footpoints of the block, in lexicographic order.
+    #[inline(always)]
+    pub fn footpoints(&self) -> impl Iterator<Item = [i64; 2]> + use<L, D> {
+        self.plan.tile.footpoints(self.hull.clone())
+    }
+
+    /// Packs the tile at `footpoint` if the plan says so, and returns its rows.
+    #[inline(always)]
+    pub fn runs(&self, footpoint: [i64; 2]) -> Runs<'_, L, D> {
+        let extent = self.plan.tile.extent(footpoint, &self.hull);
+        let rows = if extent[1].is_empty() {
+            0..0
+        } else {
+            extent[0].clone()
+        };
+        let all_alike = self.plan.tile.is_rectangle() && self.plan.skew == 0 && self.guard.is_box;
+        let mut runs = Runs {
+            block: self,
+            footpoint,
+            origin: self.origin,
+            all_alike,
+            rows,
+            extent,
+            packed: None,
+            pitch: pitch(&self.plan.tile),
+            ahead: [Ahead::NOTHING; 2],
+        };
+        if L::CROSSING && self.plan.tile.is_packed() && !runs.rows.is_empty() {
+            (runs.packed, runs.ahead) = self.pack(footpoint, runs.extent.clone());
+        }
+        runs
+    }
+
+    /// The columns of `row` that are in the tile at `footpoint`, in the block and in the domain.
+    #[inline]
+    fn columns(&self, footpoint: [i64; 2], extent: [Range<i64>; 2], row: i64) -> Range<i64> {
+        let Self {
+            guard, plan, area, ..
+        } = self;
+        let skewed = area[1].start - plan.skew * row..area[1].end - plan.skew * row;
+        let columns = clip(plan.tile.run(footpoint, &extent, 1, [row, 0]), &skewed);
+        if guard.is_box {
+            return columns;
+        }
+        let (mut at, first) = (self.origin, self.origin[L::COLUMNS]);
+        at[L::ROWS] += row;
+        let present = guard.clip(&[L::PLANES, &[L::ROWS, L::COLUMNS]], at, L::COLUMNS);
+        clip(columns, &(present.start - first..present.end - first))
+    }
+
+    /// Packs a tile. Returns where it is, and the memory that the next tile will read and write.
+    #[inline(never)]
+    fn pack(
+        &self,
+        [band, tile]: [i64; 2],
+        extent: [Range<i64>; 2],
+    ) -> (Option<*const u8>, [Ahead; 2]) {
+        let [lead, output] = [&self.places.lead, &self.places.output]
+            .map(|place| Self::lines(self.guard, place, self.origin));
+        let packed = lead.map(|lines| {
+            // SAFETY: The domain is a box, so the view was proved on the whole extent, and the
+            // scratch memory holds a tile.
+            unsafe {
+                lines.copy(
+                    Isa::current(),
+                    &extent,
+                    self.scratch,
+                    pitch(&self.plan.tile),
+                )
+            };
+            self.scratch.cast_const()
+        });
+        let first_tile = self.hull[1].start / self.plan.tile.size()[1];
+        let next = if extent[1].end < self.hull[1].end {
+            [band, tile + 1]
+        } else {
+            [band + 1, first_tile]
+        };
+        let next = self.plan.tile.extent(next, &self.hull);
+        let ahead = |lines: Option<Lines>| {
+            lines
+                .filter(|_| self.plan.prefetches)
+                .map_or(Ahead::NOTHING, |lines| lines.ahead(&next))
+        };
+        (packed, [ahead(lead), ahead(output)])
+    }
+}
+
+/// The rows of one tile, in order.
+#[derive(Debug)]
+pub struct Runs<'a, L, const D: usize> {
+    block: &'a Block<'a, L, D>,
+    footpoint: [i64; 2],
+    extent: [Range<i64>; 2],
+    rows: Range<i64>,
+    origin: [i64; D],
+    /// Whether every row has all columns of the extent.
+    all_alike: bool,
+    /// The next row of the packed tile, and the bytes to the one after it.
+    packed: Option<*const u8>,
+    pitch: usize,
+    ahead: [Ahead; 2],
+}
+
+impl<'a, L: SweepLoops, const D: usize> Iterator for Runs<'a, L, D> {
+    type Item = Run<'a, D>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Run<'a, D>> {
+        let row = self.rows.next()?;
+        let (mut at, first) = (self.origin, self.origin[L::COLUMNS]);
+        at[L::ROWS] += row;
+        let columns = if self.all_alike {
+            self.extent[1].clone()
+        } else {
+            self.block.columns(self.footpoint, self.extent.clone(), row)
+        };
+        let (columns, packed) = (
+            first + columns.start..first + columns.end,
+            self.packed.filter(|_| L::CROSSING),
+        );
+        if let Some(row) = packed {
+            self.ahead[0].fetch_row();
+            self.ahead[1].fetch_row();
+            self.packed = Some(row.wrapping_add(self.pitch));
+        }
+        Some(Run {
+            at,
+            axis: L::COLUMNS,
+            columns,
+            packed,
+            packed_from: first + self.extent[1].start,
+            tile: PhantomData,
+        })
+    }
+}
+
+/// One row of a tile.
+#[derive(Debug)]
+pub struct Run<'a, const D: usize> {
+    at: [i64; D],
+    axis: usize,
+    columns: Range<i64>,
+    /// The row in the packed tile, and the counter at which it starts.
+    packed: Option<*const u8>,
+    packed_from: i64,
+    tile: PhantomData<&'a ()>,
+}
+
+impl<'a, const D: usize> Run<'a, D> {
+    /// Its points, in order.
+    #[inline(always)]
+    pub fn points(&self) -> impl Iterator<Item = [i64; D]> + use<D> {
+        let (mut at, axis) = (self.at, self.axis);
+        self.columns.clone().map(
+            #[inline(always)]
+            move |column| {
+                at[axis] = column;
+                at
+            },
+        )
+    }
+
+    /// The packed copy of the tiled operand's cell at `at`, if there is one.
+    ///
+    /// # Safety
+    ///
+    /// `T` must be that operand's element, and `at` one of this run's points.
+    #[inline(always)]
+    pub(crate) unsafe fn packed<T>(&self, at: [i64; D]) -> Option<&'a T> {
+        // SAFETY: The caller's promise. Rows of the tile are aligned to a padded element.
+        self.packed.map(|row| unsafe {
+            &*row
+                .cast::<T>()
+                .offset((at[self.axis] - self.packed_from) as isize)
+        })
+    }
+}
