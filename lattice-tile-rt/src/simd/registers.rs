@@ -59,6 +59,17 @@ impl<T> Words<T> {
     }
 }
 
+/// Passes a vector through assembly that has no instructions.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+macro_rules! through_register {
+    ($vector:expr, $class:ident) => {{
+        let mut vector = $vector;
+        // SAFETY: It does nothing.
+        unsafe { std::arch::asm!("/* {0} */", inout($class) vector, options(nomem, nostack, preserves_flags)) };
+        vector
+    }};
+}
+
 /// The registers of one instruction set.
 pub(crate) trait Registers {
     /// A type that the compiler keeps in one vector register.
@@ -66,6 +77,13 @@ pub(crate) trait Registers {
 
     /// Whether an arithmetic instruction can itself broadcast a word from memory.
     const BROADCASTS_OPERANDS: bool = false;
+
+    /// `vector`, which the optimiser must take for a new value in a register.
+    ///
+    /// # Safety
+    ///
+    /// The processor must have these registers.
+    unsafe fn afresh(vector: MaybeUninit<Self::Vector>) -> MaybeUninit<Self::Vector>;
 
     /// A vector of the `count` words at `first`, `stride` bytes apart. The other lanes repeat the
     /// first, so that the user's expression only ever sees values that the plain loop gives it.
@@ -132,6 +150,15 @@ impl Registers for Baseline {
     type Vector = std::arch::aarch64::float32x4_t;
     #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     type Vector = [u64; 2];
+
+    #[inline(always)]
+    unsafe fn afresh(vector: MaybeUninit<Self::Vector>) -> MaybeUninit<Self::Vector> {
+        #[cfg(target_arch = "x86_64")]
+        let vector = through_register!(vector, xmm_reg);
+        #[cfg(target_arch = "aarch64")]
+        let vector = through_register!(vector, vreg);
+        vector
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -149,6 +176,12 @@ mod x86 {
 
     impl Registers for Avx2 {
         type Vector = __m256;
+
+        #[inline]
+        #[target_feature(enable = "avx")]
+        unsafe fn afresh(vector: MaybeUninit<__m256>) -> MaybeUninit<__m256> {
+            through_register!(vector, ymm_reg)
+        }
     }
 
     pub(crate) struct Avx512;
@@ -161,6 +194,12 @@ mod x86 {
     impl Registers for Avx512 {
         type Vector = __m512;
         const BROADCASTS_OPERANDS: bool = true;
+
+        #[inline]
+        #[target_feature(enable = "avx512f")]
+        unsafe fn afresh(vector: MaybeUninit<__m512>) -> MaybeUninit<__m512> {
+            through_register!(vector, zmm_reg)
+        }
 
         #[inline]
         #[target_feature(enable = "avx512f,avx512bw")]

@@ -142,6 +142,11 @@ impl<S, A, B, F: Fn(S, A, B) -> S> Update<S, A, B, F> {
                             unrolled!(group < Self::groups(WIDTH), at most 4 => {
                                 let cells = block[row].as_mut_ptr().add(group * Words::<S>::COUNT).cast();
                                 if in_vectors {
+                                    // Lanes that several rows take out of one vector would tie their
+                                    // updates into one problem for the vectoriser, which it may botch.
+                                    unrolled!(word < Words::<B>::COUNT, at most 4 => {
+                                        loaded[group][word] = R::afresh(loaded[group][word]);
+                                    });
                                     let strides = [Words::<B>::SIZE as isize, vector as isize];
                                     Self::update_lanes::<R>(update, cells, value, loaded[group].as_ptr().cast(), strides, lanes);
                                 } else {
