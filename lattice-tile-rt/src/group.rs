@@ -6,6 +6,8 @@ use lattice_tile_core::domain::Affine;
 
 use crate::decline::Decline;
 use crate::guard::MAX_EXTENT;
+use crate::simd::ahead::prefetch_range;
+use crate::view::Place;
 
 /// Some loops of a nest, outermost first, whose iterations are numbered from 0 in their order.
 ///
@@ -82,53 +84,127 @@ impl<const D: usize> Group<'_, D> {
 
     /// Calls `visit` with the point and the number of each of these iterations.
     #[inline(always)]
-    pub fn walk(self, at: [i64; D], numbers: Range<i64>, mut visit: impl FnMut([i64; D], i64)) {
+    fn walk(self, at: [i64; D], numbers: Range<i64>, visit: impl FnMut([i64; D], i64)) {
+        self.walk_from(self.place(at, numbers.start), numbers, visit);
+    }
+
+    /// The same from the point of the first of them.
+    #[inline(always)]
+    fn walk_from(
+        self,
+        mut at: [i64; D],
+        numbers: Range<i64>,
+        mut visit: impl FnMut([i64; D], i64),
+    ) {
+        let Some((&inner, outer)) = self.loops.split_last() else {
+            return numbers.for_each(|number| visit(at, number));
+        };
         let mut number = numbers.start;
         while number < numbers.end {
-            let mut at = self.place(at, number);
-            let inner = self.loops.last().copied();
-            let first = inner.map_or(0, |axis| at[axis]);
-            let length = inner
-                .map_or(1, |axis| self.bounds[axis].end - first)
-                .min(numbers.end - number);
+            let first = at[inner];
+            let length = (self.bounds[inner].end - first).min(numbers.end - number);
             let mut t = 0;
             while t < length {
-                if let Some(axis) = inner {
-                    at[axis] = first + t;
-                }
+                at[inner] = first + t;
                 visit(at, number + t);
                 t += 1;
             }
             number += length;
+            at[inner] = self.bounds[inner].start;
+            let mut carry = true;
+            for &axis in outer.iter().rev() {
+                at[axis] += i64::from(carry);
+                carry = at[axis] == self.bounds[axis].end;
+                at[axis] = if carry {
+                    self.bounds[axis].start
+                } else {
+                    at[axis]
+                };
+            }
         }
     }
 }
 
 /// Calls `visit` at every pair of iterations of two groups, with their numbers. The inner loop is
-/// the one along which `steps`, the strides of the memory that `visit` touches, are shorter.
+/// the one along which `memory`, which `visit` touches, has the shorter stride.
 #[inline(always)]
 pub(crate) fn walk_both<const D: usize>(
     [outer, inner]: [Group<'_, D>; 2],
     at: [i64; D],
     [xs, ys]: [Range<i64>; 2],
-    steps: &[i64; D],
-    visit: impl Fn([i64; D], i64, i64),
+    memory: &Place<D>,
+    visit: impl Fn([i64; D], i64, i64) + Copy,
 ) {
     /// A walk across rows comes back to each line of the other side before it is evicted.
     const ACROSS: i64 = 128;
-    let [down, along] = [outer, inner].map(|group| group.innermost_step(steps).unsigned_abs());
+    let (down, along) = (
+        outer.innermost_step(&memory.guess.steps).unsigned_abs(),
+        inner.innermost_step(&memory.guess.steps).unsigned_abs(),
+    );
     if down != 0 && (down < along || ys.end - ys.start == 1) {
         let mut start = xs.start;
         while start < xs.end {
             let part = start..xs.end.min(start + ACROSS);
-            inner.walk(at, ys.clone(), |at, y| {
-                outer.walk(at, part.clone(), |at, x| visit(at, x, y))
-            });
             start = part.end;
+            walk_lines(
+                [inner, outer],
+                at,
+                [ys.clone(), part],
+                memory,
+                #[inline(always)]
+                |at, y, x| visit(at, x, y),
+            );
         }
     } else {
-        outer.walk(at, xs, |at, x| {
-            inner.walk(at, ys.clone(), |at, y| visit(at, x, y))
-        });
+        walk_lines([outer, inner], at, [xs, ys], memory, visit);
     }
+}
+
+/// The same in the given order. Short lines far apart defeat the processor's prefetcher, so each
+/// asks for a later one.
+#[inline(always)]
+fn walk_lines<const D: usize>(
+    [outer, inner]: [Group<'_, D>; 2],
+    at: [i64; D],
+    [xs, ys]: [Range<i64>; 2],
+    memory: &Place<D>,
+    visit: impl Fn([i64; D], i64, i64),
+) {
+    const LINES_AHEAD: i64 = 6;
+    let start = inner.place(at, ys.start);
+    let (down, along) = (
+        outer.innermost_step(&memory.guess.steps),
+        inner.innermost_step(&memory.guess.steps),
+    );
+    let bytes = along.wrapping_mul(
+        inner
+            .loops
+            .last()
+            .map_or(1, |&axis| inner.extent(axis))
+            .min(ys.end - ys.start),
+    );
+    let prefetches = memory.guess.constant != 0
+        && (1..=16).contains(&along)
+        && (32..=1024).contains(&bytes)
+        && down.unsigned_abs() > 1024;
+    outer.walk(
+        start,
+        xs,
+        #[inline(always)]
+        |at, x| {
+            if prefetches {
+                let later = memory
+                    .guess
+                    .at(at)
+                    .wrapping_add(down.wrapping_mul(LINES_AHEAD));
+                prefetch_range(std::ptr::without_provenance(later as usize), bytes as usize);
+            }
+            inner.walk_from(
+                at,
+                ys.clone(),
+                #[inline(always)]
+                |at, y| visit(at, x, y),
+            );
+        },
+    );
 }

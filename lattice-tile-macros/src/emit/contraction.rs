@@ -6,9 +6,7 @@ use quote::ToTokens;
 
 use super::render::Reach;
 use super::{Emitter, code, loop_list};
-use crate::nest::Marker;
 use crate::schedule::{Contraction, Leaf, LeafKind};
-use crate::syntax::{block, each_ident};
 
 /// The items as a tuple, or the one item.
 fn tuple(items: Vec<TokenStream>) -> TokenStream {
@@ -29,13 +27,7 @@ impl Emitter<'_> {
             |statement| !(self.nest.is_definition(statement) && self.nest.is_used(statement));
         let [starts, finishes] = [&contraction.start, &contraction.finish]
             .map(|statements| statements.iter().any(has_effect));
-        let mut fused = false;
-        each_ident(
-            block(contraction.step.clone()).to_token_stream(),
-            &mut |ident| {
-                fused |= ident == "mul_add" || *ident == Marker::Product.ident(ident.span());
-            },
-        );
+        let folds = contraction.folds_row_value(self.nest);
         code! {
             struct #name;
             impl #rt::ContractionLoops for #name {
@@ -45,7 +37,7 @@ impl Emitter<'_> {
                 const STEPS: &[usize] = #steps;
                 const STARTS: bool = #starts;
                 const FINISHES: bool = #finishes;
-                const FUSED: bool = #fused;
+                const FOLDS: bool = #folds;
                 const OPTIMIZED: bool = !::core::cfg!(debug_assertions);
             }
         }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use lattice_tile_core::dependence::Footprint;
 use lattice_tile_core::nest::LoopId;
 use syn::visit::{self, Visit};
-use syn::{Expr, Stmt};
+use syn::{BinOp, Expr, Stmt};
 
 use super::hoist::{self, Leaf, LeafKind};
 use super::sweep::finest_loop;
@@ -39,6 +39,28 @@ pub struct Contraction {
 }
 
 impl Contraction {
+    /// Whether the step adds or multiplies by a row value directly, and without fusing. The order
+    /// of the two operands is then free, so one instruction can both load the value and use it.
+    pub fn folds_row_value(&self, nest: &Nest) -> bool {
+        struct Uses<'a>(&'a Nest, &'a [Leaf], bool);
+        impl Visit<'_> for Uses<'_> {
+            fn visit_expr_binary(&mut self, binary: &syn::ExprBinary) {
+                let is_row_value = |operand: &Expr| match self.0.atoms_in(operand)[..] {
+                    [Atom::Local(id)] => self.1.iter().any(|leaf| leaf.local == *id),
+                    _ => false,
+                };
+                self.2 |= matches!(binary.op, BinOp::Add(_) | BinOp::Mul(_))
+                    && (is_row_value(&binary.left) || is_row_value(&binary.right));
+                visit::visit_expr_binary(self, binary);
+            }
+        }
+        let mut uses = Uses(nest, &self.row, false);
+        self.step
+            .iter()
+            .for_each(|statement| uses.visit_stmt(statement));
+        uses.2
+    }
+
     /// The contraction, if each of the independent `cells` has a reduction that suits registers.
     pub fn of(nest: &mut Nest, cells: &[LoopId], footprints: &[Footprint]) -> Option<Self> {
         let cell = tree::without_loops(nest, &nest.body, cells);
@@ -254,6 +276,16 @@ fn roles(
         roles.batches.sort_unstable();
     }
     roles.columns.push(across);
+    // Column values are read at every step and cells only once, so the values decide the order.
+    let reads = nest
+        .accesses_in(&block(step.to_vec()))
+        .into_iter()
+        .map(|id| &nest.model.accesses[id]);
+    let mut column_reads =
+        reads.filter(|read| !nest.is_written(read.array) && read.varies_with(across));
+    if let Some(finest) = column_reads.find_map(|read| finest_loop(read, &roles.columns)) {
+        roles.columns.sort_by_key(|&id| id == finest);
+    }
     roles
 }
 

@@ -261,6 +261,21 @@ impl Hoister<'_> {
         }
     }
 
+    /// Visits the condition of an `if`. One that differs from column to column is carried as the
+    /// sign of an `i32`, because the lanes of a `bool` do not line up with those of a number.
+    fn condition(&mut self, condition: &mut Expr) {
+        let mut word: Expr = parse_quote!(-((#condition) as i32));
+        if !binds(condition)
+            && self.side(&word) == Some(Side::Column)
+            && let Some(kind) = self.leaf_kind(&word, Side::Column)
+        {
+            self.replace(&mut word, Side::Column, kind);
+            *condition = parse_quote!(#word < 0);
+        } else {
+            self.visit_expr_mut(condition);
+        }
+    }
+
     fn under(&mut self, condition: Option<Expr>, visit: impl FnOnce(&mut Self)) {
         self.conditions
             .push(condition.filter(|condition| !binds(condition)));
@@ -306,7 +321,7 @@ impl VisitMut for Hoister<'_> {
         match expr {
             Expr::If(choice) => {
                 let condition = Some((*choice.cond).clone()).filter(|condition| !binds(condition));
-                self.visit_expr_mut(&mut choice.cond);
+                self.condition(&mut choice.cond);
                 if let Some((_, otherwise)) = &mut choice.else_branch {
                     // It must stay a block.
                     self.under(condition.as_ref().map(negated), |hoister| {

@@ -36,8 +36,8 @@ pub trait ContractionLoops {
     const STARTS: bool;
     /// Whether it does more after them than to write it.
     const FINISHES: bool;
-    /// Whether a step is a fused multiply-add.
-    const FUSED: bool;
+    /// Whether a step adds or multiplies by the row value directly, and without fusing.
+    const FOLDS: bool;
     /// Whether the user's crate is an optimised build.
     const OPTIMIZED: bool;
 }
@@ -205,6 +205,14 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
         };
         if let Some(place) = column_place.filter(|_| !copyable) {
             nest.column.size = place.size;
+        }
+        // Rows are found by bisection, which needs each end of a row to move only one way.
+        if let (&[row], &[column]) = (L::ROWS, L::COLUMNS)
+            && guard.domain.lower[row].steps[column].signum()
+                * guard.domain.upper[row].steps[column].signum()
+                < 0
+        {
+            return Err(Decline::NoGain);
         }
         if !nest.gains() && !guard.site.forced {
             return Err(Decline::NoGain);

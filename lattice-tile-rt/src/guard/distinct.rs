@@ -80,21 +80,25 @@ pub(crate) fn addresses_are_distinct<const D: usize>(
     if super::is_box(cells) {
         let first = cells.lower.map(|bound| bound.constant);
         let extents: [i64; D] = std::array::from_fn(|d| cells.upper[d].constant - first[d]);
-        let steps = steps_at(first, extents, &address);
-        let strided = Affine {
-            constant: address(first).wrapping_sub(Affine { constant: 0, steps }.at(first)),
-            steps,
-        };
+        let strided = strides_at(first, extents, &address);
+        let steps = strided.steps;
         // Runs along the last loop that has more than one value keep the walk itself cheap.
         let inner = (0..D).rev().find(|&d| extents[d] > 1).unwrap_or(0);
         let mut starts = *cells;
         starts.upper[inner].constant = first[inner] + 1;
         let follows_strides = starts.points().all(|start| {
             let expected = strided.at(start);
-            (0..extents[inner]).all(|t| {
-                let at = std::array::from_fn(|d| start[d] + if d == inner { t } else { 0 });
-                address(at) == expected.wrapping_add(t.wrapping_mul(steps[inner]))
-            })
+            let mut follows = true;
+            unrolled!(axis < D => {
+                if axis == inner {
+                    let mut at = start;
+                    for t in 0..extents[axis] {
+                        at[axis] = start[axis] + t;
+                        follows &= address(at) == expected.wrapping_add(t.wrapping_mul(steps[axis]));
+                    }
+                }
+            });
+            follows
         });
         if follows_strides && strides_are_distinct(steps, extents).is_ok() {
             return Ok(());
@@ -103,22 +107,26 @@ pub(crate) fn addresses_are_distinct<const D: usize>(
     all_differ(&mut cells.points().map(address))
 }
 
-/// The change of `address` over one step of each loop, at the point `first`.
+/// The affine function that agrees with `address` at the point `first` and one step from it.
 #[inline(always)]
-pub(crate) fn steps_at<const D: usize>(
+pub(crate) fn strides_at<const D: usize>(
     first: [i64; D],
     extents: [i64; D],
     address: impl Fn([i64; D]) -> i64,
-) -> [i64; D] {
+) -> Affine<D> {
     let origin = address(first);
-    std::array::from_fn(|axis| {
+    let steps = std::array::from_fn(|axis| {
         let next = std::array::from_fn(|d| first[d] + i64::from(d == axis));
         if extents[axis] > 1 {
             address(next).wrapping_sub(origin)
         } else {
             0
         }
-    })
+    });
+    Affine {
+        constant: origin.wrapping_sub(Affine { constant: 0, steps }.at(first)),
+        steps,
+    }
 }
 
 fn all_differ(addresses: &mut dyn Iterator<Item = i64>) -> Result<(), Decline> {

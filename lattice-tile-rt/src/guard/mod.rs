@@ -10,7 +10,7 @@ use std::ops::Range;
 
 pub use checked::{Checked, Counter, Form, Integer, Type, counters};
 pub use distinct::Revisits;
-pub(crate) use distinct::{addresses_are_distinct, steps_at, strides_are_distinct};
+pub(crate) use distinct::{addresses_are_distinct, strides_are_distinct, strides_at};
 use lattice_tile_core::domain::{Affine, Domain};
 
 use crate::arithmetic::sums_in_order;

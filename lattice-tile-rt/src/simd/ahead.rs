@@ -24,6 +24,19 @@ pub(crate) fn prefetch<const TO_L1: bool>(address: *const u8) {
     let _ = address;
 }
 
+/// Asks for the lines of `bytes` bytes from `first` on to be brought to L2.
+#[inline(always)]
+pub(crate) fn prefetch_range(first: *const u8, bytes: usize) {
+    let (mut line, end) = (
+        first.wrapping_sub(first.addr() % LINE),
+        first.wrapping_add(bytes),
+    );
+    while line < end {
+        prefetch::<false>(line);
+        line = line.wrapping_add(LINE);
+    }
+}
+
 /// Rows of memory that will be wanted soon.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ahead {
@@ -67,14 +80,7 @@ impl Ahead {
     #[inline(always)]
     pub fn fetch_row(&mut self) {
         if self.rows > 0 {
-            let (mut line, end) = (
-                self.first.wrapping_sub(self.first.addr() % LINE),
-                self.first.wrapping_add(self.bytes),
-            );
-            while line < end {
-                prefetch::<false>(line);
-                line = line.wrapping_add(LINE);
-            }
+            prefetch_range(self.first, self.bytes);
             (self.first, self.rows) = (self.first.wrapping_offset(self.stride), self.rows - 1);
         }
     }

@@ -113,10 +113,6 @@ impl Isa {
                 code();
             }
         );
-        #[inline(never)]
-        fn baseline(code: impl FnOnce()) {
-            code();
-        }
         match self.0 {
             // SAFETY: `current` detected these features.
             #[cfg(target_arch = "x86_64")]
@@ -124,8 +120,14 @@ impl Isa {
             // SAFETY: `current` detected these features.
             #[cfg(target_arch = "x86_64")]
             Level::Avx2 => unsafe { avx2(code) },
-            _ => baseline(code),
+            _ => Self::run_baseline(code),
         }
+    }
+
+    /// The same for the instruction set that the target always has.
+    #[inline(never)]
+    pub fn run_baseline(code: impl FnOnce()) {
+        code();
     }
 }
 

@@ -38,6 +38,35 @@ impl<T> Words<T> {
         }
     }
 
+    /// Reads the last word of `value` again from the whole value at `source`.
+    ///
+    /// # Safety
+    ///
+    /// `source` must be readable and aligned, and `T` at least one word.
+    #[inline(always)]
+    pub unsafe fn read_last_again(source: *const u8, value: &mut MaybeUninit<T>) {
+        #[inline(always)]
+        unsafe fn copy<W>(from: *const u8, to: *mut u8) {
+            // SAFETY: The caller's promise.
+            unsafe {
+                to.cast::<MaybeUninit<W>>()
+                    .write(from.cast::<MaybeUninit<W>>().read())
+            }
+        }
+        // SAFETY: The caller's promise. A load folds into an instruction only if it has that
+        // instruction's type, and a float is the likeliest.
+        unsafe {
+            let last = size_of::<T>() - Self::SIZE;
+            let (from, to) = (source.add(last), value.as_mut_ptr().cast::<u8>().add(last));
+            match Self::SIZE {
+                _ if Self::COUNT == 1 => copy::<T>(from, to),
+                8 => copy::<f64>(from, to),
+                4 => copy::<f32>(from, to),
+                _ => {}
+            }
+        }
+    }
+
     /// The reverse of [`read`](Self::read).
     ///
     /// # Safety

@@ -15,6 +15,7 @@ use crate::group::Group;
 use crate::guard::{Guard, strides_are_distinct};
 use crate::simd::block::Matrix;
 use crate::simd::copy::Lines;
+use crate::unrolled::unrolled;
 
 /// The cell at a point is `offset` elements after the start of its row. All rows start at `base`,
 /// or each at its own entry in `table`.
@@ -194,14 +195,20 @@ impl<const D: usize> Addresses<D> {
         })
     }
 
-    /// Roughly how far one step of each loop moves, in bytes.
+    /// The address of each cell. With a table it is only a rough measure of distance.
     #[inline(always)]
-    pub(super) fn steps(&self) -> [i64; D] {
+    pub(super) fn in_bytes(&self) -> Affine<D> {
         const ANOTHER_ROW: i64 = 1 << 20;
-        std::array::from_fn(|d| match self.entry.steps[d] {
-            0 => self.offset.steps[d].saturating_mul(self.size as i64),
-            _ => ANOTHER_ROW,
-        })
+        let bytes = |elements: i64| elements.wrapping_mul(self.size as i64);
+        let mut address = Affine::constant(if self.table.is_null() {
+            bytes(self.offset.constant).wrapping_add(self.base.addr() as i64)
+        } else {
+            0
+        });
+        unrolled!(axis < D => {
+            address.steps[axis] = if self.entry.steps[axis] == 0 { bytes(self.offset.steps[axis]) } else { ANOTHER_ROW };
+        });
+        address
     }
 }
 

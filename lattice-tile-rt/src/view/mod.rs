@@ -10,13 +10,15 @@ pub(crate) mod strided;
 
 use std::marker::PhantomData;
 
+use lattice_tile_core::domain::Affine;
+
 pub use held::HeldOtherwise;
 pub use lazy::{LazyOtherwise, computed};
 pub(crate) use memory::Addresses;
 pub use operand::{AsLayout, AsOpaque, Borrowed, Steps, Unmeasured, measure, read, write};
 
 use crate::ask::Ask;
-use crate::guard::{Guard, steps_at};
+use crate::guard::{Guard, strides_at};
 
 /// The counters of a nest of `D` loops.
 pub type Point<const D: usize> = [i64; D];
@@ -124,25 +126,26 @@ impl<'a, C: Cells<D>, const D: usize> View<'a, C, D> {
     #[inline(always)]
     pub fn place(&self, guard: &Guard<D>) -> Place<D> {
         let addresses = self.cells.addresses().copied();
-        let steps = match addresses {
-            Some(addresses) => addresses.steps(),
+        let (strided, size) = match &addresses {
+            Some(addresses) => (addresses.in_bytes(), addresses.size),
             None if guard.is_box => {
-                let extents = std::array::from_fn(|d| guard.bounds[d].end - guard.bounds[d].start);
-                steps_at(guard.first(), extents, |at| {
-                    std::ptr::from_ref(self.get(at)).addr() as i64
-                })
+                let (first, extents) = (
+                    guard.first(),
+                    std::array::from_fn(|d| guard.bounds[d].end - guard.bounds[d].start),
+                );
+                (
+                    strides_at(first, extents, |at| {
+                        std::ptr::from_ref(self.get(at)).addr() as i64
+                    }),
+                    size_of_val(self.get(first)),
+                )
             }
-            None => [0; D],
-        };
-        let size = match addresses {
-            Some(addresses) => addresses.size,
-            None if guard.is_box => size_of_val(self.get(guard.first())),
-            None => size_of::<usize>(),
+            None => (Affine::constant(0), size_of::<usize>()),
         };
         Place {
             addresses,
             exact: true,
-            steps,
+            guess: strided,
             size,
         }
     }
@@ -170,8 +173,9 @@ pub struct Place<const D: usize> {
     pub(crate) addresses: Option<Addresses<D>>,
     /// Whether the values are the cells themselves, so that copying memory can replace evaluating.
     pub(crate) exact: bool,
-    /// Roughly how far a step of each loop moves, in bytes. It only picks a direction to walk in.
-    pub(crate) steps: [i64; D],
+    /// A guess at the address of each cell, with the constant 0 if only its steps mean anything. It
+    /// picks the direction of a walk and what to prefetch, and is never read through.
+    pub(crate) guess: Affine<D>,
     /// Bytes in a cell.
     pub(crate) size: usize,
 }
@@ -181,7 +185,7 @@ impl<const D: usize> Place<D> {
     pub const UNKNOWN: Self = Self {
         addresses: None,
         exact: false,
-        steps: [0; D],
+        guess: Affine::constant(0),
         size: 0,
     };
 

@@ -44,7 +44,7 @@ impl<S, A, B, F: Fn(S, A, B) -> S> Update<S, A, B, F> {
         const ROWS: usize,
         const WIDTH: usize,
         const EDGE: bool,
-        const FUSED: bool,
+        const FOLDS: bool,
     >(
         update: *const (),
         strip: &Strip,
@@ -138,27 +138,31 @@ impl<S, A, B, F: Fn(S, A, B) -> S> Update<S, A, B, F> {
                             });
                         });
                         unrolled!(row < ROWS => {
-                            let value = row_value.wrapping_offset(value_row[row]);
+                            let source = row_value.wrapping_offset(value_row[row]);
+                            let mut value = source.cast::<MaybeUninit<A>>().read();
                             unrolled!(group < Self::groups(WIDTH), at most 4 => {
+                                // Lanes that several rows take out of one vector would tie their
+                                // updates into one problem for the vectoriser, which it may botch.
+                                // Values of several words are better shared, as is work on them.
+                                if in_vectors && Words::<B>::COUNT == 1 {
+                                    loaded[group][0] = R::afresh(loaded[group][0]);
+                                }
+                                // Read afresh, the row value folds into each multiplication. A
+                                // broadcast of its own costs an unfused block a fifth on Zen 4. Of
+                                // a value with a condition, the number is the last word.
+                                if const { R::BROADCASTS_OPERANDS && FOLDS && Words::<A>::SIZE == Words::<S>::SIZE && Words::<A>::COUNT > 0 } {
+                                    compiler_fence(Ordering::SeqCst);
+                                    Words::read_last_again(source, &mut value);
+                                }
                                 let cells = block[row].as_mut_ptr().add(group * Words::<S>::COUNT).cast();
                                 if in_vectors {
-                                    // Lanes that several rows take out of one vector would tie their
-                                    // updates into one problem for the vectoriser, which it may botch.
-                                    unrolled!(word < Words::<B>::COUNT, at most 4 => {
-                                        loaded[group][word] = R::afresh(loaded[group][word]);
-                                    });
                                     let strides = [Words::<B>::SIZE as isize, vector as isize];
-                                    Self::update_lanes::<R>(update, cells, value, loaded[group].as_ptr().cast(), strides, lanes);
+                                    Self::update_lanes::<R>(update, cells, &value, loaded[group].as_ptr().cast(), strides, lanes);
                                 } else {
                                     let stride = if EDGE { column_values.strides[1] } else { Words::<B>::SIZE as isize };
                                     let first = column_value.wrapping_offset((group * lanes) as isize * stride);
                                     let count = if EDGE { columns } else { lanes };
-                                    Self::update_lanes::<R>(update, cells, value, first, [stride, column_values.plane], count);
-                                }
-                                // Read afresh, the row value folds into each multiplication. A
-                                // broadcast of its own costs an unfused block a fifth on Zen 4.
-                                if const { R::BROADCASTS_OPERANDS && !FUSED && size_of::<A>() == Words::<S>::SIZE } {
-                                    compiler_fence(Ordering::SeqCst);
+                                    Self::update_lanes::<R>(update, cells, &value, first, [stride, column_values.plane], count);
                                 }
                             });
                             // Keeps rows apart, or all their broadcasts come first and spill states.
@@ -198,7 +202,7 @@ impl<S, A, B, F: Fn(S, A, B) -> S> Update<S, A, B, F> {
     unsafe fn update_lanes<R: Registers>(
         update: &F,
         cells: *mut u8,
-        row: *const u8,
+        row: &MaybeUninit<A>,
         column: *const u8,
         [stride, plane]: [isize; 2],
         count: usize,
@@ -215,7 +219,7 @@ impl<S, A, B, F: Fn(S, A, B) -> S> Update<S, A, B, F> {
                 });
                 let next = update(
                     Words::read(cell, vector),
-                    row.cast::<A>().read(),
+                    row.assume_init_read(),
                     Words::read(column, plane),
                 );
                 Words::write(cell, vector, next);

@@ -15,12 +15,12 @@ macro_rules! instruction_set {
             use super::*;
 
             instruction_set!(@define $($wrap)?,
-                unsafe fn in_registers<S, A, B, F: Fn(S, A, B) -> S, const ROWS: usize, const WIDTH: usize, const EDGE: bool, const FUSED: bool>(
+                unsafe fn in_registers<S, A, B, F: Fn(S, A, B) -> S, const ROWS: usize, const WIDTH: usize, const EDGE: bool, const FOLDS: bool>(
                     update: *const (),
                     strip: &Strip,
                 ) {
                     // SAFETY: The caller's promise, and `blocks_for` checked the instruction set.
-                    unsafe { Update::<S, A, B, F>::in_registers::<$Registers, ROWS, WIDTH, EDGE, FUSED>(update, strip) }
+                    unsafe { Update::<S, A, B, F>::in_registers::<$Registers, ROWS, WIDTH, EDGE, FOLDS>(update, strip) }
                 }
             );
             instruction_set!(@define $($wrap)?,
@@ -30,7 +30,7 @@ macro_rules! instruction_set {
                 }
             );
 
-            pub const fn blocks<S, A, B, F: Fn(S, A, B) -> S, const FUSED: bool>(in_registers_too: bool) -> Blocks {
+            pub const fn blocks<S, A, B, F: Fn(S, A, B) -> S, const FOLDS: bool>(in_registers_too: bool) -> Blocks {
                 let (whole, edge) = if !in_registers_too {
                     ([].as_slice(), Block { rows: 1, columns: usize::MAX, code: in_memory::<S, A, B, F> })
                 } else if Words::<S>::COUNT == 1 {
@@ -54,7 +54,7 @@ macro_rules! instruction_set {
         Block {
             rows: $rows,
             columns: Update::<S, A, B, F>::groups($width) * Update::<S, A, B, F>::lanes::<$Registers>(),
-            code: in_registers::<S, A, B, F, $rows, $width, $edge, FUSED>,
+            code: in_registers::<S, A, B, F, $rows, $width, $edge, FOLDS>,
         }
     };
 }
@@ -71,15 +71,15 @@ instruction_set!(baseline, Baseline, , [4 x 2; 4], [2 x 4; 2]);
 /// The blocks for a nest whose update is `F`. Register blocks need the optimiser's straight-line
 /// vectoriser, so they are compiled only in an `OPTIMIZED` crate at the level that has it.
 #[inline(always)]
-pub(crate) fn blocks_for<S, A, B, F: Fn(S, A, B) -> S, const FUSED: bool, const OPTIMIZED: bool>(
+pub(crate) fn blocks_for<S, A, B, F: Fn(S, A, B) -> S, const FOLDS: bool, const OPTIMIZED: bool>(
     isa: Isa,
 ) -> &'static Blocks {
     const VECTORIZED: bool = cfg!(straight_line_vectorizer);
     match isa.0 {
         #[cfg(target_arch = "x86_64")]
-        Level::Avx512 => const { &avx512::blocks::<S, A, B, F, FUSED>(OPTIMIZED && VECTORIZED) },
+        Level::Avx512 => const { &avx512::blocks::<S, A, B, F, FOLDS>(OPTIMIZED && VECTORIZED) },
         #[cfg(target_arch = "x86_64")]
-        Level::Avx2 => const { &avx2::blocks::<S, A, B, F, FUSED>(OPTIMIZED && VECTORIZED) },
-        _ => const { &baseline::blocks::<S, A, B, F, FUSED>(OPTIMIZED && VECTORIZED) },
+        Level::Avx2 => const { &avx2::blocks::<S, A, B, F, FOLDS>(OPTIMIZED && VECTORIZED) },
+        _ => const { &baseline::blocks::<S, A, B, F, FOLDS>(OPTIMIZED && VECTORIZED) },
     }
 }

@@ -1,0 +1,153 @@
+//! What each cell of a block does by itself: its start, its finish, and its steps if its values are
+//! not `Copy`.
+
+use super::{Block, cell};
+use crate::contraction::runs::Run;
+use crate::contraction::{ContractionLoops, Operands};
+use crate::group::{Group, walk_both};
+use crate::simd::Isa;
+use crate::simd::block::Words;
+
+impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
+    /// Gives every cell of the block its first state.
+    #[inline(always)]
+    pub(in crate::contraction) fn start(&mut self) {
+        if L::STARTS || !self.schedule.nest.state_in_place {
+            self.first_states();
+        }
+    }
+
+    #[inline(never)]
+    fn first_states(&mut self) {
+        let first_state = &self.operands.states().evaluate;
+        if self.is_copy() {
+            let states = self.states;
+            // SAFETY: The matrix has room for the block. If it is the cells themselves, the state
+            // is the value that the cell has.
+            self.each_cell::<true>(
+                #[inline(always)]
+                move |at, row, column| unsafe {
+                    Words::write(
+                        cell::<O::State>(states, row, column),
+                        states.plane,
+                        first_state(at),
+                    );
+                },
+            );
+        } else {
+            let states = self.cells().map(|at| at.map(first_state)).collect();
+            self.owned_states = states;
+        }
+    }
+
+    /// Hands every cell's last state to `finish`.
+    #[inline(always)]
+    pub fn finish(&mut self, finish: impl Fn([i64; D], O::State) + Copy) {
+        if !self.is_copy() {
+            for (state, at) in std::mem::take(&mut self.owned_states)
+                .into_iter()
+                .zip(self.cells())
+            {
+                if let (Some(at), Some(state)) = (at, state) {
+                    finish(at, state);
+                }
+            }
+        } else if L::FINISHES || !self.schedule.nest.state_in_place {
+            let states = self.states;
+            // SAFETY: `first_states` or the operand itself gave each cell a state.
+            self.each_cell::<false>(
+                #[inline(always)]
+                move |at, row, column| {
+                    finish(at, unsafe {
+                        Words::read(cell::<O::State>(states, row, column), states.plane)
+                    })
+                },
+            );
+        }
+    }
+
+    /// Calls `visit` with the point, row and column of each cell, at the `START` or at the finish.
+    /// The user's statements there get the best instruction set. A mere copy is compiled once.
+    #[inline(always)]
+    fn each_cell<const START: bool>(&self, visit: impl Fn([i64; D], i64, i64) + Copy) {
+        let isa = self.schedule.isa;
+        let mut row = self.rows.start;
+        while row < self.rows.end {
+            let end = if self.guard.is_box {
+                self.rows.end
+            } else {
+                row + 1
+            };
+            let (area, at, bounds, memory) = (
+                [row..end, self.columns_of(row)],
+                self.at,
+                self.guard.bounds.clone(),
+                self.operands.states().place,
+            );
+            let walk = std::convert::identity(
+                #[inline(always)]
+                move || {
+                    let group = |loops| Group {
+                        loops,
+                        bounds: &bounds,
+                    };
+                    walk_both(
+                        [group(L::ROWS), group(L::COLUMNS)],
+                        at,
+                        area,
+                        &memory,
+                        visit,
+                    );
+                },
+            );
+            if const { L::OPTIMIZED && if START { L::STARTS } else { L::FINISHES } } {
+                isa.run(walk)
+            } else {
+                Isa::run_baseline(walk)
+            }
+            row = end;
+        }
+    }
+
+    /// The points of the block's rectangle, row by row, with `None` for those outside the domain.
+    fn cells(&self) -> impl Iterator<Item = Option<[i64; D]>> {
+        let [_, rows, columns, _] = self.guard.groups::<L>();
+        self.rows.clone().flat_map(move |row| {
+            let (at, present) = (rows.place(self.at, row), self.columns_of(row));
+            self.columns
+                .clone()
+                .map(move |column| present.contains(&column).then(|| columns.place(at, column)))
+        })
+    }
+
+    #[inline(never)]
+    pub(super) fn update_cell_by_cell(
+        &mut self,
+        run: &Run,
+        update: impl Fn(O::State, O::Row, O::Column) -> O::State,
+    ) {
+        let [_, rows, columns, steps] = self.guard.groups::<L>();
+        let (row_value, column_value) = (
+            &self.operands.rows().evaluate,
+            &self.operands.columns().evaluate,
+        );
+        let width = self.columns.end - self.columns.start;
+        for (row, column) in self
+            .rows
+            .clone()
+            .flat_map(|row| run.columns.clone().map(move |column| (row, column)))
+        {
+            let slot = &mut self.owned_states
+                [((row - self.rows.start) * width + column - self.columns.start) as usize];
+            let at = columns.place(rows.place(self.at, row), column);
+            *slot = slot.take().map(|state| {
+                run.steps
+                    .clone()
+                    .map(|step| steps.place(at, step))
+                    .fold(state, |state, at| {
+                        update(state, row_value(at), column_value(at))
+                    })
+            });
+        }
+    }
+}

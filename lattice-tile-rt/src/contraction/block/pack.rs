@@ -1,0 +1,145 @@
+//! Packing the row values of a panel and the column values of a tile.
+
+use std::mem::MaybeUninit;
+use std::ops::Range;
+
+use super::{Block, cell};
+use crate::contraction::{ContractionLoops, Operands, Values};
+use crate::group::{Group, walk_both};
+use crate::simd::block::{Matrix, Words};
+
+impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
+    #[inline(never)]
+    pub(super) fn pack_rows(&mut self) {
+        let [_, rows, _, steps] = self.guard.groups::<L>();
+        let (values, buffer) = (
+            self.operands.rows(),
+            self.schedule.buffers.rows.at(self.scratch),
+        );
+        let area = [self.rows.clone(), self.panel.clone()];
+        self.row_values = buffer.from(-area[0].start, -area[1].start);
+        // SAFETY: The buffer has room for a block's rows and a panel's steps, at which the view was
+        // proved.
+        unsafe {
+            match values
+                .place
+                .exactly()
+                .and_then(|addresses| addresses.lines(self.at, [rows, steps]))
+            {
+                Some(lines) => lines.copy(
+                    self.schedule.isa,
+                    &area,
+                    buffer.first,
+                    buffer.strides[0] as usize,
+                ),
+                None => self.evaluate::<true, _>(values, rows_of(buffer, &area), buffer, area),
+            }
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn pack_tile(&mut self, area: [Range<i64>; 2]) {
+        if area.iter().any(Range::is_empty) {
+            return;
+        }
+        let [_, _, columns, steps] = self.guard.groups::<L>();
+        let (values, buffer) = (
+            self.operands.columns(),
+            self.schedule.buffers.tile.at(self.scratch),
+        );
+        self.column_values = buffer.from(-area[0].start, -area[1].start);
+        let lines = values
+            .place
+            .addresses
+            .and_then(|addresses| addresses.lines(self.at, [steps, columns]));
+        if let Some(lines) = lines {
+            self.ahead = lines.ahead(&self.tile_after(&area));
+        }
+        // SAFETY: The buffer has room for a tile, at whose points the view was proved.
+        unsafe {
+            match lines.filter(|_| values.place.exact && Words::<O::Column>::COUNT == 1) {
+                Some(lines) => lines.copy(
+                    self.schedule.isa,
+                    &area,
+                    buffer.first,
+                    buffer.strides[0] as usize,
+                ),
+                None => self.evaluate::<false, _>(values, rows_of(buffer, &area), buffer, area),
+            }
+        }
+    }
+
+    /// Fills `buffer` with the values of `area`: whole ones for `ROWS`, planes for columns. Its memory
+    /// comes as a reference, so that the optimiser knows that the user's expression does not read it.
+    ///
+    /// # Safety
+    ///
+    /// The views behind the values must have been proved on the area.
+    #[inline(never)]
+    unsafe fn evaluate<const ROWS: bool, T>(
+        &self,
+        values: &Values<impl Fn([i64; D]) -> T, D>,
+        memory: &mut [MaybeUninit<u8>],
+        buffer: Matrix,
+        area: [Range<i64>; 2],
+    ) {
+        let [_, rows, columns, steps]: [Group<'_, D>; 4] = self.guard.groups::<L>();
+        let packed = Matrix {
+            first: memory.as_mut_ptr().cast(),
+            ..buffer
+        }
+        .from(-area[0].start, -area[1].start);
+        walk_both(
+            if ROWS {
+                [rows, steps]
+            } else {
+                [steps, columns]
+            },
+            self.at,
+            area,
+            &values.place,
+            #[inline(always)]
+            |at, x, y| {
+                let value = (values.evaluate)(at);
+                // SAFETY: The buffer holds the area.
+                unsafe {
+                    if ROWS {
+                        packed
+                            .from(x, 0)
+                            .first
+                            .cast::<T>()
+                            .wrapping_offset(y as isize)
+                            .write(value);
+                    } else {
+                        Words::write(cell::<T>(packed, x, y), packed.plane, value);
+                    }
+                }
+            },
+        );
+    }
+
+    /// The packed tile that follows the one at `area`.
+    fn tile_after(&self, [steps, columns]: &[Range<i64>; 2]) -> [Range<i64>; 2] {
+        let [depth, width] = self.schedule.plan.tile.size();
+        let (step, column) = if columns.end < self.columns.end {
+            (steps.start, columns.end)
+        } else {
+            (steps.end, self.columns.start)
+        };
+        [
+            step..self.schedule.nest.steps.min(step + depth),
+            column..self.columns.end.min(column + width),
+        ]
+    }
+}
+
+/// The memory of the rows of `buffer` that `area` fills.
+///
+/// # Safety
+///
+/// The buffer must have that many rows, and nothing else may use them meanwhile.
+unsafe fn rows_of<'a>(buffer: Matrix, area: &[Range<i64>; 2]) -> &'a mut [MaybeUninit<u8>] {
+    let bytes = (area[0].end - area[0].start) as usize * buffer.strides[0] as usize;
+    // SAFETY: The caller's promise.
+    unsafe { std::slice::from_raw_parts_mut(buffer.first.cast(), bytes) }
+}

@@ -1,0 +1,104 @@
+//! Blocks of a triangular nest, in which a row has only some of the columns.
+
+use std::ops::Range;
+
+use lattice_tile_core::plan::clip;
+
+use super::Block;
+use crate::contraction::runs::Run;
+use crate::contraction::{ContractionLoops, Operands};
+use crate::simd::block::Blocks;
+
+impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
+    /// The columns of the block that `row` has.
+    #[inline(always)]
+    pub(super) fn columns_of(&self, row: i64) -> Range<i64> {
+        if self.guard.is_box {
+            self.columns.clone()
+        } else {
+            clip(self.all_columns_of(row), &self.columns)
+        }
+    }
+
+    /// The columns of the nest that `row` has. Each end moves only one way from row to row.
+    #[inline(never)]
+    fn all_columns_of(&self, row: i64) -> Range<i64> {
+        let &[axis] = L::COLUMNS else {
+            return self.columns.clone();
+        };
+        let at = self.guard.groups::<L>()[1].place(self.at, row);
+        let (values, first) = (
+            self.guard.clip(&[L::ROWS, L::COLUMNS], at, axis),
+            self.guard.bounds[axis].start,
+        );
+        values.start - first..values.end - first
+    }
+
+    /// Those of `rows` whose columns start at `start` or before, and end at `end` or after.
+    fn rows_spanning(&self, rows: Range<i64>, start: i64, end: i64) -> Range<i64> {
+        let early = passing(rows, &|row| self.all_columns_of(row).start <= start);
+        passing(early, &|row| self.all_columns_of(row).end >= end)
+    }
+
+    /// Rows that have all of the run's columns go together. The others are tried again on each half
+    /// of the columns, and at the width of one vector go alone.
+    #[inline(never)]
+    pub(super) fn update_triangle(
+        &mut self,
+        blocks: &Blocks,
+        update: *const (),
+        rows: Range<i64>,
+        run: &Run,
+    ) {
+        let Range { start, end } = run.columns;
+        let touched = self.rows_spanning(rows, end - 1, start + 1);
+        let whole = self.rows_spanning(touched.clone(), start, end);
+        if !whole.is_empty() {
+            self.update_rectangle(blocks, update, whole.clone(), run);
+        }
+        let lanes = self.schedule.nest.lanes();
+        let middle = start + ((end - start) / 2 + lanes - 1) / lanes * lanes;
+        let part = |columns| Run {
+            steps: run.steps.clone(),
+            columns,
+        };
+        for rest in [touched.start..whole.start, whole.end..touched.end] {
+            if end - start > lanes && !rest.is_empty() {
+                self.update_triangle(blocks, update, rest.clone(), &part(start..middle));
+                self.update_triangle(blocks, update, rest, &part(middle..end));
+                continue;
+            }
+            for row in rest {
+                let columns = clip(self.all_columns_of(row), &run.columns);
+                if !columns.is_empty() {
+                    self.update_rectangle(blocks, update, row..row + 1, &part(columns));
+                }
+            }
+        }
+    }
+}
+
+/// Those of `rows` that pass `test`, whose answer changes at most once.
+fn passing(rows: Range<i64>, test: &dyn Fn(i64) -> bool) -> Range<i64> {
+    if rows.is_empty() {
+        return rows;
+    }
+    let (first, last) = (test(rows.start), test(rows.end - 1));
+    if first == last {
+        return if first { rows } else { rows.start..rows.start };
+    }
+    let (mut before, mut after) = (rows.start, rows.end - 1);
+    while after - before > 1 {
+        let middle = before.midpoint(after);
+        *(if test(middle) == first {
+            &mut before
+        } else {
+            &mut after
+        }) = middle;
+    }
+    if first {
+        rows.start..after
+    } else {
+        after..rows.end
+    }
+}
