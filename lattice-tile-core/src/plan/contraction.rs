@@ -263,7 +263,7 @@ impl Planner<'_> {
         match self.options.pack {
             Pack::Always => packed,
             Pack::Auto if !contiguous || !fits_l1 && !used_once => packed,
-            Pack::Auto if !fits_l1 => in_place(strides, Shape::Upright { skew: 0 }),
+            Pack::Auto if !fits_l1 => in_place(strides, self.streamed(0)),
             _ => in_place(strides, Shape::Compact),
         }
     }

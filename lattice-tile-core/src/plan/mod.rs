@@ -137,10 +137,10 @@ impl Planner<'_> {
         self.options.geometry.resolve(self.machine)
     }
 
-    /// The shape for an operand that is streamed through in place. `pack = "never"` asks for the
-    /// paper's method, in which both edges are lattice vectors.
+    /// The shape for an operand that is streamed through in place. `pack = "never"` and `points` ask
+    /// for the paper's method, in which both edges are lattice vectors.
     fn streamed(&self, skew: i64) -> Shape {
-        if self.options.pack == Pack::Never {
+        if self.options.pack == Pack::Never || self.options.points != Points::Default {
             Shape::Streaming { skew }
         } else {
             Shape::Upright { skew }

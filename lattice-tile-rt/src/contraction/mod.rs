@@ -206,15 +206,7 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
         if let Some(place) = column_place.filter(|_| !copyable) {
             nest.column.size = place.size;
         }
-        // Rows are found by bisection, which needs each end of a row to move only one way.
-        if let (&[row], &[column]) = (L::ROWS, L::COLUMNS)
-            && guard.domain.lower[row].steps[column].signum()
-                * guard.domain.upper[row].steps[column].signum()
-                < 0
-        {
-            return Err(Decline::NoGain);
-        }
-        if !nest.gains() && !guard.site.forced {
+        if !guard.has_plain_edges::<L>() || !nest.gains() && !guard.site.forced {
             return Err(Decline::NoGain);
         }
         nest.threads = guard

@@ -56,18 +56,24 @@ pub(crate) fn strides_are_distinct<const D: usize>(
     extents: [i64; D],
 ) -> Result<(), Decline> {
     unrolled!(axis < D => {
-        let (step, mut reach) = (steps[axis].unsigned_abs(), 0_u64);
-        unrolled!(other < D => {
-            let length = steps[other].unsigned_abs();
-            if other != axis && length <= step {
-                reach = reach.saturating_add(length.saturating_mul(extents[other] as u64 - 1));
-            }
-        });
-        if extents[axis] > 1 && step <= reach {
+        if extents[axis] > 1 && steps[axis].unsigned_abs() <= reach_of_shorter(steps, extents, axis) {
             return Err(Decline::Overlap);
         }
     });
     Ok(())
+}
+
+/// How far the steps that are no longer than that of `axis` lead together.
+#[inline]
+fn reach_of_shorter<const D: usize>(steps: [i64; D], extents: [i64; D], axis: usize) -> u64 {
+    let mut reach = 0_u64;
+    for other in 0..D {
+        let length = steps[other].unsigned_abs();
+        if other != axis && length <= steps[axis].unsigned_abs() {
+            reach = reach.saturating_add(length.saturating_mul(extents[other] as u64 - 1));
+        }
+    }
+    reach
 }
 
 /// Checks a container whose layout is hidden, by asking it for the address of each cell of

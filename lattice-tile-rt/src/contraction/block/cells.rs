@@ -12,6 +12,9 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
     /// Gives every cell of the block its first state.
     #[inline(always)]
     pub(in crate::contraction) fn start(&mut self) {
+        if !self.guard.is_box {
+            self.trim();
+        }
         if L::STARTS || !self.schedule.nest.state_in_place {
             self.first_states();
         }

@@ -7,6 +7,7 @@ use lattice_tile_core::plan::clip;
 use super::Block;
 use crate::contraction::runs::Run;
 use crate::contraction::{ContractionLoops, Operands};
+use crate::guard::Guard;
 use crate::simd::block::Blocks;
 
 impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
@@ -32,6 +33,30 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
             self.guard.bounds[axis].start,
         );
         values.start - first..values.end - first
+    }
+
+    /// Drops the rows and columns at the ends that have no cell. The loop as written never evaluates
+    /// their values, which may panic.
+    #[inline(never)]
+    pub(super) fn trim(&mut self) {
+        let (&[row], &[column]) = (L::ROWS, L::COLUMNS) else {
+            return;
+        };
+        let (guard, origin) = (self.guard, self.at);
+        for (numbers, axis, other) in [
+            (&mut self.rows, row, column),
+            (&mut self.columns, column, row),
+        ] {
+            let has_cells = |number: &i64| {
+                let mut at = origin;
+                at[axis] += number;
+                !guard.clip(&[L::ROWS, L::COLUMNS], at, other).is_empty()
+            };
+            let first = numbers.find(has_cells);
+            *numbers = first.map_or(0..0, |first| {
+                first..numbers.rfind(has_cells).unwrap_or(first) + 1
+            });
+        }
     }
 
     /// Those of `rows` whose columns start at `start` or before, and end at `end` or after.
@@ -75,6 +100,28 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
                 }
             }
         }
+    }
+}
+
+impl<const D: usize> Guard<D> {
+    /// Whether each end of a row moves only one way, which bisection needs, and no row or column
+    /// between two others can be empty.
+    #[inline(always)]
+    pub(in crate::contraction) fn has_plain_edges<L: ContractionLoops>(&self) -> bool {
+        let (&[row], &[column]) = (L::ROWS, L::COLUMNS) else {
+            return true;
+        };
+        let slopes = |axis: usize, along: usize| {
+            [
+                self.domain.lower[axis].steps[along],
+                self.domain.upper[axis].steps[along],
+            ]
+        };
+        let [[a, b], [c, d]] = [slopes(row, column), slopes(column, row)];
+        let has_gaps = |lower: i64, upper: i64| {
+            lower.signum() == upper.signum() && lower.unsigned_abs().min(upper.unsigned_abs()) > 1
+        };
+        self.is_box || a.signum() * b.signum() >= 0 && !has_gaps(a, b) && !has_gaps(c, d)
     }
 }
 

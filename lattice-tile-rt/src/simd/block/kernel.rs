@@ -1,10 +1,10 @@
-//! The innermost loops of a contraction, around the user's expression.
+//! The innermost loops of a contraction: the user's expression on a block of registers.
 
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::sync::atomic::{Ordering, compiler_fence};
 
-use super::{MAX_PLANES, Strip};
+use super::{MAX_PLANES, Matrix, Strip};
 use crate::scratch::LINE;
 use crate::simd::ahead::prefetch;
 use crate::simd::registers::{Registers, Words};
@@ -13,43 +13,55 @@ use crate::unrolled::unrolled;
 /// The most vectors in a row of a block.
 const VECTORS: usize = 4;
 
-/// The types of one nest: `F` takes a state `S`, a row value `A` and a column value `B` to the next
-/// state.
-pub(crate) struct Update<S, A, B, F>(PhantomData<(S, A, B, F)>);
+type Vectors<R, const N: usize> = [MaybeUninit<<R as Registers>::Vector>; N];
 
-impl<S, A, B, F: Fn(S, A, B) -> S> Update<S, A, B, F> {
-    /// Groups of lanes in a row of `vectors`. Each takes one vector for each word of the state.
-    pub(super) const fn groups(vectors: usize) -> usize {
-        if vectors > Words::<S>::COUNT && Words::<S>::COUNT > 0 {
-            vectors / Words::<S>::COUNT
-        } else {
-            1
-        }
-    }
+/// The column values of one step: for each group of lanes, a vector for each word.
+type Columns<R> = [Vectors<R, MAX_PLANES>; VECTORS];
 
-    /// Cells in a group.
-    pub(super) const fn lanes<R: Registers>() -> usize {
-        size_of::<R::Vector>() / Words::<S>::SIZE
-    }
+/// Blocks of about `WIDTH` vectors a row in the registers `R`, for a nest in which `F` takes a state
+/// `S`, a row value `A` and a column value `B` to the next state.
+///
+/// An `EDGE` block takes any number of columns up to its width, at any stride.
+///
+/// The safety condition of every function here is that of [`Blocks::run`](super::Blocks::run), for
+/// the part of the strip that it is given, and that the processor has the registers.
+pub(super) struct Kernel<R, S, A, B, F, const WIDTH: usize, const EDGE: bool, const FOLDS: bool>(
+    PhantomData<(R, S, A, B, F)>,
+);
 
-    /// Runs a strip in blocks of `ROWS` rows and about `WIDTH` vectors, row by row. An `EDGE` block takes any
-    /// number of columns up to its width, at any stride.
-    ///
-    /// # Safety
-    ///
-    /// As for [`Blocks::run`](super::Blocks::run). The processor must have the registers `R`.
+impl<
+    R: Registers,
+    S,
+    A,
+    B,
+    F: Fn(S, A, B) -> S,
+    const WIDTH: usize,
+    const EDGE: bool,
+    const FOLDS: bool,
+> Kernel<R, S, A, B, F, WIDTH, EDGE, FOLDS>
+{
+    const VECTOR: usize = size_of::<R::Vector>();
+    /// Cells in a group, which takes one vector for each word of the state.
+    const LANES: usize = Self::VECTOR / Words::<S>::SIZE;
+    const PLANES: usize = if Words::<S>::COUNT == 0 {
+        1
+    } else {
+        Words::<S>::COUNT
+    };
+    const GROUPS: usize = if WIDTH > Self::PLANES {
+        WIDTH / Self::PLANES
+    } else {
+        1
+    };
+    /// Cells in a row.
+    pub const COLUMNS: usize = Self::GROUPS * Self::LANES;
+    /// Column values of another word size do not line up with the state's lanes, and are read from
+    /// memory lane by lane.
+    const IN_VECTORS: bool = Words::<B>::SIZE == Words::<S>::SIZE;
+
+    /// Runs a strip in blocks of `ROWS` rows, row by row. Rows past the last are the last again.
     #[inline(always)]
-    pub(super) unsafe fn in_registers<
-        R: Registers,
-        const ROWS: usize,
-        const WIDTH: usize,
-        const EDGE: bool,
-        const FOLDS: bool,
-    >(
-        update: *const (),
-        strip: &Strip,
-    ) {
-        type Row<R, const N: usize> = [MaybeUninit<<R as Registers>::Vector>; N];
+    pub unsafe fn run<const ROWS: usize>(update: *const (), strip: &Strip) {
         let Strip {
             mut states,
             mut row_values,
@@ -60,7 +72,6 @@ impl<S, A, B, F: Fn(S, A, B) -> S> Update<S, A, B, F> {
             prefetches,
             mut ahead,
         } = *strip;
-        let (vector, lanes) = (size_of::<R::Vector>(), Self::lanes::<R>());
         let (mut state_row, mut value_row) = ([0; ROWS], [0; ROWS]);
         for row in 1..ROWS {
             state_row[row] = row.min(rows - 1) as isize * states.strides[0];
@@ -72,224 +83,234 @@ impl<S, A, B, F: Fn(S, A, B) -> S> Update<S, A, B, F> {
         } else {
             steps
         };
+        let across = if EDGE { 1 } else { columns / Self::COLUMNS };
+        let (mut blocks_left, mut across_left) = ((rows / ROWS).max(1) * across, across);
 
-        // SAFETY: The caller's promise covers every row, column and step of the strip. Rows past the
-        // last are the last again, and lanes past the last column are the first again.
+        // SAFETY: The caller's promise covers every row, column and step of the strip.
         unsafe {
             let update = &*update.cast::<F>();
-            let across = if EDGE {
-                1
-            } else {
-                columns / (Self::groups(WIDTH) * lanes)
-            };
-            let (mut blocks_left, mut across_left) = ((rows / ROWS).max(1) * across, across);
             while blocks_left > 0 {
-                let state_at = |row: usize, v: usize| {
-                    let (group, word) =
-                        (v / Words::<S>::COUNT.max(1), v % Words::<S>::COUNT.max(1));
-                    states
-                        .first
-                        .offset(state_row[row] + word as isize * states.plane)
-                        .add(group * vector)
-                };
-                let mut block: [Row<R, VECTORS>; ROWS] = [[MaybeUninit::uninit(); VECTORS]; ROWS];
-                unrolled!(row < ROWS => {
-                    unrolled!(v < Self::groups(WIDTH) * Words::<S>::COUNT, at most 4 => {
-                        block[row][v] = if EDGE {
-                            R::load_part::<S>(state_at(row, v), Words::<S>::SIZE as isize, columns)
-                        } else {
-                            state_at(row, v).cast::<MaybeUninit<R::Vector>>().read_unaligned()
-                        };
-                    });
-                });
+                let mut block: [Vectors<R, VECTORS>; ROWS] =
+                    [[MaybeUninit::uninit(); VECTORS]; ROWS];
+                unrolled!(row < ROWS => { Self::load(&mut block[row], states.first.offset(state_row[row]), states.plane, columns); });
 
-                let mut below = ROWS as i64;
-                let (mut row_value, mut column_value, mut left) =
-                    (row_values.first, column_values.first, steps);
+                let (mut row_value, mut column_value) = (row_values.first, column_values);
+                let (mut left, mut below) = (steps, ROWS as i64);
                 while left > 0 {
-                    let (next_states, mut next_values) =
-                        (states.from(below, 0).first, row_values.from(below, 0).first);
-                    below += 1;
+                    let mut next_values = row_values.from(below, 0).first;
                     if prefetches {
-                        for line in 0..(Self::groups(WIDTH) * vector).div_ceil(LINE) {
-                            prefetch::<true>(next_states.wrapping_add(line * LINE));
-                        }
-                        prefetch::<true>(
-                            next_states.wrapping_add(Self::groups(WIDTH) * vector - 1),
-                        );
+                        Self::prefetch_states(states.from(below, 0).first);
                         ahead.fetch();
                     }
-                    let run = between_prefetches.min(left);
-                    left -= run;
-                    for _ in 0..run {
-                        // Column values of another word size do not line up with the state's lanes,
-                        // and are read from memory lane by lane.
-                        let in_vectors = const { Words::<B>::SIZE == Words::<S>::SIZE };
-                        let mut loaded: [Row<R, MAX_PLANES>; VECTORS] =
-                            [[MaybeUninit::uninit(); MAX_PLANES]; VECTORS];
-                        unrolled!(group < Self::groups(WIDTH), at most 4 => {
-                            unrolled!(word < if Words::<B>::SIZE == Words::<S>::SIZE { Words::<B>::COUNT } else { 0 }, at most 4 => {
-                                let first = column_value.offset(word as isize * column_values.plane).add(group * vector);
-                                loaded[group][word] = if EDGE {
-                                    R::load_part::<B>(first, column_values.strides[1], columns)
-                                } else {
-                                    first.cast::<MaybeUninit<R::Vector>>().read_unaligned()
-                                };
-                            });
-                        });
+                    let mut run = between_prefetches.min(left);
+                    (left, below) = (left - run, below + 1);
+                    while run > 0 {
+                        let mut loaded: Columns<R> = [[MaybeUninit::uninit(); MAX_PLANES]; VECTORS];
+                        Self::load_columns(&mut loaded, &column_value, columns);
                         unrolled!(row < ROWS => {
-                            let source = row_value.wrapping_offset(value_row[row]);
-                            let mut value = source.cast::<MaybeUninit<A>>().read();
-                            unrolled!(group < Self::groups(WIDTH), at most 4 => {
-                                // Lanes that several rows take out of one vector would tie their
-                                // updates into one problem for the vectoriser, which it may botch.
-                                // Values of several words are better shared, as is work on them.
-                                if in_vectors && Words::<B>::COUNT == 1 {
-                                    loaded[group][0] = R::afresh(loaded[group][0]);
-                                }
-                                // Read afresh, the row value folds into each multiplication. A
-                                // broadcast of its own costs an unfused block a fifth on Zen 4. Of
-                                // a value with a condition, the number is the last word.
-                                if const { R::BROADCASTS_OPERANDS && FOLDS && Words::<A>::SIZE == Words::<S>::SIZE && Words::<A>::COUNT > 0 } {
-                                    compiler_fence(Ordering::SeqCst);
-                                    Words::read_last_again(source, &mut value);
-                                }
-                                let cells = block[row].as_mut_ptr().add(group * Words::<S>::COUNT).cast();
-                                if in_vectors {
-                                    let strides = [Words::<B>::SIZE as isize, vector as isize];
-                                    Self::update_lanes::<R>(update, cells, &value, loaded[group].as_ptr().cast(), strides, lanes);
-                                } else {
-                                    let stride = if EDGE { column_values.strides[1] } else { Words::<B>::SIZE as isize };
-                                    let first = column_value.wrapping_offset((group * lanes) as isize * stride);
-                                    let count = if EDGE { columns } else { lanes };
-                                    Self::update_lanes::<R>(update, cells, &value, first, [stride, column_values.plane], count);
-                                }
-                            });
-                            // Keeps rows apart, or all their broadcasts come first and spill states.
-                            compiler_fence(Ordering::SeqCst);
+                            Self::step(update, &mut block[row], row_value.wrapping_offset(value_row[row]), &mut loaded, &column_value, columns);
                         });
                         prefetch::<true>(next_values);
                         next_values = next_values.wrapping_add(ROWS * size_of::<A>());
                         row_value = row_value.wrapping_offset(row_values.strides[1]);
-                        column_value = column_value.wrapping_offset(column_values.strides[0]);
+                        column_value.first =
+                            column_value.first.wrapping_offset(column_values.strides[0]);
+                        run -= 1;
                     }
                 }
 
-                unrolled!(row < ROWS => {
-                    unrolled!(v < Self::groups(WIDTH) * Words::<S>::COUNT, at most 4 => {
-                        if EDGE {
-                            R::store_part::<S>(state_at(row, v), columns, block[row][v]);
-                        } else {
-                            state_at(row, v).cast::<MaybeUninit<R::Vector>>().write_unaligned(block[row][v]);
-                        }
-                    });
-                });
+                unrolled!(row < ROWS => { Self::store(&block[row], states.first.offset(state_row[row]), states.plane, columns); });
                 (blocks_left, across_left) = (blocks_left - 1, across_left - 1);
-                let mut right = (Self::groups(WIDTH) * lanes) as i64;
+                let (mut down, mut right) = (0, Self::COLUMNS as i64);
                 if across_left == 0 {
-                    (right, across_left) = (right * (1 - across as i64), across);
-                    (states, row_values) =
-                        (states.from(ROWS as i64, 0), row_values.from(ROWS as i64, 0));
+                    (down, right, across_left) = (ROWS as i64, right * (1 - across as i64), across);
                 }
-                (states, column_values) = (states.from(0, right), column_values.from(0, right));
+                (states, row_values, column_values) = (
+                    states.from(down, right),
+                    row_values.from(down, 0),
+                    column_values.from(0, right),
+                );
             }
         }
     }
 
-    /// One step for the states in the vectors at `cells`. The column values start at `column`, with
-    /// these strides for lanes and words, and lanes from `count` on repeat the first.
+    /// Where vector `v` of the row of states at `first` is.
     #[inline]
-    unsafe fn update_lanes<R: Registers>(
+    fn state_vector(first: *mut u8, plane: isize, v: usize) -> *mut u8 {
+        first
+            .wrapping_offset((v % Self::PLANES) as isize * plane)
+            .wrapping_add(v / Self::PLANES * Self::VECTOR)
+    }
+
+    #[inline]
+    fn prefetch_states(first: *const u8) {
+        for line in 0..(Self::GROUPS * Self::VECTOR).div_ceil(LINE) {
+            prefetch::<true>(first.wrapping_add(line * LINE));
+        }
+        prefetch::<true>(first.wrapping_add(Self::GROUPS * Self::VECTOR - 1));
+    }
+
+    /// A vector of words of `T`, which are `stride` bytes apart in an edge block.
+    #[inline(always)]
+    unsafe fn vector<T>(first: *const u8, stride: isize, columns: usize) -> MaybeUninit<R::Vector> {
+        // SAFETY: The caller's promise.
+        unsafe {
+            if EDGE {
+                R::load_part::<T>(first, stride, columns)
+            } else {
+                first.cast::<MaybeUninit<R::Vector>>().read_unaligned()
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn load(row: &mut Vectors<R, VECTORS>, first: *mut u8, plane: isize, columns: usize) {
+        unrolled!(v < Self::GROUPS * Self::PLANES, at most 4 => {
+            // SAFETY: The caller's promise.
+            row[v] = unsafe { Self::vector::<S>(Self::state_vector(first, plane, v), Words::<S>::SIZE as isize, columns) };
+        });
+    }
+
+    #[inline(always)]
+    unsafe fn store(row: &Vectors<R, VECTORS>, first: *mut u8, plane: isize, columns: usize) {
+        unrolled!(v < Self::GROUPS * Self::PLANES, at most 4 => {
+            let to = Self::state_vector(first, plane, v);
+            // SAFETY: The caller's promise.
+            unsafe { if EDGE { R::store_part::<S>(to, columns, row[v]) } else { to.cast::<MaybeUninit<R::Vector>>().write_unaligned(row[v]) } }
+        });
+    }
+
+    #[inline(always)]
+    unsafe fn load_columns(loaded: &mut Columns<R>, values: &Matrix, columns: usize) {
+        unrolled!(group < if Self::IN_VECTORS { Self::GROUPS } else { 0 }, at most 4 => {
+            // SAFETY: The caller's promise.
+            unsafe { Self::load_group(&mut loaded[group], values.first.add(group * Self::VECTOR), values, columns) };
+        });
+    }
+
+    #[inline(always)]
+    unsafe fn load_group(
+        words: &mut Vectors<R, MAX_PLANES>,
+        first: *const u8,
+        values: &Matrix,
+        columns: usize,
+    ) {
+        unrolled!(word < Words::<B>::COUNT, at most 4 => {
+            // SAFETY: The caller's promise.
+            words[word] = unsafe { Self::vector::<B>(first.offset(word as isize * values.plane), values.strides[1], columns) };
+        });
+    }
+
+    /// One step for one row, whose value is at `source`.
+    #[inline(always)]
+    unsafe fn step(
+        update: &F,
+        row: &mut Vectors<R, VECTORS>,
+        source: *const u8,
+        loaded: &mut Columns<R>,
+        values: &Matrix,
+        columns: usize,
+    ) {
+        // SAFETY: The caller's promise.
+        unsafe {
+            let mut value = source.cast::<MaybeUninit<A>>().read();
+            unrolled!(group < Self::GROUPS, at most 4 => {
+                // Lanes that several rows take out of one vector would tie their updates into one
+                // problem for the vectoriser, which it may botch. Values of several words are better
+                // shared, as is the work on them.
+                if const { Self::IN_VECTORS && Words::<B>::COUNT == 1 } {
+                    loaded[group][0] = R::afresh(loaded[group][0]);
+                }
+                // Read afresh, the row value folds into each multiplication. A broadcast of its own
+                // costs an unfused block a fifth on Zen 4. Of a value with a condition, the number
+                // is the last word.
+                if const { R::BROADCASTS_OPERANDS && FOLDS && Words::<A>::SIZE == Words::<S>::SIZE && Words::<A>::COUNT > 0 } {
+                    compiler_fence(Ordering::SeqCst);
+                    Words::read_last_again(source, &mut value);
+                }
+                let cells = row.as_mut_ptr().add(group * Self::PLANES).cast();
+                if const { Self::IN_VECTORS } {
+                    Self::update_vectors(update, cells, &value, &loaded[group]);
+                } else {
+                    Self::update_from_memory(update, cells, &value, values, group, columns);
+                }
+            });
+        }
+        // Keeps the rows apart, or all their broadcasts come first and spill states.
+        compiler_fence(Ordering::SeqCst);
+    }
+
+    /// One step for the group of states in the vectors at `cells`.
+    #[inline]
+    unsafe fn update_vectors(
         update: &F,
         cells: *mut u8,
         row: &MaybeUninit<A>,
-        column: *const u8,
-        [stride, plane]: [isize; 2],
-        count: usize,
+        column: &Vectors<R, MAX_PLANES>,
     ) {
-        let vector = size_of::<R::Vector>() as isize;
-        for lane in 0..Self::lanes::<R>() {
+        // SAFETY: The caller's promise, and the lanes are within the vectors.
+        unsafe {
+            Self::each_lane(update, cells, row, |lane| {
+                Words::read(
+                    column.as_ptr().cast::<u8>().add(lane * Words::<B>::SIZE),
+                    Self::VECTOR as isize,
+                )
+            });
+        }
+    }
+
+    /// The same with column values from memory. Lanes past the last column repeat the first.
+    #[inline]
+    unsafe fn update_from_memory(
+        update: &F,
+        cells: *mut u8,
+        row: &MaybeUninit<A>,
+        values: &Matrix,
+        group: usize,
+        columns: usize,
+    ) {
+        let stride = if EDGE {
+            values.strides[1]
+        } else {
+            Words::<B>::SIZE as isize
+        };
+        let column = |lane: usize| {
+            if EDGE && lane >= columns {
+                0
+            } else {
+                group * Self::LANES + lane
+            }
+        };
+        // SAFETY: The caller's promise.
+        unsafe {
+            Self::each_lane(update, cells, row, |lane| {
+                Words::read(
+                    values.first.offset(column(lane) as isize * stride),
+                    values.plane,
+                )
+            })
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn each_lane(
+        update: &F,
+        cells: *mut u8,
+        row: &MaybeUninit<A>,
+        column: impl Fn(usize) -> B,
+    ) {
+        for lane in 0..Self::LANES {
             // SAFETY: The caller passes valid values, which may be duplicated.
             unsafe {
-                let cell = cells.add(lane * Words::<S>::SIZE);
-                let column = column.wrapping_offset(if lane < count {
-                    lane as isize * stride
-                } else {
-                    0
-                });
-                let next = update(
-                    Words::read(cell, vector),
-                    row.assume_init_read(),
-                    Words::read(column, plane),
-                );
-                Words::write(cell, vector, next);
-            }
-        }
-    }
-
-    /// Runs a strip of any shape with its states in memory, in loops that any level of optimisation
-    /// handles well.
-    ///
-    /// # Safety
-    ///
-    /// As for [`Blocks::run`](super::Blocks::run).
-    #[inline(always)]
-    pub(super) unsafe fn in_memory(update: *const (), strip: &Strip) {
-        /// Steps for each load and store of a state.
-        const DEPTH: usize = 4;
-        let mut step = 0;
-        while step < strip.steps {
-            let deep = step + DEPTH <= strip.steps
-                && strip.column_values.strides[1] == Words::<B>::SIZE as isize;
-            for row in 0..strip.rows as i64 {
-                let at = Strip {
-                    states: strip.states.from(row, 0),
-                    row_values: strip.row_values.from(row, step as i64),
-                    column_values: strip.column_values.from(step as i64, 0),
-                    ..*strip
-                };
-                // SAFETY: The caller's promise, and the steps are within the strip.
-                unsafe {
-                    let update = &*update.cast::<F>();
-                    if deep {
-                        Self::update_row::<DEPTH>(update, at, Words::<B>::SIZE as isize);
-                    } else {
-                        Self::update_row::<1>(update, at, strip.column_values.strides[1]);
-                    }
-                }
-            }
-            step += if deep { DEPTH } else { 1 };
-        }
-    }
-
-    /// The first `DEPTH` steps of the first row of `strip`.
-    #[inline(always)]
-    unsafe fn update_row<const DEPTH: usize>(update: &F, strip: Strip, stride: isize) {
-        let Strip {
-            states,
-            row_values,
-            column_values,
-            ..
-        } = strip;
-        // SAFETY: The caller passes valid values, which may be duplicated.
-        unsafe {
-            let mut row = [const { MaybeUninit::<A>::uninit() }; DEPTH];
-            unrolled!(step < DEPTH, at most 4 => {
-                row[step].write(row_values.from(0, step as i64).first.cast::<A>().read());
-            });
-            let (mut cell, mut column, mut left) =
-                (states.first, column_values.first, strip.columns);
-            while left > 0 {
-                let mut state = Words::<S>::read(cell, states.plane);
-                unrolled!(step < DEPTH, at most 4 => {
-                    let column = column.wrapping_offset(step as isize * column_values.strides[0]);
-                    state = update(state, row[step].assume_init_read(), Words::read(column, column_values.plane));
-                });
-                Words::write(cell, states.plane, state);
-                (cell, column, left) = (
-                    cell.wrapping_add(Words::<S>::SIZE),
-                    column.wrapping_offset(stride),
-                    left - 1,
+                let (cell, plane) = (cells.add(lane * Words::<S>::SIZE), Self::VECTOR as isize);
+                Words::write(
+                    cell,
+                    plane,
+                    update(
+                        Words::read(cell, plane),
+                        row.assume_init_read(),
+                        column(lane),
+                    ),
                 );
             }
         }

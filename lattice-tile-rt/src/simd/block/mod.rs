@@ -3,6 +3,7 @@
 //! Only the blocks are compiled for each nest. The code that covers a strip with them is not
 //! generic, and reaches them through a table.
 
+mod in_memory;
 mod kernel;
 mod table;
 
@@ -24,7 +25,7 @@ pub(crate) struct Matrix {
 
 impl Matrix {
     /// The matrix that starts at `(x, y)` of this one.
-    #[inline(always)]
+    #[inline]
     pub fn from(self, x: i64, y: i64) -> Self {
         let offset = (x as isize)
             .wrapping_mul(self.strides[0])

@@ -1,6 +1,6 @@
 //! The shapes of register block for each instruction set.
 
-use super::kernel::Update;
+use super::kernel::Kernel;
 use super::{Block, Blocks, Strip};
 #[cfg(target_arch = "x86_64")]
 use crate::simd::registers::{Avx2, Avx512};
@@ -20,13 +20,13 @@ macro_rules! instruction_set {
                     strip: &Strip,
                 ) {
                     // SAFETY: The caller's promise, and `blocks_for` checked the instruction set.
-                    unsafe { Update::<S, A, B, F>::in_registers::<$Registers, ROWS, WIDTH, EDGE, FOLDS>(update, strip) }
+                    unsafe { Kernel::<$Registers, S, A, B, F, WIDTH, EDGE, FOLDS>::run::<ROWS>(update, strip) }
                 }
             );
             instruction_set!(@define $($wrap)?,
                 unsafe fn in_memory<S, A, B, F: Fn(S, A, B) -> S>(update: *const (), strip: &Strip) {
                     // SAFETY: The caller's promise.
-                    unsafe { Update::<S, A, B, F>::in_memory(update, strip) }
+                    unsafe { super::super::in_memory::run::<S, A, B, F>(update, strip) }
                 }
             );
 
@@ -53,7 +53,7 @@ macro_rules! instruction_set {
     (@block $Registers:ident, $rows:literal, $width:literal, $edge:literal) => {
         Block {
             rows: $rows,
-            columns: Update::<S, A, B, F>::groups($width) * Update::<S, A, B, F>::lanes::<$Registers>(),
+            columns: Kernel::<$Registers, S, A, B, F, $width, $edge, FOLDS>::COLUMNS,
             code: in_registers::<S, A, B, F, $rows, $width, $edge, FOLDS>,
         }
     };
