@@ -288,6 +288,28 @@ fn a_cache_that_holds_everything_misses_each_line_once() {
     assert_eq!(workload.plain(&planner).simulate().0, lines);
 }
 
+#[test]
+fn rows_shorter_than_a_vector_are_estimated_too() {
+    let case = cases().remove(8);
+    let Call::Sweep(stencil) = case.workload.call() else {
+        panic!("{}", case.name)
+    };
+    let narrow = Sweep {
+        rows: 20_000,
+        columns: 3,
+        strides: [3, 1],
+        ..stencil
+    };
+    let workload = Workload::new(narrow.into(), &STENCIL, Registers::AVX512).unwrap();
+    for trace in [
+        workload.plain(&case.planner()),
+        workload.tiled(&case.planner()),
+    ] {
+        let ratio = trace.estimate(Effort::REPORT).total() / trace.simulate().total();
+        assert!((ratio - 1.0).abs() < 0.1, "{ratio}");
+    }
+}
+
 /// A search that walked these operands would never end.
 #[test]
 fn the_cost_of_a_search_does_not_grow_with_the_operands() {

@@ -101,7 +101,8 @@ pub(super) struct Pass {
 impl Pass {
     /// Visits `area` of all `grids` row by row, in vectors if each is contiguous or stands still.
     pub fn along_rows(grids: &[Grid], [rows, columns]: &[Range<i64>; 2]) -> Self {
-        let mut lanes = VECTOR;
+        let width = columns.end - columns.start;
+        let mut lanes = VECTOR.min(width);
         for grid in grids {
             let fit = match grid.strides[1] {
                 0 => VECTOR,
@@ -110,7 +111,6 @@ impl Pass {
             };
             lanes = lanes.min(fit).max(1);
         }
-        let width = columns.end - columns.start;
         let (vectors, rest) = (width / lanes, width % lanes);
         let moves = [[0, 0], [1, 0], [0, lanes]];
         let mut streams = Vec::with_capacity(2 * grids.len());
@@ -119,9 +119,7 @@ impl Pass {
                 let lanes = if grid.strides[1] == 0 { 1 } else { lanes };
                 grid.stream([rows.start, column], [1, lanes], moves)
             };
-            if vectors > 0 {
-                streams.push(part(columns.start, lanes));
-            }
+            streams.push(part(columns.start, lanes));
             if rest > 0 {
                 streams.push(part(columns.end - rest, rest).once(When::After));
             }

@@ -63,13 +63,17 @@ impl Trace {
         let skip = (total.fold(0, i64::saturating_add) as usize / count.max(1))
             .clamp(1, passes.len().max(1));
         let (sets, mut ways) = (self.cache.sets(), vec![0; self.operands]);
+        let mut in_tile = vec![0; sets];
+        tile.iter()
+            .for_each(|&(_, line)| in_tile[line as usize % sets] += 1);
+        ways[0] = in_tile.iter().copied().max().unwrap_or(0);
         let runs = runs.step_by(skip).take(count).map(|(pass, at)| {
             let mut lines = self.lines(pass, at);
             lines.retain(|line| tile.binary_search(line).is_err());
             lines.sort_unstable();
             lines.dedup();
-            let (mut all, mut each) = (vec![0; sets], vec![0; sets * ways.len()]);
-            for &(operand, line) in lines.iter().chain(&tile) {
+            let (mut all, mut each) = (in_tile.clone(), vec![0; sets * ways.len()]);
+            for (operand, line) in lines {
                 let set = line as usize % sets;
                 all[set] += 1;
                 each[operand * sets + set] += 1;
