@@ -93,6 +93,16 @@ impl<'a> Mention<'a> {
             shift: [0, 0],
         }
     }
+
+    /// A dense table for each name.
+    pub const fn each<const N: usize>(names: [&'a str; N]) -> [Self; N] {
+        let (mut mentions, mut table) = ([Self::dense("", 0); N], 0);
+        while table < N {
+            mentions[table] = Self::dense(names[table], table);
+            table += 1;
+        }
+        mentions
+    }
 }
 
 /// What the source text tells of a nest.
@@ -103,6 +113,13 @@ pub struct Source<'a> {
     pub mentions: &'a [Mention<'a>],
     /// The axes of [`Call::extents`] as they are written, outermost first.
     pub order: [usize; 3],
+}
+
+impl<'a> Source<'a> {
+    /// The fields in one line, for generated code.
+    pub const fn new(mentions: &'a [Mention<'a>], order: [usize; 3]) -> Self {
+        Self { mentions, order }
+    }
 }
 
 impl Source<'static> {

@@ -6,7 +6,7 @@ use lattice_tile_core::nest::{Access, AccessId, LoopId, Poly};
 use lattice_tile_core::plan::{self, Element, Found, Planner, Points, Tile};
 use proc_macro2::{Literal, TokenStream};
 
-use crate::emit::{Emitter, array, code, loop_list, number};
+use crate::emit::{Emitter, array, code, number};
 use crate::schedule::{Contraction, Leaf, LeafKind, Structure};
 use crate::syntax::text;
 
@@ -105,6 +105,7 @@ impl Emitter<'_> {
         let (nest, followed) = (self.nest, self.followed());
         let innermost = self.axes().map(|loops| loops.last().copied());
         let access = |position: usize| Some(&nest.model.accesses[followed[position].0?]);
+        let is_contraction = matches!(self.schedule.structure, Structure::Contraction(_));
         let mut mentions = Vec::<(String, Mention<'static>)>::new();
         for (position, &(id, axes)) in followed.iter().enumerate() {
             let (plane, mut mention) = (
@@ -116,6 +117,10 @@ impl Emitter<'_> {
                 name = text(&nest.outers[own.array].expr);
                 let lead = access(0).filter(|_| position > 0 && axes == [1, 2]);
                 mention.strides = [0, 1].map(|axis| stride(own, lead, plane, axis));
+                if is_contraction && mention.strides[1] == Stride::Known(1) {
+                    // The call brings the row strides of a contraction.
+                    mention.strides[0] = Stride::Unknown;
+                }
                 if lead.is_some() {
                     mention.element_size = self.element_size(id).unwrap_or(0);
                 }
@@ -157,8 +162,16 @@ impl Emitter<'_> {
             }));
             code!(#rt::Mention { name: #name, table: #table, element_size: #element_size, strides: [#down, #across], shift: #shift })
         });
-        let order = loop_list(&described.order);
-        code!(#rt::Source { mentions: &[#(#mentions),*], order: *#order })
+        let mut all = described.mentions().into_iter().enumerate();
+        let mentions = if all.all(|(table, mention)| mention == Mention::dense(mention.name, table))
+        {
+            let names = described.mentions.iter().map(|(name, _)| name);
+            code!(#rt::Mention::each([#(#names),*]))
+        } else {
+            code!([#(#mentions),*])
+        };
+        let order = array(&described.order.map(|axis| axis as i64));
+        code!(#rt::Source::new(&#mentions, #order))
     }
 
     /// The result of `points = "search"`, if the tokens reveal the cache and the whole call.
