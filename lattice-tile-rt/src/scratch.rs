@@ -62,10 +62,8 @@ impl Scratch {
                 let layout =
                     Layout::from_size_align(bytes.max(LINE), LINE).map_err(|_| Decline::Memory)?;
                 // SAFETY: The size is not zero.
-                Allocation {
-                    start: NonNull::new(unsafe { alloc::alloc(layout) }).ok_or(Decline::Memory)?,
-                    layout,
-                }
+                let start = NonNull::new(unsafe { alloc::alloc(layout) }).ok_or(Decline::Memory)?;
+                Allocation { start, layout }
             }
         };
         Ok(Self {

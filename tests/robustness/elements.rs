@@ -77,7 +77,7 @@ impl Mul for Owner {
 
 impl AddAssign for Owner {
     fn add_assign(&mut self, other: Self) {
-        *self = self.with(self.value.rotate_left(1) ^ *other.value);
+        *self = self.with(self.value.rotate_left(1).wrapping_add(*other.value));
     }
 }
 

@@ -213,8 +213,9 @@ impl Generator {
             Some(length) => {
                 let operand = &mut self.operands[operand];
                 let mut last = operand.parts.clone();
-                for part in operand.path.taken + 1..last.len() {
-                    last[part] = operand.lengths[part].clone() - 1;
+                let parts = last.iter_mut().zip(&operand.lengths);
+                for (part, length) in parts.skip(operand.path.taken + 1) {
+                    *part = length.clone() - 1;
                 }
                 operand.reserve(&last);
                 let start = self.position(&(counter.clone() * length.clone()));

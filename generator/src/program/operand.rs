@@ -226,12 +226,9 @@ impl Generator {
             self.operands[id].parts.clone(),
         );
         let (mut conditions, mut reserved) = (Vec::new(), true);
-        for position in taken..parts.len() {
-            let (part, distance) = (
-                parts[position].clone(),
-                self.rng.i64(1..=self.margin.max(1)),
-            );
-            parts[position] = match self.rng.u32(0..40) {
+        for (position, moved) in parts.iter_mut().enumerate().skip(taken) {
+            let (part, distance) = (moved.clone(), self.rng.i64(1..=self.margin.max(1)));
+            *moved = match self.rng.u32(0..40) {
                 0..12 if part.counters().is_empty() => self.rng.i64(0..3).into(),
                 0..12 => {
                     if self.margin == 0 && self.chance(90) {

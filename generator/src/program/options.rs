@@ -21,7 +21,8 @@ impl Generator {
             (6, r#"pack = "never""#),
             (6, r#"pack = "always""#),
             (2, r#"pack = "auto""#),
-            (2, "points = 1"),
+            (1, "points = 1"),
+            (1, r#"points = "search", pack = "never""#),
             (2, r#"points = 3, pack = "never""#),
             (1, ""),
         ]);
