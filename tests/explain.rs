@@ -45,6 +45,17 @@ fn dot(x: &[f32], y: &[f32]) -> f32 {
     sum
 }
 
+#[lattice_tile(ways = 8, reassociate = true)]
+fn sum_by_columns(table: &[f32]) -> f32 {
+    let mut sum = 0.0;
+    for j in 0..256 {
+        for i in 0..256 {
+            sum += table[i * 256 + j];
+        }
+    }
+    sum
+}
+
 /// The calls that the other tests read the reports of.
 #[test]
 fn nests() {
@@ -58,6 +69,7 @@ fn nests() {
     let (twos, mut copy) = (vec![2.0; 512 * 512], vec![0.0; 512 * 512]);
     transpose(&twos, &mut copy, 512);
     assert_eq!(dot(&twos, &copy), 4.0 * 512.0 * 512.0);
+    assert_eq!(sum_by_columns(&twos), 2.0 * 256.0 * 256.0);
 }
 
 fn stderr_with(setting: &str, folder: &Path) -> String {
@@ -87,7 +99,7 @@ fn json_has_the_predictions_once_for_each_plan() {
         .lines()
         .map(|line| serde_json::from_str(line).unwrap())
         .collect();
-    let [product, small, blur, transpose, dot] = &reports[..] else {
+    let [product, small, blur, transpose, dot, sum] = &reports[..] else {
         panic!("{stderr}")
     };
     let number = |value: &Value| value.as_f64().unwrap();
@@ -108,8 +120,6 @@ fn json_has_the_predictions_once_for_each_plan() {
         24.0 * 256.0 * 256.0
     ));
     assert!(10.0 * number(&product["misses"]) < number(&product["plain_misses"]));
-    let advice = &product["padding_advice"][0];
-    assert_eq!([&advice["from"], &advice["to"]], [256, 264]);
 
     assert_eq!(
         (&small["path"], &small["misses"]),
@@ -135,15 +145,23 @@ fn json_has_the_predictions_once_for_each_plan() {
     assert!(number(&transpose["search"]["candidates"]) > 1.0);
 
     assert!(is_near(&dot["misses"], 2.0 * 512.0 * 512.0 / 16.0), "{dot}");
+
+    // A column overflows four sets. With padding it fits, and each line is loaded about once.
+    let advice = &sum["padding_advice"][0];
+    assert_eq!([&advice["from"], &advice["to"]], [256, 272], "{sum}");
+    assert!(
+        10.0 * number(&advice["misses"]) < number(&sum["misses"]),
+        "{sum}"
+    );
 }
 
 #[test]
 fn text_has_misses_ways_and_advice() {
     let stderr = stderr_with("1", &unused("text"));
-    assert_eq!(stderr.matches("\n  misses ").count(), 4, "{stderr}");
+    assert_eq!(stderr.matches("\n  misses ").count(), 5, "{stderr}");
     assert!(stderr.contains("against `b` 128, `a` "), "{stderr}");
     assert!(
-        stderr.contains("a row stride of 264 in place of 256 in `b`, `a`, `c` would"),
+        stderr.contains("a row stride of 272 in place of 256 in `table` would save"),
         "{stderr}"
     );
     assert_eq!(stderr_with("0", &unused("silent")), "");
@@ -166,7 +184,7 @@ fn html_writes_a_page_for_each_plan_and_says_where() {
         .lines()
         .filter_map(|line| line.strip_prefix("  page     "))
         .collect();
-    assert_eq!(files.len(), 4, "{stderr}");
+    assert_eq!(files.len(), 5, "{stderr}");
     for file in files {
         let page = std::fs::read_to_string(file).unwrap();
         assert!(Path::new(file).starts_with(&folder));

@@ -81,11 +81,7 @@ impl<'a> Explanation<'a> {
                 pressure: trace.pressure(RUNS),
             });
         let mut padding = paddings(planner, workload);
-        padding.retain(|padded| {
-            saving(tiled.misses.total(), padded.tiled)
-                .max(saving(plain.misses.total(), padded.plain))
-                >= WORTH_ADVICE
-        });
+        padding.retain(|padded| saving(tiled.misses.total(), padded.tiled) >= WORTH_ADVICE);
         let search = (planner.options.points == Points::Search).then(|| Search {
             candidates: planner.candidates(workload).len(),
             default_misses: workload
