@@ -1,9 +1,12 @@
 //! The accesses of the runtime's sweep engine.
 
 use super::pass::{Grid, Pass};
-use super::workload::{SCRATCH, Workload};
+use super::workload::{SCRATCH, TABLE_OFFSET, Workload};
 use super::{Engine, Region, part_with};
 use crate::plan::{Sweep, SweepPlan, Tile, clip};
+
+/// Packed tiles are aligned along an axis that is longer than this.
+const ALIGNED_FROM: i64 = 128;
 
 #[derive(Debug)]
 pub(super) struct Sweeping {
@@ -15,11 +18,16 @@ pub(super) struct Sweeping {
 
 impl Sweeping {
     pub fn new(workload: &Workload<'_>, nest: Sweep, plan: SweepPlan) -> Self {
-        Self {
-            nest,
-            plan,
-            grids: workload.grids(),
+        let mut grids = workload.grids();
+        if nest.crossing && nest.distances.is_empty() && plan.tile.is_packed() {
+            // The runtime shifts such tiles to the lines of their source and of their output.
+            for (index, grid) in grids.iter_mut().enumerate() {
+                if (if index == 0 { nest.rows } else { nest.columns }) > ALIGNED_FROM {
+                    grid.origin -= TABLE_OFFSET;
+                }
+            }
         }
+        Self { nest, plan, grids }
     }
 
     /// One plane of the loops as written.

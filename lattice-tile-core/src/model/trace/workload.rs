@@ -187,7 +187,7 @@ pub(super) struct Access {
 const TABLE_DISTANCE: i64 = 1 << 50;
 
 /// Where a table starts in its page. The system allocators of Linux put large vectors there.
-const TABLE_OFFSET: i64 = 16;
+pub(super) const TABLE_OFFSET: i64 = 16;
 
 /// The most mentions that are modelled.
 const MAX_MENTIONS: usize = 32;
