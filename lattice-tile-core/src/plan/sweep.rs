@@ -48,13 +48,15 @@ impl Sweep {
 
     /// Whether tiles can gain anything. Short rows and small planes cost more to find than to run.
     /// A sweep that is neither `interchanged` nor crossing keeps the order of the loop as written,
-    /// and has only wider vectors and threads to gain.
+    /// so it has only wider vectors and threads to gain.
     #[inline]
     pub fn gains(&self, interchanged: bool) -> bool {
-        let least = if self.crossing || interchanged || self.threads > 1 {
-            Self::LEAST_COLUMNS
-        } else {
-            128
+        let reorders = self.crossing || interchanged;
+        let least = match (reorders || self.threads > 1, self.distances.is_empty()) {
+            (true, _) => Self::LEAST_COLUMNS,
+            (false, true) => 2 * Self::LEAST_COLUMNS,
+            // Its rows wait for each other, which leaves little to the vectors.
+            (false, false) => 256,
         };
         self.columns >= least && self.rows.saturating_mul(self.columns) >= 512
     }

@@ -328,6 +328,11 @@ impl Tile {
         if self.is_rectangle() {
             return extent[axis].clone();
         }
+        if let (Shape::Upright { skew }, 1) = (self.request.shape, axis) {
+            let width = self.tiling.edges()[1][1];
+            let start = footpoint[1] * width - skew * through[0];
+            return clip(start..start + width, &extent[1]);
+        }
         clip(self.tiling.run(footpoint, axis, through), &extent[axis])
     }
 }

@@ -27,7 +27,7 @@ pub(crate) const MAX_EXTENT: i64 = 1 << 34;
 pub struct Guard<const D: usize> {
     pub(crate) site: &'static Site,
     pub(crate) domain: Domain<D>,
-    /// The smallest box around the domain.
+    /// A box around the domain.
     pub(crate) bounds: [Range<i64>; D],
     /// Whether the domain is all of that box.
     pub(crate) is_box: bool,
@@ -39,32 +39,68 @@ pub struct Guard<const D: usize> {
     pub(crate) tables: Tables,
 }
 
-/// The domain of loops with these bounds, if each of them is entered.
+/// The domain of loops with these bounds and a box around it, unless one of them is never entered.
 #[inline(always)]
-pub fn entered<const D: usize>(loops: [[Form<D>; 2]; D]) -> Result<Domain<D>, Decline> {
+pub fn entered<const D: usize>(
+    loops: [[Form<D>; 2]; D],
+) -> Result<(Domain<D>, [Range<i64>; D]), Decline> {
     let mut domain = Domain {
         lower: [Affine::constant(0); D],
         upper: [Affine::constant(0); D],
     };
+    let mut bounds = [const { 0..1 }; D];
     unrolled!(axis < D => {
-        (domain.lower[axis], domain.upper[axis]) = (loops[axis][0].get()?, loops[axis][1].get()?);
+        (domain.lower[axis], domain.upper[axis], bounds[axis]) = enter(loops[axis], &bounds)?;
     });
-    let is_box = is_box(&domain);
-    unrolled!(axis < D => {
-        let (lower, upper) = (domain.lower[axis].constant, domain.upper[axis].constant);
-        if if is_box { lower >= upper } else { is_never_entered(domain, loops[axis])? } {
-            return Err(Decline::Empty);
-        }
-    });
-    Ok(domain)
+    Ok((domain, bounds))
 }
 
-#[inline(never)]
-fn is_never_entered<const D: usize>(
-    domain: Domain<D>,
+/// The bounds of one loop and the range of its counter, given the ranges of the `outer` ones.
+#[inline(always)]
+fn enter<const D: usize>(
     [lower, upper]: [Form<D>; 2],
-) -> Result<bool, Decline> {
-    Ok(extremes(domain, (upper - lower).get()?)?.1 <= 0)
+    outer: &[Range<i64>; D],
+) -> Result<(Affine<D>, Affine<D>, Range<i64>), Decline> {
+    let (first, end) = (lower.get()?, upper.get()?);
+    let (range, runs) = if is_constant(&first) && is_constant(&end) {
+        (first.constant..end.constant, first.constant < end.constant)
+    } else {
+        (
+            extremes_on_box(outer, &first)?.0..extremes_on_box(outer, &end)?.1,
+            extremes_on_box(outer, &(upper - lower).get()?)?.1 > 0,
+        )
+    };
+    if runs {
+        Ok((first, end, range))
+    } else {
+        Err(Decline::Empty)
+    }
+}
+
+#[inline(always)]
+fn is_constant<const D: usize>(function: &Affine<D>) -> bool {
+    let mut slopes = 0;
+    unrolled!(axis < D => { slopes |= function.steps[axis]; });
+    slopes == 0
+}
+
+/// The least and greatest value of `function` on a box.
+#[inline(always)]
+fn extremes_on_box<const D: usize>(
+    bounds: &[Range<i64>; D],
+    function: &Affine<D>,
+) -> Result<(i64, i64), Decline> {
+    let (mut least, mut greatest) = (
+        Checked::from(function.constant),
+        Checked::from(function.constant),
+    );
+    unrolled!(axis < D => {
+        // A range is not empty, so its end is above the least integer.
+        let (step, Range { start, end }) = (function.steps[axis], &bounds[axis]);
+        let (low, high) = if step < 0 { (end - 1, *start) } else { (*start, end - 1) };
+        (least, greatest) = (least + Checked::from(low) * step, greatest + Checked::from(high) * step);
+    });
+    Ok((least.get()?, greatest.get()?))
 }
 
 /// The least and greatest value of `function` on `domain`. Both are passed by value, so that for a
@@ -77,13 +113,9 @@ fn extremes<const D: usize>(domain: Domain<D>, function: Affine<D>) -> Result<(i
 /// Whether no bound depends on a counter.
 #[inline(always)]
 fn is_box<const D: usize>(domain: &Domain<D>) -> bool {
-    let mut slopes = 0;
-    unrolled!(axis < D => {
-        unrolled!(outer < D => {
-            slopes |= domain.lower[axis].steps[outer] | domain.upper[axis].steps[outer];
-        });
-    });
-    slopes == 0
+    let mut is_box = true;
+    unrolled!(axis < D => { is_box &= is_constant(&domain.lower[axis]) && is_constant(&domain.upper[axis]); });
+    is_box
 }
 
 impl<const D: usize> Guard<D> {
@@ -98,14 +130,11 @@ impl<const D: usize> Guard<D> {
     /// analysis did, and answer the engine's questions about types with [`Ask`](crate::ask::Ask).
     #[inline(always)]
     pub unsafe fn new(site: &'static Site, loops: [[Form<D>; 2]; D]) -> Result<Self, Decline> {
-        let domain = entered(loops)?;
+        let (domain, bounds) = entered(loops)?;
         let is_box = is_box(&domain);
-        let mut bounds = [const { 0..0 }; D];
         let (mut work, mut in_range) = (1_i64, true);
         unrolled!(axis < D => {
-            let (lower, upper) = (domain.lower[axis], domain.upper[axis]);
-            let (start, end) = if is_box { (lower.constant, upper.constant) } else { (extremes(domain, lower)?.0, extremes(domain, upper)?.1) };
-            bounds[axis] = start..end;
+            let Range { start, end } = bounds[axis];
             work = work.saturating_mul(end.wrapping_sub(start));
             in_range &= start >= -MAX_EXTENT && end <= MAX_EXTENT;
         });
@@ -194,19 +223,11 @@ impl<const D: usize> Guard<D> {
 
     #[inline(always)]
     pub(crate) fn extremes(&self, function: &Affine<D>) -> Result<(i64, i64), Decline> {
-        if !self.is_box {
-            return extremes(self.domain, *function);
+        if self.is_box {
+            extremes_on_box(&self.bounds, function)
+        } else {
+            extremes(self.domain, *function)
         }
-        let (mut least, mut greatest) = (
-            Checked::from(function.constant),
-            Checked::from(function.constant),
-        );
-        unrolled!(axis < D => {
-            let (step, Range { start, end }) = (function.steps[axis], &self.bounds[axis]);
-            let (low, high) = if step < 0 { (end - 1, *start) } else { (*start, end - 1) };
-            (least, greatest) = (least + Checked::from(low) * step, greatest + Checked::from(high) * step);
-        });
-        Ok((least.get()?, greatest.get()?))
     }
 
     /// The corner of the box at which every counter is least.

@@ -107,6 +107,18 @@ impl Isa {
                 code();
             }
         );
+        match self.0 {
+            // SAFETY: `current` detected these features.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => unsafe { avx512(code) },
+            _ => self.run_narrow(code),
+        }
+    }
+
+    /// The same with vectors of at most 32 bytes, for loops over rows of any alignment and length.
+    /// Each wider access would straddle two lines, and leave a longer scalar tail.
+    #[inline(always)]
+    pub fn run_narrow(self, code: impl FnOnce()) {
         compiled_for!(
             Avx2,
             fn avx2(code: impl FnOnce()) {
@@ -116,10 +128,7 @@ impl Isa {
         match self.0 {
             // SAFETY: `current` detected these features.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => unsafe { avx512(code) },
-            // SAFETY: `current` detected these features.
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => unsafe { avx2(code) },
+            Level::Avx2 | Level::Avx512 => unsafe { avx2(code) },
             _ => Self::run_baseline(code),
         }
     }

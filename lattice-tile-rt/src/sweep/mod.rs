@@ -99,7 +99,7 @@ impl<const D: usize> Guard<D> {
                 scratch,
             );
             let block = &block;
-            Isa::current().run(
+            Isa::current().run_narrow(
                 #[inline(always)]
                 move || run_block(block),
             );

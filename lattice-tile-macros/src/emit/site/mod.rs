@@ -91,7 +91,14 @@ impl Emitter<'_> {
     fn least_work(&self) -> i64 {
         let nest = self.nest;
         let innermost = (0..nest.headers.len()).max_by_key(|&id| nest.headers[id].inside.len());
+        let is_box = nest
+            .model
+            .loops
+            .iter()
+            .all(|bounds| bounds.depends_on().next().is_none());
         match &self.schedule.structure {
+            // The edge of a small triangle is most of it, and runs row by row.
+            Structure::Contraction(_) if !is_box => 16384,
             Structure::Contraction(_) if self.options.fma => 128,
             Structure::Contraction(Contraction { roles, .. })
                 if roles.steps.last().copied() == innermost =>

@@ -104,7 +104,7 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
                 },
             );
             if const { L::OPTIMIZED && if START { L::STARTS } else { L::FINISHES } } {
-                isa.run(walk)
+                isa.run_narrow(walk)
             } else {
                 Isa::run_baseline(walk)
             }
