@@ -150,7 +150,6 @@ fn without_scratch_memory_the_loop_runs_as_written() {
 }
 
 #[test]
-#[ignore = "it aborts: a block allocates states that are not `Copy` infallibly"]
 fn without_memory_for_owned_states_the_result_is_right() {
     /// Not `Copy`, so a block keeps its states outside registers.
     #[derive(Clone, Debug)]

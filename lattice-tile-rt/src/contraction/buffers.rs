@@ -75,7 +75,10 @@ impl Buffers {
             };
             buffers.rows = buffers.add(length(block_rows, pitch)?, pitch, nest.row.size, 0)?;
         }
-        if nest.copyable && !nest.state_in_place {
+        if !nest.copyable {
+            let pitch = length(plan.columns.longest(), nest.state.size)?;
+            buffers.states = buffers.add(length(block_rows, pitch)?, pitch, nest.state.size, 0)?;
+        } else if !nest.state_in_place {
             let plane = staggered(length(plan.columns.longest(), nest.state.word)?);
             let pitch = staggered(plane * nest.state.planes());
             buffers.states =

@@ -19,6 +19,7 @@ use crate::ask::AllCopy;
 use crate::decline::Decline;
 use crate::group::Group;
 use crate::guard::Guard;
+use crate::scratch::LINE;
 use crate::simd::block::MAX_PLANES;
 use crate::view::Place;
 
@@ -203,8 +204,13 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
             copyable,
             threads: 1,
         };
-        if let Some(place) = column_place.filter(|_| !copyable) {
-            nest.column.size = place.size;
+        if !copyable {
+            // A state is absent while it is being updated.
+            nest.state.size = size_of::<Option<O::State>>().max(1);
+            nest.column.size = column_place.map_or(nest.column.size, |place| place.size);
+            if align_of::<O::State>() > LINE {
+                return Err(Decline::Memory);
+            }
         }
         if !guard.has_plain_edges::<L>() || !nest.gains() && !guard.site.forced {
             return Err(Decline::NoGain);

@@ -120,10 +120,14 @@ struct Places<const D: usize> {
 /// Runs a block, given its plane, its wave and its number in that, in some scratch memory.
 type RunBlock<'a> = dyn Fn(&SweepPlan, i64, [i64; 2], *mut u8) + 'a;
 
-/// Bytes from row to row of a packed tile.
+/// Bytes from row to row, if the tile is packed.
 #[inline(always)]
 fn pitch(tile: &Tile) -> usize {
-    tile.request.strides[0] as usize * tile.request.element_size
+    if tile.is_packed() {
+        tile.request.strides[0] as usize * tile.request.element_size
+    } else {
+        0
+    }
 }
 
 /// Plans `nest` and runs its blocks, wave by wave.

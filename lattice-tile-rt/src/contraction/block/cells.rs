@@ -8,6 +8,40 @@ use crate::group::{Group, walk_both};
 use crate::simd::Isa;
 use crate::simd::block::Words;
 
+/// States that may own memory, kept in scratch memory. Those that are left after a panic are dropped.
+#[derive(Debug)]
+pub(super) struct OwnedStates<S>(*mut [Option<S>]);
+
+impl<S> OwnedStates<S> {
+    pub const NONE: Self = Self(std::ptr::slice_from_raw_parts_mut(
+        std::ptr::dangling_mut(),
+        0,
+    ));
+
+    /// # Safety
+    ///
+    /// `memory` must be aligned and large enough for `count` slots, and outlive them.
+    unsafe fn new(memory: *mut u8, count: usize) -> Self {
+        let first = memory.cast::<Option<S>>();
+        // SAFETY: The caller's promise.
+        (0..count).for_each(|slot| unsafe { first.add(slot).write(None) });
+        Self(std::ptr::slice_from_raw_parts_mut(first, count))
+    }
+
+    fn slots(&mut self) -> &mut [Option<S>] {
+        // SAFETY: `new` initialised them.
+        unsafe { &mut *self.0 }
+    }
+}
+
+impl<S> Drop for OwnedStates<S> {
+    #[inline]
+    fn drop(&mut self) {
+        // SAFETY: `new` initialised them, and they are not used again.
+        unsafe { self.0.drop_in_place() }
+    }
+}
+
 impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
     /// Gives every cell of the block its first state.
     #[inline(always)]
@@ -38,7 +72,17 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
                 },
             );
         } else {
-            let states = self.cells().map(|at| at.map(first_state)).collect();
+            let count = (self.rows.end - self.rows.start) * (self.columns.end - self.columns.start);
+            // SAFETY: The buffer has room for a block of optional states, and is aligned for them.
+            let mut states = unsafe {
+                OwnedStates::new(
+                    self.schedule.buffers.states.at(self.scratch).first,
+                    count as usize,
+                )
+            };
+            for (slot, at) in states.slots().iter_mut().zip(self.cells()) {
+                *slot = at.map(first_state);
+            }
             self.owned_states = states;
         }
     }
@@ -47,8 +91,11 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
     #[inline(always)]
     pub fn finish(&mut self, finish: impl Fn([i64; D], O::State) + Copy) {
         if !self.is_copy() {
-            for (state, at) in std::mem::take(&mut self.owned_states)
-                .into_iter()
+            let mut states = std::mem::replace(&mut self.owned_states, OwnedStates::NONE);
+            for (state, at) in states
+                .slots()
+                .iter_mut()
+                .map(Option::take)
                 .zip(self.cells())
             {
                 if let (Some(at), Some(state)) = (at, state) {
@@ -140,7 +187,7 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
             .clone()
             .flat_map(|row| run.columns.clone().map(move |column| (row, column)))
         {
-            let slot = &mut self.owned_states
+            let slot = &mut self.owned_states.slots()
                 [((row - self.rows.start) * width + column - self.columns.start) as usize];
             let at = columns.place(rows.place(self.at, row), column);
             *slot = slot.take().map(|state| {

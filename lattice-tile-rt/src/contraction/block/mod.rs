@@ -7,6 +7,7 @@ mod triangle;
 use std::marker::PhantomData;
 use std::ops::Range;
 
+use self::cells::OwnedStates;
 use super::runs::{Run, Runs};
 use super::{ContractionLoops, Operands, Schedule};
 use crate::guard::Guard;
@@ -34,7 +35,7 @@ pub struct Block<'a, L, O: Operands<D>, const D: usize> {
     column_values: Matrix,
     ahead: Ahead,
     /// The states, row by row, if they are not `Copy`. A state is absent while it is being updated.
-    owned_states: Vec<Option<O::State>>,
+    owned_states: OwnedStates<O::State>,
     loops: PhantomData<L>,
 }
 
@@ -73,7 +74,7 @@ impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D>
             row_values: in_place(&operands.rows().place, nest.row_strides),
             column_values: in_place(&operands.columns().place, nest.column_strides),
             ahead: Ahead::NOTHING,
-            owned_states: Vec::new(),
+            owned_states: OwnedStates::NONE,
             loops: PhantomData,
         }
     }
