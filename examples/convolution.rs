@@ -27,17 +27,10 @@ fn plain(signal: &[f32], taps: &[f32]) -> Vec<f32> {
 }
 
 fn main() {
-    let wave = |count: usize, rate: f32| {
-        (0..count)
-            .map(|x| (x as f32 * rate).sin())
-            .collect::<Vec<_>>()
-    };
+    let wave =
+        |count: usize, rate: f32| (0..count).map(|x| (x as f32 * rate).sin()).collect::<Vec<_>>();
     let (signal, taps) = (wave(200_000, 0.37), wave(255, 0.02));
     let out = convolution(&signal, &taps);
-    assert!(
-        out.iter()
-            .map(|x| x.to_bits())
-            .eq(plain(&signal, &taps).iter().map(|x| x.to_bits()))
-    );
+    assert!(out.iter().map(|x| x.to_bits()).eq(plain(&signal, &taps).iter().map(|x| x.to_bits())));
     println!("200000 samples, 255 taps: the same bits as the plain loop");
 }

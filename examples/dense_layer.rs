@@ -37,11 +37,8 @@ fn plain(x: &[f32], weights: &[f32], bias: &[f32], inputs: usize) -> Vec<f32> {
 }
 
 fn main() {
-    let wave = |count: usize, rate: f32| {
-        (0..count)
-            .map(|x| (x as f32 * rate).sin())
-            .collect::<Vec<_>>()
-    };
+    let wave =
+        |count: usize, rate: f32| (0..count).map(|x| (x as f32 * rate).sin()).collect::<Vec<_>>();
     let (x, weights, bias) = (wave(128 * 784, 0.37), wave(256 * 784, 1.91), wave(256, 0.5));
     let y = dense_layer(&x, &weights, &bias, 784);
     assert!(

@@ -35,17 +35,10 @@ fn plain(b: &[f64], c: &[f64], m: usize, n: usize) -> Vec<f64> {
 }
 
 fn main() {
-    let wave = |count: usize, rate: f64| {
-        (0..count)
-            .map(|x| (x as f64 * rate).sin())
-            .collect::<Vec<_>>()
-    };
+    let wave =
+        |count: usize, rate: f64| (0..count).map(|x| (x as f64 * rate).sin()).collect::<Vec<_>>();
     let (b, c) = (wave(16 * 16, 0.37), wave(64 * 64, 1.91));
     let a = kronecker(&b, &c, 16, 64);
-    assert!(
-        a.iter()
-            .map(|x| x.to_bits())
-            .eq(plain(&b, &c, 16, 64).iter().map(|x| x.to_bits()))
-    );
+    assert!(a.iter().map(|x| x.to_bits()).eq(plain(&b, &c, 16, 64).iter().map(|x| x.to_bits())));
     println!("16 x 16 by 64 x 64: the same bits as the plain loop");
 }

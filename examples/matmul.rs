@@ -30,9 +30,7 @@ fn matmul(a: &[f64], b: &[f64], c: &mut [f64], n: usize) {
 
 fn main() -> ExitCode {
     let default_size = if cfg!(debug_assertions) { 200 } else { 768 };
-    let size = std::env::args()
-        .nth(1)
-        .map_or(Some(default_size), |text| text.parse().ok());
+    let size = std::env::args().nth(1).map_or(Some(default_size), |text| text.parse().ok());
     let Some(n) = size.filter(|n| (1..=8192).contains(n)) else {
         eprintln!("usage: matmul [SIZE], with a size from 1 to 8192");
         return ExitCode::FAILURE;
@@ -41,11 +39,7 @@ fn main() -> ExitCode {
         // SAFETY: No other thread exists yet.
         unsafe { std::env::set_var("LATTICE_TILE_EXPLAIN", "1") };
     }
-    let matrix = |seed: f64| {
-        (0..n * n)
-            .map(|x| (x as f64 * seed).sin())
-            .collect::<Vec<_>>()
-    };
+    let matrix = |seed: f64| (0..n * n).map(|x| (x as f64 * seed).sin()).collect::<Vec<_>>();
     let (a, b) = (matrix(0.37), matrix(1.91));
     let time = |product: fn(&[f64], &[f64], &mut [f64], usize)| {
         let mut c = vec![1.0; n * n];
@@ -67,11 +61,7 @@ fn main() -> ExitCode {
         rate(tiled_time),
         rate(tiled_time) / rate(plain_time)
     );
-    if plain_result
-        .iter()
-        .map(|x| x.to_bits())
-        .eq(tiled_result.iter().map(|x| x.to_bits()))
-    {
+    if plain_result.iter().map(|x| x.to_bits()).eq(tiled_result.iter().map(|x| x.to_bits())) {
         println!("the results are the same, bit for bit");
         ExitCode::SUCCESS
     } else {

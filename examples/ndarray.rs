@@ -39,10 +39,6 @@ fn main() {
     let (a, b) = (wave(0.37), wave(1.91));
     let (a, b) = (a.t(), b.slice(s![..;-1, ..]));
     let c = product(a, b);
-    assert!(
-        c.iter()
-            .map(|x| x.to_bits())
-            .eq(plain(a, b).iter().map(|x| x.to_bits()))
-    );
+    assert!(c.iter().map(|x| x.to_bits()).eq(plain(a, b).iter().map(|x| x.to_bits())));
     println!("200 x 300 x 200: the same bits as the plain loop");
 }

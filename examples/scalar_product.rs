@@ -23,11 +23,8 @@ fn plain(b: &[f64], c: &[f64]) -> f64 {
 }
 
 fn main() {
-    let wave = |count: usize, rate: f64| {
-        (0..count)
-            .map(|x| (x as f64 * rate).sin())
-            .collect::<Vec<_>>()
-    };
+    let wave =
+        |count: usize, rate: f64| (0..count).map(|x| (x as f64 * rate).sin()).collect::<Vec<_>>();
     let (b, c) = (wave(1_000_000, 0.37), wave(1_000_000, 1.91));
     let (regrouped, in_order) = (scalar_product(&b, &c), plain(&b, &c));
     assert!((regrouped - in_order).abs() < 1e-9);

@@ -47,11 +47,7 @@ fn main() {
         edges[from * n + from] = 0.0;
     }
     let d = shortest_paths(edges.clone(), n);
-    assert!(
-        d.iter()
-            .map(|x| x.to_bits())
-            .eq(plain(edges, n).iter().map(|x| x.to_bits()))
-    );
+    assert!(d.iter().map(|x| x.to_bits()).eq(plain(edges, n).iter().map(|x| x.to_bits())));
     println!("{n} nodes: the same bits as the plain loop");
     println!("from the first to the last: {}", d[n - 1]);
 }

@@ -27,17 +27,12 @@ fn plain(src: &[f32], rows: usize, columns: usize) -> Vec<f32> {
 }
 
 fn main() {
-    let wave = |count: usize, rate: f32| {
-        (0..count)
-            .map(|x| (x as f32 * rate).sin())
-            .collect::<Vec<_>>()
-    };
+    let wave =
+        |count: usize, rate: f32| (0..count).map(|x| (x as f32 * rate).sin()).collect::<Vec<_>>();
     let src = wave(2048 * 1024, 0.37);
     let dst = transpose(&src, 2048, 1024);
     assert!(
-        dst.iter()
-            .map(|x| x.to_bits())
-            .eq(plain(&src, 2048, 1024).iter().map(|x| x.to_bits()))
+        dst.iter().map(|x| x.to_bits()).eq(plain(&src, 2048, 1024).iter().map(|x| x.to_bits()))
     );
     println!("2048 x 1024: the same bits as the plain loop");
 }

@@ -103,30 +103,20 @@ fn backward_ranges_return_quietly() {
 fn single_reductions_keep_their_order_unless_told() {
     let (b, c) = (values(1, 100_000), values(2, 100_000));
     same!(Path::Plain("reassociate"), (), [automatic], |twin| {
-        (
-            twin::scalar_product(&b, &c),
-            after(vec![0.5], |out| twin::reversed_product(&b, &c, out)),
-        )
+        (twin::scalar_product(&b, &c), after(vec![0.5], |out| twin::reversed_product(&b, &c, out)))
     });
 }
 
 #[test]
 fn regrouped_sums_are_exact_where_every_order_is() {
     for n in [1, 2, 63, 64, 65, 1000, 4097, 300_001] {
-        let whole = |seed| {
-            values(seed, n)
-                .into_iter()
-                .map(|x: i8| f64::from(x))
-                .collect::<Vec<_>>()
-        };
+        let whole =
+            |seed| values(seed, n).into_iter().map(|x: i8| f64::from(x)).collect::<Vec<_>>();
         let (b, c) = (whole(1), whole(2));
-        same!(Path::Reduction, n, [in_place], |twin| twin::scalar_product(
-            &b, &c
-        ));
-        same!(Path::Reduction, n, [in_place], |twin| after(
-            vec![0.5],
-            |out| twin::reversed_product(&b, &c, out)
-        ));
+        same!(Path::Reduction, n, [in_place], |twin| twin::scalar_product(&b, &c));
+        same!(Path::Reduction, n, [in_place], |twin| after(vec![0.5], |out| {
+            twin::reversed_product(&b, &c, out)
+        }));
     }
 }
 
@@ -148,12 +138,7 @@ fn regrouped_sums_have_the_same_bits_on_any_thread_count() {
 #[test]
 fn regrouped_sums_have_the_same_bits_on_any_instruction_set() {
     let [widest, others @ ..] = ["avx512", "avx2", "baseline"].map(|cap| {
-        common::rerun(
-            "LATTICE_TILE_SIMD",
-            cap,
-            &["on_any_thread_count", "--nocapture"],
-        )
-        .stderr
+        common::rerun("LATTICE_TILE_SIMD", cap, &["on_any_thread_count", "--nocapture"]).stderr
     });
     assert!(!widest.is_empty() && others.iter().all(|sum| *sum == widest));
 }

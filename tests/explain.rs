@@ -95,53 +95,31 @@ fn unused(name: &str) -> PathBuf {
 #[test]
 fn json_has_the_predictions_once_for_each_plan() {
     let stderr = stderr_with("json", &unused("json"));
-    let reports: Vec<Value> = stderr
-        .lines()
-        .map(|line| serde_json::from_str(line).unwrap())
-        .collect();
-    let [product, small, blur, transpose, dot, sum] = &reports[..] else {
-        panic!("{stderr}")
-    };
+    let reports: Vec<Value> =
+        stderr.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let [product, small, blur, transpose, dot, sum] = &reports[..] else { panic!("{stderr}") };
     let number = |value: &Value| value.as_f64().unwrap();
     let names = |report: &Value| -> Value {
         let operands = report["operands"].as_array().unwrap();
-        operands
-            .iter()
-            .map(|operand| operand["name"].clone())
-            .collect()
+        operands.iter().map(|operand| operand["name"].clone()).collect()
     };
     let is_near = |value: &Value, expected: f64| (number(value) / expected - 1.0).abs() < 0.1;
 
     // As written, a column of `b` falls in two sets, and every read of it misses.
     assert_eq!(names(product), json!(["b", "a", "c"]));
     assert_eq!(product["operands"][0]["plain_ways"], 128);
-    assert!(is_near(
-        &product["operands"][0]["plain_misses"],
-        24.0 * 256.0 * 256.0
-    ));
+    assert!(is_near(&product["operands"][0]["plain_misses"], 24.0 * 256.0 * 256.0));
     assert!(10.0 * number(&product["misses"]) < number(&product["plain_misses"]));
 
-    assert_eq!(
-        (&small["path"], &small["misses"]),
-        (&json!("plain"), &Value::Null)
-    );
+    assert_eq!((&small["path"], &small["misses"]), (&json!("plain"), &Value::Null));
 
     // Three rows fit the cache, so the three reads of `image` load each line once.
     assert_eq!(names(blur), json!(["blurred", "image"]));
-    assert!(
-        is_near(&blur["operands"][1]["plain_misses"], 200.0 * 200.0 / 8.0),
-        "{blur}"
-    );
+    assert!(is_near(&blur["operands"][1]["plain_misses"], 200.0 * 200.0 / 8.0), "{blur}");
 
     // As written, it is the writes that cross the rows.
-    assert_eq!(
-        (names(transpose), &transpose["policy"]),
-        (json!(["from", "to"]), &json!("plru"))
-    );
-    assert!(
-        is_near(&transpose["operands"][1]["plain_misses"], 512.0 * 512.0),
-        "{transpose}"
-    );
+    assert_eq!((names(transpose), &transpose["policy"]), (json!(["from", "to"]), &json!("plru")));
+    assert!(is_near(&transpose["operands"][1]["plain_misses"], 512.0 * 512.0), "{transpose}");
     assert!(number(&transpose["search"]["candidates"]) > 1.0);
 
     assert!(is_near(&dot["misses"], 2.0 * 512.0 * 512.0 / 16.0), "{dot}");
@@ -149,10 +127,7 @@ fn json_has_the_predictions_once_for_each_plan() {
     // A column overflows four sets. With padding it fits, and each line is loaded about once.
     let advice = &sum["padding_advice"][0];
     assert_eq!([&advice["from"], &advice["to"]], [256, 272], "{sum}");
-    assert!(
-        10.0 * number(&advice["misses"]) < number(&sum["misses"]),
-        "{sum}"
-    );
+    assert!(10.0 * number(&advice["misses"]) < number(&sum["misses"]), "{sum}");
 }
 
 #[test]
@@ -180,20 +155,14 @@ fn html_without_its_feature_says_how_to_get_it() {
 fn html_writes_a_page_for_each_plan_and_says_where() {
     let folder = unused("pages");
     let stderr = stderr_with("html", &folder.join("new"));
-    let files: Vec<_> = stderr
-        .lines()
-        .filter_map(|line| line.strip_prefix("  page     "))
-        .collect();
+    let files: Vec<_> =
+        stderr.lines().filter_map(|line| line.strip_prefix("  page     ")).collect();
     assert_eq!(files.len(), 5, "{stderr}");
     for file in files {
         let page = std::fs::read_to_string(file).unwrap();
         assert!(Path::new(file).starts_with(&folder));
         assert_eq!(page.matches("<figure>").count(), 3);
-        assert!(
-            !["http", "<script", "NaN"]
-                .iter()
-                .any(|text| page.contains(text))
-        );
+        assert!(!["http", "<script", "NaN"].iter().any(|text| page.contains(text)));
     }
     std::fs::remove_dir_all(folder).unwrap();
 }
@@ -213,10 +182,7 @@ fn a_page_escapes_source_text() {
     use lattice_tile_core::{cache::Hierarchy, explain::Explanation, plan};
 
     let name = r#"tables["<b>&'"]"#;
-    let source = Source {
-        mentions: &[Mention::dense(name, 0)],
-        order: [0, 1, 2],
-    };
+    let source = Source { mentions: &[Mention::dense(name, 0)], order: [0, 1, 2] };
     let planner = plan::Planner {
         options: &plan::Options::DEFAULT,
         machine: &Hierarchy::DEFAULT,

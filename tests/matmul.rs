@@ -1,11 +1,7 @@
 //! The matrix product, bit for bit: every loop order, layout and option, at sizes around every
 //! block size, on each instruction set and on several threads.
 
-#![allow(
-    clippy::needless_range_loop,
-    clippy::ptr_arg,
-    reason = "plain loops are the subject"
-)]
+#![allow(clippy::needless_range_loop, clippy::ptr_arg, reason = "plain loops are the subject")]
 
 #[macro_use]
 mod common;
@@ -79,15 +75,10 @@ fn compare<T: Random + From<f32> + Debug>(
 
 /// Each size around a block size with arbitrary other sizes, padded or not.
 fn shapes() -> Vec<Sizes> {
-    let rows = [
-        1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 12, 13, 15, 16, 17, 23, 24, 25, 47, 97,
-    ];
-    let columns = [
-        1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 24, 31, 32, 33, 48, 63, 64, 65, 127, 128, 129,
-    ];
-    let steps = [
-        1, 2, 3, 4, 5, 7, 8, 9, 31, 64, 111, 112, 113, 223, 224, 225, 257,
-    ];
+    let rows = [1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 12, 13, 15, 16, 17, 23, 24, 25, 47, 97];
+    let columns =
+        [1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 24, 31, 32, 33, 48, 63, 64, 65, 127, 128, 129];
+    let steps = [1, 2, 3, 4, 5, 7, 8, 9, 31, 64, 111, 112, 113, 223, 224, 225, 257];
     let (mut rng, mut shapes) = (fastrand::Rng::with_seed(7), Vec::new());
     for (axis, sizes) in [&rows[..], &columns, &steps].into_iter().enumerate() {
         for &size in sizes {
@@ -113,14 +104,8 @@ fn sizes_around_every_block_size() {
             compare(plain_f64, in_place_f64, sizes, Path::Contraction),
             compare(plain_f32, in_place_f32, sizes, Path::Contraction),
         ];
-        assert!(
-            packed.iter().all(|run| run.plan("packed") == true),
-            "{sizes:?}"
-        );
-        assert!(
-            in_place.iter().all(|run| run.plan("packed") == false),
-            "{sizes:?}"
-        );
+        assert!(packed.iter().all(|run| run.plan("packed") == true), "{sizes:?}");
+        assert!(in_place.iter().all(|run| run.plan("packed") == false), "{sizes:?}");
         compare(plain_f64, automatic, sizes, Path::Either);
     }
 }
@@ -129,11 +114,7 @@ fn sizes_around_every_block_size() {
 fn one_two_and_seven_threads() {
     for threads in [1, 2, 7] {
         on_threads(threads, || {
-            for sizes in [
-                dense(257, 263, 251),
-                dense(3, 2503, 2111),
-                dense(4099, 9, 449),
-            ] {
+            for sizes in [dense(257, 263, 251), dense(3, 2503, 2111), dense(4099, 9, 449)] {
                 let runs = [
                     compare(plain_f64, automatic, sizes, Path::Contraction),
                     compare(plain_f64, packed_f64, sizes, Path::Contraction),
@@ -180,21 +161,15 @@ fn odd_geometries_hold_their_points() {
 fn lattice_points_in_tile(run: &Outcome) -> i64 {
     let [u, v]: [[i64; 2]; 2] = serde_json::from_value(run.plan("edges").clone()).unwrap();
     let strides: [i64; 2] = serde_json::from_value(run.plan("strides").clone()).unwrap();
-    let (period, area) = (
-        run.plan("period").as_i64().unwrap(),
-        u[0] * v[1] - u[1] * v[0],
-    );
+    let (period, area) = (run.plan("period").as_i64().unwrap(), u[0] * v[1] - u[1] * v[0]);
     let span = |c: usize| u[c].min(0) + v[c].min(0)..=u[c].max(0) + v[c].max(0);
     let inside = |x: i64, y: i64| {
         let coordinates = [x * v[1] - y * v[0], y * u[0] - x * u[1]];
-        coordinates
-            .iter()
-            .all(|h| (0..area.abs()).contains(&(h * area.signum())))
+        coordinates.iter().all(|h| (0..area.abs()).contains(&(h * area.signum())))
     };
     let cells = span(0).flat_map(|x| span(1).map(move |y| (x, y)));
-    cells
-        .filter(|&(x, y)| inside(x, y) && (x * strides[0] + y * strides[1]) % period == 0)
-        .count() as i64
+    cells.filter(|&(x, y)| inside(x, y) && (x * strides[0] + y * strides[1]) % period == 0).count()
+        as i64
 }
 
 #[test]
@@ -217,13 +192,7 @@ fn fma_gives_the_bits_of_mul_add_on_both_paths() {
 
 #[test]
 fn empty_ranges_do_nothing() {
-    for [m, n, k] in [
-        [0, 9, 9],
-        [9, 0, 9],
-        [9, 9, 0],
-        [0, 0, 0],
-        [0, usize::MAX, usize::MAX],
-    ] {
+    for [m, n, k] in [[0, 9, 9], [9, 0, 9], [9, 9, 0], [0, 0, 0], [0, usize::MAX, usize::MAX]] {
         let run = observe(|| packed_f64(&[], &[], &mut [], dense(m, n, k)));
         run.assert_matches(&observe(|| ()), Path::Plain(""), [m, n, k]);
     }
@@ -233,21 +202,11 @@ fn empty_ranges_do_nothing() {
 fn overlapping_rows_give_the_plain_result() {
     for product in [automatic, packed_f64, in_place_f64] {
         for ldc in [0, 1, 39] {
-            compare(
-                plain_f64,
-                product,
-                [[40, 40, 40], [40, 40, ldc]],
-                Path::Plain("overlap"),
-            );
+            compare(plain_f64, product, [[40, 40, 40], [40, 40, ldc]], Path::Plain("overlap"));
         }
         // Rows that are only read may overlap.
         for ld in [0, 1, 39] {
-            compare(
-                plain_f64,
-                product,
-                [[40, 40, 40], [ld, ld, 40]],
-                Path::Contraction,
-            );
+            compare(plain_f64, product, [[40, 40, 40], [ld, ld, 40]], Path::Contraction);
         }
     }
 }
@@ -255,21 +214,13 @@ fn overlapping_rows_give_the_plain_result() {
 #[test]
 fn short_buffers_panic_where_the_plain_loop_does() {
     let huge = [[40, 40, 40], [40, usize::MAX / 8, 40]];
-    for (short, sizes) in [
-        (0, dense(40, 40, 40)),
-        (1, dense(40, 40, 40)),
-        (2, dense(40, 40, 40)),
-        (3, huge),
-    ] {
+    for (short, sizes) in
+        [(0, dense(40, 40, 40)), (1, dense(40, 40, 40)), (2, dense(40, 40, 40)), (3, huge)]
+    {
         let [plain, tiled] = [plain_f64, automatic].map(|product| {
             let [a, b, mut c] =
                 [0, 1, 2].map(|operand| values(operand, 1600 - usize::from(operand == short)));
-            observe(|| {
-                (
-                    panic_of(|| product(&a, &b, &mut c, sizes)).expect("it panics"),
-                    c,
-                )
-            })
+            observe(|| (panic_of(|| product(&a, &b, &mut c, sizes)).expect("it panics"), c))
         });
         tiled.assert_matches(&plain, Path::Plain(""), short);
     }
@@ -325,23 +276,17 @@ orders!(#[lattice_tile(ways = 8, points = 7)] mod tiled);
 
 #[test]
 fn six_loop_orders_with_transposed_operands() {
-    for [[m, n, k], _] in shapes()
-        .into_iter()
-        .step_by(2)
-        .chain([dense(150, 260, 230)])
-    {
+    for [[m, n, k], _] in shapes().into_iter().step_by(2).chain([dense(150, 260, 230)]) {
         let (a, b) = (values(1, m * k), values(2, k * n));
         for order in 0..6 {
             same!(Path::Contraction, (order, m, n, k), [tiled], |twin| {
                 let mut c = values(3, m * n);
-                [
-                    twin::ijk,
-                    twin::ikj,
-                    twin::jik,
-                    twin::jki,
-                    twin::kij,
-                    twin::kji,
-                ][order](&a, &b, &mut c, [m, n, k]);
+                [twin::ijk, twin::ikj, twin::jik, twin::jki, twin::kij, twin::kji][order](
+                    &a,
+                    &b,
+                    &mut c,
+                    [m, n, k],
+                );
                 c
             });
         }
@@ -387,23 +332,12 @@ fn explain_prints_each_plan_once() {
     assert_eq!(stderr("0"), "");
 
     let text = stderr("1");
-    assert_eq!(
-        text.matches("lattice-tile: `automatic`").count(),
-        2,
-        "{text}"
-    );
-    assert!(
-        text.contains("7 lattice points") && text.contains("plain, because"),
-        "{text}"
-    );
+    assert_eq!(text.matches("lattice-tile: `automatic`").count(), 2, "{text}");
+    assert!(text.contains("7 lattice points") && text.contains("plain, because"), "{text}");
 
-    let json: Vec<serde_json::Value> = stderr("json")
-        .lines()
-        .map(|line| line.parse().unwrap())
-        .collect();
-    let [tiled, plain] = &json[..] else {
-        panic!("{json:?}")
-    };
+    let json: Vec<serde_json::Value> =
+        stderr("json").lines().map(|line| line.parse().unwrap()).collect();
+    let [tiled, plain] = &json[..] else { panic!("{json:?}") };
     assert_eq!(
         [&tiled["function"], &tiled["path"], &tiled["operand"]],
         ["automatic", "tiled", "b"]

@@ -18,11 +18,7 @@ struct Square(Vec<u32>);
 #[track_caller]
 fn check(function: &str, transpose: impl FnOnce(&Square) -> Vec<u32>) -> Outcome {
     let square = Square(values(1, N * N));
-    let expected = observe(|| {
-        (0..N * N)
-            .map(|x| square.0[x % N * N + x / N])
-            .collect::<Vec<_>>()
-    });
+    let expected = observe(|| (0..N * N).map(|x| square.0[x % N * N + x / N]).collect::<Vec<_>>());
     let outcome = observe(|| transpose(&square));
     outcome.assert_matches(&expected, Path::Sweep, function);
     assert_eq!(outcome.plan("function"), function);
@@ -119,9 +115,7 @@ fn on_a_method() {
 
 #[test]
 fn on_an_impl_whose_method_overrides_an_option() {
-    let run = check("overriding", |square| {
-        Square(vec![0; N * N]).overriding(&square.0)
-    });
+    let run = check("overriding", |square| Square(vec![0; N * N]).overriding(&square.0));
     assert_eq!([run.plan("ways"), run.plan("points")], [4, 2]);
 }
 
@@ -198,11 +192,6 @@ fn fma_also_fuses_loops_that_stay_as_written() {
 
     let (a, order) = (values::<f64>(1, 1000), values::<usize>(2, 1000));
     let mut bins = [0.0; 32];
-    a.iter()
-        .zip(&order)
-        .for_each(|(x, &bin)| bins[bin] += x * 2.0);
-    assert_eq!(
-        sums(&a, &order),
-        (a.iter().fold(0.0, |total, x| x.mul_add(*x, total)), bins)
-    );
+    a.iter().zip(&order).for_each(|(x, &bin)| bins[bin] += x * 2.0);
+    assert_eq!(sums(&a, &order), (a.iter().fold(0.0, |total, x| x.mul_add(*x, total)), bins));
 }

@@ -28,14 +28,8 @@ macro_rules! at_all_sizes {
             let [automatic, in_place] =
                 same!(Path::Either, sizes, [automatic, in_place], |$twin| $call);
             let least = sizes.into_iter().min().unwrap();
-            assert!(
-                least == 0 || in_place.plan("structure") == "contraction",
-                "{sizes:?}"
-            );
-            assert!(
-                least < 30 || automatic.plan("structure") == "contraction",
-                "{sizes:?}"
-            );
+            assert!(least == 0 || in_place.plan("structure") == "contraction", "{sizes:?}");
+            assert!(least < 30 || automatic.plan("structure") == "contraction", "{sizes:?}");
         };
         [
             [1, 1, 1],
@@ -95,11 +89,7 @@ fn sums_of_negative_zeros_keep_their_sign() {
         let (mut c, mut sums) = (vec![-0.0; 1600], vec![1.0; 1600]);
         twin::flat(&[-0.0; 1600], &[1.0; 1600], &mut c, 40, 40, 40);
         twin::iterator_sum(&[-0.0; 1600], &[1.0; 1600], &mut sums, 40, 40, 40);
-        (
-            c,
-            sums,
-            twin::fresh_output(&[-0.0; 1600], &[1.0; 1600], 40, 40, 40),
-        )
+        (c, sums, twin::fresh_output(&[-0.0; 1600], &[1.0; 1600], 40, 40, 40))
     });
 }
 
@@ -136,21 +126,16 @@ fn min_plus() {
 fn nested_vecs() {
     at_all_sizes!(|twin, m, k, n| {
         let mut c = rows(3, m, n);
-        (
-            panic_of(|| twin::nested_vecs(&rows(1, m, k), &rows(2, k, n), &mut c)),
-            c,
-        )
+        (panic_of(|| twin::nested_vecs(&rows(1, m, k), &rows(2, k, n), &mut c)), c)
     });
 }
 
 #[test]
 fn ragged_rows_behave_as_in_the_plain_loop() {
     for operand in 0..3 {
-        for (length, path) in [
-            (45, Path::Contraction),
-            (39, Path::Plain("bounds")),
-            (0, Path::Plain("bounds")),
-        ] {
+        for (length, path) in
+            [(45, Path::Contraction), (39, Path::Plain("bounds")), (0, Path::Plain("bounds"))]
+        {
             same!(path, (operand, length), [automatic, in_place], |twin| {
                 let mut operands = [1, 2, 3].map(|seed| rows(seed, 40, 40));
                 operands[operand][17].resize(length, 1);
@@ -175,10 +160,7 @@ fn an_overflow_in_the_body_reaches_the_caller() {
     a[150][150] = u64::MAX;
     let expected = panic_of(|| plain::modular(&a, &a, 200));
     assert!(expected.is_some());
-    assert_eq!(
-        on_threads(3, || panic_of(|| automatic::modular(&a, &a, 200))),
-        expected
-    );
+    assert_eq!(on_threads(3, || panic_of(|| automatic::modular(&a, &a, 200))), expected);
 }
 
 #[test]
@@ -204,14 +186,8 @@ fn const_generic() {
 #[test]
 fn method() {
     at_all_sizes!(|twin, m, k, n| {
-        let grid = |seed, rows, cols| twin::Grid {
-            rows,
-            cols,
-            cells: awkward(seed, rows * cols),
-        };
-        grid(1, m, k)
-            .method(&grid(2, k, n))
-            .map(|product| product.cells)
+        let grid = |seed, rows, cols| twin::Grid { rows, cols, cells: awkward(seed, rows * cols) };
+        grid(1, m, k).method(&grid(2, k, n)).map(|product| product.cells)
     });
 }
 
@@ -244,10 +220,7 @@ impl Mul for Block {
 
     fn mul(self, other: Self) -> Self {
         let ([a, b, c, d], [e, f, g, h]) = (self.0, other.0);
-        Self(
-            [a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h],
-            PhantomData,
-        )
+        Self([a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h], PhantomData)
     }
 }
 
@@ -258,11 +231,8 @@ where
     at_all_sizes!(|twin, n, _, _| twin::generic::<T>(&values(1, n * n), &values(2, n * n), n));
     for [m, k, n] in [[33, 40, 35], [70, 113, 9]] {
         same!(Path::Contraction, [m, k, n], [automatic], |twin| {
-            let grid = |seed, rows, cols| twin::Grid::<T> {
-                rows,
-                cols,
-                cells: values(seed, rows * cols),
-            };
+            let grid =
+                |seed, rows, cols| twin::Grid::<T> { rows, cols, cells: values(seed, rows * cols) };
             let mut c = grid(3, m, n);
             twin::own_index(&grid(1, m, k), &grid(2, k, n), &mut c);
             c.cells
@@ -281,9 +251,8 @@ fn generic_elements() {
 fn a_missing_bound_means_one_thread() {
     on_threads(2, || {
         let (n, a) = (200, values::<f64>(1, 40_000));
-        let [unbounded] = same!(Path::Contraction, (), [automatic], |twin| twin::generic(
-            &a, &a, n
-        ));
+        let [unbounded] =
+            same!(Path::Contraction, (), [automatic], |twin| twin::generic(&a, &a, n));
         assert_eq!(unbounded.plan("threads"), 1);
         let [concrete] = same!(Path::Contraction, (), [automatic], |twin| twin::flat(
             &a,
@@ -354,10 +323,7 @@ fn elements_that_are_only_clone() {
         })
     });
     tiled.assert_matches(&plain, Path::Contraction, ());
-    assert!(
-        words.iter().all(|word| Rc::strong_count(&word.0) == 1),
-        "a clone leaked"
-    );
+    assert!(words.iter().all(|word| Rc::strong_count(&word.0) == 1), "a clone leaked");
 }
 
 test_each_instruction_set!("literal_arrays");

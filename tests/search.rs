@@ -76,12 +76,8 @@ type Nest = fn(&[f64], &[f64], &mut [f64], usize, usize);
 /// The bits of the result, and the reports.
 fn run(nest: Nest, m: usize, n: usize) -> (Vec<u64>, Vec<Value>) {
     let cells = 0..m.max(n) * n;
-    let [a, b, mut c] = [0.37, 1.91, 2.3].map(|seed| {
-        cells
-            .clone()
-            .map(|x| (x as f64 * seed).sin())
-            .collect::<Vec<_>>()
-    });
+    let [a, b, mut c] = [0.37, 1.91, 2.3]
+        .map(|seed| cells.clone().map(|x| (x as f64 * seed).sin()).collect::<Vec<_>>());
     let ((), lines) = capture(|| nest(&a, &b, &mut c, m, n));
     let reports = lines.iter().map(|line| serde_json::from_str(line).unwrap());
     (c.into_iter().map(f64::to_bits).collect(), reports.collect())
@@ -94,36 +90,17 @@ fn check(plain: Nest, tiled: Nest, m: usize, n: usize) -> Value {
     let report = reports.pop().unwrap();
     assert_eq!(report["path"], "tiled", "{report}");
     let pair = |value: &Value| [0, 1].map(|i| value[i].as_i64().unwrap());
-    let ([u, v], strides) = (
-        [0, 1].map(|i| pair(&report["edges"][i])),
-        pair(&report["strides"]),
-    );
+    let ([u, v], strides) = ([0, 1].map(|i| pair(&report["edges"][i])), pair(&report["strides"]));
     let period = report["period"].as_i64().unwrap();
     for edge in [u, v] {
-        assert_eq!(
-            (edge[0] * strides[0] + edge[1] * strides[1]) % period,
-            0,
-            "{report}"
-        );
+        assert_eq!((edge[0] * strides[0] + edge[1] * strides[1]) % period, 0, "{report}");
     }
-    assert_eq!(
-        (u[0] * v[1] - u[1] * v[0]).abs() / period,
-        report["points"],
-        "{report}"
-    );
+    assert_eq!((u[0] * v[1] - u[1] * v[0]).abs() / period, report["points"], "{report}");
     report
 }
 
-const SHAPES: [[usize; 2]; 8] = [
-    [1, 1],
-    [3, 5],
-    [7, 130],
-    [40, 97],
-    [64, 128],
-    [33, 200],
-    [130, 192],
-    [200, 256],
-];
+const SHAPES: [[usize; 2]; 8] =
+    [[1, 1], [3, 5], [7, 130], [40, 97], [64, 128], [33, 200], [130, 192], [200, 256]];
 
 #[test]
 fn searched_contractions_keep_their_bits() {
@@ -157,25 +134,15 @@ fn a_searched_reduction_rounds_as_the_default_does() {
 #[test]
 fn an_assumed_shape_runs_the_tile_that_was_found_during_expansion() {
     let options = Options {
-        geometry: Geometry {
-            ways: Some(8),
-            ..Geometry::default()
-        },
+        geometry: Geometry { ways: Some(8), ..Geometry::default() },
         points: Points::Search,
         pack: Pack::Always,
         ..Options::DEFAULT
     };
-    let planner = Planner {
-        options: &options,
-        machine: &Hierarchy::DEFAULT,
-        chosen: &[],
-    };
+    let planner = Planner { options: &options, machine: &Hierarchy::DEFAULT, chosen: &[] };
     let call = Contraction::dense([200, 256, 256], Element::of::<f64>()).into();
     let found = planner.search(&Workload::new(call, &Source::MATMUL, Registers::AVX512).unwrap());
-    assert_eq!(
-        check(matmul, assumed, 200, 256)["edges"],
-        json!(found.edges)
-    );
+    assert_eq!(check(matmul, assumed, 200, 256)["edges"], json!(found.edges));
     // Any other shape has a search of its own.
     let [ahead, at_the_call] = [assumed, packed].map(|nest| check(matmul, nest, 24, 256));
     assert_eq!(ahead["edges"], at_the_call["edges"]);

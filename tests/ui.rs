@@ -10,9 +10,7 @@ fn messages() {
 #[test]
 fn each_refusal_and_bad_option_is_one_error() {
     for folder in ["tests/ui/refusals", "tests/ui/options"] {
-        let paths = fs::read_dir(folder)
-            .unwrap()
-            .map(|entry| entry.unwrap().path());
+        let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
         for path in paths.filter(|path| path.extension().is_some_and(|end| end == "rs")) {
             let stderr = fs::read_to_string(path.with_extension("stderr")).unwrap();
             let diagnostics = stderr

@@ -119,18 +119,14 @@ impl Options {
                     Some(pair) => pair,
                     None => (arg.as_str(), args.next().map_or("", String::as_str)),
                 };
-                options
-                    .set(flag, value)
-                    .map_err(|error| format!("{flag}: {error}"))?;
+                options.set(flag, value).map_err(|error| format!("{flag}: {error}"))?;
             }
         }
         if options.suites.is_empty() {
             let all = SUITES.iter().map(|suite| suite.1);
             options.suites = all.filter(|&suite| suite != Suite::Build).collect();
             if !options.nests.given().is_empty() {
-                options
-                    .suites
-                    .retain(|suite| !matches!(suite, Suite::Gemm | Suite::Compilers));
+                options.suites.retain(|suite| !matches!(suite, Suite::Gemm | Suite::Compilers));
             }
         }
         Ok(options)
@@ -139,25 +135,23 @@ impl Options {
     fn set(&mut self, flag: &str, value: &str) -> Result<()> {
         match flag {
             "--shape" => self.shapes.add(value, str::parse)?,
-            "--type" => self
-                .types
-                .add(value, |item| choose(item, TYPES, |name| name))?,
-            "--threads" => self
-                .threads
-                .add(value, |item| choose(item, &[1, THREADS], |count| count))?,
-            "--layout" => self
-                .layouts
-                .add(value, |item| choose(item, Layout::ALL, Layout::name))?,
-            "--align" => self.placements.add(value, |item| {
-                choose(item, Placement::CHOICES, Placement::name)
-            })?,
+            "--type" => self.types.add(value, |item| choose(item, TYPES, |name| name))?,
+            "--threads" => {
+                self.threads.add(value, |item| choose(item, &[1, THREADS], |count| count))?
+            }
+            "--layout" => {
+                self.layouts.add(value, |item| choose(item, Layout::ALL, Layout::name))?
+            }
+            "--align" => self
+                .placements
+                .add(value, |item| choose(item, Placement::CHOICES, Placement::name))?,
             #[cfg(any(feature = "affine", feature = "spellings"))]
-            "--nest" => self.nests.add(value, |item| {
-                choose(item, &crate::nests::names(), |name| name)
-            })?,
-            "--contender" => self
-                .contenders
-                .add(value, |item| choose(item, CONTENDERS, |name| name))?,
+            "--nest" => {
+                self.nests.add(value, |item| choose(item, &crate::nests::names(), |name| name))?
+            }
+            "--contender" => {
+                self.contenders.add(value, |item| choose(item, CONTENDERS, |name| name))?
+            }
             "--rounds" => self.rounds = Some(positive(value)?),
             "--plot" if value.is_empty() => return Err("expected a file name".into()),
             "--plot" => self.plot = Some(value.into()),
@@ -168,10 +162,7 @@ impl Options {
 
     /// The thread counts to measure, in rising order.
     pub fn thread_counts(&self) -> Vec<usize> {
-        [1, THREADS]
-            .into_iter()
-            .filter(|&count| self.threads.allows(count))
-            .collect()
+        [1, THREADS].into_iter().filter(|&count| self.threads.allows(count)).collect()
     }
 }
 
@@ -183,10 +174,7 @@ pub fn positive(text: &str) -> Result<usize> {
 }
 
 fn choose<T: Copy, N: ToString>(text: &str, choices: &[T], name: impl Fn(T) -> N) -> Result<T> {
-    let names: Vec<String> = choices
-        .iter()
-        .map(|&choice| name(choice).to_string())
-        .collect();
+    let names: Vec<String> = choices.iter().map(|&choice| name(choice).to_string()).collect();
     match names.iter().position(|name| name == text) {
         Some(at) => Ok(choices[at]),
         None => Err(format!("expected one of {}, found `{text}`", names.join(", ")).into()),
@@ -198,34 +186,19 @@ mod tests {
     use super::*;
 
     fn parse(line: &str) -> Result<Options> {
-        Options::parse(
-            &line
-                .split_whitespace()
-                .map(String::from)
-                .collect::<Vec<_>>(),
-        )
+        Options::parse(&line.split_whitespace().map(String::from).collect::<Vec<_>>())
     }
 
     #[test]
     fn lists_and_repeats_add_up() {
         let options = parse("gemm --shape 8,3x4x5 --shape=8 --threads 2").unwrap();
-        assert_eq!(
-            options.shapes.given(),
-            [Shape::cube(8), Shape { m: 3, n: 4, k: 5 }]
-        );
+        assert_eq!(options.shapes.given(), [Shape::cube(8), Shape { m: 3, n: 4, k: 5 }]);
         assert_eq!(options.thread_counts(), [2]);
     }
 
     #[test]
     fn bad_arguments_are_refused() {
-        for line in [
-            "gem",
-            "--shape 3x4",
-            "--shape 0",
-            "--type",
-            "--threads 3",
-            "--fast",
-        ] {
+        for line in ["gem", "--shape 3x4", "--shape 0", "--type", "--threads 3", "--fast"] {
             assert!(parse(line).is_err(), "{line}");
         }
     }

@@ -53,20 +53,14 @@ fn run(options: &Options, args: &[String]) -> Result<()> {
     if cfg!(debug_assertions) {
         return Err("a debug build measures nothing of use; pass --release to cargo".into());
     }
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(THREADS)
-        .build_global()?;
+    rayon::ThreadPoolBuilder::new().num_threads(THREADS).build_global()?;
 
     report::progress("starting");
     println!("# lattice-tile benchmark\n");
     if !args.is_empty() {
         println!("Arguments: `{}`\n", args.join(" "));
     }
-    println!(
-        "{}\n\n{}\n",
-        machine::describe(),
-        harness::method(options.rounds)
-    );
+    println!("{}\n\n{}\n", machine::describe(), harness::method(options.rounds));
 
     let mut rows = 0;
     for suite in &options.suites {

@@ -27,11 +27,8 @@ const TYPES: [(&str, usize); 10] = [
     ("u32", 4),
     ("u64", 8),
 ];
-const PACKS: [(&str, Pack); 3] = [
-    ("auto", Pack::Auto),
-    ("never", Pack::Never),
-    ("always", Pack::Always),
-];
+const PACKS: [(&str, Pack); 3] =
+    [("auto", Pack::Auto), ("never", Pack::Never), ("always", Pack::Always)];
 const SETS: [(&str, Registers); 4] = [
     ("avx512", Registers::AVX512),
     ("avx2", Registers::AVX2),
@@ -58,23 +55,13 @@ fn one_of<T: Copy>(
     choices: &[(&'static str, T)],
 ) -> Result<(&'static str, T)> {
     let names: Vec<_> = choices.iter().map(|(name, _)| *name).collect();
-    let choice = choices
-        .iter()
-        .find(|(name, _)| name.eq_ignore_ascii_case(text));
-    Ok(*choice.ok_or(format!(
-        "{what} must be one of {}, not {text:?}",
-        names.join(", ")
-    ))?)
+    let choice = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+    Ok(*choice.ok_or(format!("{what} must be one of {}, not {text:?}", names.join(", ")))?)
 }
 
 fn number(what: &str, text: &str, most: i64) -> Result<i64> {
-    let number = text
-        .parse()
-        .ok()
-        .filter(|number| (1..=most).contains(number));
-    Ok(number.ok_or(format!(
-        "{what} must be a whole number from 1 to {most}, not {text:?}"
-    ))?)
+    let number = text.parse().ok().filter(|number| (1..=most).contains(number));
+    Ok(number.ok_or(format!("{what} must be a whole number from 1 to {most}, not {text:?}"))?)
 }
 
 impl Question {
@@ -108,9 +95,7 @@ impl Question {
             }
             _ => return Err("give one shape, with `x` between its sides: 64x512x512".into()),
         };
-        let sides = shape
-            .split(['x', 'X'])
-            .map(|side| number("a side", side, MAX_SIDE));
+        let sides = shape.split(['x', 'X']).map(|side| number("a side", side, MAX_SIDE));
         let (sides, wanted) = (sides.collect::<Result<Vec<_>>>()?, question.nest.sides());
         question.sides = match sides.len() {
             1 => sides.repeat(wanted),

@@ -19,13 +19,8 @@ type Result<T = ()> = std::result::Result<T, Error>;
 
 fn main() -> ExitCode {
     let arguments = std::env::args_os().skip(1);
-    let arguments: Vec<_> = arguments
-        .map(|text| text.to_string_lossy().into_owned())
-        .collect();
-    let text = if arguments
-        .iter()
-        .any(|argument| argument == "--help" || argument == "-h")
-    {
+    let arguments: Vec<_> = arguments.map(|text| text.to_string_lossy().into_owned()).collect();
+    let text = if arguments.iter().any(|argument| argument == "--help" || argument == "-h") {
         Ok(include_str!("help.txt").to_owned())
     } else {
         Question::parse(&arguments).and_then(|question| answer(&question))
@@ -45,17 +40,10 @@ fn main() -> ExitCode {
 
 fn answer(question: &Question) -> Result<String> {
     let (call, mentions, order) = question.describe()?;
-    let source = Source {
-        mentions: &mentions,
-        order,
-    };
+    let source = Source { mentions: &mentions, order };
     let workload = Workload::new(call, &source, question.registers)
         .ok_or("an operand of this shape would not fit any memory")?;
-    let planner = Planner {
-        options: &question.options,
-        machine: &Hierarchy::DEFAULT,
-        chosen: &[],
-    };
+    let planner = Planner { options: &question.options, machine: &Hierarchy::DEFAULT, chosen: &[] };
     let searched = (question.options.points == Points::Search).then(|| planner.search(&workload));
     let explanation = Explanation::new(&planner.with(searched.as_slice()), &workload);
 

@@ -65,11 +65,7 @@ impl Question {
                         Element { size, word: size },
                     )
                 };
-                (
-                    nest.into(),
-                    Source::MATMUL.mentions.to_vec(),
-                    Source::MATMUL.order,
-                )
+                (nest.into(), Source::MATMUL.mentions.to_vec(), Source::MATMUL.order)
             }
             Nest::Transpose => {
                 let call = sweep([sides[1], sides[0]], [1, stride(sides[1])?], true);
@@ -81,11 +77,7 @@ impl Question {
                 let reads = [[0, 0], [-1, 0], [1, 0], [0, -1], [0, 1]]
                     .map(|shift| table("a", 1, stride, shift));
                 let mentions = [&[Mention::dense("b", 0)], reads.as_slice()].concat();
-                (
-                    sweep([sides[0], sides[1]], [stride, 1], false),
-                    mentions,
-                    [0, 1, 2],
-                )
+                (sweep([sides[0], sides[1]], [stride, 1], false), mentions, [0, 1, 2])
             }
             Nest::Dot if self.stride.is_some() => {
                 return Err("a dot has no rows, so it takes no --stride".into());

@@ -19,10 +19,7 @@ pub fn table() -> Result {
         return Err("the check is for the AVX2 blocks: it needs x86-64 and --release".into());
     }
     heading("D1 misses of one n x n x n matmul (f64, AVX2, 32 KiB, 8 ways, LRU)");
-    println!(
-        "{:>5}  {:<20}{:>12}{:>20}{:>20}",
-        "n", "tile", "cachegrind", "simulator", "estimate"
-    );
+    println!("{:>5}  {:<20}{:>12}{:>20}{:>20}", "n", "tile", "cachegrind", "simulator", "estimate");
     let mut worst = 0.0_f64;
     for n in SIZES {
         for product in products::ALL {
@@ -36,10 +33,7 @@ pub fn table() -> Result {
             let [simulated, estimated] =
                 [0, 1].map(|i| format!("{:.0} ({:+.1}%)", predicted[i], 100.0 * errors[i]));
             progress("");
-            println!(
-                "{n:>5}  {:<20}{counted:>12}{simulated:>20}{estimated:>20}",
-                product.name
-            );
+            println!("{n:>5}  {:<20}{counted:>12}{simulated:>20}{estimated:>20}", product.name);
             worst = worst.max(errors[0].abs());
         }
     }
@@ -52,11 +46,7 @@ pub fn table() -> Result {
 /// The D1 misses of a process that makes `calls` calls.
 fn misses(product: Product, n: i64, calls: usize) -> Result<f64> {
     let output = Command::new("valgrind")
-        .args([
-            "--tool=cachegrind",
-            "--cache-sim=yes",
-            "--cachegrind-out-file=/dev/null",
-        ])
+        .args(["--tool=cachegrind", "--cache-sim=yes", "--cachegrind-out-file=/dev/null"])
         .arg(format!("--D1={},{},{}", L1.size(), L1.ways(), L1.line()))
         .arg(std::env::current_exe()?)
         .args([CHILD, product.name, &n.to_string(), &calls.to_string()])
@@ -65,20 +55,13 @@ fn misses(product: Product, n: i64, calls: usize) -> Result<f64> {
         .output()
         .map_err(|error| format!("cannot run valgrind: {error}"))?;
     let log = String::from_utf8_lossy(&output.stderr);
-    let summary = log
-        .split_once("D1  misses:")
-        .filter(|_| output.status.success());
+    let summary = log.split_once("D1  misses:").filter(|_| output.status.success());
     let count = summary.and_then(|(_, rest)| rest.split_whitespace().next());
-    Ok(count
-        .ok_or_else(|| format!("valgrind gave no count:\n{log}"))?
-        .replace(',', "")
-        .parse()?)
+    Ok(count.ok_or_else(|| format!("valgrind gave no count:\n{log}"))?.replace(',', "").parse()?)
 }
 
 pub fn child(name: &str, n: &str, calls: &str) -> Result {
-    let product = products::ALL
-        .into_iter()
-        .find(|product| product.name == name);
+    let product = products::ALL.into_iter().find(|product| product.name == name);
     let (product, n) = (product.ok_or("no such product")?, n.parse()?);
     let [a, b, mut c] = products::operands(n);
     for _ in 0..calls.parse::<usize>()? {

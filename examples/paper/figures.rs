@@ -30,14 +30,8 @@ pub fn figure_1() -> Result {
     }
     let table = Operand::on_loops(&map, [0, 1], 1);
     let footprint = Footprint::new(cache, &[table], Domain::from_box([0..2, 0..5]).points());
-    println!(
-        "Lines of the sub-array in each set: {:?}",
-        footprint.lines_per_set()
-    );
-    println!(
-        "More conflicting entries than ways: {}",
-        footprint.has_misses()
-    );
+    println!("Lines of the sub-array in each set: {:?}", footprint.lines_per_set());
+    println!("More conflicting entries than ways: {}", footprint.has_misses());
     Ok(())
 }
 
@@ -58,10 +52,7 @@ pub fn figure_2() -> Result {
         println!("  B[{j}]{}", (0..10).map(symbol).collect::<String>());
     }
     println!("     A 0 1 2 3 4 5 6 7 8 9");
-    let crossings: Vec<_> = conflicts
-        .points()
-        .filter(|&x| conflicts.level(x) > 1)
-        .collect();
+    let crossings: Vec<_> = conflicts.points().filter(|&x| conflicts.level(x) > 1).collect();
     println!("Cross-conflicts (X): {crossings:?}");
     Ok(())
 }
@@ -71,26 +62,17 @@ pub fn figure_3() -> Result {
     let lattice = ConflictLattice::new([1, 151], PERIOD);
     let cell = Tiling::new([[5, 61], [7, -17]])?;
     let [width, height] = largest_free_rectangle(&lattice);
-    println!(
-        "Largest conflict-free rectangle: {width} x {height} = {}",
-        width * height
-    );
+    println!("Largest conflict-free rectangle: {width} x {height} = {}", width * height);
     println!("The figure's cell {:?}: {}", cell.edges(), cell.volume());
 
-    println!(
-        "\n{:<28}{:>8}   tiles, of 400, by their lattice points",
-        "tile", "volume"
-    );
+    println!("\n{:<28}{:>8}   tiles, of 400, by their lattice points", "tile", "volume");
     let rectangle =
         |sides @ [w, h]: [i64; 2]| (format!("rectangle {w} x {h}"), Tiling::rectangular(sides));
     for (name, tiling) in [
         rectangle([width, height]),
         ("the figure's cell".to_owned(), Ok(cell)),
         rectangle(SAME_VOLUME),
-        (
-            format!("lattice tile of {POINTS} points"),
-            Ok(lattice.tile(POINTS)),
-        ),
+        (format!("lattice tile of {POINTS} points"), Ok(lattice.tile(POINTS))),
     ] {
         let tiling = tiling?;
         let mut tiles = BTreeMap::new();
@@ -98,10 +80,7 @@ pub fn figure_3() -> Result {
             let points = whole_tile(&tiling, footpoint).filter(|&x| lattice.contains(x));
             *tiles.entry(points.count()).or_insert(0) += 1;
         }
-        let spread: Vec<_> = tiles
-            .iter()
-            .map(|(points, n)| format!("{n} with {points}"))
-            .collect();
+        let spread: Vec<_> = tiles.iter().map(|(points, n)| format!("{n} with {points}")).collect();
         println!("{name:<28}{:>8}   {}", tiling.volume(), spread.join(", "));
     }
     Ok(())
@@ -133,20 +112,12 @@ pub fn line_use() -> Result {
         "Over 64 tiles: the mean share of loaded bytes that a tile uses, and the most lines in a set.\n"
     );
     let [rows, columns] = SAME_VOLUME;
-    println!(
-        "{:>10}{:>26}{:>26}",
-        "row stride",
-        "lattice tile",
-        format!("{rows} x {columns}")
-    );
+    println!("{:>10}{:>26}{:>26}", "row stride", "lattice tile", format!("{rows} x {columns}"));
     for stride in [500, 512, 576, 1000, 1001, 1024] {
         let map = IndexMap::new([stride, 1], 0);
         let table = [Operand::on_loops(&map, [0, 1], F64)];
         print!("{stride:>10}");
-        for tiling in [
-            map.lattice(PERIOD).tile(POINTS),
-            Tiling::rectangular(SAME_VOLUME)?,
-        ] {
+        for tiling in [map.lattice(PERIOD).tile(POINTS), Tiling::rectangular(SAME_VOLUME)?] {
             let (mut share, mut ways) = (0.0, 0);
             for footpoint in Domain::from_box([0..8, 0..8]).points() {
                 let footprint = Footprint::new(L1, &table, whole_tile(&tiling, footpoint));

@@ -52,10 +52,7 @@ const RECTANGLES: [[u16; 2]; 12] = [
 
 fn main() -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
-    let arguments: Vec<_> = arguments
-        .iter()
-        .map(|text| text.to_str().unwrap_or(""))
-        .collect();
+    let arguments: Vec<_> = arguments.iter().map(|text| text.to_str().unwrap_or("")).collect();
     let result = match arguments[..] {
         [] => counts(),
         ["--time"] => timing::table(),

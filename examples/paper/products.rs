@@ -34,21 +34,11 @@ macro_rules! product {
 }
 
 pub const IN_PLACE: Product = product!("in place", Never, Default, pack = "never");
-pub const IN_PLACE_SEARCHED: Product = product!(
-    "in place, searched",
-    Never,
-    Search,
-    pack = "never",
-    points = "search"
-);
+pub const IN_PLACE_SEARCHED: Product =
+    product!("in place, searched", Never, Search, pack = "never", points = "search");
 pub const PACKED: Product = product!("packed", Always, Default, pack = "always");
-pub const PACKED_SEARCHED: Product = product!(
-    "packed, searched",
-    Always,
-    Search,
-    pack = "always",
-    points = "search"
-);
+pub const PACKED_SEARCHED: Product =
+    product!("packed, searched", Always, Search, pack = "always", points = "search");
 
 pub const ALL: [Product; 4] = [IN_PLACE, IN_PLACE_SEARCHED, PACKED, PACKED_SEARCHED];
 
@@ -73,10 +63,7 @@ impl Model {
         let nest = Contraction::dense([rows, n, n], Element::of::<f64>());
         Ok(Self {
             options: Options {
-                geometry: Geometry {
-                    ways: Some(L1.ways()),
-                    ..Geometry::default()
-                },
+                geometry: Geometry { ways: Some(L1.ways()), ..Geometry::default() },
                 points: product.points,
                 policy,
                 pack: product.pack,
@@ -87,11 +74,7 @@ impl Model {
     }
 
     fn planner(&self) -> Planner<'_> {
-        Planner {
-            options: &self.options,
-            machine: &Hierarchy::DEFAULT,
-            chosen: &[],
-        }
+        Planner { options: &self.options, machine: &Hierarchy::DEFAULT, chosen: &[] }
     }
 
     pub fn plain(&self) -> Trace {

@@ -26,15 +26,9 @@ fn matmul(rows: i64, n: i64) -> JointDomain<3> {
 /// The order that keeps one tile of `b` at a time, and runs all the rows past it.
 fn tiled(tile: Tiling<2>) -> Result<Order<3>> {
     // Each sum over k must keep its order.
-    let tile = tile
-        .oriented(&[[1, 0]])
-        .ok_or("one dependence never rules out a tiling")?;
+    let tile = tile.oriented(&[[1, 0]]).ok_or("one dependence never rules out a tiling")?;
     let [p, q] = tile.edges();
-    Ok(Order::Tiled(Tiling::new([
-        [ROWS, 0, 0],
-        [0, p[0], p[1]],
-        [0, q[0], q[1]],
-    ])?))
+    Ok(Order::Tiled(Tiling::new([[ROWS, 0, 0], [0, p[0], p[1]], [0, q[0], q[1]]])?))
 }
 
 fn lattice_tiled(n: i64, points: i64) -> Result<Order<3>> {
@@ -57,10 +51,7 @@ pub fn the_two_counts() -> Result {
     for (name, order) in [
         ("plain ikj".to_owned(), Order::Lexicographic),
         (format!("{POINTS} points"), lattice_tiled(n, POINTS)?),
-        (
-            format!("{} points", POINTS - 1),
-            lattice_tiled(n, POINTS - 1)?,
-        ),
+        (format!("{} points", POINTS - 1), lattice_tiled(n, POINTS - 1)?),
     ] {
         print!("{name:<12}");
         for policy in [Policy::Lru, Policy::Plru] {

@@ -16,12 +16,7 @@ const TURN: Duration = Duration::from_millis(60);
 pub fn table() -> Result {
     heading("GFLOP/s of an n x n x n matmul (f64, one thread, unfused, best call)");
     println!("{:>5}{:>22}{:>22}   in place", "", "in place", "packed");
-    println!(
-        "{:>5}{}{:>11}   best rectangle",
-        "n",
-        "   7 points   searched".repeat(2),
-        "32 x 32"
-    );
+    println!("{:>5}{}{:>11}   best rectangle", "n", "   7 points   searched".repeat(2), "32 x 32");
     let lattices = products::ALL.map(|product| (product, None));
     let rectangles = RECTANGLES.map(|sides| (IN_PLACE_SEARCHED, Some(sides)));
     let contenders = [lattices.as_slice(), &rectangles].concat();
@@ -50,10 +45,7 @@ pub fn table() -> Result {
 
 pub fn search() -> Result {
     heading("Milliseconds for one search of an n x n x n matmul (f64, AVX-512, best of 5)");
-    println!(
-        "{:>9}{:>8}{:>11}{:>11}",
-        "n", "policy", "in place", "packed"
-    );
+    println!("{:>9}{:>8}{:>11}{:>11}", "n", "policy", "in place", "packed");
     for n in [256, 1000, 1024, 1_000_003] {
         for policy in [Policy::Lru, Policy::Plru] {
             print!("{n:>9}{policy:>8}");
@@ -64,10 +56,7 @@ pub fn search() -> Result {
                     std::hint::black_box(model.tiled());
                     start.elapsed()
                 });
-                print!(
-                    "{:>11.1}",
-                    1e3 * times.min().unwrap_or_default().as_secs_f64()
-                );
+                print!("{:>11.1}", 1e3 * times.min().unwrap_or_default().as_secs_f64());
             }
             println!();
         }

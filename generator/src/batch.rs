@@ -33,14 +33,8 @@ pub fn check(
     seeds: Range<u64>,
 ) -> io::Result<BTreeMap<u64, Outcome>> {
     for seed in seeds.clone() {
-        let (
-            Program {
-                annotated,
-                plain,
-                driver,
-            },
-            sources,
-        ) = (Program::new(seed), sources(folder, seed));
+        let (Program { annotated, plain, driver }, sources) =
+            (Program::new(seed), sources(folder, seed));
         fs::create_dir_all(&sources)?;
         fs::write(sources.join("annotated.rs"), annotated)?;
         fs::write(sources.join("plain.rs"), plain)?;
@@ -49,30 +43,20 @@ pub fn check(
     let name = PathBuf::from(format!("batch_{}", seeds.start));
     let (source, executable) = (
         name.with_extension("rs"),
-        folder
-            .join(name)
-            .with_extension(std::env::consts::EXE_EXTENSION),
+        folder.join(name).with_extension(std::env::consts::EXE_EXTENSION),
     );
 
     // The first pass only finds the refusals. Each later one drops the programs that have errors.
     let mut outcomes = BTreeMap::new();
     for prefix in std::iter::once(STOP).chain(std::iter::repeat("")) {
-        let remaining: Vec<_> = seeds
-            .clone()
-            .filter(|seed| !outcomes.contains_key(seed))
-            .collect();
-        fs::write(
-            folder.join(&source),
-            format!("{prefix}\n{}", main_function(&remaining)),
-        )?;
+        let remaining: Vec<_> = seeds.clone().filter(|seed| !outcomes.contains_key(seed)).collect();
+        fs::write(folder.join(&source), format!("{prefix}\n{}", main_function(&remaining)))?;
         let errors = compiler.errors(folder, &source, &executable)?;
         if errors.is_empty() {
             break;
         }
-        let failed: Vec<_> = remaining
-            .iter()
-            .filter_map(|&seed| Some((seed, judge(seed, &errors)?)))
-            .collect();
+        let failed: Vec<_> =
+            remaining.iter().filter_map(|&seed| Some((seed, judge(seed, &errors)?))).collect();
         if failed.is_empty() && prefix != STOP {
             return Err(io::Error::other(errors.join("\n")));
         }
@@ -95,14 +79,9 @@ pub fn check(
 }
 
 fn main_function(seeds: &[u64]) -> String {
-    let modules: String = seeds
-        .iter()
-        .map(|seed| format!("mod seed_{seed};\n"))
-        .collect();
-    let arms: String = seeds
-        .iter()
-        .map(|seed| format!("Some(\"{seed}\") => seed_{seed}::check(),\n"))
-        .collect();
+    let modules: String = seeds.iter().map(|seed| format!("mod seed_{seed};\n")).collect();
+    let arms: String =
+        seeds.iter().map(|seed| format!("Some(\"{seed}\") => seed_{seed}::check(),\n")).collect();
     format!(
         "{modules}fn main() {{\nmatch std::env::args().nth(1).as_deref() {{\n{arms}_ => panic!(\"no such seed\"),\n}}\n}}\n"
     )
@@ -125,17 +104,10 @@ fn judge(seed: u64, errors: &[String]) -> Option<Outcome> {
 
 fn run(executable: &Path, seed: u64) -> io::Result<Outcome> {
     // More threads than one on any machine, and a number that divides few sizes.
-    let output = Command::new(executable)
-        .arg(seed.to_string())
-        .env("RAYON_NUM_THREADS", "3")
-        .output()?;
+    let output =
+        Command::new(executable).arg(seed.to_string()).env("RAYON_NUM_THREADS", "3").output()?;
     Ok(if output.status.success() {
-        Outcome::Equal(
-            String::from_utf8_lossy(&output.stdout)
-                .lines()
-                .map(str::to_owned)
-                .collect(),
-        )
+        Outcome::Equal(String::from_utf8_lossy(&output.stdout).lines().map(str::to_owned).collect())
     } else {
         Outcome::Fault(format!(
             "{}: {}",

@@ -33,10 +33,7 @@ impl Compiler {
             return Err(io::Error::other("the libraries do not build"));
         }
         let libraries = target.join(if optimized { "release" } else { "debug" });
-        Ok(Self {
-            libraries,
-            optimized,
-        })
+        Ok(Self { libraries, optimized })
     }
 
     /// Compiles `source` in `folder` to `executable`, and returns the errors, one line each.
@@ -53,21 +50,14 @@ impl Compiler {
         }
         let output = rustc
             .current_dir(folder)
-            .args([
-                "--edition=2024",
-                "--error-format=short",
-                "--cap-lints=allow",
-            ])
+            .args(["--edition=2024", "--error-format=short", "--cap-lints=allow"])
             .args(self.optimized.then_some("-Copt-level=3"))
             .arg(joined("-Ldependency=", &self.libraries.join("deps")))
             .args([source, Path::new("-o"), executable])
             .output()?;
         let messages = String::from_utf8_lossy(&output.stderr);
-        let errors: Vec<_> = messages
-            .lines()
-            .filter(|line| line.contains(": error"))
-            .map(str::to_owned)
-            .collect();
+        let errors: Vec<_> =
+            messages.lines().filter(|line| line.contains(": error")).map(str::to_owned).collect();
         if errors.is_empty() && !output.status.success() {
             return Err(io::Error::other(format!("rustc failed: {messages}")));
         }

@@ -33,11 +33,7 @@ struct Arguments {
 
 impl Arguments {
     fn parse(mut words: impl Iterator<Item = String>) -> Option<Self> {
-        let mut arguments = Self {
-            nests: 200,
-            seed: 0,
-            optimized: false,
-        };
+        let mut arguments = Self { nests: 200, seed: 0, optimized: false };
         while let Some(word) = words.next() {
             match word.as_str() {
                 "--nests" => arguments.nests = words.next()?.parse().ok()?,
@@ -67,16 +63,11 @@ impl Tally {
             Outcome::Refused => self.refused += 1,
             Outcome::Equal(words) => {
                 self.equal += 1;
-                words
-                    .into_iter()
-                    .for_each(|word| *self.seen.entry(word).or_default() += 1);
+                words.into_iter().for_each(|word| *self.seen.entry(word).or_default() += 1);
             }
             Outcome::Fault(message) => {
                 self.faults += 1;
-                println!(
-                    "FAULT in {}\n{message}\n",
-                    batch::sources(folder, seed).display()
-                );
+                println!("FAULT in {}\n{message}\n", batch::sources(folder, seed).display());
             }
         }
     }
@@ -86,12 +77,7 @@ impl Tally {
     }
 
     fn print(&self) {
-        let Self {
-            refused,
-            equal,
-            faults,
-            ..
-        } = self;
+        let Self { refused, equal, faults, .. } = self;
         println!("{refused} refused, {equal} equal to their twins. Of those, on some input:");
         println!(
             "  {} ran tiled to the end ({} contractions, {} sweeps, {} reductions; {} on several threads)",
@@ -108,10 +94,8 @@ impl Tally {
 
 fn check_all(arguments: &Arguments) -> io::Result<Tally> {
     let executable = std::env::current_exe()?;
-    let target = executable
-        .ancestors()
-        .nth(2)
-        .ok_or_else(|| io::Error::other("run this through cargo"))?;
+    let target =
+        executable.ancestors().nth(2).ok_or_else(|| io::Error::other("run this through cargo"))?;
     let compiler = Compiler::new(target, arguments.optimized)?;
     let folder = target.join("generated");
     let end = arguments.seed + arguments.nests;
@@ -120,29 +104,20 @@ fn check_all(arguments: &Arguments) -> io::Result<Tally> {
     let next = || starts.lock().expect("no worker panics").next();
     let work = || -> io::Result<()> {
         while let Some(start) = next() {
-            let outcomes = batch::check(
-                &compiler,
-                &folder,
-                start..end.min(start.saturating_add(BATCH)),
-            )?;
+            let outcomes =
+                batch::check(&compiler, &folder, start..end.min(start.saturating_add(BATCH)))?;
             let mut tally = tally.lock().expect("no worker panics");
             for (seed, outcome) in outcomes {
                 tally.add(&folder, seed, outcome);
             }
-            eprintln!(
-                "{} of {}",
-                tally.refused + tally.equal + tally.faults,
-                arguments.nests
-            );
+            eprintln!("{} of {}", tally.refused + tally.equal + tally.faults, arguments.nests);
         }
         Ok(())
     };
     let cores = std::thread::available_parallelism()?.get();
     std::thread::scope(|scope| {
         let workers: Vec<_> = (0..cores).map(|_| scope.spawn(work)).collect();
-        workers
-            .into_iter()
-            .try_for_each(|worker| worker.join().expect("no worker panics"))
+        workers.into_iter().try_for_each(|worker| worker.join().expect("no worker panics"))
     })?;
     Ok(tally.into_inner().expect("no worker panics"))
 }

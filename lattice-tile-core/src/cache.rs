@@ -195,11 +195,9 @@ pub enum CacheError {
 impl fmt::Display for CacheError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
-            Self::Ways { ways } => write!(
-                f,
-                "`ways` must be from 1 to {}, not {ways}",
-                Cache::MAX_WAYS
-            ),
+            Self::Ways { ways } => {
+                write!(f, "`ways` must be from 1 to {}, not {ways}", Cache::MAX_WAYS)
+            }
             Self::Line { line } => write!(
                 f,
                 "`line` must be a power of two from 1 to {} bytes, not {line}",
@@ -379,14 +377,12 @@ pub enum ParseError {
 impl fmt::Display for ParseError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Level(text) => write!(
-                f,
-                r#"unknown cache level {text:?}: expected "L1", "L2" or "L3""#
-            ),
-            Self::Policy(text) => write!(
-                f,
-                r#"unknown eviction policy {text:?}: expected "lru" or "plru""#
-            ),
+            Self::Level(text) => {
+                write!(f, r#"unknown cache level {text:?}: expected "L1", "L2" or "L3""#)
+            }
+            Self::Policy(text) => {
+                write!(f, r#"unknown eviction policy {text:?}: expected "lru" or "plru""#)
+            }
             Self::Size(text) => write!(
                 f,
                 r#"invalid size {text:?}: expected a whole number of bytes, KiB or MiB, such as "32768", "32KiB" or "1MiB""#

@@ -24,10 +24,7 @@ impl<const D: usize> Affine<D> {
     /// The function that is `constant` everywhere.
     #[inline]
     pub const fn constant(constant: i64) -> Self {
-        Self {
-            constant,
-            steps: [0; D],
-        }
+        Self { constant, steps: [0; D] }
     }
 
     /// The counter of loop `axis`.
@@ -46,9 +43,7 @@ impl<const D: usize> Affine<D> {
     /// which [`Domain::extremes`] can prove.
     #[inline]
     pub fn at(&self, x: [i64; D]) -> i64 {
-        (0..D).fold(self.constant, |sum, d| {
-            sum.wrapping_add(self.steps[d].wrapping_mul(x[d]))
-        })
+        (0..D).fold(self.constant, |sum, d| sum.wrapping_add(self.steps[d].wrapping_mul(x[d])))
     }
 
     /// The value as a bound of loop `axis`. It saturates, since a wrapped bound would admit

@@ -136,10 +136,7 @@ impl<const D: usize> IndexMap<D> {
         axes.iter().try_fold((0_i64, 0_i64), |(low, high), &d| {
             let last = (shape[d] > 0).then(|| shape[d] - 1)?;
             let reach = self.strides[d].checked_mul(last)?;
-            Some((
-                low.checked_add(reach.min(0))?,
-                high.checked_add(reach.max(0))?,
-            ))
+            Some((low.checked_add(reach.min(0))?, high.checked_add(reach.max(0))?))
         })
     }
 
@@ -168,9 +165,6 @@ impl<const D: usize> IndexMap<D> {
 impl<const D: usize> From<IndexMap<D>> for Affine<D> {
     #[inline]
     fn from(map: IndexMap<D>) -> Self {
-        Self {
-            constant: map.offset,
-            steps: map.strides,
-        }
+        Self { constant: map.offset, steps: map.strides }
     }
 }

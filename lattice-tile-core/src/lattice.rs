@@ -57,11 +57,7 @@ impl<const D: usize> ConflictLattice<D> {
     /// The volume for each lattice point, which is also the number of residues that the table
     /// reaches. It is the period unless all strides share a factor with it.
     pub fn determinant(&self) -> i64 {
-        self.period
-            / self
-                .residues()
-                .iter()
-                .fold(self.period, |gcd, stride| gcd.gcd(stride))
+        self.period / self.residues().iter().fold(self.period, |gcd, stride| gcd.gcd(stride))
     }
 
     /// Whether `x` is a lattice point.
@@ -95,10 +91,7 @@ impl<const D: usize> ConflictLattice<D> {
     ///
     /// If `order` is not a permutation of the axes.
     pub fn hermite_basis(&self, order: [usize; D]) -> [[i64; D]; D] {
-        assert!(
-            (0..D).all(|d| order.contains(&d)),
-            "{order:?} is not a permutation of the axes"
-        );
+        assert!((0..D).all(|d| order.contains(&d)), "{order:?} is not a permutation of the axes");
         let strides = self.residues();
         // The axes `order[..=k]` reach exactly the multiples of `gcds[k]`, and `inverses[k]`
         // steps along the last of them give `gcds[k]`, up to what the earlier ones reach.

@@ -3,9 +3,7 @@
 /// A dot product, wide enough for any two vectors of this crate. Beyond that it saturates.
 #[inline]
 pub(crate) fn dot<const D: usize>(a: &[i64; D], b: &[i64; D]) -> i128 {
-    (0..D).fold(0, |sum: i128, d| {
-        sum.saturating_add(i128::from(a[d]) * i128::from(b[d]))
-    })
+    (0..D).fold(0, |sum: i128, d| sum.saturating_add(i128::from(a[d]) * i128::from(b[d])))
 }
 
 /// The determinant, or `None` on overflow.

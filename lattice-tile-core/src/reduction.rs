@@ -89,9 +89,7 @@ impl<const D: usize> GramSchmidt<D> {
 
 /// The integer nearest to `numerator / denominator`, for a positive denominator.
 fn round(numerator: i128, denominator: i128) -> Option<i64> {
-    let nearest = numerator
-        .checked_add(denominator / 2)?
-        .div_euclid(denominator);
+    let nearest = numerator.checked_add(denominator / 2)?.div_euclid(denominator);
     nearest.try_into().ok()
 }
 

@@ -67,9 +67,7 @@ impl<const D: usize> Tiling<D> {
     ///
     /// As [`new`](Self::new).
     pub fn rectangular(sides: [i64; D]) -> Result<Self, TilingError> {
-        Self::new(array::from_fn(|i| {
-            array::from_fn(|d| if d == i { sides[i] } else { 0 })
-        }))
+        Self::new(array::from_fn(|i| array::from_fn(|d| if d == i { sides[i] } else { 0 })))
     }
 
     /// The edge vectors, as rows.
@@ -119,11 +117,7 @@ impl<const D: usize> Tiling<D> {
     pub fn origin(&self, footpoint: [i64; D]) -> [i64; D] {
         // The terms of a very skewed tile can be huge and cancel, so only the sum need fit.
         array::from_fn(|d| {
-            Affine {
-                constant: 0,
-                steps: array::from_fn(|i| self.edges[i][d]),
-            }
-            .at(footpoint)
+            Affine { constant: 0, steps: array::from_fn(|i| self.edges[i][d]) }.at(footpoint)
         })
     }
 
@@ -256,11 +250,7 @@ impl<const D: usize> Tiling<D> {
     ) -> impl Iterator<Item = [i64; D]> + Clone + use<D> {
         let (tiling, domain, extent) = (*self, *domain, self.extent(footpoint));
         walk(move |d, x| {
-            let tile = if d + 1 == D {
-                tiling.run(footpoint, d, x)
-            } else {
-                extent[d].clone()
-            };
+            let tile = if d + 1 == D { tiling.run(footpoint, d, x) } else { extent[d].clone() };
             let bounds = domain.range(d, x);
             tile.start.max(bounds.start)..tile.end.min(bounds.end)
         })
@@ -273,12 +263,7 @@ impl<const D: usize> Tiling<D> {
         for entry in numerators.as_flattened_mut() {
             *entry = entry.checked_mul(determinant.signum())?;
         }
-        let mut tiling = Self {
-            edges,
-            numerators,
-            volume,
-            hull: [(0, 0); D],
-        };
+        let mut tiling = Self { edges, numerators, volume, hull: [(0, 0); D] };
         // The hull is made of sums of edge components, so all of those must fit.
         let add = |sum: i64, x: &i64| sum.checked_add(x.checked_abs()?);
         edges.as_flattened().iter().try_fold(1, add)?;

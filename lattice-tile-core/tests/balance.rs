@@ -5,11 +5,7 @@ use lattice_tile_core::plan::{Contraction, ContractionPlan, Element, Options, Pl
 
 /// The plan for a product of matrices in rows.
 fn plan(element: Element, [rows, columns, steps]: [i64; 3], threads: usize) -> ContractionPlan {
-    let planner = Planner {
-        options: &Options::DEFAULT,
-        machine: &Hierarchy::DEFAULT,
-        chosen: &[],
-    };
+    let planner = Planner { options: &Options::DEFAULT, machine: &Hierarchy::DEFAULT, chosen: &[] };
     planner.contraction(&Contraction {
         batches: 1,
         rows,
@@ -54,18 +50,9 @@ fn loads(plan: &ContractionPlan, [rows, columns, _]: [i64; 3]) -> Vec<i64> {
 
 #[test]
 fn many_threads_all_get_nearly_the_same_work() {
-    let short_and_wide = [
-        [1, 100_000, 2048],
-        [6, 65_536, 1024],
-        [24, 20_000, 2048],
-        [100, 8192, 1000],
-    ];
-    let others = [
-        [100_000, 6, 1024],
-        [20_000, 24, 2048],
-        [2048, 2048, 2048],
-        [3001, 1999, 500],
-    ];
+    let short_and_wide =
+        [[1, 100_000, 2048], [6, 65_536, 1024], [24, 20_000, 2048], [100, 8192, 1000]];
+    let others = [[100_000, 6, 1024], [20_000, 24, 2048], [2048, 2048, 2048], [3001, 1999, 500]];
     for shape in short_and_wide.into_iter().chain(others) {
         for element in [Element::of::<f32>(), Element::of::<f64>()] {
             for threads in [2, 7, 20, 64] {

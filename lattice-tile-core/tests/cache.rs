@@ -7,10 +7,7 @@ fn impossible_caches_are_errors() {
     assert_eq!(Cache::new(32768, 64, 0), Err(CacheError::Ways { ways: 0 }));
     assert_eq!(Cache::new(32768, 48, 8), Err(CacheError::Line { line: 48 }));
     assert_eq!(Cache::new(0, 64, 8), Err(CacheError::Size { size: 0 }));
-    assert!(matches!(
-        Cache::new(usize::MAX, 64, 8),
-        Err(CacheError::Size { .. })
-    ));
+    assert!(matches!(Cache::new(usize::MAX, 64, 8), Err(CacheError::Size { .. })));
     assert_eq!(
         Cache::new(32768, 64, 7).unwrap_err().to_string(),
         "`size` must be a multiple of ways × line = 7 × 64 = 448 bytes, and 32768 is not"
@@ -27,12 +24,7 @@ fn period_and_points_are_at_least_one() {
 #[test]
 fn the_machine_fills_in_what_is_not_given() {
     let machine = Hierarchy::DEFAULT;
-    let l2 = |ways, size, line| Geometry {
-        level: Level::L2,
-        ways,
-        size,
-        line,
-    };
+    let l2 = |ways, size, line| Geometry { level: Level::L2, ways, size, line };
     for (geometry, expected) in [
         (l2(None, None, None), Cache::new(1 << 20, 64, 8)),
         (l2(None, None, Some(128)), Cache::new(1 << 20, 128, 8)),
@@ -61,15 +53,7 @@ fn text_is_read_leniently_but_not_guessed_at() {
     assert_eq!(parse_size(" 1MiB "), Ok(1 << 20));
     assert!("L9".parse::<Level>().is_err());
     assert!("fifo".parse::<Policy>().is_err());
-    for text in [
-        "",
-        "KiB",
-        "-1",
-        "1.5M",
-        "32 K B",
-        "32é",
-        "99999999999999999G",
-    ] {
+    for text in ["", "KiB", "-1", "1.5M", "32 K B", "32é", "99999999999999999G"] {
         assert!(parse_size(text).is_err(), "{text}");
     }
 }

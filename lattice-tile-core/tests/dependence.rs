@@ -33,14 +33,8 @@ fn random_index(rng: &mut Rng, loops: usize, rank: usize) -> Vec<Linear> {
             _ if rank > 1 => 1.into(),
             _ => (id + 1..loops).fold(Linear::from(1), |step, _| step.times(&stride).unwrap()),
         };
-        let part = &mut index[if rng.u8(..8) == 0 {
-            rng.usize(..rank)
-        } else {
-            id % rank
-        }];
-        *part = part
-            .plus(1, &Linear::counter(id).times(&step).unwrap())
-            .unwrap();
+        let part = &mut index[if rng.u8(..8) == 0 { rng.usize(..rank) } else { id % rank }];
+        *part = part.plus(1, &Linear::counter(id).times(&step).unwrap()).unwrap();
     }
     index
 }
@@ -49,11 +43,7 @@ fn random_index(rng: &mut Rng, loops: usize, rank: usize) -> Vec<Linear> {
 fn neighbour(rng: &mut Rng, index: &[Linear], loops: usize) -> Vec<Linear> {
     let mut moved = index.to_vec();
     for id in 0..loops {
-        let shift = if rng.usize(..loops) <= id && rng.bool() {
-            rng.i64(-2..=2)
-        } else {
-            0
-        };
+        let shift = if rng.usize(..loops) <= id && rng.bool() { rng.i64(-2..=2) } else { 0 };
         for part in &mut moved {
             *part = part.plus(shift, &part.step(id).into()).unwrap();
         }
@@ -75,9 +65,8 @@ fn random_case(rng: &mut Rng) -> Case {
         nest.loops.push(Loop { lower, upper });
     }
     // One statement in three is outside the innermost loop.
-    let depths: Vec<_> = (0..rng.usize(1..=2))
-        .map(|_| depth - usize::from(rng.u8(..3) == 0))
-        .collect();
+    let depths: Vec<_> =
+        (0..rng.usize(1..=2)).map(|_| depth - usize::from(rng.u8(..3) == 0)).collect();
     let shallowest = *depths.iter().min().unwrap();
     let bases = [1, rng.usize(1..=depth)].map(|rank| random_index(rng, shallowest, rank));
     let mut statements = Vec::new();
@@ -90,20 +79,12 @@ fn random_case(rng: &mut Rng) -> Case {
                 1..4 => bases[array].clone(),
                 _ => neighbour(rng, &bases[array], shallowest),
             };
-            nest.accesses.push(Access {
-                array,
-                index,
-                write: position == 0,
-            });
+            nest.accesses.push(Access { array, index, write: position == 0 });
         }
         nest.statements.push((0..loops).collect());
         statements.push((first..nest.accesses.len()).collect());
     }
-    Case {
-        nest,
-        statements,
-        stride: rng.i64(1..16),
-    }
+    Case { nest, statements, stride: rng.i64(1..16) }
 }
 
 impl Case {
@@ -113,28 +94,18 @@ impl Case {
 
     fn value(&self, form: &Linear, at: &[i64]) -> i64 {
         self.number(&form.constant)
-            + form
-                .loops()
-                .map(|id| self.number(&form.step(id)) * at[id])
-                .sum::<i64>()
+            + form.loops().map(|id| self.number(&form.step(id)) * at[id]).sum::<i64>()
     }
 
     fn cell(&self, access: AccessId, at: &[i64]) -> Vec<i64> {
-        self.nest.accesses[access]
-            .index
-            .iter()
-            .map(|part| self.value(part, at))
-            .collect()
+        self.nest.accesses[access].index.iter().map(|part| self.value(part, at)).collect()
     }
 
     /// The instances inside `depth` loops, in the written order. A first statement that is outside
     /// a loop runs before it, and a second one after it.
     fn instances(&self, depth: usize, at: &mut Vec<i64>, found: &mut Vec<Instance>) {
         let is_here = |statement: usize| {
-            self.nest
-                .statements
-                .get(statement)
-                .is_some_and(|loops| loops.len() == depth)
+            self.nest.statements.get(statement).is_some_and(|loops| loops.len() == depth)
         };
         found.extend(is_here(0).then(|| (0, at.clone())));
         if let Some(bounds) = self.nest.loops.get(depth) {
@@ -157,10 +128,8 @@ impl Case {
             let place =
                 |&access: &AccessId| (self.nest.accesses[access].array, self.cell(access, at));
             let (accesses, mut hasher) = (&self.statements[*statement], DefaultHasher::new());
-            let read: Vec<Option<u64>> = accesses
-                .iter()
-                .map(|access| memory.get(&place(access)).copied())
-                .collect();
+            let read: Vec<Option<u64>> =
+                accesses.iter().map(|access| memory.get(&place(access)).copied()).collect();
             (instance, read).hash(&mut hasher);
             memory.insert(place(&accesses[0]), hasher.finish());
         }
@@ -172,16 +141,11 @@ impl Case {
     fn assumption_holds(&self, footprint: &Footprint, instances: &[Instance]) -> bool {
         let write = &self.nest.accesses[footprint.write];
         let mut owners = BTreeMap::new();
-        for ((_, at), neighbour) in instances
-            .iter()
-            .flat_map(|i| footprint.neighbours.iter().map(move |n| (i, n)))
+        for ((_, at), neighbour) in
+            instances.iter().flat_map(|i| footprint.neighbours.iter().map(move |n| (i, n)))
         {
             let moved = |id: LoopId| {
-                if write.varies_with(id) {
-                    at[id] + neighbour.shift[id]
-                } else {
-                    0
-                }
+                if write.varies_with(id) { at[id] + neighbour.shift[id] } else { 0 }
             };
             let mut point: Vec<_> = (0..at.len()).map(moved).collect();
             let mut cell = self.cell(footprint.write, &point);
@@ -208,10 +172,7 @@ fn grouped<'i>(
 ) -> BTreeMap<Vec<i64>, Vec<&'i Instance>> {
     let mut groups = BTreeMap::<_, Vec<_>>::new();
     for instance in instances {
-        groups
-            .entry(loops.iter().map(|&id| instance.1[id]).collect())
-            .or_default()
-            .push(instance);
+        groups.entry(loops.iter().map(|&id| instance.1[id]).collect()).or_default().push(instance);
     }
     groups
 }
@@ -235,12 +196,7 @@ fn plan(
         ..Options::DEFAULT
     };
     let (crossing, long) = (rng.bool(), rng.i64(0..20));
-    Planner {
-        options: &options,
-        machine: &Hierarchy::DEFAULT,
-        chosen: &[],
-    }
-    .sweep(&Sweep {
+    Planner { options: &options, machine: &Hierarchy::DEFAULT, chosen: &[] }.sweep(&Sweep {
         planes: 1,
         rows,
         columns,
@@ -258,9 +214,8 @@ fn plan(
 fn planned_order(rng: &mut Rng, plan: &SweepPlan, columns: i64) -> Vec<[i64; 2]> {
     let (mut order, skew) = (Vec::new(), plan.skew);
     for wave in 0..plan.waves() {
-        let mut blocks: Vec<_> = (0..plan.blocks_in(wave))
-            .map(|number| plan.block(wave, number))
-            .collect();
+        let mut blocks: Vec<_> =
+            (0..plan.blocks_in(wave)).map(|number| plan.block(wave, number)).collect();
         rng.shuffle(&mut blocks);
         for [rows, skewed] in blocks {
             let reach = skewed.start - skew * (rows.end - 1)..skewed.end - skew * rows.start;
@@ -287,10 +242,7 @@ fn no_allowed_order_changes_a_result() {
         let (case, mut instances) = (random_case(rng), Vec::new());
         case.instances(0, &mut vec![0; case.nest.loops.len()], &mut instances);
         let guarded = |found: &Dependences<'_>| {
-            found
-                .footprints()
-                .iter()
-                .all(|f| case.assumption_holds(f, &instances))
+            found.footprints().iter().all(|f| case.assumption_holds(f, &instances))
         };
         let Some(dependences) = Dependences::of(&case.nest).ok().filter(guarded) else {
             refused += 1;
@@ -298,15 +250,10 @@ fn no_allowed_order_changes_a_result() {
         };
         let expected = case.run(&instances);
 
-        let Order::Independent { cells } = dependences.independent() else {
-            panic!("seed {seed}")
-        };
+        let Order::Independent { cells } = dependences.independent() else { panic!("seed {seed}") };
         let mut groups: Vec<_> = grouped(&instances, &cells).into_values().collect();
         rng.shuffle(&mut groups);
-        assert!(
-            case.run(groups.concat()) == expected,
-            "seed {seed}: {cells:?} in {case:?}"
-        );
+        assert!(case.run(groups.concat()) == expected, "seed {seed}: {cells:?} in {case:?}");
         independent += usize::from(!cells.is_empty());
 
         let Ok(Order::Ordered { band, distances }) = dependences.ordered() else {
@@ -319,31 +266,16 @@ fn no_allowed_order_changes_a_result() {
         plan.rows = Split::new(SIDE, 1, rng.i64(1..4));
         plan.columns = Split::new(SIDE + plan.skew * (SIDE - 1), 1, rng.i64(1..5));
         let (points, mut tiled) = (grouped(&instances, &band), Vec::new());
-        let planes: BTreeSet<_> = points
-            .keys()
-            .map(|point| &point[..band.len() - 2])
-            .collect();
+        let planes: BTreeSet<_> = points.keys().map(|point| &point[..band.len() - 2]).collect();
         for plane in planes.into_iter().rev() {
             for point in planned_order(rng, &plan, SIDE) {
-                tiled.extend(
-                    points
-                        .get(&[plane, &point].concat())
-                        .into_iter()
-                        .flatten()
-                        .copied(),
-                );
+                tiled.extend(points.get(&[plane, &point].concat()).into_iter().flatten().copied());
             }
         }
-        assert!(
-            case.run(tiled) == expected,
-            "seed {seed}: {plan:?} for {case:?}"
-        );
+        assert!(case.run(tiled) == expected, "seed {seed}: {plan:?} for {case:?}");
     }
     let counts = [independent, ordered, skewed, refused];
-    assert!(
-        counts.iter().all(|&count| count >= 50),
-        "too few of a kind: {counts:?}"
-    );
+    assert!(counts.iter().all(|&count| count >= 50), "too few of a kind: {counts:?}");
 }
 
 #[test]
@@ -351,9 +283,8 @@ fn plans_for_several_threads_keep_every_distance() {
     let mut wavefronts = 0;
     for seed in 0..12 {
         let rng = &mut Rng::with_seed(seed);
-        let mut distances: Vec<_> = (0..rng.usize(1..4))
-            .map(|_| [rng.i64(0..3), rng.i64(-2..3)])
-            .collect();
+        let mut distances: Vec<_> =
+            (0..rng.usize(1..4)).map(|_| [rng.i64(0..3), rng.i64(-2..3)]).collect();
         distances.retain(|&distance| distance > [0, 0]);
         let (rows, columns, threads) = (rng.i64(500..600), rng.i64(600..800), rng.usize(2..8));
         let plan = plan(rng, [rows, columns], distances.clone(), threads);
@@ -364,17 +295,10 @@ fn plans_for_several_threads_keep_every_distance() {
                 let source = done
                     .get((row - down) as usize)
                     .and_then(|done| done.get((column - across) as usize));
-                assert_ne!(
-                    source,
-                    Some(&false),
-                    "seed {seed}: ({row}, {column}) runs early"
-                );
+                assert_ne!(source, Some(&false), "seed {seed}: ({row}, {column}) runs early");
             }
             let cell = &mut done[row as usize][column as usize];
-            assert!(
-                !std::mem::replace(cell, true),
-                "seed {seed}: ({row}, {column}) runs twice"
-            );
+            assert!(!std::mem::replace(cell, true), "seed {seed}: ({row}, {column}) runs twice");
         }
         assert!(done.concat().iter().all(|&done| done), "seed {seed}");
     }

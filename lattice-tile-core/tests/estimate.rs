@@ -14,22 +14,12 @@ struct Case {
 
 impl Case {
     fn planner(&self) -> Planner<'_> {
-        Planner {
-            options: &self.options,
-            machine: &Hierarchy::DEFAULT,
-            chosen: &[],
-        }
+        Planner { options: &self.options, machine: &Hierarchy::DEFAULT, chosen: &[] }
     }
 }
 
 const fn mention(name: &str, table: usize, strides: [Stride; 2], shift: [i64; 2]) -> Mention<'_> {
-    Mention {
-        name,
-        table,
-        element_size: 0,
-        strides,
-        shift,
-    }
+    Mention { name, table, element_size: 0, strides, shift }
 }
 
 const SAME: [Stride; 2] = [Stride::Tiled(0), Stride::Tiled(1)];
@@ -73,82 +63,19 @@ fn cases() -> Vec<Case> {
     let mut cases = Vec::new();
     for n in [256, 320, 500, 512] {
         let product = |rows, element| Contraction::dense([rows, n, n], element);
-        let transposed = Contraction {
-            column_strides: Some([1, n]),
-            ..product(40, f64)
-        };
+        let transposed = Contraction { column_strides: Some([1, n]), ..product(40, f64) };
         let (wide, narrow, matmul) = (Registers::AVX512, Registers::AVX2, Source::MATMUL);
         let nests = [
-            (
-                "f64 matmul",
-                product(120, f64).into(),
-                matmul,
-                wide,
-                Pack::Always,
-            ),
-            (
-                "f32 matmul, AVX2",
-                product(60, f32).into(),
-                matmul,
-                narrow,
-                Pack::Auto,
-            ),
-            (
-                "matmul in place",
-                product(72, f64).into(),
-                matmul,
-                wide,
-                Pack::Never,
-            ),
-            (
-                "thin matmul",
-                product(6, f64).into(),
-                matmul,
-                narrow,
-                Pack::Never,
-            ),
-            (
-                "matmul by a transpose",
-                transposed.into(),
-                matmul,
-                wide,
-                Pack::Auto,
-            ),
-            (
-                "unoptimised matmul",
-                product(8, f64).into(),
-                matmul,
-                Registers::NONE,
-                Pack::Always,
-            ),
-            (
-                "f32 transpose",
-                sweep(n, 4, [1, n]),
-                TRANSPOSE,
-                wide,
-                Pack::Auto,
-            ),
-            (
-                "transpose in place",
-                sweep(n, 8, [1, n]),
-                TRANSPOSE,
-                wide,
-                Pack::Never,
-            ),
-            (
-                "stencil",
-                sweep(2 * n, 8, [2 * n, 1]),
-                STENCIL,
-                wide,
-                Pack::Auto,
-            ),
-            (
-                "matrix by vector",
-                product(1, f32).into(),
-                matmul,
-                wide,
-                Pack::Auto,
-            ),
+            ("f64 matmul", product(120, f64).into(), matmul, wide, Pack::Always),
+            ("f32 matmul, AVX2", product(60, f32).into(), matmul, narrow, Pack::Auto),
+            ("matmul in place", product(72, f64).into(), matmul, wide, Pack::Never),
+            ("thin matmul", product(6, f64).into(), matmul, narrow, Pack::Never),
+            ("matmul by a transpose", transposed.into(), matmul, wide, Pack::Auto),
+            ("unoptimised matmul", product(8, f64).into(), matmul, Registers::NONE, Pack::Always),
+            ("f32 transpose", sweep(n, 4, [1, n]), TRANSPOSE, wide, Pack::Auto),
+            ("transpose in place", sweep(n, 8, [1, n]), TRANSPOSE, wide, Pack::Never),
+            ("stencil", sweep(2 * n, 8, [2 * n, 1]), STENCIL, wide, Pack::Auto),
+            ("matrix by vector", product(1, f32).into(), matmul, wide, Pack::Auto),
         ];
         for (nest, call, source, registers, pack) in nests {
             let (size, ways) = caches[cases.len() % 3];
@@ -185,45 +112,31 @@ fn median_and_worst(what: &str, mut shares: Vec<f64>) -> (f64, f64) {
 }
 
 #[test]
-#[cfg_attr(
-    debug_assertions,
-    ignore = "simulates too much for an unoptimised build"
-)]
+#[cfg_attr(debug_assertions, ignore = "simulates too much for an unoptimised build")]
 fn the_estimate_is_close_to_the_simulator() {
     let mut errors = [const { Vec::new() }; 3];
     for case in cases() {
-        let (tiled, plain) = (
-            case.workload.tiled(&case.planner()),
-            case.workload.plain(&case.planner()),
-        );
+        let (tiled, plain) =
+            (case.workload.tiled(&case.planner()), case.workload.plain(&case.planner()));
         let exact = tiled.simulate().total();
         let ratios = [
             tiled.estimate(Effort::SEARCH).total() / exact,
             tiled.estimate(Effort::REPORT).total() / exact,
             plain.estimate(Effort::REPORT).total() / plain.simulate().total(),
         ];
-        println!(
-            "{:<48}{exact:>10} misses, estimates {ratios:.3?}",
-            case.name
-        );
+        println!("{:<48}{exact:>10} misses, estimates {ratios:.3?}", case.name);
         for (errors, ratio) in errors.iter_mut().zip(ratios) {
             errors.push((ratio - 1.0).abs());
         }
     }
-    for (what, errors) in ["search", "report", "report, as written"]
-        .into_iter()
-        .zip(errors)
-    {
+    for (what, errors) in ["search", "report", "report, as written"].into_iter().zip(errors) {
         let (median, worst) = median_and_worst(&format!("error of the estimate ({what})"), errors);
         assert!(median <= 0.1 && worst <= 0.5);
     }
 }
 
 #[test]
-#[cfg_attr(
-    debug_assertions,
-    ignore = "simulates too much for an unoptimised build"
-)]
+#[cfg_attr(debug_assertions, ignore = "simulates too much for an unoptimised build")]
 fn the_search_picks_a_tile_near_the_best_candidate() {
     let (mut regrets, mut defaults) = (Vec::new(), Vec::new());
     for case in cases() {
@@ -233,10 +146,7 @@ fn the_search_picks_a_tile_near_the_best_candidate() {
         let misses: Vec<_> = candidates.iter().map(simulate).collect();
         let best = misses.iter().copied().fold(f64::INFINITY, f64::min);
         let pick = planner.search(workload);
-        let place = candidates
-            .iter()
-            .position(|&chosen| chosen == pick)
-            .unwrap();
+        let place = candidates.iter().position(|&chosen| chosen == pick).unwrap();
         let (picked, default) = (misses[place] / best, misses[0] / best);
         println!(
             "{:<48}{:>3} candidates, pick {picked:.3} and default {default:.3} of the best",
@@ -267,19 +177,11 @@ fn the_planner_runs_each_candidate_and_each_is_a_lattice_tile() {
 #[test]
 fn a_cache_that_holds_everything_misses_each_line_once() {
     let options = Options {
-        geometry: Geometry {
-            size: Some(1 << 20),
-            ways: Some(16),
-            ..Geometry::default()
-        },
+        geometry: Geometry { size: Some(1 << 20), ways: Some(16), ..Geometry::default() },
         pack: Pack::Never,
         ..Options::DEFAULT
     };
-    let planner = Planner {
-        options: &options,
-        machine: &Hierarchy::DEFAULT,
-        chosen: &[],
-    };
+    let planner = Planner { options: &options, machine: &Hierarchy::DEFAULT, chosen: &[] };
     let call = Contraction::dense([13, 40, 56], Element::of::<f64>()).into();
     let workload = Workload::new(call, &Source::MATMUL, Registers::AVX512).unwrap();
     // A table starts inside a line, so it has one more than its bytes would fill.
@@ -291,20 +193,10 @@ fn a_cache_that_holds_everything_misses_each_line_once() {
 #[test]
 fn rows_shorter_than_a_vector_are_estimated_too() {
     let case = cases().remove(8);
-    let Call::Sweep(stencil) = case.workload.call() else {
-        panic!("{}", case.name)
-    };
-    let narrow = Sweep {
-        rows: 20_000,
-        columns: 3,
-        strides: [3, 1],
-        ..stencil
-    };
+    let Call::Sweep(stencil) = case.workload.call() else { panic!("{}", case.name) };
+    let narrow = Sweep { rows: 20_000, columns: 3, strides: [3, 1], ..stencil };
     let workload = Workload::new(narrow.into(), &STENCIL, Registers::AVX512).unwrap();
-    for trace in [
-        workload.plain(&case.planner()),
-        workload.tiled(&case.planner()),
-    ] {
+    for trace in [workload.plain(&case.planner()), workload.tiled(&case.planner())] {
         let ratio = trace.estimate(Effort::REPORT).total() / trace.simulate().total();
         assert!((ratio - 1.0).abs() < 0.1, "{ratio}");
     }
@@ -316,10 +208,9 @@ fn the_cost_of_a_search_does_not_grow_with_the_operands() {
     for mut case in cases().into_iter().take(10) {
         let n = 2_000_003;
         let (call, source) = match case.workload.call() {
-            Call::Contraction(nest) => (
-                Contraction::dense([n; 3], nest.state).into(),
-                Source::MATMUL,
-            ),
+            Call::Contraction(nest) => {
+                (Contraction::dense([n; 3], nest.state).into(), Source::MATMUL)
+            }
             Call::Sweep(nest) if nest.crossing => (sweep(n, 4, [1, n]), TRANSPOSE),
             _ => (sweep(n, 8, [n, 1]), STENCIL),
         };

@@ -27,12 +27,6 @@ fn inverse_and_base_point_hold_for_any_strides() {
 
 #[test]
 fn padding_lengthens_the_fastest_axis() {
-    assert_eq!(
-        IndexMap::padded_row_major([2, 3, 4], 1).strides(),
-        [15, 5, 1]
-    );
-    assert_eq!(
-        IndexMap::padded_column_major([2, 3, 4], 1).strides(),
-        [1, 3, 9]
-    );
+    assert_eq!(IndexMap::padded_row_major([2, 3, 4], 1).strides(), [15, 5, 1]);
+    assert_eq!(IndexMap::padded_column_major([2, 3, 4], 1).strides(), [1, 3, 9]);
 }

@@ -41,15 +41,8 @@ fn dot<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
 
 /// Lattice vectors that span the determinant generate the whole lattice.
 fn assert_generates<const D: usize>(lattice: &ConflictLattice<D>, basis: [[i64; D]; D]) {
-    assert!(
-        basis.iter().all(|&row| lattice.contains(row)),
-        "{lattice:?}: {basis:?}"
-    );
-    assert_eq!(
-        Tiling::new(basis).unwrap().volume(),
-        lattice.determinant(),
-        "{lattice:?}"
-    );
+    assert!(basis.iter().all(|&row| lattice.contains(row)), "{lattice:?}: {basis:?}");
+    assert_eq!(Tiling::new(basis).unwrap().volume(), lattice.determinant(), "{lattice:?}");
 }
 
 /// Checks the definition of an LLL-reduced basis, with a floating-point Gram–Schmidt.
@@ -80,16 +73,9 @@ fn check_reference<const D: usize>(row: &Reference) {
     assert_generates(&lattice, basis);
     assert_reduced(basis);
     let first: i64 = basis[0].iter().map(|x| x * x).sum();
-    let slack = if D == 2 {
-        1.0
-    } else {
-        0.74_f64.powi(1 - D as i32)
-    };
+    let slack = if D == 2 { 1.0 } else { 0.74_f64.powi(1 - D as i32) };
     assert!(first >= row.shortest_squared, "{row:?}");
-    assert!(
-        first as f64 <= slack * row.shortest_squared as f64,
-        "{row:?}"
-    );
+    assert!(first as f64 <= slack * row.shortest_squared as f64, "{row:?}");
 }
 
 #[test]
@@ -121,11 +107,7 @@ fn hermite_bases_are_triangular_in_any_order() {
             let diagonal = basis[k][axis];
             assert!(diagonal > 0);
             assert!(basis[..k].iter().all(|row| row[axis] == 0));
-            assert!(
-                basis[k + 1..]
-                    .iter()
-                    .all(|row| (0..diagonal).contains(&row[axis]))
-            );
+            assert!(basis[k + 1..].iter().all(|row| (0..diagonal).contains(&row[axis])));
         }
     }
 }
@@ -143,10 +125,7 @@ fn check_extreme_inputs<const D: usize>(rng: &mut Rng) {
         assert_reduced(lattice.basis());
         // The third is the largest prime allowed, which all goes to one edge.
         for points in [i64::MIN, 7, MAX_POINTS - 3, i64::MAX] {
-            assert_eq!(
-                lattice.points_in(&lattice.tile(points)),
-                points.clamp(1, MAX_POINTS)
-            );
+            assert_eq!(lattice.points_in(&lattice.tile(points)), points.clamp(1, MAX_POINTS));
         }
     }
 }
@@ -174,10 +153,7 @@ fn check_whole_tile<const D: usize>(rng: &mut Rng, cache: Cache) {
     }
     let expected = cache.ways() - 1;
     assert_eq!(on_residue[0], expected, "{lattice:?}");
-    assert!(
-        on_residue.iter().all(|&n| n == 0 || n == expected),
-        "{lattice:?}"
-    );
+    assert!(on_residue.iter().all(|&n| n == 0 || n == expected), "{lattice:?}");
     assert_eq!(lattice.points_in(&tiling), expected as i64);
 }
 

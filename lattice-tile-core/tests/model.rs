@@ -28,10 +28,7 @@ fn random_order(rng: &mut Rng) -> Order<3> {
     match rng.u8(..4) {
         0 => Order::Lexicographic,
         1 => Order::Loops([2, 0, 1]),
-        2 => Order::Address(Affine {
-            constant: 0,
-            steps: [1, -3, 2],
-        }),
+        2 => Order::Address(Affine { constant: 0, steps: [1, -3, 2] }),
         _ => Order::Tiled(Tiling::new([[4, 0, 0], [0, 2, 1], [0, -1, 3]]).unwrap()),
     }
 }
@@ -49,10 +46,7 @@ fn an_order_lists_each_point_once_and_in_order() {
         let mut points: Vec<_> = order.points(&domain).collect();
         assert!(points.is_sorted_by(|&x, &y| order.compare(x, y).is_lt()));
         let (i, j) = (rng.usize(..points.len()), rng.usize(..points.len()));
-        assert_eq!(
-            order.distance(domain.points(), points[i], points[j]),
-            i.abs_diff(j)
-        );
+        assert_eq!(order.distance(domain.points(), points[i], points[j]), i.abs_diff(j));
         points.sort_unstable();
         assert!(domain.points().eq(points));
     }
@@ -67,16 +61,9 @@ fn conflicts_lie_on_the_lattice_through_the_base_point() {
         let table = Operand::on_loops(&map, [0, 1], 8);
         let nest = JointDomain::new(Domain::from_box([0..9, 0..40]), vec![table]);
         let period = cache.period(8) as i64;
-        let (base, lattice) = (
-            map.base_point([9, 40], period).unwrap(),
-            map.lattice(period),
-        );
+        let (base, lattice) = (map.base_point([9, 40], period).unwrap(), map.lattice(period));
         let on_lattice = |x: &[i64; 2]| lattice.contains([x[0] - base[0], x[1] - base[1]]);
-        assert!(
-            Conflicts::new(&nest, cache)
-                .points()
-                .eq(nest.domain.points().filter(on_lattice))
-        );
+        assert!(Conflicts::new(&nest, cache).points().eq(nest.domain.points().filter(on_lattice)));
     }
 }
 
@@ -92,14 +79,8 @@ fn the_papers_count_follows_from_its_definitions() {
             let next = nest.subsequent_reuse(operand, x, &order);
             next.is_some_and(|y| order.distance(set.iter().copied(), x, y) <= cache.ways())
         };
-        let reuses: usize = (0..3)
-            .map(|i| {
-                conflicts
-                    .operand_points(i)
-                    .filter(|&x| is_reused(i, x))
-                    .count()
-            })
-            .sum();
+        let reuses: usize =
+            (0..3).map(|i| conflicts.operand_points(i).filter(|&x| is_reused(i, x)).count()).sum();
 
         let bounds = conflicts.bounds();
         let [lru, plru] = POLICIES.map(|policy| conflicts.misses(&order, Count::Paper(policy)));
@@ -132,9 +113,7 @@ fn exact_counts_add_up_over_the_sets() {
         let cache = random_cache(&mut rng, 32);
         for policy in POLICIES {
             let sets = Conflicts::new(&nest, cache).each_set();
-            let sum: u64 = sets
-                .map(|set| set.misses(&order, Count::Exact(policy)))
-                .sum();
+            let sum: u64 = sets.map(|set| set.misses(&order, Count::Exact(policy))).sum();
             assert_eq!(sum, nest.simulate(cache, policy, &order).misses);
         }
     }
@@ -153,10 +132,7 @@ fn a_footprint_stays_in_the_cache_exactly_if_the_ways_suffice() {
         for policy in POLICIES {
             let mut simulator = Simulator::new(cache, policy);
             simulator.run(&nest.operands, nest.domain.points());
-            assert_eq!(
-                simulator.run(&nest.operands, nest.domain.points()) == [0; 3],
-                fits
-            );
+            assert_eq!(simulator.run(&nest.operands, nest.domain.points()) == [0; 3], fits);
         }
     }
     assert!(seen.iter().all(|&cases| cases > 10), "{seen:?}");

@@ -36,10 +36,7 @@ fn run_trace(simulator: &mut Simulator, trace: &str, n: i64) {
 
 #[test]
 fn lru_agrees_with_pycachesim() {
-    let rows: Vec<_> = include_str!("data/pycachesim.tsv")
-        .lines()
-        .skip(2)
-        .collect();
+    let rows: Vec<_> = include_str!("data/pycachesim.tsv").lines().skip(2).collect();
     assert_eq!(rows.len(), 42);
     for row in rows {
         let fields: Vec<_> = row.split('\t').collect();
@@ -54,24 +51,15 @@ fn lru_agrees_with_pycachesim() {
 /// Whether each of `lines` misses in a cache of one set.
 fn outcomes(ways: usize, policy: Policy, lines: &[i64]) -> Vec<bool> {
     let mut simulator = Simulator::new(Cache::new(ways, 1, ways).unwrap(), policy);
-    lines
-        .iter()
-        .map(|&line| simulator.access(line..line + 1) == 1)
-        .collect()
+    lines.iter().map(|&line| simulator.access(line..line + 1) == 1).collect()
 }
 
 #[test]
 fn plru_can_evict_a_line_that_is_not_the_oldest() {
     // Using 0 again shields its neighbour 1, so 4 replaces 2.
     let lines = [0, 1, 2, 3, 0, 4, 1, 2];
-    assert_eq!(
-        outcomes(4, Policy::Plru, &lines)[4..],
-        [false, true, false, true]
-    );
-    assert_eq!(
-        outcomes(4, Policy::Lru, &lines)[4..],
-        [false, true, true, true]
-    );
+    assert_eq!(outcomes(4, Policy::Plru, &lines)[4..], [false, true, false, true]);
+    assert_eq!(outcomes(4, Policy::Lru, &lines)[4..], [false, true, true, true]);
 }
 
 /// Tree PLRU without the bits: go into the half that does not hold the latest use.
@@ -99,25 +87,13 @@ fn plru_agrees_with_its_definition_by_times() {
             (held[way], last_use[way]) = (Some(line), time);
             hit.is_none()
         });
-        assert!(
-            expected.eq(outcomes(ways, Policy::Plru, &lines)),
-            "{ways} ways"
-        );
+        assert!(expected.eq(outcomes(ways, Policy::Plru, &lines)), "{ways} ways");
     }
 }
 
 #[test]
 fn an_access_counts_once_for_each_line() {
     let mut simulator = Simulator::new(Cache::new(768, 64, 4).unwrap(), Policy::Lru);
-    assert_eq!(
-        [5..5, -4..4, 0..65].map(|bytes| simulator.access(bytes)),
-        [0, 2, 1]
-    );
-    assert_eq!(
-        simulator.tally(),
-        Tally {
-            accesses: 4,
-            misses: 3
-        }
-    );
+    assert_eq!([5..5, -4..4, 0..65].map(|bytes| simulator.access(bytes)), [0, 2, 1]);
+    assert_eq!(simulator.tally(), Tally { accesses: 4, misses: 3 });
 }

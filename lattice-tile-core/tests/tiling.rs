@@ -63,10 +63,7 @@ fn extremes_cover_every_point_and_are_exact_on_boxes() {
     for _ in 0..10_000 {
         let domain = random_domain::<3>(&mut rng, 3);
         let radius = [9, i64::MAX / 4, i64::MAX][rng.usize(..3)];
-        let f = Affine {
-            constant: rng.i64(-radius..=radius),
-            steps: vector(&mut rng, radius),
-        };
+        let f = Affine { constant: rng.i64(-radius..=radius), steps: vector(&mut rng, radius) };
         let Some((low, high)) = domain.extremes(&f) else {
             assert!(radius > 9);
             refused += 1;
@@ -80,16 +77,8 @@ fn extremes_cover_every_point_and_are_exact_on_boxes() {
             continue;
         };
         proved += 1;
-        assert!(
-            i128::from(low) <= min && max <= i128::from(high),
-            "{domain:?} {f:?}"
-        );
-        if domain
-            .lower
-            .iter()
-            .chain(&domain.upper)
-            .all(|bound| bound.steps == [0; 3])
-        {
+        assert!(i128::from(low) <= min && max <= i128::from(high), "{domain:?} {f:?}");
+        if domain.lower.iter().chain(&domain.upper).all(|bound| bound.steps == [0; 3]) {
             assert_eq!((min, max), (low.into(), high.into()));
         }
     }
@@ -110,9 +99,7 @@ fn check_cover<const D: usize>(tiling: &Tiling<D>, domain: &Domain<D>) {
         assert_eq!(tiling.footpoint(inside), [0; D]);
         tiles.entry(footpoint).or_default().push(x);
     }
-    let walked = tiling
-        .footpoints(domain)
-        .map(|t| (t, tiling.points(t, domain).collect()));
+    let walked = tiling.footpoints(domain).map(|t| (t, tiling.points(t, domain).collect()));
     assert!(walked.eq(tiles), "{tiling:?} {domain:?}");
 }
 
@@ -178,9 +165,7 @@ fn boxes_are_tight_in_the_plane() {
     for _ in 0..200 {
         let tiling = random_tiling::<2>(&mut rng, 9);
         let footpoint = vector(&mut rng, 1);
-        let tile: Vec<_> = cube(36)
-            .filter(|&x| tiling.footpoint(x) == footpoint)
-            .collect();
+        let tile: Vec<_> = cube(36).filter(|&x| tiling.footpoint(x) == footpoint).collect();
         assert_eq!(tile.len() as i64, tiling.volume());
         assert_eq!(tiling.extent(footpoint), bounding_box(&tile), "{tiling:?}");
 
@@ -200,12 +185,7 @@ fn queries_are_exact_at_the_coordinate_limit() {
         let tiling = random_tiling::<2>(&mut rng, radius);
         let limit = tiling.max_coordinate();
         assert!(limit >= 1 << 40);
-        for x in [
-            [limit, limit],
-            [limit, -limit],
-            [-limit, limit],
-            [-limit, -limit],
-        ] {
+        for x in [[limit, limit], [limit, -limit], [-limit, limit], [-limit, -limit]] {
             let footpoint = tiling.footpoint(x);
             assert!(tiling.run(footpoint, 1, x).contains(&x[1]));
             assert!(tiling.run(footpoint, 1, x.map(|x| -x)).is_empty());
@@ -219,9 +199,7 @@ fn oriented_tiles_keep_dependences_in_order() {
     let mut rng = Rng::with_seed(8);
     for _ in 0..200 {
         let dependence = vector(&mut rng, 2);
-        let tiling = random_tiling::<2>(&mut rng, 6)
-            .oriented(&[dependence])
-            .unwrap();
+        let tiling = random_tiling::<2>(&mut rng, 6).oriented(&[dependence]).unwrap();
         for x in cube(8) {
             let later = [x[0] + dependence[0], x[1] + dependence[1]];
             assert!(tiling.footpoint(x) <= tiling.footpoint(later));
@@ -232,13 +210,7 @@ fn oriented_tiles_keep_dependences_in_order() {
 #[test]
 fn bad_edges_are_errors() {
     assert_eq!(Tiling::new([[1, 2], [2, 4]]), Err(TilingError::Singular));
-    assert_eq!(
-        Tiling::rectangular([1 << 40; 2]),
-        Err(TilingError::TooLarge)
-    );
+    assert_eq!(Tiling::rectangular([1 << 40; 2]), Err(TilingError::TooLarge));
     assert_eq!(Tiling::new([[i64::MIN]]), Err(TilingError::TooLarge));
-    assert_eq!(
-        Tiling::new([[1, i64::MAX], [0, 1]]),
-        Err(TilingError::TooLarge)
-    );
+    assert_eq!(Tiling::new([[1, i64::MAX], [0, 1]]), Err(TilingError::TooLarge));
 }

@@ -13,13 +13,7 @@ use crate::nest::Marker;
 use crate::syntax::{as_ident, bare, bare_pattern, text};
 
 fn product(expr: &Expr) -> Option<Expr> {
-    let Expr::Binary(syn::ExprBinary {
-        left,
-        op: BinOp::Mul(star),
-        right,
-        ..
-    }) = bare(expr)
-    else {
+    let Expr::Binary(syn::ExprBinary { left, op: BinOp::Mul(star), right, .. }) = bare(expr) else {
         return None;
     };
     let marker = Marker::Product.ident(star.span);
@@ -75,28 +69,16 @@ fn sum_as_fold(sum: &syn::ExprMethodCall) -> Option<Expr> {
     let Expr::MethodCall(map) = bare(&sum.receiver) else {
         return None;
     };
-    let Expr::Closure(closure) = bare(
-        map.args
-            .first()
-            .filter(|_| map.method == "map" && sum.method == "sum")?,
-    ) else {
+    let Expr::Closure(closure) =
+        bare(map.args.first().filter(|_| map.method == "map" && sum.method == "sum")?)
+    else {
         return None;
     };
-    let (items, item, ty, mut body) = (
-        &map.receiver,
-        closure.inputs.first()?,
-        &sum.turbofish,
-        (*closure.body).clone(),
-    );
-    let (total, span) = (
-        Ident::new("fused_sum", Span::mixed_site()),
-        sum.method.span(),
-    );
-    let (term, empty, add) = (
-        product(tail(&mut body))?,
-        Marker::EmptySum.ident(span),
-        Marker::AddToSum.ident(span),
-    );
+    let (items, item, ty, mut body) =
+        (&map.receiver, closure.inputs.first()?, &sum.turbofish, (*closure.body).clone());
+    let (total, span) = (Ident::new("fused_sum", Span::mixed_site()), sum.method.span());
+    let (term, empty, add) =
+        (product(tail(&mut body))?, Marker::EmptySum.ident(span), Marker::AddToSum.ident(span));
     *tail(&mut body) = parse_quote!(#add(#total, #term));
     Some(parse_quote!(#items.fold(#empty #ty(), |#total, #item| #body)))
 }
@@ -202,10 +184,8 @@ impl Lower<'_> {
             span
         });
         *term = parse_quote_spanned!(span=> left #star right);
-        let (sum, subtract) = (
-            sum.clone(),
-            matches!(op, Some(BinOp::Sub(_) | BinOp::SubAssign(_))),
-        );
+        let (sum, subtract) =
+            (sum.clone(), matches!(op, Some(BinOp::Sub(_) | BinOp::SubAssign(_))));
         let in_place = matches!(op, Some(BinOp::AddAssign(_) | BinOp::SubAssign(_)));
         let result = if in_place {
             quote_spanned!(span=> #sum = fused)

@@ -82,14 +82,10 @@ fn change(
 fn pick(stream: &TokenStream, rng: &mut Rng, test: impl Fn(&TokenTree) -> bool) -> TokenStream {
     let mut found = TokenStream::new();
     for _ in 0..20 {
-        change(
-            stream.clone(),
-            &mut rng.usize(..size(stream.clone())),
-            &mut |tree| {
-                found = test(&tree).then_some(tree).into_iter().collect();
-                TokenStream::new()
-            },
-        );
+        change(stream.clone(), &mut rng.usize(..size(stream.clone())), &mut |tree| {
+            found = test(&tree).then_some(tree).into_iter().collect();
+            TokenStream::new()
+        });
         if !found.is_empty() {
             break;
         }
@@ -101,42 +97,29 @@ fn mutate(stream: TokenStream, donors: &[&str], rng: &mut Rng) -> TokenStream {
     let donor = tokens(rng.choice(donors).expect("there are donors"));
     let mut target = rng.usize(..size(stream.clone()).max(1));
     let word = |rng: &mut Rng, words: &str| {
-        tokens(
-            rng.choice(words.split_whitespace().collect::<Vec<_>>())
-                .expect("there are words"),
-        )
+        tokens(rng.choice(words.split_whitespace().collect::<Vec<_>>()).expect("there are words"))
     };
-    change(
-        stream,
-        &mut target,
-        &mut |tree| match (rng.u8(..12), &tree) {
-            (0, _) => TokenStream::new(),
-            (1, _) => quote!(#tree #tree),
-            (2, _) => pick(&donor, rng, |_| true),
-            // The invisible brackets that `macro_rules!` leaves.
-            (3, _) => Group::new(Delimiter::None, tree.into()).into_token_stream(),
-            (4, TokenTree::Ident(_) | TokenTree::Literal(_)) => quote!((#tree)),
-            (_, TokenTree::Literal(_)) | (5 | 6, TokenTree::Ident(_)) => word(rng, NUMBERS),
-            (7 | 8, TokenTree::Ident(_)) => word(rng, EXPRESSIONS),
-            (_, TokenTree::Ident(_)) => {
-                pick(&donor, rng, |other| matches!(other, TokenTree::Ident(_)))
-            }
-            (_, TokenTree::Punct(_)) => word(rng, "+ - * / % = += , ; .. ..= && < ^"),
-            (4..7, TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace => {
-                let (ours, theirs) = (group.stream(), &donor);
-                if rng.bool() {
-                    quote!({ #ours #theirs })
-                } else {
-                    quote!({ for q in 0..n { #ours } })
-                }
-            }
-            (_, TokenTree::Group(group)) => pick(
-                &donor,
-                rng,
-                |other| matches!(other, TokenTree::Group(other) if other.delimiter() == group.delimiter()),
-            ),
-        },
-    )
+    change(stream, &mut target, &mut |tree| match (rng.u8(..12), &tree) {
+        (0, _) => TokenStream::new(),
+        (1, _) => quote!(#tree #tree),
+        (2, _) => pick(&donor, rng, |_| true),
+        // The invisible brackets that `macro_rules!` leaves.
+        (3, _) => Group::new(Delimiter::None, tree.into()).into_token_stream(),
+        (4, TokenTree::Ident(_) | TokenTree::Literal(_)) => quote!((#tree)),
+        (_, TokenTree::Literal(_)) | (5 | 6, TokenTree::Ident(_)) => word(rng, NUMBERS),
+        (7 | 8, TokenTree::Ident(_)) => word(rng, EXPRESSIONS),
+        (_, TokenTree::Ident(_)) => pick(&donor, rng, |other| matches!(other, TokenTree::Ident(_))),
+        (_, TokenTree::Punct(_)) => word(rng, "+ - * / % = += , ; .. ..= && < ^"),
+        (4..7, TokenTree::Group(group)) if group.delimiter() == Delimiter::Brace => {
+            let (ours, theirs) = (group.stream(), &donor);
+            if rng.bool() { quote!({ #ours #theirs }) } else { quote!({ for q in 0..n { #ours } }) }
+        }
+        (_, TokenTree::Group(group)) => pick(
+            &donor,
+            rng,
+            |other| matches!(other, TokenTree::Group(other) if other.delimiter() == group.delimiter()),
+        ),
+    })
 }
 
 /// Expands `nest` under `options`, and tells whether that gave no error.
@@ -147,25 +130,16 @@ fn expand(
 ) -> Result<bool, &'static str> {
     let (input, output) = if as_statements {
         let input = quote!(#![lattice_tile(#options)] #nest);
-        (
-            nest,
-            catch_unwind(std::panic::AssertUnwindSafe(|| expand_statements(input))),
-        )
+        (nest, catch_unwind(std::panic::AssertUnwindSafe(|| expand_statements(input))))
     } else {
         let item =
             quote!(fn f(&self, a: &[f64], b: &[[f64; 64]], c: &mut [f64], n: usize) { #nest });
-        (
-            item.clone(),
-            catch_unwind(std::panic::AssertUnwindSafe(|| expand_item(options, item))),
-        )
+        (item.clone(), catch_unwind(std::panic::AssertUnwindSafe(|| expand_item(options, item))))
     };
     let output = output.map_err(|_| "the macro panics")?;
     let parses = |code: &TokenStream| syn::Block::parse_within.parse2(code.clone()).is_ok();
     let text = output.to_string();
-    match (
-        text.matches("compile_error").count(),
-        text.contains("__private"),
-    ) {
+    match (text.matches("compile_error").count(), text.contains("__private")) {
         (0, false) => Err("nothing is tiled, and there is no error"),
         (1.., true) => Err("there is an error inside generated code"),
         (2.., _) if parses(&input) => Err("there are several errors"),
@@ -187,9 +161,9 @@ fn fuzz(make: impl Fn(&mut Rng, TokenStream, TokenStream) -> (TokenStream, Token
         let (options, nest) = make(&mut rng, options, nest);
         match expand(options.clone(), nest.clone(), rng.u8(..4) == 0) {
             Ok(is_accepted) => accepted += u64::from(is_accepted),
-            Err(fault) => faults.push(format!(
-                "seed {seed}: {fault}: #[lattice_tile({options})] {nest}"
-            )),
+            Err(fault) => {
+                faults.push(format!("seed {seed}: {fault}: #[lattice_tile({options})] {nest}"))
+            }
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));

@@ -23,20 +23,15 @@ pub fn expand_item(options: TokenStream, tokens: TokenStream) -> TokenStream {
         Ok(item @ (Item::Fn(_) | Item::Impl(_) | Item::Mod(_) | Item::Trait(_))) => item,
         _ => {
             let message = "`#[lattice_tile]` goes on a `fn`, an `impl` or a `mod`; for statements, use `lattice_tile::tile! { .. }`";
-            return [
-                Error::new(Span::call_site(), message).into_compile_error(),
-                tokens,
-            ]
-            .into_iter()
-            .collect();
+            return [Error::new(Span::call_site(), message).into_compile_error(), tokens]
+                .into_iter()
+                .collect();
         }
     };
     let mut as_written = item.clone();
     let mut walker = Walker::new(Surroundings::of_item(&item));
     let name = name_of(&item);
-    walker.annotated(Some(options), &tokens, &name, |walker| {
-        walker.visit_item_mut(&mut item)
-    });
+    walker.annotated(Some(options), &tokens, &name, |walker| walker.visit_item_mut(&mut item));
     let Some(error) = walker.error.map(Error::into_compile_error) else {
         return item.into_token_stream();
     };
@@ -47,10 +42,7 @@ pub fn expand_item(options: TokenStream, tokens: TokenStream) -> TokenStream {
 /// Expands `tile! { statements }`, which may start with `#![lattice_tile(options)]`.
 pub fn expand_statements(tokens: TokenStream) -> TokenStream {
     let parser = |input: syn::parse::ParseStream<'_>| {
-        Ok((
-            input.call(Attribute::parse_inner)?,
-            input.call(Block::parse_within)?,
-        ))
+        Ok((input.call(Attribute::parse_inner)?, input.call(Block::parse_within)?))
     };
     let (mut attributes, mut body) = match parser.parse2(tokens.clone()) {
         Ok((attributes, statements)) => (attributes, block(statements)),
@@ -60,10 +52,7 @@ pub fn expand_statements(tokens: TokenStream) -> TokenStream {
     let mut walker = Walker::new(Surroundings::default().inside(None, &body));
     let options = walker.take_mark(&mut attributes).unwrap_or_default();
     if let Some(other) = attributes.first() {
-        walker.fail(Error::new_spanned(
-            other,
-            "only `#![lattice_tile(..)]` may start `tile!`",
-        ));
+        walker.fail(Error::new_spanned(other, "only `#![lattice_tile(..)]` may start `tile!`"));
     }
     walker.annotated(Some(options), &tokens, &quote!(tile), |walker| {
         walker.visit_block_mut(&mut body)
@@ -71,8 +60,7 @@ pub fn expand_statements(tokens: TokenStream) -> TokenStream {
     if let Some(error) = walker.error.map(Error::into_compile_error) {
         Unmark.visit_block_mut(&mut as_written);
         body = as_written;
-        body.stmts
-            .insert(0, Stmt::Expr(Expr::Verbatim(error), None));
+        body.stmts.insert(0, Stmt::Expr(Expr::Verbatim(error), None));
     }
     // Without braces, the variables that the statements declare live on after the macro.
     let statements = &body.stmts;
@@ -95,11 +83,7 @@ fn name_of(item: &Item) -> TokenStream {
 }
 
 fn is_mark(attribute: &Attribute) -> bool {
-    attribute
-        .path()
-        .segments
-        .last()
-        .is_some_and(|last| last.ident == "lattice_tile")
+    attribute.path().segments.last().is_some_and(|last| last.ident == "lattice_tile")
 }
 
 /// Removes the marks inside an item.
@@ -151,9 +135,7 @@ impl Walker {
 
     /// Removes the marks from `attributes`, and returns the options of the one that there may be.
     fn take_mark(&mut self, attributes: &mut Vec<Attribute>) -> Option<TokenStream> {
-        let marks: Vec<_> = attributes
-            .extract_if(.., |attribute| is_mark(attribute))
-            .collect();
+        let marks: Vec<_> = attributes.extract_if(.., |attribute| is_mark(attribute)).collect();
         if let Some(second) = marks.get(1) {
             self.fail(Error::new_spanned(
                 second,
@@ -194,16 +176,8 @@ impl Walker {
             // What stops the innermost nest says most. A lone loop is no nest.
             let refusals = &self.refusals[refused..];
             let is_of_nest = |refusal: &&Refusal| refusal.is_of_nest;
-            let refusal = refusals
-                .iter()
-                .rfind(is_of_nest)
-                .or(refusals.first())
-                .cloned();
-            self.fail(
-                refusal
-                    .unwrap_or_else(|| Cause::NoLoop.at(name))
-                    .into_error(),
-            );
+            let refusal = refusals.iter().rfind(is_of_nest).or(refusals.first()).cloned();
+            self.fail(refusal.unwrap_or_else(|| Cause::NoLoop.at(name)).into_error());
         }
     }
 
@@ -240,21 +214,12 @@ impl Walker {
             &self.options,
             &self.surroundings,
         )?;
-        Ok((
-            schedule::schedule(nest, &self.options, &each.for_token)?,
-            plain,
-        ))
+        Ok((schedule::schedule(nest, &self.options, &each.for_token)?, plain))
     }
 
     fn accept(&mut self, (schedule, plain): (Schedule, Expr), keyword: Span) -> Expr {
         self.accepted += 1;
-        emit::emit(
-            &schedule,
-            &plain,
-            keyword,
-            &self.options,
-            &self.surroundings,
-        )
+        emit::emit(&schedule, &plain, keyword, &self.options, &self.surroundings)
     }
 
     /// Tiles a loop that the user did not mark, or else the loops inside it.
@@ -291,10 +256,8 @@ impl Walker {
         } else if !reported && !self.in_const_fn {
             // A single reduction needs `reassociate` to be tiled, but is no mistake without it.
             // A missing `mut` is for the compiler to report.
-            self.accepted += usize::from(matches!(
-                refusal.cause,
-                Cause::Regroupable | Cause::ReadOnly
-            ));
+            self.accepted +=
+                usize::from(matches!(refusal.cause, Cause::Regroupable | Cause::ReadOnly));
             let report = emit::left_as_written(
                 &refusal.reason(),
                 keyword,
@@ -315,10 +278,8 @@ impl Walker {
         let mut each = parse::as_for_loop(as_expr(statements.get(1)?)?)?;
         *each.expr = bare(&each.expr).clone();
         let looped = Expr::ForLoop(each.clone());
-        let scheduled = self
-            .schedule(&looped, &each)
-            .map_err(|refusal| self.refusals.push(refusal))
-            .ok()?;
+        let scheduled =
+            self.schedule(&looped, &each).map_err(|refusal| self.refusals.push(refusal)).ok()?;
         statements[1] = Stmt::Expr(self.accept(scheduled, each.for_token.span), None);
         let (mut tiled, krate) = (block_expr(statements), &self.options.krate);
         fuse::lower(&mut tiled, &parse_quote!(#krate::__private));
@@ -351,9 +312,7 @@ impl VisitMut for Walker {
             _ => return,
         };
         let (code, name) = (item.to_token_stream(), name_of(item));
-        self.annotated(mark, &code, &name, |walker| {
-            visit_mut::visit_item_mut(walker, item)
-        });
+        self.annotated(mark, &code, &name, |walker| visit_mut::visit_item_mut(walker, item));
     }
 
     fn visit_impl_item_const_mut(&mut self, _: &mut syn::ImplItemConst) {}
@@ -381,15 +340,12 @@ impl VisitMut for Walker {
                 },
             ),
             (None, Some(_)) => self.fail(Cause::NoLoop.at(expr).into_error()),
-            (None, None) => match self
-                .options
-                .reassociate
-                .then(|| self.lone_reduction(expr))
-                .flatten()
-            {
-                Some(tiled) => *expr = tiled,
-                None => visit_mut::visit_expr_mut(self, expr),
-            },
+            (None, None) => {
+                match self.options.reassociate.then(|| self.lone_reduction(expr)).flatten() {
+                    Some(tiled) => *expr = tiled,
+                    None => visit_mut::visit_expr_mut(self, expr),
+                }
+            }
         }
         // `cfg` and lint levels apply to all that the loop became.
         if let Expr::ForLoop(ExprForLoop { attrs, .. })

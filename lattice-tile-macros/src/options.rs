@@ -19,10 +19,7 @@ const OPTIONS: [(&str, &str); 13] = [
     ("ways", "`ways = 8`"),
     ("size", r#"`size = "32KiB"`, or a number of bytes"#),
     ("line", "`line = 64`"),
-    (
-        "points",
-        r#"`points = 6`, with a number from 1 to 1024, or `points = "search"`"#,
-    ),
+    ("points", r#"`points = 6`, with a number from 1 to 1024, or `points = "search"`"#),
     ("policy", r#"`policy = "lru"` or `"plru"`"#),
     ("pack", r#"`pack = "auto"`, `"never"` or `"always"`"#),
     ("parallel", "`parallel = true` or `false`"),
@@ -103,9 +100,7 @@ impl Options {
     /// Checks that what is assumed here, and not already `outside`, occurs in `code`.
     pub fn check_assumptions(self, outside: &Self, code: &TokenStream) -> Result<Self> {
         let mut names = BTreeSet::new();
-        each_ident(code.clone(), &mut |ident| {
-            _ = names.insert(ident.to_string())
-        });
+        each_ident(code.clone(), &mut |ident| _ = names.insert(ident.to_string()));
         let occurs = |text: &str| {
             text.split(|c: char| !c.is_alphanumeric() && c != '_')
                 .all(|word| !word.starts_with(char::is_alphabetic) || names.contains(word))
@@ -127,20 +122,14 @@ impl Options {
 
     fn parse_one(&mut self, input: ParseStream<'_>, given: &mut Given) -> Result<()> {
         let key = Ident::parse_any(input).map_err(|error| {
-            Error::new(
-                error.span(),
-                format!("expected an option; {}", known_options()),
-            )
+            Error::new(error.span(), format!("expected an option; {}", known_options()))
         })?;
         let name = key.to_string();
         let Some(&(_, example)) = OPTIONS.iter().find(|(known, _)| *known == name) else {
             return Err(Error::new(key.span(), unknown_option(&name)));
         };
         if given.contains_key(&name) {
-            return Err(Error::new(
-                key.span(),
-                format!("`{name}` is given twice; keep one"),
-            ));
+            return Err(Error::new(key.span(), format!("`{name}` is given twice; keep one")));
         }
         let expected = |span| Error::new(span, format!("expected {example}"));
         let span = match name.as_str() {
@@ -158,9 +147,7 @@ impl Options {
                 key.span()
             }
             _ => {
-                input
-                    .parse::<Token![=]>()
-                    .map_err(|_| expected(key.span()))?;
+                input.parse::<Token![=]>().map_err(|_| expected(key.span()))?;
                 let value: Expr = input.parse().map_err(|_| expected(key.span()))?;
                 self.set(&name, bare(&value))
                     .ok_or_else(|| Error::new_spanned(&value, expected(key.span())))?;
@@ -175,8 +162,7 @@ impl Options {
         let Expr::Path(path) = bare(item) else {
             return None;
         };
-        self.pure
-            .insert(path.path.segments.last()?.ident.to_string());
+        self.pure.insert(path.path.segments.last()?.ident.to_string());
         Some(())
     }
 
@@ -186,33 +172,18 @@ impl Options {
         };
         let (name, span) = (text(bare(&assign.left)), assign.left.span());
         if given.insert(format!("assume {name}"), span).is_some() {
-            return Err(Error::new(
-                span,
-                format!("`{name}` is assumed twice; keep one"),
-            ));
+            return Err(Error::new(span, format!("`{name}` is assumed twice; keep one")));
         }
         Ok(as_integer(&assign.right).map(|value| _ = self.assume.insert(name, (value, span))))
     }
 
     fn set(&mut self, name: &str, value: &Expr) -> Option<()> {
-        let literal = if let Expr::Lit(literal) = value {
-            Some(&literal.lit)
-        } else {
-            None
-        };
+        let literal = if let Expr::Lit(literal) = value { Some(&literal.lit) } else { None };
         let string = || {
-            if let Lit::Str(string) = literal? {
-                Some(string.value())
-            } else {
-                None
-            }
+            if let Lit::Str(string) = literal? { Some(string.value()) } else { None }
         };
         let flag = || {
-            if let Lit::Bool(flag) = literal? {
-                Some(flag.value)
-            } else {
-                None
-            }
+            if let Lit::Bool(flag) = literal? { Some(flag.value) } else { None }
         };
         let number = || usize::try_from(as_integer(value)?).ok();
         match name {
@@ -256,10 +227,7 @@ impl Options {
 }
 
 fn known_options() -> String {
-    format!(
-        "the options are {}",
-        OPTIONS.map(|(name, _)| format!("`{name}`")).join(", ")
-    )
+    format!("the options are {}", OPTIONS.map(|(name, _)| format!("`{name}`")).join(", "))
 }
 
 fn unknown_option(name: &str) -> String {
@@ -268,10 +236,9 @@ fn unknown_option(name: &str) -> String {
         .map(|(known, _)| (edit_distance(&name.to_ascii_lowercase(), known), known))
         .min();
     match nearest {
-        Some((0..=2, known)) => format!(
-            "unknown option `{name}`; did you mean `{known}`? In all, {}",
-            known_options()
-        ),
+        Some((0..=2, known)) => {
+            format!("unknown option `{name}`; did you mean `{known}`? In all, {}", known_options())
+        }
         _ => format!("unknown option `{name}`; {}", known_options()),
     }
 }
@@ -281,9 +248,7 @@ fn edit_distance(a: &str, b: &str) -> usize {
     for (i, x) in a.bytes().enumerate() {
         let mut diagonal = std::mem::replace(&mut row[0], i + 1);
         for (j, y) in b.bytes().enumerate() {
-            let best = (diagonal + usize::from(x != y))
-                .min(row[j] + 1)
-                .min(row[j + 1] + 1);
+            let best = (diagonal + usize::from(x != y)).min(row[j] + 1).min(row[j + 1] + 1);
             diagonal = std::mem::replace(&mut row[j + 1], best);
         }
     }

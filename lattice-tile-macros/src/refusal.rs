@@ -54,11 +54,7 @@ pub enum Cause {
 impl Cause {
     /// This cause, found at `node`.
     pub fn at(self, node: &impl ToTokens) -> Refusal {
-        Refusal {
-            cause: self,
-            is_of_nest: false,
-            tokens: node.to_token_stream(),
-        }
+        Refusal { cause: self, is_of_nest: false, tokens: node.to_token_stream() }
     }
 }
 
@@ -92,10 +88,7 @@ impl Refusal {
     }
 
     pub fn into_error(self) -> syn::Error {
-        syn::Error::new_spanned(
-            &self.tokens,
-            format!("cannot tile: {self}\nhelp: {}", self.fix()),
-        )
+        syn::Error::new_spanned(&self.tokens, format!("cannot tile: {self}\nhelp: {}", self.fix()))
     }
 
     /// The cause and the fix on one line, for the report.
@@ -115,10 +108,9 @@ impl fmt::Display for Refusal {
             Cause::NoLoop => write!(f, "there is no `for` loop here"),
             Cause::SingleLoop => write!(f, "a single loop has no second direction to tile"),
             Cause::TooDeep => write!(f, "the nest has more than {MAX_LOOPS} loops"),
-            Cause::ConstFunction => write!(
-                f,
-                "a `const fn` cannot use threads or choose an instruction set"
-            ),
+            Cause::ConstFunction => {
+                write!(f, "a `const fn` cannot use threads or choose an instruction set")
+            }
             Cause::NoWrite => write!(f, "the nest writes no array"),
             Cause::Conflict(write) => write!(
                 f,
@@ -129,15 +121,13 @@ impl fmt::Display for Refusal {
                 "iterations of several loops write one cell through `{it}`, so their order matters"
             ),
             Cause::Carried => write!(f, "`{it}` carries a value from one iteration to the next"),
-            Cause::Regroupable => write!(
-                f,
-                "`{it}` is a single reduction, whose rounding depends on its order"
-            ),
+            Cause::Regroupable => {
+                write!(f, "`{it}` is a single reduction, whose rounding depends on its order")
+            }
             Cause::Alias(write) => write!(f, "`{it}` may read what the nest writes to `{write}`"),
-            Cause::Imperfect => write!(
-                f,
-                "`{it}` is outside the inner loop, and must run between its passes"
-            ),
+            Cause::Imperfect => {
+                write!(f, "`{it}` is outside the inner loop, and must run between its passes")
+            }
             Cause::BetterInside => {
                 write!(f, "the loops inside it gain more as a nest of their own")
             }

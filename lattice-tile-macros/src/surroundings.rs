@@ -37,10 +37,7 @@ impl Surroundings {
     pub fn of_item(item: &syn::Item) -> Self {
         let mut found = Self::default();
         found.visit_item(item);
-        Self {
-            constants: found.constants,
-            ..Self::default()
-        }
+        Self { constants: found.constants, ..Self::default() }
     }
 
     /// The surroundings inside a function of that item, or inside `tile!`.
@@ -80,9 +77,8 @@ impl Surroundings {
 
     /// The closure that `name` is, if each name in it means the same throughout the function.
     pub fn closure(&self, name: &Ident) -> Option<&syn::ExprClosure> {
-        let variable = self
-            .variable(name)
-            .filter(|variable| variable.is_sole_let && !variable.is_mutable)?;
+        let variable =
+            self.variable(name).filter(|variable| variable.is_sole_let && !variable.is_mutable)?;
         let Expr::Closure(closure) = bare(variable.init.as_ref()?) else {
             return None;
         };
@@ -105,9 +101,8 @@ impl Surroundings {
                 return None;
             };
             let guard = &path.path.segments.last()?.ident;
-            let is_guard = ["MutexGuard", "RwLockWriteGuard", "RefMut"]
-                .iter()
-                .any(|known| guard == known);
+            let is_guard =
+                ["MutexGuard", "RwLockWriteGuard", "RefMut"].iter().any(|known| guard == known);
             return is_guard.then(|| 1 + usize::from(self.referent(name).is_some()));
         }
         let mut init = variable.init.as_ref()?;
@@ -139,20 +134,14 @@ impl Surroundings {
 
     /// Whether the declared type of `name` is a slice, an array or a `Vec`, and names no map.
     pub fn has_only_sequences(&self, name: &Ident) -> bool {
-        let ty = self
-            .variable(name)
-            .map(|variable| text(&variable.ty))
-            .unwrap_or_default();
+        let ty = self.variable(name).map(|variable| text(&variable.ty)).unwrap_or_default();
         (ty.contains('[') || ty.contains("Vec")) && !ty.contains("Map")
     }
 
     /// Whether nothing can be written through `name`: a shared reference, or a `Vec` without `mut`.
     pub fn is_read_only(&self, name: &Ident) -> bool {
         self.variable(name).is_some_and(|variable| {
-            match (
-                variable.ty.as_ref().map(bare_type),
-                variable.init.as_ref().map(bare),
-            ) {
+            match (variable.ty.as_ref().map(bare_type), variable.init.as_ref().map(bare)) {
                 (Some(Type::Reference(reference)), _) => reference.mutability.is_none(),
                 (_, Some(Expr::Macro(call))) => {
                     !variable.is_mutable && call.mac.path.is_ident("vec")
@@ -178,11 +167,7 @@ impl Surroundings {
         each_ident(variable.ty.to_token_stream(), &mut |ident| {
             sizes.extend(primitive_size(&ident.to_string()))
         });
-        if let [size] = sizes[..] {
-            Some(size)
-        } else {
-            None
-        }
+        if let [size] = sizes[..] { Some(size) } else { None }
     }
 
     /// The lengths of the nested arrays in the type of `name`, outermost first.
@@ -199,11 +184,7 @@ impl Surroundings {
             .and_then(|variable| variable.ty.as_ref())
             .into_iter()
             .for_each(|ty| lengths.visit_type(ty));
-        lengths
-            .0
-            .into_iter()
-            .map(|length| self.value(length, options))
-            .collect()
+        lengths.0.into_iter().map(|length| self.value(length, options)).collect()
     }
 
     /// The value of `expr`, from literals, constants and `assume`.
@@ -219,10 +200,9 @@ impl Surroundings {
         }
         let mut value = |expr| self.value_within(expr, options, fuel);
         match bare(expr) {
-            Expr::Path(path) => value(
-                self.constants
-                    .get(&path.path.segments.last()?.ident.to_string())?,
-            ),
+            Expr::Path(path) => {
+                value(self.constants.get(&path.path.segments.last()?.ident.to_string())?)
+            }
             Expr::Cast(cast) => value(&cast.expr),
             Expr::Binary(binary) => {
                 let (left, right) = (value(&binary.left)?, value(&binary.right)?);
@@ -252,9 +232,7 @@ impl Surroundings {
         };
         // Of two variables with one name, nothing is known.
         let entry = self.variables.entry(binding.ident.to_string());
-        entry
-            .and_modify(|earlier| *earlier = Declaration::default())
-            .or_insert(declaration);
+        entry.and_modify(|earlier| *earlier = Declaration::default()).or_insert(declaration);
     }
 }
 
@@ -268,31 +246,17 @@ fn bare_type(ty: &Type) -> &Type {
 
 impl Visit<'_> for Surroundings {
     fn visit_item_const(&mut self, item: &syn::ItemConst) {
-        self.constants
-            .insert(item.ident.to_string(), (*item.expr).clone());
+        self.constants.insert(item.ident.to_string(), (*item.expr).clone());
     }
 
     fn visit_impl_item_const(&mut self, item: &syn::ImplItemConst) {
-        self.constants
-            .insert(item.ident.to_string(), item.expr.clone());
+        self.constants.insert(item.ident.to_string(), item.expr.clone());
     }
 
     fn visit_local(&mut self, local: &syn::Local) {
-        let ty = if let Pat::Type(typed) = &local.pat {
-            Some(&*typed.ty)
-        } else {
-            None
-        };
-        local
-            .init
-            .iter()
-            .for_each(|init| self.visit_local_init(init));
-        self.declare(
-            &local.pat,
-            ty,
-            local.init.as_ref().map(|init| &*init.expr),
-            true,
-        );
+        let ty = if let Pat::Type(typed) = &local.pat { Some(&*typed.ty) } else { None };
+        local.init.iter().for_each(|init| self.visit_local_init(init));
+        self.declare(&local.pat, ty, local.init.as_ref().map(|init| &*init.expr), true);
     }
 
     fn visit_pat_type(&mut self, typed: &syn::PatType) {

@@ -35,10 +35,11 @@ pub fn as_ident(expr: &Expr) -> Option<&Ident> {
 /// The value, if `expr` is an integer literal.
 pub fn as_integer(expr: &Expr) -> Option<i64> {
     match bare(expr) {
-        Expr::Lit(syn::ExprLit {
-            lit: Lit::Int(value),
-            ..
-        }) if !value.suffix().starts_with('f') => value.base10_parse().ok(),
+        Expr::Lit(syn::ExprLit { lit: Lit::Int(value), .. })
+            if !value.suffix().starts_with('f') =>
+        {
+            value.base10_parse().ok()
+        }
         _ => None,
     }
 }
@@ -58,19 +59,12 @@ pub fn statement(expr: Expr) -> Stmt {
 
 /// `{ statements }`
 pub fn block(stmts: Vec<Stmt>) -> syn::Block {
-    syn::Block {
-        brace_token: Default::default(),
-        stmts,
-    }
+    syn::Block { brace_token: Default::default(), stmts }
 }
 
 /// `{ statements }`, as an expression.
 pub fn block_expr(stmts: Vec<Stmt>) -> Expr {
-    Expr::Block(syn::ExprBlock {
-        attrs: Vec::new(),
-        label: None,
-        block: block(stmts),
-    })
+    Expr::Block(syn::ExprBlock { attrs: Vec::new(), label: None, block: block(stmts) })
 }
 
 /// The statements of the two branches.
@@ -86,10 +80,7 @@ pub fn branches(choice: &syn::ExprIf) -> [Vec<Stmt>; 2] {
 pub fn with_branches(choice: &syn::ExprIf, [then, otherwise]: [Vec<Stmt>; 2]) -> Expr {
     let else_branch =
         (!otherwise.is_empty()).then(|| (Default::default(), Box::new(block_expr(otherwise))));
-    let then_branch = syn::Block {
-        stmts: then,
-        ..choice.then_branch
-    };
+    let then_branch = syn::Block { stmts: then, ..choice.then_branch };
     Expr::If(syn::ExprIf {
         attrs: Vec::new(),
         if_token: choice.if_token,
@@ -153,9 +144,7 @@ pub fn each_ident(tokens: TokenStream, visit: &mut impl FnMut(&Ident)) {
 /// How often `name` occurs in `node`.
 pub fn mentions(node: &impl ToTokens, name: &Ident) -> usize {
     let mut count = 0;
-    each_ident(node.to_token_stream(), &mut |ident| {
-        count += usize::from(ident == name)
-    });
+    each_ident(node.to_token_stream(), &mut |ident| count += usize::from(ident == name));
     count
 }
 
@@ -164,11 +153,8 @@ pub fn mentions(node: &impl ToTokens, name: &Ident) -> usize {
 pub fn identity(ident: &Ident) -> String {
     // The compiler reveals the hygiene context only in this form: `#4 bytes(10..11)`.
     let span = format!("{:?}", ident.span());
-    let context = span
-        .split(' ')
-        .next()
-        .filter(|context| context.starts_with('#'))
-        .unwrap_or_default();
+    let context =
+        span.split(' ').next().filter(|context| context.starts_with('#')).unwrap_or_default();
     format!("{}{context}", syn::ext::IdentExt::unraw(ident))
 }
 
@@ -181,19 +167,10 @@ pub fn ends(node: &impl ToTokens) -> [Span; 2] {
 
 /// `node` as a person would write it, for messages.
 pub fn text(node: &impl ToTokens) -> String {
-    let mut text = node
-        .to_token_stream()
-        .to_string()
-        .split_whitespace()
-        .collect::<Vec<_>>()
-        .join(" ");
-    for (spaced, tight) in [
-        (" . ", "."),
-        (" :: ", "::"),
-        (" [", "["),
-        (" ,", ","),
-        (" .. ", ".."),
-    ] {
+    let mut text =
+        node.to_token_stream().to_string().split_whitespace().collect::<Vec<_>>().join(" ");
+    for (spaced, tight) in [(" . ", "."), (" :: ", "::"), (" [", "["), (" ,", ","), (" .. ", "..")]
+    {
         text = text.replace(spaced, tight);
     }
     let mut tidy = String::new();

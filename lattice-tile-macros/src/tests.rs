@@ -10,14 +10,7 @@ fn the_example_with_literal_sizes_expands_to_its_snapshot() {
     let syn::Item::Fn(mut matmul) = syn::parse_file(&example).unwrap().items.remove(1) else {
         panic!("the example's second item is the annotated function");
     };
-    let options = matmul
-        .attrs
-        .remove(0)
-        .meta
-        .require_list()
-        .unwrap()
-        .tokens
-        .clone();
+    let options = matmul.attrs.remove(0).meta.require_list().unwrap().tokens.clone();
     let expansion = crate::item::expand_item(options, matmul.into_token_stream());
     let expansion = prettyplease::unparse(&syn::parse2(expansion).unwrap());
 
@@ -25,10 +18,7 @@ fn the_example_with_literal_sizes_expands_to_its_snapshot() {
     if env::var("SNAPSHOT").is_ok_and(|setting| setting == "overwrite") {
         fs::write(snapshot, &expansion).unwrap();
     }
-    assert_eq!(
-        expansion,
-        fs::read_to_string(snapshot).unwrap().replace("\r\n", "\n")
-    );
+    assert_eq!(expansion, fs::read_to_string(snapshot).unwrap().replace("\r\n", "\n"));
     for part in ["basis", "7 points", "for footpoint in", "for run in"] {
         assert!(expansion.contains(part), "{part}");
     }

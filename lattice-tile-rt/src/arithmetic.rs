@@ -50,9 +50,8 @@ pub(crate) fn is_primitive<T: ?Sized>() -> bool {
 /// Whether `Sum` for `T` is known to add term after term to a zero, so that [`add_to_sum`] gives
 /// its bits. A user's own `Sum` may do anything, such as carry a compensation.
 pub(crate) fn sums_in_order<T>() -> bool {
-    let wrapped = std::any::type_name::<T>()
-        .strip_suffix('>')
-        .and_then(|name| name.split_once('<'));
+    let wrapped =
+        std::any::type_name::<T>().strip_suffix('>').and_then(|name| name.split_once('<'));
     is_primitive::<T>()
         || matches!(
             wrapped,
@@ -78,18 +77,13 @@ pub fn empty_sum<S: Sum>() -> S {
 /// `sum` after one more term.
 #[inline(always)]
 pub fn add_to_sum<S: Sum + Sum<T>, T>(sum: S, term: T) -> S {
-    iter::once(sum)
-        .chain(iter::once(iter::once(term).sum::<S>()))
-        .sum()
+    iter::once(sum).chain(iter::once(iter::once(term).sum::<S>())).sum()
 }
 
 /// What an iterator yields in iteration `index` of a loop over it.
 #[inline(always)]
 pub fn item<I: IntoIterator>(items: I, index: usize) -> I::Item {
-    items
-        .into_iter()
-        .nth(index)
-        .expect("the guard checked the length")
+    items.into_iter().nth(index).expect("the guard checked the length")
 }
 
 /// An operation that `reassociate` may regroup.

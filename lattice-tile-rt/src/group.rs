@@ -32,11 +32,7 @@ impl<const D: usize> Group<'_, D> {
         for &axis in self.loops {
             count = count.saturating_mul(self.extent(axis));
         }
-        if count <= MAX_EXTENT {
-            Ok(count)
-        } else {
-            Err(Decline::Range)
-        }
+        if count <= MAX_EXTENT { Ok(count) } else { Err(Decline::Range) }
     }
 
     /// `at` with these loops at iteration `number`.
@@ -58,20 +54,15 @@ impl<const D: usize> Group<'_, D> {
         if let [axis] = *self.loops {
             return Some(function.steps[axis]);
         }
-        let mut moving = self
-            .loops
-            .iter()
-            .rev()
-            .filter(|&&axis| self.extent(axis) > 1);
+        let mut moving = self.loops.iter().rev().filter(|&&axis| self.extent(axis) > 1);
         let Some(&innermost) = moving.next() else {
             return Some(self.innermost_step(&function.steps));
         };
         let stride = function.steps[innermost];
         let mut span = stride.checked_mul(self.extent(innermost))?;
         for &axis in moving {
-            span = (function.steps[axis] == span)
-                .then_some(span)?
-                .checked_mul(self.extent(axis))?;
+            span =
+                (function.steps[axis] == span).then_some(span)?.checked_mul(self.extent(axis))?;
         }
         Some(stride)
     }
@@ -115,11 +106,7 @@ impl<const D: usize> Group<'_, D> {
             for &axis in outer.iter().rev() {
                 at[axis] += i64::from(carry);
                 carry = at[axis] == self.bounds[axis].end;
-                at[axis] = if carry {
-                    self.bounds[axis].start
-                } else {
-                    at[axis]
-                };
+                at[axis] = if carry { self.bounds[axis].start } else { at[axis] };
             }
         }
     }
@@ -172,16 +159,10 @@ fn walk_lines<const D: usize>(
 ) {
     const LINES_AHEAD: i64 = 6;
     let start = inner.place(at, ys.start);
-    let (down, along) = (
-        outer.innermost_step(&memory.guess.steps),
-        inner.innermost_step(&memory.guess.steps),
-    );
+    let (down, along) =
+        (outer.innermost_step(&memory.guess.steps), inner.innermost_step(&memory.guess.steps));
     let bytes = along.wrapping_mul(
-        inner
-            .loops
-            .last()
-            .map_or(1, |&axis| inner.extent(axis))
-            .min(ys.end - ys.start),
+        inner.loops.last().map_or(1, |&axis| inner.extent(axis)).min(ys.end - ys.start),
     );
     let prefetches = memory.guess.constant != 0
         && (1..=16).contains(&along)
@@ -193,10 +174,7 @@ fn walk_lines<const D: usize>(
         #[inline(always)]
         |at, x| {
             if prefetches {
-                let later = memory
-                    .guess
-                    .at(at)
-                    .wrapping_add(down.wrapping_mul(LINES_AHEAD));
+                let later = memory.guess.at(at).wrapping_add(down.wrapping_mul(LINES_AHEAD));
                 prefetch_range(std::ptr::without_provenance(later as usize), bytes as usize);
             }
             inner.walk_from(

@@ -43,20 +43,12 @@ impl<const D: usize> Guard<D> {
         // SAFETY: It is a primitive number.
         let neutral = || unsafe { std::ptr::read(&raw const neutral) };
         let combine = |left: T, right: &T| operation.combine(&left, right).unwrap_or(left);
-        let count = Group {
-            loops: &ALL_LOOPS[..D],
-            bounds: &self.bounds,
-        }
-        .count()?;
+        let count = Group { loops: &ALL_LOOPS[..D], bounds: &self.bounds }.count()?;
         let (first, end) = (self.bounds[D - 1].start, self.bounds[D - 1].end);
         if !self.is_box || end - first < LANES as i64 && !self.site.forced {
             return Err(Decline::NoGain);
         }
-        let size = if lead.size == 0 {
-            size_of::<T>()
-        } else {
-            lead.size
-        };
+        let size = if lead.size == 0 { size_of::<T>() } else { lead.size };
         let plan = self.site.with_plan(
             &RECENT,
             &(count, size),
@@ -93,11 +85,8 @@ impl<const D: usize> Guard<D> {
                     let mut lanes: [T; LANES] = std::array::from_fn(|_| neutral());
                     let mut steps = chunks.part(chunk);
                     while !steps.is_empty() {
-                        let start = Group {
-                            loops: &ALL_LOOPS[..D],
-                            bounds: &self.bounds,
-                        }
-                        .place([0; D], steps.start);
+                        let start = Group { loops: &ALL_LOOPS[..D], bounds: &self.bounds }
+                            .place([0; D], steps.start);
                         let length = (end - start[D - 1]).min(steps.end - steps.start);
                         let visit = |lanes: &mut [T], done: i64| {
                             for (lane, partial) in lanes.iter_mut().enumerate() {
@@ -131,10 +120,7 @@ impl<const D: usize> Guard<D> {
         // are several threads only if all captures may be shared.
         unsafe { team.run(chunks.parts(), &run) };
         for partial in &partials[..chunks.parts() as usize] {
-            *total = combine(
-                std::mem::replace(total, neutral()),
-                &partial.replace(neutral()),
-            );
+            *total = combine(std::mem::replace(total, neutral()), &partial.replace(neutral()));
         }
         Ok(())
     }

@@ -66,10 +66,7 @@ impl Scratch {
                 Allocation { start, layout }
             }
         };
-        Ok(Self {
-            allocation: ManuallyDrop::new(allocation),
-            slot,
-        })
+        Ok(Self { allocation: ManuallyDrop::new(allocation), slot })
     }
 
     #[inline]
@@ -97,17 +94,12 @@ pub(crate) struct Tables {
 impl Tables {
     /// Room for `rows` pointers, which lasts as long as `self`.
     pub fn add(&mut self, rows: usize) -> Result<*mut *mut u8, Decline> {
-        let bytes = rows
-            .checked_mul(size_of::<*mut u8>())
-            .and_then(|bytes| bytes.checked_add(LINE));
+        let bytes =
+            rows.checked_mul(size_of::<*mut u8>()).and_then(|bytes| bytes.checked_add(LINE));
         let table = Scratch::take(Purpose::Table(self.count), bytes.ok_or(Decline::Memory)?)?;
         let start = table.start();
         // SAFETY: The first line of the table is kept for this, and is aligned.
-        unsafe {
-            start
-                .cast::<Option<Scratch>>()
-                .write(self.last.replace(table))
-        };
+        unsafe { start.cast::<Option<Scratch>>().write(self.last.replace(table)) };
         self.count += 1;
         Ok(start.wrapping_add(LINE).cast())
     }

@@ -32,10 +32,8 @@ pub fn impose_rectangle(sides: [u16; 2]) {
 fn imposed(planner: &Planner<'_>, call: &Call) -> Option<Chosen> {
     let [steps, columns] = RECTANGLE.get()?.map(i64::from);
     let default = planner.tile_of(call).chosen();
-    (matches!(call, Call::Contraction(_)) && default.shape == Shape::Compact).then_some(Chosen {
-        edges: [[steps, 0], [0, columns]],
-        ..default
-    })
+    (matches!(call, Call::Contraction(_)) && default.shape == Shape::Compact)
+        .then_some(Chosen { edges: [[steps, 0], [0, columns]], ..default })
 }
 
 impl Site {
@@ -54,12 +52,8 @@ impl Site {
         }
         let results = || RESULTS.lock().unwrap_or_else(PoisonError::into_inner);
         let key = (std::ptr::from_ref(self).addr(), call.extents());
-        let known = results()
-            .get(&key)
-            .into_iter()
-            .flatten()
-            .find(|known| known.0 == call)
-            .copied();
+        let known =
+            results().get(&key).into_iter().flatten().find(|known| known.0 == call).copied();
         if let Some((_, chosen)) = known {
             return Some(chosen);
         }

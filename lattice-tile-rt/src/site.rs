@@ -34,19 +34,18 @@ pub struct Site {
     pub source: Source<'static>,
 }
 
+type Slot<Nest, Plan> = RefCell<Option<(&'static Site, Nest, Plan)>>;
+
 /// The last few plans that a thread made, and the slot that the next one replaces.
 #[derive(Debug)]
 pub(crate) struct Plans<Nest, Plan> {
-    slots: [RefCell<Option<(&'static Site, Nest, Plan)>>; 4],
+    slots: [Slot<Nest, Plan>; 4],
     oldest: Cell<usize>,
 }
 
 impl<Nest, Plan> Plans<Nest, Plan> {
     pub const fn new() -> Self {
-        Self {
-            slots: [const { RefCell::new(None) }; 4],
-            oldest: Cell::new(0),
-        }
+        Self { slots: [const { RefCell::new(None) }; 4], oldest: Cell::new(0) }
     }
 }
 
@@ -64,11 +63,7 @@ impl Site {
     /// The threads to offer the planner. The pool is not touched for work that one thread should do.
     #[inline(always)]
     pub(crate) fn threads(&self, shareable: bool, useful: impl FnOnce() -> usize) -> usize {
-        match if self.parallel && shareable {
-            useful()
-        } else {
-            1
-        } {
+        match if self.parallel && shareable { useful() } else { 1 } {
             1 => 1,
             useful => threads::available().min(useful),
         }
@@ -81,11 +76,8 @@ impl Site {
         call: impl FnOnce() -> Call,
         make: impl FnOnce(Planner<'_>) -> R,
     ) -> R {
-        let mut planner = Planner {
-            options: &self.options,
-            machine: probe::hierarchy(),
-            chosen: self.chosen,
-        };
+        let mut planner =
+            Planner { options: &self.options, machine: probe::hierarchy(), chosen: self.chosen };
         let searched;
         if self.options.points == Points::Search {
             searched = self.search(&planner, call());
@@ -116,9 +108,8 @@ impl Site {
                     Some(entry) => &entry.2,
                     None => {
                         made = self.with_planner(|| (*nest).into(), make)?;
-                        let oldest = recent
-                            .oldest
-                            .replace((recent.oldest.get() + 1) % recent.slots.len());
+                        let oldest =
+                            recent.oldest.replace((recent.oldest.get() + 1) % recent.slots.len());
                         // The slot is in use if the body of a running nest has made this call.
                         if let Ok(mut slot) = recent.slots[oldest].try_borrow_mut() {
                             *slot = Some((self, *nest, made));

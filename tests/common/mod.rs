@@ -36,18 +36,13 @@ pub struct Outcome {
 pub fn observe<R: Debug>(call: impl FnOnce() -> R) -> Outcome {
     let (result, lines) = lattice_tile::__private::capture(call);
     let parse = |line: &String| serde_json::from_str(line).expect("a report is JSON");
-    Outcome {
-        result: format!("{result:?}"),
-        reports: lines.iter().map(parse).collect(),
-    }
+    Outcome { result: format!("{result:?}"), reports: lines.iter().map(parse).collect() }
 }
 
 impl Outcome {
     /// The reports of the nests that were tiled.
     pub fn tiled(&self) -> impl Iterator<Item = &Value> {
-        self.reports
-            .iter()
-            .filter(|report| report["path"] == "tiled")
+        self.reports.iter().filter(|report| report["path"] == "tiled")
     }
 
     /// A field of the last of those.
@@ -59,20 +54,11 @@ impl Outcome {
     /// Asserts that this has the bits of `plain`, and took `path`.
     #[track_caller]
     pub fn assert_matches(&self, plain: &Self, path: Path, case: impl Debug) {
-        let reports = || {
-            self.reports
-                .iter()
-                .map(Value::to_string)
-                .collect::<Vec<_>>()
-                .join("\n")
-        };
+        let reports = || self.reports.iter().map(Value::to_string).collect::<Vec<_>>().join("\n");
         let [ours, theirs] = [self, plain].map(|outcome| outcome.result.split(", "));
         if self.result != plain.result {
             let difference = ours.zip(theirs).enumerate().find(|(_, (a, b))| a != b);
-            panic!(
-                "{case:?}: (position, (tiled, plain)) is {difference:?}\n{}",
-                reports()
-            );
+            panic!("{case:?}: (position, (tiled, plain)) is {difference:?}\n{}", reports());
         }
         let ran = |structure: &str| self.tiled().any(|report| report["structure"] == structure);
         let took_path = match path {
@@ -81,19 +67,13 @@ impl Outcome {
             Path::Reduction => ran("reduction"),
             Path::Tiled => self.tiled().next().is_some(),
             Path::Plain(words) => {
-                let mut reasons = self
-                    .reports
-                    .iter()
-                    .filter_map(|report| report["reason"].as_str());
+                let mut reasons =
+                    self.reports.iter().filter_map(|report| report["reason"].as_str());
                 self.tiled().next().is_none() && reasons.any(|reason| reason.contains(words))
             }
             Path::Either => true,
         };
-        assert!(
-            took_path,
-            "{case:?}: expected {path:?}, but ran\n{}",
-            reports()
-        );
+        assert!(took_path, "{case:?}: expected {path:?}, but ran\n{}", reports());
     }
 }
 
@@ -120,11 +100,7 @@ macro_rules! same {
 pub fn panic_of<R>(call: impl FnOnce() -> R) -> Option<String> {
     let payload = catch_unwind(AssertUnwindSafe(call)).err()?;
     let literal = payload.downcast_ref::<&str>().map(ToString::to_string);
-    Some(
-        literal
-            .or_else(|| payload.downcast_ref().cloned())
-            .unwrap_or_default(),
-    )
+    Some(literal.or_else(|| payload.downcast_ref().cloned()).unwrap_or_default())
 }
 
 /// Runs `call` in a pool of that many threads.

@@ -58,9 +58,7 @@ pub fn values<T: Random>(seed: u64, count: usize) -> Vec<T> {
 }
 
 pub fn rows<T: Random>(seed: u64, rows: usize, columns: usize) -> Vec<Vec<T>> {
-    (0..rows as u64)
-        .map(|row| values(seed << 32 | row, columns))
-        .collect()
+    (0..rows as u64).map(|row| values(seed << 32 | row, columns)).collect()
 }
 
 /// Floats with a few NaNs and infinities, and with many zeros of both signs.
@@ -81,8 +79,5 @@ pub fn awkward<T: Random + From<f32>>(seed: u64, count: usize) -> Vec<T> {
 /// Nested arrays that would not fit on a thread's stack.
 pub fn boxed<T: Random + Copy, const R: usize, const C: usize>(seed: u64) -> Box<[[T; C]; R]> {
     let rows = values::<T>(seed, R * C).as_chunks().0.to_vec();
-    rows.into_boxed_slice()
-        .try_into()
-        .ok()
-        .expect("there are R rows")
+    rows.into_boxed_slice().try_into().ok().expect("there are R rows")
 }

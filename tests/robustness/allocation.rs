@@ -55,9 +55,8 @@ fn with_scarce_memory(call: impl FnOnce()) {
 /// Asserts that `call` is tiled, and allocates nothing from its second time on.
 #[track_caller]
 fn assert_allocates_once(mut call: impl FnMut() + Send) {
-    let (tiled, again) = on_threads(1, || {
-        (observe(&mut call).tiled().count(), requested(&mut call))
-    });
+    let (tiled, again) =
+        on_threads(1, || (observe(&mut call).tiled().count(), requested(&mut call)));
     assert_eq!((tiled, again), (1, 0));
 }
 
@@ -92,9 +91,7 @@ fn small_work_allocates_nothing() {
     };
     assert_eq!(on_threads(1, || requested(&mut calls)), 0);
     let reports = observe(calls).reports;
-    let small = reports
-        .iter()
-        .filter(|report| report["reason"].to_string().contains("small"));
+    let small = reports.iter().filter(|report| report["reason"].to_string().contains("small"));
     assert_eq!(small.count(), 3);
 }
 
@@ -116,18 +113,11 @@ fn scratch_memory_does_not_grow_with_the_operands() {
     ] {
         // In columns, every operand goes through scratch memory.
         let call = || packed::product([&a, &a], &mut c, shape, in_columns(shape));
-        let bytes = on_threads(1, || {
-            requested(|| assert_eq!(observe(call).plan("packed"), true))
-        });
+        let bytes = on_threads(1, || requested(|| assert_eq!(observe(call).plan("packed"), true)));
         assert!(bytes < BOUND, "{shape:?}: {bytes}");
     }
     let call = || packed::transpose(&a, &mut c, [side; 2], [side; 2]);
-    assert!(
-        on_threads(1, || requested(|| assert_eq!(
-            observe(call).plan("packed"),
-            true
-        ))) < BOUND
-    );
+    assert!(on_threads(1, || requested(|| assert_eq!(observe(call).plan("packed"), true))) < BOUND);
 }
 
 #[test]

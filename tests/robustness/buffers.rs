@@ -77,31 +77,19 @@ mod fenced {
 
     fn products<T: Random + Debug + Copy + Send + Sync + AddAssign + Mul<Output = T>>() {
         let [mut a, mut b, mut c] = [(); 3].map(|()| Fenced::new());
-        let shapes = [
-            [1, 1, 1],
-            [1, 67, 9],
-            [9, 1, 33],
-            [7, 15, 1],
-            [5, 17, 3],
-            [13, 31, 18],
-            [25, 65, 7],
-        ];
+        let shapes =
+            [[1, 1, 1], [1, 67, 9], [9, 1, 33], [7, 15, 1], [5, 17, 3], [13, 31, 18], [25, 65, 7]];
         for shape @ [m, n, k] in shapes {
             let padded = in_rows([m, n + 3, k + 1]);
             for strides in [in_rows(shape), in_columns(shape), padded] {
                 for at_end in [false, true] {
                     let a = &*a.place(&exact::<T>([m, k], strides[0]), at_end);
                     let b = &*b.place(&exact([k, n], strides[1]), at_end);
-                    same!(
-                        Path::Contraction,
-                        (shape, strides),
-                        [packed, in_place],
-                        |twin| {
-                            let c = c.place(&exact([m, n], strides[2]), at_end);
-                            twin::product([a, b], c, shape, strides);
-                            c
-                        }
-                    );
+                    same!(Path::Contraction, (shape, strides), [packed, in_place], |twin| {
+                        let c = c.place(&exact([m, n], strides[2]), at_end);
+                        twin::product([a, b], c, shape, strides);
+                        c
+                    });
                 }
             }
         }
@@ -115,15 +103,7 @@ mod fenced {
 
     fn transposes<T: Random + Debug + Copy + Send + Sync>() {
         let [mut src, mut dst] = [(); 2].map(|()| Fenced::new());
-        for shape @ [h, w] in [
-            [1, 1],
-            [1, 70],
-            [70, 1],
-            [7, 9],
-            [16, 16],
-            [17, 31],
-            [65, 47],
-        ] {
+        for shape @ [h, w] in [[1, 1], [1, 70], [70, 1], [7, 9], [16, 16], [17, 31], [65, 47]] {
             for (pad, at_end) in [(0, false), (0, true), (5, true)] {
                 let src = &*src.place(&exact::<T>(shape, [w + pad, 1]), at_end);
                 same!(Path::Sweep, (shape, pad), [packed, in_place], |twin| {

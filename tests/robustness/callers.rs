@@ -25,16 +25,11 @@ fn assert_all_correct(threads: usize) {
     let a = values::<f64>(1, SIDE * SIDE);
     let mut outcomes = Vec::new();
     for strides in [in_rows(SHAPE), in_columns(SHAPE)] {
-        outcomes.extend(same!(
-            Path::Contraction,
-            strides,
-            [packed, in_place],
-            |twin| {
-                let mut c = values(2, SHAPE[0] * SHAPE[1]);
-                twin::product([&a, &a], &mut c, SHAPE, strides);
-                c
-            }
-        ));
+        outcomes.extend(same!(Path::Contraction, strides, [packed, in_place], |twin| {
+            let mut c = values(2, SHAPE[0] * SHAPE[1]);
+            twin::product([&a, &a], &mut c, SHAPE, strides);
+            c
+        }));
     }
     outcomes.extend(same!(Path::Contraction, (), [auto], |twin| {
         let ([m, n, k], mut c) = (SHAPE, rows(3, SHAPE[0], SHAPE[1]));
@@ -58,15 +53,11 @@ fn a_call_under_a_mutex_inside_par_iter_finishes() {
     thread::spawn(move || {
         let cells = Mutex::new(vec![0; SIDE * SIDE]);
         on_threads(3, || {
-            (0..CALLS as usize)
-                .into_par_iter()
-                .with_max_len(1)
-                .for_each(|_| {
-                    let mut cells = cells.lock().unwrap();
-                    let outcome =
-                        observe(|| auto::map(&cells.clone(), &mut cells, SIDE, &|x| x + 1));
-                    assert_eq!(*outcome.plan("threads"), usable(3));
-                });
+            (0..CALLS as usize).into_par_iter().with_max_len(1).for_each(|_| {
+                let mut cells = cells.lock().unwrap();
+                let outcome = observe(|| auto::map(&cells.clone(), &mut cells, SIDE, &|x| x + 1));
+                assert_eq!(*outcome.plan("threads"), usable(3));
+            });
         });
         done.send(cells.into_inner().unwrap()).unwrap();
     });
@@ -93,14 +84,8 @@ fn install_chooses_the_threads() {
         let name = move |number| format!("{pool} {number}");
         let builder = ThreadPoolBuilder::new().num_threads(3).thread_name(name);
         let src = vec![0; SIDE * SIDE];
-        builder
-            .build()
-            .unwrap()
-            .install(|| auto::map(&src, &mut src.clone(), SIDE, &meet));
-        assert_eq!(
-            names.into_inner().unwrap(),
-            (0..3).map(name).map(Some).collect()
-        );
+        builder.build().unwrap().install(|| auto::map(&src, &mut src.clone(), SIDE, &meet));
+        assert_eq!(names.into_inner().unwrap(), (0..3).map(name).map(Some).collect());
     }
 }
 
@@ -173,9 +158,7 @@ fn a_thread_may_call_while_it_ends() {
 
 #[test]
 fn stacks_of_256_kib_suffice() {
-    let builder = ThreadPoolBuilder::new()
-        .num_threads(3)
-        .stack_size(256 << 10);
+    let builder = ThreadPoolBuilder::new().num_threads(3).stack_size(256 << 10);
     builder.build().unwrap().install(|| assert_all_correct(3));
 }
 
@@ -190,31 +173,20 @@ fn six_million_rows_of_three() {
     let (a, mut c) = (a.repeat(m.div_ceil(PERIOD)), vec![0.0; m * n]);
     let outcome = observe(|| auto::product([&a[..m * k], &b], &mut c, shape, in_rows(shape)));
     assert_eq!(outcome.plan("structure"), "contraction");
-    assert!(
-        c.chunks(PERIOD * n)
-            .all(|rows| *rows == expected[..rows.len()])
-    );
+    assert!(c.chunks(PERIOD * n).all(|rows| *rows == expected[..rows.len()]));
 }
 
 /// Runs the ignored test `name` in a process of its own.
 fn alone(name: &str, variable: &str, value: &str) {
     let name = format!("callers::{name}");
-    rerun(
-        variable,
-        value,
-        &["--ignored", "--exact", &name, "--test-threads=1"],
-    );
+    rerun(variable, value, &["--ignored", "--exact", &name, "--test-threads=1"]);
 }
 
 #[test]
 fn one_thread_does_the_work_when_no_other_can_start() {
     let impossible_stack = (usize::MAX / 4).to_string();
     alone("without_threads", "RUST_MIN_STACK", &impossible_stack);
-    alone(
-        "after_the_global_pool_failed",
-        "RUST_MIN_STACK",
-        &impossible_stack,
-    );
+    alone("after_the_global_pool_failed", "RUST_MIN_STACK", &impossible_stack);
 }
 
 #[test]
@@ -233,11 +205,7 @@ fn after_the_global_pool_failed() {
 
 #[test]
 fn small_work_leaves_the_global_pool_to_the_program() {
-    alone(
-        "small_work_before_the_global_pool",
-        "RAYON_NUM_THREADS",
-        "2",
-    );
+    alone("small_work_before_the_global_pool", "RAYON_NUM_THREADS", "2");
 }
 
 #[test]
@@ -248,9 +216,6 @@ fn small_work_before_the_global_pool() {
         auto::product([&a, &a], &mut a.clone(), [n; 3], in_rows([n; 3]));
         auto::transpose(&a, &mut a.clone(), [n; 2], [n; 2]);
     }
-    ThreadPoolBuilder::new()
-        .num_threads(3)
-        .build_global()
-        .unwrap();
+    ThreadPoolBuilder::new().num_threads(3).build_global().unwrap();
     assert_all_correct(3);
 }

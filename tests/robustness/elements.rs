@@ -45,19 +45,13 @@ struct Owner {
 
 impl Owner {
     fn many(seed: u64, count: usize, fuse: &Arc<AtomicI64>) -> Vec<Self> {
-        let new = |value| Self {
-            value: Box::new(value),
-            fuse: Arc::clone(fuse),
-        };
+        let new = |value| Self { value: Box::new(value), fuse: Arc::clone(fuse) };
         values(seed, count).into_iter().map(new).collect()
     }
 
     fn with(&self, value: u64) -> Self {
         assert!(self.fuse.fetch_sub(1, Relaxed) > 0, "burnt");
-        Self {
-            value: Box::new(value),
-            fuse: Arc::clone(&self.fuse),
-        }
+        Self { value: Box::new(value), fuse: Arc::clone(&self.fuse) }
     }
 }
 

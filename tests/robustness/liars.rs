@@ -51,16 +51,11 @@ struct Turncoat {
 impl Turncoat {
     fn new(value: u64, honest_calls: usize) -> Self {
         let (cells, honest_calls) = (vec![value; N * N], honest_calls.into());
-        Self {
-            cells,
-            honest_calls,
-        }
+        Self { cells, honest_calls }
     }
 
     fn length(&self) -> usize {
-        let left = self
-            .honest_calls
-            .replace(self.honest_calls.get().saturating_sub(1));
+        let left = self.honest_calls.replace(self.honest_calls.get().saturating_sub(1));
         if left > 0 { self.cells.len() } else { 1 }
     }
 }
@@ -203,16 +198,11 @@ fn a_layout_that_cannot_be_true_is_not_used() {
         [[0, 0], [0, 1], [1, 1], [N - 1, 1]].map(|strides| [HONEST, ([N, N], strides)]);
     let either_side = impossible.map(|claim| [[claim, HONEST], [HONEST, claim]]);
     for &[read, written] in either_side.as_flattened().iter().chain(&overlapping) {
-        same!(
-            Path::Plain(""),
-            (read, written),
-            [packed, in_place],
-            |twin| {
-                let mut dst = Claiming::new(2, written);
-                twin::transpose_strided(&Claiming::new(1, read), &mut dst, N);
-                dst
-            }
-        );
+        same!(Path::Plain(""), (read, written), [packed, in_place], |twin| {
+            let mut dst = Claiming::new(2, written);
+            twin::transpose_strided(&Claiming::new(1, read), &mut dst, N);
+            dst
+        });
     }
 }
 

@@ -29,8 +29,7 @@ fn shape(name: &str) -> [usize; 2] {
 }
 
 fn seed(name: &str) -> u64 {
-    name.bytes()
-        .fold(0, |seed, byte| (seed * 131 + u64::from(byte)) % 65_521)
+    name.bytes().fold(0, |seed, byte| (seed * 131 + u64::from(byte)) % 65_521)
 }
 
 pub trait Argument {
@@ -175,11 +174,7 @@ impl<T> Strided<2> for Revealed<T> {
     }
 
     fn layout_mut(&mut self) -> Option<LayoutMut<'_, T, 2>> {
-        LayoutMut::new(
-            &mut self.0.data,
-            [self.0.rows, self.0.cols],
-            [self.0.cols, 1],
-        )
+        LayoutMut::new(&mut self.0.data, [self.0.rows, self.0.cols], [self.0.cols, 1])
     }
 }
 

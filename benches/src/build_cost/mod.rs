@@ -55,11 +55,7 @@ pub fn run(options: &Options) -> Result<usize> {
 
     report::progress("build: clean release build");
     let clean = package.cargo(RELEASE)?;
-    let faer = options
-        .contenders
-        .allows("faer")
-        .then(clean_faer_build)
-        .transpose()?;
+    let faer = options.contenders.allows("faer").then(clean_faer_build).transpose()?;
     row("Clean release build", [None, Some(clean), faer]);
     targets.one(
         "Time of a clean build / faer's",
@@ -76,10 +72,7 @@ pub fn run(options: &Options) -> Result<usize> {
             package.write(matmul)?;
             package.cargo(args)
         })?;
-        row(
-            &format!("Rebuild with {command}"),
-            [Some(without), Some(with), None],
-        );
+        row(&format!("Rebuild with {command}"), [Some(without), Some(with), None]);
         targets.one(
             "Seconds that the attribute adds",
             AtMost(limit),
@@ -89,18 +82,13 @@ pub fn run(options: &Options) -> Result<usize> {
     }
 
     report::progress("build: debug runs");
-    let programs = [
-        package.debug_program("plain", PLAIN)?,
-        package.debug_program("tiled", &tiled)?,
-    ];
+    let programs =
+        [package.debug_program("plain", PLAIN)?, package.debug_program("tiled", &tiled)?];
     let mut slowdowns = Vec::new();
     for n in DEBUG_SIZES {
         let [without, with] =
             alternate(rounds, programs.each_ref(), |program| debug_run(program, n))?;
-        row(
-            &format!("Debug run at {n}³"),
-            [Some(without), Some(with), None],
-        );
+        row(&format!("Debug run at {n}³"), [Some(without), Some(with), None]);
         slowdowns.push((n.to_string(), Some(with / without)));
     }
     targets.each("Time in a debug build / plain", AtMost(2.0), slowdowns);
@@ -117,14 +105,9 @@ fn clean_faer_build() -> Result<f64> {
 }
 
 fn debug_run(program: &Path, n: usize) -> Result<f64> {
-    let line = machine::first_line(
-        Command::new(program)
-            .arg(n.to_string())
-            .env("RAYON_NUM_THREADS", "1"),
-    );
-    Ok(line
-        .ok_or("the debug program failed or gave a wrong result")?
-        .parse()?)
+    let line =
+        machine::first_line(Command::new(program).arg(n.to_string()).env("RAYON_NUM_THREADS", "1"));
+    Ok(line.ok_or("the debug program failed or gave a wrong result")?.parse()?)
 }
 
 /// Times two variants in turn, and returns the lower quartile of each.

@@ -58,10 +58,7 @@ impl Package {
         self.write(matmul)?;
         self.cargo(&["build"])?;
         let program = self.path().join(format!("{name}{suffix}"));
-        std::fs::copy(
-            self.path().join(format!("target/debug/downstream{suffix}")),
-            &program,
-        )?;
+        std::fs::copy(self.path().join(format!("target/debug/downstream{suffix}")), &program)?;
         Ok(program)
     }
 

@@ -35,20 +35,10 @@ pub fn run(options: &Options) -> Result<usize> {
     let mut rows = Vec::new();
     for &shape in options.shapes.given_or(&SHAPES) {
         if options.types.allows(f64::NAME) {
-            rows.push(measure::<f64>(
-                shape,
-                &toolchains,
-                directory.path(),
-                options,
-            )?);
+            rows.push(measure::<f64>(shape, &toolchains, directory.path(), options)?);
         }
         if options.types.allows(f32::NAME) {
-            rows.push(measure::<f32>(
-                shape,
-                &toolchains,
-                directory.path(),
-                options,
-            )?);
+            rows.push(measure::<f32>(shape, &toolchains, directory.path(), options)?);
         }
     }
     rows.retain(|row| !row.timings.0.is_empty());
@@ -62,12 +52,7 @@ fn working_toolchains(options: &Options, directory: &Path) -> Vec<&'static Toolc
     let mut table = Table::new(4, ["Name", "Threads", "Compiler", "Flags"]);
     let mut working = Vec::new();
     for toolchain in &toolchain::ALL {
-        let Toolchain {
-            name,
-            threads,
-            program,
-            flags,
-        } = *toolchain;
+        let Toolchain { name, threads, program, flags } = *toolchain;
         if !options.contenders.allows(name) || !options.threads.allows(threads) {
             continue;
         }
@@ -111,10 +96,7 @@ fn measure<T: Float>(
     for toolchain in toolchains {
         contenders.push(toolchain.contender(&product, directory)?);
     }
-    let heat = Heat {
-        label: format!("compilers {label}"),
-        contenders,
-    };
+    let heat = Heat { label: format!("compilers {label}"), contenders };
     let timings = harness::measure(vec![heat], options.rounds)?.remove(0);
     Ok(Row { label, timings })
 }
@@ -124,29 +106,19 @@ fn print(rows: &[Row], toolchains: &[&Toolchain], options: &Options) {
     for threads in options.thread_counts() {
         // Auto-threading can slow a loop down, so the serial builds compete here too.
         let lead = |row: &Row| {
-            let rivals = toolchains
-                .iter()
-                .filter(|toolchain| toolchain.threads <= threads);
+            let rivals = toolchains.iter().filter(|toolchain| toolchain.threads <= threads);
             let rates =
                 rivals.filter_map(|toolchain| row.timings.rate(toolchain.name, toolchain.threads));
             Some(row.timings.rate("unfused", threads)? / rates.reduce(f64::max)?)
         };
         let mut names = vec!["unfused"];
-        let shown = toolchains
-            .iter()
-            .filter(|toolchain| toolchain.threads == threads);
+        let shown = toolchains.iter().filter(|toolchain| toolchain.threads == threads);
         names.extend(shown.map(|toolchain| toolchain.name));
-        let mut table = Table::new(
-            1,
-            [&["Shape"], &names[..], &["unfused / best C", "Noise"]].concat(),
-        );
+        let mut table =
+            Table::new(1, [&["Shape"], &names[..], &["unfused / best C", "Noise"]].concat());
         for row in rows {
             let mut cells = vec![row.label.clone()];
-            cells.extend(
-                names
-                    .iter()
-                    .map(|name| figure(row.timings.rate(name, threads))),
-            );
+            cells.extend(names.iter().map(|name| figure(row.timings.rate(name, threads))));
             cells.extend([figure(lead(row)), row.timings.noise(threads)]);
             table.row(cells);
         }

@@ -43,23 +43,14 @@ impl Toolchain {
         program: &'static str,
         flags: &'static str,
     ) -> Self {
-        Self {
-            name,
-            threads,
-            program,
-            flags,
-        }
+        Self { name, threads, program, flags }
     }
 
     pub fn contender<T: Float>(&self, product: &Product<T>, directory: &Path) -> Result<Contender> {
         let Shape { m, n, k } = product.case.shape;
         // The loader caches by path, so every library needs its own.
-        let stem = directory.join(format!(
-            "{}-{}-{}-{m}x{n}x{k}",
-            self.name,
-            self.threads,
-            T::NAME
-        ));
+        let stem =
+            directory.join(format!("{}-{}-{}-{m}x{n}x{k}", self.name, self.threads, T::NAME));
         let [source, object, library] =
             ["c", "o", "so"].map(|extension| stem.with_extension(extension));
         std::fs::write(&source, include_str!("matmul.c"))?;
@@ -91,10 +82,7 @@ impl Toolchain {
                 // SAFETY: the slices are disjoint, and of the shape the loop was compiled for.
                 unsafe { matmul(a.as_ptr(), b.as_ptr(), c.as_mut_ptr()) }
             });
-        Ok(Contender {
-            baseline: true,
-            ..contender
-        })
+        Ok(Contender { baseline: true, ..contender })
     }
 }
 
@@ -104,9 +92,5 @@ fn run(command: &mut Command) -> Result<()> {
         return Ok(());
     }
     let errors = String::from_utf8_lossy(&output.stderr);
-    Err(errors
-        .lines()
-        .next()
-        .unwrap_or("the compiler failed")
-        .into())
+    Err(errors.lines().next().unwrap_or("the compiler failed").into())
 }

@@ -41,10 +41,7 @@ impl FromStr for Shape {
     type Err = Box<dyn std::error::Error + Send + Sync>;
 
     fn from_str(text: &str) -> crate::Result<Self> {
-        let sizes = text
-            .split(['x', '×'])
-            .map(cli::positive)
-            .collect::<crate::Result<Vec<_>>>()?;
+        let sizes = text.split(['x', '×']).map(cli::positive).collect::<crate::Result<Vec<_>>>()?;
         if sizes.iter().any(|&size| i32::try_from(size).is_err()) {
             return Err(format!("`{text}` exceeds the 32-bit sizes of BLAS").into());
         }
@@ -77,21 +74,13 @@ impl Layout {
 
     /// The layouts for which this build has kernels.
     pub const ALL: &[Self] = if cfg!(feature = "transposed") {
-        &[
-            Self::NN,
-            Self::new(true, false),
-            Self::new(false, true),
-            Self::new(true, true),
-        ]
+        &[Self::NN, Self::new(true, false), Self::new(false, true), Self::new(true, true)]
     } else {
         &[Self::NN]
     };
 
     const fn new(a_transposed: bool, b_transposed: bool) -> Self {
-        Self {
-            a_transposed,
-            b_transposed,
-        }
+        Self { a_transposed, b_transposed }
     }
 
     pub fn name(self) -> &'static str {
@@ -120,11 +109,7 @@ impl Placement {
     pub const CHOICES: &[Self] = &[Self::Aligned, Self::Unaligned];
 
     pub fn name(self) -> &'static str {
-        if self == Self::Aligned {
-            "aligned"
-        } else {
-            "unaligned"
-        }
+        if self == Self::Aligned { "aligned" } else { "unaligned" }
     }
 }
 
@@ -137,42 +122,26 @@ pub struct Case {
 
 impl Case {
     pub fn row_major(shape: Shape) -> Self {
-        Self {
-            shape,
-            layout: Layout::NN,
-            placement: Placement::Aligned,
-        }
+        Self { shape, layout: Layout::NN, placement: Placement::Aligned }
     }
 
     /// The size, if this is a row-major, aligned cube.
     pub fn square(self) -> Option<usize> {
-        self.shape
-            .side()
-            .filter(|_| self == Self::row_major(self.shape))
+        self.shape.side().filter(|_| self == Self::row_major(self.shape))
     }
 
     /// The row and column strides of A.
     pub fn a_strides(self) -> (usize, usize) {
-        if self.layout.a_transposed {
-            (1, self.shape.m)
-        } else {
-            (self.shape.k, 1)
-        }
+        if self.layout.a_transposed { (1, self.shape.m) } else { (self.shape.k, 1) }
     }
 
     /// The row and column strides of B.
     pub fn b_strides(self) -> (usize, usize) {
-        if self.layout.b_transposed {
-            (1, self.shape.k)
-        } else {
-            (self.shape.n, 1)
-        }
+        if self.layout.b_transposed { (1, self.shape.k) } else { (self.shape.n, 1) }
     }
 
     pub fn is_neighbour(&self, other: &Self) -> bool {
-        self.square()
-            .zip(other.square())
-            .is_some_and(|(a, b)| harness::neighbours(a, b))
+        self.square().zip(other.square()).is_some_and(|(a, b)| harness::neighbours(a, b))
     }
 
     /// The shapes on the command line, or else the standard cases that pass its filters.
@@ -188,20 +157,15 @@ impl Case {
         for &placement in options.placements.given_or(&[Placement::Aligned]) {
             for &layout in options.layouts.given_or(&[Layout::NN]) {
                 let shapes = options.shapes.given().iter();
-                cases.extend(shapes.map(|&shape| Self {
-                    shape,
-                    layout,
-                    placement,
-                }));
+                cases.extend(shapes.map(|&shape| Self { shape, layout, placement }));
             }
         }
         cases
     }
 
     fn standard() -> Vec<Self> {
-        const SQUARES: [usize; 15] = [
-            8, 16, 32, 64, 100, 128, 256, 500, 512, 1000, 1023, 1024, 1025, 2048, 4096,
-        ];
+        const SQUARES: [usize; 15] =
+            [8, 16, 32, 64, 100, 128, 256, 500, 512, 1000, 1023, 1024, 1025, 2048, 4096];
         const THIN: [usize; 3] = [1, 6, 24];
         const WIDE: Shape = Shape::cube(2048);
 

@@ -50,11 +50,7 @@ pub fn run(options: &Options) -> Result<usize> {
         results.print();
         targets::print(results);
     }
-    if all
-        .iter()
-        .flat_map(|results| &results.rows)
-        .any(|row| row.allocations().is_some())
-    {
+    if all.iter().flat_map(|results| &results.rows).any(|row| row.allocations().is_some()) {
         let kibibytes = harness::largest_allocation().div_ceil(1024);
         println!(
             "The largest allocation by an annotated loop, at any shape, was {kibibytes} KiB.\n"
@@ -98,18 +94,10 @@ fn measure<T: Float>(options: &Options, openblas: Option<&OpenBlas>) -> Result<R
         for &case in group {
             let mut contenders = contenders::<T>(case, options, openblas)?;
             contenders.extend(peak.iter().flat_map(peak::Loops::contenders));
-            heats.push(Heat {
-                label: format!("gemm {} {case}", T::NAME),
-                contenders,
-            });
+            heats.push(Heat { label: format!("gemm {} {case}", T::NAME), contenders });
         }
         let timings = harness::measure(heats, options.rounds)?;
-        rows.extend(
-            group
-                .iter()
-                .zip(timings)
-                .map(|(&case, timings)| Row { case, timings }),
-        );
+        rows.extend(group.iter().zip(timings).map(|(&case, timings)| Row { case, timings }));
     }
     rows.retain(|row| !row.timings.0.is_empty());
     Ok(Results {

@@ -43,19 +43,13 @@ impl OpenBlas {
         let text = |symbol: &str| -> Result<String> {
             // SAFETY: both functions take nothing and return a static C string.
             let text = unsafe {
-                CStr::from_ptr(self
-                    .0
-                    .get::<unsafe extern "C" fn() -> *const c_char>(symbol)?(
-                ))
+                CStr::from_ptr(self.0.get::<unsafe extern "C" fn() -> *const c_char>(symbol)?())
             };
             Ok(text.to_string_lossy().into_owned())
         };
         let kernel = text("scipy_openblas_get_corename")?;
         let config = text("scipy_openblas_get_config")?;
-        Ok(format!(
-            "OpenBLAS picked its {kernel} kernel (`{}`).",
-            config.trim()
-        ))
+        Ok(format!("OpenBLAS picked its {kernel} kernel (`{}`).", config.trim()))
     }
 
     pub fn contender<T: Float>(&self, product: &Product<T>, threads: usize) -> Result<Contender> {
@@ -63,48 +57,19 @@ impl OpenBlas {
         let (gemm, set_threads) = unsafe {
             (
                 *self.0.get::<Gemm<T>>(T::CBLAS_GEMM)?,
-                *self
-                    .0
-                    .get::<extern "C" fn(c_int)>("scipy_openblas_set_num_threads")?,
+                *self.0.get::<extern "C" fn(c_int)>("scipy_openblas_set_num_threads")?,
             )
         };
         let Shape { m, n, k } = product.case.shape;
-        let (m, n, k) = (
-            c_int::try_from(m)?,
-            c_int::try_from(n)?,
-            c_int::try_from(k)?,
-        );
+        let (m, n, k) = (c_int::try_from(m)?, c_int::try_from(n)?, c_int::try_from(k)?);
         let layout = product.case.layout;
-        let (a_order, lda) = if layout.a_transposed {
-            (TRANSPOSED, m)
-        } else {
-            (AS_STORED, k)
-        };
-        let (b_order, ldb) = if layout.b_transposed {
-            (TRANSPOSED, k)
-        } else {
-            (AS_STORED, n)
-        };
+        let (a_order, lda) = if layout.a_transposed { (TRANSPOSED, m) } else { (AS_STORED, k) };
+        let (b_order, ldb) = if layout.b_transposed { (TRANSPOSED, k) } else { (AS_STORED, n) };
         let contender = product.contender("openblas", threads, Expect::Close, move |a, b, c| {
             let (a, b, c) = (a.as_ptr(), b.as_ptr(), c.as_mut_ptr());
             // SAFETY: the slices hold dense matrices of the case's shape and layout.
             unsafe {
-                gemm(
-                    ROW_MAJOR,
-                    a_order,
-                    b_order,
-                    m,
-                    n,
-                    k,
-                    T::ONE,
-                    a,
-                    lda,
-                    b,
-                    ldb,
-                    T::ONE,
-                    c,
-                    n,
-                )
+                gemm(ROW_MAJOR, a_order, b_order, m, n, k, T::ONE, a, lda, b, ldb, T::ONE, c, n)
             }
         });
         Ok(Contender {

@@ -21,13 +21,8 @@ pub enum Mode {
 }
 
 impl Mode {
-    pub const ALL: [Self; 5] = [
-        Self::Fused,
-        Self::Unfused,
-        Self::PackNever,
-        Self::PackAlways,
-        Self::Plain,
-    ];
+    pub const ALL: [Self; 5] =
+        [Self::Fused, Self::Unfused, Self::PackNever, Self::PackAlways, Self::Plain];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -43,17 +38,11 @@ impl Mode {
 pub fn contender<T: Float>(product: &Product<T>, mode: Mode, threads: usize) -> Contender {
     let Shape { m, n, k } = product.case.shape;
     let kernel = black_box(T::kernel(mode, product.case.layout, threads > 1));
-    let expect = if mode == Mode::Fused {
-        Expect::Fused
-    } else {
-        Expect::Exact
-    };
+    let expect = if mode == Mode::Fused { Expect::Fused } else { Expect::Exact };
     Contender {
         baseline: mode == Mode::Plain,
         count_allocations: mode != Mode::Plain,
-        ..product.contender(mode.name(), threads, expect, move |a, b, c| {
-            kernel(a, b, c, m, k, n)
-        })
+        ..product.contender(mode.name(), threads, expect, move |a, b, c| kernel(a, b, c, m, k, n))
     }
 }
 

@@ -93,27 +93,9 @@ impl Loops {
     fn widest(single: bool, _cap_at_avx2: bool) -> Option<Self> {
         use std::arch::aarch64::*;
         Some(if single {
-            loops!(
-                "NEON",
-                "neon",
-                12,
-                f32,
-                vdupq_n_f32,
-                vfmaq_f32,
-                vmulq_f32,
-                vaddq_f32
-            )
+            loops!("NEON", "neon", 12, f32, vdupq_n_f32, vfmaq_f32, vmulq_f32, vaddq_f32)
         } else {
-            loops!(
-                "NEON",
-                "neon",
-                12,
-                f64,
-                vdupq_n_f64,
-                vfmaq_f64,
-                vmulq_f64,
-                vaddq_f64
-            )
+            loops!("NEON", "neon", 12, f64, vdupq_n_f64, vfmaq_f64, vmulq_f64, vaddq_f64)
         })
     }
 

@@ -18,11 +18,7 @@ pub type MatrixMultiply<T> = unsafe fn(
 pub fn faer<T: Float>(product: &Product<T>, threads: usize) -> Contender {
     let Shape { m, n, k } = product.case.shape;
     let layout = product.case.layout;
-    let par = if threads == 1 {
-        Par::Seq
-    } else {
-        Par::rayon(threads)
-    };
+    let par = if threads == 1 { Par::Seq } else { Par::rayon(threads) };
     // faer is tuned for a column-major output, so it gets Cᵀ += Bᵀ Aᵀ over the same memory.
     product.contender("faer", threads, Expect::Close, move |a, b, c| {
         let at = transposed_view(a, m, k, layout.a_transposed);

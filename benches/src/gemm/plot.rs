@@ -22,36 +22,16 @@ struct Series {
 }
 
 const SERIES: [Series; 5] = [
-    Series {
-        contender: "fused",
-        label: "lattice-tile, fma",
-        colour: "#d55e00",
-        ours: true,
-    },
+    Series { contender: "fused", label: "lattice-tile, fma", colour: "#d55e00", ours: true },
     Series {
         contender: "unfused",
         label: "lattice-tile, bit-exact",
         colour: "#e69f00",
         ours: true,
     },
-    Series {
-        contender: "faer",
-        label: "faer",
-        colour: "#0072b2",
-        ours: false,
-    },
-    Series {
-        contender: "matrixmultiply",
-        label: "matrixmultiply",
-        colour: "#cc79a7",
-        ours: false,
-    },
-    Series {
-        contender: "openblas",
-        label: "OpenBLAS",
-        colour: "#009e73",
-        ours: false,
-    },
+    Series { contender: "faer", label: "faer", colour: "#0072b2", ours: false },
+    Series { contender: "matrixmultiply", label: "matrixmultiply", colour: "#cc79a7", ours: false },
+    Series { contender: "openblas", label: "OpenBLAS", colour: "#009e73", ours: false },
 ];
 
 pub fn render(all: &[Results]) -> String {
@@ -83,19 +63,11 @@ struct Panel<'a> {
 impl<'a> Panel<'a> {
     fn new(results: &'a Results, threads: usize, top: f64) -> Self {
         let timings = results.rows.iter().flat_map(|row| &row.timings.0);
-        let rates = timings
-            .filter(|timing| timing.threads == threads)
-            .map(|timing| timing.rate);
+        let rates = timings.filter(|timing| timing.threads == threads).map(|timing| timing.rate);
         let highest = rates.fold(1.0, f64::max);
         let step = round_step(highest / 7.0);
         let steps = (highest / step).ceil() as usize;
-        Self {
-            results,
-            threads,
-            bottom: top + TITLE_HEIGHT + AXES_HEIGHT,
-            step,
-            steps,
-        }
+        Self { results, threads, bottom: top + TITLE_HEIGHT + AXES_HEIGHT, step, steps }
     }
 
     fn x(&self, row: usize) -> f64 {
@@ -112,11 +84,7 @@ impl<'a> Panel<'a> {
             self.results.element,
             report::threads(self.threads)
         );
-        svg.text(
-            (LEFT, self.bottom - AXES_HEIGHT - 12.0),
-            r#"font-weight="bold""#,
-            &title,
-        );
+        svg.text((LEFT, self.bottom - AXES_HEIGHT - 12.0), r#"font-weight="bold""#, &title);
         self.draw_axes(svg);
         if self.threads == 1 {
             self.draw_peaks(svg);
@@ -131,19 +99,11 @@ impl<'a> Panel<'a> {
             let rate = self.step * line as f64;
             let y = self.y(rate);
             svg.line((LEFT, y), (RIGHT, y), r##"stroke="#ddd""##);
-            svg.text(
-                (LEFT - 6.0, y + 4.0),
-                r#"text-anchor="end""#,
-                &(rate as f32).to_string(),
-            );
+            svg.text((LEFT - 6.0, y + 4.0), r#"text-anchor="end""#, &(rate as f32).to_string());
         }
         for (at, row) in self.results.rows.iter().enumerate() {
             let (x, y) = (self.x(at), self.bottom + 14.0);
-            svg.line(
-                (x, self.bottom),
-                (x, self.bottom - AXES_HEIGHT),
-                r##"stroke="#f2f2f2""##,
-            );
+            svg.line((x, self.bottom), (x, self.bottom - AXES_HEIGHT), r##"stroke="#f2f2f2""##);
             let style = format!(
                 r#"font-size="10" text-anchor="end" transform="rotate(-45 {x:.1} {y:.1})""#
             );
@@ -156,11 +116,7 @@ impl<'a> Panel<'a> {
         for (name, offset) in [(peak::FUSED, -2.0), (peak::UNFUSED, 10.0)] {
             if let Some(rate) = self.results.peak(name) {
                 let y = self.y(rate);
-                svg.line(
-                    (LEFT, y),
-                    (RIGHT, y),
-                    r##"stroke="#555" stroke-dasharray="4 4""##,
-                );
+                svg.line((LEFT, y), (RIGHT, y), r##"stroke="#555" stroke-dasharray="4 4""##);
                 svg.text((RIGHT + 6.0, y + offset), r#"font-size="10""#, name);
             }
         }
@@ -176,11 +132,7 @@ impl<'a> Panel<'a> {
         let width = if series.ours { 2 } else { 1 };
         let style = format!(r#"stroke="{}" stroke-width="{width}""#, series.colour);
         for at in 1..rows.len() {
-            let squares = rows[at - 1]
-                .case
-                .square()
-                .and(rows[at].case.square())
-                .is_some();
+            let squares = rows[at - 1].case.square().and(rows[at].case.square()).is_some();
             if squares && let (Some(from), Some(to)) = (point(at - 1), point(at)) {
                 svg.line(from, to, &style);
             }
@@ -195,9 +147,7 @@ impl<'a> Panel<'a> {
 fn round_step(step: f64) -> f64 {
     let power = 10f64.powf(step.log10().floor());
     let mut candidates = [1.0, 2.0, 5.0].into_iter().map(|digit| digit * power);
-    candidates
-        .find(|&candidate| candidate >= step)
-        .unwrap_or(10.0 * power)
+    candidates.find(|&candidate| candidate >= step).unwrap_or(10.0 * power)
 }
 
 type Point = (f64, f64);
@@ -213,9 +163,7 @@ impl Svg {
     }
 
     fn text(&mut self, (x, y): Point, style: &str, text: &str) {
-        self.0.push(format!(
-            r#"<text x="{x:.1}" y="{y:.1}" {style}>{text}</text>"#
-        ));
+        self.0.push(format!(r#"<text x="{x:.1}" y="{y:.1}" {style}>{text}</text>"#));
     }
 
     fn marker(&mut self, (x, y): Point, series: &Series) {

@@ -26,10 +26,7 @@ impl<T: Float> Buffer<T> {
             #[cfg(any(feature = "affine", feature = "spellings"))]
             Placement::Natural => 0,
         };
-        Self {
-            storage,
-            used: start..start + len,
-        }
+        Self { storage, used: start..start + len }
     }
 
     fn cells(&self) -> &[T] {
@@ -68,19 +65,8 @@ impl<T: Float> Problem<T> {
         fastrand::seed(0);
         let [a, b, c] = [m * k, k * n, m * n].map(|len| Buffer::new(len, case.placement));
         let initial = c.cells().to_vec();
-        let mut problem = Self {
-            case,
-            a,
-            b,
-            c,
-            initial,
-            probes: Vec::new(),
-            digests: [None; 2],
-        };
-        problem.probes = probed_cells(case.shape)
-            .into_iter()
-            .map(|at| problem.probe(at))
-            .collect();
+        let mut problem = Self { case, a, b, c, initial, probes: Vec::new(), digests: [None; 2] };
+        problem.probes = probed_cells(case.shape).into_iter().map(|at| problem.probe(at)).collect();
         problem
     }
 
@@ -100,12 +86,7 @@ impl<T: Float> Problem<T> {
         }
         // Rounding errors of random sign grow with the square root of their number.
         let tolerance = 4.0 * T::EPSILON * (k as f64).sqrt() * magnitude;
-        Probe {
-            at,
-            exact,
-            fused,
-            tolerance,
-        }
+        Probe { at, exact, fused, tolerance }
     }
 }
 
@@ -120,12 +101,7 @@ fn probed_cells(shape: Shape) -> Vec<usize> {
     let mut cells = vec![0, n - 1, (m - 1) * n, m * n - 1];
     for _ in 0..512 {
         let (i, j) = (fastrand::usize(..m), fastrand::usize(..n));
-        cells.extend([
-            i * n + j,
-            i * n + n - 1,
-            (m - 1) * n + j,
-            fastrand::usize(..m * n),
-        ]);
+        cells.extend([i * n + j, i * n + n - 1, (m - 1) * n + j, fastrand::usize(..m * n)]);
     }
     cells.sort_unstable();
     cells.dedup();
@@ -142,11 +118,7 @@ impl<T: Float> Workload for Problem<T> {
         let c = self.c.cells();
         for probe in &self.probes {
             let found = c[probe.at];
-            let wanted = if expect == Expect::Fused {
-                probe.fused
-            } else {
-                probe.exact
-            };
+            let wanted = if expect == Expect::Fused { probe.fused } else { probe.exact };
             let right = match expect {
                 Expect::Close => (found.into() - wanted.into()).abs() <= probe.tolerance,
                 _ => bits(found) == bits(wanted),
@@ -166,7 +138,7 @@ impl<T: Float> Workload for Problem<T> {
             let digest = c.iter().fold(0, mix);
             if *self.digests[usize::from(expect == Expect::Fused)].get_or_insert(digest) != digest {
                 return Err(
-                    "the bits differ from an earlier contender's with the same rounding".into(),
+                    "the bits differ from an earlier contender's with the same rounding".into()
                 );
             }
         }
@@ -182,10 +154,7 @@ pub struct Product<T> {
 
 impl<T: Float> Product<T> {
     pub fn new(case: Case) -> Self {
-        Self {
-            case,
-            problem: harness::shared(Problem::new(case)),
-        }
+        Self { case, problem: harness::shared(Problem::new(case)) }
     }
 
     /// `call` gets A, B and C, with exactly the lengths that the case's shape implies.
@@ -197,16 +166,9 @@ impl<T: Float> Product<T> {
         call: impl Fn(&[T], &[T], &mut [T]) + 'static,
     ) -> Contender {
         let flops = self.case.shape.flops();
-        Contender::local(
-            name,
-            threads,
-            flops,
-            &self.problem,
-            expect,
-            move |problem| {
-                call(problem.a.cells(), problem.b.cells(), problem.c.cells_mut());
-            },
-        )
+        Contender::local(name, threads, flops, &self.problem, expect, move |problem| {
+            call(problem.a.cells(), problem.b.cells(), problem.c.cells_mut());
+        })
     }
 }
 
@@ -217,10 +179,7 @@ mod tests {
     use crate::gemm::ours::Mode;
 
     fn solved(shape: Shape, layout: Layout) -> Problem<f64> {
-        let mut problem = Problem::new(Case {
-            layout,
-            ..Case::row_major(shape)
-        });
+        let mut problem = Problem::new(Case { layout, ..Case::row_major(shape) });
         let (a, b, c) = (problem.a.cells(), problem.b.cells(), problem.c.cells_mut());
         f64::kernel(Mode::Plain, layout, false)(a, b, c, shape.m, shape.k, shape.n);
         problem
@@ -239,18 +198,9 @@ mod tests {
 
     #[test]
     fn one_wrong_bit_between_the_probes_is_caught() {
-        let mut problem = solved(
-            Shape {
-                m: 300,
-                n: 300,
-                k: 2,
-            },
-            Layout::NN,
-        );
+        let mut problem = solved(Shape { m: 300, n: 300, k: 2 }, Layout::NN);
         assert!(problem.check(Expect::Exact).is_ok());
-        let at = (0..)
-            .find(|&at| problem.probes.iter().all(|probe| probe.at != at))
-            .unwrap();
+        let at = (0..).find(|&at| problem.probes.iter().all(|probe| probe.at != at)).unwrap();
         problem.c.cells_mut()[at] = problem.c.cells()[at].next_up();
         assert!(problem.check(Expect::Close).is_ok());
         assert!(problem.check(Expect::Exact).is_err());

@@ -37,27 +37,17 @@ pub fn matrixmultiply<T: Float>(case: Case) -> Result<Contender> {
     remote.batch(0)?;
     Ok(Contender {
         cold: true,
-        ..Contender::new(
-            "matrixmultiply",
-            THREADS,
-            case.shape.flops(),
-            Box::new(remote),
-        )
+        ..Contender::new("matrixmultiply", THREADS, case.shape.flops(), Box::new(remote))
     })
 }
 
 impl Remote {
     fn ask(&mut self, request: &str) -> Result<Duration> {
-        writeln!(
-            self.child.stdin.as_mut().expect("stdin is piped"),
-            "{request}"
-        )?;
+        writeln!(self.child.stdin.as_mut().expect("stdin is piped"), "{request}")?;
         let mut answer = String::new();
         self.answers.read_line(&mut answer)?;
-        let nanoseconds = answer
-            .trim()
-            .parse()
-            .map_err(|_| format!("the child process answered {answer:?}"))?;
+        let nanoseconds =
+            answer.trim().parse().map_err(|_| format!("the child process answered {answer:?}"))?;
         Ok(Duration::from_nanos(nanoseconds))
     }
 }

@@ -16,19 +16,13 @@ pub struct Row {
 impl Row {
     /// The rate of `name` over that of the fastest peer.
     pub fn against_peers(&self, name: &str, threads: usize) -> Option<f64> {
-        let peers = PEERS
-            .iter()
-            .filter_map(|peer| self.timings.rate(peer, threads));
+        let peers = PEERS.iter().filter_map(|peer| self.timings.rate(peer, threads));
         Some(self.timings.rate(name, threads)? / peers.reduce(f64::max)?)
     }
 
     /// The most allocations that a repeated call of ours makes, under any options.
     pub fn allocations(&self) -> Option<u64> {
-        self.timings
-            .0
-            .iter()
-            .filter_map(|timing| timing.allocations)
-            .max()
+        self.timings.0.iter().filter_map(|timing| timing.allocations).max()
     }
 }
 
@@ -43,18 +37,12 @@ pub struct Results {
 impl Results {
     /// The peak loops run beside every shape, and their highest figure counts.
     pub fn peak(&self, name: &str) -> Option<f64> {
-        self.rows
-            .iter()
-            .filter_map(|row| row.timings.rate(name, 1))
-            .reduce(f64::max)
+        self.rows.iter().filter_map(|row| row.timings.rate(name, 1)).reduce(f64::max)
     }
 
     /// The geometric mean of [`Row::against_peers`], and how many shapes it covers.
     pub fn mean_against_peers(&self, name: &str, threads: usize) -> Option<(f64, usize)> {
-        let ratios = self
-            .rows
-            .iter()
-            .filter_map(|row| row.against_peers(name, threads));
+        let ratios = self.rows.iter().filter_map(|row| row.against_peers(name, threads));
         let logs: Vec<f64> = ratios.map(f64::ln).collect();
         let count = logs.len();
         (count > 0).then(|| ((logs.iter().sum::<f64>() / count as f64).exp(), count))
@@ -62,8 +50,7 @@ impl Results {
 
     pub fn print(&self) {
         for &threads in &self.thread_counts {
-            self.table(threads)
-                .print(&format!("{}, {}", self.element, report::threads(threads)));
+            self.table(threads).print(&format!("{}, {}", self.element, report::threads(threads)));
         }
         if let Some(instruction_set) = self.instruction_set {
             println!(
@@ -79,24 +66,14 @@ impl Results {
     fn table(&self, threads: usize) -> Table {
         const COMPARED: [&str; 2] = ["fused", "unfused"];
         let names: Vec<&str> = Mode::ALL.map(Mode::name).into_iter().chain(PEERS).collect();
-        let header = [
-            &["Shape"],
-            &names[..],
-            &["fused / best peer", "unfused / best peer", "Noise"],
-        ];
+        let header =
+            [&["Shape"], &names[..], &["fused / best peer", "unfused / best peer", "Noise"]];
         let mut table = Table::new(1, header.concat());
-        let measured = |row: &&Row| {
-            names
-                .iter()
-                .any(|name| row.timings.get(name, threads).is_some())
-        };
+        let measured =
+            |row: &&Row| names.iter().any(|name| row.timings.get(name, threads).is_some());
         for row in self.rows.iter().filter(measured) {
             let mut cells = vec![row.case.to_string()];
-            cells.extend(
-                names
-                    .iter()
-                    .map(|name| figure(row.timings.rate(name, threads))),
-            );
+            cells.extend(names.iter().map(|name| figure(row.timings.rate(name, threads))));
             cells.extend(COMPARED.map(|name| figure(row.against_peers(name, threads))));
             cells.push(row.timings.noise(threads));
             table.row(cells);

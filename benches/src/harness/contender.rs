@@ -113,15 +113,6 @@ impl Contender {
         call: impl FnMut(&mut W) + 'static,
     ) -> Self {
         let workload = Rc::clone(workload);
-        Self::new(
-            name,
-            threads,
-            work,
-            Box::new(Local {
-                workload,
-                expect,
-                call,
-            }),
-        )
+        Self::new(name, threads, work, Box::new(Local { workload, expect, call }))
     }
 }

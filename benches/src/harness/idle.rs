@@ -28,9 +28,7 @@ fn running_threads() -> Option<usize> {
     let tasks = std::fs::read_dir("/proc/self/task").ok()?.flatten();
     let stats = tasks.filter_map(|task| std::fs::read_to_string(task.path().join("stat")).ok());
     // The state follows the thread's name, which is in parentheses and may contain some.
-    let running = |stat: &String| {
-        stat.rsplit_once(") ")
-            .is_some_and(|(_, rest)| rest.starts_with('R'))
-    };
+    let running =
+        |stat: &String| stat.rsplit_once(") ").is_some_and(|(_, rest)| rest.starts_with('R'));
     Some(stats.filter(running).count())
 }

@@ -39,9 +39,7 @@ pub struct Timings(pub Vec<Timing>);
 
 impl Timings {
     pub fn get(&self, name: &str, threads: usize) -> Option<&Timing> {
-        self.0
-            .iter()
-            .find(|timing| timing.name == name && timing.threads == threads)
+        self.0.iter().find(|timing| timing.name == name && timing.threads == threads)
     }
 
     pub fn rate(&self, name: &str, threads: usize) -> Option<f64> {
@@ -67,9 +65,7 @@ impl Timings {
 }
 
 pub fn method(rounds: Option<usize>) -> String {
-    let rounds = rounds.map_or("2 to 31, fewer for long calls".into(), |rounds| {
-        rounds.to_string()
-    });
+    let rounds = rounds.map_or("2 to 31, fewer for long calls".into(), |rounds| rounds.to_string());
     format!(
         "Method: each contender's result is checked, then all run in turn, in a new order every \
          round (rounds: {rounds}). Sizes within 3% of each other share their rounds. Short calls \
@@ -112,10 +108,7 @@ pub fn measure(heats: Vec<Heat>, rounds: Option<usize>) -> Result<Vec<Timings>> 
 fn check(heat: Heat) -> Result<Vec<Sampler>> {
     let mut samplers = Vec::new();
     for contender in heat.contenders {
-        let who = format!(
-            "{}, {}, threads = {}",
-            heat.label, contender.name, contender.threads
-        );
+        let who = format!("{}, {}, threads = {}", heat.label, contender.name, contender.threads);
         samplers.push(Sampler::start(contender).map_err(|error| format!("{who}: {error}"))?);
     }
     sampler::retire_slow_baselines(&mut samplers);

@@ -32,11 +32,7 @@ impl Sampler {
             retired: false,
         };
         sampler.get_ready();
-        let Contender {
-            job,
-            count_allocations,
-            ..
-        } = &mut sampler.contender;
+        let Contender { job, count_allocations, .. } = &mut sampler.contender;
         let (time, _) = allocations::count(*count_allocations, || job.checked_call());
         sampler.latest = time?.as_secs_f64();
         if sampler.latest > LONG_CALL {
@@ -52,11 +48,7 @@ impl Sampler {
         if self.retired {
             return 0.0;
         }
-        let warm_up = if self.needs_warm_up() {
-            self.latest.max(BATCH / 3.0)
-        } else {
-            0.0
-        };
+        let warm_up = if self.needs_warm_up() { self.latest.max(BATCH / 3.0) } else { 0.0 };
         warm_up + self.latest.max(BATCH)
     }
 
@@ -96,12 +88,7 @@ impl Sampler {
     }
 
     fn needs_warm_up(&self) -> bool {
-        self.latest
-            < if self.contender.cold {
-                LONG_CALL
-            } else {
-                SHORT_CALL
-            }
+        self.latest < if self.contender.cold { LONG_CALL } else { SHORT_CALL }
     }
 
     fn calls_in(&self, seconds: f64) -> u64 {
@@ -110,11 +97,7 @@ impl Sampler {
 
     /// Runs repeated calls, and returns the seconds that they took together.
     fn batch(&mut self, calls: u64) -> Result<f64> {
-        let Contender {
-            job,
-            count_allocations,
-            ..
-        } = &mut self.contender;
+        let Contender { job, count_allocations, .. } = &mut self.contender;
         let (time, allocations) = allocations::count(*count_allocations, || job.batch(calls));
         // The minimum leaves out rayon's queue, which takes a new block every few dozen jobs.
         let per_call = allocations.map(|allocations| allocations / calls);
@@ -127,14 +110,9 @@ impl Sampler {
 
 /// Keeps the checked call as the only sample of each baseline that is slow and far behind.
 pub fn retire_slow_baselines(samplers: &mut [Sampler]) {
-    let others = samplers
-        .iter()
-        .filter(|sampler| !sampler.contender.baseline);
+    let others = samplers.iter().filter(|sampler| !sampler.contender.baseline);
     let slowest = others.map(|sampler| sampler.latest).fold(0.0, f64::max);
-    for sampler in samplers
-        .iter_mut()
-        .filter(|sampler| sampler.contender.baseline)
-    {
+    for sampler in samplers.iter_mut().filter(|sampler| sampler.contender.baseline) {
         sampler.retired = !sampler.samples.is_empty() && sampler.latest > FAR_BEHIND * slowest;
     }
 }

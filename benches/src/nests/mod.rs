@@ -33,31 +33,19 @@ impl Nest {
         sizes: &'static [usize],
         contenders: fn(usize) -> Vec<Contender>,
     ) -> Self {
-        Self {
-            name,
-            element,
-            sizes,
-            contenders,
-        }
+        Self { name, element, sizes, contenders }
     }
 
     fn selected_sizes(&self, options: &Options) -> Vec<usize> {
         if options.shapes.given().is_empty() {
             return self.sizes.to_vec();
         }
-        let mut sizes: Vec<usize> = options
-            .shapes
-            .given()
-            .iter()
-            .filter_map(|shape| shape.side())
-            .collect();
+        let mut sizes: Vec<usize> =
+            options.shapes.given().iter().filter_map(|shape| shape.side()).collect();
         // A size that suits a nest of depth two would keep one of depth five running for days.
         let limit = 2 * self.sizes[self.sizes.len() - 1];
         if options.nests.given().is_empty() && sizes.iter().any(|&n| n > limit) {
-            report::progress(&format!(
-                "{}: sizes above {limit} run only with --nest",
-                self.name
-            ));
+            report::progress(&format!("{}: sizes above {limit} run only with --nest", self.name));
             sizes.retain(|&n| n <= limit);
         }
         sizes
@@ -85,9 +73,7 @@ impl Row {
         let time = |name| {
             self.timings
                 .get(name, 1)
-                .map_or(report::figure(None), |timing| {
-                    report::duration(timing.seconds)
-                })
+                .map_or(report::figure(None), |timing| report::duration(timing.seconds))
         };
         vec![
             self.nest.name.into(),
@@ -101,15 +87,7 @@ impl Row {
     }
 }
 
-const COLUMNS: [&str; 7] = [
-    "Nest",
-    "Type",
-    "n",
-    "plain",
-    "tiled",
-    "Updates/ns",
-    "vs plain",
-];
+const COLUMNS: [&str; 7] = ["Nest", "Type", "n", "plain", "tiled", "Updates/ns", "vs plain"];
 
 const LEGEND: &str = "\
 `tiled` is the function under `#[lattice_tile(cache = \"L1\", ways = 8, parallel = false)]`, \
@@ -136,19 +114,11 @@ fn measure(suite: &str, nests: &'static [Nest], options: &Options) -> Result<Vec
         if !options.nests.allows(nest.name) || !options.types.allows(nest.element) {
             continue;
         }
-        for sizes in nest
-            .selected_sizes(options)
-            .chunk_by(|&a, &b| harness::neighbours(a, b))
-        {
+        for sizes in nest.selected_sizes(options).chunk_by(|&a, &b| harness::neighbours(a, b)) {
             report::progress(&format!("{suite}: {} at {sizes:?}", nest.name));
             let heats = sizes.iter().map(|&n| heat(nest, n, options)).collect();
             let timings = harness::measure(heats, options.rounds)?;
-            rows.extend(
-                sizes
-                    .iter()
-                    .zip(timings)
-                    .map(|(&n, timings)| Row { nest, n, timings }),
-            );
+            rows.extend(sizes.iter().zip(timings).map(|(&n, timings)| Row { nest, n, timings }));
         }
     }
     rows.retain(|row| !row.timings.0.is_empty());
@@ -160,10 +130,7 @@ fn heat(nest: &Nest, n: usize, options: &Options) -> Heat {
     let mut contenders = (nest.contenders)(n);
     contenders
         .retain(|contender| contender.name == "plain" || options.contenders.allows(contender.name));
-    Heat {
-        label: format!("{} at {n}", nest.name),
-        contenders,
-    }
+    Heat { label: format!("{} at {n}", nest.name), contenders }
 }
 
 /// Prints a table with a "vs" column for each of `others`.
@@ -186,23 +153,14 @@ fn figures<'a>(
     rows: impl IntoIterator<Item = &'a Row>,
     figure: impl Fn(&Row) -> Option<f64>,
 ) -> Vec<(String, Option<f64>)> {
-    rows.into_iter()
-        .map(|row| (row.label(), figure(row)))
-        .collect()
+    rows.into_iter().map(|row| (row.label(), figure(row))).collect()
 }
 
 /// Our flat product of two `n` × `n` matrices, as a yardstick.
 fn flat_product<T: Float>(name: &'static str, n: usize, mode: Mode) -> Contender {
-    let case = Case {
-        placement: Placement::Natural,
-        ..Case::row_major(Shape::cube(n))
-    };
+    let case = Case { placement: Placement::Natural, ..Case::row_major(Shape::cube(n)) };
     let contender = ours::contender(&Product::<T>::new(case), mode, 1);
-    Contender {
-        name,
-        work: case.shape.updates(),
-        ..contender
-    }
+    Contender { name, work: case.shape.updates(), ..contender }
 }
 
 /// A random square matrix, a `Vec` to a row.

@@ -88,7 +88,7 @@ impl<O: Cells> Workload for Output<O> {
             };
             if !right {
                 return Err(
-                    format!("cell {at} is {found:?}, but the plain loop gives {wanted:?}").into(),
+                    format!("cell {at} is {found:?}, but the plain loop gives {wanted:?}").into()
                 );
             }
         }
@@ -112,11 +112,8 @@ impl<O: Cells> Twins<O> {
         [plain, tiled]: [F; 2],
         call: impl Fn(F, &mut O) + 'static,
     ) -> Self {
-        let output = harness::shared(Output {
-            initial: output.clone(),
-            value: output,
-            reference: None,
-        });
+        let output =
+            harness::shared(Output { initial: output.clone(), value: output, reference: None });
         let mut twins = Self {
             output,
             // An empty nest counts as one update, so that rates stay comparable.

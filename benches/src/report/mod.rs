@@ -32,10 +32,7 @@ pub fn figure(value: impl Into<Option<f64>>) -> String {
 
 pub fn duration(seconds: f64) -> String {
     let units = [(1.0, "s"), (1e-3, "ms"), (1e-6, "µs")];
-    let (scale, unit) = units
-        .into_iter()
-        .find(|unit| seconds >= unit.0)
-        .unwrap_or((1e-9, "ns"));
+    let (scale, unit) = units.into_iter().find(|unit| seconds >= unit.0).unwrap_or((1e-9, "ns"));
     format!("{} {unit}", figure(seconds / scale))
 }
 

@@ -10,10 +10,7 @@ impl Table {
     /// The first `text_columns` are aligned left, and the rest right.
     pub fn new<S: ToString>(text_columns: usize, header: impl IntoIterator<Item = S>) -> Self {
         let header = header.into_iter().map(|cell| cell.to_string()).collect();
-        Self {
-            rows: vec![header],
-            text_columns,
-        }
+        Self { rows: vec![header], text_columns }
     }
 
     pub fn row(&mut self, cells: impl IntoIterator<Item = String>) {
@@ -28,20 +25,15 @@ impl Table {
             return;
         }
         let width = |column: usize| {
-            self.rows
-                .iter()
-                .map(|row| row[column].chars().count())
-                .fold(3, usize::max)
+            self.rows.iter().map(|row| row[column].chars().count()).fold(3, usize::max)
         };
         let columns: Vec<(usize, usize)> = (0..header.len())
             .filter(|&column| body.iter().any(|row| row[column] != "–"))
             .map(|column| (column, width(column)))
             .collect();
         let print_line = |cell: &dyn Fn(usize, usize) -> String| {
-            let cells: Vec<String> = columns
-                .iter()
-                .map(|&(column, width)| cell(column, width))
-                .collect();
+            let cells: Vec<String> =
+                columns.iter().map(|&(column, width)| cell(column, width)).collect();
             println!("| {} |", cells.join(" | "));
         };
         let print_row = |row: &Vec<String>| {

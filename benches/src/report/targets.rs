@@ -45,19 +45,12 @@ pub struct Targets(Table);
 
 impl Targets {
     pub fn new() -> Self {
-        Self(Table::new(
-            2,
-            ["Target", "Where", "Bound", "Measured", "Verdict"],
-        ))
+        Self(Table::new(2, ["Target", "Where", "Bound", "Measured", "Verdict"]))
     }
 
     pub fn one(&mut self, target: &str, bound: Bound, place: &str, value: Option<f64>) {
         if let Some(value) = value {
-            let verdict = if bound.holds(value) {
-                "met"
-            } else {
-                "**missed**"
-            };
+            let verdict = if bound.holds(value) { "met" } else { "**missed**" };
             self.push(target, bound, place, value, verdict);
         }
     }
@@ -69,13 +62,9 @@ impl Targets {
         bound: Bound,
         values: impl IntoIterator<Item = (String, Option<f64>)>,
     ) {
-        let values: Vec<_> = values
-            .into_iter()
-            .filter_map(|(place, value)| Some((place, value?)))
-            .collect();
-        let worst = values
-            .iter()
-            .min_by(|a, b| bound.margin(a.1).total_cmp(&bound.margin(b.1)));
+        let values: Vec<_> =
+            values.into_iter().filter_map(|(place, value)| Some((place, value?))).collect();
+        let worst = values.iter().min_by(|a, b| bound.margin(a.1).total_cmp(&bound.margin(b.1)));
         let Some((place, value)) = worst else { return };
         let count = values.len();
         if count == 1 {

@@ -147,10 +147,7 @@ impl<T: Element, const KIND: u8> Container for Grid<T, KIND> {
     const IS_OPAQUE: bool = KIND != STRIDED;
 
     fn new(shape: &[usize], rng: &mut Rng) -> Self {
-        Self {
-            shape: [shape[0], shape[1]],
-            cells: Container::new(&[shape[0] * shape[1]], rng),
-        }
+        Self { shape: [shape[0], shape[1]], cells: Container::new(&[shape[0] * shape[1]], rng) }
     }
 
     fn dump(&self, bits: &mut Vec<u64>) {

@@ -11,11 +11,7 @@ impl Generator {
     pub(super) fn parameters(&self) -> String {
         let arrays = self.operands.iter().map(|operand| {
             let borrow = if operand.written { "&mut " } else { "&" };
-            format!(
-                "{}: {borrow}{}",
-                operand.name,
-                self.typed(operand.storage.borrowed)
-            )
+            format!("{}: {borrow}{}", operand.name, self.typed(operand.storage.borrowed))
         });
         let sizes = SIZES.map(|name| format!("{name}: usize"));
         let all: Vec<_> = arrays.chain(sizes).collect();
@@ -54,14 +50,7 @@ impl Generator {
         let usual = [0, 3000, 70, 40, 14, 8][depth];
         // Enough work for several threads.
         let large = [0, 400_000, 1100, 130, 38, 18][depth];
-        let mut ranges = vec![
-            0..=3,
-            1..=6,
-            3..=usual / 2,
-            3..=usual,
-            3..=usual,
-            usual / 2..=usual,
-        ];
+        let mut ranges = vec![0..=3, 1..=6, 3..=usual / 2, 3..=usual, 3..=usual, usual / 2..=usual];
         if self.chance(15) {
             ranges.push(large * 9 / 10..=large);
         }
@@ -69,11 +58,7 @@ impl Generator {
         for range in ranges {
             let mut sizes: Sizes = std::array::from_fn(|_| self.rng.i64(range.clone()));
             if self.chance(35) {
-                sizes = [if sizes[0] >= 8 {
-                    sizes[0] / 8 * 8
-                } else {
-                    sizes[0]
-                }; 4];
+                sizes = [if sizes[0] >= 8 { sizes[0] / 8 * 8 } else { sizes[0] }; 4];
             }
             sizes[PAD] = self.rng.i64(0..=3);
             for (size, fixed) in sizes.iter_mut().zip(self.fixed_sizes) {
@@ -90,10 +75,8 @@ impl Generator {
         let mut shapes = String::new();
         for (id, operand) in self.operands.iter().enumerate() {
             let mut shape = vec![0; operand.storage.rank];
-            for (length, index) in operand
-                .accesses
-                .iter()
-                .flat_map(|access| access.iter().enumerate())
+            for (length, index) in
+                operand.accesses.iter().flat_map(|access| access.iter().enumerate())
             {
                 shape[length] = shape[length].max(self.interval(index, sizes).1 + 1);
             }
@@ -104,15 +87,8 @@ impl Generator {
             (shape.iter().product::<i64>() <= MOST).then_some(())?;
             shapes += &format!("&{shape:?}, ");
         }
-        let uppers = self
-            .counters
-            .iter()
-            .map(|counter| self.interval(&counter.upper, sizes));
-        (uppers
-            .clone()
-            .map(|(_, greatest)| greatest.max(1))
-            .product::<i64>()
-            <= MOST)
+        let uppers = self.counters.iter().map(|counter| self.interval(&counter.upper, sizes));
+        (uppers.clone().map(|(_, greatest)| greatest.max(1)).product::<i64>() <= MOST)
             .then_some(())?;
         let underflows = uppers.clone().any(|(least, _)| least < 0);
         Some(format!(

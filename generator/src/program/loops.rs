@@ -23,11 +23,7 @@ pub struct Loop {
 impl Generator {
     /// Gives a counter its bounds, which may depend on the `outer` ones.
     pub(super) fn bounds(&mut self, outer: &[usize]) -> Counter {
-        let counter = |lower, upper, limit| Counter {
-            lower,
-            upper,
-            limit,
-        };
+        let counter = |lower, upper, limit| Counter { lower, upper, limit };
         let size = Int::Size(self.rng.usize(0..PAD));
         if !outer.is_empty() && self.chance(14) {
             let id = *self.pick(outer);
@@ -63,11 +59,7 @@ impl Generator {
 
     /// The `for` loop of counter `id` around `body`.
     pub(super) fn for_loop(&mut self, id: usize, body: impl FnOnce(&mut Self) -> String) -> String {
-        let Loop {
-            pattern,
-            iterator,
-            body,
-        } = self.any_loop(id, true, body);
+        let Loop { pattern, iterator, body } = self.any_loop(id, true, body);
         format!("for {pattern} in {iterator} {{\n{body}}}\n")
     }
 
@@ -78,11 +70,7 @@ impl Generator {
         writes: bool,
         body: impl FnOnce(&mut Self) -> String,
     ) -> Loop {
-        let paths: Vec<_> = self
-            .operands
-            .iter()
-            .map(|operand| operand.path.clone())
-            .collect();
+        let paths: Vec<_> = self.operands.iter().map(|operand| operand.path.clone()).collect();
         let locals = self.locals.len();
         // The operands whose next coordinate is this counter.
         let mut led: Vec<_> = (0..self.operands.len())
@@ -94,20 +82,13 @@ impl Generator {
             })
             .collect();
         led.retain(|_| self.slices_rows && self.rng.u32(0..4) > 0);
-        let Counter {
-            lower,
-            upper,
-            limit,
-        } = self.counters[id].clone();
+        let Counter { lower, upper, limit } = self.counters[id].clone();
         let is_whole = lower == Int::Literal(0) && upper == limit && self.counter_type == "usize";
         let (pattern, iterator, rows) = if is_whole && !led.is_empty() && self.chance(60) {
             let (pattern, iterator) = self.iterate(id, &led);
             (pattern, iterator, String::new())
         } else {
-            let rows = led
-                .iter()
-                .map(|&operand| self.borrow_row(operand, id))
-                .collect();
+            let rows = led.iter().map(|&operand| self.borrow_row(operand, id)).collect();
             (COUNTERS[id].to_owned(), self.range(id), rows)
         };
         self.scope.push(id);
@@ -117,19 +98,11 @@ impl Generator {
         for (operand, path) in self.operands.iter_mut().zip(paths) {
             operand.path = path;
         }
-        Loop {
-            pattern,
-            iterator,
-            body,
-        }
+        Loop { pattern, iterator, body }
     }
 
     fn range(&mut self, id: usize) -> String {
-        let Counter {
-            mut lower,
-            mut upper,
-            limit,
-        } = self.counters[id].clone();
+        let Counter { mut lower, mut upper, limit } = self.counters[id].clone();
         if !self.knows(&lower) || !self.knows(&upper) {
             (lower, upper) = (self.margin.into(), limit);
         }
@@ -159,10 +132,7 @@ impl Generator {
     fn descend(&mut self, operand: usize, id: usize) -> (String, String) {
         let operand = &mut self.operands[operand];
         let text = format!("{}_{}", operand.name, COUNTERS[id]);
-        let next = Path {
-            text: text.clone(),
-            taken: operand.path.taken + 1,
-        };
+        let next = Path { text: text.clone(), taken: operand.path.taken + 1 };
         (std::mem::replace(&mut operand.path, next).text, text)
     }
 
@@ -170,26 +140,19 @@ impl Generator {
     fn iterate(&mut self, id: usize, operands: &[usize]) -> (String, String) {
         let mut zipped: Option<(String, String)> = None;
         for &operand in operands {
-            let suffix = if self.operands[operand].written {
-                "_mut"
-            } else {
-                ""
-            };
+            let suffix = if self.operands[operand].written { "_mut" } else { "" };
             let method = match self.operands[operand].chunk() {
-                Some(length) => format!(
-                    "chunks{}{suffix}({})",
-                    self.pick(&["", "_exact"]),
-                    self.int(&length)
-                ),
+                Some(length) => {
+                    format!("chunks{}{suffix}({})", self.pick(&["", "_exact"]), self.int(&length))
+                }
                 None => format!("iter{suffix}()"),
             };
             let (whole, item) = self.descend(operand, id);
             zipped = Some(match zipped {
                 None => (item, format!("{whole}.{method}")),
-                Some((items, iterator)) => (
-                    format!("({items}, {item})"),
-                    format!("{iterator}.zip({whole}.{method})"),
-                ),
+                Some((items, iterator)) => {
+                    (format!("({items}, {item})"), format!("{iterator}.zip({whole}.{method})"))
+                }
             });
         }
         let (items, iterator) = zipped.expect("there is an operand");
@@ -226,11 +189,7 @@ impl Generator {
                 }
             }
         };
-        let borrow = if self.operands[operand].written {
-            "&mut "
-        } else {
-            "&"
-        };
+        let borrow = if self.operands[operand].written { "&mut " } else { "&" };
         let (whole, row) = self.descend(operand, id);
         format!("let {row} = {borrow}{whole}[{index}];\n")
     }

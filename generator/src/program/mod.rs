@@ -69,19 +69,14 @@ impl Program {
         let imports = "use harness::*;\nuse std::collections::VecDeque;\n";
         let twin = |other: usize| {
             let pieces = function.split(SEPARATOR).enumerate();
-            let text: String = pieces
-                .filter(|(n, _)| n % 3 != other)
-                .map(|(_, piece)| piece)
-                .collect();
+            let text: String =
+                pieces.filter(|(n, _)| n % 3 != other).map(|(_, piece)| piece).collect();
             format!("{imports}{text}")
         };
         Self {
             annotated: twin(2),
             plain: twin(1),
-            driver: format!(
-                "{imports}mod annotated;\nmod plain;\n{}",
-                generator.driver()
-            ),
+            driver: format!("{imports}mod annotated;\nmod plain;\n{}", generator.driver()),
         }
     }
 }
@@ -164,11 +159,7 @@ impl Generator {
             .iter()
             .zip(self.fixed_sizes)
             .filter_map(|(name, value)| {
-                Some(format!(
-                    "const {}: usize = {};\n",
-                    name.to_uppercase(),
-                    value?
-                ))
+                Some(format!("const {}: usize = {};\n", name.to_uppercase(), value?))
             })
             .collect();
         format!(
@@ -202,9 +193,7 @@ impl Generator {
                 _ if id % 2 == input % 2 => 95,
                 _ => 10,
             };
-            let counters = (0..cells + steps)
-                .filter(|&id| self.chance(odds(id)))
-                .collect();
+            let counters = (0..cells + steps).filter(|&id| self.chance(odds(id))).collect();
             self.add_operand(counters, false);
         }
     }
@@ -218,9 +207,7 @@ impl Generator {
     }
 
     fn weighted<'a, T>(&mut self, choices: &'a [(u32, T)]) -> &'a T {
-        let tickets = choices
-            .iter()
-            .flat_map(|(weight, choice)| (0..*weight).map(move |_| choice));
+        let tickets = choices.iter().flat_map(|(weight, choice)| (0..*weight).map(move |_| choice));
         let tickets: Vec<_> = tickets.collect();
         tickets[self.rng.usize(0..tickets.len())]
     }

@@ -21,12 +21,7 @@ const fn storage(
     rank: usize,
     is_slice: bool,
 ) -> Storage {
-    Storage {
-        owned,
-        borrowed,
-        rank,
-        is_slice,
-    }
+    Storage { owned, borrowed, rank, is_slice }
 }
 
 /// Each with its weight.
@@ -41,10 +36,7 @@ static STORAGES: [(u32, Storage); 12] = [
     (1, storage("Vec<[T; 96]>", "[[T; 96]]", 2, true)),
     (2, storage("Grid<T, OPAQUE>", "Grid<T, OPAQUE>", 2, false)),
     (3, storage("Grid<T, STRIDED>", "Grid<T, STRIDED>", 2, false)),
-    (
-        1,
-        storage("Grid<T, SYMMETRIC>", "Grid<T, SYMMETRIC>", 2, false),
-    ),
+    (1, storage("Grid<T, SYMMETRIC>", "Grid<T, SYMMETRIC>", 2, false)),
     (4, storage("Vec<Vec<Vec<T>>>", "[Vec<Vec<T>>]", 3, true)),
 ];
 
@@ -77,18 +69,13 @@ impl Operand {
         let flattened = (flat + 1..parts.len()).fold(parts.get(flat).cloned(), |index, part| {
             Some(index? * self.lengths[part].clone() + parts[part].clone())
         });
-        parts[taken..flat]
-            .iter()
-            .cloned()
-            .chain(flattened)
-            .collect()
+        parts[taken..flat].iter().cloned().chain(flattened).collect()
     }
 
     /// The length of the chunk that the next coordinate selects, if that one is flattened.
     pub fn chunk(&self) -> Option<Int> {
         let rest = self.lengths[self.path.taken + 1..].iter().cloned();
-        rest.reduce(|a, b| a * b)
-            .filter(|_| self.path.taken + 1 >= self.storage.rank)
+        rest.reduce(|a, b| a * b).filter(|_| self.path.taken + 1 >= self.storage.rank)
     }
 
     /// Makes the array large enough for the cell at `parts`.
@@ -107,11 +94,7 @@ impl Generator {
         while !counters.is_empty() {
             let (part, length) = self.coordinate(&mut counters, written);
             parts.push(part);
-            lengths.push(if self.chance(12) {
-                length + Int::Size(PAD)
-            } else {
-                length
-            });
+            lengths.push(if self.chance(12) { length + Int::Size(PAD) } else { length });
         }
         if parts.is_empty() || self.chance(4) {
             let position = self.rng.usize(0..=parts.len());
@@ -128,29 +111,11 @@ impl Generator {
                 break storage;
             }
         };
-        let name = format!(
-            "{}{}",
-            if written { "out" } else { "a" },
-            self.operands.len()
-        );
-        let field = if storage.owned.starts_with("Holder") {
-            ".cells"
-        } else {
-            ""
-        };
-        let path = Path {
-            text: format!("{name}{field}"),
-            taken: 0,
-        };
-        let mut operand = Operand {
-            name,
-            written,
-            storage,
-            parts,
-            lengths,
-            path,
-            accesses: Vec::new(),
-        };
+        let name = format!("{}{}", if written { "out" } else { "a" }, self.operands.len());
+        let field = if storage.owned.starts_with("Holder") { ".cells" } else { "" };
+        let path = Path { text: format!("{name}{field}"), taken: 0 };
+        let mut operand =
+            Operand { name, written, storage, parts, lengths, path, accesses: Vec::new() };
         operand.reserve(&operand.parts.clone());
         self.operands.push(operand);
         self.operands.len() - 1
@@ -206,10 +171,7 @@ impl Generator {
     /// A read of the operand's own cell, in one of its spellings.
     pub(super) fn read(&mut self, id: usize) -> String {
         let cell = self.cell(id);
-        match cell
-            .strip_suffix(")]")
-            .and_then(|cell| cell.split_once("[("))
-        {
+        match cell.strip_suffix(")]").and_then(|cell| cell.split_once("[(")) {
             Some((name, at))
                 if self.operands[id].storage.owned.starts_with("Grid") && self.chance(15) =>
             {
@@ -221,10 +183,7 @@ impl Generator {
 
     /// A cell of the operand other than its own, and the condition under which it exists.
     pub(super) fn neighbour(&mut self, id: usize) -> (String, Option<String>) {
-        let (taken, mut parts) = (
-            self.operands[id].path.taken,
-            self.operands[id].parts.clone(),
-        );
+        let (taken, mut parts) = (self.operands[id].path.taken, self.operands[id].parts.clone());
         let (mut conditions, mut reserved) = (Vec::new(), true);
         for (position, moved) in parts.iter_mut().enumerate().skip(taken) {
             let (part, distance) = (moved.clone(), self.rng.i64(1..=self.margin.max(1)));
@@ -252,9 +211,6 @@ impl Generator {
         if reserved {
             self.operands[id].reserve(&parts);
         }
-        (
-            self.place(id, &parts),
-            (!conditions.is_empty()).then(|| conditions.join(" && ")),
-        )
+        (self.place(id, &parts), (!conditions.is_empty()).then(|| conditions.join(" && ")))
     }
 }

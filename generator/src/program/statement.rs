@@ -16,13 +16,7 @@ impl Generator {
         self.for_loop(outer, |this| {
             let before = this.aside();
             let nest = this.nest(inner, steps);
-            before
-                + &nest
-                + &if this.chance(30) {
-                    this.aside()
-                } else {
-                    String::new()
-                }
+            before + &nest + &if this.chance(30) { this.aside() } else { String::new() }
         })
     }
 
@@ -75,10 +69,7 @@ impl Generator {
     }
 
     fn update_everywhere(&mut self, output: usize) -> String {
-        let mut counters = self.operands[output]
-            .parts
-            .iter()
-            .flat_map(|part| part.counters());
+        let mut counters = self.operands[output].parts.iter().flat_map(|part| part.counters());
         match counters.find(|id| !self.scope.contains(id)) {
             Some(id) => self.for_loop(id, |this| this.update_everywhere(output)),
             None => self.update(&self.cell(output)),
@@ -90,18 +81,13 @@ impl Generator {
         if self.outputs.is_empty() {
             return self.update("total");
         }
-        let mut body: String = self
-            .outputs
-            .clone()
-            .iter()
-            .map(|&id| self.update(&self.cell(id)))
-            .collect();
+        let mut body: String =
+            self.outputs.clone().iter().map(|&id| self.update(&self.cell(id))).collect();
         if self.chance(self.feedback / 2 + 2) {
             let (cell, exists) = self.neighbour(self.outputs[0]);
             let update = self.update(&cell);
-            body += &exists.map_or(update.clone(), |exists| {
-                format!("if {exists} {{ {update} }}\n")
-            });
+            body +=
+                &exists.map_or(update.clone(), |exists| format!("if {exists} {{ {update} }}\n"));
         }
         body
     }
@@ -117,16 +103,10 @@ impl Generator {
             0..2 => format!("if {} {{\n{}}}\n", self.condition(1), self.update(place)),
             2 => {
                 let (then, otherwise) = (self.update(place), self.update(place));
-                format!(
-                    "if {} {{\n{then}}} else {{\n{otherwise}}}\n",
-                    self.condition(1)
-                )
+                format!("if {} {{\n{then}}} else {{\n{otherwise}}}\n", self.condition(1))
             }
             3..6 => format!("{place} = {term};\n"),
-            6 | 7 => format!(
-                "{place} = {place}.{}({term});\n",
-                self.pick(&["min", "max"])
-            ),
+            6 | 7 => format!("{place} = {place}.{}({term});\n", self.pick(&["min", "max"])),
             // This one is sensitive to order in exact arithmetic too.
             8..11 if !self.fma => format!("{place} = {};\n", self.apply(&term, '-', place)),
             _ if self.arithmetic == Arithmetic::Wrapping => {
@@ -139,10 +119,9 @@ impl Generator {
                     _ => format!("{place} {operator}= {a} * {b};\n"),
                 };
                 match self.fma {
-                    true => either(
-                        &update,
-                        &format!("{place} = ({sign}{a}).mul_add({b}, {place});\n"),
-                    ),
+                    true => {
+                        either(&update, &format!("{place} = ({sign}{a}).mul_add({b}, {place});\n"))
+                    }
                     false => update,
                 }
             }
@@ -165,18 +144,10 @@ impl Generator {
         {
             let start = start(self);
             let sums = self.arithmetic != Arithmetic::Wrapping && self.chance(60);
-            let Loop {
-                pattern,
-                iterator,
-                body,
-            } = self.any_loop(*id, false, |this| {
+            let Loop { pattern, iterator, body } = self.any_loop(*id, false, |this| {
                 let term = this.value(2);
                 let operator = *this.pick(&['+', '-']);
-                if sums {
-                    term
-                } else {
-                    this.apply(&term, operator, "sum")
-                }
+                if sums { term } else { this.apply(&term, operator, "sum") }
             });
             code = match sums {
                 true => format!(
@@ -196,11 +167,7 @@ impl Generator {
         self.locals.extend(totals.iter().cloned());
         let outputs: Vec<_> = self.outputs.iter().map(|&id| self.cell(id)).collect();
         for (place, total) in outputs.iter().zip(totals.iter().rev().cycle()) {
-            let value = if self.chance(50) {
-                self.value(1)
-            } else {
-                totals[0].clone()
-            };
+            let value = if self.chance(50) { self.value(1) } else { totals[0].clone() };
             code += &match self.chance(50) && count == 1 {
                 true => format!("{place} = {total};\n"),
                 false => format!("{place} = {};\n", self.apply(total, '+', &value)),

@@ -15,11 +15,7 @@ pub enum Arithmetic {
 
 impl Generator {
     pub(super) fn literal(&mut self) -> String {
-        let fraction = if self.arithmetic == Arithmetic::Float {
-            ".3"
-        } else {
-            ""
-        };
+        let fraction = if self.arithmetic == Arithmetic::Float { ".3" } else { "" };
         format!("{}{fraction}{}", self.rng.u32(0..4), self.element)
     }
 
@@ -52,15 +48,9 @@ impl Generator {
             20..23 => format!("(if {} {{ {a} }} else {{ {b} }})", self.condition(1)),
             23 => {
                 let counter = self.any_counter();
-                format!(
-                    "(match {} % 3 {{ 0 => {a}, _ => {b} }})",
-                    self.int(&counter)
-                )
+                format!("(match {} % 3 {{ 0 => {a}, _ => {b} }})", self.int(&counter))
             }
-            24 => format!(
-                "({{ let v = {a}; {} }})",
-                self.apply("v", '-', &format!("v.max({b})"))
-            ),
+            24 => format!("({{ let v = {a}; {} }})", self.apply("v", '-', &format!("v.max({b})"))),
             25 | 26 if is_float => format!("({a} / {b})"),
             27 if is_float => format!("({a}.abs().sqrt() - {b})"),
             28 if is_float => format!("{a}.mul_add({b}, {})", self.leaf()),
@@ -117,12 +107,9 @@ impl Generator {
                 let (a, b) = (self.leaf(), self.leaf());
                 format!("{b} == 0 || {a} / {b} > 0")
             }
-            3 | 4 if a != b => format!(
-                "{} {} {}",
-                self.int(&a),
-                self.pick(&["!=", "<=", ">"]),
-                self.int(&b)
-            ),
+            3 | 4 if a != b => {
+                format!("{} {} {}", self.int(&a), self.pick(&["!=", "<=", ">"]), self.int(&b))
+            }
             5 => format!("{} != 0", self.int(&((a + b) % 3))),
             6 => format!("{} >= 2", self.int(&a)),
             7 => "pad > 1".to_owned(),

@@ -52,12 +52,8 @@ impl Footprint {
     /// The footprint of the array whose first write is `write`.
     pub(super) fn of(nest: &Nest, write: AccessId) -> Result<Self, Refusal> {
         let base = &nest.accesses[write];
-        let mut footprint = Self {
-            write,
-            neighbours: Vec::new(),
-            channel: None,
-            fold: fold(nest, write)?,
-        };
+        let mut footprint =
+            Self { write, neighbours: Vec::new(), channel: None, fold: fold(nest, write)? };
         for (id, other) in nest.accesses.iter().enumerate() {
             if other.array == base.array {
                 let unrelated = Refusal::Conflict { write, other: id };
@@ -69,12 +65,8 @@ impl Footprint {
 
     /// Whether any access leads to a cell that another iteration of loop `id` also reaches.
     pub(super) fn crosses(&self, id: LoopId) -> bool {
-        self.neighbours
-            .iter()
-            .any(|neighbour| neighbour.shift[id] != 0)
-            || self
-                .fold
-                .is_some_and(|fold| fold.outer == id || fold.inner == id)
+        self.neighbours.iter().any(|neighbour| neighbour.shift[id] != 0)
+            || self.fold.is_some_and(|fold| fold.outer == id || fold.inner == id)
     }
 
     /// Differences between iterations that reach one cell which one of them writes, each with the
@@ -82,16 +74,8 @@ impl Footprint {
     /// that the index does not mention.
     pub(super) fn distances(&self, nest: &Nest) -> Vec<(Vec<i64>, [AccessId; 2])> {
         let mut distances = Vec::new();
-        for write in self
-            .neighbours
-            .iter()
-            .filter(|n| nest.accesses[n.access].write)
-        {
-            for other in self
-                .neighbours
-                .iter()
-                .filter(|n| n.channel == write.channel)
-            {
+        for write in self.neighbours.iter().filter(|n| nest.accesses[n.access].write) {
+            for other in self.neighbours.iter().filter(|n| n.channel == write.channel) {
                 let distance = write.shift.iter().zip(&other.shift).map(|(a, b)| a - b);
                 distances.push((distance.collect(), [write.access, other.access]));
             }
@@ -122,37 +106,25 @@ impl Footprint {
         if apart && self.fold.is_some() {
             return None;
         }
-        self.neighbours.push(Neighbour {
-            access,
-            shift,
-            channel,
-        });
+        self.neighbours.push(Neighbour { access, shift, channel });
         Some(())
     }
 }
 
 /// The most significant term of a step: its part of the index, its symbols and its coefficient.
 fn leading(step: &[Poly]) -> Option<(usize, &Vec<usize>, i64)> {
-    step.iter()
-        .enumerate()
-        .find_map(|(part, poly)| poly.leading().map(|(m, c)| (part, m, c)))
+    step.iter().enumerate().find_map(|(part, poly)| poly.leading().map(|(m, c)| (part, m, c)))
 }
 
 fn minus(left: &[Poly], factor: i64, right: &[Poly]) -> Option<Vec<Poly>> {
-    left.iter()
-        .zip(right)
-        .map(|(a, b)| a.plus(-factor, b))
-        .collect()
+    left.iter().zip(right).map(|(a, b)| a.plus(-factor, b)).collect()
 }
 
 /// The integer `q` with `left = q * right`.
 fn quotient(left: &[Poly], right: &[Poly]) -> Option<i64> {
     let (part, monomial, coefficient) = leading(right)?;
     let q = left[part].coefficient(monomial) / coefficient;
-    minus(left, q, right)?
-        .iter()
-        .all(Poly::is_zero)
-        .then_some(q)
+    minus(left, q, right)?.iter().all(Poly::is_zero).then_some(q)
 }
 
 /// `vector` divided by the common factor of its coefficients.
@@ -171,27 +143,19 @@ fn split_offset(
 ) -> Option<(Vec<i64>, Vec<Poly>)> {
     /// Keeps later sums and differences of shifts far from overflow.
     const MAX_SHIFT: i128 = 1 << 20;
-    let mut steps: Vec<_> = (0..loops)
-        .filter(|&id| base.varies_with(id))
-        .map(|id| (id, base.step(id)))
-        .collect();
+    let mut steps: Vec<_> =
+        (0..loops).filter(|&id| base.varies_with(id)).map(|id| (id, base.step(id))).collect();
     steps.sort_by_key(|(_, step)| {
         leading(step).map(|(part, m, c)| (part, -(m.len() as i64), -c.abs()))
     });
     let mut shift = vec![0; loops];
     for (position, (id, step)) in steps.iter().enumerate() {
         let (part, monomial, coefficient) = leading(step)?;
-        let (have, unit) = (
-            i128::from(offset[part].coefficient(monomial)),
-            i128::from(coefficient),
-        );
+        let (have, unit) =
+            (i128::from(offset[part].coefficient(monomial)), i128::from(coefficient));
         // -999 is one row of 1000 back and one cell on; 2 in steps of 3 is a channel.
         let finest = position + 1 == steps.len();
-        let rounding = if finest {
-            0
-        } else {
-            have.signum() * (unit.abs() / 2)
-        };
+        let rounding = if finest { 0 } else { have.signum() * (unit.abs() / 2) };
         let count = (have + rounding) / unit;
         shift[*id] = (count.abs() <= MAX_SHIFT).then_some(count as i64)?;
         offset = minus(&offset, shift[*id], step)?;
@@ -208,26 +172,17 @@ fn fold(nest: &Nest, write: AccessId) -> Result<Option<Fold>, Refusal> {
             continue;
         };
         let bounds = &nest.loops[inner];
-        let extent = bounds
-            .upper
-            .plus(-1, &bounds.lower)
-            .and_then(|e| e.as_invariant()?.as_constant());
+        let extent =
+            bounds.upper.plus(-1, &bounds.lower).and_then(|e| e.as_invariant()?.as_constant());
         let revisits = extent.is_none_or(|extent| extent > ratio.abs());
         let counted_once = ratio.abs() > 1 || outer < inner;
         if counted_once && revisits && ratio.abs() <= MAX_FOLD {
-            folds.push(Fold {
-                outer,
-                inner,
-                ratio,
-            });
+            folds.push(Fold { outer, inner, ratio });
         }
     }
     match folds[..] {
         [] => Ok(None),
         [fold] => Ok(Some(fold)),
-        _ => Err(Refusal::Conflict {
-            write,
-            other: write,
-        }),
+        _ => Err(Refusal::Conflict { write, other: write }),
     }
 }

@@ -97,9 +97,7 @@ impl<'a> Dependences<'a> {
     pub fn of(nest: &'a Nest) -> Result<Self, Refusal> {
         let mut footprints: Vec<Footprint> = Vec::new();
         for (id, access) in nest.accesses.iter().enumerate() {
-            let seen = footprints
-                .iter()
-                .any(|f| nest.accesses[f.write].array == access.array);
+            let seen = footprints.iter().any(|f| nest.accesses[f.write].array == access.array);
             if access.write && !seen {
                 footprints.push(Footprint::of(nest, id)?);
             }
@@ -121,9 +119,7 @@ impl<'a> Dependences<'a> {
         for id in self.nest.common_loops() {
             let separates =
                 |f: &Footprint| self.nest.accesses[f.write].varies_with(id) && !f.crosses(id);
-            let movable = self.nest.loops[id]
-                .depends_on()
-                .all(|outer| cells.contains(&outer));
+            let movable = self.nest.loops[id].depends_on().all(|outer| cells.contains(&outer));
             if movable && self.footprints.iter().all(separates) {
                 cells.push(id);
             }
@@ -140,9 +136,8 @@ impl<'a> Dependences<'a> {
     pub fn ordered(&self) -> Result<Order, Refusal> {
         let band = self.nest.common_loops();
         for &Footprint { write, .. } in &self.footprints {
-            if let Some(&across) = band
-                .iter()
-                .find(|&&id| !self.nest.accesses[write].varies_with(id))
+            if let Some(&across) =
+                band.iter().find(|&&id| !self.nest.accesses[write].varies_with(id))
             {
                 return Err(Refusal::Carried { write, across });
             }

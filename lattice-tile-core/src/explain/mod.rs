@@ -75,19 +75,14 @@ impl<'a> Explanation<'a> {
     /// Explains the plan that `planner` makes for `workload`. If the options ask for a search, the
     /// planner must [have](Planner::with) its result.
     pub fn new(planner: &Planner<'_>, workload: &Workload<'a>) -> Self {
-        let [plain, tiled] =
-            [workload.plain(planner), workload.tiled(planner)].map(|trace| Prediction {
-                misses: trace.estimate(Effort::REPORT),
-                pressure: trace.pressure(RUNS),
-            });
+        let [plain, tiled] = [workload.plain(planner), workload.tiled(planner)].map(|trace| {
+            Prediction { misses: trace.estimate(Effort::REPORT), pressure: trace.pressure(RUNS) }
+        });
         let mut padding = paddings(planner, workload);
         padding.retain(|padded| saving(tiled.misses.total(), padded.tiled) >= WORTH_ADVICE);
         let search = (planner.options.points == Points::Search).then(|| Search {
             candidates: planner.candidates(workload).len(),
-            default_misses: workload
-                .tiled(&planner.with(&[]))
-                .estimate(Effort::REPORT)
-                .total(),
+            default_misses: workload.tiled(&planner.with(&[])).estimate(Effort::REPORT).total(),
         });
         Self {
             call: workload.call(),
@@ -108,9 +103,7 @@ impl<'a> Explanation<'a> {
         let (tiled, plain) = (self.tiled.misses.total(), self.plain.misses.total());
         let each = |figures: Vec<String>| {
             let named = self.operands.iter().zip(figures);
-            let named: Vec<_> = named
-                .map(|(name, figure)| format!("`{name}` {figure}"))
-                .collect();
+            let named: Vec<_> = named.map(|(name, figure)| format!("`{name}` {figure}")).collect();
             named.join(", ")
         };
         let ways =
@@ -123,11 +116,7 @@ impl<'a> Explanation<'a> {
                 each(self.tiled.misses.0.iter().copied().map(rounded).collect()),
                 rounded(plain),
             ),
-            format!(
-                "ways     {}, against {} as written",
-                ways(&self.tiled),
-                ways(&self.plain),
-            ),
+            format!("ways     {}, against {} as written", ways(&self.tiled), ways(&self.plain),),
         ];
         lines.extend(self.search.map(|Search { candidates, default_misses }| {
             let plural = if candidates == 1 { "" } else { "s" };

@@ -16,30 +16,14 @@ const MAX_COLUMNS: usize = 128;
 const TILE_COLOURS: [&str; 4] = ["#dbe9f6", "#fdf0d5", "#dff0e0", "#ece3f3"];
 
 fn escaped(text: &str) -> String {
-    let entities = [
-        ('&', "&amp;"),
-        ('<', "&lt;"),
-        ('>', "&gt;"),
-        ('"', "&quot;"),
-        ('\'', "&#39;"),
-    ];
-    entities.iter().fold(text.to_owned(), |text, &(c, entity)| {
-        text.replace(c, entity)
-    })
+    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
+    entities.iter().fold(text.to_owned(), |text, &(c, entity)| text.replace(c, entity))
 }
 
 /// Escaped text, with `code` set as such.
 fn prose(text: &str) -> String {
     let parts = text.split('`').map(escaped).enumerate();
-    parts
-        .map(|(n, part)| {
-            if n % 2 == 1 {
-                format!("<code>{part}</code>")
-            } else {
-                part
-            }
-        })
-        .collect()
+    parts.map(|(n, part)| if n % 2 == 1 { format!("<code>{part}</code>") } else { part }).collect()
 }
 
 /// Blue up to the ways, and red above.
@@ -50,11 +34,7 @@ fn heat(lines: usize, ways: usize) -> String {
         _ if lines <= ways => format!("hsl(208 60% {:.0}%)", 90.0 - 42.0 * share),
         _ => {
             let excess = (share.log2() / 3.0).min(1.0);
-            format!(
-                "hsl({:.0} 88% {:.0}%)",
-                36.0 * (1.0 - excess),
-                66.0 - 28.0 * excess
-            )
+            format!("hsl({:.0} 88% {:.0}%)", 36.0 * (1.0 - excess), 66.0 - 28.0 * excess)
         }
     }
 }
@@ -86,11 +66,7 @@ impl Explanation<'_> {
     pub fn page(&self, heading: &str, lines: &[String]) -> String {
         let row = |line: &String| {
             let (name, text) = line.split_once(' ').unwrap_or((line, ""));
-            format!(
-                "<tr><th>{}<td>{}\n",
-                escaped(name),
-                prose(text.trim_start())
-            )
+            format!("<tr><th>{}<td>{}\n", escaped(name), prose(text.trim_start()))
         };
         let ways = self.cache.ways();
         let keys = [
@@ -101,10 +77,7 @@ impl Explanation<'_> {
         ];
         let legend: String = keys
             .map(|(name, lines)| {
-                format!(
-                    r#"<span><i style="background:{}"></i>{name}</span> "#,
-                    heat(lines, ways)
-                )
+                format!(r#"<span><i style="background:{}"></i>{name}</span> "#, heat(lines, ways))
             })
             .concat();
         format!(
@@ -148,21 +121,13 @@ impl Explanation<'_> {
             (place(column, 1), place(row, 0))
         };
         let is_visible = |x: &[i64; 2]| [0, 1].iter().all(|&c| (0..window[c]).contains(&x[c]));
-        let [u, v] = if tile.is_packed() {
-            [[size[0], 0], [0, size[1]]]
-        } else {
-            tile.tiling.edges()
-        };
+        let [u, v] =
+            if tile.is_packed() { [[size[0], 0], [0, size[1]]] } else { tile.tiling.edges() };
         let corner = |[s, t]: [i64; 2]| [0, 1].map(|c| s * u[c] + t * v[c]);
-        let footpoints: Vec<_> = tile
-            .footpoints(window.map(|end| 0..end))
-            .take(MAX_TILES)
-            .collect();
-        let corners: Vec<_> = footpoints
-            .iter()
-            .map(|&f| (f, corner(f)))
-            .filter(|(_, x)| is_visible(x))
-            .collect();
+        let footpoints: Vec<_> =
+            tile.footpoints(window.map(|end| 0..end)).take(MAX_TILES).collect();
+        let corners: Vec<_> =
+            footpoints.iter().map(|&f| (f, corner(f))).filter(|(_, x)| is_visible(x)).collect();
 
         let mut drawing = String::new();
         for &[s, t] in &footpoints {
@@ -177,11 +142,7 @@ impl Explanation<'_> {
             );
         }
         let origins = corners.iter().map(|&(_, origin)| origin);
-        for point in self
-            .lattice_points(window, origins)
-            .into_iter()
-            .filter(is_visible)
-        {
+        for point in self.lattice_points(window, origins).into_iter().filter(is_visible) {
             let (x, y) = pixel(point);
             drawing += &format!(r##"<circle cx="{x:.1}" cy="{y:.1}" r="2" fill="#1f5f9e"/>"##);
         }
@@ -198,17 +159,11 @@ impl Explanation<'_> {
                 );
             }
         }
-        let lattice = if tile.is_packed() {
-            "the packed buffer's lattice"
-        } else {
-            "the conflict lattice"
-        };
+        let lattice =
+            if tile.is_packed() { "the packed buffer's lattice" } else { "the conflict lattice" };
         figure(
             &prose(&format!("Tiles of `{}`", self.operands[0])),
-            &format!(
-                "{} × {} entries, lattice points: {}",
-                size[0], size[1], tile.request.points
-            ),
+            &format!("{} × {} entries, lattice points: {}", size[0], size[1], tile.request.points),
             [("column", window[1] - 1), (down, window[0] - 1)],
             &drawing,
             &format!("Dots are {lattice}: they compete for one set. Rings are footpoints."),
@@ -229,9 +184,7 @@ impl Explanation<'_> {
                 .map(|at| [at / pitch, at % pitch])
                 .filter(|x| x[0] < size[0] && x[1] < size[1]);
             let all = origins.flat_map(|origin| {
-                inside
-                    .clone()
-                    .map(move |x| [origin[0] + x[0], origin[1] + x[1]])
+                inside.clone().map(move |x| [origin[0] + x[0], origin[1] + x[1]])
             });
             return all.take(MAX_POINTS).collect();
         }
@@ -246,16 +199,10 @@ impl Explanation<'_> {
     fn heat_map(&self, title: &str, loops: &Prediction, caption: &str) -> String {
         let (sets, runs) = (self.cache.sets(), &loops.pressure.runs);
         let group = sets.div_ceil(MAX_COLUMNS);
-        let (width, height) = (
-            PLOT[0] / sets.div_ceil(group) as f64,
-            PLOT[1] / runs.len() as f64,
-        );
+        let (width, height) = (PLOT[0] / sets.div_ceil(group) as f64, PLOT[1] / runs.len() as f64);
         let mut drawing = String::from(r#"<g shape-rendering="crispEdges">"#);
         for (row, run) in runs.iter().enumerate() {
-            let cells: Vec<_> = run
-                .chunks(group)
-                .filter_map(|sets| sets.iter().max())
-                .collect();
+            let cells: Vec<_> = run.chunks(group).filter_map(|sets| sets.iter().max()).collect();
             let mut x = 0.0;
             for alike in cells.chunk_by(|a, b| a == b) {
                 let (y, across, lines) =
@@ -274,10 +221,7 @@ impl Explanation<'_> {
                 "{} misses, lines in the fullest set: {fullest}",
                 rounded(loops.misses.total())
             ),
-            [
-                ("cache set", sets as i64 - 1),
-                ("run of the innermost loop", runs.len() as i64 - 1),
-            ],
+            [("cache set", sets as i64 - 1), ("run of the innermost loop", runs.len() as i64 - 1)],
             &(drawing + "</g>"),
             caption,
         )

@@ -35,20 +35,13 @@ pub struct Conflicts<'a, const D: usize> {
 impl<'a, const D: usize> Conflicts<'a, D> {
     /// The class that the paper studies: the one at the start of set 0.
     pub fn new(joint: &'a JointDomain<D>, cache: Cache) -> Self {
-        Self {
-            joint,
-            cache,
-            place: 0,
-        }
+        Self { joint, cache, place: 0 }
     }
 
     /// The class of the byte at `address`.
     #[must_use]
     pub fn translated_to(self, address: i64) -> Self {
-        Self {
-            place: address.rem_euclid(self.cache.way_bytes() as i64),
-            ..self
-        }
+        Self { place: address.rem_euclid(self.cache.way_bytes() as i64), ..self }
     }
 
     /// The class at the start of each set. Summing a count over these covers the cache.
@@ -60,15 +53,11 @@ impl<'a, const D: usize> Conflicts<'a, D> {
     /// in this class.
     pub fn index_set(self, x: [i64; D]) -> impl Iterator<Item = usize> {
         let way = self.cache.way_bytes() as i64;
-        self.joint
-            .operands
-            .iter()
-            .enumerate()
-            .filter_map(move |(number, operand)| {
-                let bytes = operand.bytes(x);
-                let to_place = (self.place - bytes.start % way).rem_euclid(way);
-                (to_place < bytes.end - bytes.start).then_some(number)
-            })
+        self.joint.operands.iter().enumerate().filter_map(move |(number, operand)| {
+            let bytes = operand.bytes(x);
+            let to_place = (self.place - bytes.start % way).rem_euclid(way);
+            (to_place < bytes.end - bytes.start).then_some(number)
+        })
     }
 
     /// The potential conflict level |T(x)|. Above 1, operands conflict with each other.
@@ -78,10 +67,7 @@ impl<'a, const D: usize> Conflicts<'a, D> {
 
     /// The paper's G, or Λᴰ: the iterations at which some operand is in this class.
     pub fn points(self) -> impl Iterator<Item = [i64; D]> {
-        self.joint
-            .domain
-            .points()
-            .filter(move |&x| self.level(x) > 0)
+        self.joint.domain.points().filter(move |&x| self.level(x) > 0)
     }
 
     /// The paper's Γᵢ, or Λ(Aᵢ) within the domain: the iterations at which operand number

@@ -42,15 +42,8 @@ impl Footprint {
             let accesses = operands.iter().map(|operand| operand.bytes(x));
             elements.extend(accesses.map(|bytes| (bytes.start, bytes.end)));
         }
-        let lines = elements
-            .iter()
-            .flat_map(|&(start, end)| lines_of(cache, start..end))
-            .collect();
-        Self {
-            cache,
-            elements,
-            lines,
-        }
+        let lines = elements.iter().flat_map(|&(start, end)| lines_of(cache, start..end)).collect();
+        Self { cache, elements, lines }
     }
 
     /// The size of the largest class of potentially conflicting elements: those that start at the
@@ -58,9 +51,7 @@ impl Footprint {
     pub fn largest_class(&self) -> usize {
         let mut classes = BTreeMap::new();
         for (start, _) in &self.elements {
-            *classes
-                .entry(start.rem_euclid(self.cache.way_bytes() as i64))
-                .or_insert(0) += 1;
+            *classes.entry(start.rem_euclid(self.cache.way_bytes() as i64)).or_insert(0) += 1;
         }
         classes.into_values().max().unwrap_or(0)
     }

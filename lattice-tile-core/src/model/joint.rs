@@ -40,10 +40,7 @@ impl<const D: usize> JointDomain<D> {
 
     /// Iteration `x` as a point of the joint index set Q(A₁, …, Aₖ): every operand's index in turn.
     pub fn joint_index(&self, x: [i64; D]) -> Vec<i64> {
-        self.operands
-            .iter()
-            .flat_map(|operand| operand.project(x))
-            .collect()
+        self.operands.iter().flat_map(|operand| operand.project(x)).collect()
     }
 
     /// The subsequent reuse: the first iteration after `x` at which operand number `operand` has

@@ -76,10 +76,7 @@ impl<const D: usize> Conflicts<'_, D> {
                 upper += 1;
             }
         }
-        MissBounds {
-            lower: elements.len() as u64,
-            upper,
-        }
+        MissBounds { lower: elements.len() as u64, upper }
     }
 
     /// The misses of this class when the whole domain is run in `order`: the paper's equation 1.
@@ -157,14 +154,9 @@ impl<const D: usize> Conflicts<'_, D> {
         for (rank, point) in points.filter(|&x| self.level(x) > 0).enumerate() {
             for operand in self.index_set(point) {
                 let entry = (operand, self.joint.operands[operand].project(point));
-                let is_miss = last_use
-                    .insert(entry, rank)
-                    .is_none_or(|last| rank - last > lifetime);
-                visit(Event {
-                    point,
-                    operand,
-                    is_miss,
-                });
+                let is_miss =
+                    last_use.insert(entry, rank).is_none_or(|last| rank - last > lifetime);
+                visit(Event { point, operand, is_miss });
             }
         }
     }
@@ -182,11 +174,7 @@ impl<const D: usize> Conflicts<'_, D> {
                 let lines = lines_of(self.cache, access.bytes(point));
                 for line in lines.filter(|&line| set_of(line, sets) == set) {
                     let is_miss = simulator.access_line(line);
-                    visit(Event {
-                        point,
-                        operand,
-                        is_miss,
-                    });
+                    visit(Event { point, operand, is_miss });
                 }
             }
         }

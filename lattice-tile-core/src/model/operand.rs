@@ -79,11 +79,8 @@ impl<const D: usize> Operand<D> {
         index: &[i64],
         points: impl IntoIterator<Item = [i64; D]>,
     ) -> impl Iterator<Item = [i64; D]> {
-        points.into_iter().filter(move |&x| {
-            self.projection
-                .iter()
-                .map(|f| f.at(x))
-                .eq(index.iter().copied())
-        })
+        points
+            .into_iter()
+            .filter(move |&x| self.projection.iter().map(|f| f.at(x)).eq(index.iter().copied()))
     }
 }

@@ -45,11 +45,9 @@ impl<const D: usize> Order<D> {
     pub fn points(&self, domain: &Domain<D>) -> Box<dyn Iterator<Item = [i64; D]>> {
         match (*self, *domain) {
             (Self::Lexicographic, domain) => Box::new(domain.points()),
-            (Self::Tiled(tiling), domain) => Box::new(
-                tiling
-                    .footpoints(&domain)
-                    .flat_map(move |t| tiling.points(t, &domain)),
-            ),
+            (Self::Tiled(tiling), domain) => {
+                Box::new(tiling.footpoints(&domain).flat_map(move |t| tiling.points(t, &domain)))
+            }
             (Self::Loops(_) | Self::Address(_), domain) => {
                 let mut points: Vec<_> = domain.points().collect();
                 points.sort_unstable_by(|&x, &y| self.compare(x, y));

@@ -72,9 +72,7 @@ impl Simulator {
     /// Accesses a range of byte addresses, and returns how many of its lines missed.
     #[inline]
     pub fn access(&mut self, bytes: Range<i64>) -> u64 {
-        lines_of(self.cache, bytes)
-            .map(|line| u64::from(self.access_line(line)))
-            .sum()
+        lines_of(self.cache, bytes).map(|line| u64::from(self.access_line(line))).sum()
     }
 
     /// Accesses every operand at each of `points` in turn, and returns each operand's misses.

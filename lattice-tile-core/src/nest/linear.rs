@@ -15,10 +15,7 @@ pub struct Linear {
 
 impl From<Poly> for Linear {
     fn from(constant: Poly) -> Self {
-        Self {
-            constant,
-            steps: BTreeMap::new(),
-        }
+        Self { constant, steps: BTreeMap::new() }
     }
 }
 
@@ -31,10 +28,7 @@ impl From<i64> for Linear {
 impl Linear {
     /// The counter of loop `id`.
     pub fn counter(id: LoopId) -> Self {
-        Self {
-            constant: Poly::default(),
-            steps: [(id, Poly::constant(1))].into(),
-        }
+        Self { constant: Poly::default(), steps: [(id, Poly::constant(1))].into() }
     }
 
     /// How much the value grows in one iteration of loop `id`.
@@ -83,14 +77,8 @@ impl Linear {
     /// distinct.
     #[must_use]
     pub fn renumbered(&self, new_id: &dyn Fn(LoopId) -> LoopId) -> Self {
-        let steps = self
-            .steps
-            .iter()
-            .map(|(&id, step)| (new_id(id), step.clone()));
-        Self {
-            constant: self.constant.clone(),
-            steps: steps.collect(),
-        }
+        let steps = self.steps.iter().map(|(&id, step)| (new_id(id), step.clone()));
+        Self { constant: self.constant.clone(), steps: steps.collect() }
     }
 
     fn set_step(&mut self, id: LoopId, step: Poly) {

@@ -18,12 +18,7 @@ impl Poly {
 
     /// The constant `value`.
     pub fn constant(value: i64) -> Self {
-        Self(
-            (value != 0)
-                .then_some((Vec::new(), value))
-                .into_iter()
-                .collect(),
-        )
+        Self((value != 0).then_some((Vec::new(), value)).into_iter().collect())
     }
 
     /// The polynomial that is just `symbol`.
@@ -93,11 +88,7 @@ impl Poly {
 
     /// Every coefficient divided by `divisor`, which divides them all.
     pub(crate) fn divided(&self, divisor: i64) -> Self {
-        Self(
-            self.terms()
-                .map(|(monomial, c)| (monomial.clone(), c / divisor))
-                .collect(),
-        )
+        Self(self.terms().map(|(monomial, c)| (monomial.clone(), c / divisor)).collect())
     }
 
     fn add_term(&mut self, monomial: Monomial, coefficient: i64) -> Option<()> {

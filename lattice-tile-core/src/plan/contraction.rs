@@ -34,14 +34,7 @@ pub struct Element {
 impl Element {
     /// The layout of `T`.
     pub const fn of<T>() -> Self {
-        Self {
-            size: size_of::<T>(),
-            word: if align_of::<T>() < 8 {
-                align_of::<T>()
-            } else {
-                8
-            },
-        }
+        Self { size: size_of::<T>(), word: if align_of::<T>() < 8 { align_of::<T>() } else { 8 } }
     }
 
     /// Words in a value.
@@ -57,12 +50,7 @@ impl Element {
     /// Cells across the widest register block.
     pub const fn block_width(self) -> usize {
         let planes = if self.planes() == 0 { 1 } else { self.planes() };
-        self.lanes()
-            * if planes < BLOCK_VECTORS {
-                BLOCK_VECTORS / planes
-            } else {
-                1
-            }
+        self.lanes() * if planes < BLOCK_VECTORS { BLOCK_VECTORS / planes } else { 1 }
     }
 }
 
@@ -101,29 +89,19 @@ impl Contraction {
     /// Columns that go to one tile together.
     #[inline]
     pub fn lanes(&self) -> i64 {
-        if self.copyable {
-            self.state.lanes() as i64
-        } else {
-            1
-        }
+        if self.copyable { self.state.lanes() as i64 } else { 1 }
     }
 
     fn row_bytes(&self) -> i64 {
-        self.rows
-            .saturating_mul(self.steps)
-            .saturating_mul(self.row.size as i64)
+        self.rows.saturating_mul(self.steps).saturating_mul(self.row.size as i64)
     }
 
     fn column_bytes(&self) -> i64 {
-        self.steps
-            .saturating_mul(self.columns)
-            .saturating_mul(self.column.size as i64)
+        self.steps.saturating_mul(self.columns).saturating_mul(self.column.size as i64)
     }
 
     fn state_bytes(&self) -> i64 {
-        self.rows
-            .saturating_mul(self.columns)
-            .saturating_mul(self.state.size as i64)
+        self.rows.saturating_mul(self.columns).saturating_mul(self.state.size as i64)
     }
 
     /// The most threads that this much work repays.
@@ -176,13 +154,9 @@ impl Planner<'_> {
         let cache = self.cache();
         let points = self.options.points_in(&cache);
         let elements = points * cache.period(column.size.next_power_of_two());
-        let shallow = 1
-            << (elements / usize::try_from(steps).unwrap_or(usize::MAX))
-                .max(1)
-                .ilog2();
-        let widest = usize::try_from(columns)
-            .unwrap_or(usize::MAX)
-            .min(state.block_width().max(shallow));
+        let shallow = 1 << (elements / usize::try_from(steps).unwrap_or(usize::MAX)).max(1).ilog2();
+        let widest =
+            usize::try_from(columns).unwrap_or(usize::MAX).min(state.block_width().max(shallow));
         TileRequest::packed(
             cache,
             points,
@@ -194,10 +168,8 @@ impl Planner<'_> {
     /// Plans one call.
     pub fn contraction(&self, nest: &Contraction) -> ContractionPlan {
         let tile = self.tile(self.column_request(nest));
-        let pack_rows = nest.copyable
-            && nest
-                .row_strides
-                .is_none_or(|strides| self.packs_rows(nest, strides));
+        let pack_rows =
+            nest.copyable && nest.row_strides.is_none_or(|strides| self.packs_rows(nest, strides));
         let [tile_steps, tile_columns] = tile.size();
         let panel_steps = match (tile.is_packed(), pack_rows) {
             (true, _) => tile_steps,
@@ -217,11 +189,7 @@ impl Planner<'_> {
         };
         let block_rows = div_ceil(nest.rows, div_ceil(nest.rows, most_rows.max(BLOCK_ROWS)));
         let most_columns = states as i64 / (block_rows * nest.state.size.max(1) as i64);
-        let unit = if tile.is_packed() {
-            tile_columns
-        } else {
-            nest.state.block_width() as i64
-        };
+        let unit = if tile.is_packed() { tile_columns } else { nest.state.block_width() as i64 };
 
         let threads = nest.threads.clamp(1, nest.useful_threads());
         let axes = [
@@ -229,10 +197,8 @@ impl Planner<'_> {
             (nest.columns, unit, most_columns),
         ];
         let [rows, columns] = Split::grid(axes, [8.0, 12.0], nest.batches, threads as i64);
-        let bytes = nest
-            .row_bytes()
-            .saturating_add(nest.column_bytes())
-            .saturating_add(nest.state_bytes());
+        let bytes =
+            nest.row_bytes().saturating_add(nest.column_bytes()).saturating_add(nest.state_bytes());
         let prefetches = bytes > self.machine.l2.size() as i64 / 2 && nest.rows > 8;
         ContractionPlan {
             tile,

@@ -18,11 +18,7 @@ pub(super) struct Footpoints {
 /// `⌊a / b⌋` for a positive `b`. In a small nest it is mostly 0, and then costs no division.
 #[inline(always)]
 fn floor(a: i64, b: i64) -> i64 {
-    if (0..b).contains(&a) {
-        0
-    } else {
-        a.div_euclid(b)
-    }
+    if (0..b).contains(&a) { 0 } else { a.div_euclid(b) }
 }
 
 impl Footpoints {
@@ -36,19 +32,8 @@ impl Footpoints {
         let (down, across) = ((x * first[0], x * last[0]), (y * first[1], y * last[1]));
         let lowest = floor(down.0.min(down.1) + across.0.min(across.1), volume.abs());
         let highest = floor(down.0.max(down.1) + across.0.max(across.1), volume.abs());
-        let bands = if rows.is_empty() || columns.is_empty() {
-            0..0
-        } else {
-            lowest..highest + 1
-        };
-        Self {
-            edges,
-            first,
-            last,
-            band: 0,
-            tiles: 0..0,
-            bands,
-        }
+        let bands = if rows.is_empty() || columns.is_empty() { 0..0 } else { lowest..highest + 1 };
+        Self { edges, first, last, band: 0, tiles: 0..0, bands }
     }
 
     /// A point of the band is `s·u + t·v` with `band <= s < band + 1`. This is what coordinate `c` of

@@ -60,12 +60,7 @@ pub struct Options {
 impl Options {
     /// The options of a bare `#[lattice_tile]`.
     pub const DEFAULT: Self = Self {
-        geometry: Geometry {
-            level: Level::L1,
-            ways: None,
-            size: None,
-            line: None,
-        },
+        geometry: Geometry { level: Level::L1, ways: None, size: None, line: None },
         points: Points::Default,
         policy: Policy::Lru,
         pack: Pack::Auto,
@@ -121,12 +116,8 @@ impl Chosen {
             Shape::Packed => [self.edges[1][1], 1],
             _ => request.strides,
         };
-        let answered = TileRequest {
-            points: self.points,
-            padding: self.padding,
-            strides,
-            ..request
-        };
+        let answered =
+            TileRequest { points: self.points, padding: self.padding, strides, ..request };
         answered.with_edges(self.edges)
     }
 }
@@ -162,8 +153,6 @@ impl Planner<'_> {
 
     fn tile(&self, request: TileRequest) -> Tile {
         let ahead = self.chosen.iter().find(|chosen| chosen.answers(&request));
-        ahead
-            .and_then(|chosen| chosen.tile(request))
-            .unwrap_or_else(|| request.choose())
+        ahead.and_then(|chosen| chosen.tile(request)).unwrap_or_else(|| request.choose())
     }
 }

@@ -28,19 +28,15 @@ impl Planner<'_> {
     /// The chunks decide the rounding, so they do not depend on the machine: what the attribute
     /// leaves open about the cache comes from [`Hierarchy::DEFAULT`].
     pub fn reduction(&self, steps: i64, element_size: usize) -> ReductionPlan {
-        let request = Planner {
-            machine: &Hierarchy::DEFAULT,
-            ..*self
-        }
-        .request(element_size, [0, 1], Shape::Linear);
+        let request = Planner { machine: &Hierarchy::DEFAULT, ..*self }.request(
+            element_size,
+            [0, 1],
+            Shape::Linear,
+        );
         let tile = self.tile(request);
         let chunks = (4 * steps / STEPS_FOR_A_THREAD).min(ReductionPlan::MAX_CHUNKS as i64);
         let useful_threads =
             (steps / STEPS_FOR_A_THREAD).clamp(1, ReductionPlan::MAX_CHUNKS as i64) as usize;
-        ReductionPlan {
-            tile,
-            chunks: Split::new(steps, tile.size()[1], chunks),
-            useful_threads,
-        }
+        ReductionPlan { tile, chunks: Split::new(steps, tile.size()[1], chunks), useful_threads }
     }
 }

@@ -63,11 +63,7 @@ impl Planner<'_> {
         match *call {
             Call::Contraction(nest) => self.contraction(&nest).tile,
             Call::Sweep(nest) => self.sweep(&nest).tile,
-            Call::Reduction {
-                steps,
-                element_size,
-                ..
-            } => self.reduction(steps, element_size).tile,
+            Call::Reduction { steps, element_size, .. } => self.reduction(steps, element_size).tile,
         }
     }
 
@@ -90,9 +86,7 @@ impl Planner<'_> {
             return vec![default.chosen()];
         }
         let (request, ways) = (default.request, default.request.cache.ways());
-        let mut points: Vec<_> = (ways.saturating_sub(FEWER_POINTS).max(1)..ways)
-            .rev()
-            .collect();
+        let mut points: Vec<_> = (ways.saturating_sub(FEWER_POINTS).max(1)..ways).rev().collect();
         points.extend(self.shared_points(workload, &default));
         points.push(ways);
         let shapes: Vec<_> = points
@@ -104,10 +98,7 @@ impl Planner<'_> {
         let tiles = (0..most).flat_map(|n| shapes.iter().filter_map(move |tiles| tiles.get(n)));
         let mut candidates = vec![default.chosen()];
         for tile in tiles {
-            let chosen = Chosen {
-                strides: request.strides,
-                ..tile.chosen()
-            };
+            let chosen = Chosen { strides: request.strides, ..tile.chosen() };
             if !candidates.contains(&chosen) {
                 candidates.push(chosen);
             }
@@ -138,15 +129,9 @@ impl Planner<'_> {
             return default;
         }
         let estimate = |chosen: Chosen, effort| {
-            let (misses, cost) = workload
-                .tiled(&self.with(&[chosen]))
-                .estimate_with_cost(effort);
+            let (misses, cost) = workload.tiled(&self.with(&[chosen])).estimate_with_cost(effort);
             let favour = if chosen == default { 1.0 - MARGIN } else { 1.0 };
-            Ranked {
-                chosen,
-                misses: favour * misses.total(),
-                cost,
-            }
+            Ranked { chosen, misses: favour * misses.total(), cost }
         };
         let (mut spent, mut ranked) = (0.0, Vec::new());
         for chosen in candidates {
@@ -158,10 +143,8 @@ impl Planner<'_> {
         let mut last = Effort::GLANCE;
         for (effort, most, within) in ROUNDS {
             ranked.sort_by(|a, b| a.misses.total_cmp(&b.misses));
-            let (limit, growth) = (
-                within * ranked[0].misses,
-                1.2 * effort.tiles as f64 / last.tiles as f64,
-            );
+            let (limit, growth) =
+                (within * ranked[0].misses, 1.2 * effort.tiles as f64 / last.tiles as f64);
             let mut planned = spent;
             let affordable = ranked.iter().take(most).take_while(|candidate| {
                 planned += growth * candidate.cost;
@@ -171,16 +154,11 @@ impl Planner<'_> {
             if survivors < 2 {
                 break;
             }
-            ranked = ranked[..survivors]
-                .iter()
-                .map(|c| estimate(c.chosen, effort))
-                .collect();
+            ranked = ranked[..survivors].iter().map(|c| estimate(c.chosen, effort)).collect();
             spent += ranked.iter().map(|candidate| candidate.cost).sum::<f64>();
             last = effort;
         }
-        let best = ranked
-            .into_iter()
-            .min_by(|a, b| a.misses.total_cmp(&b.misses));
+        let best = ranked.into_iter().min_by(|a, b| a.misses.total_cmp(&b.misses));
         best.map_or(default, |best| best.chosen)
     }
 }
@@ -194,14 +172,8 @@ struct Ranked {
 
 /// The tiles with the points of `request` that are worth simulating, the likeliest first.
 fn shapes(request: TileRequest, call: &Call) -> Vec<Tile> {
-    let TileRequest {
-        cache,
-        points,
-        element_size,
-        strides: [width, _],
-        ..
-    } = request;
-    let mut tiles = request.candidates();
+    let TileRequest { cache, points, element_size, strides: [width, _], .. } = request;
+    let mut tiles: Vec<_> = request.candidates().collect();
     if points == cache.ways() && points > 1 {
         // It leaves no way to the other operands, so its other shapes are not worth their time.
         return vec![request.choose()];
@@ -218,22 +190,13 @@ fn shapes(request: TileRequest, call: &Call) -> Vec<Tile> {
         _ => line,
     };
     let scaled = |width: i64| TileRequest::packed(cache, points, element_size, width as usize);
-    let padded = TileRequest {
-        strides: [width + line, 1],
-        padding: line,
-        ..request
-    };
+    let padded = TileRequest { strides: [width + line, 1], padding: line, ..request };
     let others = [
         (width < call.extents()[2]).then(|| scaled(2 * width)),
         (width >= 2 * least).then(|| scaled(width / 2)),
         Some(padded),
     ];
-    tiles.extend(
-        others
-            .into_iter()
-            .flatten()
-            .flat_map(|request| request.candidates()),
-    );
+    tiles.extend(others.into_iter().flatten().flat_map(|request| request.candidates()));
     tiles.retain(|tile| tile.size()[0] > 0);
     tiles
 }

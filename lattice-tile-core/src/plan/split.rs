@@ -26,13 +26,7 @@ impl Split {
     pub fn new(extent: i64, unit: i64, parts: i64) -> Self {
         let units = div_ceil(extent, unit).max(1);
         let parts = parts.clamp(1, units);
-        Self {
-            extent,
-            unit,
-            parts,
-            units: units / parts,
-            long: units % parts,
-        }
+        Self { extent, unit, parts, units: units / parts, long: units % parts }
     }
 
     /// The number of pieces.

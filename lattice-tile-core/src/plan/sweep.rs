@@ -142,11 +142,7 @@ impl Planner<'_> {
         distances: &[[i64; 2]],
     ) -> TileRequest {
         let compact = crossing && distances.is_empty();
-        let shape = if compact {
-            Shape::Compact
-        } else {
-            self.streamed(skew(distances))
-        };
+        let shape = if compact { Shape::Compact } else { self.streamed(skew(distances)) };
         self.request(element_size, strides, shape)
     }
 
@@ -160,18 +156,11 @@ impl Planner<'_> {
         let tile = self.tile(if wanted && nest.copyable && skew == 0 {
             self.packed_crossing(nest.element_size)
         } else {
-            self.swept_in_place(
-                nest.element_size,
-                nest.strides,
-                nest.crossing,
-                nest.distances,
-            )
+            self.swept_in_place(nest.element_size, nest.strides, nest.crossing, nest.distances)
         });
         let ordered = [
             nest.distances.iter().any(|[rows, _]| *rows > 0),
-            nest.distances
-                .iter()
-                .any(|[rows, columns]| columns + skew * rows > 0),
+            nest.distances.iter().any(|[rows, columns]| columns + skew * rows > 0),
         ];
         let mut threads = nest.threads.clamp(1, nest.useful_threads());
         let extents = [nest.rows, nest.columns + skew * (nest.rows - 1)];
@@ -199,21 +188,9 @@ impl Planner<'_> {
         } else {
             let parts = div_ceil(4 * threads as i64, nest.planes);
             let rows = Split::new(extents[0], units[0], if ordered[0] { 1 } else { parts });
-            let across = if ordered[1] {
-                1
-            } else {
-                div_ceil(parts, rows.parts())
-            };
+            let across = if ordered[1] { 1 } else { div_ceil(parts, rows.parts()) };
             [rows, Split::new(extents[1], units[1], across)]
         };
-        SweepPlan {
-            tile,
-            skew,
-            rows,
-            columns,
-            ordered,
-            prefetches,
-            threads,
-        }
+        SweepPlan { tile, skew, rows, columns, ordered, prefetches, threads }
     }
 }

@@ -69,14 +69,7 @@ impl TileRequest {
     pub fn packed(cache: Cache, points: usize, element_size: usize, width: usize) -> Self {
         let element_size = element_size.next_power_of_two();
         let width = width.gcd(&cache.period(element_size)) as i64;
-        Self {
-            cache,
-            points,
-            element_size,
-            strides: [width, 1],
-            shape: Shape::Packed,
-            padding: 0,
-        }
+        Self { cache, points, element_size, strides: [width, 1], shape: Shape::Packed, padding: 0 }
     }
 
     /// Addresses conflict modulo this many elements.
@@ -99,35 +92,34 @@ impl TileRequest {
     /// assert_eq!(tile.size(), [112, 32]);
     /// ```
     pub fn choose(&self) -> Tile {
-        let tiles = self.candidates().into_iter();
-        tiles
+        self.candidates()
             .min_by(|a, b| a.cost().total_cmp(&b.cost()))
             .expect("a Hermite basis always gives a tile")
     }
 
     /// The tiles of this shape that are worth comparing. There is always at least one.
-    pub fn candidates(&self) -> Vec<Tile> {
+    pub fn candidates(&self) -> impl Iterator<Item = Tile> + use<> {
         let points = self.points.max(1) as i64;
-        let edges = match self.shape {
+        let first = match self.shape {
             // The second edge is the lattice vector that leads back to the same address. It leans
             // by less than one row, so the integer points are exactly a rectangle. Padding may
             // leave a part of one more row, which is not used.
             Shape::Packed => {
                 let (rows, rest) = (points * self.period()).div_rem(&self.strides[0]);
-                vec![[[rows, rest], [-1, self.strides[0]]]]
+                [[rows, rest], [-1, self.strides[0]]]
             }
-            Shape::Streaming { skew } => vec![self.streaming(points, skew)],
+            Shape::Streaming { skew } => self.streaming(points, skew),
             Shape::Upright { skew } => {
                 let [[rows, _], along] = self.streaming(points, skew);
-                vec![[[rows, -skew * rows], along]]
+                [[rows, -skew * rows], along]
             }
-            Shape::Linear => vec![[[1, 0], [0, points * self.period()]]],
-            Shape::Compact => self.compact(points),
+            Shape::Linear => [[1, 0], [0, points * self.period()]],
+            Shape::Compact => self.streaming(points, 0),
         };
-        edges
-            .into_iter()
-            .filter_map(|edges| self.with_edges(edges))
-            .collect()
+        let (request, more) = (*self, (self.shape == Shape::Compact).then(|| self.compact(points)));
+        std::iter::once(first)
+            .chain(more.into_iter().flatten())
+            .filter_map(move |edges| request.with_edges(edges))
     }
 
     pub(super) fn with_edges(&self, edges: Edges) -> Option<Tile> {
@@ -135,33 +127,25 @@ impl TileRequest {
         if self.shape != Shape::Packed {
             tiling = tiling.oriented(&[[1, 0]])?;
         }
-        Some(Tile {
-            request: *self,
-            tiling,
-        })
+        Some(Tile { request: *self, tiling })
     }
 
     fn streaming(&self, points: i64, skew: i64) -> Edges {
         let [along, [rows, lean]] = self.lattice().hermite_basis([1, 0]);
         let rows = rows * points;
-        [
-            [rows, at_most(lean * points, along[1], -skew * rows)],
-            along,
-        ]
+        [[rows, at_most(lean * points, along[1], -skew * rows)], along]
     }
 
-    fn compact(&self, points: i64) -> Vec<Edges> {
+    fn compact(&self, points: i64) -> impl Iterator<Item = Edges> + use<> {
         let lattice = self.lattice();
         let [u, v] = lattice.basis();
         let [[down, _], [lean, across]] = lattice.hermite_basis([0, 1]);
-        let mut candidates = vec![self.streaming(points, 0)];
-        for a in (1..=points).filter(|a| points % a == 0) {
+        (1..=points).filter(move |a| points % a == 0).flat_map(move |a| {
             let b = points / a;
             // Leaning backwards keeps the first rows of a small matrix in one tile.
-            candidates.push([[a * down, 0], [at_most(b * lean, down, 0), b * across]]);
-            candidates.push([u.map(|x| a * x), v.map(|x| b * x)]);
-        }
-        candidates
+            let hermite = [[a * down, 0], [at_most(b * lean, down, 0), b * across]];
+            [hermite, [u.map(|x| a * x), v.map(|x| b * x)]]
+        })
     }
 }
 
@@ -183,39 +167,24 @@ impl Tile {
             let [u, v] = self.tiling.edges();
             return [u[0], v[1] - self.request.padding];
         }
-        self.tiling
-            .extent([0, 0])
-            .map(|range| range.end - range.start)
+        self.tiling.extent([0, 0]).map(|range| range.end - range.start)
     }
 
     /// A few lines for people, on the tile of the operand with this name.
     pub fn describe(&self, operand: &str) -> [String; 4] {
-        let TileRequest {
-            cache,
-            points,
-            element_size,
-            strides,
-            ..
-        } = self.request;
+        let TileRequest { cache, points, element_size, strides, .. } = self.request;
         let pair = |[row, column]: [i64; 2]| format!("({row}, {column})");
         let both = |vectors: Edges| vectors.map(pair).join(" and ");
         let ([rows, columns], period) = (self.size(), self.request.period());
-        let (place, bound) = if self.is_packed() {
-            ("packed", "")
-        } else {
-            ("in place", "within ")
-        };
+        let (place, bound) =
+            if self.is_packed() { ("packed", "") } else { ("in place", "within ") };
         let plural = if points == 1 { "" } else { "s" };
         [
             format!(
                 "operand  `{operand}`, {place}, strides {}, {element_size}-byte elements",
                 pair(strides)
             ),
-            format!(
-                "cache    {} bytes, {} ways, period {period}",
-                cache.size(),
-                cache.ways()
-            ),
+            format!("cache    {} bytes, {} ways, period {period}", cache.size(), cache.ways()),
             format!("lattice  basis {}", both(self.request.lattice().basis())),
             format!(
                 "tile     {points} point{plural}, edges {}, {bound}{rows} x {columns}",
@@ -231,12 +200,7 @@ impl Tile {
 
     /// The form that generated code holds.
     pub fn chosen(&self) -> Chosen {
-        let TileRequest {
-            element_size,
-            strides,
-            shape,
-            ..
-        } = self.request;
+        let TileRequest { element_size, strides, shape, .. } = self.request;
         Chosen {
             element_size,
             strides,
@@ -305,10 +269,7 @@ impl Tile {
     pub fn extent(&self, footpoint: [i64; 2], area: &[Range<i64>; 2]) -> [Range<i64>; 2] {
         let [rows, columns] = if let Some([rows, columns]) = self.rectangle() {
             let [band, tile] = footpoint;
-            [
-                band * rows..(band + 1) * rows,
-                tile * columns..(tile + 1) * columns,
-            ]
+            [band * rows..(band + 1) * rows, tile * columns..(tile + 1) * columns]
         } else {
             self.tiling.extent(footpoint)
         };

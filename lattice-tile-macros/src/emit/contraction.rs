@@ -10,11 +10,7 @@ use crate::schedule::{Contraction, Leaf, LeafKind};
 
 /// The items as a tuple, or the one item.
 fn tuple(items: Vec<TokenStream>) -> TokenStream {
-    if let [item] = &items[..] {
-        item.clone()
-    } else {
-        code!((#(#items),*))
-    }
+    if let [item] = &items[..] { item.clone() } else { code!((#(#items),*)) }
 }
 
 impl Emitter<'_> {
@@ -44,15 +40,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn contraction(&mut self, contraction: &Contraction) -> TokenStream {
-        let Contraction {
-            start,
-            step,
-            finish,
-            state,
-            row,
-            column,
-            ..
-        } = contraction;
+        let Contraction { start, step, finish, state, row, column, .. } = contraction;
         let (rt, roles) = (self.rt.clone(), self.roles.clone());
         let [first_state, row_value, column_value] = [state, row, column]
             .map(|leaves| tuple(leaves.iter().map(|leaf| self.leaf(leaf)).collect()));
@@ -78,15 +66,9 @@ impl Emitter<'_> {
         let start = self.body(start, None, Reach::default());
         let [step, finish] =
             [step, finish].map(|statements| self.body(statements, None, Reach::default()));
-        let put_back: Vec<_> = state
-            .iter()
-            .filter_map(|leaf| self.put_back(leaf))
-            .collect();
-        let first_state = if start.is_empty() {
-            first_state
-        } else {
-            code!({ #start #first_state })
-        };
+        let put_back: Vec<_> = state.iter().filter_map(|leaf| self.put_back(leaf)).collect();
+        let first_state =
+            if start.is_empty() { first_state } else { code!({ #start #first_state }) };
         code! {
             let operands = (
                 #rt::Values::new(#state_place, move |at| #first_state),
@@ -121,10 +103,7 @@ impl Emitter<'_> {
                 // the value itself stays there.
                 self.expression(
                     value,
-                    Reach {
-                        ahead: self.nest.cannot_panic(value, true),
-                        ..Reach::default()
-                    },
+                    Reach { ahead: self.nest.cannot_panic(value, true), ..Reach::default() },
                 )
             }
             LeafKind::Lazy { conditions, value } => {
@@ -143,27 +122,17 @@ impl Emitter<'_> {
             return None;
         };
         let written = self.nest.is_written(self.nest.model.accesses[access].array);
-        let ((view, at), rt, name) = (
-            self.view(access),
-            &self.rt,
-            &self.nest.locals[leaf.local].name,
-        );
+        let ((view, at), rt, name) =
+            (self.view(access), &self.rt, &self.nest.locals[leaf.local].name);
         written.then(|| code!(#rt::Ask(&#view).put_back(#at, #name);))
     }
 
     /// What the runtime may know of the memory behind `leaves`.
     fn place(&mut self, leaves: &[Leaf]) -> TokenStream {
-        let is_cell = matches!(
-            leaves,
-            [Leaf {
-                kind: LeafKind::Cell(_),
-                ..
-            }]
-        );
+        let is_cell = matches!(leaves, [Leaf { kind: LeafKind::Cell(_), .. }]);
         let rt = self.rt.clone();
-        Leaf::first_proved_access(self.nest, leaves).map_or(code!(#rt::Place::UNKNOWN), |access| {
-            self.place_of(access, is_cell)
-        })
+        Leaf::first_proved_access(self.nest, leaves)
+            .map_or(code!(#rt::Place::UNKNOWN), |access| self.place_of(access, is_cell))
     }
 
     /// The place of the cells of `access`, for values that are `exactly` those cells or not.

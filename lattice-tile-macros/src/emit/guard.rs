@@ -10,13 +10,8 @@ use super::{Emitter, code};
 use crate::nest::{Obligation, Symbol};
 use crate::syntax::text;
 
-const DIRECTLY: Reach = Reach {
-    directly: true,
-    ahead: false,
-    parameter: None,
-    packed: None,
-    total: None,
-};
+const DIRECTLY: Reach =
+    Reach { directly: true, ahead: false, parameter: None, packed: None, total: None };
 
 impl Emitter<'_> {
     /// The statements before the tiled loops. Each part may ask for things that an earlier one
@@ -48,12 +43,8 @@ impl Emitter<'_> {
             }
         }
 
-        let (names, outers): (Vec<_>, Vec<_>) = self
-            .needs
-            .references
-            .iter()
-            .map(|(&id, name)| (name, &nest.outers[id].expr))
-            .unzip();
+        let (names, outers): (Vec<_>, Vec<_>) =
+            self.needs.references.iter().map(|(&id, name)| (name, &nest.outers[id].expr)).unzip();
         let references = (!names.is_empty()).then(|| code!(let (#(#names,)*) = (#(&#outers,)*);));
         let unlocked = self.unlocked();
         let (rt, site, counters) = (&self.rt, &self.site, &self.counters);
@@ -78,17 +69,12 @@ impl Emitter<'_> {
         let outers = self.nest.outers.iter().enumerate();
         let fields = outers.filter(|(id, outer)| outer.path.len() > 1 && self.nest.is_written(*id));
         let spelled_plainly = |name: &&Ident| {
-            let mut uses = self
-                .nest
-                .outers
-                .iter()
-                .filter(|outer| outer.base.as_ref() == Some(name));
+            let mut uses =
+                self.nest.outers.iter().filter(|outer| outer.base.as_ref() == Some(name));
             uses.all(|outer| !text(&outer.expr).contains('*'))
         };
-        let names: BTreeSet<_> = fields
-            .filter_map(|(_, outer)| outer.base.as_ref())
-            .filter(spelled_plainly)
-            .collect();
+        let names: BTreeSet<_> =
+            fields.filter_map(|(_, outer)| outer.base.as_ref()).filter(spelled_plainly).collect();
         let reborrows = names.into_iter().filter_map(|name| {
             let stars = vec![code!(*); self.surroundings.lock_depth(name)?];
             Some(code!(let #name = &mut #(#stars)* #name;))
@@ -105,21 +91,15 @@ impl Emitter<'_> {
 
     /// The bounds of `loops`. Every other loop gets one iteration.
     fn bounds(&mut self, loops: &[LoopId]) -> TokenStream {
-        let bounds = self
-            .nest
-            .model
-            .loops
-            .iter()
-            .enumerate()
-            .map(|(id, bounds)| {
-                let [lower, upper] = if loops.contains(&id) {
-                    [bounds.lower.clone(), bounds.upper.clone()]
-                } else {
-                    [0.into(), 1.into()]
-                };
-                let (lower, upper) = (self.form(&lower), self.form(&upper));
-                code!([#lower, #upper])
-            });
+        let bounds = self.nest.model.loops.iter().enumerate().map(|(id, bounds)| {
+            let [lower, upper] = if loops.contains(&id) {
+                [bounds.lower.clone(), bounds.upper.clone()]
+            } else {
+                [0.into(), 1.into()]
+            };
+            let (lower, upper) = (self.form(&lower), self.form(&upper));
+            code!([#lower, #upper])
+        });
         let bounds: Vec<_> = bounds.collect();
         code!([#(#bounds),*])
     }
@@ -149,10 +129,8 @@ impl Emitter<'_> {
                 code!(#statements let #name = #rt::Ask(&#copy).integer();)
             }
             Symbol::Length { of, depth } => {
-                let (container, rank) = (
-                    &self.nest.outers[*of].expr,
-                    Literal::usize_unsuffixed(depth + 1),
-                );
+                let (container, rank) =
+                    (&self.nest.outers[*of].expr, Literal::usize_unsuffixed(depth + 1));
                 code!(let #name = #rt::measure::<#rank, _>(&#container).length()?;)
             }
             symbol @ (Symbol::Min(a, b) | Symbol::FloorDiv(a, b)) => {
@@ -172,11 +150,8 @@ impl Emitter<'_> {
             proofs.extend(self.proof(obligation));
         }
         // The index of one view may read through another, which has an earlier number.
-        while let Some((&first, name)) = self
-            .needs
-            .views
-            .iter()
-            .rfind(|(first, _)| !views.contains_key(*first))
+        while let Some((&first, name)) =
+            self.needs.views.iter().rfind(|(first, _)| !views.contains_key(*first))
         {
             let name = name.clone();
             views.insert(first, self.proved_view(first, &name));
@@ -215,28 +190,16 @@ impl Emitter<'_> {
     /// The types of counters and literals, and the helpers that depend on the guard.
     fn types(&mut self) -> TokenStream {
         let mut counters = BTreeMap::new();
-        while let Some((&range, name)) = self
-            .needs
-            .counter_types
-            .iter()
-            .rfind(|(range, _)| !counters.contains_key(*range))
+        while let Some((&range, name)) =
+            self.needs.counter_types.iter().rfind(|(range, _)| !counters.contains_key(*range))
         {
-            let (name, bounds) = (
-                name.clone(),
-                self.expression(&self.nest.ranges[range], Reach::default()),
-            );
+            let (name, bounds) =
+                (name.clone(), self.expression(&self.nest.ranges[range], Reach::default()));
             counters.insert(range, code!(let #name = guard.counter(move |at| #bounds);));
         }
-        let (rt, literals, sums, counters) = (
-            &self.rt,
-            self.needs.literal_types.values(),
-            &self.needs.sums,
-            counters.values(),
-        );
-        let loops = self
-            .needs
-            .inner_loops
-            .then(|| code!(let loops = guard.loops();));
+        let (rt, literals, sums, counters) =
+            (&self.rt, self.needs.literal_types.values(), &self.needs.sums, counters.values());
+        let loops = self.needs.inner_loops.then(|| code!(let loops = guard.loops();));
         code! {
             #(let #literals = #rt::Type::INFERRED;)*
             #(#counters)*
@@ -249,12 +212,8 @@ impl Emitter<'_> {
     /// `integers` are known to be integers by then.
     fn sharing(&self, integers: &BTreeSet<String>) -> Option<TokenStream> {
         let (nest, rt) = (self.nest, &self.rt);
-        let mut answers: Vec<_> = self
-            .needs
-            .references
-            .values()
-            .map(|name| code!(#rt::Ask(#name).is_sync()))
-            .collect();
+        let mut answers: Vec<_> =
+            self.needs.references.values().map(|name| code!(#rt::Ask(#name).is_sync())).collect();
         let copies = self
             .needs
             .copies
@@ -263,10 +222,7 @@ impl Emitter<'_> {
             .map(|(_, (name, _))| code!(#name));
         // What looks like a constant may be a variable with a capital letter.
         let is_integer = |id: usize| {
-            self.needs
-                .sizes
-                .keys()
-                .any(|&symbol| nest.symbol_as_outer(symbol) == Some(id))
+            self.needs.sizes.keys().any(|&symbol| nest.symbol_as_outer(symbol) == Some(id))
         };
         let unsure = self
             .needs

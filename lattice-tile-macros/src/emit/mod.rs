@@ -107,10 +107,9 @@ pub fn emit(
     };
 
     let (roles, loops) = match &schedule.structure {
-        Structure::Contraction(contraction) => (
-            emitter.contraction_roles(contraction),
-            emitter.contraction(contraction),
-        ),
+        Structure::Contraction(contraction) => {
+            (emitter.contraction_roles(contraction), emitter.contraction(contraction))
+        }
         Structure::Sweep(sweep) => (emitter.sweep_roles(sweep), emitter.sweep(sweep)),
         Structure::Reduction(reduction) => (TokenStream::new(), emitter.reduction(reduction)),
     };
@@ -119,11 +118,8 @@ pub fn emit(
     let Emitter { rt, site, .. } = &emitter;
     let krate = &options.krate;
     // The loop as written decides whether the user's code may do what it does.
-    let tiled = if nest.has_unsafe {
-        code!(unsafe { #guard #loops })
-    } else {
-        code!(#guard #loops)
-    };
+    let tiled =
+        if nest.has_unsafe { code!(unsafe { #guard #loops }) } else { code!(#guard #loops) };
     let expansion = code!({
         use #krate::__private as #rt;
         #description

@@ -13,22 +13,16 @@ impl Emitter<'_> {
         let body = self.body(
             &reduction.body,
             None,
-            Reach {
-                total: Some(write.array),
-                ..Reach::default()
-            },
+            Reach { total: Some(write.array), ..Reach::default() },
         );
-        let lead = reduction
-            .lead
-            .map_or(code!(#rt::Place::UNKNOWN), |lead| self.place_of(lead, true));
+        let lead =
+            reduction.lead.map_or(code!(#rt::Place::UNKNOWN), |lead| self.place_of(lead, true));
         let total = if write.index.is_empty() {
             let variable = &nest.outers[write.array].expr;
             code!(&mut #variable)
         } else {
-            let ((view, _), anywhere) = (
-                self.view(reduction.total),
-                array(&vec![0; nest.headers.len()]),
-            );
+            let ((view, _), anywhere) =
+                (self.view(reduction.total), array(&vec![0; nest.headers.len()]));
             code!(#view.get_mut(#anywhere))
         };
         let operation = Ident::new(reduction.operation, Span::mixed_site());

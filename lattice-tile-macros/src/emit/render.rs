@@ -36,11 +36,7 @@ fn parsed(tokens: TokenStream) -> Expr {
 /// in the loop as written, and the compiler reports the two as one.
 fn dereferenced(pointer: TokenStream, [first, last]: [Span; 2]) -> Expr {
     let is_name = pointer.clone().into_iter().count() == 1;
-    let pointer = if is_name {
-        pointer
-    } else {
-        quote_spanned!(last=> (#pointer))
-    };
+    let pointer = if is_name { pointer } else { quote_spanned!(last=> (#pointer)) };
     parsed(quote_spanned!(first=> * #pointer))
 }
 
@@ -54,20 +50,12 @@ impl Emitter<'_> {
         reach: Reach,
     ) -> TokenStream {
         let mut body = block(
-            statements
-                .iter()
-                .cloned()
-                .chain(value.map(|value| Stmt::Expr(value, None)))
-                .collect(),
+            statements.iter().cloned().chain(value.map(|value| Stmt::Expr(value, None))).collect(),
         );
         // Whether a `let` may be dropped shows only while its accesses are still atoms.
         let droppable = droppable_locals(self.nest, &body);
         prune(self, &mut body, &droppable, reach);
-        Render {
-            emitter: self,
-            reach,
-        }
-        .visit_block_mut(&mut body);
+        Render { emitter: self, reach }.visit_block_mut(&mut body);
         loop {
             let declared = declared_locals(self.nest, &body);
             // The closure is given the other locals as parameters.
@@ -84,17 +72,12 @@ impl Emitter<'_> {
                 .filter(|id| !declared.contains(id))
                 .filter(is_definition);
             // A definition only uses earlier ones, so the latest goes in front first.
-            let Some(mut definition) = missing
-                .max()
-                .and_then(|id| self.nest.locals[id].declaration.clone())
+            let Some(mut definition) =
+                missing.max().and_then(|id| self.nest.locals[id].declaration.clone())
             else {
                 break;
             };
-            Render {
-                emitter: self,
-                reach,
-            }
-            .visit_stmt_mut(&mut definition);
+            Render { emitter: self, reach }.visit_stmt_mut(&mut definition);
             body.stmts.insert(0, definition);
         }
         Name(self.nest).visit_block_mut(&mut body);
@@ -105,11 +88,7 @@ impl Emitter<'_> {
     /// `value` with the definitions that it needs.
     pub(super) fn expression(&mut self, value: &Expr, reach: Reach) -> TokenStream {
         let body = self.body(&[], Some(value.clone()), reach);
-        if syn::parse2::<Expr>(body.clone()).is_ok() {
-            body
-        } else {
-            code!({ #body })
-        }
+        if syn::parse2::<Expr>(body.clone()).is_ok() { body } else { code!({ #body }) }
     }
 
     /// The user's own expression for the cell of `access`.
@@ -224,10 +203,7 @@ fn droppable_locals(nest: &Nest, body: &syn::Block) -> BTreeSet<LocalId> {
             .as_ref()
             .is_some_and(|d| nest.is_definition(d) && nest.is_used(d))
     };
-    declared_locals(nest, body)
-        .into_iter()
-        .filter(droppable)
-        .collect()
+    declared_locals(nest, body).into_iter().filter(droppable).collect()
 }
 
 /// Removes the definitions that nothing in `body` will use.
@@ -260,9 +236,7 @@ fn prune(
             statements.stmts.retain(|current| {
                 let declared = self.0.nest.declared_by(current);
                 let keep = declared.is_empty()
-                    || declared
-                        .iter()
-                        .any(|id| used.contains(id) || !self.1.contains(id));
+                    || declared.iter().any(|id| used.contains(id) || !self.1.contains(id));
                 if keep {
                     used.extend(self.uses(current));
                 }
@@ -293,11 +267,7 @@ impl Render<'_, '_> {
             return parsed(respanned(&outer.expr, spans[0]));
         }
         let reference = at_use(&self.emitter.reference(id), spans[1]).into_token_stream();
-        if indexed {
-            parsed(reference)
-        } else {
-            dereferenced(reference, spans)
-        }
+        if indexed { parsed(reference) } else { dereferenced(reference, spans) }
     }
 
     fn access(&mut self, id: AccessId, spans: [Span; 2]) -> Expr {
@@ -312,11 +282,7 @@ impl Render<'_, '_> {
             return spelled;
         }
         let ((view, at), rt) = (self.emitter.view(id), &self.emitter.rt);
-        let cell = if self
-            .reach
-            .packed
-            .is_some_and(|packed| nest.same_cell(packed, id))
-        {
+        let cell = if self.reach.packed.is_some_and(|packed| nest.same_cell(packed, id)) {
             code!(#rt::Ask(&#view).in_tile(&run, at))
         } else if access.write {
             code!(#view.get_mut(#at))
@@ -398,18 +364,14 @@ impl VisitMut for Render<'_, '_> {
     fn visit_local_mut(&mut self, local: &mut syn::Local) {
         let nest = self.emitter.nest;
         let inferred = nest.locals_in(&local.pat).first().copied().filter(|&id| {
-            nest.locals[id]
-                .value
-                .as_ref()
-                .is_some_and(|value| is_untyped(nest, value))
+            nest.locals[id].value.as_ref().is_some_and(|value| is_untyped(nest, value))
         });
         visit_mut::visit_local_mut(self, local);
         // Each copy of the `let` sees only some of the uses that decide its type.
         if let (Some(id), Some(init), false) = (inferred, &mut local.init, self.reach.directly) {
             if !self.emitter.needs.literal_types.contains_key(&id) {
-                let name = self
-                    .emitter
-                    .fresh(&format!("{}_type", nest.locals[id].name).replace("r#", ""));
+                let name =
+                    self.emitter.fresh(&format!("{}_type", nest.locals[id].name).replace("r#", ""));
                 self.emitter.needs.literal_types.insert(id, name);
             }
             let (ty, value) = (&self.emitter.needs.literal_types[&id], &init.expr);
@@ -429,10 +391,7 @@ fn is_untyped(nest: &Nest, value: &Expr) -> bool {
         Expr::Binary(binary) => is_untyped(nest, &binary.left),
         Expr::If(choice) => ends_untyped(&choice.then_branch.stmts),
         Expr::Block(inner) => ends_untyped(&inner.block.stmts),
-        Expr::Match(choice) => choice
-            .arms
-            .first()
-            .is_some_and(|arm| is_untyped(nest, &arm.body)),
+        Expr::Match(choice) => choice.arms.first().is_some_and(|arm| is_untyped(nest, &arm.body)),
         _ => false,
     }
 }

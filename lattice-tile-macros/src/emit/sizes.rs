@@ -9,16 +9,13 @@ use crate::nest::Symbol;
 /// `first`, then each of the terms after its sign.
 fn signed_sum(terms: Vec<(bool, TokenStream)>, zero: TokenStream) -> TokenStream {
     let mut terms = terms.into_iter().peekable();
-    let first = terms
-        .next_if(|(negative, _)| !negative)
-        .map_or(zero, |(_, term)| term);
-    terms.fold(first, |sum, (negative, term)| {
-        if negative {
-            code!(#sum - #term)
-        } else {
-            code!(#sum + #term)
-        }
-    })
+    let first = terms.next_if(|(negative, _)| !negative).map_or(zero, |(_, term)| term);
+    terms.fold(
+        first,
+        |sum, (negative, term)| {
+            if negative { code!(#sum - #term) } else { code!(#sum + #term) }
+        },
+    )
 }
 
 impl Emitter<'_> {
@@ -34,9 +31,7 @@ impl Emitter<'_> {
             let name = self.fresh(&wish);
             self.needs.sizes.insert(symbol, name);
             if let Symbol::Min(a, b) | Symbol::FloorDiv(a, b) = &self.nest.symbols[symbol] {
-                [a, b]
-                    .into_iter()
-                    .for_each(|operand| drop(self.checked(operand)));
+                [a, b].into_iter().for_each(|operand| drop(self.checked(operand)));
             }
         }
         self.needs.sizes[&symbol].clone()
@@ -48,19 +43,13 @@ impl Emitter<'_> {
         let mut terms = Vec::new();
         for (monomial, coefficient) in poly.terms().rev() {
             let mut factors: Vec<_> = factor.cloned().into_iter().collect();
-            factors.extend(
-                monomial
-                    .iter()
-                    .map(|&symbol| self.size(symbol))
-                    .map(|name| code!(#name)),
-            );
+            factors
+                .extend(monomial.iter().map(|&symbol| self.size(symbol)).map(|name| code!(#name)));
             if coefficient.abs() != 1 || factors.is_empty() {
                 let magnitude = number(coefficient.abs());
                 factors.push(code!(#magnitude));
             }
-            let product = factors
-                .into_iter()
-                .reduce(|product, factor| code!(#product * #factor));
+            let product = factors.into_iter().reduce(|product, factor| code!(#product * #factor));
             terms.push((coefficient < 0, product.unwrap_or_default()));
         }
         terms
@@ -147,9 +136,10 @@ impl Emitter<'_> {
             return code!(#rt::Type::<usize>::INFERRED.of(#value));
         };
         if !self.needs.counter_types.contains_key(&range) {
-            let word = linear.loops().last().map_or("range", |id| {
-                self.nest.headers[id].name.trim_start_matches("r#")
-            });
+            let word = linear
+                .loops()
+                .last()
+                .map_or("range", |id| self.nest.headers[id].name.trim_start_matches("r#"));
             let name = self.fresh(&format!("{word}_type"));
             self.needs.counter_types.insert(range, name);
         }

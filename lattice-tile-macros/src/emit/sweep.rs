@@ -8,18 +8,11 @@ use crate::schedule::Sweep;
 
 impl Emitter<'_> {
     pub(super) fn sweep_roles(&self, sweep: &Sweep) -> TokenStream {
-        let (rt, name, planes, crossing) = (
-            &self.rt,
-            &self.roles,
-            loop_list(&sweep.planes),
-            sweep.crossing,
-        );
+        let (rt, name, planes, crossing) =
+            (&self.rt, &self.roles, loop_list(&sweep.planes), sweep.crossing);
         let [rows, columns] = [sweep.rows, sweep.columns].map(Literal::usize_unsuffixed);
-        let interchanged = sweep
-            .planes
-            .iter()
-            .chain([&sweep.rows])
-            .any(|&outer| outer > sweep.columns);
+        let interchanged =
+            sweep.planes.iter().chain([&sweep.rows]).any(|&outer| outer > sweep.columns);
         let distances = sweep.distances.iter().map(|distance| array(distance));
         code! {
             struct #name;
@@ -38,23 +31,13 @@ impl Emitter<'_> {
         let body = self.body(
             &sweep.body,
             None,
-            Reach {
-                packed: sweep.crossing.then_some(sweep.lead),
-                ..Reach::default()
-            },
+            Reach { packed: sweep.crossing.then_some(sweep.lead), ..Reach::default() },
         );
         let output = self.place_of(self.schedule.footprints[0].write, true);
-        let (lead, (view, _), rt, roles) = (
-            self.place_of(sweep.lead, true),
-            self.view(sweep.lead),
-            &self.rt,
-            &self.roles,
-        );
-        let packable = if sweep.crossing {
-            code!(#rt::Ask(&#view).cells_are_copy())
-        } else {
-            code!(false)
-        };
+        let (lead, (view, _), rt, roles) =
+            (self.place_of(sweep.lead, true), self.view(sweep.lead), &self.rt, &self.roles);
+        let packable =
+            if sweep.crossing { code!(#rt::Ask(&#view).cells_are_copy()) } else { code!(false) };
         code! {
             guard.par_for_each_block(#roles, [#lead, #output], #packable, #[inline(always)] move |block| {
                 for footpoint in block.footpoints() {

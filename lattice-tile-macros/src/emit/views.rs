@@ -40,10 +40,8 @@ impl<'a> Emitter<'a> {
     /// The name of the view for `access`, and the point at which that has its cell.
     pub(super) fn view(&mut self, access: AccessId) -> (Ident, TokenStream) {
         let footprint = self.footprint(access);
-        let first = footprint.map_or_else(
-            || self.nest.first_alike(access),
-            |footprint| footprint.write,
-        );
+        let first =
+            footprint.map_or_else(|| self.nest.first_alike(access), |footprint| footprint.write);
         if !self.needs.views.contains_key(&first) {
             let name = self.fresh(&format!(
                 "{}_view",
@@ -54,20 +52,16 @@ impl<'a> Emitter<'a> {
         let (rt, shift) = (&self.rt, self.shift_of(access));
         (
             self.needs.views[&first].clone(),
-            shift
-                .map(|shift| array(&shift))
-                .map_or(code!(at), |by| code!(#rt::shift(at, #by))),
+            shift.map(|shift| array(&shift)).map_or(code!(at), |by| code!(#rt::shift(at, #by))),
         )
     }
 
     /// The accesses that use the view of `first`.
     pub(super) fn accesses_of(&self, first: AccessId) -> Vec<AccessId> {
         match self.footprint(first) {
-            Some(footprint) => footprint
-                .neighbours
-                .iter()
-                .map(|neighbour| neighbour.access)
-                .collect(),
+            Some(footprint) => {
+                footprint.neighbours.iter().map(|neighbour| neighbour.access).collect()
+            }
             None => (0..self.nest.spellings.len())
                 .filter(|&other| self.nest.same_cell(other, first))
                 .collect(),
@@ -114,16 +108,11 @@ impl<'a> Emitter<'a> {
                 code!(#rt::read(#container, #finder)),
             );
         }
-        let reach = Reach {
-            parameter: Some(access.array),
-            ..Reach::default()
-        };
+        let reach = Reach { parameter: Some(access.array), ..Reach::default() };
         let cell = self.spelled(first, true);
         let cell = self.body(&[], Some(syn::parse_quote!(&mut #cell)), reach);
-        let is_read = self
-            .accesses_of(first)
-            .into_iter()
-            .any(|other| !nest.model.accesses[other].write);
+        let is_read =
+            self.accesses_of(first).into_iter().any(|other| !nest.model.accesses[other].write);
         let read = (is_read && !nest.spellings[first].sliced).then(|| {
             let cell = self.spelled(first, false);
             let cell = self.body(&[], Some(syn::parse_quote!(&#cell)), reach);
@@ -145,10 +134,8 @@ impl<'a> Emitter<'a> {
     fn index(&mut self, first: AccessId) -> TokenStream {
         let (nest, rt, footprint) = (self.nest, self.rt.clone(), self.footprint(first));
         let mut access: Access = nest.model.accesses[first].clone();
-        if let Some((channel, steps)) = self
-            .schedule
-            .channel
-            .zip(footprint.and_then(|footprint| footprint.channel.as_ref()))
+        if let Some((channel, steps)) =
+            self.schedule.channel.zip(footprint.and_then(|footprint| footprint.channel.as_ref()))
         {
             for (part, step) in access.index.iter_mut().zip(steps) {
                 // A new counter cannot make a coefficient overflow.
@@ -186,11 +173,8 @@ impl<'a> Emitter<'a> {
 
     fn revisits(&self, footprint: &Footprint) -> TokenStream {
         let rt = &self.rt;
-        let mut shifts: Vec<_> = footprint
-            .neighbours
-            .iter()
-            .map(|neighbour| self.shift(neighbour))
-            .collect();
+        let mut shifts: Vec<_> =
+            footprint.neighbours.iter().map(|neighbour| self.shift(neighbour)).collect();
         shifts.sort_unstable();
         shifts.dedup();
         if shifts.len() == 1 && footprint.fold.is_none() {
@@ -198,10 +182,8 @@ impl<'a> Emitter<'a> {
         }
         let shifts = shifts.iter().map(|shift| array(shift));
         let fold = footprint.fold.map_or(code!(#rt::None), |fold| {
-            let ([outer, inner], ratio) = (
-                [fold.outer, fold.inner].map(Literal::usize_unsuffixed),
-                number(fold.ratio),
-            );
+            let ([outer, inner], ratio) =
+                ([fold.outer, fold.inner].map(Literal::usize_unsuffixed), number(fold.ratio));
             code!(#rt::Some((#outer, #inner, #ratio)))
         });
         code!(#rt::Revisits { shifts: &[#(#shifts),*], fold: #fold })

@@ -71,35 +71,22 @@ impl Nest {
             Step::Method { names, .. } => names[0].to_string(),
             _ => String::new(),
         };
-        spelling
-            .steps
-            .iter()
-            .filter(|_| spelling.irregular)
-            .map(name)
-            .collect()
+        spelling.steps.iter().filter(|_| spelling.irregular).map(name).collect()
     }
 
     /// The first access to the same cell as `access`.
     pub fn first_alike(&self, access: AccessId) -> AccessId {
-        (0..access)
-            .find(|&other| self.same_cell(other, access))
-            .unwrap_or(access)
+        (0..access).find(|&other| self.same_cell(other, access)).unwrap_or(access)
     }
 
     /// How surely the loop reaches the cell of `access`, there or elsewhere.
     pub fn certainty(&self, access: AccessId) -> Certainty {
         let alike = (0..self.spellings.len()).filter(|&other| self.same_cell(other, access));
-        alike
-            .map(|other| self.spellings[other].certainty)
-            .min()
-            .unwrap_or(Certainty::Fenced)
+        alike.map(|other| self.spellings[other].certainty).min().unwrap_or(Certainty::Fenced)
     }
 
     pub fn is_written(&self, array: OuterId) -> bool {
-        self.model
-            .accesses
-            .iter()
-            .any(|access| access.write && access.array == array)
+        self.model.accesses.iter().any(|access| access.write && access.array == array)
     }
 
     /// Whether the nest writes to `outer`, a part of it, or something that it is a part of.
@@ -132,15 +119,9 @@ pub fn spell(container: Expr, steps: &[Step], mutable: bool) -> Expr {
                 let name = &names[usize::from(mutable)];
                 syn::parse_quote!(*#place.#name(#index).unwrap())
             }
-            Step::Item {
-                names,
-                arguments,
-                position,
-            } => {
-                let (name, item) = (
-                    &names[usize::from(mutable)],
-                    Marker::Item.ident(Span::call_site()),
-                );
+            Step::Item { names, arguments, position } => {
+                let (name, item) =
+                    (&names[usize::from(mutable)], Marker::Item.ident(Span::call_site()));
                 syn::parse_quote!(*#item(#place.#name(#(#arguments),*), #position))
             }
         }

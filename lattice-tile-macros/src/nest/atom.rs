@@ -49,11 +49,7 @@ impl Nest {
     /// The same, as an expression.
     pub fn placeholder(&mut self, atom: Atom, original: &impl ToTokens) -> Expr {
         let path = self.placeholder_ident(atom, original).into();
-        Expr::Path(syn::ExprPath {
-            attrs: Vec::new(),
-            qself: None,
-            path,
-        })
+        Expr::Path(syn::ExprPath { attrs: Vec::new(), qself: None, path })
     }
 
     /// What the placeholder `ident` stands for, and the ends of the tokens that it replaces.
@@ -79,13 +75,7 @@ impl Nest {
     pub fn locals_in(&self, code: &impl ToTokens) -> Vec<LocalId> {
         self.atoms_in(code)
             .into_iter()
-            .filter_map(|atom| {
-                if let Atom::Local(id) = atom {
-                    Some(*id)
-                } else {
-                    None
-                }
-            })
+            .filter_map(|atom| if let Atom::Local(id) = atom { Some(*id) } else { None })
             .collect()
     }
 
@@ -109,13 +99,7 @@ impl Nest {
     pub fn accesses_in(&self, code: &impl ToTokens) -> Vec<AccessId> {
         self.atoms_in(code)
             .into_iter()
-            .filter_map(|atom| {
-                if let Atom::Access(id) = atom {
-                    Some(*id)
-                } else {
-                    None
-                }
-            })
+            .filter_map(|atom| if let Atom::Access(id) = atom { Some(*id) } else { None })
             .collect()
     }
 
@@ -136,13 +120,9 @@ impl Nest {
         let mut pieces = text.split(PLACEHOLDER);
         let mut key = pieces.next().unwrap_or_default().to_owned();
         for piece in pieces {
-            let digits = piece
-                .find(|c: char| !c.is_ascii_digit())
-                .unwrap_or(piece.len());
-            let atom = piece[..digits]
-                .parse()
-                .ok()
-                .and_then(|number: usize| self.atoms.get(number));
+            let digits = piece.find(|c: char| !c.is_ascii_digit()).unwrap_or(piece.len());
+            let atom =
+                piece[..digits].parse().ok().and_then(|number: usize| self.atoms.get(number));
             key += &match atom.map(|(atom, _)| atom) {
                 Some(Atom::Local(id)) => format!("<local {id}>"),
                 Some(Atom::Outer(id)) => format!("<outer {id}>"),

@@ -35,21 +35,13 @@ impl Marker {
 
     pub fn of(path: &syn::Path) -> Option<Self> {
         let name = &path.segments.first()?.ident;
-        [
-            Self::Product,
-            Self::EmptySum,
-            Self::AddToSum,
-            Self::Item,
-            Self::Computed,
-        ]
-        .into_iter()
-        .find(|marker| name == marker.name())
+        [Self::Product, Self::EmptySum, Self::AddToSum, Self::Item, Self::Computed]
+            .into_iter()
+            .find(|marker| name == marker.name())
     }
 
     pub fn runtime_function(self) -> Option<&'static str> {
-        self.name()
-            .strip_prefix("__lattice_")
-            .filter(|_| self != Self::Product)
+        self.name().strip_prefix("__lattice_").filter(|_| self != Self::Product)
     }
 
     /// The arguments, if `expr` is a call of this marker.

@@ -121,11 +121,7 @@ impl Nest {
         let Symbol::Value { expr, .. } = &self.symbols[symbol] else {
             return None;
         };
-        if let Atom::Outer(id) = self.atom(expr)? {
-            Some(*id)
-        } else {
-            None
-        }
+        if let Atom::Outer(id) = self.atom(expr)? { Some(*id) } else { None }
     }
 
     /// A word for an outer variable or field, to make names from.
@@ -147,39 +143,18 @@ impl Nest {
     /// Keeps the loops in `kept`, in that order, and turns each mention of a loop into one of
     /// `same_as[loop]`, which is among them.
     pub fn renumber(&mut self, kept: &[LoopId], same_as: &[LoopId]) {
-        let new_id = |id: LoopId| {
-            kept.iter()
-                .position(|&kept| kept == same_as[id])
-                .unwrap_or(0)
-        };
-        self.model.loops = kept
-            .iter()
-            .map(|&id| self.model.loops[id].clone())
-            .collect();
+        let new_id = |id: LoopId| kept.iter().position(|&kept| kept == same_as[id]).unwrap_or(0);
+        self.model.loops = kept.iter().map(|&id| self.model.loops[id].clone()).collect();
         self.headers = kept.iter().map(|&id| self.headers[id].clone()).collect();
         let mut forms: Vec<&mut Linear> = Vec::new();
-        let mut ids: Vec<&mut LoopId> = self
-            .headers
-            .iter_mut()
-            .flat_map(|header| &mut header.inside)
-            .collect();
+        let mut ids: Vec<&mut LoopId> =
+            self.headers.iter_mut().flat_map(|header| &mut header.inside).collect();
         forms.extend(
-            self.model
-                .loops
-                .iter_mut()
-                .flat_map(|bounds| [&mut bounds.lower, &mut bounds.upper]),
+            self.model.loops.iter_mut().flat_map(|bounds| [&mut bounds.lower, &mut bounds.upper]),
         );
-        forms.extend(
-            self.model
-                .accesses
-                .iter_mut()
-                .flat_map(|access| &mut access.index),
-        );
-        for obligation in self
-            .spellings
-            .iter_mut()
-            .flat_map(|s| &mut s.obligations)
-            .chain(&mut self.obligations)
+        forms.extend(self.model.accesses.iter_mut().flat_map(|access| &mut access.index));
+        for obligation in
+            self.spellings.iter_mut().flat_map(|s| &mut s.obligations).chain(&mut self.obligations)
         {
             let (Obligation::Fits(form, _) | Obligation::Room(form) | Obligation::Equal(form)) =
                 obligation;
@@ -197,9 +172,7 @@ impl Nest {
                 ids.extend(inside);
             }
         }
-        forms
-            .into_iter()
-            .for_each(|form| *form = form.renumbered(&new_id));
+        forms.into_iter().for_each(|form| *form = form.renumbered(&new_id));
         ids.into_iter().for_each(|id| *id = new_id(*id));
     }
 }

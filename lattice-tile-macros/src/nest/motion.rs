@@ -29,22 +29,14 @@ impl Nest {
 
     /// The locals that `statement` declares.
     pub fn declared_by(&self, statement: &Stmt) -> Vec<LocalId> {
-        if let Stmt::Local(local) = statement {
-            self.locals_in(&local.pat)
-        } else {
-            Vec::new()
-        }
+        if let Stmt::Local(local) = statement { self.locals_in(&local.pat) } else { Vec::new() }
     }
 
     /// Whether the user's code uses anything that `statement` declares. If so, the `let` is repeated
     /// where that is, and may be dropped elsewhere. If not, it must stay, as it may panic.
     pub fn is_used(&self, statement: &Stmt) -> bool {
         let is_counter = matches!(statement, Stmt::Local(syn::Local { init: Some(init), .. }) if matches!(self.atom(&init.expr), Some(Atom::Counter { .. })));
-        is_counter
-            || self
-                .declared_by(statement)
-                .into_iter()
-                .any(|id| self.locals[id].used)
+        is_counter || self.declared_by(statement).into_iter().any(|id| self.locals[id].used)
     }
 
     /// Whether evaluating the invariant `expr` must wait until the loops around it are entered.
@@ -56,10 +48,9 @@ impl Nest {
     /// `expr`, or the value of the immutable local that it names.
     pub fn value_of<'e>(&'e self, expr: &'e Expr) -> &'e Expr {
         match self.atom(expr) {
-            Some(Atom::Local(id)) => self.locals[*id]
-                .value
-                .as_ref()
-                .map_or(expr, |value| self.value_of(value)),
+            Some(Atom::Local(id)) => {
+                self.locals[*id].value.as_ref().map_or(expr, |value| self.value_of(value))
+            }
             _ => expr,
         }
     }
@@ -95,14 +86,11 @@ impl Nest {
 
     /// The loops on whose counters `code` depends.
     pub fn loops_behind(&self, code: &impl ToTokens) -> BTreeSet<LoopId> {
-        let forms = self
-            .atoms_behind(code)
-            .into_iter()
-            .flat_map(|atom| match atom {
-                Atom::Access(id) => self.model.accesses[*id].index.as_slice(),
-                Atom::Counter { value, .. } => std::slice::from_ref(value),
-                _ => &[],
-            });
+        let forms = self.atoms_behind(code).into_iter().flat_map(|atom| match atom {
+            Atom::Access(id) => self.model.accesses[*id].index.as_slice(),
+            Atom::Counter { value, .. } => std::slice::from_ref(value),
+            _ => &[],
+        });
         forms.flat_map(Linear::loops).collect()
     }
 }

@@ -16,9 +16,8 @@ impl Reader<'_> {
     /// `read` as an affine function. It is what `original` was read as.
     pub(super) fn affine(&mut self, read: &Expr, original: &impl ToTokens) -> Result<Proved> {
         let mut obligations = Vec::new();
-        let form = self
-            .linear(read, &mut obligations, &mut 4096)
-            .map_err(|cause| cause.at(original))?;
+        let form =
+            self.linear(read, &mut obligations, &mut 4096).map_err(|cause| cause.at(original))?;
         Ok((form, obligations))
     }
 
@@ -28,9 +27,7 @@ impl Reader<'_> {
         let (form, obligations) = self.affine(&read, original)?;
         self.nest.obligations.extend(obligations);
         if self.is_computed(&read) {
-            self.nest
-                .obligations
-                .push(Obligation::Fits(form.clone(), read.clone().into()));
+            self.nest.obligations.push(Obligation::Fits(form.clone(), read.clone().into()));
         }
         Ok((read, form))
     }
@@ -38,10 +35,9 @@ impl Reader<'_> {
     /// Whether `read` is a sum or a product, which may wrap without anything else noticing.
     fn is_computed(&self, read: &Expr) -> bool {
         match (bare(read), self.nest.atom(read)) {
-            (_, Some(Atom::Local(id))) => self.nest.locals[*id]
-                .value
-                .as_ref()
-                .is_some_and(|value| self.is_computed(value)),
+            (_, Some(Atom::Local(id))) => {
+                self.nest.locals[*id].value.as_ref().is_some_and(|value| self.is_computed(value))
+            }
             (Expr::Binary(binary), _) => matches!(binary.op, BinOp::Add(_) | BinOp::Mul(_)),
             _ => same_value(&self.nest, read).is_some_and(|same| self.is_computed(same)),
         }
@@ -73,22 +69,18 @@ impl Reader<'_> {
         // cast does not: the plain loop would panic or truncate there.
         let (form, checked) = match bare(read) {
             Expr::Binary(binary) => match (binary.op, as_integer(&binary.right)) {
-                (BinOp::Add(_), _) => (
-                    operand(self, &binary.left)?.plus(1, &operand(self, &binary.right)?),
-                    false,
-                ),
-                (BinOp::Sub(_), _) => (
-                    operand(self, &binary.left)?.plus(-1, &operand(self, &binary.right)?),
-                    true,
-                ),
-                (BinOp::Mul(_), _) => (
-                    operand(self, &binary.left)?.times(&operand(self, &binary.right)?),
-                    false,
-                ),
-                (BinOp::Shl(_), Some(bits @ 0..8)) if !invariant => (
-                    operand(self, &binary.left)?.times(&(1 << bits).into()),
-                    true,
-                ),
+                (BinOp::Add(_), _) => {
+                    (operand(self, &binary.left)?.plus(1, &operand(self, &binary.right)?), false)
+                }
+                (BinOp::Sub(_), _) => {
+                    (operand(self, &binary.left)?.plus(-1, &operand(self, &binary.right)?), true)
+                }
+                (BinOp::Mul(_), _) => {
+                    (operand(self, &binary.left)?.times(&operand(self, &binary.right)?), false)
+                }
+                (BinOp::Shl(_), Some(bits @ 0..8)) if !invariant => {
+                    (operand(self, &binary.left)?.times(&(1 << bits).into()), true)
+                }
                 _ => return self.value_symbol(read, invariant),
             },
             Expr::Unary(unary) if matches!(unary.op, UnOp::Neg(_)) => {
@@ -127,10 +119,7 @@ impl Reader<'_> {
         {
             return Err(Cause::MayPanicEarly);
         }
-        let symbol = Symbol::Value {
-            expr: bare(read).clone().into(),
-            inside: self.open.clone(),
-        };
+        let symbol = Symbol::Value { expr: bare(read).clone().into(), inside: self.open.clone() };
         Ok(self.symbol(known, symbol).into())
     }
 
@@ -144,11 +133,8 @@ impl Reader<'_> {
     /// The length of the sequences that are `depth` indices inside `array`.
     pub(super) fn length(&mut self, array: OuterId, depth: usize) -> Linear {
         let same = |symbol: &Symbol| matches!(*symbol, Symbol::Length { of, depth: d } if (of, d) == (array, depth));
-        self.symbol(
-            self.nest.symbols.iter().position(same),
-            Symbol::Length { of: array, depth },
-        )
-        .into()
+        self.symbol(self.nest.symbols.iter().position(same), Symbol::Length { of: array, depth })
+            .into()
     }
 
     /// `⌊dividend / divisor⌋`. The guard fails unless the divisor is positive.
@@ -162,10 +148,7 @@ impl Reader<'_> {
             .symbols
             .iter()
             .position(|symbol| matches!(symbol, Symbol::FloorDiv(x, y) if (x, y) == (a, b)));
-        Some(
-            self.symbol(known, Symbol::FloorDiv(a.clone(), b.clone()))
-                .into(),
-        )
+        Some(self.symbol(known, Symbol::FloorDiv(a.clone(), b.clone())).into())
     }
 
     /// The smaller of two counts. One that varies is taken, if the guard can prove it the smaller.
@@ -176,14 +159,8 @@ impl Reader<'_> {
         if let (Some(a), Some(b)) = (a.as_invariant(), b.as_invariant()) {
             return Some(self.symbol(None, Symbol::Min(a.clone(), b.clone())).into());
         }
-        let (small, large) = if a.as_invariant().is_some() {
-            (b, a)
-        } else {
-            (a, b)
-        };
-        self.nest
-            .obligations
-            .push(Obligation::Room(large.plus(-1, small)?));
+        let (small, large) = if a.as_invariant().is_some() { (b, a) } else { (a, b) };
+        self.nest.obligations.push(Obligation::Room(large.plus(-1, small)?));
         Some(small.clone())
     }
 }
@@ -199,14 +176,12 @@ fn same_value<'e>(nest: &'e Nest, read: &'e Expr) -> Option<&'e Expr> {
             }
             _ => None,
         },
-        Expr::Unary(syn::ExprUnary {
-            op: UnOp::Deref(_),
-            expr,
-            ..
-        }) => match bare(nest.value_of(expr)) {
-            Expr::Reference(borrow) => Some(&borrow.expr),
-            _ => None,
-        },
+        Expr::Unary(syn::ExprUnary { op: UnOp::Deref(_), expr, .. }) => {
+            match bare(nest.value_of(expr)) {
+                Expr::Reference(borrow) => Some(&borrow.expr),
+                _ => None,
+            }
+        }
         _ => None,
     }
 }
@@ -222,11 +197,7 @@ fn converted(read: &Expr) -> Option<&Expr> {
         other => (other, "::from"),
     };
     let Expr::Call(call) = call else { return None };
-    call.args.first().filter(|_| {
-        text(&call.func)
-            .strip_suffix(function)
-            .is_some_and(is_integer)
-    })
+    call.args.first().filter(|_| text(&call.func).strip_suffix(function).is_some_and(is_integer))
 }
 
 /// Whether `read` mentions nothing that changes from one iteration to the next. That the arrays in
@@ -242,8 +213,5 @@ pub(super) fn is_invariant(nest: &Nest, read: &impl ToTokens) -> bool {
 }
 
 pub(super) fn steps_are_invariant(nest: &Nest, steps: &[Step]) -> bool {
-    is_invariant(
-        nest,
-        &crate::nest::spell(syn::parse_quote!(container), steps, false),
-    )
+    is_invariant(nest, &crate::nest::spell(syn::parse_quote!(container), steps, false))
 }

@@ -11,11 +11,11 @@ impl Reader<'_> {
     pub(super) fn check_aliasing(&mut self) -> Result<()> {
         let nest = &mut self.nest;
         // A scratch variable that is also mentioned outside its new scope does carry a value.
-        if let Some(name) = self.scratch.iter().find(|name| {
-            nest.outers
-                .iter()
-                .any(|outer| outer.path[0] == identity(name))
-        }) {
+        if let Some(name) = self
+            .scratch
+            .iter()
+            .find(|name| nest.outers.iter().any(|outer| outer.path[0] == identity(name)))
+        {
             return Err(Cause::Carried.at(name));
         }
         for (atom, tokens) in &self.mentions {
@@ -25,16 +25,10 @@ impl Reader<'_> {
             let Some(write) = write_to(nest, id) else {
                 continue;
             };
-            let Access {
-                array, ref index, ..
-            } = nest.model.accesses[write];
+            let Access { array, ref index, .. } = nest.model.accesses[write];
             if array == id && index.is_empty() {
                 // A variable that is also assigned is an array with an empty index.
-                nest.model.accesses.push(Access {
-                    array,
-                    index: Vec::new(),
-                    write: false,
-                });
+                nest.model.accesses.push(Access { array, index: Vec::new(), write: false });
                 nest.spellings.push(Spelling {
                     tokens: tokens.clone(),
                     certainty: Certainty::Always,
@@ -93,18 +87,10 @@ fn is_size_field(nest: &Nest, field: OuterId, array: OuterId) -> bool {
 /// Sizes are read once, so no write may change one.
 fn check_sizes(nest: &Nest) -> Result<()> {
     let shapes = nest.atoms.iter().filter_map(|(atom, _)| {
-        if let Atom::Shape { of, depth, .. } = *atom {
-            Some((of, depth))
-        } else {
-            None
-        }
+        if let Atom::Shape { of, depth, .. } = *atom { Some((of, depth)) } else { None }
     });
     let lengths = nest.symbols.iter().filter_map(|symbol| {
-        if let Symbol::Length { of, depth } = *symbol {
-            Some((of, depth))
-        } else {
-            None
-        }
+        if let Symbol::Length { of, depth } = *symbol { Some((of, depth)) } else { None }
     });
     for (of, depth) in shapes.chain(lengths) {
         if let Some(write) =

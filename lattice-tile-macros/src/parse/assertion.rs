@@ -25,26 +25,18 @@ impl Reader<'_> {
             ("assert_eq", [left, right, ..]) => (parse_quote!((#left) == (#right)), None),
             _ => return Err(hidden()),
         };
-        if self
-            .attempt(|reader| reader.require(&condition).ok_or_else(hidden))
-            .is_ok()
-        {
+        if self.attempt(|reader| reader.require(&condition).ok_or_else(hidden)).is_ok() {
             return Ok(parse_quote!(()));
         }
-        let message: Expr = match message
-            .filter(|message| is_fixed(message))
-            .ok_or_else(hidden)?
-        {
-            [] => parse_quote!(::core::concat!(
-                "assertion failed: ",
-                ::core::stringify!(#condition)
-            )),
+        let message: Expr = match message.filter(|message| is_fixed(message)).ok_or_else(hidden)? {
+            [] => {
+                parse_quote!(::core::concat!("assertion failed: ", ::core::stringify!(#condition)))
+            }
             [text, ..] => text.clone(),
         };
         let read = self.perhaps(Certainty::Fenced, |reader| reader.expr(&condition))?;
-        let enabled = name
-            .starts_with("debug_")
-            .then(|| quote::quote!(::core::cfg!(debug_assertions) &&));
+        let enabled =
+            name.starts_with("debug_").then(|| quote::quote!(::core::cfg!(debug_assertions) &&));
         Ok(parse_quote!(if #enabled !(#read) { ::core::panic!("{}", #message); }))
     }
 }
@@ -53,12 +45,7 @@ impl Reader<'_> {
 fn is_fixed(message: &[Expr]) -> bool {
     match message {
         [] => true,
-        [
-            Expr::Lit(syn::ExprLit {
-                lit: Lit::Str(text),
-                ..
-            }),
-        ] => !text.value().contains(['{', '}']),
+        [Expr::Lit(syn::ExprLit { lit: Lit::Str(text), .. })] => !text.value().contains(['{', '}']),
         _ => false,
     }
 }

@@ -19,10 +19,7 @@ pub(super) struct Closure {
 impl Reader<'_> {
     /// The closure that is written at the current place.
     pub(super) fn closure(&self, syntax: ExprClosure) -> Closure {
-        Closure {
-            syntax,
-            visible: self.scope.len(),
-        }
+        Closure { syntax, visible: self.scope.len() }
     }
 
     /// The value of `closure` for these arguments. The statements that bind them go to `out`.
@@ -32,12 +29,7 @@ impl Reader<'_> {
         arguments: Vec<Item>,
         out: &mut Vec<Stmt>,
     ) -> Result<Expr> {
-        let ExprClosure {
-            inputs,
-            output,
-            body,
-            ..
-        } = &closure.syntax;
+        let ExprClosure { inputs, output, body, .. } = &closure.syntax;
         let body = match output {
             ReturnType::Default => (**body).clone(),
             ReturnType::Type(_, ty) => parse_quote!({ let result: #ty = #body; result }),
@@ -70,10 +62,7 @@ impl Reader<'_> {
                 .filter(|closure| {
                     !self.options.pure.contains(&name.to_string()) || is_arithmetic(&closure.body)
                 })
-                .map(|closure| Closure {
-                    syntax: closure.clone(),
-                    visible: 0,
-                }),
+                .map(|closure| Closure { syntax: closure.clone(), visible: 0 }),
         };
         let Some(closure) =
             closure.filter(|closure| closure.syntax.inputs.len() == call.args.len())

@@ -19,13 +19,7 @@ impl Reader<'_> {
             return sides.into_iter().try_for_each(|side| self.require(side));
         }
         let is_float = |side: &Expr| {
-            matches!(
-                bare(side),
-                Expr::Lit(syn::ExprLit {
-                    lit: syn::Lit::Float(_),
-                    ..
-                })
-            )
+            matches!(bare(side), Expr::Lit(syn::ExprLit { lit: syn::Lit::Float(_), .. }))
         };
         let [left, right] = sides.map(|side| self.bound(side).ok().filter(|_| !is_float(side)));
         let (left, right) = (left?.1, right?.1);
@@ -40,9 +34,8 @@ impl Reader<'_> {
     /// The statements of loop `id`, without a test of its counter against that of an outer loop
     /// over the same range. The test becomes a bound of the loop.
     pub(super) fn narrowed<'s>(&mut self, id: LoopId, statements: &'s [Stmt]) -> &'s [Stmt] {
-        let Some((Some(Expr::If(choice)), rest)) = statements
-            .split_first()
-            .map(|(first, rest)| (as_expr(first), rest))
+        let Some((Some(Expr::If(choice)), rest)) =
+            statements.split_first().map(|(first, rest)| (as_expr(first), rest))
         else {
             return statements;
         };
@@ -50,10 +43,7 @@ impl Reader<'_> {
         let skips = matches!(then, [only] if matches!(as_expr(only), Some(Expr::Continue(skip)) if skip.label.is_none()));
         let applies =
             choice.else_branch.is_none() && choice.attrs.is_empty() && (skips || rest.is_empty());
-        match applies
-            .then(|| self.narrow(id, &choice.cond, !skips))
-            .flatten()
-        {
+        match applies.then(|| self.narrow(id, &choice.cond, !skips)).flatten() {
             Some(()) if skips => rest,
             Some(()) => then,
             None => statements,
@@ -65,23 +55,14 @@ impl Reader<'_> {
         let Expr::Binary(comparison) = bare(condition) else {
             return None;
         };
-        let (left, right) = (
-            self.counted_loop(&comparison.left)?,
-            self.counted_loop(&comparison.right)?,
-        );
+        let (left, right) =
+            (self.counted_loop(&comparison.left)?, self.counted_loop(&comparison.right)?);
         let loops = &mut self.nest.model.loops;
-        let mut room = room(
-            &Linear::counter(left),
-            comparison.op,
-            &Linear::counter(right),
-        )?;
+        let mut room = room(&Linear::counter(left), comparison.op, &Linear::counter(right))?;
         if !kept {
             room = Linear::from(-1).plus(-1, &room)?;
         }
-        let direction = room
-            .step(id)
-            .as_constant()
-            .filter(|_| loops[left] == loops[right])?;
+        let direction = room.step(id).as_constant().filter(|_| loops[left] == loops[right])?;
         let rest = room.plus(-direction, &Linear::counter(id))?;
         match direction {
             1 => loops[id].lower = Linear::from(0).plus(-1, &rest)?,

@@ -8,18 +8,8 @@ use crate::nest::Marker;
 use crate::syntax::{bare, bare_pattern, mentions, text};
 
 /// The methods that make one iterator from another, and are understood.
-pub(super) const ADAPTORS: &[&str] = &[
-    "rev",
-    "step_by",
-    "skip",
-    "take",
-    "enumerate",
-    "zip",
-    "copied",
-    "cloned",
-    "map",
-    "filter",
-];
+pub(super) const ADAPTORS: &[&str] =
+    &["rev", "step_by", "skip", "take", "enumerate", "zip", "copied", "cloned", "map", "filter"];
 
 /// Whether `expr` is plainly an iterator.
 pub(super) fn is_iterator(expr: &Expr) -> bool {
@@ -39,9 +29,7 @@ pub(super) fn is_iterator(expr: &Expr) -> bool {
 fn yields_values(expr: &Expr) -> bool {
     match bare(expr) {
         Expr::MethodCall(call) => {
-            ["map", "copied", "cloned"]
-                .iter()
-                .any(|name| call.method == name)
+            ["map", "copied", "cloned"].iter().any(|name| call.method == name)
                 || call.method != "zip" && yields_values(&call.receiver)
         }
         other => matches!(other, Expr::Range(_)),
@@ -96,18 +84,12 @@ pub(super) fn matches_as_match(call: &syn::Macro) -> Option<Expr> {
         let arm: proc_macro2::TokenStream = input.parse()?;
         syn::parse2(quote::quote!((match (#value) { #arm => true, _ => false })))
     };
-    call.parse_body_with(parts)
-        .ok()
-        .filter(|_| call.path.is_ident("matches"))
+    call.parse_body_with(parts).ok().filter(|_| call.path.is_ident("matches"))
 }
 
 /// A closure's parameter as the pattern of a `for`, which has no type.
 fn untyped(parameter: &Pat) -> &Pat {
-    if let Pat::Type(typed) = parameter {
-        &typed.pat
-    } else {
-        parameter
-    }
+    if let Pat::Type(typed) = parameter { &typed.pat } else { parameter }
 }
 
 /// `expr` as a `for` loop, if it is one or a call of `for_each`.
@@ -125,10 +107,7 @@ pub fn as_for_loop(expr: &Expr) -> Option<ExprForLoop> {
 
 /// A call of `fill` or `copy_from_slice` as the statements that do the same.
 pub(super) fn slice_method_as_loop(call: &ExprMethodCall) -> Option<Vec<syn::Stmt>> {
-    let (cells, value) = (
-        &call.receiver,
-        call.args.first().filter(|_| call.args.len() == 1)?,
-    );
+    let (cells, value) = (&call.receiver, call.args.first().filter(|_| call.args.len() == 1)?);
     let [cell, from] = ["filled", "copied"].map(|name| Ident::new(name, Span::mixed_site()));
     let span = call.method.span();
     match call.method.to_string().as_str() {
@@ -154,25 +133,16 @@ fn simple_reduction(
     let extreme = |function: Expr| {
         // A reference to a cell could not outlive its step.
         yields_values(items).then_some(())?;
-        let (best, option) = (
-            Ident::new("best", Span::mixed_site()),
-            quote::quote!(::core::option::Option),
-        );
+        let (best, option) =
+            (Ident::new("best", Span::mixed_site()), quote::quote!(::core::option::Option));
         let next = parse_quote_spanned!(span=> #option::Some(match #total {
             #option::Some(#best) => #function(#best, #term),
             #option::None => #term,
         }));
         Some((parse_quote!(#option::None), parse_quote!(#term), next))
     };
-    match (
-        call.method.to_string().as_str(),
-        call.args.first().map(bare),
-    ) {
-        ("count", None) => Some((
-            parse_quote!(0_usize),
-            parse_quote!(_),
-            parse_quote!(#total + 1),
-        )),
+    match (call.method.to_string().as_str(), call.args.first().map(bare)) {
+        ("count", None) => Some((parse_quote!(0_usize), parse_quote!(_), parse_quote!(#total + 1))),
         ("min" | "max", None) => {
             let method = &call.method;
             extreme(parse_quote!(::core::cmp::Ord::#method))
@@ -184,16 +154,9 @@ fn simple_reduction(
         {
             let closure = closure_argument(call, 1)?;
             let (test, all) = (&closure.body, name == "all");
-            let next = if all {
-                parse_quote!(#total && (#test))
-            } else {
-                parse_quote!(#total || (#test))
-            };
-            Some((
-                parse_quote!(#all),
-                untyped(&closure.inputs[0]).clone(),
-                next,
-            ))
+            let next =
+                if all { parse_quote!(#total && (#test)) } else { parse_quote!(#total || (#test)) };
+            Some((parse_quote!(#all), untyped(&closure.inputs[0]).clone(), next))
         }
         _ => None,
     }
@@ -226,17 +189,9 @@ pub fn reduction_as_loop(expr: &Expr) -> Option<syn::Block> {
     }
     let closure =
         closure_argument(call, 2).filter(|_| call.method == "fold" && call.args.len() == 2)?;
-    let (first, state, item, body) = (
-        &call.args[0],
-        &closure.inputs[0],
-        untyped(&closure.inputs[1]),
-        &closure.body,
-    );
-    let ty = if let Pat::Type(typed) = state {
-        (*typed.ty).clone()
-    } else {
-        parse_quote!(_)
-    };
+    let (first, state, item, body) =
+        (&call.args[0], &closure.inputs[0], untyped(&closure.inputs[1]), &closure.body);
+    let ty = if let Pat::Type(typed) = state { (*typed.ty).clone() } else { parse_quote!(_) };
     let (total, next): (&Ident, Expr) = match bare_pattern(state) {
         // The user's own name keeps the update recognisable, unless it would capture another.
         Pat::Ident(state)

@@ -30,10 +30,8 @@ impl Reader<'_> {
             },
             Expr::Assign(assign) => {
                 check_attributes(&assign.attrs)?;
-                let (right, left) = (
-                    self.expr(&assign.right)?.into(),
-                    self.target(&assign.left)?.into(),
-                );
+                let (right, left) =
+                    (self.expr(&assign.right)?.into(), self.target(&assign.left)?.into());
                 Ok(Expr::Assign(syn::ExprAssign {
                     attrs: Vec::new(),
                     left,
@@ -61,28 +59,22 @@ impl Reader<'_> {
                     right: right.into(),
                 }))
             }
-            Expr::Block(syn::ExprBlock {
-                block,
-                attrs,
-                label: None,
-            })
+            Expr::Block(syn::ExprBlock { block, attrs, label: None })
             | Expr::Unsafe(syn::ExprUnsafe { block, attrs, .. }) => {
                 check_attributes(attrs)?;
-                self.inside_block(expr, |reader| reader.valued_statements(&block.stmts))
-                    .map(|statements| match &statements[..] {
+                self.inside_block(expr, |reader| reader.valued_statements(&block.stmts)).map(
+                    |statements| match &statements[..] {
                         [Stmt::Expr(value, None)] if !matches!(value, Expr::ForLoop(_)) => {
                             syn::parse_quote!((#value))
                         }
                         _ => block_expr(statements),
-                    })
+                    },
+                )
             }
             Expr::If(choice) => {
                 check_attributes(&choice.attrs)?;
                 self.choice(choice, |reader, branch| {
-                    match (
-                        branch,
-                        choice.else_branch.as_ref().map(|(_, other)| &**other),
-                    ) {
+                    match (branch, choice.else_branch.as_ref().map(|(_, other)| &**other)) {
                         (0, _) => reader.valued_statements(&choice.then_branch.stmts),
                         (_, Some(Expr::Block(other))) => {
                             reader.valued_statements(&other.block.stmts)
@@ -158,10 +150,7 @@ impl Reader<'_> {
             }
 
             fn visit_attributes_mut(&mut self, attributes: &mut Vec<syn::Attribute>) {
-                self.1 = self
-                    .1
-                    .take()
-                    .or(check_attributes(&std::mem::take(attributes)).err());
+                self.1 = self.1.take().or(check_attributes(&std::mem::take(attributes)).err());
             }
 
             // Expressions inside types and paths are constants.
@@ -224,11 +213,7 @@ impl Reader<'_> {
             };
             self.perhaps(Certainty::Fenced, |reader| reader.scoped(read_arm))?;
         }
-        Ok(Expr::Match(syn::ExprMatch {
-            attrs: Vec::new(),
-            expr: value.into(),
-            ..read
-        }))
+        Ok(Expr::Match(syn::ExprMatch { attrs: Vec::new(), expr: value.into(), ..read }))
     }
 
     fn method_call(&mut self, call: &syn::ExprMethodCall, expr: &Expr) -> Result<Expr> {
@@ -242,10 +227,7 @@ impl Reader<'_> {
             && desugar::is_iterator(&call.receiver)
         {
             let receiver = self.free_items(&call.receiver)?.into();
-            return Ok(Expr::MethodCall(syn::ExprMethodCall {
-                receiver,
-                ..call.clone()
-            }));
+            return Ok(Expr::MethodCall(syn::ExprMethodCall { receiver, ..call.clone() }));
         }
         if is_size || purity::is_pure_method(&name) || self.options.pure.contains(&name) {
             return self.operands(expr);
@@ -301,16 +283,8 @@ impl Reader<'_> {
             && self.surroundings.function.is_none()
             && Marker::of(&callee.path).is_none()
             && !name.starts_with(char::is_uppercase);
-        let func = if is_variable {
-            self.expr(&call.func)?.into()
-        } else {
-            call.func.clone()
-        };
-        let args = call
-            .args
-            .iter()
-            .map(|argument| self.expr(argument))
-            .collect::<Result<_>>()?;
+        let func = if is_variable { self.expr(&call.func)?.into() } else { call.func.clone() };
+        let args = call.args.iter().map(|argument| self.expr(argument)).collect::<Result<_>>()?;
         check_attributes(&call.attrs)?;
         Ok(Expr::Call(syn::ExprCall {
             attrs: Vec::new(),
@@ -378,11 +352,7 @@ pub(super) fn only_outermost_writes(nest: &Nest, statement: &Stmt) -> bool {
             visit::visit_expr(self, expr);
         }
     }
-    let mut writes = Writes {
-        nest,
-        declared: BTreeSet::new(),
-        foreign: 0,
-    };
+    let mut writes = Writes { nest, declared: BTreeSet::new(), foreign: 0 };
     match statement {
         Stmt::Expr(expr, _) => visit::visit_expr(&mut writes, expr),
         other => writes.visit_stmt(other),

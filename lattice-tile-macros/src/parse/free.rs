@@ -30,9 +30,7 @@ impl Reader<'_> {
 
     fn free_body(&mut self, body: &Block) -> Result<Block> {
         let mut stmts = Vec::new();
-        body.stmts
-            .iter()
-            .try_for_each(|current| self.statement(current, &mut stmts))?;
+        body.stmts.iter().try_for_each(|current| self.statement(current, &mut stmts))?;
         Ok(Block { stmts, ..*body })
     }
 
@@ -89,10 +87,7 @@ impl Reader<'_> {
     /// Reads a `while`, a `loop`, or a `break` or `continue` of a free loop.
     pub(super) fn free_control(&mut self, expr: &Expr) -> Result<Expr> {
         let is_free = |reader: &Self, target: &Option<Lifetime>| {
-            reader
-                .free
-                .iter()
-                .any(|label| target.is_none() || label == target)
+            reader.free.iter().any(|label| target.is_none() || label == target)
         };
         let mut read = expr.clone();
         match &mut read {
@@ -102,12 +97,12 @@ impl Reader<'_> {
             Expr::Loop(repeat) if !self.may_be_free() => {
                 return Err(Cause::Unsupported.at(&repeat.loop_token));
             }
-            Expr::While(syn::ExprWhile {
-                label, cond, body, ..
-            }) => self.freely(label.as_ref(), |reader| {
-                **cond = reader.expr(cond)?;
-                reader.free_body(body).map(|read| *body = read)
-            })?,
+            Expr::While(syn::ExprWhile { label, cond, body, .. }) => {
+                self.freely(label.as_ref(), |reader| {
+                    **cond = reader.expr(cond)?;
+                    reader.free_body(body).map(|read| *body = read)
+                })?
+            }
             Expr::Loop(syn::ExprLoop { label, body, .. }) => {
                 *body = self.freely(label.as_ref(), |reader| reader.free_body(body))?
             }

@@ -62,11 +62,7 @@ enum Stage {
 impl Source {
     /// The value at which the loop's own counter starts. For a range it is the user's counter.
     pub fn first_counter(&self) -> Linear {
-        if let Kind::Range { first, .. } = &self.kind {
-            first.clone()
-        } else {
-            0.into()
-        }
+        if let Kind::Range { first, .. } = &self.kind { first.clone() } else { 0.into() }
     }
 }
 
@@ -83,9 +79,8 @@ impl<'a> Reader<'a> {
         // A loop over a `&mut Range` would use it up.
         let is_own =
             |name: &&Ident| as_ident(expr).is_none() || self.surroundings.referent(name).is_none();
-        if let Some(range) = as_ident(cloned)
-            .filter(is_own)
-            .filter(|name| self.surroundings.is_range(name))
+        if let Some(range) =
+            as_ident(cloned).filter(is_own).filter(|name| self.surroundings.is_range(name))
         {
             return self
                 .source_of(&syn::parse_quote_spanned!(range.span()=> #range.start..#range.end));
@@ -98,15 +93,10 @@ impl<'a> Reader<'a> {
         let (count, kind) = match bare(expr) {
             Expr::Range(range) => {
                 let (start, first) = self.bound(range.start.as_deref().ok_or_else(unknown)?)?;
-                let end = range
-                    .end
-                    .as_deref()
-                    .map(|end| self.bound(end))
-                    .transpose()?;
+                let end = range.end.as_deref().map(|end| self.bound(end)).transpose()?;
                 let inclusive = i64::from(matches!(range.limits, RangeLimits::Closed(_)));
-                let count = end
-                    .as_ref()
-                    .map(|(_, end)| end.plus(-1, &first)?.plus(inclusive, &1.into()));
+                let count =
+                    end.as_ref().map(|(_, end)| end.plus(-1, &first)?.plus(inclusive, &1.into()));
                 let end = end.map_or(start.clone(), |(end, _)| end);
                 self.nest.ranges.push(Expr::Range(syn::ExprRange {
                     attrs: Vec::new(),
@@ -116,10 +106,7 @@ impl<'a> Reader<'a> {
                 }));
                 (
                     count.map(|count| count.ok_or_else(unknown)).transpose()?,
-                    Kind::Range {
-                        first,
-                        range: self.nest.ranges.len() - 1,
-                    },
+                    Kind::Range { first, range: self.nest.ranges.len() - 1 },
                 )
             }
             Expr::MethodCall(call) if call.method == "into_iter" => {
@@ -141,19 +128,11 @@ impl<'a> Reader<'a> {
                 let names = both_names(&Ident::new("iter", crate::syntax::ends(expr)[0]));
                 (
                     Some(self.window(&place, expr)?.length),
-                    Kind::Sequence {
-                        place,
-                        names,
-                        pieces: None,
-                    },
+                    Kind::Sequence { place, names, pieces: None },
                 )
             }
         };
-        Ok(Source {
-            count,
-            kind,
-            original,
-        })
+        Ok(Source { count, kind, original })
     }
 
     /// Whether `for x in place` borrows its items. A bare variable could be a range or an iterator.
@@ -161,11 +140,7 @@ impl<'a> Reader<'a> {
         let referent = as_ident(&self.nest.outers[place.root].expr)
             .and_then(|name| self.surroundings.referent(name));
         let is_sequence = |ty: &Type| match ty {
-            Type::Path(path) => path
-                .path
-                .segments
-                .last()
-                .is_some_and(|last| last.ident == "Vec"),
+            Type::Path(path) => path.path.segments.last().is_some_and(|last| last.ident == "Vec"),
             _ => matches!(ty, Type::Slice(_) | Type::Array(_)),
         };
         place.is_reference || place.steps.is_empty() && referent.is_some_and(is_sequence)
@@ -183,16 +158,9 @@ impl<'a> Reader<'a> {
             };
             let length = self.window(&place, &call.receiver)?.length;
             let size = argument.map(|size| self.bound(size)).transpose()?;
-            return Ok(self.pieces(&name, length, size).map(|(count, pieces)| {
-                (
-                    Some(count),
-                    Kind::Sequence {
-                        place,
-                        names,
-                        pieces,
-                    },
-                )
-            }));
+            return Ok(self
+                .pieces(&name, length, size)
+                .map(|(count, pieces)| (Some(count), Kind::Sequence { place, names, pieces })));
         }
         if !desugar::ADAPTORS.contains(&name.as_str()) {
             return Ok(None);
@@ -201,20 +169,12 @@ impl<'a> Reader<'a> {
         let count = source.count.clone();
         Ok(match (name.as_str(), argument) {
             ("enumerate", None) => Some((count, Kind::Enumerate(source.into()))),
-            ("copied" | "cloned", None) => Some((
-                count,
-                Kind::Stage(source.into(), Stage::Copied(call.method.clone())),
-            )),
+            ("copied" | "cloned", None) => {
+                Some((count, Kind::Stage(source.into(), Stage::Copied(call.method.clone()))))
+            }
             ("map" | "filter", Some(_)) => closure_argument(call, 1).map(|closure| {
-                let stage = if name == "map" {
-                    Stage::Map
-                } else {
-                    Stage::Filter
-                };
-                (
-                    count,
-                    Kind::Stage(source.into(), stage(self.closure(closure))),
-                )
+                let stage = if name == "map" { Stage::Map } else { Stage::Filter };
+                (count, Kind::Stage(source.into(), stage(self.closure(closure))))
             }),
             ("zip", Some(other)) => {
                 let other = self.source_of(other)?;
@@ -226,17 +186,9 @@ impl<'a> Reader<'a> {
                     .map(|amount| self.bound(amount))
                     .transpose()?
                     .map(|(_, amount)| amount);
-                self.stride(&name, count, amount)
-                    .map(|(count, first, step)| {
-                        (
-                            count,
-                            Kind::Strided {
-                                source: source.into(),
-                                first,
-                                step,
-                            },
-                        )
-                    })
+                self.stride(&name, count, amount).map(|(count, first, step)| {
+                    (count, Kind::Strided { source: source.into(), first, step })
+                })
             }
         })
     }
@@ -252,9 +204,7 @@ impl<'a> Reader<'a> {
         let Some((read, size)) = size else {
             return Some((length, None));
         };
-        self.nest
-            .obligations
-            .push(Obligation::Room(size.plus(-1, &1.into())?));
+        self.nest.obligations.push(Obligation::Room(size.plus(-1, &1.into())?));
         if method == "windows" {
             return Some((
                 length.plus(-1, &size)?.plus(1, &1.into())?,
@@ -264,9 +214,7 @@ impl<'a> Reader<'a> {
         let count = self.floor_div(&length, &size)?;
         if method == "chunks" {
             // A short last chunk would make the inner loops ragged.
-            self.nest
-                .obligations
-                .push(Obligation::Equal(length.plus(-1, &count.times(&size)?)?));
+            self.nest.obligations.push(Obligation::Equal(length.plus(-1, &count.times(&size)?)?));
         }
         Some((count, Some((read, size.clone(), size))))
     }
@@ -290,9 +238,7 @@ impl<'a> Reader<'a> {
             ("take", Some(amount)) => (self.shorter(count, Some(amount))?, 0.into(), 1.into()),
             ("skip", Some(amount)) => (Some(count?.plus(-1, &amount)?), amount, 1.into()),
             ("step_by", Some(step)) => {
-                self.nest
-                    .obligations
-                    .push(Obligation::Room(step.plus(-1, &1.into())?));
+                self.nest.obligations.push(Obligation::Room(step.plus(-1, &1.into())?));
                 let rounded_up = count?.plus(1, &step)?.plus(-1, &1.into())?;
                 (self.floor_div(&rounded_up, &step), 0.into(), step)
             }
@@ -310,15 +256,10 @@ impl<'a> Reader<'a> {
         let original = &source.original;
         let overflow = || Cause::NotAffine.at(original);
         let along = |first: &Linear, step: &Linear| {
-            position
-                .times(step)
-                .and_then(|offset| first.plus(1, &offset))
-                .ok_or_else(overflow)
+            position.times(step).and_then(|offset| first.plus(1, &offset)).ok_or_else(overflow)
         };
         let counter = |reader: &mut Self, value, range| {
-            reader
-                .nest
-                .placeholder(Atom::Counter { value, range }, original)
+            reader.nest.placeholder(Atom::Counter { value, range }, original)
         };
         Ok(match &source.kind {
             Kind::Range { first, range } => {
@@ -327,22 +268,12 @@ impl<'a> Reader<'a> {
                 if source.count.is_none() {
                     // An open range panics one step before it would wrap.
                     let next = value.plus(1, &1.into()).ok_or_else(overflow)?;
-                    self.nest
-                        .obligations
-                        .push(Obligation::Fits(next, read.clone().into()));
+                    self.nest.obligations.push(Obligation::Fits(next, read.clone().into()));
                 }
                 Item::Value(read)
             }
-            Kind::Sequence {
-                place,
-                names,
-                pieces,
-            } => {
-                let mut place = Place {
-                    sliced: true,
-                    is_reference: true,
-                    ..place.clone()
-                };
+            Kind::Sequence { place, names, pieces } => {
+                let mut place = Place { sliced: true, is_reference: true, ..place.clone() };
                 match pieces {
                     Some((_, distance, length)) => {
                         let start = place.window.map_or(0.into(), |window| window.start);
@@ -361,19 +292,11 @@ impl<'a> Reader<'a> {
                 });
                 Item::Place(place, original.clone())
             }
-            Kind::Strided {
-                source: inner,
-                first,
-                step,
-            } => {
+            Kind::Strided { source: inner, first, step } => {
                 let position = along(first, step)?;
                 if let (None, Some(count)) = (&source.count, &inner.count) {
-                    let room = count
-                        .plus(-1, &position)
-                        .and_then(|room| room.plus(-1, &1.into()));
-                    self.nest
-                        .obligations
-                        .push(Obligation::Room(room.ok_or_else(overflow)?));
+                    let room = count.plus(-1, &position).and_then(|room| room.plus(-1, &1.into()));
+                    self.nest.obligations.push(Obligation::Room(room.ok_or_else(overflow)?));
                 }
                 self.item(inner, &position, out)?
             }
@@ -404,13 +327,7 @@ impl<'a> Reader<'a> {
     ) -> Result<Item> {
         Ok(match (stage, item) {
             (Stage::Copied(method), Item::Place(place, original)) if method == "copied" => {
-                Item::Place(
-                    Place {
-                        is_reference: false,
-                        ..place
-                    },
-                    original,
-                )
+                Item::Place(Place { is_reference: false, ..place }, original)
             }
             (Stage::Copied(_), item) => {
                 let reference = self.value(item)?;

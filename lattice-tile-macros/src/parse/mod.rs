@@ -62,10 +62,7 @@ pub fn parse(
         options,
         surroundings,
         source: outermost.to_token_stream(),
-        nest: Nest {
-            names: Names::avoiding(outermost),
-            ..Nest::default()
-        },
+        nest: Nest { names: Names::avoiding(outermost), ..Nest::default() },
         scope: scope::Scope::default(),
         open: Vec::new(),
         free: Vec::new(),

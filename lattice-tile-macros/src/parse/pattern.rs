@@ -53,10 +53,8 @@ impl Reader<'_> {
             Item::Value(value) => Ok(value),
             Item::Place(place, original) => self.use_place(place, &original, false),
             Item::Tuple(items) => {
-                let values = items
-                    .into_iter()
-                    .map(|item| self.value(item))
-                    .collect::<Result<Vec<_>>>()?;
+                let values =
+                    items.into_iter().map(|item| self.value(item)).collect::<Result<Vec<_>>>()?;
                 Ok(parse_quote!((#(#values,)*)))
             }
         }
@@ -88,10 +86,7 @@ impl Reader<'_> {
         match (bare_pattern(pattern), item) {
             (Pat::Tuple(patterns), Item::Tuple(items))
                 if patterns.elems.len() == items.len()
-                    && !patterns
-                        .elems
-                        .iter()
-                        .any(|inner| matches!(inner, Pat::Rest(_))) =>
+                    && !patterns.elems.iter().any(|inner| matches!(inner, Pat::Rest(_))) =>
             {
                 patterns
                     .elems
@@ -117,13 +112,7 @@ impl Reader<'_> {
             (Pat::Reference(inner), Item::Place(place, original)) if place.is_reference => self
                 .bind_item(
                     &inner.pat,
-                    Item::Place(
-                        Place {
-                            is_reference: false,
-                            ..place
-                        },
-                        original,
-                    ),
+                    Item::Place(Place { is_reference: false, ..place }, original),
                     out,
                 ),
             (Pat::Tuple(fields), Item::Place(place, original))
@@ -133,23 +122,14 @@ impl Reader<'_> {
                 let root = as_ident(&self.nest.outers[place.root].expr);
                 let in_sequences =
                     root.is_some_and(|name| self.surroundings.has_only_sequences(name));
-                if !in_sequences
-                    || fields
-                        .elems
-                        .iter()
-                        .any(|field| matches!(field, Pat::Rest(_)))
-                {
+                if !in_sequences || fields.elems.iter().any(|field| matches!(field, Pat::Rest(_))) {
                     return Err(Cause::Iterator.at(&original));
                 }
-                fields
-                    .elems
-                    .iter()
-                    .enumerate()
-                    .try_for_each(|(position, pattern)| {
-                        let mut field = place.clone();
-                        field.steps.push(Step::Field(position.into()));
-                        self.bind_item(pattern, Item::Place(field, original.clone()), out)
-                    })
+                fields.elems.iter().enumerate().try_for_each(|(position, pattern)| {
+                    let mut field = place.clone();
+                    field.steps.push(Step::Field(position.into()));
+                    self.bind_item(pattern, Item::Place(field, original.clone()), out)
+                })
             }
             (_, item) => {
                 let copy_of = match &item {

@@ -37,10 +37,7 @@ pub(super) struct Place {
 
 /// A method's name without and with `_mut`.
 pub(super) fn both_names(method: &Ident) -> [Ident; 2] {
-    let shared = method
-        .to_string()
-        .trim_start_matches("r#")
-        .replace("_mut", "");
+    let shared = method.to_string().trim_start_matches("r#").replace("_mut", "");
     [shared.clone(), shared + "_mut"].map(|name| format_ident!("{name}", span = method.span()))
 }
 
@@ -49,10 +46,9 @@ impl Reader<'_> {
     pub(super) fn place(&mut self, expr: &Expr) -> Result<Option<Place>> {
         Ok(match bare(expr) {
             Expr::Path(path) => match as_ident(expr).map(|name| (name, self.lookup(name))) {
-                Some((_, Some(Binding::Reference(place)))) => Some(Place {
-                    is_reference: true,
-                    ..place
-                }),
+                Some((_, Some(Binding::Reference(place)))) => {
+                    Some(Place { is_reference: true, ..place })
+                }
                 Some((_, Some(_))) => None,
                 Some((name, None)) if name == "None" => None,
                 Some((name, None)) => {
@@ -63,17 +59,13 @@ impl Reader<'_> {
             Expr::Reference(borrow) => self
                 .place(&borrow.expr)?
                 .filter(|place| !place.is_reference)
-                .map(|place| Place {
-                    is_reference: true,
-                    ..place
-                }),
+                .map(|place| Place { is_reference: true, ..place }),
             Expr::Unary(deref) if matches!(deref.op, UnOp::Deref(_)) => {
                 match self.place(&deref.expr)? {
                     None => self.getter_place(&deref.expr, false)?,
-                    Some(place) if place.is_reference => Some(Place {
-                        is_reference: false,
-                        ..place
-                    }),
+                    Some(place) if place.is_reference => {
+                        Some(Place { is_reference: false, ..place })
+                    }
                     Some(place) if place.steps.is_empty() => {
                         let outer = self.nest.outers[place.root].clone();
                         if self.in_unsafe
@@ -89,9 +81,7 @@ impl Reader<'_> {
                     _ => None,
                 }
             }
-            Expr::Field(field) => self
-                .place(&field.base)?
-                .map(|place| self.field(place, field)),
+            Expr::Field(field) => self.place(&field.base)?.map(|place| self.field(place, field)),
             Expr::Index(indexed) => match self.container(&indexed.expr)? {
                 Some(place) => Some(self.index(place, &indexed.index, |index| {
                     Step::Index(indexed.bracket_token, index)
@@ -146,8 +136,7 @@ impl Reader<'_> {
             },
         };
         let arguments = &call.args;
-        self.index(place, &parse_quote!((#arguments)), step)
-            .map(Some)
+        self.index(place, &parse_quote!((#arguments)), step).map(Some)
     }
 
     /// The place behind `cells.get(index).unwrap()`, which is proved only for slices.
@@ -162,21 +151,14 @@ impl Reader<'_> {
         let Some(place) = self.container(&call.receiver)? else {
             return Ok(None);
         };
-        let place = self.index(place, &call.args[0], |index| Step::Unwrapped {
-            names,
-            index,
-        })?;
+        let place = self.index(place, &call.args[0], |index| Step::Unwrapped { names, index })?;
         if place.index.is_err()
             || self.certainty != Certainty::Always
             || matches!(bare(&call.args[0]), Expr::Reference(_))
         {
             return Err(Cause::Impure(call.method.to_string()).at(call));
         }
-        Ok(Some(Place {
-            is_reference: true,
-            sliced: true,
-            ..place
-        }))
+        Ok(Some(Place { is_reference: true, sliced: true, ..place }))
     }
 
     fn root(&mut self, expr: Expr, path: Vec<String>, base: Option<Ident>) -> Place {
@@ -198,20 +180,13 @@ impl Reader<'_> {
             let mut outer = self.nest.outers[place.root].clone();
             outer.path.push(text(&field.member));
             return self.root(
-                spell(
-                    place.spelled_root,
-                    &[Step::Field(field.member.clone())],
-                    false,
-                ),
+                spell(place.spelled_root, &[Step::Field(field.member.clone())], false),
                 outer.path,
                 outer.base,
             );
         }
         place.steps.push(Step::Field(field.member.clone()));
-        Place {
-            is_reference: false,
-            ..place
-        }
+        Place { is_reference: false, ..place }
     }
 
     fn method_place(&mut self, call: &syn::ExprMethodCall) -> Result<Option<Place>> {
@@ -236,16 +211,9 @@ impl Reader<'_> {
         } else {
             let names =
                 ["as_slice", "as_mut_slice"].map(|name| Ident::new(name, call.method.span()));
-            place.steps.push(Step::Method {
-                names,
-                arguments: Vec::new(),
-            });
+            place.steps.push(Step::Method { names, arguments: Vec::new() });
         }
-        Ok(Some(Place {
-            is_reference: true,
-            sliced: true,
-            ..place
-        }))
+        Ok(Some(Place { is_reference: true, sliced: true, ..place }))
     }
 
     /// `place` with one more index, or sliced by a range.
@@ -262,10 +230,7 @@ impl Reader<'_> {
             place.index = Err(refusal);
         }
         place.steps.push(step(read));
-        Ok(Place {
-            is_reference: false,
-            ..place
-        })
+        Ok(Place { is_reference: false, ..place })
     }
 
     fn apply_index(&mut self, place: &mut Place, read: &Expr, original: &Expr) -> Result<()> {
@@ -274,23 +239,16 @@ impl Reader<'_> {
             Expr::Range(range) => {
                 let whole = self.window(place, original)?;
                 let mut end = |end: &Option<Box<Expr>>| {
-                    end.as_ref()
-                        .map(|end| self.affine(end, original))
-                        .transpose()
+                    end.as_ref().map(|end| self.affine(end, original)).transpose()
                 };
                 let [start, end]: [Option<Proved>; 2] = [end(&range.start)?, end(&range.end)?];
                 self.nest.obligations.extend(
-                    start
-                        .iter()
-                        .chain(&end)
-                        .flat_map(|(_, obligations)| obligations.clone()),
+                    start.iter().chain(&end).flat_map(|(_, obligations)| obligations.clone()),
                 );
                 let start = start.map_or(0.into(), |(start, _)| start);
                 let inclusive = i64::from(matches!(range.limits, RangeLimits::Closed(_)));
                 let end = end
-                    .map_or(Some(whole.length.clone()), |(end, _)| {
-                        end.plus(inclusive, &1.into())
-                    })
+                    .map_or(Some(whole.length.clone()), |(end, _)| end.plus(inclusive, &1.into()))
                     .ok_or_else(overflow)?;
                 let length = end.plus(-1, &start).ok_or_else(overflow)?;
                 let rooms = [
@@ -319,9 +277,7 @@ impl Reader<'_> {
                     .plus(-1, &form)
                     .and_then(|room| room.plus(-1, &1.into()))
                     .ok_or_else(overflow)?;
-                place
-                    .obligations
-                    .extend([form.clone(), room].map(Obligation::Room));
+                place.obligations.extend([form.clone(), room].map(Obligation::Room));
             }
             place.descend(&form).ok_or_else(overflow)?;
         }
@@ -339,27 +295,20 @@ impl Reader<'_> {
             None => {
                 // The length is that of every row, so nothing else checks that this row exists.
                 self.require_in_bounds(place)?;
-                Window {
-                    start: 0.into(),
-                    length: self.length(place.root, depth),
-                }
+                Window { start: 0.into(), length: self.length(place.root, depth) }
             }
         })
     }
 
     /// Has the guard prove the indices of `place`, which may be a whole row, in bounds.
     pub(super) fn require_in_bounds(&mut self, place: &Place) -> Result<()> {
-        self.nest
-            .obligations
-            .extend(place.obligations.iter().cloned());
+        self.nest.obligations.extend(place.obligations.iter().cloned());
         for (depth, part) in place.index.clone()?.into_iter().enumerate() {
             let room = self
                 .length(place.root, depth)
                 .plus(-1, &part)
                 .and_then(|room| room.plus(-1, &1.into()));
-            self.nest
-                .obligations
-                .extend([part, room.unwrap_or((-1).into())].map(Obligation::Room));
+            self.nest.obligations.extend([part, room.unwrap_or((-1).into())].map(Obligation::Room));
         }
         Ok(())
     }
@@ -370,27 +319,18 @@ impl Reader<'_> {
             return Ok(None);
         };
         let atom = if place.window.is_none() && steps_are_invariant(&self.nest, &place.steps) {
-            let container = self
-                .nest
-                .placeholder(Atom::Outer(place.root), &call.receiver);
+            let container = self.nest.placeholder(Atom::Outer(place.root), &call.receiver);
             let receiver = Box::new(spell(container, &place.steps, false));
             let depth = place.index.as_ref().map_or(usize::MAX, Vec::len);
             Atom::Shape {
-                query: Expr::MethodCall(syn::ExprMethodCall {
-                    receiver,
-                    ..call.clone()
-                })
-                .into(),
+                query: Expr::MethodCall(syn::ExprMethodCall { receiver, ..call.clone() }).into(),
                 of: place.root,
                 depth,
             }
         } else if call.method == "len"
             && let Ok(window) = self.window(&place, call)
         {
-            Atom::Counter {
-                value: window.length,
-                range: None,
-            }
+            Atom::Counter { value: window.length, range: None }
         } else {
             return Ok(None);
         };
@@ -406,11 +346,7 @@ impl Reader<'_> {
     ) -> Result<Expr> {
         let is_field = |step: &Step| matches!(step, Step::Field(_));
         let fields = place.steps.split_off(
-            place
-                .steps
-                .iter()
-                .rposition(|step| !is_field(step))
-                .map_or(0, |last| last + 1),
+            place.steps.iter().rposition(|step| !is_field(step)).map_or(0, |last| last + 1),
         );
         if matches!(place.steps.last(), Some(Step::Method { arguments, .. }) if arguments.is_empty())
         {
@@ -431,21 +367,11 @@ impl Reader<'_> {
                 return Err(Cause::MutableBorrow.at(original));
             }
             Ok(index) if write || !is_whole && !index.is_empty() => {
-                let Place {
-                    steps,
-                    sliced,
-                    obligations,
-                    ..
-                } = place;
-                self.nest.model.accesses.push(Access {
-                    array: place.root,
-                    index,
-                    write,
-                });
+                let Place { steps, sliced, obligations, .. } = place;
+                self.nest.model.accesses.push(Access { array: place.root, index, write });
                 let (tokens, container) = (
                     original.to_token_stream(),
-                    self.nest
-                        .placeholder(Atom::Outer(place.root), &place.spelled_root),
+                    self.nest.placeholder(Atom::Outer(place.root), &place.spelled_root),
                 );
                 self.nest.spellings.push(Spelling {
                     tokens,
@@ -456,27 +382,20 @@ impl Reader<'_> {
                     obligations,
                     certainty: self.certainty,
                 });
-                self.nest
-                    .placeholder(Atom::Access(self.nest.spellings.len() - 1), original)
+                self.nest.placeholder(Atom::Access(self.nest.spellings.len() - 1), original)
             }
             // A read that is not affine stays as the user wrote it, with its own bounds check.
             _ => {
-                self.mentions
-                    .push((self.nest.atoms.len(), original.to_token_stream()));
+                self.mentions.push((self.nest.atoms.len(), original.to_token_stream()));
                 spell(
-                    self.nest
-                        .placeholder(Atom::Outer(place.root), &place.spelled_root),
+                    self.nest.placeholder(Atom::Outer(place.root), &place.spelled_root),
                     &place.steps,
                     false,
                 )
             }
         };
         let cell = spell(cell, &fields, false);
-        Ok(if place.is_reference {
-            parse_quote!((&#cell))
-        } else {
-            cell
-        })
+        Ok(if place.is_reference { parse_quote!((&#cell)) } else { cell })
     }
 }
 
@@ -486,9 +405,7 @@ impl Place {
         let part = self
             .window
             .take()
-            .map_or(Some(position.clone()), |window| {
-                window.start.plus(1, position)
-            })?;
+            .map_or(Some(position.clone()), |window| window.start.plus(1, position))?;
         self.index.as_mut().ok()?.push(part);
         Some(())
     }

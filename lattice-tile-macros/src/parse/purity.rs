@@ -19,13 +19,8 @@ const NUMERIC: &str = "\
     to_owned to_radians to_u32 to_u64 to_usize total_cmp trailing_ones
     trailing_zeros trunc try_into unsigned_abs unwrap unwrap_or unwrap_or_default";
 
-const NUMERIC_FAMILIES: &[&str] = &[
-    "wrapping_",
-    "saturating_",
-    "checked_",
-    "overflowing_",
-    "strict_",
-];
+const NUMERIC_FAMILIES: &[&str] =
+    &["wrapping_", "saturating_", "checked_", "overflowing_", "strict_"];
 
 /// Associated functions that make a number.
 const CONSTRUCTORS: &str = "\
@@ -38,9 +33,7 @@ const SIZE_WORDS: &[&str] = &[
     "len", "length", "rows", "cols", "columns", "nrows", "ncols", "width", "height", "depth",
     "dim", "dims", "shape", "size", "stride", "strides", "channels", "m", "n", "k",
 ];
-const FILLER_WORDS: &[&str] = &[
-    "get", "num", "number", "of", "row", "col", "column", "count",
-];
+const FILLER_WORDS: &[&str] = &["get", "num", "number", "of", "row", "col", "column", "count"];
 
 /// Whether a method of this name that takes no arguments tells a size of its receiver.
 pub(super) fn is_size_getter(name: &str) -> bool {
@@ -54,42 +47,25 @@ pub(super) fn is_size_getter(name: &str) -> bool {
 
 /// Whether this method of `Option` or `bool` does nothing but call its last argument.
 pub(super) fn takes_callback(name: &str) -> bool {
-    [
-        "map",
-        "map_or",
-        "and_then",
-        "unwrap_or_else",
-        "is_some_and",
-        "is_none_or",
-        "then",
-    ]
-    .contains(&name)
+    ["map", "map_or", "and_then", "unwrap_or_else", "is_some_and", "is_none_or", "then"]
+        .contains(&name)
 }
 
 pub(super) fn is_pure_method(name: &str) -> bool {
     NUMERIC.split_whitespace().any(|known| known == name)
-        || NUMERIC_FAMILIES
-            .iter()
-            .any(|family| name.starts_with(family))
+        || NUMERIC_FAMILIES.iter().any(|family| name.starts_with(family))
 }
 
 pub(super) fn is_pure_function(path: &syn::ExprPath) -> bool {
-    let mut names = path
-        .path
-        .segments
-        .iter()
-        .rev()
-        .map(|segment| segment.ident.to_string());
+    let mut names = path.path.segments.iter().rev().map(|segment| segment.ident.to_string());
     let (name, owner) = (names.next().unwrap_or_default(), names.next());
     let of_type = path.qself.is_some()
         || owner.as_deref().is_some_and(|owner| {
             owner.starts_with(char::is_uppercase) || crate::syntax::primitive_size(owner).is_some()
         });
     let tuple_struct = name.starts_with(char::is_uppercase);
-    let comparison = matches!(
-        (owner.as_deref(), name.as_str()),
-        (None | Some("cmp"), "min" | "max")
-    );
+    let comparison =
+        matches!((owner.as_deref(), name.as_str()), (None | Some("cmp"), "min" | "max"));
     let wrapper = name == "new"
         && owner.is_some_and(|owner| owner.starts_with("Complex") || owner == "MaybeUninit");
     tuple_struct

@@ -69,10 +69,7 @@ impl Reader<'_> {
             if let (Binding::Reference(place), false, true) =
                 (entry.binding, entry.surely_used, result.is_ok())
                 && !matches!(
-                    place
-                        .steps
-                        .iter()
-                        .rfind(|step| !matches!(step, Step::Field(_))),
+                    place.steps.iter().rfind(|step| !matches!(step, Step::Field(_))),
                     Some(Step::Item { .. })
                 )
             {
@@ -94,11 +91,7 @@ impl Reader<'_> {
     /// What `name` means, if it is declared inside the nest.
     pub(super) fn lookup(&mut self, name: &Ident) -> Option<Binding> {
         let identity = identity(name);
-        let entry = self
-            .scope
-            .0
-            .iter_mut()
-            .rfind(|entry| entry.identity == identity)?;
+        let entry = self.scope.0.iter_mut().rfind(|entry| entry.identity == identity)?;
         entry.surely_used |= entry.conditions == self.conditions;
         if let Binding::Local(id, _) = &entry.binding {
             self.nest.locals[*id].used = true;
@@ -111,12 +104,7 @@ impl Reader<'_> {
     pub(super) fn declare(&mut self, pattern: &Pat, refutable: bool) -> Result<Pat> {
         let mut pattern = pattern.clone();
         let first = self.nest.locals.len();
-        let mut declare = Declare {
-            reader: self,
-            refutable,
-            first,
-            refusal: None,
-        };
+        let mut declare = Declare { reader: self, refutable, first, refusal: None };
         declare.visit_pat_mut(&mut pattern);
         declare.refusal.map_or(Ok(pattern), Err)
     }
@@ -129,12 +117,7 @@ impl Reader<'_> {
                 self.surroundings.variable(base).is_some()
                     || !base.to_string().starts_with(char::is_uppercase)
             });
-            self.nest.outers.push(Outer {
-                expr,
-                path,
-                base,
-                is_variable,
-            });
+            self.nest.outers.push(Outer { expr, path, base, is_variable });
             self.nest.outers.len() - 1
         })
     }
@@ -144,17 +127,10 @@ impl Reader<'_> {
         let mut taken = BTreeSet::new();
         let mut take = |ident: &Ident| _ = taken.insert(ident.to_string());
         each_ident(self.nest.body[0].to_token_stream(), &mut take);
-        self.nest
-            .outers
-            .iter()
-            .filter_map(|outer| outer.base.as_ref())
-            .for_each(take);
+        self.nest.outers.iter().filter_map(|outer| outer.base.as_ref()).for_each(take);
         for local in &mut self.nest.locals {
             if !taken.insert(local.name.to_string()) {
-                local.name = self
-                    .nest
-                    .names
-                    .fresh(&local.name.to_string(), local.name.span());
+                local.name = self.nest.names.fresh(&local.name.to_string(), local.name.span());
             }
         }
     }
@@ -195,10 +171,8 @@ impl VisitMut for Declare<'_, '_> {
         // The alternatives of `A(x) | B(x)` declare one variable.
         let declared = (self.first..nest.locals.len()).find(|&id| nest.locals[id].name == name);
         let id = declared.unwrap_or_else(|| {
-            let (mutable, conditional) = (
-                binding.mutability.is_some(),
-                self.reader.certainty != Certainty::Always,
-            );
+            let (mutable, conditional) =
+                (binding.mutability.is_some(), self.reader.certainty != Certainty::Always);
             nest.locals.push(Local {
                 name: name.clone(),
                 mutable,

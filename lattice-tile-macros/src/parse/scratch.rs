@@ -25,11 +25,7 @@ impl Reader<'_> {
             .init
             .as_ref()
             .is_none_or(|init| declared.ty.is_some() || matches!(bare(init), Expr::Lit(_)));
-        let seen = self
-            .nest
-            .outers
-            .iter()
-            .any(|outer| outer.path[0] == identity(name));
+        let seen = self.nest.outers.iter().any(|outer| outer.path[0] == identity(name));
         if !simple || seen || mentions(&assign.right, name) > 0 || self.lookup(name).is_some() {
             return Ok(false);
         }
@@ -44,10 +40,7 @@ impl Reader<'_> {
             (None, _) => parse_quote!(let #changes #name = #value;),
         };
         self.scratch.push(name.clone());
-        statements
-            .iter()
-            .try_for_each(|inner| self.statement(inner, out))
-            .map(|()| true)
+        statements.iter().try_for_each(|inner| self.statement(inner, out)).map(|()| true)
     }
 }
 
@@ -69,8 +62,6 @@ fn assignments(source: &TokenStream, name: &Ident) -> usize {
         }
     }
     let mut count = Count(name, 0);
-    syn::parse2(source.clone())
-        .iter()
-        .for_each(|each| count.visit_expr(each));
+    syn::parse2(source.clone()).iter().for_each(|each| count.visit_expr(each));
     count.1
 }

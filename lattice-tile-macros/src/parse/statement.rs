@@ -17,13 +17,9 @@ use crate::syntax::{
 /// Refuses attributes that could change what the code means. Lint levels are dropped: they keep
 /// their effect on the loop as written.
 pub(super) fn check_attributes(attributes: &[syn::Attribute]) -> Result<()> {
-    let harmless = [
-        "allow", "expect", "warn", "deny", "forbid", "doc", "rustfmt",
-    ];
+    let harmless = ["allow", "expect", "warn", "deny", "forbid", "doc", "rustfmt"];
     let is_harmless = |attribute: &&syn::Attribute| {
-        harmless
-            .iter()
-            .any(|name| attribute.path().segments[0].ident == name)
+        harmless.iter().any(|name| attribute.path().segments[0].ident == name)
     };
     attributes
         .iter()
@@ -49,26 +45,17 @@ impl Reader<'_> {
         };
         let overflow = || Cause::NotAffine.at(&each.expr);
         let lower = source.first_counter();
-        let count = source
-            .count
-            .as_ref()
-            .ok_or_else(|| Cause::Iterator.at(&each.expr))?;
-        let bounds = Loop {
-            upper: lower.plus(1, count).ok_or_else(overflow)?,
-            lower: lower.clone(),
-        };
+        let count = source.count.as_ref().ok_or_else(|| Cause::Iterator.at(&each.expr))?;
+        let bounds =
+            Loop { upper: lower.plus(1, count).ok_or_else(overflow)?, lower: lower.clone() };
         let mut name = None;
         each_ident(quote::ToTokens::to_token_stream(&each.pat), &mut |ident| {
-            name = name
-                .take()
-                .or(Some(ident.to_string()).filter(|name| name != "mut" && name != "_"));
+            name =
+                name.take().or(Some(ident.to_string()).filter(|name| name != "mut" && name != "_"));
         });
         let id = self.nest.add_loop(
             bounds,
-            Header {
-                name: name.unwrap_or_else(|| "turn".to_owned()),
-                inside: self.open.clone(),
-            },
+            Header { name: name.unwrap_or_else(|| "turn".to_owned()), inside: self.open.clone() },
         );
 
         self.open.push(id);
@@ -83,20 +70,11 @@ impl Reader<'_> {
             Ok(body)
         })?;
         self.open.pop();
-        let (iterated, body) = (
-            self.nest.placeholder(Atom::Loop(id), &each.for_token),
-            block(body),
-        );
+        let (iterated, body) =
+            (self.nest.placeholder(Atom::Loop(id), &each.for_token), block(body));
         let (pat, expr) = (Box::new(parse_quote!(_)), Box::new(iterated));
         Ok(Stmt::Expr(
-            Expr::ForLoop(ExprForLoop {
-                attrs: Vec::new(),
-                label: None,
-                pat,
-                expr,
-                body,
-                ..*each
-            }),
+            Expr::ForLoop(ExprForLoop { attrs: Vec::new(), label: None, pat, expr, body, ..*each }),
             None,
         ))
     }
@@ -120,11 +98,7 @@ impl Reader<'_> {
             if continues(current) {
                 return Ok(());
             }
-            if let Stmt::Local(syn::Local {
-                pat,
-                init: Some(init),
-                ..
-            }) = current
+            if let Stmt::Local(syn::Local { pat, init: Some(init), .. }) = current
                 && let Some((_, otherwise)) = &init.diverge
                 && matches!(&**otherwise, Expr::Block(exit) if matches!(&exit.block.stmts[..], [only] if continues(only)))
             {
@@ -157,9 +131,7 @@ impl Reader<'_> {
                     let branches = [with_rest(then, then_ends), with_rest(otherwise, else_ends)];
                     let choice = self.choice(choice, |reader, branch| {
                         let mut out = Vec::new();
-                        reader
-                            .iteration(&branches[branch], label, &mut out)
-                            .map(|()| out)
+                        reader.iteration(&branches[branch], label, &mut out).map(|()| out)
                     })?;
                     out.push(statement(choice));
                     return Ok(());
@@ -178,25 +150,17 @@ impl Reader<'_> {
     ) -> Result<Expr> {
         let (mut condition, mut then) = self.scoped(|reader| {
             let condition = reader.expr(&choice.cond)?;
-            let then = reader.under(&condition, |reader| {
-                reader.scoped(|reader| branch(reader, 0))
-            })?;
+            let then =
+                reader.under(&condition, |reader| reader.scoped(|reader| branch(reader, 0)))?;
             Ok((condition, then))
         })?;
-        let mut otherwise = self.under(&condition, |reader| {
-            reader.scoped(|reader| branch(reader, 1))
-        })?;
+        let mut otherwise =
+            self.under(&condition, |reader| reader.scoped(|reader| branch(reader, 1)))?;
         if then.is_empty() && !binds(&condition) {
             condition = parse_quote!(!(#condition));
             then = std::mem::take(&mut otherwise);
         }
-        Ok(with_branches(
-            &ExprIf {
-                cond: condition.into(),
-                ..choice.clone()
-            },
-            [then, otherwise],
-        ))
+        Ok(with_branches(&ExprIf { cond: condition.into(), ..choice.clone() }, [then, otherwise]))
     }
 
     /// Runs `read` for code that `condition` decides on.
@@ -206,15 +170,10 @@ impl Reader<'_> {
         read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         let atoms = self.nest.atoms_behind(condition);
-        let on_counters = atoms
-            .iter()
-            .any(|atom| matches!(atom, Atom::Counter { .. }));
+        let on_counters = atoms.iter().any(|atom| matches!(atom, Atom::Counter { .. }));
         let on_data = atoms.iter().any(|atom| matches!(atom, Atom::Access(_)));
-        let certainty = if on_data && !on_counters {
-            Certainty::Sometimes
-        } else {
-            Certainty::Fenced
-        };
+        let certainty =
+            if on_data && !on_counters { Certainty::Sometimes } else { Certainty::Fenced };
         self.perhaps(certainty, read)
     }
 
@@ -237,10 +196,9 @@ impl Reader<'_> {
     pub(super) fn statement(&mut self, current: &Stmt, out: &mut Vec<Stmt>) -> Result<()> {
         let expr = match current {
             Stmt::Local(local) => return self.local(local, out),
-            Stmt::Macro(call) => &Expr::Macro(syn::ExprMacro {
-                attrs: call.attrs.clone(),
-                mac: call.mac.clone(),
-            }),
+            Stmt::Macro(call) => {
+                &Expr::Macro(syn::ExprMacro { attrs: call.attrs.clone(), mac: call.mac.clone() })
+            }
             Stmt::Item(item) => return Err(Cause::Unsupported.at(item)),
             Stmt::Expr(expr, _) => bare(expr),
         };
@@ -249,18 +207,11 @@ impl Reader<'_> {
             return Ok(());
         }
         match expr {
-            Expr::Block(syn::ExprBlock {
-                block,
-                attrs,
-                label: None,
-            })
+            Expr::Block(syn::ExprBlock { block, attrs, label: None })
             | Expr::Unsafe(syn::ExprUnsafe { block, attrs, .. }) => {
                 check_attributes(attrs)?;
                 self.inside_block(expr, |reader| {
-                    block
-                        .stmts
-                        .iter()
-                        .try_for_each(|inner| reader.statement(inner, out))
+                    block.stmts.iter().try_for_each(|inner| reader.statement(inner, out))
                 })?;
             }
             Expr::If(choice) => {
@@ -321,11 +272,7 @@ impl Reader<'_> {
                 .locals_in(&pattern)
                 .into_iter()
                 .for_each(|id| self.nest.locals[id].mutable = true);
-            out.push(Stmt::Local(syn::Local {
-                attrs: Vec::new(),
-                pat: pattern,
-                ..local.clone()
-            }));
+            out.push(Stmt::Local(syn::Local { attrs: Vec::new(), pat: pattern, ..local.clone() }));
             return Ok(());
         };
         if let Some((keyword, _)) = &init.diverge {
@@ -368,11 +315,7 @@ impl Reader<'_> {
         let declared = self.declare(pattern, false)?;
         let locals = self.nest.locals_in(&declared);
         self.push_flat(parse_quote!(let #declared = #value;), out);
-        let Some(
-            declaration @ Stmt::Local(syn::Local {
-                init: Some(init), ..
-            }),
-        ) = out.last()
+        let Some(declaration @ Stmt::Local(syn::Local { init: Some(init), .. })) = out.last()
         else {
             return Ok(());
         };
@@ -400,10 +343,8 @@ impl Reader<'_> {
                     Expr::Block(inner) => {
                         let statements = &mut inner.block.stmts;
                         if statements.iter().any(|s| self.0.as_loop(s).is_some())
-                            && let Some(Stmt::Expr(value, None)) = statements
-                                .last()
-                                .filter(|s| self.0.as_loop(s).is_none())
-                                .cloned()
+                            && let Some(Stmt::Expr(value, None)) =
+                                statements.last().filter(|s| self.0.as_loop(s).is_none()).cloned()
                         {
                             self.1.extend(statements.drain(..statements.len() - 1));
                             *expr = parse_quote!((#value));
@@ -441,20 +382,15 @@ fn breaks(each: &ExprForLoop) -> bool {
                     .as_ref()
                     .map_or(self.depth == 0, |target| self.label == Some(target));
             }
-            let is_loop = usize::from(matches!(
-                expr,
-                Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_)
-            ));
+            let is_loop =
+                usize::from(matches!(expr, Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_)));
             self.depth += is_loop;
             visit::visit_expr(self, expr);
             self.depth -= is_loop;
         }
     }
-    let mut search = Search {
-        label: each.label.as_ref().map(|label| &label.name),
-        depth: 0,
-        found: false,
-    };
+    let mut search =
+        Search { label: each.label.as_ref().map(|label| &label.name), depth: 0, found: false };
     search.visit_block(&each.body);
     search.found
 }

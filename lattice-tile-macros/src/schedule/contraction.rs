@@ -55,9 +55,7 @@ impl Contraction {
             }
         }
         let mut uses = Uses(nest, &self.row, false);
-        self.step
-            .iter()
-            .for_each(|statement| uses.visit_stmt(statement));
+        self.step.iter().for_each(|statement| uses.visit_stmt(statement));
         uses.2
     }
 
@@ -69,9 +67,7 @@ impl Contraction {
             .flat_map(|current| distribute(nest, &current).unwrap_or_else(|| vec![current]))
             .collect();
         let loops = |current: &Stmt| tree::loops_in(nest, current).len();
-        let deepest = (0..start.len())
-            .rev()
-            .max_by_key(|&position| loops(&start[position]))?;
+        let deepest = (0..start.len()).rev().max_by_key(|&position| loops(&start[position]))?;
         let finish = start.split_off(deepest + 1);
         let (steps, step) = peel(nest, vec![start.pop()?]);
 
@@ -86,13 +82,9 @@ impl Contraction {
         if cells.is_empty()
             || steps.is_empty()
             || !steps.iter().all(is_box)
-            || step
-                .iter()
-                .any(|current| loops(current) > 0 || tree::has_free_loop(nest, current))
+            || step.iter().any(|current| loops(current) > 0 || tree::has_free_loop(nest, current))
             || written.any(|access| steps.iter().any(|&id| access.varies_with(id)))
-            || start
-                .iter()
-                .any(|current| deferred(current) || keeps_borrow(nest, current))
+            || start.iter().any(|current| deferred(current) || keeps_borrow(nest, current))
         {
             return None;
         }
@@ -106,32 +98,14 @@ impl Contraction {
 
         let in_use = |current: &&Stmt| nest.is_definition(current) && nest.is_used(current);
         let definitions = start.iter().filter(in_use).cloned();
-        let hoist::Hoisted {
-            step,
-            mut state,
-            row,
-            column,
-        } = hoist::hoist(nest, &roles, definitions.chain(step).collect::<Vec<_>>());
+        let hoist::Hoisted { step, mut state, row, column } =
+            hoist::hoist(nest, &roles, definitions.chain(step).collect::<Vec<_>>());
         let later = nest.locals_in(&block([step.as_slice(), &finish].concat()));
         for declaration in start.iter().filter(|current| !nest.is_definition(current)) {
-            let carried = nest
-                .declared_by(declaration)
-                .into_iter()
-                .filter(|id| later.contains(id));
-            state.extend(carried.map(|local| Leaf {
-                local,
-                kind: LeafKind::Variable,
-            }));
+            let carried = nest.declared_by(declaration).into_iter().filter(|id| later.contains(id));
+            state.extend(carried.map(|local| Leaf { local, kind: LeafKind::Variable }));
         }
-        Some(Self {
-            roles,
-            start,
-            step,
-            finish,
-            state,
-            row,
-            column,
-        })
+        Some(Self { roles, start, step, finish, state, row, column })
     }
 }
 
@@ -168,10 +142,7 @@ fn distribute(nest: &Nest, current: &Stmt) -> Option<Vec<Stmt>> {
         0 => statement(with_branches(choice, [statements, otherwise])),
         _ => {
             let condition = &choice.cond;
-            let negated = syn::ExprIf {
-                cond: syn::parse_quote!(!(#condition)),
-                ..choice.clone()
-            };
+            let negated = syn::ExprIf { cond: syn::parse_quote!(!(#condition)), ..choice.clone() };
             statement(with_branches(&negated, [statements, otherwise]))
         }
     };
@@ -193,10 +164,7 @@ fn distribute(nest: &Nest, current: &Stmt) -> Option<Vec<Stmt>> {
         }
     }
     if !after.is_empty() || !sides[1 - side].is_empty() {
-        result.push(under(
-            [&definitions, after].concat(),
-            sides[1 - side].clone(),
-        ));
+        result.push(under([&definitions, after].concat(), sides[1 - side].clone()));
     }
     Some(result)
 }
@@ -219,10 +187,7 @@ fn peel(nest: &Nest, mut statements: Vec<Stmt>) -> (Vec<LoopId>, Vec<Stmt>) {
     {
         let [then, _] = branches(choice);
         let (loops, inner) = peel(nest, then);
-        (
-            loops,
-            vec![statement(with_branches(choice, [inner, Vec::new()]))],
-        )
+        (loops, vec![statement(with_branches(choice, [inner, Vec::new()]))])
     } else {
         return (Vec::new(), statements);
     };
@@ -239,15 +204,9 @@ fn roles(
     step: &[Stmt],
     output: &Footprint,
 ) -> Roles {
-    let mut reads = Reads {
-        nest,
-        found: Vec::new(),
-        seen: BTreeSet::new(),
-    };
+    let mut reads = Reads { nest, found: Vec::new(), seen: BTreeSet::new() };
     step.iter().for_each(|current| reads.visit_stmt(current));
-    reads
-        .found
-        .retain(|loops| steps.iter().any(|id| loops.contains(id)));
+    reads.found.retain(|loops| steps.iter().any(|id| loops.contains(id)));
     let moved_by = |id: LoopId| {
         (0..reads.found.len())
             .filter(|&read| reads.found[read].contains(&id))
@@ -256,10 +215,7 @@ fn roles(
 
     let across =
         finest_loop(&nest.model.accesses[output.write], cells).unwrap_or(cells[cells.len() - 1]);
-    let mut roles = Roles {
-        steps,
-        ..Roles::default()
-    };
+    let mut roles = Roles { steps, ..Roles::default() };
     for &id in cells.iter().filter(|&&id| id != across) {
         let role = if moved_by(id).is_disjoint(&moved_by(across)) {
             &mut roles.rows
@@ -277,10 +233,8 @@ fn roles(
     }
     roles.columns.push(across);
     // Column values are read at every step and cells only once, so the values decide the order.
-    let reads = nest
-        .accesses_in(&block(step.to_vec()))
-        .into_iter()
-        .map(|id| &nest.model.accesses[id]);
+    let reads =
+        nest.accesses_in(&block(step.to_vec())).into_iter().map(|id| &nest.model.accesses[id]);
     let mut column_reads =
         reads.filter(|read| !nest.is_written(read.array) && read.varies_with(across));
     if let Some(finest) = column_reads.find_map(|read| finest_loop(read, &roles.columns)) {
@@ -301,10 +255,9 @@ impl Visit<'_> for Reads<'_> {
         let nest = self.nest;
         let before = self.found.len();
         match (nest.atom(expr), expr) {
-            (Some(Atom::Local(id)), _) if self.seen.insert(*id) => nest.locals[*id]
-                .declaration
-                .iter()
-                .for_each(|d| self.visit_stmt(d)),
+            (Some(Atom::Local(id)), _) if self.seen.insert(*id) => {
+                nest.locals[*id].declaration.iter().for_each(|d| self.visit_stmt(d))
+            }
             (Some(Atom::Access(_)), _) | (_, Expr::Index(_)) => {}
             _ => visit::visit_expr(self, expr),
         }

@@ -36,12 +36,10 @@ impl Leaf {
         leaves.iter().find_map(|leaf| match &leaf.kind {
             LeafKind::Cell(access) => Some(*access),
             LeafKind::Value(value) => {
-                nest.atoms_behind(value)
-                    .into_iter()
-                    .find_map(|atom| match *atom {
-                        Atom::Access(id) if nest.certainty(id) == Certainty::Always => Some(id),
-                        _ => None,
-                    })
+                nest.atoms_behind(value).into_iter().find_map(|atom| match *atom {
+                    Atom::Access(id) if nest.certainty(id) == Certainty::Always => Some(id),
+                    _ => None,
+                })
             }
             LeafKind::Lazy { .. } | LeafKind::Variable => None,
         })
@@ -64,20 +62,10 @@ enum Side {
 
 pub fn hoist(nest: &mut Nest, roles: &Roles, step: Vec<Stmt>) -> Hoisted {
     let mut step = block(step);
-    let mut hoister = Hoister {
-        nest,
-        roles,
-        conditions: Vec::new(),
-        leaves: Default::default(),
-    };
+    let mut hoister = Hoister { nest, roles, conditions: Vec::new(), leaves: Default::default() };
     hoister.visit_block_mut(&mut step);
     let [state, row, column] = hoister.leaves;
-    Hoisted {
-        step: step.stmts,
-        state,
-        row,
-        column,
-    }
+    Hoisted { step: step.stmts, state, row, column }
 }
 
 struct Hoister<'a> {
@@ -91,12 +79,7 @@ struct Hoister<'a> {
 impl Hoister<'_> {
     /// Whether `expr` can be evaluated with the counters that `side` knows.
     fn fits(&self, expr: &Expr, side: Side) -> bool {
-        let Roles {
-            batches,
-            rows,
-            columns,
-            steps,
-        } = self.roles;
+        let Roles { batches, rows, columns, steps } = self.roles;
         let known: [&Vec<LoopId>; 3] = match side {
             Side::State => [batches, rows, columns],
             Side::Row => [batches, rows, steps],
@@ -145,10 +128,7 @@ impl Hoister<'_> {
         // first be read in place.
         let is_row_read = |operand: &Expr| {
             self.fits(operand, Side::Row)
-                && !self
-                    .nest
-                    .accesses_in(self.nest.value_of(operand))
-                    .is_empty()
+                && !self.nest.accesses_in(self.nest.value_of(operand)).is_empty()
         };
         let splits = matches!(expr, Expr::Binary(binary) if is_row_read(&binary.left) || is_row_read(&binary.right));
         (side != Side::Column || !splits).then_some(side)
@@ -160,18 +140,12 @@ impl Hoister<'_> {
         let Some(Atom::Local(id)) = self.nest.atom(expr) else {
             return false;
         };
-        let Local {
-            declaration: Some(Stmt::Local(declaration)),
-            value: Some(value),
-            ..
-        } = &self.nest.locals[*id]
+        let Local { declaration: Some(Stmt::Local(declaration)), value: Some(value), .. } =
+            &self.nest.locals[*id]
         else {
             return false;
         };
-        let is_cell = matches!(
-            self.nest.atom(self.nest.value_of(value)),
-            Some(Atom::Access(_))
-        );
+        let is_cell = matches!(self.nest.atom(self.nest.value_of(value)), Some(Atom::Access(_)));
         is_cell && (matches!(declaration.pat, syn::Pat::Type(_)) || self.is_typed_cell(value))
     }
 
@@ -189,17 +163,11 @@ impl Hoister<'_> {
             .chain(cell)
             .any(|id| nest.certainty(id) != Certainty::Always);
         let safe = self.conditions.is_empty() || nest.cannot_panic(expr, true);
-        let conditions: Option<Vec<_>> = self
-            .conditions
-            .iter()
-            .map(|c| c.clone().filter(|c| self.fits(c, side)))
-            .collect();
+        let conditions: Option<Vec<_>> =
+            self.conditions.iter().map(|c| c.clone().filter(|c| self.fits(c, side))).collect();
         match conditions {
             Some(conditions) if !conditions.is_empty() && (fenced || !safe) => {
-                Some(LeafKind::Lazy {
-                    conditions,
-                    value: expr.clone(),
-                })
+                Some(LeafKind::Lazy { conditions, value: expr.clone() })
             }
             _ if safe => Some(cell.map_or_else(|| LeafKind::Value(expr.clone()), LeafKind::Cell)),
             _ => None,
@@ -217,33 +185,29 @@ impl Hoister<'_> {
             _ => false,
         };
         let spans = nest.ends_of(expr);
-        let local = self.leaves[side as usize]
-            .iter()
-            .find(same)
-            .map(|leaf| leaf.local)
-            .unwrap_or_else(|| {
-                let wish = match kind {
-                    LeafKind::Cell(access) => {
-                        format!("{}_cell", nest.name_of(nest.model.accesses[access].array))
-                    }
-                    _ => ["cell_value", "row_value", "column_value"][side as usize].to_owned(),
-                };
-                let name = nest.names.fresh(&wish, spans[0]);
-                nest.locals.push(Local {
-                    name,
-                    mutable: true,
-                    value: None,
-                    declaration: None,
-                    conditional: false,
-                    used: true,
-                });
-                nest.locals.len() - 1
-            });
+        let local =
+            self.leaves[side as usize].iter().find(same).map(|leaf| leaf.local).unwrap_or_else(
+                || {
+                    let wish = match kind {
+                        LeafKind::Cell(access) => {
+                            format!("{}_cell", nest.name_of(nest.model.accesses[access].array))
+                        }
+                        _ => ["cell_value", "row_value", "column_value"][side as usize].to_owned(),
+                    };
+                    let name = nest.names.fresh(&wish, spans[0]);
+                    nest.locals.push(Local {
+                        name,
+                        mutable: true,
+                        value: None,
+                        declaration: None,
+                        conditional: false,
+                        used: true,
+                    });
+                    nest.locals.len() - 1
+                },
+            );
         let name = nest.placeholder(Atom::Local(local), &proc_macro2::Ident::new("_", spans[1]));
-        let (star, computed) = (
-            syn::Token![*](spans[0]),
-            Marker::Computed.ident(ends(&name)[0]),
-        );
+        let (star, computed) = (syn::Token![*](spans[0]), Marker::Computed.ident(ends(&name)[0]));
         *expr = match kind {
             LeafKind::Cell(_) => Expr::Unary(syn::ExprUnary {
                 attrs: Vec::new(),
@@ -253,10 +217,7 @@ impl Hoister<'_> {
             LeafKind::Lazy { .. } => parse_quote!(#computed(#name)),
             _ => name,
         };
-        if self.leaves[side as usize]
-            .iter()
-            .all(|leaf| leaf.local != local)
-        {
+        if self.leaves[side as usize].iter().all(|leaf| leaf.local != local) {
             self.leaves[side as usize].push(Leaf { local, kind });
         }
     }
@@ -277,8 +238,7 @@ impl Hoister<'_> {
     }
 
     fn under(&mut self, condition: Option<Expr>, visit: impl FnOnce(&mut Self)) {
-        self.conditions
-            .push(condition.filter(|condition| !binds(condition)));
+        self.conditions.push(condition.filter(|condition| !binds(condition)));
         visit(self);
         self.conditions.pop();
     }
@@ -291,10 +251,7 @@ impl VisitMut for Hoister<'_> {
         let mut needed = Vec::new();
         for mut current in std::mem::take(&mut statements.stmts).into_iter().rev() {
             let nest = &*self.nest;
-            let is_needed = nest
-                .declared_by(&current)
-                .iter()
-                .any(|id| needed.contains(id));
+            let is_needed = nest.declared_by(&current).iter().any(|id| needed.contains(id));
             if nest.is_definition(&current) && nest.is_used(&current) && !is_needed {
                 continue;
             }
@@ -328,9 +285,7 @@ impl VisitMut for Hoister<'_> {
                         visit_mut::visit_expr_mut(hoister, otherwise)
                     });
                 }
-                self.under(condition, |hoister| {
-                    hoister.visit_block_mut(&mut choice.then_branch)
-                });
+                self.under(condition, |hoister| hoister.visit_block_mut(&mut choice.then_branch));
             }
             Expr::Binary(lazy) if matches!(lazy.op, BinOp::And(_) | BinOp::Or(_)) => {
                 let condition = if matches!(lazy.op, BinOp::And(_)) {
@@ -339,9 +294,7 @@ impl VisitMut for Hoister<'_> {
                     negated(&lazy.left)
                 };
                 self.visit_expr_mut(&mut lazy.left);
-                self.under(Some(condition), |hoister| {
-                    hoister.visit_expr_mut(&mut lazy.right)
-                });
+                self.under(Some(condition), |hoister| hoister.visit_expr_mut(&mut lazy.right));
             }
             Expr::Closure(closure) => {
                 self.under(None, |hoister| hoister.visit_expr_mut(&mut closure.body))
@@ -349,10 +302,7 @@ impl VisitMut for Hoister<'_> {
             Expr::Match(choice) => {
                 self.visit_expr_mut(&mut choice.expr);
                 self.under(None, |hoister| {
-                    choice
-                        .arms
-                        .iter_mut()
-                        .for_each(|arm| hoister.visit_arm_mut(arm))
+                    choice.arms.iter_mut().for_each(|arm| hoister.visit_arm_mut(arm))
                 });
             }
             _ => visit_mut::visit_expr_mut(self, expr),

@@ -90,30 +90,16 @@ fn arrange(
         return Err(Cause::Imperfect.at(keyword));
     };
 
-    let channel = footprints
-        .iter()
-        .any(|footprint| footprint.channel.is_some())
-        .then(|| {
-            nest.add_loop(
-                Loop {
-                    lower: 0.into(),
-                    upper: 1.into(),
-                },
-                Header {
-                    name: "channel".to_owned(),
-                    inside: Vec::new(),
-                },
-            )
-        });
+    let channel = footprints.iter().any(|footprint| footprint.channel.is_some()).then(|| {
+        nest.add_loop(
+            Loop { lower: 0.into(), upper: 1.into() },
+            Header { name: "channel".to_owned(), inside: Vec::new() },
+        )
+    });
     if nest.headers.len() > MAX_LOOPS {
         return Err(Cause::TooDeep.at(keyword));
     }
-    Ok(Schedule {
-        nest,
-        footprints,
-        channel,
-        structure,
-    })
+    Ok(Schedule { nest, footprints, channel, structure })
 }
 
 /// The core's refusal, at the user's tokens.
@@ -130,9 +116,7 @@ fn explain(nest: &Nest, refusal: dependence::Refusal, keyword: &syn::Token![for]
         }
         dependence::Refusal::Carried { write, .. } => Cause::Carried.at(tokens(write)),
         dependence::Refusal::NoBand => {
-            let outermost = tree::effects(nest)
-                .into_iter()
-                .min_by_key(|(loops, _)| loops.len());
+            let outermost = tree::effects(nest).into_iter().min_by_key(|(loops, _)| loops.len());
             let culprit = outermost.and_then(|(_, code)| tree::first_effect(nest, &code));
             culprit.map_or_else(
                 || Cause::Imperfect.at(keyword),

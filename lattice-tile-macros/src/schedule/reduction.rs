@@ -22,37 +22,19 @@ pub struct Reduction {
 
 impl Reduction {
     pub fn of(nest: &Nest, footprints: &[Footprint]) -> Option<Self> {
-        let [
-            Footprint {
-                write,
-                neighbours,
-                channel: None,
-                ..
-            },
-        ] = footprints
-        else {
+        let [Footprint { write, neighbours, channel: None, .. }] = footprints else {
             return None;
         };
         let loops = nest.model.common_loops();
-        let is_box = nest
-            .model
-            .loops
-            .iter()
-            .all(|bounds| bounds.depends_on().next().is_none());
+        let is_box = nest.model.loops.iter().all(|bounds| bounds.depends_on().next().is_none());
         if loops.len() < nest.headers.len()
             || !is_box
-            || loops
-                .iter()
-                .any(|&id| nest.model.accesses[*write].varies_with(id))
+            || loops.iter().any(|&id| nest.model.accesses[*write].varies_with(id))
         {
             return None;
         }
         let body = tree::without_loops(nest, &nest.body, &loops);
-        let mut updates = Updates {
-            nest,
-            total: *write,
-            found: Vec::new(),
-        };
+        let mut updates = Updates { nest, total: *write, found: Vec::new() };
         body.iter().for_each(|current| updates.visit_stmt(current));
         // Any other mention would see a partial result.
         let mentions: usize = updates.found.iter().map(|(_, mentions)| mentions).sum();
@@ -87,17 +69,15 @@ impl Updates<'_> {
     /// The operation by which `value` extends the total.
     fn operation(&self, value: &Expr) -> Option<&'static str> {
         match bare(value) {
-            Expr::Binary(binary) => match (
-                binary.op,
-                self.is_total(&binary.left),
-                self.is_total(&binary.right),
-            ) {
-                (BinOp::Add(_), true, _) | (BinOp::Add(_), _, true) | (BinOp::Sub(_), true, _) => {
-                    Some("Add")
+            Expr::Binary(binary) => {
+                match (binary.op, self.is_total(&binary.left), self.is_total(&binary.right)) {
+                    (BinOp::Add(_), true, _)
+                    | (BinOp::Add(_), _, true)
+                    | (BinOp::Sub(_), true, _) => Some("Add"),
+                    (BinOp::Mul(_), true, _) | (BinOp::Mul(_), _, true) => Some("Multiply"),
+                    _ => None,
                 }
-                (BinOp::Mul(_), true, _) | (BinOp::Mul(_), _, true) => Some("Multiply"),
-                _ => None,
-            },
+            }
             Expr::MethodCall(call) => {
                 let last = self.is_total(call.args.last()?);
                 let either = last || self.is_total(&call.receiver);
@@ -116,9 +96,7 @@ impl Updates<'_> {
                     None
                 }
             }
-            _ => self
-                .is_total(Marker::AddToSum.arguments(value)?.first()?)
-                .then_some("Add"),
+            _ => self.is_total(Marker::AddToSum.arguments(value)?.first()?).then_some("Add"),
         }
     }
 }
@@ -126,9 +104,9 @@ impl Updates<'_> {
 impl Visit<'_> for Updates<'_> {
     fn visit_expr(&mut self, expr: &Expr) {
         self.found.extend(match expr {
-            Expr::Assign(assign) if self.is_total(&assign.left) => self
-                .operation(&assign.right)
-                .map(|operation| (operation, 2)),
+            Expr::Assign(assign) if self.is_total(&assign.left) => {
+                self.operation(&assign.right).map(|operation| (operation, 2))
+            }
             Expr::Binary(update) if self.is_total(&update.left) => match update.op {
                 BinOp::AddAssign(_) | BinOp::SubAssign(_) => Some(("Add", 1)),
                 BinOp::MulAssign(_) => Some(("Multiply", 1)),

@@ -10,19 +10,12 @@ use crate::nest::{Nest, Obligation};
 /// The nest with its siblings merged, and the loops that stand for several. `None` if there are none.
 pub fn fuse(nest: &Nest) -> Option<(Nest, Vec<LoopId>)> {
     let loops = 0..nest.headers.len();
-    let deepest = loops
-        .clone()
-        .rev()
-        .max_by_key(|&id| nest.headers[id].inside.len())?;
+    let deepest = loops.clone().rev().max_by_key(|&id| nest.headers[id].inside.len())?;
     let spine = [nest.headers[deepest].inside.as_slice(), &[deepest]].concat();
     let mut same_as: Vec<LoopId> = loops.clone().collect();
     let mut fused = nest.clone();
     for id in loops.clone().filter(|id| !spine.contains(id)) {
-        let around: Vec<_> = nest.headers[id]
-            .inside
-            .iter()
-            .map(|&outer| same_as[outer])
-            .collect();
+        let around: Vec<_> = nest.headers[id].inside.iter().map(|&outer| same_as[outer]).collect();
         let mut twins = spine
             .iter()
             .filter(|twin| !around.contains(twin) && reach_same_cells(nest, id, **twin));
@@ -31,23 +24,14 @@ pub fn fuse(nest: &Nest) -> Option<(Nest, Vec<LoopId>)> {
         {
             same_as[id] = twin;
             fused.obligations.extend(
-                differences
-                    .into_iter()
-                    .filter(|d| *d != Linear::default())
-                    .map(Obligation::Equal),
+                differences.into_iter().filter(|d| *d != Linear::default()).map(Obligation::Equal),
             );
         }
     }
-    let others = loops
-        .clone()
-        .filter(|&id| !spine.contains(&id) && same_as[id] == id);
+    let others = loops.clone().filter(|&id| !spine.contains(&id) && same_as[id] == id);
     let kept: Vec<_> = spine.iter().copied().chain(others).collect();
     let shared = (0..spine.len())
-        .filter(|&new| {
-            loops
-                .clone()
-                .any(|id| id != spine[new] && same_as[id] == spine[new])
-        })
+        .filter(|&new| loops.clone().any(|id| id != spine[new] && same_as[id] == spine[new]))
         .collect();
     fused.renumber(&kept, &same_as);
     (kept.len() < loops.len()).then_some((fused, shared))
@@ -55,12 +39,7 @@ pub fn fuse(nest: &Nest) -> Option<(Nest, Vec<LoopId>)> {
 
 /// Whether the two loops move through a written array in the same way.
 fn reach_same_cells(nest: &Nest, a: LoopId, b: LoopId) -> bool {
-    let accesses = || {
-        nest.model
-            .accesses
-            .iter()
-            .filter(|access| nest.is_written(access.array))
-    };
+    let accesses = || nest.model.accesses.iter().filter(|access| nest.is_written(access.array));
     accesses()
         .filter(|x| x.varies_with(a))
         .any(|x| accesses().any(|y| x.array == y.array && x.step(a) == y.step(b)))
@@ -77,8 +56,5 @@ fn bound_differences(nest: &Nest, a: LoopId, b: LoopId, same_as: &[LoopId]) -> O
             .is_none_or(|constant| constant == 0)
             .then_some(difference)
     };
-    Some([
-        difference(&a.lower, &b.lower)?,
-        difference(&a.upper, &b.upper)?,
-    ])
+    Some([difference(&a.lower, &b.lower)?, difference(&a.upper, &b.upper)?])
 }

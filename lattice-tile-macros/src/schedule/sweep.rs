@@ -27,18 +27,15 @@ pub struct Sweep {
 pub fn literal_step(access: &Access, id: LoopId) -> Option<i64> {
     let step = access.step(id);
     let (last, others) = step.split_last()?;
-    last.as_constant()
-        .filter(|_| others.iter().all(|part| part.is_zero()))
+    last.as_constant().filter(|_| others.iter().all(|part| part.is_zero()))
 }
 
 /// The loop among `loops` along which `access` moves least, if that is known.
 pub fn finest_loop(access: &Access, loops: &[LoopId]) -> Option<LoopId> {
-    let steps = loops.iter().rev().filter_map(|&id| {
-        Some((
-            literal_step(access, id).filter(|&step| step != 0)?.abs(),
-            id,
-        ))
-    });
+    let steps = loops
+        .iter()
+        .rev()
+        .filter_map(|&id| Some((literal_step(access, id).filter(|&step| step != 0)?.abs(), id)));
     steps.min_by_key(|&(step, _)| step).map(|(_, id)| id)
 }
 
@@ -61,11 +58,8 @@ impl Sweep {
         let others: Vec<_> = band.iter().copied().filter(|&id| id != columns).collect();
         let rows = crossing_read(nest, &band, columns, &others)
             .map_or(others[others.len() - 1], |(_, rows)| rows);
-        let ordered: Vec<_> = others
-            .into_iter()
-            .filter(|&id| id != rows)
-            .chain([rows, columns])
-            .collect();
+        let ordered: Vec<_> =
+            others.into_iter().filter(|&id| id != rows).chain([rows, columns]).collect();
         Self::ordered(nest, &ordered, Vec::new(), footprints)
     }
 
@@ -84,9 +78,7 @@ impl Sweep {
             .iter()
             .flat_map(|current| tree::loops_in(nest, current))
             .any(|id| !is_short(nest, id))
-            || body
-                .iter()
-                .any(|current| tree::has_free_loop(nest, current));
+            || body.iter().any(|current| tree::has_free_loop(nest, current));
         let lead = crossing.unwrap_or(footprints[0].write);
         Self {
             planes: planes.to_vec(),
@@ -108,22 +100,15 @@ fn crossing_read(
     columns: LoopId,
     rows: &[LoopId],
 ) -> Option<(AccessId, LoopId)> {
-    nest.model
-        .accesses
-        .iter()
-        .enumerate()
-        .find_map(|(id, access)| {
-            let in_band = access
-                .index
-                .iter()
-                .flat_map(|part| part.loops())
-                .all(|id| band.contains(&id));
-            let eligible = !nest.is_written(access.array)
-                && nest.certainty(id) == Certainty::Always
-                && in_band
-                && access.varies_with(columns);
-            let finest =
-                finest_loop(access, band).filter(|finest| eligible && rows.contains(finest))?;
-            Some((nest.first_alike(id), finest))
-        })
+    nest.model.accesses.iter().enumerate().find_map(|(id, access)| {
+        let in_band =
+            access.index.iter().flat_map(|part| part.loops()).all(|id| band.contains(&id));
+        let eligible = !nest.is_written(access.array)
+            && nest.certainty(id) == Certainty::Always
+            && in_band
+            && access.varies_with(columns);
+        let finest =
+            finest_loop(access, band).filter(|finest| eligible && rows.contains(finest))?;
+        Some((nest.first_alike(id), finest))
+    })
 }

@@ -32,9 +32,7 @@ pub fn effects(nest: &Nest) -> Vec<(Vec<LoopId>, TokenStream)> {
                 if !nest.is_recomputable(&choice.cond) {
                     found.push((loops.to_vec(), choice.cond.to_token_stream()));
                 }
-                branches(choice)
-                    .iter()
-                    .for_each(|branch| walk(nest, branch, loops, found));
+                branches(choice).iter().for_each(|branch| walk(nest, branch, loops, found));
             } else if !nest.is_definition(current) {
                 found.push((loops.to_vec(), current.to_token_stream()));
             }
@@ -47,17 +45,13 @@ pub fn effects(nest: &Nest) -> Vec<(Vec<LoopId>, TokenStream)> {
 
 /// The user's tokens for the first written cell or mutable variable in `code`.
 pub fn first_effect(nest: &Nest, code: &TokenStream) -> Option<TokenStream> {
-    nest.atoms_behind(code)
-        .into_iter()
-        .find_map(|atom| match *atom {
-            Atom::Local(id) if nest.locals[id].mutable => {
-                Some(nest.locals[id].name.to_token_stream())
-            }
-            Atom::Access(id) if nest.is_written(nest.model.accesses[id].array) => {
-                Some(nest.spellings[id].tokens.clone())
-            }
-            _ => None,
-        })
+    nest.atoms_behind(code).into_iter().find_map(|atom| match *atom {
+        Atom::Local(id) if nest.locals[id].mutable => Some(nest.locals[id].name.to_token_stream()),
+        Atom::Access(id) if nest.is_written(nest.model.accesses[id].array) => {
+            Some(nest.spellings[id].tokens.clone())
+        }
+        _ => None,
+    })
 }
 
 /// What runs for one value of the counters of `loops`: the statements, with those loops replaced
@@ -72,10 +66,7 @@ pub fn without_loops(nest: &Nest, statements: &[Stmt], loops: &[LoopId]) -> Vec<
             (Some((_, body)), Stmt::Expr(Expr::ForLoop(each), _)) => {
                 let body = crate::syntax::block(without_loops(nest, body, loops));
                 result.push(Stmt::Expr(
-                    Expr::ForLoop(syn::ExprForLoop {
-                        body,
-                        ..each.clone()
-                    }),
+                    Expr::ForLoop(syn::ExprForLoop { body, ..each.clone() }),
                     None,
                 ));
             }
@@ -97,24 +88,14 @@ pub fn without_loops(nest: &Nest, statements: &[Stmt], loops: &[LoopId]) -> Vec<
 pub fn loops_in(nest: &Nest, code: &impl ToTokens) -> Vec<LoopId> {
     nest.atoms_in(code)
         .into_iter()
-        .filter_map(|atom| {
-            if let Atom::Loop(id) = atom {
-                Some(*id)
-            } else {
-                None
-            }
-        })
+        .filter_map(|atom| if let Atom::Loop(id) = atom { Some(*id) } else { None })
         .collect()
 }
 
 /// The number of iterations of loop `id`, if it is a literal.
 pub fn literal_extent(nest: &Nest, id: LoopId) -> Option<i64> {
     let bounds = &nest.model.loops[id];
-    bounds
-        .upper
-        .plus(-1, &bounds.lower)?
-        .as_invariant()?
-        .as_constant()
+    bounds.upper.plus(-1, &bounds.lower)?.as_invariant()?.as_constant()
 }
 
 /// Whether `statement` has a loop that stays as written.

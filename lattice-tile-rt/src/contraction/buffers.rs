@@ -19,11 +19,7 @@ impl Buffer {
     #[inline(always)]
     pub fn at(&self, scratch: *mut u8) -> Matrix {
         let strides = [self.pitch as isize, self.across as isize];
-        Matrix {
-            first: scratch.wrapping_add(self.offset),
-            strides,
-            plane: self.plane as isize,
-        }
+        Matrix { first: scratch.wrapping_add(self.offset), strides, plane: self.plane as isize }
     }
 }
 
@@ -51,10 +47,7 @@ impl Buffers {
         let mut buffers = Self::default();
         let block_rows = plan.rows.longest();
         let length = |count: i64, each: usize| {
-            usize::try_from(count)
-                .ok()?
-                .checked_mul(each)
-                .filter(|&n| n < usize::MAX / 16)
+            usize::try_from(count).ok()?.checked_mul(each).filter(|&n| n < usize::MAX / 16)
         };
         if plan.tile.is_packed() {
             let ([steps, columns], Element { word, .. }) = (plan.tile.size(), nest.column);
@@ -68,11 +61,7 @@ impl Buffers {
         }
         if plan.pack_rows {
             let pitch = length(plan.panel_steps, nest.row.size)?.next_multiple_of(LINE);
-            let pitch = if pitch.is_multiple_of(8 * LINE) {
-                staggered(pitch)
-            } else {
-                pitch
-            };
+            let pitch = if pitch.is_multiple_of(8 * LINE) { staggered(pitch) } else { pitch };
             buffers.rows = buffers.add(length(block_rows, pitch)?, pitch, nest.row.size, 0)?;
         }
         if !nest.copyable {
@@ -90,11 +79,6 @@ impl Buffers {
     fn add(&mut self, bytes: usize, pitch: usize, across: usize, plane: usize) -> Option<Buffer> {
         let offset = self.bytes;
         self.bytes = offset.checked_add(bytes.next_multiple_of(LINE))?;
-        Some(Buffer {
-            offset,
-            pitch,
-            across,
-            plane,
-        })
+        Some(Buffer { offset, pitch, across, plane })
     }
 }

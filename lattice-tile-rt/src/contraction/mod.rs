@@ -138,27 +138,14 @@ impl<const D: usize> Guard<D> {
         operands: &'g O,
         run_block: F,
     ) -> Contraction<'g, L, O, F, D> {
-        Contraction {
-            guard: self,
-            operands,
-            run_block,
-            loops: PhantomData,
-        }
+        Contraction { guard: self, operands, run_block, loops: PhantomData }
     }
 
     /// The batches, rows, columns and steps.
     #[inline(always)]
     fn groups<L: ContractionLoops>(&self) -> [Group<'_, D>; 4] {
-        let group = |loops| Group {
-            loops,
-            bounds: &self.bounds,
-        };
-        [
-            group(L::BATCHES),
-            group(L::ROWS),
-            group(L::COLUMNS),
-            group(L::STEPS),
-        ]
+        let group = |loops| Group { loops, bounds: &self.bounds };
+        [group(L::BATCHES), group(L::ROWS), group(L::COLUMNS), group(L::STEPS)]
     }
 }
 
@@ -175,17 +162,10 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
         let row_place = self.operands.rows().place.exactly();
         let column_place = &self.operands.columns().place;
         // Values that are made where they are used are tiled by the memory that they come from.
-        let column_place = if copyable {
-            column_place.exactly()
-        } else {
-            column_place.addresses.as_ref()
-        };
-        let state_strides = self
-            .operands
-            .states()
-            .place
-            .exactly()
-            .and_then(|place| place.strides([rows, columns]));
+        let column_place =
+            if copyable { column_place.exactly() } else { column_place.addresses.as_ref() };
+        let state_strides =
+            self.operands.states().place.exactly().and_then(|place| place.strides([rows, columns]));
         let state = Element::of::<O::State>();
         let mut nest = plan::Contraction {
             batches: batches.count()?,
@@ -215,14 +195,9 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
         if !guard.has_plain_edges::<L>() || !nest.gains() && !guard.site.forced {
             return Err(Decline::NoGain);
         }
-        nest.threads = guard
-            .site
-            .threads(guard.shareable, || nest.useful_threads());
+        nest.threads = guard.site.threads(guard.shareable, || nest.useful_threads());
         let run_block = |schedule: &Schedule, batch, row, column, scratch| {
-            let area = [
-                schedule.plan.rows.part(row),
-                schedule.plan.columns.part(column),
-            ];
+            let area = [schedule.plan.rows.part(row), schedule.plan.columns.part(column)];
             let at = guard.groups::<L>()[0].place(guard.first(), batch);
             let mut block = Block::new(guard, self.operands, schedule, at, area, scratch);
             block.start();

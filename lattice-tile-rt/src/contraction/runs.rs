@@ -43,30 +43,14 @@ impl<'a> Runs<'a> {
             return Self::single(tile, extent);
         }
         let next = area[1].start + ((extent[1].start - area[1].start + lanes - 1) & -lanes);
-        Self {
-            tile,
-            footpoint,
-            extent,
-            is_rectangle: false,
-            lanes,
-            next,
-            end: area[1].end,
-        }
+        Self { tile, footpoint, extent, is_rectangle: false, lanes, next, end: area[1].end }
     }
 
     /// The one run of a tile that has all of `extent`.
     #[inline(always)]
     pub(super) fn single(tile: &'a Tile, extent: [Range<i64>; 2]) -> Self {
         let Range { start: next, end } = extent[1];
-        Self {
-            tile,
-            footpoint: [0, 0],
-            extent,
-            is_rectangle: true,
-            lanes: 1,
-            next,
-            end,
-        }
+        Self { tile, footpoint: [0, 0], extent, is_rectangle: true, lanes: 1, next, end }
     }
 
     fn steps_at(&self, column: i64) -> Range<i64> {
@@ -77,17 +61,13 @@ impl<'a> Runs<'a> {
     /// that is where the first or last of them leaves it, or one next to them enters.
     fn end_of(&self, column: i64, steps: &Range<i64>) -> i64 {
         let columns = |step| self.tile.run(self.footpoint, &self.extent, 1, [step, 0]);
-        let beside = [steps.start - 1, steps.end]
-            .into_iter()
-            .filter(|step| self.extent[0].contains(step));
+        let beside =
+            [steps.start - 1, steps.end].into_iter().filter(|step| self.extent[0].contains(step));
         let entering = beside
             .map(columns)
             .filter(|later| !later.is_empty() && later.start > column)
             .map(|later| later.start);
-        entering.fold(
-            columns(steps.start).end.min(columns(steps.end - 1).end),
-            i64::min,
-        )
+        entering.fold(columns(steps.start).end.min(columns(steps.end - 1).end), i64::min)
     }
 
     fn next_skewed(&mut self) -> Option<Run> {
@@ -101,10 +81,7 @@ impl<'a> Runs<'a> {
                 self.next +=
                     (self.end_of(self.next, &steps) - self.next + self.lanes - 1) & -self.lanes;
             }
-            return Some(Run {
-                steps,
-                columns: first..self.next.min(self.end),
-            });
+            return Some(Run { steps, columns: first..self.next.min(self.end) });
         }
         None
     }
@@ -118,10 +95,8 @@ impl Iterator for Runs<'_> {
         if !self.is_rectangle {
             return self.next_skewed();
         }
-        let (steps, columns) = (
-            self.extent[0].clone(),
-            std::mem::replace(&mut self.next, self.end)..self.end,
-        );
+        let (steps, columns) =
+            (self.extent[0].clone(), std::mem::replace(&mut self.next, self.end)..self.end);
         (!steps.is_empty() && !columns.is_empty()).then_some(Run { steps, columns })
     }
 }

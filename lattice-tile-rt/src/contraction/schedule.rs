@@ -47,14 +47,7 @@ impl Schedule {
             && runs.next().is_some_and(is_all))
         .then_some([0, 0]);
         let buffers = Buffers::new(nest, &plan).ok_or(Decline::Memory)?;
-        Ok(Self {
-            nest: *nest,
-            plan,
-            buffers,
-            isa: Isa::current(),
-            blocks,
-            only_tile,
-        })
+        Ok(Self { nest: *nest, plan, buffers, isa: Isa::current(), blocks, only_tile })
     }
 
     /// Plans `nest` and runs all its blocks.
@@ -77,17 +70,11 @@ impl Schedule {
                 schedule.report(site);
             }
             let run = |number: i64, scratch| {
-                let (batch, block) = if *blocks == 1 {
-                    (number, 0)
-                } else {
-                    (number / blocks, number % blocks)
-                };
+                let (batch, block) =
+                    if *blocks == 1 { (number, 0) } else { (number / blocks, number % blocks) };
                 let across = plan.columns.parts();
-                let (row, column) = if across == 1 {
-                    (block, 0)
-                } else {
-                    (block / across, block % across)
-                };
+                let (row, column) =
+                    if across == 1 { (block, 0) } else { (block / across, block % across) };
                 run_block(schedule, batch, row, column, scratch);
             };
             // SAFETY: The caller's promise.

@@ -16,18 +16,11 @@ pub struct Checked {
 }
 
 impl Checked {
-    pub(crate) const INVALID: Self = Self {
-        value: 0,
-        exact: false,
-    };
+    pub(crate) const INVALID: Self = Self { value: 0, exact: false };
 
     #[inline(always)]
     pub(crate) fn get(self) -> Result<i64, Decline> {
-        if self.exact {
-            Ok(self.value)
-        } else {
-            Err(Decline::Range)
-        }
+        if self.exact { Ok(self.value) } else { Err(Decline::Range) }
     }
 
     /// The value. It is exact wherever a guard that depends on it has passed.
@@ -47,22 +40,13 @@ impl Checked {
     #[inline(always)]
     #[must_use]
     pub fn floor_div(self, divisor: impl Into<Self>) -> Self {
-        self.with(divisor.into(), |a, b| {
-            if b > 0 {
-                (a.div_euclid(b), false)
-            } else {
-                (0, true)
-            }
-        })
+        self.with(divisor.into(), |a, b| if b > 0 { (a.div_euclid(b), false) } else { (0, true) })
     }
 
     #[inline(always)]
     fn with(self, other: Self, operation: impl FnOnce(i64, i64) -> (i64, bool)) -> Self {
         let (value, overflow) = operation(self.value, other.value);
-        Self {
-            value,
-            exact: self.exact & other.exact & !overflow,
-        }
+        Self { value, exact: self.exact & other.exact & !overflow }
     }
 }
 
@@ -84,10 +68,7 @@ pub struct Form<const D: usize> {
 #[inline(always)]
 pub fn counters<const D: usize>() -> [Form<D>; D] {
     const {
-        let mut counters = [Form {
-            affine: Affine::constant(0),
-            exact: true,
-        }; D];
+        let mut counters = [Form { affine: Affine::constant(0), exact: true }; D];
         let mut axis = 0;
         while axis < D {
             counters[axis].affine = Affine::counter(axis);
@@ -100,11 +81,7 @@ pub fn counters<const D: usize>() -> [Form<D>; D] {
 impl<const D: usize> Form<D> {
     #[inline(always)]
     pub(crate) fn get(&self) -> Result<Affine<D>, Decline> {
-        if self.exact {
-            Ok(self.affine)
-        } else {
-            Err(Decline::Range)
-        }
+        if self.exact { Ok(self.affine) } else { Err(Decline::Range) }
     }
 
     /// Applies `operation` to the constants and to each pair of steps.
@@ -117,10 +94,7 @@ impl<const D: usize> Form<D> {
             self.affine.steps[axis] = step.0;
             overflow |= step.1;
         });
-        Self {
-            exact: self.exact & other.exact & !overflow,
-            ..self
-        }
+        Self { exact: self.exact & other.exact & !overflow, ..self }
     }
 }
 
@@ -128,13 +102,7 @@ impl<T: Into<Checked>, const D: usize> From<T> for Form<D> {
     #[inline(always)]
     fn from(constant: T) -> Self {
         let Checked { value, exact } = constant.into();
-        Self {
-            affine: Affine {
-                constant: value,
-                steps: [0; D],
-            },
-            exact,
-        }
+        Self { affine: Affine { constant: value, steps: [0; D] }, exact }
     }
 }
 
@@ -174,13 +142,7 @@ impl<T: Into<Checked>, const D: usize> Mul<T> for Form<D> {
     fn mul(self, factor: T) -> Self {
         let Checked { value, exact } = factor.into();
         self.termwise(
-            Self {
-                affine: Affine {
-                    constant: value,
-                    steps: [value; D],
-                },
-                exact,
-            },
+            Self { affine: Affine { constant: value, steps: [value; D] }, exact },
             i64::overflowing_mul,
         )
     }

@@ -18,10 +18,7 @@ pub struct Revisits<'a, const D: usize> {
 
 impl<const D: usize> Revisits<'_, D> {
     /// Every access is at the written index itself.
-    pub const NEVER: Self = Self {
-        shifts: &[[0; D]],
-        fold: None,
-    };
+    pub const NEVER: Self = Self { shifts: &[[0; D]], fold: None };
 
     /// The number of values along each loop that must lead to different cells. `varies` tells
     /// which counters occur in the index.
@@ -123,16 +120,9 @@ pub(crate) fn strides_at<const D: usize>(
     let origin = address(first);
     let steps = std::array::from_fn(|axis| {
         let next = std::array::from_fn(|d| first[d] + i64::from(d == axis));
-        if extents[axis] > 1 {
-            address(next).wrapping_sub(origin)
-        } else {
-            0
-        }
+        if extents[axis] > 1 { address(next).wrapping_sub(origin) } else { 0 }
     });
-    Affine {
-        constant: origin.wrapping_sub(Affine { constant: 0, steps }.at(first)),
-        steps,
-    }
+    Affine { constant: origin.wrapping_sub(Affine { constant: 0, steps }.at(first)), steps }
 }
 
 fn all_differ(addresses: &mut dyn Iterator<Item = i64>) -> Result<(), Decline> {
@@ -142,9 +132,5 @@ fn all_differ(addresses: &mut dyn Iterator<Item = i64>) -> Result<(), Decline> {
         seen.push(address);
     }
     seen.sort_unstable();
-    if seen.windows(2).all(|pair| pair[0] != pair[1]) {
-        Ok(())
-    } else {
-        Err(Decline::Overlap)
-    }
+    if seen.windows(2).all(|pair| pair[0] != pair[1]) { Ok(()) } else { Err(Decline::Overlap) }
 }

@@ -44,10 +44,7 @@ pub struct Guard<const D: usize> {
 pub fn entered<const D: usize>(
     loops: [[Form<D>; 2]; D],
 ) -> Result<(Domain<D>, [Range<i64>; D]), Decline> {
-    let mut domain = Domain {
-        lower: [Affine::constant(0); D],
-        upper: [Affine::constant(0); D],
-    };
+    let mut domain = Domain { lower: [Affine::constant(0); D], upper: [Affine::constant(0); D] };
     let mut bounds = [const { 0..1 }; D];
     unrolled!(axis < D => {
         (domain.lower[axis], domain.upper[axis], bounds[axis]) = enter(loops[axis], &bounds)?;
@@ -70,11 +67,7 @@ fn enter<const D: usize>(
             extremes_on_box(outer, &(upper - lower).get()?)?.1 > 0,
         )
     };
-    if runs {
-        Ok((first, end, range))
-    } else {
-        Err(Decline::Empty)
-    }
+    if runs { Ok((first, end, range)) } else { Err(Decline::Empty) }
 }
 
 #[inline(always)]
@@ -90,10 +83,8 @@ fn extremes_on_box<const D: usize>(
     bounds: &[Range<i64>; D],
     function: &Affine<D>,
 ) -> Result<(i64, i64), Decline> {
-    let (mut least, mut greatest) = (
-        Checked::from(function.constant),
-        Checked::from(function.constant),
-    );
+    let (mut least, mut greatest) =
+        (Checked::from(function.constant), Checked::from(function.constant));
     unrolled!(axis < D => {
         // A range is not empty, so its end is above the least integer.
         let (step, Range { start, end }) = (function.steps[axis], &bounds[axis]);
@@ -170,41 +161,25 @@ impl<const D: usize> Guard<D> {
         _expression: impl FnOnce([i64; D]) -> I,
     ) -> Result<(), Decline> {
         let (least, greatest) = self.extremes(&value.get()?)?;
-        if I::LIMITS.0 <= least && greatest <= I::LIMITS.1 {
-            Ok(())
-        } else {
-            Err(Decline::Range)
-        }
+        if I::LIMITS.0 <= least && greatest <= I::LIMITS.1 { Ok(()) } else { Err(Decline::Range) }
     }
 
     /// Proves that `room` is never negative: a slice of a slice stays inside it.
     #[inline(always)]
     pub fn has_room(&self, room: Form<D>) -> Result<(), Decline> {
-        if self.extremes(&room.get()?)?.0 >= 0 {
-            Ok(())
-        } else {
-            Err(Decline::Bounds)
-        }
+        if self.extremes(&room.get()?)?.0 >= 0 { Ok(()) } else { Err(Decline::Bounds) }
     }
 
     /// Proves that two lengths, whose `difference` this is, are equal.
     #[inline(always)]
     pub fn equal(&self, difference: Form<D>) -> Result<(), Decline> {
-        if difference.get()? == Affine::constant(0) {
-            Ok(())
-        } else {
-            Err(Decline::Ragged)
-        }
+        if difference.get()? == Affine::constant(0) { Ok(()) } else { Err(Decline::Ragged) }
     }
 
     /// A check on the result type of a call of `sum`, which generated code passes each result to.
     #[inline(always)]
     pub fn sum<S>(&self) -> Result<impl Fn(S) -> S + Copy + use<S, D>, Decline> {
-        if sums_in_order::<S>() {
-            Ok(|sum| sum)
-        } else {
-            Err(Decline::NotPrimitive)
-        }
+        if sums_in_order::<S>() { Ok(|sum| sum) } else { Err(Decline::NotPrimitive) }
     }
 
     /// Keeps the nest on one thread unless `is_sync`.
@@ -244,11 +219,8 @@ impl<const D: usize> Guard<D> {
         let mut range = self.bounds[axis].clone();
         at[axis] = 0;
         for &d in loops.iter().copied().flatten() {
-            let (lower, upper, own) = (
-                &self.domain.lower[d],
-                &self.domain.upper[d],
-                i128::from(d == axis),
-            );
+            let (lower, upper, own) =
+                (&self.domain.lower[d], &self.domain.upper[d], i128::from(d == axis));
             let exact = |bound: &Affine<D>| {
                 (0..D).fold(i128::from(bound.constant), |sum, d| {
                     sum + i128::from(bound.steps[d]) * i128::from(at[d])
@@ -256,20 +228,11 @@ impl<const D: usize> Guard<D> {
             };
             // Each bound reads `slope * x + offset >= 0` along the line.
             for (slope, offset) in [
-                (
-                    own - i128::from(lower.steps[axis]),
-                    i128::from(at[d]) - exact(lower),
-                ),
-                (
-                    i128::from(upper.steps[axis]) - own,
-                    exact(upper) - 1 - i128::from(at[d]),
-                ),
+                (own - i128::from(lower.steps[axis]), i128::from(at[d]) - exact(lower)),
+                (i128::from(upper.steps[axis]) - own, exact(upper) - 1 - i128::from(at[d])),
             ] {
-                let quotient = if slope.abs() > 1 {
-                    offset.div_euclid(slope.abs())
-                } else {
-                    offset
-                };
+                let quotient =
+                    if slope.abs() > 1 { offset.div_euclid(slope.abs()) } else { offset };
                 let quotient =
                     quotient.clamp((-2 * MAX_EXTENT).into(), (2 * MAX_EXTENT).into()) as i64;
                 match slope {

@@ -11,14 +11,9 @@ const MAX_CACHES: usize = 8;
 
 pub(super) fn reports() -> Vec<Report> {
     let read = |index, name: &str| {
-        fs::read_to_string(format!(
-            "/sys/devices/system/cpu/cpu0/cache/index{index}/{name}"
-        ))
-        .ok()
+        fs::read_to_string(format!("/sys/devices/system/cpu/cpu0/cache/index{index}/{name}")).ok()
     };
-    (0..MAX_CACHES)
-        .filter_map(|index| parse(|name| read(index, name)))
-        .collect()
+    (0..MAX_CACHES).filter_map(|index| parse(|name| read(index, name))).collect()
 }
 
 /// The report in one `index` directory, whose files `read` gives by name.
@@ -58,12 +53,7 @@ mod tests {
 
     #[test]
     fn reads_data_and_unified_caches_only() {
-        let expected = Report {
-            level: 1,
-            size: 48 << 10,
-            line: Some(64),
-            ways: Some(12),
-        };
+        let expected = Report { level: 1, size: 48 << 10, line: Some(64), ways: Some(12) };
         assert_eq!(parse_with("type", Some("Data")), Some(expected));
         assert_eq!(parse_with("type", Some("Unified")), Some(expected));
         assert_eq!(parse_with("type", Some("Instruction")), None);
@@ -71,10 +61,7 @@ mod tests {
 
     #[test]
     fn ways_may_be_missing_but_not_garbled() {
-        assert_eq!(
-            parse_with("ways_of_associativity", None).unwrap().ways,
-            None
-        );
+        assert_eq!(parse_with("ways_of_associativity", None).unwrap().ways, None);
         assert_eq!(parse_with("ways_of_associativity", Some("-1")), None);
         assert_eq!(parse_with("size", None), None);
         assert_eq!(parse_with("size", Some("unknown")), None);

@@ -29,14 +29,7 @@ const SIZE_KEYS: [(usize, &CStr); 6] = [
 
 pub(super) fn reports() -> Vec<Report> {
     let line = read(c"hw.cachelinesize");
-    let report = |(level, key)| {
-        Some(Report {
-            level,
-            size: read(key)?,
-            line,
-            ways: None,
-        })
-    };
+    let report = |(level, key)| Some(Report { level, size: read(key)?, line, ways: None });
     SIZE_KEYS.into_iter().filter_map(report).collect()
 }
 
@@ -47,17 +40,8 @@ fn read(key: &CStr) -> Option<usize> {
     // SAFETY: `key` ends in a NUL, `bytes` has room for the `length` bytes that the call may
     // write, and a null `new` makes it a read.
     let status = unsafe {
-        sysctlbyname(
-            key.as_ptr(),
-            bytes.as_mut_ptr().cast(),
-            &raw mut length,
-            ptr::null_mut(),
-            0,
-        )
+        sysctlbyname(key.as_ptr(), bytes.as_mut_ptr().cast(), &raw mut length, ptr::null_mut(), 0)
     };
     // Apple's targets are little-endian, so the unwritten zeros extend a 32-bit value.
-    (status == 0)
-        .then(|| u64::from_le_bytes(bytes))?
-        .try_into()
-        .ok()
+    (status == 0).then(|| u64::from_le_bytes(bytes))?.try_into().ok()
 }

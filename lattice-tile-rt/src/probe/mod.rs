@@ -51,9 +51,7 @@ impl Report {
 fn from_reports(reports: &[Report]) -> Hierarchy {
     let pick = |level, default| {
         let mut candidates = reports.iter().filter(|report| report.level == level);
-        candidates
-            .find_map(|report| report.cache(default))
-            .unwrap_or(default)
+        candidates.find_map(|report| report.cache(default)).unwrap_or(default)
     };
     Hierarchy {
         l1: pick(1, Hierarchy::DEFAULT.l1),
@@ -66,12 +64,7 @@ fn from_reports(reports: &[Report]) -> Hierarchy {
 mod tests {
     use super::*;
 
-    const L1: Report = Report {
-        level: 1,
-        size: 48 << 10,
-        line: Some(64),
-        ways: Some(12),
-    };
+    const L1: Report = Report { level: 1, size: 48 << 10, line: Some(64), ways: Some(12) };
 
     #[test]
     fn no_answer_gives_the_defaults() {
@@ -81,32 +74,15 @@ mod tests {
     #[test]
     fn a_bad_level_does_not_spoil_the_others() {
         let l2 = Report { level: 2, ..L1 };
-        let expected = Hierarchy {
-            l1: Cache::new(48 << 10, 64, 12).unwrap(),
-            ..Hierarchy::DEFAULT
-        };
+        let expected =
+            Hierarchy { l1: Cache::new(48 << 10, 64, 12).unwrap(), ..Hierarchy::DEFAULT };
         for bad in [
-            Report {
-                ways: Some(0),
-                ..l2
-            },
-            Report {
-                ways: Some(7),
-                ..l2
-            },
-            Report {
-                line: Some(0),
-                ..l2
-            },
-            Report {
-                line: Some(1),
-                ..l2
-            },
+            Report { ways: Some(0), ..l2 },
+            Report { ways: Some(7), ..l2 },
+            Report { line: Some(0), ..l2 },
+            Report { line: Some(1), ..l2 },
             Report { size: 768, ..l2 },
-            Report {
-                size: usize::MAX,
-                ..l2
-            },
+            Report { size: usize::MAX, ..l2 },
             Report { level: 0, ..l2 },
             Report { level: 4, ..l2 },
         ] {
@@ -116,24 +92,13 @@ mod tests {
 
     #[test]
     fn a_size_without_ways_is_kept() {
-        let report = Report {
-            level: 1,
-            size: 128 << 10,
-            line: Some(128),
-            ways: None,
-        };
-        assert_eq!(
-            Ok(from_reports(&[report]).l1),
-            Cache::new(128 << 10, 128, 8)
-        );
+        let report = Report { level: 1, size: 128 << 10, line: Some(128), ways: None };
+        assert_eq!(Ok(from_reports(&[report]).l1), Cache::new(128 << 10, 128, 8));
     }
 
     #[test]
     fn the_first_believable_report_wins() {
-        let reports = [0, 12, 6].map(|ways| Report {
-            ways: Some(ways),
-            ..L1
-        });
+        let reports = [0, 12, 6].map(|ways| Report { ways: Some(ways), ..L1 });
         assert_eq!(from_reports(&reports).l1.ways(), 12);
     }
 

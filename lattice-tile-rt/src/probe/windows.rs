@@ -49,11 +49,7 @@ fn records() -> Vec<Record> {
     let mut records = vec![Record::default(); (length as usize).div_ceil(size_of::<Record>())];
     // SAFETY: `records` holds at least `length` bytes, and any bytes are a valid `Record`.
     let done = unsafe { GetLogicalProcessorInformation(records.as_mut_ptr(), &raw mut length) };
-    records.truncate(if done == 0 {
-        0
-    } else {
-        length as usize / size_of::<Record>()
-    });
+    records.truncate(if done == 0 { 0 } else { length as usize / size_of::<Record>() });
     records
 }
 
@@ -74,34 +70,16 @@ mod tests {
     use super::*;
 
     fn record(relationship: u32, kind: u32, associativity: u8) -> Record {
-        let cache = Descriptor {
-            level: 1,
-            associativity,
-            line_size: 64,
-            size: 32768,
-            kind,
-            reserved: 0,
-        };
-        Record {
-            processor_mask: 1,
-            relationship,
-            cache,
-        }
+        let cache =
+            Descriptor { level: 1, associativity, line_size: 64, size: 32768, kind, reserved: 0 };
+        Record { processor_mask: 1, relationship, cache }
     }
 
     #[test]
     fn reads_data_caches_only() {
         let (processor_core, instruction) = (0, 1);
-        let expected = Report {
-            level: 1,
-            size: 32768,
-            line: Some(64),
-            ways: Some(8),
-        };
-        assert_eq!(
-            parse(&record(RELATION_CACHE, CACHE_DATA, 8)),
-            Some(expected)
-        );
+        let expected = Report { level: 1, size: 32768, line: Some(64), ways: Some(8) };
+        assert_eq!(parse(&record(RELATION_CACHE, CACHE_DATA, 8)), Some(expected));
         assert_eq!(parse(&record(RELATION_CACHE, instruction, 8)), None);
         assert_eq!(parse(&record(processor_core, CACHE_DATA, 8)), None);
     }

@@ -10,20 +10,12 @@ pub(super) fn save(report: &Report<'_>, explanation: &Explanation<'_>, identity:
     use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
     use std::path::PathBuf;
 
-    let setting = |name| {
-        std::env::var_os(name)
-            .filter(|value| !value.is_empty())
-            .map(PathBuf::from)
-    };
+    let setting =
+        |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
     let folder = setting("LATTICE_TILE_EXPLAIN_DIR").unwrap_or_else(|| {
-        setting("CARGO_TARGET_DIR")
-            .unwrap_or_else(|| "target".into())
-            .join("lattice-tile")
+        setting("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into()).join("lattice-tile")
     });
-    let name = report
-        .function
-        .chars()
-        .filter(|&c| c.is_alphanumeric() || c == '_');
+    let name = report.function.chars().filter(|&c| c.is_alphanumeric() || c == '_');
     let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one(identity) as u32;
     let file = folder.join(format!(
         "{}-{}-{hash:08x}.html",

@@ -6,21 +6,15 @@ use super::{Path, Report};
 use crate::simd::Isa;
 
 pub(super) fn line(report: &Report<'_>, explanation: Option<&Explanation<'_>>) -> String {
-    let mut fields = vec![
-        ("function", string(report.function)),
-        ("line", report.line.to_string()),
-    ];
+    let mut fields = vec![("function", string(report.function)), ("line", report.line.to_string())];
     match &report.path {
         Path::Plain { reason } => {
             fields.extend([("path", string("plain")), ("reason", string(reason))])
         }
         Path::Tiled { site, plan } => {
             let (tile, request) = (plan.tile, &plan.tile.request);
-            let extents: Vec<_> = plan
-                .extents
-                .iter()
-                .map(|&(name, extent)| (name, extent.to_string()))
-                .collect();
+            let extents: Vec<_> =
+                plan.extents.iter().map(|&(name, extent)| (name, extent.to_string())).collect();
             fields.extend([
                 ("path", string("tiled")),
                 ("structure", string(plan.structure)),
@@ -47,27 +41,20 @@ pub(super) fn line(report: &Report<'_>, explanation: Option<&Explanation<'_>>) -
 
 fn predictions(explanation: &Explanation<'_>) -> Vec<(&'static str, String)> {
     let Explanation { plain, tiled, .. } = explanation;
-    let operands = explanation
-        .operands
-        .iter()
-        .enumerate()
-        .map(|(index, name)| {
-            let misses = |loops: &Prediction| count(loops.misses.0[index]);
-            let ways = |loops: &Prediction| loops.pressure.ways[index].to_string();
-            object(&[
-                ("name", string(name)),
-                ("misses", misses(tiled)),
-                ("ways", ways(tiled)),
-                ("plain_misses", misses(plain)),
-                ("plain_ways", ways(plain)),
-            ])
-        });
+    let operands = explanation.operands.iter().enumerate().map(|(index, name)| {
+        let misses = |loops: &Prediction| count(loops.misses.0[index]);
+        let ways = |loops: &Prediction| loops.pressure.ways[index].to_string();
+        object(&[
+            ("name", string(name)),
+            ("misses", misses(tiled)),
+            ("ways", ways(tiled)),
+            ("plain_misses", misses(plain)),
+            ("plain_ways", ways(plain)),
+        ])
+    });
     let advice = explanation.padding.iter().map(|padding| {
         object(&[
-            (
-                "operands",
-                list(padding.operands.iter().copied().map(string)),
-            ),
+            ("operands", list(padding.operands.iter().copied().map(string))),
             ("from", padding.from.to_string()),
             ("to", padding.to.to_string()),
             ("misses", count(padding.tiled)),
@@ -100,10 +87,7 @@ fn list(items: impl Iterator<Item = String>) -> String {
 }
 
 fn object(fields: &[(&str, String)]) -> String {
-    let fields: Vec<_> = fields
-        .iter()
-        .map(|(name, value)| format!("\"{name}\":{value}"))
-        .collect();
+    let fields: Vec<_> = fields.iter().map(|(name, value)| format!("\"{name}\":{value}")).collect();
     format!("{{{}}}", fields.join(","))
 }
 

@@ -38,10 +38,7 @@ impl Report<'_> {
             return None;
         };
         let workload = site.workload(plan.call)?;
-        Some(site.with_planner(
-            || plan.call,
-            |planner| Explanation::new(&planner, &workload),
-        ))
+        Some(site.with_planner(|| plan.call, |planner| Explanation::new(&planner, &workload)))
     }
 }
 
@@ -107,17 +104,11 @@ fn short_name(path: &str) -> &str {
 
 fn publish<'a>(function: &'a str, line: u32, path: impl FnOnce() -> Path<'a>) {
     static PRINTED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    let capturing = CAPTURED
-        .try_with(|captured| captured.borrow().is_some())
-        .unwrap_or(false);
+    let capturing = CAPTURED.try_with(|captured| captured.borrow().is_some()).unwrap_or(false);
     if format().is_none() && !capturing {
         return;
     }
-    let report = Report {
-        function: short_name(function),
-        line,
-        path: path(),
-    };
+    let report = Report { function: short_name(function), line, path: path() };
     let line = json::line(&report, None);
     if capturing {
         CAPTURED.with_borrow_mut(|captured| captured.get_or_insert_default().push(line.clone()));
@@ -128,10 +119,7 @@ fn publish<'a>(function: &'a str, line: u32, path: impl FnOnce() -> Path<'a>) {
         Path::Plain { .. } => line,
         Path::Tiled { plan, .. } => format!("{line}{:?}", plan.call),
     };
-    let is_new = PRINTED
-        .lock()
-        .unwrap_or_else(PoisonError::into_inner)
-        .insert(identity.clone());
+    let is_new = PRINTED.lock().unwrap_or_else(PoisonError::into_inner).insert(identity.clone());
     if is_new {
         let explanation = report.explanation();
         let explanation = explanation.as_ref();
@@ -152,9 +140,7 @@ fn publish<'a>(function: &'a str, line: u32, path: impl FnOnce() -> Path<'a>) {
 #[cold]
 #[inline(never)]
 pub(crate) fn declined(site: &Site, reason: Decline) {
-    publish((site.function)(), site.line, || Path::Plain {
-        reason: reason.to_string(),
-    });
+    publish((site.function)(), site.line, || Path::Plain { reason: reason.to_string() });
 }
 
 #[cold]
@@ -169,9 +155,7 @@ pub fn left_as_written(function: fn() -> &'static str, line: u32, reason: &'stat
     #[cold]
     #[inline(never)]
     fn report(function: &str, line: u32, reason: &str) {
-        publish(function, line, || Path::Plain {
-            reason: reason.to_owned(),
-        });
+        publish(function, line, || Path::Plain { reason: reason.to_owned() });
     }
     if wanted() {
         report(function(), line, reason);

@@ -14,11 +14,8 @@ pub(super) fn parts(
     match &report.path {
         Path::Plain { reason } => (format!("{place}: plain, because {reason}"), Vec::new()),
         Path::Tiled { site, plan } => {
-            let extents: Vec<_> = plan
-                .extents
-                .iter()
-                .map(|(name, extent)| format!("{name} {extent}"))
-                .collect();
+            let extents: Vec<_> =
+                plan.extents.iter().map(|(name, extent)| format!("{name} {extent}")).collect();
             let mut lines = Vec::from(plan.tile.describe(site.operand));
             let plural = if plan.threads == 1 { "" } else { "s" };
             lines.push(format!(
@@ -27,10 +24,7 @@ pub(super) fn parts(
                 plan.threads
             ));
             lines.extend(explanation.into_iter().flat_map(Explanation::describe));
-            (
-                format!("{place}: tiled {} ({})", plan.structure, extents.join(", ")),
-                lines,
-            )
+            (format!("{place}: tiled {} ({})", plan.structure, extents.join(", ")), lines)
         }
     }
 }
@@ -43,7 +37,5 @@ pub(super) fn paragraph(
 ) -> String {
     let (heading, lines) = parts(report, explanation);
     let lines = lines.into_iter().chain(last);
-    lines.fold(format!("lattice-tile: {heading}"), |text, line| {
-        text + "\n  " + &line
-    })
+    lines.fold(format!("lattice-tile: {heading}"), |text, line| text + "\n  " + &line)
 }

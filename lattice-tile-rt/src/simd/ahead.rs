@@ -27,10 +27,7 @@ pub(crate) fn prefetch<const TO_L1: bool>(address: *const u8) {
 /// Asks for the lines of `bytes` bytes from `first` on to be brought to L2.
 #[inline(always)]
 pub(crate) fn prefetch_range(first: *const u8, bytes: usize) {
-    let (mut line, end) = (
-        first.wrapping_sub(first.addr() % LINE),
-        first.wrapping_add(bytes),
-    );
+    let (mut line, end) = (first.wrapping_sub(first.addr() % LINE), first.wrapping_add(bytes));
     while line < end {
         prefetch::<false>(line);
         line = line.wrapping_add(LINE);
@@ -49,13 +46,8 @@ pub(crate) struct Ahead {
 }
 
 impl Ahead {
-    pub const NOTHING: Self = Self {
-        first: std::ptr::null(),
-        stride: 0,
-        rows: 0,
-        bytes: 0,
-        done: 0,
-    };
+    pub const NOTHING: Self =
+        Self { first: std::ptr::null(), stride: 0, rows: 0, bytes: 0, done: 0 };
 
     /// Asks for the next few lines, if any are left.
     #[inline(always)]
@@ -64,8 +56,7 @@ impl Ahead {
         if self.rows > 0 {
             for line in 0..LINES {
                 prefetch::<false>(
-                    self.first
-                        .wrapping_add((self.done + line * LINE).min(self.bytes - 1)),
+                    self.first.wrapping_add((self.done + line * LINE).min(self.bytes - 1)),
                 );
             }
             self.done += LINES * LINE;

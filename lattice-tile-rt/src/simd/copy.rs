@@ -53,19 +53,15 @@ impl Lines {
             return 0;
         }
         // SAFETY: There is no table to read.
-        (unsafe { self.cell(0, 0) }.addr() % bytes)
-            .checked_div(self.size)
-            .unwrap_or(0) as i64
+        (unsafe { self.cell(0, 0) }.addr() % bytes).checked_div(self.size).unwrap_or(0) as i64
     }
 
     /// The memory that [`copy`](Self::copy) would read for `area`, if it is easy to describe.
     pub fn ahead(&self, area: &[Range<i64>; 2]) -> Ahead {
         let along = [1, 0].into_iter().find(|&axis| self.is_contiguous(axis));
-        let (Some(along), true, false) = (
-            along,
-            self.table.is_null(),
-            area.iter().any(Range::is_empty),
-        ) else {
+        let (Some(along), true, false) =
+            (along, self.table.is_null(), area.iter().any(Range::is_empty))
+        else {
             return Ahead::NOTHING;
         };
         let length = |axis: usize| (area[axis].end - area[axis].start) as usize;
@@ -113,19 +109,15 @@ impl Lines {
         for x in xs.clone() {
             // SAFETY: The caller's promise. The last line overlaps the one before it.
             unsafe {
-                let (from, later) = (
-                    self.cell(x, ys.start),
-                    self.cell((x + 16).min(xs.end - 1), ys.start),
-                );
+                let (from, later) =
+                    (self.cell(x, ys.start), self.cell((x + 16).min(xs.end - 1), ys.start));
                 if bytes < LINE {
                     copy_nonoverlapping(from, to, bytes);
                 } else {
                     let mut offset = 0;
                     while offset < bytes {
                         let at = offset.min(bytes - LINE);
-                        to.add(at)
-                            .cast::<Line>()
-                            .write(from.add(at).cast::<Line>().read());
+                        to.add(at).cast::<Line>().write(from.add(at).cast::<Line>().read());
                         prefetch::<false>(later.add(at));
                         offset += LINE;
                     }
@@ -151,12 +143,8 @@ impl Lines {
                 size,
             );
         };
-        let distance = |axis: usize| {
-            (
-                self.entry_strides[axis] != 0,
-                self.strides[axis].unsigned_abs(),
-            )
-        };
+        let distance =
+            |axis: usize| (self.entry_strides[axis] != 0, self.strides[axis].unsigned_abs());
         if distance(0) < distance(1) {
             ys.clone().for_each(|y| xs.clone().for_each(|x| copy(x, y)));
         } else {

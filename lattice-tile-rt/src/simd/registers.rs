@@ -48,10 +48,7 @@ impl<T> Words<T> {
         #[inline(always)]
         unsafe fn copy<W>(from: *const u8, to: *mut u8) {
             // SAFETY: The caller's promise.
-            unsafe {
-                to.cast::<MaybeUninit<W>>()
-                    .write(from.cast::<MaybeUninit<W>>().read())
-            }
+            unsafe { to.cast::<MaybeUninit<W>>().write(from.cast::<MaybeUninit<W>>().read()) }
         }
         // SAFETY: The caller's promise. A load folds into an instruction only if it has that
         // instruction's type, and a float is the likeliest.

@@ -21,12 +21,7 @@ pub(super) unsafe fn copy(
     to: *mut u8,
     pitch: usize,
 ) -> bool {
-    let job = Job {
-        from: *from,
-        area,
-        to,
-        pitch,
-    };
+    let job = Job { from: *from, area, to, pitch };
     // SAFETY: The caller's promise, and `isa` proves the instruction set.
     unsafe {
         #[cfg(target_arch = "x86_64")]
@@ -54,12 +49,7 @@ impl Job<'_> {
     /// one before it.
     #[inline(always)]
     unsafe fn squares<V: Copy, const N: usize>(&self, zip: impl Fn(V, V) -> [V; 2]) -> bool {
-        let Job {
-            from,
-            area: [xs, ys],
-            to,
-            pitch,
-        } = *self;
+        let Job { from, area: [xs, ys], to, pitch } = *self;
         let (side, size) = (N as i64, size_of::<V>() / N);
         let (width, height) = (xs.end - xs.start, ys.end - ys.start);
         if width < side || height < side {
@@ -108,12 +98,8 @@ impl Job<'_> {
             let x = left.min(width - N);
             // SAFETY: The caller's promise.
             unsafe {
-                let load = |n: usize| {
-                    line(n)
-                        .add(x * (size_of::<V>() / N))
-                        .cast::<V>()
-                        .read_unaligned()
-                };
+                let load =
+                    |n: usize| line(n).add(x * (size_of::<V>() / N)).cast::<V>().read_unaligned();
                 let mut square = [load(0); N];
                 for (n, vector) in square.iter_mut().enumerate().skip(1) {
                     *vector = load(n);

@@ -51,11 +51,7 @@ impl<'a, L: SweepLoops, const D: usize> Block<'a, L, D> {
                 let shift = Self::lines(guard, place, first)
                     .map_or(0, |lines| lines.past_boundary(axis, LINE));
                 let Range { start, end } = area[axis];
-                area[axis] = start.max(shift)..if end == extents[axis] {
-                    end + shift
-                } else {
-                    end
-                };
+                area[axis] = start.max(shift)..if end == extents[axis] { end + shift } else { end };
                 (origin[id], extents[axis]) = (origin[id] - shift, extents[axis] + shift);
             }
         }
@@ -63,16 +59,7 @@ impl<'a, L: SweepLoops, const D: usize> Block<'a, L, D> {
         let columns =
             skewed.start - plan.skew * (rows.end - 1)..skewed.end - plan.skew * rows.start;
         let hull = [rows.clone(), clip(columns, &(0..extents[1]))];
-        Self {
-            guard,
-            plan,
-            places,
-            origin,
-            area,
-            hull,
-            scratch,
-            loops: PhantomData,
-        }
+        Self { guard, plan, places, origin, area, hull, scratch, loops: PhantomData }
     }
 
     #[inline(always)]
@@ -90,11 +77,7 @@ impl<'a, L: SweepLoops, const D: usize> Block<'a, L, D> {
     #[inline(always)]
     pub fn runs(&self, footpoint: [i64; 2]) -> Runs<'_, L, D> {
         let extent = self.plan.tile.extent(footpoint, &self.hull);
-        let rows = if extent[1].is_empty() {
-            0..0
-        } else {
-            extent[0].clone()
-        };
+        let rows = if extent[1].is_empty() { 0..0 } else { extent[0].clone() };
         let all_alike = self.plan.tile.is_rectangle() && self.plan.skew == 0 && self.guard.is_box;
         let mut runs = Runs {
             block: self,
@@ -116,9 +99,7 @@ impl<'a, L: SweepLoops, const D: usize> Block<'a, L, D> {
     /// The columns of `row` that are in the tile at `footpoint`, in the block and in the domain.
     #[inline]
     fn columns(&self, footpoint: [i64; 2], extent: [Range<i64>; 2], row: i64) -> Range<i64> {
-        let Self {
-            guard, plan, area, ..
-        } = self;
+        let Self { guard, plan, area, .. } = self;
         let skewed = area[1].start - plan.skew * row..area[1].end - plan.skew * row;
         let columns = clip(plan.tile.run(footpoint, &extent, 1, [row, 0]), &skewed);
         if guard.is_box {
@@ -142,14 +123,7 @@ impl<'a, L: SweepLoops, const D: usize> Block<'a, L, D> {
         let packed = lead.map(|lines| {
             // SAFETY: The domain is a box, so the view was proved on the whole extent, and the
             // scratch memory holds a tile.
-            unsafe {
-                lines.copy(
-                    Isa::current(),
-                    &extent,
-                    self.scratch,
-                    pitch(&self.plan.tile),
-                )
-            };
+            unsafe { lines.copy(Isa::current(), &extent, self.scratch, pitch(&self.plan.tile)) };
             self.scratch.cast_const()
         });
         let first_tile = self.hull[1].start / self.plan.tile.size()[1];
@@ -197,10 +171,8 @@ impl<'a, L: SweepLoops, const D: usize> Iterator for Runs<'a, L, D> {
         } else {
             self.block.columns(self.footpoint, self.extent.clone(), row)
         };
-        let (columns, packed) = (
-            first + columns.start..first + columns.end,
-            self.packed.filter(|_| L::CROSSING),
-        );
+        let (columns, packed) =
+            (first + columns.start..first + columns.end, self.packed.filter(|_| L::CROSSING));
         if let Some(row) = packed {
             self.ahead[0].fetch_row();
             self.ahead[1].fetch_row();
@@ -252,9 +224,7 @@ impl<'a, const D: usize> Run<'a, D> {
     pub(crate) unsafe fn packed<T>(&self, at: [i64; D]) -> Option<&'a T> {
         // SAFETY: The caller's promise. Rows of the tile are aligned to a padded element.
         self.packed.map(|row| unsafe {
-            &*row
-                .cast::<T>()
-                .offset((at[self.axis] - self.packed_from) as isize)
+            &*row.cast::<T>().offset((at[self.axis] - self.packed_from) as isize)
         })
     }
 }

@@ -38,10 +38,7 @@ thread_local! {
 impl<const D: usize> Guard<D> {
     #[inline(always)]
     fn plane<L: SweepLoops>(&self) -> [Group<'_, D>; 2] {
-        let group = |loops| Group {
-            loops,
-            bounds: &self.bounds,
-        };
+        let group = |loops| Group { loops, bounds: &self.bounds };
         [group(const { &[L::ROWS] }), group(const { &[L::COLUMNS] })]
     }
 
@@ -58,13 +55,7 @@ impl<const D: usize> Guard<D> {
         packable: bool,
         run_block: impl Fn(&Block<'_, L, D>) + Copy,
     ) -> Result<(), Decline> {
-        let (planes, plane) = (
-            Group {
-                loops: L::PLANES,
-                bounds: &self.bounds,
-            },
-            self.plane::<L>(),
-        );
+        let (planes, plane) = (Group { loops: L::PLANES, bounds: &self.bounds }, self.plane::<L>());
         let mut nest = plan::Sweep {
             planes: planes.count()?,
             rows: plane[0].count()?,
@@ -123,11 +114,7 @@ type RunBlock<'a> = dyn Fn(&SweepPlan, i64, [i64; 2], *mut u8) + 'a;
 /// Bytes from row to row, if the tile is packed.
 #[inline(always)]
 fn pitch(tile: &Tile) -> usize {
-    if tile.is_packed() {
-        tile.request.strides[0] as usize * tile.request.element_size
-    } else {
-        0
-    }
+    if tile.is_packed() { tile.request.strides[0] as usize * tile.request.element_size } else { 0 }
 }
 
 /// Plans `nest` and runs its blocks, wave by wave.
@@ -149,26 +136,17 @@ unsafe fn run_waves(
             .then(|| planner.sweep(nest))
             .filter(|plan| plan.tile.reaches(reach));
         plan.filter(|plan| {
-            nest.planes
-                .checked_mul(plan.rows.parts() * plan.columns.parts())
-                .is_some()
+            nest.planes.checked_mul(plan.rows.parts() * plan.columns.parts()).is_some()
         })
         .ok_or(Decline::Range)
     };
     site.with_plan(&RECENT, nest, make, |plan| {
         let tile = &plan.tile;
-        let bytes = if tile.is_packed() {
-            tile.size()[0].min(nest.rows) as usize * pitch(tile)
-        } else {
-            0
-        };
+        let bytes =
+            if tile.is_packed() { tile.size()[0].min(nest.rows) as usize * pitch(tile) } else { 0 };
         let team = Team::new(plan.threads, bytes)?;
         if report::wanted() {
-            let extents = [
-                ("planes", nest.planes),
-                ("rows", nest.rows),
-                ("columns", nest.columns),
-            ];
+            let extents = [("planes", nest.planes), ("rows", nest.rows), ("columns", nest.columns)];
             report::tiled(
                 site,
                 report::Plan {
@@ -183,11 +161,8 @@ unsafe fn run_waves(
         for wave in 0..plan.waves() {
             let blocks = plan.blocks_in(wave);
             let run = |number: i64, scratch| {
-                let (plane, block) = if blocks == 1 {
-                    (number, 0)
-                } else {
-                    (number / blocks, number % blocks)
-                };
+                let (plane, block) =
+                    if blocks == 1 { (number, 0) } else { (number / blocks, number % blocks) };
                 run_block(plan, plane, [wave, block], scratch);
             };
             // SAFETY: The caller's promise.

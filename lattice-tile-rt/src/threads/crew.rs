@@ -96,8 +96,13 @@ thread_local! {
 fn poll(done: impl Fn() -> bool) -> bool {
     let start = Instant::now();
     while !done() {
-        if start.elapsed() > PATIENCE {
+        let waited = start.elapsed();
+        if waited > PATIENCE {
             return false;
+        }
+        // The thread that is awaited may need this very core.
+        if waited > PATIENCE / 16 {
+            std::thread::yield_now();
         }
         for _ in 0..16 {
             std::hint::spin_loop();
@@ -155,13 +160,7 @@ pub(super) unsafe fn share(
 ) {
     // A body that calls tiled code finds the slot empty, and gets a crew of its own.
     let crew = CREW.try_with(Cell::take).ok().flatten().unwrap_or_default();
-    let job = Job {
-        task,
-        count,
-        bytes,
-        next: AtomicI64::new(0),
-        panics: Mutex::default(),
-    };
+    let job = Job { task, count, bytes, next: AtomicI64::new(0), panics: Mutex::default() };
     {
         /// Withdraws the job even if spawning unwinds.
         struct Posted<'a>(&'a Crew);
@@ -171,8 +170,7 @@ pub(super) unsafe fn share(
             }
         }
         let _posted = Posted(&crew);
-        crew.job
-            .store(ptr::from_ref(&job).cast_mut().cast(), SeqCst);
+        crew.job.store(ptr::from_ref(&job).cast_mut().cast(), SeqCst);
         crew.posted.fetch_add(1, SeqCst);
         for _ in crew.present.load(SeqCst)..helpers {
             crew.present.fetch_add(1, SeqCst);
@@ -183,10 +181,7 @@ pub(super) unsafe fn share(
     }
     let _ = CREW.try_with(|slot| slot.set(Some(crew)));
     let panics = job.panics.into_inner();
-    let first = panics
-        .unwrap_or_else(PoisonError::into_inner)
-        .into_iter()
-        .next();
+    let first = panics.unwrap_or_else(PoisonError::into_inner).into_iter().next();
     if let Some(payload) = first {
         panic::resume_unwind(payload);
     }

@@ -30,16 +30,8 @@ impl Team {
     /// A team of up to `threads`, each with `bytes` of scratch memory.
     #[inline]
     pub fn new(threads: usize, bytes: usize) -> Result<Self, Decline> {
-        let scratch = if bytes == 0 {
-            None
-        } else {
-            Some(Scratch::take(Purpose::Tiles, bytes)?)
-        };
-        Ok(Self {
-            threads,
-            bytes,
-            scratch,
-        })
+        let scratch = if bytes == 0 { None } else { Some(Scratch::take(Purpose::Tiles, bytes)?) };
+        Ok(Self { threads, bytes, scratch })
     }
 
     pub fn threads(&self) -> usize {
@@ -53,10 +45,8 @@ impl Team {
     /// If the team has several threads, different tasks must be safe to run at once on any of them.
     #[inline]
     pub unsafe fn run(&self, count: i64, task: &Task<'_>) {
-        let scratch = self
-            .scratch
-            .as_ref()
-            .map_or(std::ptr::dangling_mut::<u128>().cast(), Scratch::start);
+        let scratch =
+            self.scratch.as_ref().map_or(std::ptr::dangling_mut::<u128>().cast(), Scratch::start);
         let helpers = (self.threads - 1).min(usize::try_from(count - 1).unwrap_or(0));
         #[cfg(feature = "rayon")]
         if helpers > 0 {

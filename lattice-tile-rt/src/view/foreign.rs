@@ -10,10 +10,7 @@ mod of_ndarray {
     fn axes<A, D: Dimension, const R: usize>(
         array: &ArrayRef<A, D>,
     ) -> Option<([usize; R], [isize; R])> {
-        Some((
-            array.shape().try_into().ok()?,
-            array.strides().try_into().ok()?,
-        ))
+        Some((array.shape().try_into().ok()?, array.strides().try_into().ok()?))
     }
 
     macro_rules! arrays {

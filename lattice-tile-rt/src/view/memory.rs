@@ -47,12 +47,8 @@ impl<const D: usize> Addresses<D> {
             }
             offset = offset + index.parts[part] * block.strides[part] as i64;
         }
-        let addresses = Self::new::<T>(
-            block.first.cast(),
-            ptr::null(),
-            Affine::constant(0),
-            offset.get()?,
-        );
+        let addresses =
+            Self::new::<T>(block.first.cast(), ptr::null(), Affine::constant(0), offset.get()?);
         if let Kind::Written(revisits) = index.kind {
             strides_are_distinct(
                 addresses.offset.steps,
@@ -79,11 +75,7 @@ impl<const D: usize> Addresses<D> {
             let (first, shape) = unsafe { S::block(container, write) };
             return Self::of_block(
                 guard,
-                &Block {
-                    first,
-                    shape,
-                    strides: strides.map(|s| s as isize),
-                },
+                &Block { first, shape, strides: strides.map(|s| s as isize) },
                 index,
             );
         }
@@ -97,18 +89,12 @@ impl<const D: usize> Addresses<D> {
         }
         // SAFETY: The caller's promise. This first pass bounds the table by the container's size.
         unsafe {
-            S::rows(container, false, outer, false, &mut |row| {
-                (end <= row.len()).then_some(())
-            })
+            S::rows(container, false, outer, false, &mut |row| (end <= row.len()).then_some(()))
         }
         .ok_or(Decline::Bounds)?;
         let mut slot = guard.tables.add(rows)?;
-        let addresses = Self::new::<S::Cell>(
-            ptr::null_mut(),
-            slot,
-            entry.get()?,
-            index.parts[R - 1].get()?,
-        );
+        let addresses =
+            Self::new::<S::Cell>(ptr::null_mut(), slot, entry.get()?, index.parts[R - 1].get()?);
         // SAFETY: The caller's promise. At most `rows` rows are within the reach, so the table holds
         // them. A row that cannot be written is empty now, and fails the check.
         unsafe {
@@ -132,14 +118,7 @@ impl<const D: usize> Addresses<D> {
 
     #[inline(always)]
     fn new<T>(base: *mut u8, table: *const *mut u8, entry: Affine<D>, offset: Affine<D>) -> Self {
-        Self {
-            base,
-            table,
-            entry,
-            offset,
-            size: size_of::<T>(),
-            numbers: is_primitive::<T>(),
-        }
+        Self { base, table, entry, offset, size: size_of::<T>(), numbers: is_primitive::<T>() }
     }
 
     /// The strides along two groups of loops, if all cells that they reach lie in one strided block.
@@ -259,13 +238,7 @@ impl<T, A: Arrangement, const KNOWN: u64, const D: usize> Cells<D> for Memory<T,
 
     #[inline(always)]
     unsafe fn cell(&self, at: [i64; D]) -> *const T {
-        let Addresses {
-            base,
-            table,
-            entry,
-            offset,
-            ..
-        } = &self.0;
+        let Addresses { base, table, entry, offset, .. } = &self.0;
         let (mut row, mut within, mut d) = (entry.constant, offset.constant, 0);
         while d < D {
             let known = known_step(KNOWN, d);
@@ -281,13 +254,9 @@ impl<T, A: Arrangement, const KNOWN: u64, const D: usize> Cells<D> for Memory<T,
         }
         // SAFETY: The guard proved the row and the offset in bounds at this point.
         unsafe {
-            if A::TABLE {
-                *table.offset(row as isize)
-            } else {
-                *base
-            }
-            .cast::<T>()
-            .offset(within as isize)
+            if A::TABLE { *table.offset(row as isize) } else { *base }
+                .cast::<T>()
+                .offset(within as isize)
         }
     }
 

@@ -90,10 +90,7 @@ impl<C: Copy, const D: usize> Copy for View<'_, C, D> {}
 impl<'a, C: Cells<D>, const D: usize> View<'a, C, D> {
     #[inline(always)]
     fn new(cells: C) -> Self {
-        Self {
-            cells,
-            borrow: PhantomData,
-        }
+        Self { cells, borrow: PhantomData }
     }
 
     /// The cell at `at`.
@@ -113,10 +110,7 @@ impl<'a, C: Cells<D>, const D: usize> View<'a, C, D> {
 
     /// The cell at `at`, for writing.
     #[inline(always)]
-    #[allow(
-        clippy::mut_from_ref,
-        reason = "the guard proved that other points have other cells"
-    )]
+    #[allow(clippy::mut_from_ref, reason = "the guard proved that other points have other cells")]
     pub fn get_mut(&self, at: [i64; D]) -> &'a mut C::Cell {
         // SAFETY: The promise made to `Guard::new`.
         unsafe { &mut *self.cells.cell_mut(at) }
@@ -134,20 +128,13 @@ impl<'a, C: Cells<D>, const D: usize> View<'a, C, D> {
                     std::array::from_fn(|d| guard.bounds[d].end - guard.bounds[d].start),
                 );
                 (
-                    strides_at(first, extents, |at| {
-                        std::ptr::from_ref(self.get(at)).addr() as i64
-                    }),
+                    strides_at(first, extents, |at| std::ptr::from_ref(self.get(at)).addr() as i64),
                     size_of_val(self.get(first)),
                 )
             }
             None => (Affine::constant(0), size_of::<usize>()),
         };
-        Place {
-            addresses,
-            exact: true,
-            guess: strided,
-            size,
-        }
+        Place { addresses, exact: true, guess: strided, size }
     }
 }
 
@@ -182,21 +169,14 @@ pub struct Place<const D: usize> {
 
 impl<const D: usize> Place<D> {
     /// Nothing is known.
-    pub const UNKNOWN: Self = Self {
-        addresses: None,
-        exact: false,
-        guess: Affine::constant(0),
-        size: 0,
-    };
+    pub const UNKNOWN: Self =
+        Self { addresses: None, exact: false, guess: Affine::constant(0), size: 0 };
 
     /// The values are computed from these cells, and perhaps from more.
     #[inline(always)]
     #[must_use]
     pub fn among_others(self) -> Self {
-        Self {
-            exact: false,
-            ..self
-        }
+        Self { exact: false, ..self }
     }
 
     /// The addresses of the values themselves.

@@ -144,11 +144,7 @@ pub fn write<
     container: &mut S,
     cell: W,
 ) -> Operand<'_, S, Writing<W, NoReading<S, T, D>, T>, R, D> {
-    Operand {
-        container,
-        evaluate: Writing(cell, None, PhantomData),
-        borrow: PhantomData,
-    }
+    Operand { container, evaluate: Writing(cell, None, PhantomData), borrow: PhantomData }
 }
 
 impl<'a, S: ?Sized, T: ?Sized, W, N, const R: usize, const D: usize>
@@ -206,12 +202,7 @@ impl<const KNOWN: u64> Steps<KNOWN> {
     pub fn index<const R: usize, const D: usize>(
         parts: [Form<D>; R],
     ) -> Known<'static, KNOWN, R, D> {
-        Known(Index {
-            parts,
-            kind: Kind::Read,
-            known: KNOWN,
-            needs: Needs::Nothing,
-        })
+        Known(Index { parts, kind: Kind::Read, known: KNOWN, needs: Needs::Nothing })
     }
 }
 
@@ -220,17 +211,8 @@ impl<const KNOWN: u64, const R: usize, const D: usize> Known<'_, KNOWN, R, D> {
     #[inline(always)]
     pub fn written(self, revisits: Revisits<'_, D>) -> Known<'_, KNOWN, R, D> {
         let apart = revisits.shifts.len() > 1 || revisits.fold.is_some();
-        let needs = if apart {
-            self.0.needs.max(Needs::Layout)
-        } else {
-            self.0.needs
-        };
-        Known(Index {
-            parts: self.0.parts,
-            kind: Kind::Written(revisits),
-            known: KNOWN,
-            needs,
-        })
+        let needs = if apart { self.0.needs.max(Needs::Layout) } else { self.0.needs };
+        Known(Index { parts: self.0.parts, kind: Kind::Written(revisits), known: KNOWN, needs })
     }
 
     /// The loop reaches the cell only under a condition on its counters, so the user's `Index` must
@@ -238,20 +220,14 @@ impl<const KNOWN: u64, const R: usize, const D: usize> Known<'_, KNOWN, R, D> {
     #[inline(always)]
     #[must_use]
     pub fn fenced(self) -> Self {
-        Self(Index {
-            needs: self.0.needs.max(Needs::Layout),
-            ..self.0
-        })
+        Self(Index { needs: self.0.needs.max(Needs::Layout), ..self.0 })
     }
 
     /// The index was worked out from slicing or iterating, by the rules of slices.
     #[inline(always)]
     #[must_use]
     pub fn sliced(self) -> Self {
-        Self(Index {
-            needs: Needs::Slices,
-            ..self.0
-        })
+        Self(Index { needs: Needs::Slices, ..self.0 })
     }
 }
 
@@ -274,15 +250,12 @@ impl<const R: usize, const D: usize> Index<'_, R, D> {
             let part = part.get()?;
             let (least, greatest) = guard.extremes(&part)?;
             for shift in shifts {
-                let moved = (0..D).fold(Checked::from(0), |sum, d| {
-                    sum + Checked::from(part.steps[d]) * shift[d]
-                });
+                let moved = (0..D)
+                    .fold(Checked::from(0), |sum, d| sum + Checked::from(part.steps[d]) * shift[d]);
                 let bound =
                     |value: Checked| usize::try_from(value.get()?).map_err(|_| Decline::Bounds);
-                (*start, *end) = (
-                    bound(moved + least)?.min(*start),
-                    bound(moved + greatest + 1)?.max(*end),
-                );
+                (*start, *end) =
+                    (bound(moved + least)?.min(*start), bound(moved + greatest + 1)?.max(*end));
             }
         }
         Ok(reach)
@@ -339,9 +312,7 @@ where
             // SAFETY: `read` took the pointer from a reference that lives for `'a`.
             Kind::Read => unsafe { &*self.container }.layout().map(|layout| layout.0),
             // SAFETY: `write` took the pointer from a mutable reference that lives for `'a`.
-            Kind::Written(_) => unsafe { &mut *self.container }
-                .layout_mut()
-                .map(|layout| layout.0),
+            Kind::Written(_) => unsafe { &mut *self.container }.layout_mut().map(|layout| layout.0),
         };
         let addresses = Addresses::of_block(guard, &block.ok_or(Decline::Opaque)?, &index)?;
         Ok(View::new(Memory(addresses, PhantomData)))
@@ -414,10 +385,7 @@ impl<'a, S: ?Sized, E: Evaluate<S, D>, const R: usize, const D: usize> AsOpaque<
         for part in &index.parts {
             part.get()?;
         }
-        let cells = Opaque {
-            container: self.container,
-            evaluate: self.evaluate,
-        };
+        let cells = Opaque { container: self.container, evaluate: self.evaluate };
         if let Kind::Written(_) = index.kind {
             (guard.shareable, guard.writes_memory) = (false, false);
             let mut written = guard.domain;
@@ -463,9 +431,7 @@ impl<S: Nested<R> + ?Sized, const R: usize> Measured<'_, S, R> {
             unsafe { S::rows(container, false, &[(0, usize::MAX); R], true, &mut agree) }
                 .ok_or(Decline::Ragged)?;
         }
-        length
-            .map(crate::guard::Integer::checked)
-            .ok_or(Decline::Empty)
+        length.map(crate::guard::Integer::checked).ok_or(Decline::Empty)
     }
 }
 

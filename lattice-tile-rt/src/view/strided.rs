@@ -91,14 +91,7 @@ impl<'a, T, const R: usize> Layout<'a, T, R> {
     ///
     /// All those cells must lie in one allocation, and be valid to hold as `&'a T`.
     pub unsafe fn from_raw_parts(first: *const T, shape: [usize; R], strides: [isize; R]) -> Self {
-        Self(
-            Block {
-                first: first.cast_mut(),
-                shape,
-                strides,
-            },
-            PhantomData,
-        )
+        Self(Block { first: first.cast_mut(), shape, strides }, PhantomData)
     }
 }
 
@@ -115,14 +108,7 @@ impl<'a, T, const R: usize> LayoutMut<'a, T, R> {
     ///
     /// All those cells must lie in one allocation, and each must be valid to hold as `&'a mut T`.
     pub unsafe fn from_raw_parts(first: *mut T, shape: [usize; R], strides: [isize; R]) -> Self {
-        Self(
-            Block {
-                first,
-                shape,
-                strides,
-            },
-            PhantomData,
-        )
+        Self(Block { first, shape, strides }, PhantomData)
     }
 }
 

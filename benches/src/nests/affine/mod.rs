@@ -22,9 +22,8 @@ pub fn run(options: &Options) -> Result<usize> {
         return Ok(0);
     }
     println!("## affine\n\n{INTRODUCTION} {LEGEND}\n");
-    let (transposes, others): (Vec<&Row>, Vec<&Row>) = rows
-        .iter()
-        .partition(|row| cases::TRANSPOSES.contains(&row.nest.name));
+    let (transposes, others): (Vec<&Row>, Vec<&Row>) =
+        rows.iter().partition(|row| cases::TRANSPOSES.contains(&row.nest.name));
     print_table("Transposes, 1 thread", transposes, &["transpose", "copy"]);
     print_table("Other nests, 1 thread", others, &["matmul"]);
 
@@ -52,23 +51,13 @@ fn named<'a>(rows: &'a [Row], name: &'a str) -> impl Iterator<Item = &'a Row> {
 fn transpose_targets(targets: &mut Targets, rows: &[Row], name: &str) {
     let from = |n: usize| named(rows, name).filter(move |row| row.n >= n);
     let leads = figures(from(1000), |row| row.lead("transpose"));
-    targets.each(
-        &format!("{name} / the crate, from 1000² up"),
-        AtLeast(1.5),
-        leads,
-    );
+    targets.each(&format!("{name} / the crate, from 1000² up"), AtLeast(1.5), leads);
     let copies = figures(from(2048), |row| Some(1.0 / row.lead("copy")?));
-    targets.each(
-        &format!("Time of {name} / a copy, from 2048² up"),
-        AtMost(2.5),
-        copies,
-    );
+    targets.each(&format!("Time of {name} / a copy, from 2048² up"), AtMost(2.5), copies);
 
     let cliffs = figures(from(1000).filter(|row| row.n.is_power_of_two()), |power| {
         let neighbours = from(1000).filter(|row| row.n.abs_diff(power.n) == 1);
-        let fastest = neighbours
-            .filter_map(|row| row.timings.rate("tiled", 1))
-            .reduce(f64::max)?;
+        let fastest = neighbours.filter_map(|row| row.timings.rate("tiled", 1)).reduce(f64::max)?;
         Some(fastest / power.timings.rate("tiled", 1)?)
     });
     targets.each(

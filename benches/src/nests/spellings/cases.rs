@@ -17,16 +17,12 @@ const LARGE: &[usize] = &[512, 1000];
 const TINY_AND_LARGE: &[usize] = &[4, 512, 1000];
 
 pub(in crate::nests) const NESTS: &[Nest] = &[
-    Nest::new("flat", "f64", TINY_AND_LARGE, |n| {
-        versus_flat::<f64>(n, slices(n, pair!(flat)))
-    }),
+    Nest::new("flat", "f64", TINY_AND_LARGE, |n| versus_flat::<f64>(n, slices(n, pair!(flat)))),
     Nest::new("column_major", "f64", LARGE, column_major),
     Nest::new("fresh_output", "f32", LARGE, fresh_output),
     Nest::new("literal_arrays", "f64", &[1000], literal_arrays),
     Nest::new("const_generic", "f32", TINY_AND_LARGE, const_generic),
-    Nest::new("row_slices", "f32", LARGE, |n| {
-        versus_flat::<f32>(n, slices(n, pair!(row_slices)))
-    }),
+    Nest::new("row_slices", "f32", LARGE, |n| versus_flat::<f32>(n, slices(n, pair!(row_slices)))),
     Nest::new("iterator_sum", "f64", LARGE, |n| {
         versus_flat::<f64>(n, slices(n, pair!(iterator_sum)))
     }),
@@ -40,15 +36,9 @@ pub(in crate::nests) const NESTS: &[Nest] = &[
     Nest::new("method", "f64", LARGE, method),
     Nest::new("own_index", "f64", LARGE, own_index),
     Nest::new("min_plus", "f32", LARGE, min_plus),
-    Nest::new("flat_i32", "i32", LARGE, |n| {
-        slices(n, pair!(flat_i32)).contenders
-    }),
-    Nest::new("widening_ijk", "u8", LARGE, |n| {
-        slices(n, pair!(widening_ijk)).contenders
-    }),
-    Nest::new("widening", "u8", LARGE, |n| {
-        slices(n, pair!(widening)).contenders
-    }),
+    Nest::new("flat_i32", "i32", LARGE, |n| slices(n, pair!(flat_i32)).contenders),
+    Nest::new("widening_ijk", "u8", LARGE, |n| slices(n, pair!(widening_ijk)).contenders),
+    Nest::new("widening", "u8", LARGE, |n| slices(n, pair!(widening)).contenders),
     Nest::new("generic_complex", "complex", LARGE, |n| {
         generic(n, pair!(generic::<Complex<f64>>)).contenders
     }),
@@ -60,9 +50,7 @@ type OnSlices<A, B, C> = fn(&[A], &[B], &mut [C], usize, usize, usize);
 type Generic<T> = fn(&[T], &[T], usize) -> Vec<T>;
 
 fn versus_flat<T: Float>(n: usize, twins: Twins<impl Cells>) -> Vec<Contender> {
-    twins
-        .beside(Some(flat_product::<T>("flat", n, Mode::Unfused)))
-        .contenders
+    twins.beside(Some(flat_product::<T>("flat", n, Mode::Unfused))).contenders
 }
 
 fn slices<A, B, C>(n: usize, pair: [OnSlices<A, B, C>; 2]) -> Twins<Vec<C>>
@@ -72,9 +60,7 @@ where
     C: Random + Cells,
 {
     let (a, b) = (random(n * n), random(n * n));
-    Twins::new(n.pow(3), random(n * n), pair, move |f, c| {
-        f(&a, &b, c, n, n, n)
-    })
+    Twins::new(n.pow(3), random(n * n), pair, move |f, c| f(&a, &b, c, n, n, n))
 }
 
 fn generic<T: Random + Cells>(n: usize, pair: [Generic<T>; 2]) -> Twins<Vec<T>> {
@@ -92,23 +78,18 @@ fn column_major(n: usize) -> Vec<Contender> {
 
 fn fresh_output(n: usize) -> Vec<Contender> {
     let (a, b) = (random(n * n), random(n * n));
-    let twins = Twins::new(n.pow(3), Vec::new(), pair!(fresh_output), move |f, c| {
-        *c = f(&a, &b, n, n, n)
-    });
+    let twins =
+        Twins::new(n.pow(3), Vec::new(), pair!(fresh_output), move |f, c| *c = f(&a, &b, n, n, n));
     versus_flat::<f32>(n, twins)
 }
 
 fn random_array<T: Random, const N: usize>() -> Box<[[T; N]; N]> {
-    let rows: Vec<[T; N]> = (0..N)
-        .map(|_| std::array::from_fn(|_| T::random()))
-        .collect();
+    let rows: Vec<[T; N]> = (0..N).map(|_| std::array::from_fn(|_| T::random())).collect();
     rows.try_into().ok().expect("there are N rows")
 }
 
 fn not_compiled(name: &str, n: usize) -> Vec<Contender> {
-    report::progress(&format!(
-        "{name} has its size in its type, and is not compiled for {n}"
-    ));
+    report::progress(&format!("{name} has its size in its type, and is not compiled for {n}"));
     Vec::new()
 }
 
@@ -117,24 +98,15 @@ fn literal_arrays(n: usize) -> Vec<Contender> {
         return not_compiled("literal_arrays", n);
     }
     let (a, b) = (random_array(), random_array());
-    let twins = Twins::new(
-        n.pow(3),
-        random_array(),
-        pair!(literal_arrays),
-        move |f, c| f(&a, &b, c),
-    );
+    let twins =
+        Twins::new(n.pow(3), random_array(), pair!(literal_arrays), move |f, c| f(&a, &b, c));
     versus_flat::<f64>(n, twins)
 }
 
 fn const_generic(n: usize) -> Vec<Contender> {
     fn twins<const N: usize>() -> Twins<Box<[[f32; N]; N]>> {
         let (a, b) = (random_array(), random_array());
-        Twins::new(
-            N.pow(3),
-            random_array(),
-            pair!(const_generic::<N>),
-            move |f, c| **c = f(&a, &b),
-        )
+        Twins::new(N.pow(3), random_array(), pair!(const_generic::<N>), move |f, c| **c = f(&a, &b))
     }
     match n {
         4 => twins::<4>().contenders,
@@ -148,30 +120,23 @@ fn skip_zero(n: usize) -> Vec<Contender> {
     let (mut a, b) = (random(n * n), random(n * n));
     // Enough zeros that the skip cannot be ruled out, and too few to save work.
     a.iter_mut().step_by(101).for_each(|cell| *cell = 0.0);
-    let twins = Twins::new(n.pow(3), random(n * n), pair!(skip_zero), move |f, c| {
-        f(&a, &b, c, n)
-    });
+    let twins = Twins::new(n.pow(3), random(n * n), pair!(skip_zero), move |f, c| f(&a, &b, c, n));
     versus_flat::<f64>(n, twins)
 }
 
 fn scaled(n: usize) -> Vec<Contender> {
     let (a, b) = (random(n * n), random(n * n));
-    Twins::new(n.pow(3), random(n * n), pair!(scaled), move |f, c| {
-        f(1.5, &a, &b, 0.5, c, n, n, n)
-    })
-    .beside(Some(flat_product::<f32>("flat", n, Mode::Fused)))
-    .contenders
+    Twins::new(n.pow(3), random(n * n), pair!(scaled), move |f, c| f(1.5, &a, &b, 0.5, c, n, n, n))
+        .beside(Some(flat_product::<f32>("flat", n, Mode::Fused)))
+        .contenders
 }
 
 fn dense_layer(n: usize) -> Vec<Contender> {
     let (x, w, bias) = (random(n * n), random(n * n), random(n));
     let outputs = [random(n * n), random(n * n)];
-    let twins = Twins::new(
-        n.pow(3),
-        outputs,
-        pair!(dense_layer),
-        move |f, [raw, act]| f(&x, &w, &bias, raw, act, n, n, n),
-    );
+    let twins = Twins::new(n.pow(3), outputs, pair!(dense_layer), move |f, [raw, act]| {
+        f(&x, &w, &bias, raw, act, n, n, n)
+    });
     versus_flat::<f32>(n, twins)
 }
 
@@ -179,15 +144,10 @@ fn dense_layer_fma(n: usize) -> Vec<Contender> {
     let inputs: Rc<[Vec<f32>; 3]> = Rc::new([n * n, n * n, n].map(random));
     let for_faer = Rc::clone(&inputs);
     let outputs = [random(n * n), random(n * n)];
-    Twins::new(
-        n.pow(3),
-        outputs,
-        pair!(dense_layer_fma),
-        move |f, [raw, act]| {
-            let [x, w, bias] = &*inputs;
-            f(x, w, bias, raw, act, n, n, n);
-        },
-    )
+    Twins::new(n.pow(3), outputs, pair!(dense_layer_fma), move |f, [raw, act]| {
+        let [x, w, bias] = &*inputs;
+        f(x, w, bias, raw, act, n, n, n);
+    })
     .with("faer", Expect::Close, move |[raw, act]| {
         let [x, w, bias] = &*for_faer;
         // As in the gemm suite, faer gets the column-major form: rawᵀ = w xᵀ.
@@ -229,8 +189,7 @@ macro_rules! on_grids {
 }
 
 fn method(n: usize) -> Vec<Contender> {
-    on_grids!(n, |nests, a, b, c| c.cells =
-        a.method(&b).expect("the shapes agree").cells)
+    on_grids!(n, |nests, a, b, c| c.cells = a.method(&b).expect("the shapes agree").cells)
 }
 
 fn own_index(n: usize) -> Vec<Contender> {
@@ -239,24 +198,15 @@ fn own_index(n: usize) -> Vec<Contender> {
 
 fn min_plus(n: usize) -> Vec<Contender> {
     let d = random(n * n);
-    Twins::new(n.pow(3), random(n * n), pair!(min_plus), move |f, r| {
-        f(&d, r, n)
-    })
-    .contenders
+    Twins::new(n.pow(3), random(n * n), pair!(min_plus), move |f, r| f(&d, r, n)).contenders
 }
 
 fn nested_vecs(n: usize) -> Vec<Contender> {
     let (a, b) = (random_rows(n), random_rows(n));
-    Twins::new(n.pow(3), random_rows(n), pair!(nested_vecs), move |f, c| {
-        f(&a, &b, c)
-    })
-    .contenders
+    Twins::new(n.pow(3), random_rows(n), pair!(nested_vecs), move |f, c| f(&a, &b, c)).contenders
 }
 
 fn modular(n: usize) -> Vec<Contender> {
     let (a, b) = (random_rows(n), random_rows(n));
-    Twins::new(n.pow(3), Vec::new(), pair!(modular), move |f, c| {
-        *c = f(&a, &b, n)
-    })
-    .contenders
+    Twins::new(n.pow(3), Vec::new(), pair!(modular), move |f, c| *c = f(&a, &b, n)).contenders
 }

@@ -25,9 +25,7 @@ pub fn run(options: &Options) -> Result<usize> {
         let thread = std::thread::Builder::new()
             .stack_size(256 << 20)
             .spawn_scoped(scope, || super::measure("spellings", NESTS, options))?;
-        thread
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
     if !rows.is_empty() {
         println!("## spellings\n\n{INTRODUCTION} {LEGEND}\n");
@@ -46,14 +44,8 @@ fn print_targets(rows: &[Row]) {
         figures(large(), |row| row.lead("flat")),
     );
     for name in BEYOND_BLAS {
-        let leads = figures(large().filter(|row| row.nest.name == name), |row| {
-            row.lead("plain")
-        });
-        targets.each(
-            &format!("{name} / its plain ijk loop"),
-            AtLeast(10.0),
-            leads,
-        );
+        let leads = figures(large().filter(|row| row.nest.name == name), |row| row.lead("plain"));
+        targets.each(&format!("{name} / its plain ijk loop"), AtLeast(10.0), leads);
     }
     targets.each(
         "dense_layer_fma / faer and a pass",

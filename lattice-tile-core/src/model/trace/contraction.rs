@@ -31,11 +31,7 @@ impl Contracting {
         let tables = [grids[0], grids[1], grids[2]];
         let mut origin = SCRATCH;
         let mut buffer = |wanted: bool, table: Grid, rows: i64, pitch: i64| {
-            let grid = wanted.then_some(Grid {
-                origin,
-                strides: [pitch, table.size],
-                ..table
-            })?;
+            let grid = wanted.then_some(Grid { origin, strides: [pitch, table.size], ..table })?;
             origin += div_ceil(rows * pitch, VECTOR) * VECTOR;
             Some(grid)
         };
@@ -60,22 +56,14 @@ impl Contracting {
                 staggered(plan.columns.longest() * tables[2].size),
             ),
         ];
-        Self {
-            nest,
-            plan,
-            registers: workload.registers,
-            tables,
-            buffers,
-        }
+        Self { nest, plan, registers: workload.registers, tables, buffers }
     }
 
     /// The loops as written.
     pub fn plain(workload: &Workload<'_>) -> Pass {
         let (grids, extents) = (workload.grids(), workload.call.extents());
         let stream = |table: usize, axes: [usize; 2]| {
-            let moves = workload
-                .order
-                .map(|axis| axes.map(|a| i64::from(a == axis)));
+            let moves = workload.order.map(|axis| axes.map(|a| i64::from(a == axis)));
             grids[table].stream([0, 0], [1, 1], moves)
         };
         Pass {
@@ -89,10 +77,7 @@ impl Contracting {
         let (depth, steps) = (self.plan.panel_steps, self.nest.steps);
         Region {
             rows: self.plan.rows.part(rows),
-            area: [
-                panel * depth..steps.min((panel + 1) * depth),
-                self.plan.columns.part(columns),
-            ],
+            area: [panel * depth..steps.min((panel + 1) * depth), self.plan.columns.part(columns)],
             skewed: None,
         }
     }
@@ -116,11 +101,7 @@ impl Contracting {
     ) {
         let (row, step, mut column) = (rows.start, steps.start, columns.start);
         let mut push = |counts, streams| {
-            passes.push(Pass {
-                counts,
-                streams,
-                copies: false,
-            });
+            passes.push(Pass { counts, streams, copies: false });
         };
         let [still, down, across] = [[0, 0], [1, 0], [0, 1]];
         if !self.nest.copyable {
@@ -136,27 +117,15 @@ impl Contracting {
         let Some(&edge) = self.registers.blocks.last() else {
             let depth = DEPTH_IN_MEMORY.min(length(steps));
             // The elements of one line are traced as one access.
-            let fit = if b.strides[1] == b.size {
-                VECTOR / b.size.max(c.size)
-            } else {
-                1
-            };
+            let fit = if b.strides[1] == b.size { VECTOR / b.size.max(c.size) } else { 1 };
             let lanes = fit.clamp(1, length(columns));
             let streams = vec![
-                a.stream([row, step], [1, depth], [[0, depth], down, still])
-                    .once(When::Before),
+                a.stream([row, step], [1, depth], [[0, depth], down, still]).once(When::Before),
                 c.stream([row, column], [1, lanes], [still, down, [0, lanes]]),
-                b.stream(
-                    [step, column],
-                    [depth, lanes],
-                    [[depth, 0], still, [0, lanes]],
-                ),
+                b.stream([step, column], [depth, lanes], [[depth, 0], still, [0, lanes]]),
             ];
             let rounds = div_ceil(length(steps), depth);
-            return push(
-                [rounds, length(rows), div_ceil(length(columns), lanes)],
-                streams,
-            );
+            return push([rounds, length(rows), div_ceil(length(columns), lanes)], streams);
         };
         let planes = self.nest.state.planes().max(1) as i64;
         let lanes = (self.registers.vector / self.nest.state.word.max(1) as i64).max(1);
@@ -167,11 +136,7 @@ impl Contracting {
             let block = *self.registers.blocks.iter().find(fits).unwrap_or(&edge);
             let (height, width) = (block[0].min(length(rows)), cells(block).min(left));
             let tall = |stream: Stream| Stream {
-                all_rows: if stream.rows == height {
-                    length(rows)
-                } else {
-                    i64::MAX
-                },
+                all_rows: if stream.rows == height { length(rows) } else { i64::MAX },
                 ..stream
             };
             let (beside, below) = ([0, width], [height, 0]);
@@ -183,10 +148,7 @@ impl Contracting {
                 states.once(When::After),
             ];
             let strips = left / width;
-            push(
-                [div_ceil(length(rows), height), strips, length(steps)],
-                streams,
-            );
+            push([div_ceil(length(rows), height), strips, length(steps)], streams);
             column += strips * width;
         }
     }
@@ -233,11 +195,7 @@ impl Engine for Contracting {
     }
 
     fn lanes(&self) -> i64 {
-        if self.plan.tile.is_packed() {
-            1
-        } else {
-            self.nest.lanes()
-        }
+        if self.plan.tile.is_packed() { 1 } else { self.nest.lanes() }
     }
 
     fn cuts(&self, [_, columns]: [i64; 2]) -> i64 {
@@ -263,21 +221,13 @@ impl Engine for Contracting {
         let mut passes: Vec<_> = self.copy(0, extent.clone()).into_iter().collect();
         // A vector belongs to the tile that holds its first element, and neighbours with the same
         // steps form a run.
-        let lanes = if tile.is_packed() {
-            length(&extent[1])
-        } else {
-            self.lanes()
-        };
+        let lanes = if tile.is_packed() { length(&extent[1]) } else { self.lanes() };
         let mut column =
             area[1].start + div_ceil(extent[1].start - area[1].start, self.lanes()) * self.lanes();
         let (mut run, mut cells) = ([0..0, column..column], 0);
         loop {
             let is_inside = column < extent[1].end;
-            let steps = if is_inside {
-                tile.run(footpoint, &extent, 0, [0, column])
-            } else {
-                0..0
-            };
+            let steps = if is_inside { tile.run(footpoint, &extent, 0, [0, column]) } else { 0..0 };
             if steps != run[0] {
                 if !run[0].is_empty() {
                     self.update(grids, [rows, &run[0], &run[1]], &mut passes);

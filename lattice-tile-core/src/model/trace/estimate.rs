@@ -26,26 +26,11 @@ pub struct Effort {
 
 impl Effort {
     /// For the first round of the search, which sees every candidate.
-    pub const GLANCE: Self = Self {
-        tiles: 1,
-        sets: 8,
-        lookups: 15e3,
-        reach: 1.0,
-    };
+    pub const GLANCE: Self = Self { tiles: 1, sets: 8, lookups: 15e3, reach: 1.0 };
     /// For the second round of the search.
-    pub const SEARCH: Self = Self {
-        tiles: 3,
-        sets: 10,
-        lookups: 25e3,
-        reach: 1.25,
-    };
+    pub const SEARCH: Self = Self { tiles: 3, sets: 10, lookups: 25e3, reach: 1.25 };
     /// For its last round, and for figures that people read.
-    pub const REPORT: Self = Self {
-        tiles: 8,
-        sets: 16,
-        lookups: 60e3,
-        reach: 1.5,
-    };
+    pub const REPORT: Self = Self { tiles: 8, sets: 16, lookups: 60e3, reach: 1.5 };
 }
 
 /// The work, in lookups, of simulating one, of building a pass, and of cutting a tile along a line.
@@ -83,11 +68,7 @@ pub(super) fn survey(engine: &dyn Engine, count: usize) -> Vec<Sample> {
     let ([rows, height, width], tile) = (engine.extents(), engine.tile());
     // The clipped tiles at the end of each axis are few and costly, so they get points of their own.
     let strata = |extent: i64, side: i64| {
-        let whole = if tile.is_packed() {
-            extent - extent % side
-        } else {
-            extent
-        };
+        let whole = if tile.is_packed() { extent - extent % side } else { extent };
         [0..whole, whole..extent]
     };
     let (size, mut samples) = (tile.size(), Vec::new());
@@ -120,12 +101,7 @@ fn sample_at(engine: &dyn Engine, point @ [_, x, y]: [i64; 3], iterations: f64) 
     let extent = tile.extent(footpoint, &region.area);
     let run = tile.run(footpoint, &extent, 0, [x, y]);
     let size = [&region.rows, &run, &extent[1]].map(|range| (range.end - range.start).max(1));
-    Sample {
-        traffic: engine.traffic(size),
-        region,
-        footpoint,
-        iterations,
-    }
+    Sample { traffic: engine.traffic(size), region, footpoint, iterations }
 }
 
 impl Trace {
@@ -152,10 +128,7 @@ impl Trace {
         for (number, sequence) in sequences.iter().enumerate() {
             let sets = estimator.draw_sets(sequence, sets, number);
             let mut replay = Replay::sampled(self.cache, self.policy, sets, self.operands);
-            for Weighted {
-                pass, cut, weight, ..
-            } in sequence
-            {
+            for Weighted { pass, cut, weight, .. } in sequence {
                 replay.run(pass, cut, weight * self.repeats);
                 cost += cut.cost(pass, estimator.line);
             }
@@ -198,25 +171,17 @@ impl Estimator<'_> {
         footpoint: [i64; 2],
     ) -> (Vec<Pass>, f64) {
         let (tile, (passes, iterations)) = (engine.tile(), engine.run_tile(region, footpoint));
-        let size = tile
-            .extent(footpoint, &region.area)
-            .map(|range| (range.end - range.start).max(0));
-        let cuts = if tile.is_packed() {
-            0
-        } else {
-            engine.cuts(size)
-        };
-        self.built
-            .set(self.built.get() + CUT * cuts as f64 + BUILT * (1 + passes.len()) as f64);
+        let size =
+            tile.extent(footpoint, &region.area).map(|range| (range.end - range.start).max(0));
+        let cuts = if tile.is_packed() { 0 } else { engine.cuts(size) };
+        self.built.set(self.built.get() + CUT * cuts as f64 + BUILT * (1 + passes.len()) as f64);
         (passes, iterations)
     }
 
     /// The sequences of passes to simulate, each from an empty cache.
     fn sequences(&self, engine: &dyn Engine) -> Vec<Vec<Weighted>> {
         let (tile, tiles) = (engine.tile(), self.effort.tiles.max(1));
-        let mut all = engine
-            .regions()
-            .flat_map(|region| tile.footpoints(region.area));
+        let mut all = engine.regions().flat_map(|region| tile.footpoints(region.area));
         if all.nth(2 * tiles).is_none() {
             let mut passes = Vec::new();
             each_pass(engine, |pass| passes.push(self.weighted(pass, 1.0)));
@@ -270,16 +235,8 @@ impl Estimator<'_> {
         };
         let mut warm_up = |region: &Region, end: [i64; 2]| {
             let mut passes = Vec::new();
-            let earlier = if is_cold(lines, cost) {
-                near(region)
-            } else {
-                Vec::new()
-            };
-            for footpoint in earlier
-                .into_iter()
-                .rev()
-                .filter(|&footpoint| footpoint < end)
-            {
+            let earlier = if is_cold(lines, cost) { near(region) } else { Vec::new() };
+            for footpoint in earlier.into_iter().rev().filter(|&footpoint| footpoint < end) {
                 let mut tile = self.run_tile(engine, region, footpoint).0;
                 while is_cold(lines, cost)
                     && let Some(pass) = tile.pop()
@@ -297,9 +254,7 @@ impl Estimator<'_> {
             passes
         };
         let in_region = warm_up(region, sample.footpoint);
-        let before = engine
-            .region_before(region)
-            .map(|region| warm_up(&region, [i64::MAX; 2]));
+        let before = engine.region_before(region).map(|region| warm_up(&region, [i64::MAX; 2]));
         let (passes, iterations) = self.run_tile(engine, region, sample.footpoint);
         let weight = in_tiles / iterations.max(1.0);
         (states().into_iter())
@@ -313,10 +268,8 @@ impl Estimator<'_> {
 
     /// Drops passes until about `lookups` are left. Those that stay count for the others.
     fn thin(&self, mut passes: Vec<Weighted>, lookups: f64) -> Vec<Weighted> {
-        let mut counted: Vec<_> = passes
-            .iter_mut()
-            .filter(|p| p.weight > 0.0 && !p.pass.copies)
-            .collect();
+        let mut counted: Vec<_> =
+            passes.iter_mut().filter(|p| p.weight > 0.0 && !p.pass.copies).collect();
         let cost: f64 = counted.iter().map(|p| p.cut.cost(&p.pass, self.line)).sum();
         // Each pass that stays needs about one before it to warm the cache.
         let draws = (counted.len() as f64 * lookups / cost / 2.0).ceil();
@@ -352,10 +305,7 @@ impl Estimator<'_> {
             return vec![1.0; sets];
         }
         let (mut weights, load) = (vec![0.0; sets], &mut vec![0.0; sets][..]);
-        for Weighted {
-            pass, cut, weight, ..
-        } in passes.iter().filter(|pass| pass.weight > 0.0)
-        {
+        for Weighted { pass, cut, weight, .. } in passes.iter().filter(|pass| pass.weight > 0.0) {
             cut.add_load(pass, self.line, *weight, load);
         }
         let share = load.iter().sum::<f64>() / count as f64;

@@ -22,10 +22,7 @@ impl Grid {
 
     /// This table with its first entry called `at`.
     pub fn starting_at(self, at: [i64; 2]) -> Self {
-        Self {
-            origin: self.origin - self.offset(at),
-            ..self
-        }
+        Self { origin: self.origin - self.offset(at), ..self }
     }
 
     /// The accesses to a patch of `shape` at `at`, which each of the three loops `moves`. A patch
@@ -46,11 +43,7 @@ impl Grid {
             rows: shape[across],
             pitch: self.strides[across],
             all_rows: i64::MAX,
-            steps: [
-                self.offset(moves[0]),
-                self.offset(moves[1]),
-                self.offset(moves[2]),
-            ],
+            steps: [self.offset(moves[0]), self.offset(moves[1]), self.offset(moves[2])],
             when: When::During,
         }
     }
@@ -81,11 +74,7 @@ pub(super) struct Stream {
 impl Stream {
     /// The same accesses, outside the innermost loop.
     pub fn once(self, when: When) -> Self {
-        Self {
-            when,
-            steps: [self.steps[0], self.steps[1], 0],
-            ..self
-        }
+        Self { when, steps: [self.steps[0], self.steps[1], 0], ..self }
     }
 }
 
@@ -124,11 +113,7 @@ impl Pass {
                 streams.push(part(columns.end - rest, rest).once(When::After));
             }
         }
-        Self {
-            counts: [1, rows.end - rows.start, vectors],
-            streams,
-            copies: false,
-        }
+        Self { counts: [1, rows.end - rows.start, vectors], streams, copies: false }
     }
 
     /// Copies `area` between a table and a buffer with contiguous rows.
@@ -136,10 +121,7 @@ impl Pass {
         let [xs, ys] = area;
         let (height, width) = (xs.end - xs.start, ys.end - ys.start);
         if table.strides[0] != table.size || table.strides[1] == table.size {
-            return Self {
-                copies: true,
-                ..Self::along_rows(&[table, buffer], area)
-            };
+            return Self { copies: true, ..Self::along_rows(&[table, buffer], area) };
         }
         // The runtime transposes in squares of vectors.
         let side = (VECTOR / table.size).clamp(1, 16).min(height).min(width);
@@ -157,11 +139,7 @@ impl Pass {
     pub fn fresh_lines(&self, line: i64) -> [f64; 3] {
         let mut fresh = [0.0; 3];
         // What follows the innermost loop stores what was loaded before it, or ends its rows.
-        for stream in self
-            .streams
-            .iter()
-            .filter(|stream| stream.when != When::After)
-        {
+        for stream in self.streams.iter().filter(|stream| stream.when != When::After) {
             let (mut runs, mut bytes) = (stream.rows as f64, stream.bytes as f64);
             if stream.pitch.abs() < line {
                 (runs, bytes) = (1.0, bytes + (runs - 1.0) * stream.pitch.abs() as f64);

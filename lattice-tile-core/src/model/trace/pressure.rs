@@ -23,10 +23,9 @@ impl Trace {
     pub fn pressure(&self, count: usize) -> Pressure {
         let passes = match &self.loops {
             // A lone loop comes back to no line, so only those of one iteration need to stay.
-            Loops::Plain(pass) if pass.counts[..2] == [1, 1] => vec![Pass {
-                counts: [1; 3],
-                ..pass.clone()
-            }],
+            Loops::Plain(pass) if pass.counts[..2] == [1, 1] => {
+                vec![Pass { counts: [1; 3], ..pass.clone() }]
+            }
             Loops::Plain(pass) => vec![pass.clone()],
             Loops::Tiled(engine) => {
                 let sample = &survey(&**engine, 16)[0];
@@ -38,9 +37,7 @@ impl Trace {
         if let Loops::Tiled(_) = self.loops {
             for pass in &passes {
                 let moves = |level: usize| {
-                    pass.streams
-                        .iter()
-                        .any(|s| s.operand == 0 && s.steps[level] != 0)
+                    pass.streams.iter().any(|s| s.operand == 0 && s.steps[level] != 0)
                 };
                 let [outer, middle] =
                     [0, 1].map(|level| if moves(level) { pass.counts[level] } else { 1 });
@@ -56,16 +53,13 @@ impl Trace {
             let [outer, middle, _] = pass.counts;
             (0..outer.saturating_mul(middle)).map(move |n| (pass, [n / middle, n % middle]))
         });
-        let total = passes
-            .iter()
-            .map(|pass| pass.counts[0].saturating_mul(pass.counts[1]));
+        let total = passes.iter().map(|pass| pass.counts[0].saturating_mul(pass.counts[1]));
         // Short passes, such as the rows of a skewed tile, are sampled from all over it.
         let skip = (total.fold(0, i64::saturating_add) as usize / count.max(1))
             .clamp(1, passes.len().max(1));
         let (sets, mut ways) = (self.cache.sets(), vec![0; self.operands]);
         let mut in_tile = vec![0; sets];
-        tile.iter()
-            .for_each(|&(_, line)| in_tile[line as usize % sets] += 1);
+        tile.iter().for_each(|&(_, line)| in_tile[line as usize % sets] += 1);
         ways[0] = in_tile.iter().copied().max().unwrap_or(0);
         let runs = runs.step_by(skip).take(count).map(|(pass, at)| {
             let mut lines = self.lines(pass, at);
@@ -81,10 +75,7 @@ impl Trace {
             }
             all
         });
-        Pressure {
-            runs: runs.collect(),
-            ways,
-        }
+        Pressure { runs: runs.collect(), ways }
     }
 
     /// The operand and number of each line in one run of the innermost loop.

@@ -20,10 +20,7 @@ pub(super) struct Cut {
 impl Cut {
     /// Every iteration.
     pub fn whole(pass: &Pass) -> Self {
-        Self {
-            kept: pass.counts,
-            scale: [1.0; 3],
-        }
+        Self { kept: pass.counts, scale: [1.0; 3] }
     }
 
     /// Stops each loop once it has brought `reach` lines. By then it has displaced what it would
@@ -65,11 +62,7 @@ impl Cut {
                 _ => 1,
             };
             // See `Cursor::due`.
-            let share = if stream.steps[2] > 0 && stream.steps[2] <= line / 4 {
-                0.4
-            } else {
-                1.0
-            };
+            let share = if stream.steps[2] > 0 && stream.steps[2] <= line / 4 { 0.4 } else { 1.0 };
             lines += share * times as f64 * (stream.rows * (1 + (stream.bytes - 1) / line)) as f64;
         }
         lines * self.kept[0] as f64 * self.kept[1] as f64
@@ -148,10 +141,7 @@ pub(super) struct Replay {
 impl Replay {
     /// Every access to every set.
     pub fn exact(cache: Cache, policy: Policy, operands: usize) -> Self {
-        Self {
-            is_exact: true,
-            ..Self::sampled(cache, policy, vec![1.0; cache.sets()], operands)
-        }
+        Self { is_exact: true, ..Self::sampled(cache, policy, vec![1.0; cache.sets()], operands) }
     }
 
     pub fn sampled(cache: Cache, policy: Policy, sets: Vec<f64>, operands: usize) -> Self {
@@ -238,11 +228,8 @@ impl Replay {
                     let (mut line, last) = (at >> shift, end >> shift);
                     let (mut is_sampled, mut missed) = (false, false);
                     while line <= last {
-                        let set = if has_mask {
-                            line as usize & mask
-                        } else {
-                            line as usize % count
-                        };
+                        let set =
+                            if has_mask { line as usize & mask } else { line as usize % count };
                         if sets[set] != 0.0 {
                             is_sampled = true;
                             if self.simulator.access_in(set, line) {

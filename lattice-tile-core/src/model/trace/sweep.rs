@@ -68,12 +68,7 @@ impl Engine for Sweeping {
     }
 
     fn region_at(&self, [_, row, column]: [i64; 3]) -> Region {
-        let SweepPlan {
-            rows,
-            columns,
-            skew,
-            ..
-        } = &self.plan;
+        let SweepPlan { rows, columns, skew, .. } = &self.plan;
         self.region([
             rows.part(part_with(rows, row)),
             columns.part(part_with(columns, column + skew * row)),
@@ -86,11 +81,7 @@ impl Engine for Sweeping {
 
     fn traffic(&self, [_, rows, columns]: [i64; 3]) -> f64 {
         // A run of a few elements still loads a line.
-        let across = if self.nest.crossing {
-            4.0 / rows as f64
-        } else {
-            0.0
-        };
+        let across = if self.nest.crossing { 4.0 / rows as f64 } else { 0.0 };
         1.0 + across + 4.0 / columns as f64
     }
 
@@ -103,11 +94,7 @@ impl Engine for Sweeping {
         }
         if tile.is_packed() {
             let pitch = tile.request.strides[0] * tile.request.element_size as i64;
-            let buffer = Grid {
-                origin: SCRATCH,
-                strides: [pitch, grids[0].size],
-                ..grids[0]
-            };
+            let buffer = Grid { origin: SCRATCH, strides: [pitch, grids[0].size], ..grids[0] };
             grids[0] = buffer.starting_at([extent[0].start, extent[1].start]);
             passes.push(Pass::copy(self.grids[0], grids[0], &extent));
             passes.push(Pass::along_rows(&grids, &extent));

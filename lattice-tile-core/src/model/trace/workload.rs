@@ -48,11 +48,7 @@ impl From<Sweep> for Call {
 /// A reduction in one loop, from its steps and the size of its elements.
 impl From<(i64, usize)> for Call {
     fn from((steps, element_size): (i64, usize)) -> Self {
-        Self::Reduction {
-            steps,
-            columns: steps,
-            element_size,
-        }
+        Self::Reduction { steps, columns: steps, element_size }
     }
 }
 
@@ -125,11 +121,7 @@ impl<'a> Source<'a> {
 impl Source<'static> {
     /// `c[i][j] += a[i][k] * b[k][j]`, in loops over `i`, `j` and `k`.
     pub const MATMUL: Self = Self {
-        mentions: &[
-            Mention::dense("b", 0),
-            Mention::dense("a", 1),
-            Mention::dense("c", 2),
-        ],
+        mentions: &[Mention::dense("b", 0), Mention::dense("a", 1), Mention::dense("c", 2)],
         order: [0, 2, 1],
     };
 }
@@ -145,30 +137,15 @@ pub struct Registers {
 
 impl Registers {
     /// The blocks for AVX-512.
-    pub const AVX512: Self = Self {
-        vector: 64,
-        blocks: &[[6, 4], [8, 2], [8, 1]],
-    };
+    pub const AVX512: Self = Self { vector: 64, blocks: &[[6, 4], [8, 2], [8, 1]] };
     /// The blocks for AVX2.
-    pub const AVX2: Self = Self {
-        vector: 32,
-        blocks: &[[6, 2], [8, 1]],
-    };
+    pub const AVX2: Self = Self { vector: 32, blocks: &[[6, 2], [8, 1]] };
     /// The blocks for NEON.
-    pub const NEON: Self = Self {
-        vector: 16,
-        blocks: &[[6, 4], [8, 1]],
-    };
+    pub const NEON: Self = Self { vector: 16, blocks: &[[6, 4], [8, 1]] };
     /// The blocks for SSE2 and for other processors.
-    pub const BASELINE: Self = Self {
-        vector: 16,
-        blocks: &[[4, 2], [4, 1]],
-    };
+    pub const BASELINE: Self = Self { vector: 16, blocks: &[[4, 2], [4, 1]] };
     /// The loops of an unoptimised build.
-    pub const NONE: Self = Self {
-        vector: 16,
-        blocks: &[],
-    };
+    pub const NONE: Self = Self { vector: 16, blocks: &[] };
 }
 
 /// A [`Mention`] with numbers for everything.
@@ -322,11 +299,8 @@ impl<'a> Workload<'a> {
         let mut all: Vec<_> = padded.accesses.iter_mut().map(|a| &mut a.strides).collect();
         match &mut padded.call {
             Call::Contraction(nest) => {
-                let each = [
-                    &mut nest.column_strides,
-                    &mut nest.row_strides,
-                    &mut nest.state_strides,
-                ];
+                let each =
+                    [&mut nest.column_strides, &mut nest.row_strides, &mut nest.state_strides];
                 all.extend(each.into_iter().flatten());
             }
             Call::Sweep(nest) => all.push(&mut nest.strides),

@@ -43,12 +43,7 @@ impl Emitter<'_> {
         let described = self.described();
         let searched = self.search_ahead(&described);
         let ahead = self.tiles_ahead();
-        let tiles: Vec<_> = searched
-            .iter()
-            .map(|(_, tile)| tile)
-            .chain(&ahead)
-            .copied()
-            .collect();
+        let tiles: Vec<_> = searched.iter().map(|(_, tile)| tile).chain(&ahead).copied().collect();
         let mut summary = vec![self.roles_summary()];
         summary.extend(tiles.iter().flat_map(|tile| tile.describe(&operand)));
         summary.push(self.left_to_run_time(&tiles, &operand));
@@ -62,11 +57,8 @@ impl Emitter<'_> {
 
         let (site, options) = (&self.site, self.plan_options());
         let (definition, function) = function_name(self.surroundings);
-        let (parallel, forced, least_work) = (
-            self.options.parallel,
-            self.options.forces_tiles,
-            number(self.least_work()),
-        );
+        let (parallel, forced, least_work) =
+            (self.options.parallel, self.options.forces_tiles, number(self.least_work()));
         let line = quote_spanned!(keyword=> ::core::line!());
         code! {
             #definition
@@ -91,11 +83,7 @@ impl Emitter<'_> {
     fn least_work(&self) -> i64 {
         let nest = self.nest;
         let innermost = (0..nest.headers.len()).max_by_key(|&id| nest.headers[id].inside.len());
-        let is_box = nest
-            .model
-            .loops
-            .iter()
-            .all(|bounds| bounds.depends_on().next().is_none());
+        let is_box = nest.model.loops.iter().all(|bounds| bounds.depends_on().next().is_none());
         match &self.schedule.structure {
             // The edge of a small triangle is most of it, and runs row by row.
             Structure::Contraction(_) if !is_box => 16384,
@@ -125,13 +113,10 @@ impl Emitter<'_> {
         let nest = self.nest;
         let mut array = self.lead().map(|access| nest.model.accesses[access].array);
         if let Structure::Contraction(contraction) = &self.schedule.structure {
-            let values = contraction
-                .column
-                .iter()
-                .filter_map(|leaf| match &leaf.kind {
-                    LeafKind::Value(value) | LeafKind::Lazy { value, .. } => Some(value),
-                    _ => None,
-                });
+            let values = contraction.column.iter().filter_map(|leaf| match &leaf.kind {
+                LeafKind::Value(value) | LeafKind::Lazy { value, .. } => Some(value),
+                _ => None,
+            });
             let atoms: Vec<_> = values.flat_map(|value| nest.atoms_in(value)).collect();
             let accessed = atoms.iter().find_map(|atom| {
                 if let Atom::Access(id) = atom {
@@ -140,26 +125,17 @@ impl Emitter<'_> {
                     None
                 }
             });
-            array = array.or(accessed).or(atoms.iter().find_map(|atom| {
-                if let Atom::Outer(id) = atom {
-                    Some(*id)
-                } else {
-                    None
-                }
-            }));
+            array = array.or(accessed).or(atoms
+                .iter()
+                .find_map(|atom| if let Atom::Outer(id) = atom { Some(*id) } else { None }));
         }
-        array.map_or_else(
-            || "computed values".to_owned(),
-            |array| text(&nest.outers[array].expr),
-        )
+        array.map_or_else(|| "computed values".to_owned(), |array| text(&nest.outers[array].expr))
     }
 
     fn roles_summary(&self) -> String {
         let names = |role: &str, loops: &[LoopId]| {
-            let names: Vec<_> = loops
-                .iter()
-                .map(|&id| self.nest.headers[id].name.as_str())
-                .collect();
+            let names: Vec<_> =
+                loops.iter().map(|&id| self.nest.headers[id].name.as_str()).collect();
             (!names.is_empty()).then(|| format!("{role} {}", names.join(" ")))
         };
         let (structure, roles) = match &self.schedule.structure {
@@ -180,10 +156,9 @@ impl Emitter<'_> {
                     names("columns", &[sweep.columns]),
                 ],
             ),
-            Structure::Reduction(_) => (
-                "reduction",
-                vec![names("steps", &self.nest.model.common_loops())],
-            ),
+            Structure::Reduction(_) => {
+                ("reduction", vec![names("steps", &self.nest.model.common_loops())])
+            }
         };
         format!(
             "A tiled {structure}: {}.",
@@ -203,27 +178,16 @@ impl Emitter<'_> {
         let searches = self.options.plan.points == Points::Search;
         let search = if searches { "search for the " } else { "" };
         let left = [
-            (
-                self.options.plan.geometry.known().is_none(),
-                "the cache geometry".to_owned(),
-            ),
+            (self.options.plan.geometry.known().is_none(), "the cache geometry".to_owned()),
             (tiles.is_empty(), format!("the {search}tile of `{operand}`")),
-            (
-                !tiles.is_empty() && in_place_unknown && !searches,
-                "the tile in place".to_owned(),
-            ),
+            (!tiles.is_empty() && in_place_unknown && !searches, "the tile in place".to_owned()),
             (may_pack && pack == Pack::Auto, "whether to pack".to_owned()),
             (true, "the blocks for L2 and L3".to_owned()),
             (true, "the instruction set".to_owned()),
-            (
-                self.options.parallel,
-                "the number of rayon threads".to_owned(),
-            ),
+            (self.options.parallel, "the number of rayon threads".to_owned()),
         ];
-        let left: Vec<_> = left
-            .into_iter()
-            .filter_map(|(is_left, what)| is_left.then_some(what))
-            .collect();
+        let left: Vec<_> =
+            left.into_iter().filter_map(|(is_left, what)| is_left.then_some(what)).collect();
         format!("Left to run time: {}.", left.join(", "))
     }
 
@@ -231,23 +195,11 @@ impl Emitter<'_> {
     /// and strides turn out as assumed.
     fn tiles_ahead(&mut self) -> Vec<Tile> {
         let options = &self.options.plan;
-        let geometry = options
-            .geometry
-            .known()
-            .filter(|_| options.points != Points::Search);
+        let geometry = options.geometry.known().filter(|_| options.points != Points::Search);
         let requests = geometry.and_then(|_| {
-            self.requests(Planner {
-                options,
-                machine: &Hierarchy::DEFAULT,
-                chosen: &[],
-            })
+            self.requests(Planner { options, machine: &Hierarchy::DEFAULT, chosen: &[] })
         });
-        requests
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|request| request.choose())
-            .collect()
+        requests.into_iter().flatten().flatten().map(|request| request.choose()).collect()
     }
 
     /// The requests for the packed tile and for the one in place.
@@ -267,13 +219,8 @@ impl Emitter<'_> {
                     }
                     _ => return None,
                 };
-                let element = |size: usize| Element {
-                    size,
-                    word: size.min(8),
-                };
-                let state = self
-                    .element_size(self.schedule.footprints[0].write)
-                    .unwrap_or(size);
+                let element = |size: usize| Element { size, word: size.min(8) };
+                let state = self.element_size(self.schedule.footprints[0].write).unwrap_or(size);
                 let [columns, steps] = [&roles.columns, &roles.steps].map(|loops| {
                     let count = loops
                         .iter()
@@ -291,10 +238,8 @@ impl Emitter<'_> {
                 ]
             }
             Structure::Sweep(sweep) => {
-                let (size, strides) = (
-                    self.element_size(lead)?,
-                    self.strides(lead, [sweep.rows, sweep.columns]),
-                );
+                let (size, strides) =
+                    (self.element_size(lead)?, self.strides(lead, [sweep.rows, sweep.columns]));
                 let in_place = strides.map(|strides| {
                     planner.swept_in_place(size, strides, sweep.crossing, &sweep.distances)
                 });
@@ -310,10 +255,7 @@ impl Emitter<'_> {
                 ]);
             }
         };
-        Some([
-            packed.filter(|_| pack != Pack::Never),
-            in_place.filter(|_| pack != Pack::Always),
-        ])
+        Some([packed.filter(|_| pack != Pack::Never), in_place.filter(|_| pack != Pack::Always)])
     }
 
     fn container(&self, access: AccessId) -> Option<&Ident> {
@@ -329,14 +271,9 @@ impl Emitter<'_> {
             let Symbol::Value { expr, .. } = symbol else {
                 return None;
             };
-            let expr = syn::parse2(self.expression(
-                expr,
-                Reach {
-                    directly: true,
-                    ..Reach::default()
-                },
-            ))
-            .ok()?;
+            let expr =
+                syn::parse2(self.expression(expr, Reach { directly: true, ..Reach::default() }))
+                    .ok()?;
             self.surroundings.value(&expr, self.options)
         });
         let symbols: Vec<_> = symbols.collect();
@@ -351,29 +288,17 @@ impl Emitter<'_> {
     /// The strides of `access` along two loops, in a flat container or in nested arrays.
     fn strides(&mut self, access: AccessId, [x, y]: [LoopId; 2]) -> Option<[i64; 2]> {
         let (first, inner) = self.nest.model.accesses[access].index.split_first()?;
-        let lengths = self
-            .surroundings
-            .array_lengths(self.container(access)?, self.options);
+        let lengths = self.surroundings.array_lengths(self.container(access)?, self.options);
         let lengths = &lengths[lengths.len().checked_sub(inner.len())?..];
-        let flat = inner
-            .iter()
-            .zip(lengths)
-            .try_fold(first.clone(), |flat, (part, length)| {
-                flat.times(&Linear::from((*length)?))?.plus(1, part)
-            })?;
+        let flat = inner.iter().zip(lengths).try_fold(first.clone(), |flat, (part, length)| {
+            flat.times(&Linear::from((*length)?))?.plus(1, part)
+        })?;
         Some([self.value(&flat.step(x))?, self.value(&flat.step(y))?])
     }
 
     fn chosen(
         &self,
-        Chosen {
-            element_size,
-            strides,
-            shape,
-            points,
-            padding,
-            edges,
-        }: Chosen,
+        Chosen { element_size, strides, shape, points, padding, edges }: Chosen,
     ) -> TokenStream {
         let (rt, size, strides, [u, v]) = (
             &self.rt,
@@ -388,11 +313,8 @@ impl Emitter<'_> {
 
     /// The planner's options, as changes to the defaults.
     fn plan_options(&self) -> TokenStream {
-        let (rt, options, default) = (
-            &self.rt,
-            self.options.plan,
-            lattice_tile_core::plan::Options::DEFAULT,
-        );
+        let (rt, options, default) =
+            (&self.rt, self.options.plan, lattice_tile_core::plan::Options::DEFAULT);
         let mut fields = Vec::new();
         if options.geometry != default.geometry {
             let optional = |value: Option<usize>| {

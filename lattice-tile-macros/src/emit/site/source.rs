@@ -25,53 +25,38 @@ pub(super) struct Described {
 impl Described {
     fn mentions(&self) -> Vec<Mention<'_>> {
         let named = self.mentions.iter();
-        named
-            .map(|(name, mention)| Mention { name, ..*mention })
-            .collect()
+        named.map(|(name, mention)| Mention { name, ..*mention }).collect()
     }
 }
 
 fn step(access: &Access, id: Option<LoopId>) -> Vec<Poly> {
-    id.map_or_else(
-        || vec![Poly::default(); access.index.len()],
-        |id| access.step(id),
-    )
+    id.map_or_else(|| vec![Poly::default(); access.index.len()], |id| access.step(id))
 }
 
 /// The iterations along `plane` that lead from the cell of `from` to that of `to`.
 fn shift(from: &Access, to: &Access, plane: Plane) -> Option<[i64; 2]> {
     let pairs = to.index.iter().zip(&from.index);
-    let apart: Option<Vec<_>> = pairs
-        .map(|(to, from)| to.plus(-1, from)?.as_invariant().cloned())
-        .collect();
+    let apart: Option<Vec<_>> =
+        pairs.map(|(to, from)| to.plus(-1, from)?.as_invariant().cloned()).collect();
     let apart = apart.filter(|_| from.array == to.array && from.index.len() == to.index.len())?;
     let [down, across] = plane.map(|id| step(from, id));
-    let shifts = NEIGHBOURHOOD
-        .iter()
-        .flat_map(|&x| NEIGHBOURHOOD.map(|y| [x, y]));
+    let shifts = NEIGHBOURHOOD.iter().flat_map(|&x| NEIGHBOURHOOD.map(|y| [x, y]));
     let rest =
         |[x, y]: [i64; 2], part: usize| apart[part].plus(-x, &down[part])?.plus(-y, &across[part]);
     let exact = shifts
         .clone()
         .find(|&by| (0..apart.len()).all(|part| rest(by, part).is_some_and(|rest| rest.is_zero())));
     // Cells a literal distance apart, such as the colours of a pixel, mostly share their lines.
-    exact.or_else(|| {
-        apart
-            .iter()
-            .all(|part| part.as_constant().is_some())
-            .then_some([0, 0])
-    })
+    exact.or_else(|| apart.iter().all(|part| part.as_constant().is_some()).then_some([0, 0]))
 }
 
 impl Emitter<'_> {
     /// The loops along the three axes of [`Call::extents`].
     fn axes(&self) -> [Vec<LoopId>; 3] {
         match &self.schedule.structure {
-            Structure::Contraction(Contraction { roles, .. }) => [
-                roles.rows.clone(),
-                roles.steps.clone(),
-                roles.columns.clone(),
-            ],
+            Structure::Contraction(Contraction { roles, .. }) => {
+                [roles.rows.clone(), roles.steps.clone(), roles.columns.clone()]
+            }
             Structure::Sweep(sweep) => {
                 [sweep.planes.clone(), vec![sweep.rows], vec![sweep.columns]]
             }
@@ -108,10 +93,8 @@ impl Emitter<'_> {
         let is_contraction = matches!(self.schedule.structure, Structure::Contraction(_));
         let mut mentions = Vec::<(String, Mention<'static>)>::new();
         for (position, &(id, axes)) in followed.iter().enumerate() {
-            let (plane, mut mention) = (
-                axes.map(|axis| innermost[axis]),
-                Mention::dense("", position),
-            );
+            let (plane, mut mention) =
+                (axes.map(|axis| innermost[axis]), Mention::dense("", position));
             let mut name = "computed values".to_owned();
             if let (Some(id), Some(own)) = (id, access(position)) {
                 name = text(&nest.outers[own.array].expr);
@@ -129,14 +112,7 @@ impl Emitter<'_> {
                     .find_map(|first| Some((first, shift(access(first)?, own, plane)?)));
                 (mention.table, mention.shift) = neighbour.unwrap_or((position, [0, 0]));
             }
-            mentions.push((
-                if position == 0 {
-                    self.operand_text()
-                } else {
-                    name
-                },
-                mention,
-            ));
+            mentions.push((if position == 0 { self.operand_text() } else { name }, mention));
         }
         let mut order = [0, 1, 2];
         order.sort_by_key(|&axis| innermost[axis].map(|id| nest.headers[id].inside.len()));
@@ -177,28 +153,14 @@ impl Emitter<'_> {
     /// The result of `points = "search"`, if the tokens reveal the cache and the whole call.
     pub(super) fn search_ahead(&mut self, described: &Described) -> Option<(Found, Tile)> {
         let options = &self.options.plan;
-        options
-            .geometry
-            .known()
-            .filter(|_| options.points == Points::Search)?
-            .ok()?;
+        options.geometry.known().filter(|_| options.points == Points::Search)?.ok()?;
         let (call, mentions) = (self.call()?, described.mentions());
-        let source = Source {
-            mentions: &mentions,
-            order: described.order,
-        };
-        let planner = Planner {
-            options,
-            machine: &Hierarchy::DEFAULT,
-            chosen: &[],
-        };
+        let source = Source { mentions: &mentions, order: described.order };
+        let planner = Planner { options, machine: &Hierarchy::DEFAULT, chosen: &[] };
         // The processor is not known yet. A tile for the widest blocks also suits narrower ones.
         let chosen = planner.search(&Workload::new(call, &source, Registers::AVX512)?);
         let extents = call.extents();
-        Some((
-            Found { extents, chosen },
-            planner.with(&[chosen]).tile_of(&call),
-        ))
+        Some((Found { extents, chosen }, planner.with(&[chosen]).tile_of(&call)))
     }
 
     /// The call that the runtime will see, on one thread.
@@ -222,25 +184,13 @@ impl Emitter<'_> {
                     _ => return None,
                 };
                 let size = self.element_size(access?)?;
-                Some((
-                    strides,
-                    Element {
-                        size,
-                        word: size.min(8),
-                    },
-                ))
+                Some((strides, Element { size, word: size.min(8) }))
             })
             .collect::<Vec<_>>()
             .into_iter();
         Some(match &self.schedule.structure {
             Structure::Contraction(Contraction { column, .. }) => {
-                let [
-                    Leaf {
-                        kind: LeafKind::Cell(_),
-                        ..
-                    },
-                ] = column[..]
-                else {
+                let [Leaf { kind: LeafKind::Cell(_), .. }] = column[..] else {
                     return None;
                 };
                 let [column, row, state] = [places.next()??, places.next()??, places.next()??];
@@ -274,9 +224,7 @@ impl Emitter<'_> {
 /// The stride of `access` along one `axis` of `plane`, given the tiled access if it has that plane.
 fn stride(access: &Access, lead: Option<&Access>, plane: Plane, axis: usize) -> Stride {
     let own = step(access, plane[axis]);
-    let literal = own
-        .split_last()
-        .filter(|(_, outer)| outer.iter().all(Poly::is_zero));
+    let literal = own.split_last().filter(|(_, outer)| outer.iter().all(Poly::is_zero));
     if let Some(stride) = literal.and_then(|(last, _)| last.as_constant()) {
         return Stride::Known(stride);
     }

@@ -13,10 +13,7 @@ use crate::simd::block::Words;
 pub(super) struct OwnedStates<S>(*mut [Option<S>]);
 
 impl<S> OwnedStates<S> {
-    pub const NONE: Self = Self(std::ptr::slice_from_raw_parts_mut(
-        std::ptr::dangling_mut(),
-        0,
-    ));
+    pub const NONE: Self = Self(std::ptr::slice_from_raw_parts_mut(std::ptr::dangling_mut(), 0));
 
     /// # Safety
     ///
@@ -92,25 +89,20 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
     pub fn finish(&mut self, finish: impl Fn([i64; D], O::State) + Copy) {
         if !self.is_copy() {
             let mut states = std::mem::replace(&mut self.owned_states, OwnedStates::NONE);
-            for (state, at) in states
-                .slots()
-                .iter_mut()
-                .map(Option::take)
-                .zip(self.cells())
-            {
+            for (state, at) in states.slots().iter_mut().map(Option::take).zip(self.cells()) {
                 if let (Some(at), Some(state)) = (at, state) {
                     finish(at, state);
                 }
             }
         } else if L::FINISHES || !self.schedule.nest.state_in_place {
             let states = self.states;
-            // SAFETY: `first_states` or the operand itself gave each cell a state.
             self.each_cell::<false>(
                 #[inline(always)]
                 move |at, row, column| {
-                    finish(at, unsafe {
-                        Words::read(cell::<O::State>(states, row, column), states.plane)
-                    })
+                    // SAFETY: `first_states` or the operand itself gave each cell a state.
+                    let state =
+                        unsafe { Words::read(cell::<O::State>(states, row, column), states.plane) };
+                    finish(at, state);
                 },
             );
         }
@@ -123,11 +115,7 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
         let isa = self.schedule.isa;
         let mut row = self.rows.start;
         while row < self.rows.end {
-            let end = if self.guard.is_box {
-                self.rows.end
-            } else {
-                row + 1
-            };
+            let end = if self.guard.is_box { self.rows.end } else { row + 1 };
             let (area, at, bounds, memory) = (
                 [row..end, self.columns_of(row)],
                 self.at,
@@ -137,17 +125,8 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
             let walk = std::convert::identity(
                 #[inline(always)]
                 move || {
-                    let group = |loops| Group {
-                        loops,
-                        bounds: &bounds,
-                    };
-                    walk_both(
-                        [group(L::ROWS), group(L::COLUMNS)],
-                        at,
-                        area,
-                        &memory,
-                        visit,
-                    );
+                    let group = |loops| Group { loops, bounds: &bounds };
+                    walk_both([group(L::ROWS), group(L::COLUMNS)], at, area, &memory, visit);
                 },
             );
             if const { L::OPTIMIZED && if START { L::STARTS } else { L::FINISHES } } {
@@ -177,15 +156,11 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
         update: impl Fn(O::State, O::Row, O::Column) -> O::State,
     ) {
         let [_, rows, columns, steps] = self.guard.groups::<L>();
-        let (row_value, column_value) = (
-            &self.operands.rows().evaluate,
-            &self.operands.columns().evaluate,
-        );
+        let (row_value, column_value) =
+            (&self.operands.rows().evaluate, &self.operands.columns().evaluate);
         let width = self.columns.end - self.columns.start;
-        for (row, column) in self
-            .rows
-            .clone()
-            .flat_map(|row| run.columns.clone().map(move |column| (row, column)))
+        for (row, column) in
+            self.rows.clone().flat_map(|row| run.columns.clone().map(move |column| (row, column)))
         {
             let slot = &mut self.owned_states.slots()
                 [((row - self.rows.start) * width + column - self.columns.start) as usize];
@@ -194,9 +169,7 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
                 run.steps
                     .clone()
                     .map(|step| steps.place(at, step))
-                    .fold(state, |state, at| {
-                        update(state, row_value(at), column_value(at))
-                    })
+                    .fold(state, |state, at| update(state, row_value(at), column_value(at)))
             });
         }
     }

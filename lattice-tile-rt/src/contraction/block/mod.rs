@@ -105,11 +105,8 @@ impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D>
         }
         let area = [self.panel.clone(), self.columns.clone()];
         let mut only = self.schedule.only_tile;
-        let mut all = if only.is_none() {
-            Some(self.schedule.plan.tile.footpoints(area))
-        } else {
-            None
-        };
+        let mut all =
+            if only.is_none() { Some(self.schedule.plan.tile.footpoints(area)) } else { None };
         std::iter::from_fn(
             #[inline(always)]
             move || all.as_mut().map_or_else(|| only.take(), Iterator::next),
@@ -119,10 +116,7 @@ impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D>
     /// Packs the tile at `footpoint` if the plan says so, and returns its runs.
     #[inline(always)]
     pub fn runs(&mut self, footpoint: [i64; 2]) -> Runs<'a> {
-        let (tile, area) = (
-            &self.schedule.plan.tile,
-            [self.panel.clone(), self.columns.clone()],
-        );
+        let (tile, area) = (&self.schedule.plan.tile, [self.panel.clone(), self.columns.clone()]);
         if O::FIT_REGISTERS && tile.is_packed() {
             self.pack_tile(tile.extent(footpoint, &area));
         }
@@ -184,8 +178,5 @@ impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D>
 /// The first word of the `T` at `(x, y)` of a matrix whose rows are contiguous words.
 #[inline(always)]
 fn cell<T>(matrix: Matrix, x: i64, y: i64) -> *mut u8 {
-    matrix
-        .from(x, 0)
-        .first
-        .wrapping_offset(y as isize * Words::<T>::SIZE as isize)
+    matrix.from(x, 0).first.wrapping_offset(y as isize * Words::<T>::SIZE as isize)
 }

@@ -12,10 +12,7 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
     #[inline(never)]
     pub(super) fn pack_rows(&mut self) {
         let [_, rows, _, steps] = self.guard.groups::<L>();
-        let (values, buffer) = (
-            self.operands.rows(),
-            self.schedule.buffers.rows.at(self.scratch),
-        );
+        let (values, buffer) = (self.operands.rows(), self.schedule.buffers.rows.at(self.scratch));
         let area = [self.rows.clone(), self.panel.clone()];
         self.row_values = buffer.from(-area[0].start, -area[1].start);
         // SAFETY: The buffer has room for a block's rows and a panel's steps, at which the view was
@@ -26,12 +23,9 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
                 .exactly()
                 .and_then(|addresses| addresses.lines(self.at, [rows, steps]))
             {
-                Some(lines) => lines.copy(
-                    self.schedule.isa,
-                    &area,
-                    buffer.first,
-                    buffer.strides[0] as usize,
-                ),
+                Some(lines) => {
+                    lines.copy(self.schedule.isa, &area, buffer.first, buffer.strides[0] as usize)
+                }
                 None => self.evaluate::<true, _>(values, rows_of(buffer, &area), buffer, area),
             }
         }
@@ -43,27 +37,20 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
             return;
         }
         let [_, _, columns, steps] = self.guard.groups::<L>();
-        let (values, buffer) = (
-            self.operands.columns(),
-            self.schedule.buffers.tile.at(self.scratch),
-        );
+        let (values, buffer) =
+            (self.operands.columns(), self.schedule.buffers.tile.at(self.scratch));
         self.column_values = buffer.from(-area[0].start, -area[1].start);
-        let lines = values
-            .place
-            .addresses
-            .and_then(|addresses| addresses.lines(self.at, [steps, columns]));
+        let lines =
+            values.place.addresses.and_then(|addresses| addresses.lines(self.at, [steps, columns]));
         if let Some(lines) = lines {
             self.ahead = lines.ahead(&self.tile_after(&area));
         }
         // SAFETY: The buffer has room for a tile, at whose points the view was proved.
         unsafe {
             match lines.filter(|_| values.place.exact && Words::<O::Column>::COUNT == 1) {
-                Some(lines) => lines.copy(
-                    self.schedule.isa,
-                    &area,
-                    buffer.first,
-                    buffer.strides[0] as usize,
-                ),
+                Some(lines) => {
+                    lines.copy(self.schedule.isa, &area, buffer.first, buffer.strides[0] as usize)
+                }
                 None => self.evaluate::<false, _>(values, rows_of(buffer, &area), buffer, area),
             }
         }
@@ -84,17 +71,10 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
         area: [Range<i64>; 2],
     ) {
         let [_, rows, columns, steps]: [Group<'_, D>; 4] = self.guard.groups::<L>();
-        let packed = Matrix {
-            first: memory.as_mut_ptr().cast(),
-            ..buffer
-        }
-        .from(-area[0].start, -area[1].start);
+        let packed = Matrix { first: memory.as_mut_ptr().cast(), ..buffer }
+            .from(-area[0].start, -area[1].start);
         walk_both(
-            if ROWS {
-                [rows, steps]
-            } else {
-                [steps, columns]
-            },
+            if ROWS { [rows, steps] } else { [steps, columns] },
             self.at,
             area,
             &values.place,

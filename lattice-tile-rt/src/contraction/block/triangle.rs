@@ -28,10 +28,8 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
             return self.columns.clone();
         };
         let at = self.guard.groups::<L>()[1].place(self.at, row);
-        let (values, first) = (
-            self.guard.clip(&[L::ROWS, L::COLUMNS], at, axis),
-            self.guard.bounds[axis].start,
-        );
+        let (values, first) =
+            (self.guard.clip(&[L::ROWS, L::COLUMNS], at, axis), self.guard.bounds[axis].start);
         values.start - first..values.end - first
     }
 
@@ -43,19 +41,17 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
             return;
         };
         let (guard, origin) = (self.guard, self.at);
-        for (numbers, axis, other) in [
-            (&mut self.rows, row, column),
-            (&mut self.columns, column, row),
-        ] {
+        for (numbers, axis, other) in
+            [(&mut self.rows, row, column), (&mut self.columns, column, row)]
+        {
             let has_cells = |number: &i64| {
                 let mut at = origin;
                 at[axis] += number;
                 !guard.clip(&[L::ROWS, L::COLUMNS], at, other).is_empty()
             };
             let first = numbers.find(has_cells);
-            *numbers = first.map_or(0..0, |first| {
-                first..numbers.rfind(has_cells).unwrap_or(first) + 1
-            });
+            *numbers =
+                first.map_or(0..0, |first| first..numbers.rfind(has_cells).unwrap_or(first) + 1);
         }
     }
 
@@ -83,10 +79,7 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
         }
         let lanes = self.schedule.nest.lanes();
         let middle = start + ((end - start) / 2 + lanes - 1) / lanes * lanes;
-        let part = |columns| Run {
-            steps: run.steps.clone(),
-            columns,
-        };
+        let part = |columns| Run { steps: run.steps.clone(), columns };
         for rest in [touched.start..whole.start, whole.end..touched.end] {
             if end - start > lanes && !rest.is_empty() {
                 self.update_triangle(blocks, update, rest.clone(), &part(start..middle));
@@ -112,10 +105,7 @@ impl<const D: usize> Guard<D> {
             return true;
         };
         let slopes = |axis: usize, along: usize| {
-            [
-                self.domain.lower[axis].steps[along],
-                self.domain.upper[axis].steps[along],
-            ]
+            [self.domain.lower[axis].steps[along], self.domain.upper[axis].steps[along]]
         };
         let [[a, b], [c, d]] = [slopes(row, column), slopes(column, row)];
         let has_gaps = |lower: i64, upper: i64| {
@@ -137,15 +127,7 @@ fn passing(rows: Range<i64>, test: &dyn Fn(i64) -> bool) -> Range<i64> {
     let (mut before, mut after) = (rows.start, rows.end - 1);
     while after - before > 1 {
         let middle = before.midpoint(after);
-        *(if test(middle) == first {
-            &mut before
-        } else {
-            &mut after
-        }) = middle;
+        *(if test(middle) == first { &mut before } else { &mut after }) = middle;
     }
-    if first {
-        rows.start..after
-    } else {
-        after..rows.end
-    }
+    if first { rows.start..after } else { after..rows.end }
 }

@@ -43,10 +43,7 @@ unsafe fn update_row<S, A, B, const STEPS: usize>(
     [row, first]: [i64; 2],
     stride: isize,
 ) {
-    let (states, columns) = (
-        strip.states.from(row, 0),
-        strip.column_values.from(first, 0),
-    );
+    let (states, columns) = (strip.states.from(row, 0), strip.column_values.from(first, 0));
     // SAFETY: The caller passes valid values, which may be duplicated.
     unsafe {
         let mut values = [const { MaybeUninit::<A>::uninit() }; DEPTH];
@@ -57,9 +54,7 @@ unsafe fn update_row<S, A, B, const STEPS: usize>(
         });
         let mut column = 0;
         while column < strip.columns as isize {
-            let cell = states
-                .first
-                .wrapping_offset(column * Words::<S>::SIZE as isize);
+            let cell = states.first.wrapping_offset(column * Words::<S>::SIZE as isize);
             let mut state = Words::<S>::read(cell, states.plane);
             unrolled!(step < STEPS, at most 4 => {
                 let value = Words::<B>::read(lines[step].wrapping_offset(column * stride), columns.plane);

@@ -43,16 +43,8 @@ impl<
     const VECTOR: usize = size_of::<R::Vector>();
     /// Cells in a group, which takes one vector for each word of the state.
     const LANES: usize = Self::VECTOR / Words::<S>::SIZE;
-    const PLANES: usize = if Words::<S>::COUNT == 0 {
-        1
-    } else {
-        Words::<S>::COUNT
-    };
-    const GROUPS: usize = if WIDTH > Self::PLANES {
-        WIDTH / Self::PLANES
-    } else {
-        1
-    };
+    const PLANES: usize = if Words::<S>::COUNT == 0 { 1 } else { Words::<S>::COUNT };
+    const GROUPS: usize = if WIDTH > Self::PLANES { WIDTH / Self::PLANES } else { 1 };
     /// Cells in a row.
     pub const COLUMNS: usize = Self::GROUPS * Self::LANES;
     /// Column values of another word size do not line up with the state's lanes, and are read from
@@ -78,11 +70,7 @@ impl<
             value_row[row] = row.min(rows - 1) as isize * row_values.strides[0];
         }
         // Prefetches go out a few at a time between runs of steps: a burst would stall the block.
-        let between_prefetches = if prefetches {
-            steps.div_ceil(ROWS)
-        } else {
-            steps
-        };
+        let between_prefetches = if prefetches { steps.div_ceil(ROWS) } else { steps };
         let across = if EDGE { 1 } else { columns / Self::COLUMNS };
         let (mut blocks_left, mut across_left) = ((rows / ROWS).max(1) * across, across);
 
@@ -224,7 +212,7 @@ impl<
                 // Read afresh, the row value folds into each multiplication. A broadcast of its own
                 // costs an unfused block a fifth on Zen 4. Of a value with a condition, the number
                 // is the last word.
-                if const { R::BROADCASTS_OPERANDS && FOLDS && Words::<A>::SIZE == Words::<S>::SIZE && Words::<A>::COUNT > 0 } {
+                if const { R::BROADCASTS_OPERANDS && (FOLDS || Self::GROUPS == 1) && Words::<A>::SIZE == Words::<S>::SIZE && Words::<A>::COUNT > 0 } {
                     compiler_fence(Ordering::SeqCst);
                     Words::read_last_again(source, &mut value);
                 }
@@ -269,25 +257,14 @@ impl<
         group: usize,
         columns: usize,
     ) {
-        let stride = if EDGE {
-            values.strides[1]
-        } else {
-            Words::<B>::SIZE as isize
-        };
+        let stride = if EDGE { values.strides[1] } else { Words::<B>::SIZE as isize };
         let column = |lane: usize| {
-            if EDGE && lane >= columns {
-                0
-            } else {
-                group * Self::LANES + lane
-            }
+            if EDGE && lane >= columns { 0 } else { group * Self::LANES + lane }
         };
         // SAFETY: The caller's promise.
         unsafe {
             Self::each_lane(update, cells, row, |lane| {
-                Words::read(
-                    values.first.offset(column(lane) as isize * stride),
-                    values.plane,
-                )
+                Words::read(values.first.offset(column(lane) as isize * stride), values.plane)
             })
         }
     }
@@ -306,11 +283,7 @@ impl<
                 Words::write(
                     cell,
                     plane,
-                    update(
-                        Words::read(cell, plane),
-                        row.assume_init_read(),
-                        column(lane),
-                    ),
+                    update(Words::read(cell, plane), row.assume_init_read(), column(lane)),
                 );
             }
         }

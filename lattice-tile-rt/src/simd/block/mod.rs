@@ -30,10 +30,7 @@ impl Matrix {
         let offset = (x as isize)
             .wrapping_mul(self.strides[0])
             .wrapping_add((y as isize).wrapping_mul(self.strides[1]));
-        Self {
-            first: self.first.wrapping_offset(offset),
-            ..self
-        }
+        Self { first: self.first.wrapping_offset(offset), ..self }
     }
 }
 
@@ -94,14 +91,10 @@ impl Blocks {
             let suits =
                 |block: &Block| block.columns <= columns_left && (block.rows > 1 || rows == 1);
             let (family, columns) = match whole.iter().position(suits) {
-                Some(first) => (
-                    &whole[first..],
-                    columns_left & whole[first].columns.wrapping_neg(),
-                ),
-                None => (
-                    std::slice::from_ref(&self.edge),
-                    columns_left.min(self.edge.columns),
-                ),
+                Some(first) => {
+                    (&whole[first..], columns_left & whole[first].columns.wrapping_neg())
+                }
+                None => (std::slice::from_ref(&self.edge), columns_left.min(self.edge.columns)),
             };
             let (states, row_values, mut rows_left) =
                 (strip.states.first, strip.row_values.first, rows);
@@ -127,28 +120,12 @@ impl Blocks {
 #[inline(always)]
 fn next_rows(family: &[Block], left: usize) -> (&Block, usize) {
     let tall = &family[0];
-    let lower = family
-        .iter()
-        .take_while(|block| block.columns == tall.columns)
-        .skip(1);
+    let lower = family.iter().take_while(|block| block.columns == tall.columns).skip(1);
     if left < tall.rows {
-        return (
-            lower
-                .filter(|block| block.rows >= left)
-                .last()
-                .unwrap_or(tall),
-            left,
-        );
+        return (lower.filter(|block| block.rows >= left).last().unwrap_or(tall), left);
     }
-    let spare = if tall.rows.is_power_of_two() {
-        left & (tall.rows - 1)
-    } else {
-        left % tall.rows
-    };
-    match lower
-        .take(1)
-        .find(|low| spare > 0 && tall.rows + spare <= 2 * low.rows)
-    {
+    let spare = if tall.rows.is_power_of_two() { left & (tall.rows - 1) } else { left % tall.rows };
+    match lower.take(1).find(|low| spare > 0 && tall.rows + spare <= 2 * low.rows) {
         Some(low) if left == tall.rows + spare => (low, left - left % low.rows),
         Some(_) => (tall, left - spare - tall.rows),
         None => (tall, left - spare),

@@ -2,10 +2,12 @@
 
 use super::kernel::Kernel;
 use super::{Block, Blocks, Strip};
+use crate::simd::Isa;
 #[cfg(target_arch = "x86_64")]
 use crate::simd::registers::{Avx2, Avx512};
 use crate::simd::registers::{Baseline, Words};
-use crate::simd::{Isa, Level, compiled_for};
+#[cfg(target_arch = "x86_64")]
+use crate::simd::{Level, compiled_for};
 
 /// Defines the entry points of one instruction set, and `$table`, its blocks for states of one word
 /// and of several, as `rows x vectors`. The last of each list is the edge block.
