@@ -29,7 +29,7 @@ pub struct Addresses<const D: usize> {
     /// Bytes in an element.
     pub(crate) size: usize,
     /// Whether the elements are primitive numbers.
-    numbers: bool,
+    pub(crate) numbers: bool,
 }
 
 impl<const D: usize> Addresses<D> {

@@ -167,6 +167,12 @@ impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D>
             columns: length(columns),
             steps: length(steps),
             prefetches: self.schedule.plan.prefetches,
+            rows_are_numbers: self
+                .operands
+                .rows()
+                .place
+                .exactly()
+                .is_some_and(|cells| cells.numbers),
             ahead: std::mem::replace(&mut self.ahead, Ahead::NOTHING),
         };
         // SAFETY: `update` made the blocks for this closure, the values are `Copy`, and the run lies

@@ -63,6 +63,7 @@ impl<
             steps,
             prefetches,
             mut ahead,
+            ..
         } = *strip;
         let (mut state_row, mut value_row) = ([0; ROWS], [0; ROWS]);
         for row in 1..ROWS {

@@ -6,6 +6,7 @@
 mod in_memory;
 mod kernel;
 mod table;
+mod turned;
 
 use super::ahead::Ahead;
 pub(crate) use super::registers::Words;
@@ -48,6 +49,8 @@ pub(crate) struct Strip {
     pub steps: usize,
     /// Whether the operands are too large to be in the cache already.
     pub prefetches: bool,
+    /// Whether the row values are primitive numbers.
+    pub rows_are_numbers: bool,
     pub ahead: Ahead,
 }
 
@@ -71,6 +74,8 @@ pub(crate) struct Blocks {
     whole: &'static [Block],
     /// The block for any number of columns up to its own, at any stride.
     edge: Block,
+    /// The block with row and column values exchanged, if all values are words of one size.
+    turned: Option<Block>,
     /// Bytes in a word of a column value.
     column_word: usize,
 }
@@ -83,6 +88,14 @@ impl Blocks {
     /// `update` must point to the closure that the blocks were compiled for, and the strip's
     /// matrices must hold its values, which may be duplicated, throughout the strip.
     pub unsafe fn run(&self, update: *const (), strip: &mut Strip) {
+        if let (1, Some(turned)) = (strip.columns, &self.turned)
+            && strip.rows_are_numbers
+            && strip.row_values.strides[1] == self.column_word as isize
+            && strip.steps >= turned.columns
+        {
+            // SAFETY: The caller's promise, and the conditions above.
+            unsafe { turned::run(turned, self.column_word, update, strip) };
+        }
         let contiguous = strip.column_values.strides[1] == self.column_word as isize;
         let whole = if contiguous { self.whole } else { &[] };
         // The strip is changed in place: a copy of it would stall a small product.

@@ -1,6 +1,7 @@
 //! The shapes of register block for each instruction set.
 
 use super::kernel::Kernel;
+use super::turned::VECTORS;
 use super::{Block, Blocks, Strip};
 use crate::simd::Isa;
 #[cfg(target_arch = "x86_64")]
@@ -8,6 +9,12 @@ use crate::simd::registers::{Avx2, Avx512};
 use crate::simd::registers::{Baseline, Words};
 #[cfg(target_arch = "x86_64")]
 use crate::simd::{Level, compiled_for};
+
+/// `update` with its row and column values exchanged.
+#[inline(always)]
+fn exchanged<S, A, B>(update: &impl Fn(S, A, B) -> S) -> impl Fn(S, B, A) -> S {
+    move |state, column, row| update(state, row, column)
+}
 
 /// Defines the entry points of one instruction set, and `$table`, its blocks for states of one word
 /// and of several, as `rows x vectors`. The last of each list is the edge block.
@@ -26,6 +33,17 @@ macro_rules! instruction_set {
                 }
             );
             instruction_set!(@define $($wrap)?,
+                unsafe fn turned<S, A, B, F: Fn(S, A, B) -> S>(update: *const (), strip: &Strip) {
+                    #[inline(always)]
+                    unsafe fn run<S, A, B, G: Fn(S, B, A) -> S>(update: G, strip: &Strip) {
+                        // SAFETY: The caller's promise.
+                        unsafe { Kernel::<$Registers, S, B, A, G, VECTORS, false, false>::run::<1>((&raw const update).cast(), strip) }
+                    }
+                    // SAFETY: The caller's promise, and `blocks_for` checked the instruction set.
+                    unsafe { run(exchanged(&*update.cast::<F>()), strip) }
+                }
+            );
+            instruction_set!(@define $($wrap)?,
                 unsafe fn in_memory<S, A, B, F: Fn(S, A, B) -> S>(update: *const (), strip: &Strip) {
                     // SAFETY: The caller's promise.
                     unsafe { super::super::in_memory::run::<S, A, B, F>(update, strip) }
@@ -40,7 +58,14 @@ macro_rules! instruction_set {
                 } else {
                     instruction_set!(@blocks $Registers, $several)
                 };
-                Blocks { whole, edge, column_word: Words::<B>::SIZE }
+                let word = Words::<S>::SIZE;
+                // Transposing wider words costs more than it saves.
+                let turned = if in_registers_too && word <= 4 && size_of::<S>() == word && size_of::<A>() == word && size_of::<B>() == word && Words::<B>::SIZE == word {
+                    Some(Block { rows: 1, columns: Kernel::<$Registers, S, A, B, F, VECTORS, false, false>::COLUMNS, code: turned::<S, A, B, F> })
+                } else {
+                    None
+                };
+                Blocks { whole, edge, turned, column_word: Words::<B>::SIZE }
             }
         }
     };
