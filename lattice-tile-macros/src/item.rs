@@ -209,12 +209,13 @@ impl Walker {
         if self.options.fma {
             fuse::mark(&mut plain);
         }
-        let nest = parse::parse(
-            &parse::as_for_loop(&plain).unwrap_or_else(|| each.clone()),
-            &self.options,
-            &self.surroundings,
-        )?;
-        Ok((schedule::schedule(nest, &self.options, &each.for_token)?, plain))
+        let marked = parse::as_for_loop(&plain).unwrap_or_else(|| each.clone());
+        let attempt = |sees_through_copies| {
+            let nest =
+                parse::parse(&marked, &self.options, &self.surroundings, sees_through_copies)?;
+            schedule::schedule(nest, &self.options, &each.for_token)
+        };
+        Ok((attempt(true).or_else(|refusal| attempt(false).map_err(|_| refusal))?, plain))
     }
 
     fn accept(&mut self, (schedule, plain): (Schedule, Expr), keyword: Span) -> Expr {
@@ -313,6 +314,15 @@ impl VisitMut for Walker {
         };
         let (code, name) = (item.to_token_stream(), name_of(item));
         self.annotated(mark, &code, &name, |walker| visit_mut::visit_item_mut(walker, item));
+    }
+
+    fn visit_block_mut(&mut self, block: &mut Block) {
+        let depth = self.surroundings.enter(block);
+        for statement in &mut block.stmts {
+            self.visit_stmt_mut(statement);
+            self.surroundings.pass(statement);
+        }
+        self.surroundings.leave(depth);
     }
 
     fn visit_impl_item_const_mut(&mut self, _: &mut syn::ImplItemConst) {}

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use proc_macro2::{Ident, TokenStream};
 use quote::ToTokens;
 use syn::visit::{self, Visit};
-use syn::{BinOp, Expr, Pat, Type};
+use syn::{BinOp, Expr, Pat, Stmt, Type};
 
 use crate::options::Options;
 use crate::syntax::{as_integer, bare, bare_pattern, each_ident, mentions, primitive_size, text};
@@ -30,6 +30,9 @@ pub struct Surroundings {
     code: TokenStream,
     variables: BTreeMap<String, Declaration>,
     constants: BTreeMap<String, Expr>,
+    /// The names that the blocks around the current place have declared so far, innermost last, and
+    /// whether a `let` did.
+    in_scope: Vec<(Ident, bool)>,
 }
 
 impl Surroundings {
@@ -56,6 +59,31 @@ impl Surroundings {
         inner
     }
 
+    /// Enters `block`, whose functions are in scope throughout. Returns the depth to leave to.
+    pub fn enter(&mut self, block: &syn::Block) -> usize {
+        let depth = self.in_scope.len();
+        for statement in &block.stmts {
+            if let Stmt::Item(syn::Item::Fn(function)) = statement {
+                self.in_scope.push((function.sig.ident.clone(), false));
+            }
+        }
+        depth
+    }
+
+    /// Moves the current place past `statement`.
+    pub fn pass(&mut self, statement: &Stmt) {
+        if let Stmt::Local(local) = statement
+            && let Pat::Ident(binding) = bare_pattern(&local.pat)
+            && !local.attrs.iter().any(|attribute| attribute.path().is_ident("cfg"))
+        {
+            self.in_scope.push((binding.ident.clone(), true));
+        }
+    }
+
+    pub fn leave(&mut self, depth: usize) {
+        self.in_scope.truncate(depth);
+    }
+
     /// The signature and body of the function.
     pub fn code(&self) -> &TokenStream {
         &self.code
@@ -75,8 +103,9 @@ impl Surroundings {
         })
     }
 
-    /// The closure that `name` is, if each name in it means the same throughout the function.
+    /// The closure that `name` is at the current place, if each name in it means the same there.
     pub fn closure(&self, name: &Ident) -> Option<&syn::ExprClosure> {
+        self.in_scope.iter().rfind(|(other, _)| other == name).filter(|(_, is_let)| *is_let)?;
         let variable =
             self.variable(name).filter(|variable| variable.is_sole_let && !variable.is_mutable)?;
         let Expr::Closure(closure) = bare(variable.init.as_ref()?) else {

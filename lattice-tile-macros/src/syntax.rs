@@ -24,6 +24,32 @@ pub fn bare_pattern(pattern: &Pat) -> &Pat {
     }
 }
 
+/// The parts of a tuple pattern, each with its part of the type if the pattern has one. `None` if it
+/// is no tuple, has a `..`, or has a type that is not spelled as a tuple.
+pub fn tuple_parts(pattern: &Pat) -> Option<Vec<Pat>> {
+    let Pat::Tuple(tuple) = bare_pattern(pattern) else {
+        return None;
+    };
+    let parts = tuple.elems.iter().cloned();
+    match pattern {
+        _ if tuple.elems.iter().any(|part| matches!(part, Pat::Rest(_))) => None,
+        Pat::Type(typed) => match &*typed.ty {
+            syn::Type::Tuple(types) if types.elems.len() == tuple.elems.len() => {
+                let with_type = |(part, ty): (Pat, &syn::Type)| {
+                    Pat::Type(syn::PatType {
+                        pat: part.into(),
+                        ty: ty.clone().into(),
+                        ..typed.clone()
+                    })
+                };
+                Some(parts.zip(&types.elems).map(with_type).collect())
+            }
+            _ => None,
+        },
+        _ => Some(parts.collect()),
+    }
+}
+
 /// The name, if `expr` is a single one.
 pub fn as_ident(expr: &Expr) -> Option<&Ident> {
     match bare(expr) {

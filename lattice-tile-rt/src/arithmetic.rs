@@ -4,6 +4,8 @@ use std::any::TypeId;
 use std::iter::{self, Sum};
 use std::mem::transmute_copy;
 
+use crate::decline::Decline;
+
 /// Whether `T` is `P`. Optimised code keeps only the answer.
 #[inline(always)]
 fn is<T: ?Sized, P: 'static>() -> bool {
@@ -89,8 +91,10 @@ pub fn item<I: IntoIterator>(items: I, index: usize) -> I::Item {
 /// An operation that `reassociate` may regroup.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operation {
-    /// `+` and `-`.
+    /// `+`.
     Add,
+    /// `-`, alone or among additions.
+    Subtract,
     /// `wrapping_add`.
     WrappingAdd,
     /// `*`.
@@ -113,7 +117,7 @@ macro_rules! regroup {
             #[inline]
             fn start(self, operation: Operation) -> Self {
                 match operation {
-                    Operation::Add | Operation::WrappingAdd => $zero,
+                    Operation::Add | Operation::Subtract | Operation::WrappingAdd => $zero,
                     Operation::Multiply => $one,
                     Operation::Min | Operation::Max => self,
                 }
@@ -122,7 +126,7 @@ macro_rules! regroup {
             #[inline]
             fn combine(self, operation: Operation, other: Self) -> Self {
                 match operation {
-                    Operation::Add => self + other,
+                    Operation::Add | Operation::Subtract => self + other,
                     Operation::WrappingAdd => self.$wrapping_add(other),
                     Operation::Multiply => self * other,
                     Operation::Min => self.min(other),
@@ -138,10 +142,15 @@ regroup!(-0.0, 1.0, add: f32 f64);
 regroup!(0, 1, wrapping_add: i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
 impl Operation {
-    /// A value that changes nothing when combined into `total`, if `T` is a primitive number.
+    /// A value that changes nothing when combined into `total`, and can start a partial result.
     #[inline(always)]
-    pub(crate) fn neutral<T>(self, total: &T) -> Option<T> {
+    pub(crate) fn neutral<T>(self, total: &T) -> Result<T, Decline> {
+        let unsigned = first!(P in [u8, u16, u32, u64, u128, usize] => is::<T, P>().then_some(()));
+        if self == Self::Subtract && unsigned.is_some() {
+            return Err(Decline::UnsignedDifference);
+        }
         first!(P in numbers => from_number(as_number::<P, T>(total)?.start(self)))
+            .ok_or(Decline::NotPrimitive)
     }
 
     /// The operation on two values, if `T` is a primitive number.

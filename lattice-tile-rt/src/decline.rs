@@ -23,6 +23,8 @@ pub enum Decline {
     Opaque,
     /// Only primitive numbers are known to add up in the way that the tiled code assumes.
     NotPrimitive,
+    /// A partial result would start at zero and go below it.
+    UnsignedDifference,
     /// Scratch memory could not be allocated.
     Memory,
 }
@@ -39,6 +41,7 @@ impl fmt::Display for Decline {
             Self::Overlap => "written cells may overlap",
             Self::Opaque => "a container does not reveal its layout; implement `Strided` for it",
             Self::NotPrimitive => "the sum is not of a primitive number type",
+            Self::UnsignedDifference => "subtractions from an unsigned number cannot be regrouped",
             Self::Memory => "scratch memory could not be allocated",
         })
     }

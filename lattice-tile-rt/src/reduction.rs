@@ -39,7 +39,7 @@ impl<const D: usize> Guard<D> {
         total: &mut T,
         update: impl Fn([i64; D], &mut T) + Copy,
     ) -> Result<(), Decline> {
-        let neutral = operation.neutral(total).ok_or(Decline::NotPrimitive)?;
+        let neutral = operation.neutral(total)?;
         // SAFETY: It is a primitive number.
         let neutral = || unsafe { std::ptr::read(&raw const neutral) };
         let combine = |left: T, right: &T| operation.combine(&left, right).unwrap_or(left);

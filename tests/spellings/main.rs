@@ -37,6 +37,7 @@ macro_rules! spellings {
 
 mod bodies;
 mod loops;
+mod meaning;
 mod storage;
 mod sweeps;
 

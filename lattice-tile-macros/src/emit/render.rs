@@ -363,8 +363,9 @@ impl VisitMut for Render<'_, '_> {
 
     fn visit_local_mut(&mut self, local: &mut syn::Local) {
         let nest = self.emitter.nest;
-        let inferred = nest.locals_in(&local.pat).first().copied().filter(|&id| {
-            nest.locals[id].value.as_ref().is_some_and(|value| is_untyped(nest, value))
+        let inferred = nest.locals_in(&local.pat).first().copied().filter(|_| {
+            !matches!(local.pat, syn::Pat::Type(_))
+                && local.init.as_ref().is_some_and(|init| is_untyped(nest, &init.expr))
         });
         visit_mut::visit_local_mut(self, local);
         // Each copy of the `let` sees only some of the uses that decide its type.
@@ -380,14 +381,24 @@ impl VisitMut for Render<'_, '_> {
     }
 }
 
-/// Whether `value` is a number whose type comes from literals without a suffix.
+/// Whether the type of `value`, or of a part of it, comes from literals without a suffix.
 fn is_untyped(nest: &Nest, value: &Expr) -> bool {
     let ends_untyped = |statements: &[Stmt]| matches!(statements.last(), Some(Stmt::Expr(value, None)) if is_untyped(nest, value));
     match bare(nest.value_of(value)) {
         Expr::Lit(literal) => {
             matches!(&literal.lit, number @ (syn::Lit::Int(_) | syn::Lit::Float(_)) if number.suffix().is_empty())
         }
-        Expr::Unary(unary) => is_untyped(nest, &unary.expr),
+        Expr::Unary(syn::ExprUnary { expr, .. })
+        | Expr::Reference(syn::ExprReference { expr, .. })
+        | Expr::Repeat(syn::ExprRepeat { expr, .. })
+        | Expr::Index(syn::ExprIndex { expr, .. })
+        | Expr::Field(syn::ExprField { base: expr, .. }) => is_untyped(nest, expr),
+        Expr::Array(array) => array.elems.iter().all(|each| is_untyped(nest, each)),
+        Expr::Tuple(tuple) => tuple.elems.iter().any(|each| is_untyped(nest, each)),
+        Expr::Struct(value) => value.fields.iter().any(|field| is_untyped(nest, &field.expr)),
+        Expr::Call(call) => {
+            !call.args.is_empty() && call.args.iter().all(|each| is_untyped(nest, each))
+        }
         Expr::Binary(binary) => is_untyped(nest, &binary.left),
         Expr::If(choice) => ends_untyped(&choice.then_branch.stmts),
         Expr::Block(inner) => ends_untyped(&inner.block.stmts),

@@ -73,7 +73,14 @@ impl Reader<'_> {
                     (operand(self, &binary.left)?.plus(1, &operand(self, &binary.right)?), false)
                 }
                 (BinOp::Sub(_), _) => {
-                    (operand(self, &binary.left)?.plus(-1, &operand(self, &binary.right)?), true)
+                    let [left, right] = [&*binary.left, &*binary.right];
+                    let forms = [operand(self, left)?, operand(self, right)?];
+                    for (form, side) in forms.iter().zip([left, right]) {
+                        if self.is_computed(side) {
+                            obligations.push(Obligation::Fits(form.clone(), side.clone().into()));
+                        }
+                    }
+                    (forms[0].plus(-1, &forms[1]), true)
                 }
                 (BinOp::Mul(_), _) => {
                     (operand(self, &binary.left)?.times(&operand(self, &binary.right)?), false)

@@ -1,9 +1,10 @@
 //! Checks, once all writes are known, that nothing reads a written array behind the analysis's back.
 
-use lattice_tile_core::nest::Access;
+use lattice_tile_core::nest::{Access, LoopId, Poly};
+use syn::Expr;
 
 use super::Reader;
-use crate::nest::{Atom, Certainty, Nest, OuterId, Spelling, Symbol};
+use crate::nest::{Atom, Certainty, Nest, Obligation, OuterId, Spelling, Symbol};
 use crate::refusal::{Cause, Result};
 use crate::syntax::{identity, text};
 
@@ -48,6 +49,7 @@ impl Reader<'_> {
                 return Err(alias(nest, write, access.array).at(&nest.spellings[id].tokens));
             }
         }
+        require_integer_sizes(nest, &self.sizes);
         check_sizes(nest)
     }
 }
@@ -82,6 +84,21 @@ fn alias(nest: &Nest, write: usize, reader: OuterId) -> Cause {
 fn is_size_field(nest: &Nest, field: OuterId, array: OuterId) -> bool {
     nest.outers[field].path.len() > nest.outers[array].path.len()
         && (0..nest.symbols.len()).any(|symbol| nest.symbol_as_outer(symbol) == Some(field))
+}
+
+/// A getter of something written is called once. The guard proves it an integer, since a float such
+/// as the `length()` of a vector would follow the writes.
+fn require_integer_sizes(nest: &mut Nest, sizes: &[(Expr, Vec<LoopId>)]) {
+    for (size, inside) in sizes {
+        let key = nest.key(size);
+        let contains = |symbol: &Symbol| matches!(symbol, Symbol::Value { expr, .. } if nest.key(expr).contains(&key));
+        if matches!(nest.atom(size), Some(Atom::Shape { of, .. }) if write_to(nest, *of).is_some())
+            && !nest.symbols.iter().any(contains)
+        {
+            nest.obligations.push(Obligation::Room(Poly::symbol(nest.symbols.len()).into()));
+            nest.symbols.push(Symbol::Value { expr: size.clone().into(), inside: inside.clone() });
+        }
+    }
 }
 
 /// Sizes are read once, so no write may change one.

@@ -2,10 +2,12 @@
 
 use proc_macro2::{Ident, Span};
 use syn::visit::{self, Visit};
-use syn::{Expr, ExprClosure, ExprForLoop, ExprMethodCall, Pat, parse_quote, parse_quote_spanned};
+use syn::{
+    Expr, ExprClosure, ExprForLoop, ExprMethodCall, Pat, Stmt, parse_quote, parse_quote_spanned,
+};
 
 use crate::nest::Marker;
-use crate::syntax::{bare, bare_pattern, mentions, text};
+use crate::syntax::{bare, bare_pattern, mentions, text, tuple_parts};
 
 /// The methods that make one iterator from another, and are understood.
 pub(super) const ADAPTORS: &[&str] =
@@ -87,9 +89,19 @@ pub(super) fn matches_as_match(call: &syn::Macro) -> Option<Expr> {
     call.parse_body_with(parts).ok().filter(|_| call.path.is_ident("matches"))
 }
 
-/// A closure's parameter as the pattern of a `for`, which has no type.
-fn untyped(parameter: &Pat) -> &Pat {
-    if let Pat::Type(typed) = parameter { &typed.pat } else { parameter }
+/// A closure's parameter as the pattern of a `for`, which has no type. The `let`s that give the
+/// type instead go to `lets`, since it may decide that of a literal.
+fn untyped(parameter: &Pat, lets: &mut Vec<Stmt>) -> Pat {
+    let Pat::Type(syn::PatType { pat, ty, .. }) = parameter else {
+        return parameter.clone();
+    };
+    if let Some(parts) = tuple_parts(parameter) {
+        let parts: Vec<_> = parts.iter().map(|part| untyped(part, lets)).collect();
+        return parse_quote!((#(#parts,)*));
+    }
+    let item = Ident::new(&format!("item_{}", lets.len()), Span::mixed_site());
+    lets.push(parse_quote!(let #pat: #ty = #item;));
+    parse_quote!(#item)
 }
 
 /// `expr` as a `for` loop, if it is one or a call of `for_each`.
@@ -98,22 +110,29 @@ pub fn as_for_loop(expr: &Expr) -> Option<ExprForLoop> {
         Expr::ForLoop(each) => Some(each.clone()),
         Expr::MethodCall(call) if call.method == "for_each" && call.args.len() == 1 => {
             let closure = closure_argument(call, 1)?;
-            let (items, item, body) = (&call.receiver, untyped(&closure.inputs[0]), &closure.body);
-            Some(parse_quote_spanned!(call.method.span()=> for #item in (#items) { #body }))
+            let (items, body, mut lets) = (&call.receiver, &closure.body, Vec::new());
+            let item = untyped(&closure.inputs[0], &mut lets);
+            Some(
+                parse_quote_spanned!(call.method.span()=> for #item in (#items) { #(#lets)* #body }),
+            )
         }
         _ => None,
     }
 }
 
 /// A call of `fill` or `copy_from_slice` as the statements that do the same.
-pub(super) fn slice_method_as_loop(call: &ExprMethodCall) -> Option<Vec<syn::Stmt>> {
+pub(super) fn slice_method_as_loop(call: &ExprMethodCall) -> Option<Vec<Stmt>> {
     let (cells, value) = (&call.receiver, call.args.first().filter(|_| call.args.len() == 1)?);
     let [cell, from] = ["filled", "copied"].map(|name| Ident::new(name, Span::mixed_site()));
     let span = call.method.span();
     match call.method.to_string().as_str() {
-        "fill" => {
+        "fill" if matches!(bare(value), Expr::Lit(_) | Expr::Path(_)) => {
             Some(parse_quote_spanned!(span=> for #cell in (#cells.iter_mut()) { *#cell = #value; }))
         }
+        "fill" => Some(parse_quote_spanned!(span=>
+            let #from = #value;
+            for #cell in (#cells.iter_mut()) { *#cell = (&#from).clone(); }
+        )),
         "copy_from_slice" => Some(parse_quote_spanned!(span=>
             assert_eq!(#cells.len(), (#value).len());
             for (#cell, #from) in (#cells.iter_mut().zip((#value).iter())) { *#cell = *#from; }
@@ -156,7 +175,7 @@ fn simple_reduction(
             let (test, all) = (&closure.body, name == "all");
             let next =
                 if all { parse_quote!(#total && (#test)) } else { parse_quote!(#total || (#test)) };
-            Some((parse_quote!(#all), untyped(&closure.inputs[0]).clone(), next))
+            Some((parse_quote!(#all), closure.inputs[0].clone(), next))
         }
         _ => None,
     }
@@ -178,19 +197,21 @@ pub fn reduction_as_loop(expr: &Expr) -> Option<syn::Block> {
             #total
         }));
     }
+    let mut lets = Vec::new();
     if is_iterator(items)
         && let Some((first, item, next)) = simple_reduction(call, &total, &term)
     {
+        let item = untyped(&item, &mut lets);
         return Some(parse_quote_spanned!(span=> {
             let mut #total = #first;
-            for #item in (#items) { #total = #next; }
+            for #item in (#items) { #(#lets)* #total = #next; }
             #total
         }));
     }
     let closure =
         closure_argument(call, 2).filter(|_| call.method == "fold" && call.args.len() == 2)?;
     let (first, state, item, body) =
-        (&call.args[0], &closure.inputs[0], untyped(&closure.inputs[1]), &closure.body);
+        (&call.args[0], &closure.inputs[0], untyped(&closure.inputs[1], &mut lets), &closure.body);
     let ty = if let Pat::Type(typed) = state { (*typed.ty).clone() } else { parse_quote!(_) };
     let (total, next): (&Ident, Expr) = match bare_pattern(state) {
         // The user's own name keeps the update recognisable, unless it would capture another.
@@ -205,7 +226,7 @@ pub fn reduction_as_loop(expr: &Expr) -> Option<syn::Block> {
     };
     Some(parse_quote_spanned!(span=> {
         let mut #total: #ty = #first;
-        for #item in (#items) { #total = #next; }
+        for #item in (#items) { #(#lets)* #total = #next; }
         #total
     }))
 }

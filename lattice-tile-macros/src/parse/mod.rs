@@ -48,15 +48,21 @@ struct Reader<'a> {
     in_unsafe: bool,
     /// Each use of an outer variable other than by an access: its atom, and the user's tokens.
     mentions: Vec<(usize, TokenStream)>,
+    /// Each call of a size getter, and the loops around it.
+    sizes: Vec<(syn::Expr, Vec<LoopId>)>,
     /// Outer variables that were read as locals.
     scratch: Vec<Ident>,
+    /// Whether a copy of a row stands for that row.
+    sees_through_copies: bool,
 }
 
-/// Reads the nest that starts at `outermost`.
+/// Reads the nest that starts at `outermost`. If it `sees_through_copies`, `row[j]` after
+/// `let row = a[i]` is read as `a[i][j]`, which the dependence test refuses if `a` is written.
 pub fn parse(
     outermost: &syn::ExprForLoop,
     options: &Options,
     surroundings: &Surroundings,
+    sees_through_copies: bool,
 ) -> Result<Nest> {
     let mut reader = Reader {
         options,
@@ -70,7 +76,9 @@ pub fn parse(
         conditions: 0,
         in_unsafe: false,
         mentions: Vec::new(),
+        sizes: Vec::new(),
         scratch: Vec::new(),
+        sees_through_copies,
     };
     reader.nest.body = vec![reader.for_loop(outermost)?];
     reader.name_locals();
@@ -81,10 +89,11 @@ pub fn parse(
 impl Reader<'_> {
     /// Runs `read`, and forgets what it found if it fails.
     fn attempt<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let (nest, mentions) = (self.nest.clone(), self.mentions.len());
+        let (nest, mentions, sizes) = (self.nest.clone(), self.mentions.len(), self.sizes.len());
         read(self).inspect_err(|_| {
             self.nest = nest;
             self.mentions.truncate(mentions);
+            self.sizes.truncate(sizes);
         })
     }
 }

@@ -7,7 +7,7 @@ use super::place::Place;
 use super::scope::Binding;
 use crate::nest::Step;
 use crate::refusal::{Cause, Result};
-use crate::syntax::{as_ident, bare, bare_pattern};
+use crate::syntax::{as_ident, bare, bare_pattern, tuple_parts};
 
 /// What a pattern is bound to.
 #[derive(Clone)]
@@ -84,15 +84,11 @@ impl Reader<'_> {
         out: &mut Vec<Stmt>,
     ) -> Result<()> {
         match (bare_pattern(pattern), item) {
-            (Pat::Tuple(patterns), Item::Tuple(items))
-                if patterns.elems.len() == items.len()
-                    && !patterns.elems.iter().any(|inner| matches!(inner, Pat::Rest(_))) =>
+            (_, Item::Tuple(items))
+                if let Some(parts) = tuple_parts(pattern)
+                    && parts.len() == items.len() =>
             {
-                patterns
-                    .elems
-                    .iter()
-                    .zip(items)
-                    .try_for_each(|(pattern, item)| self.bind_item(pattern, item, out))
+                parts.iter().zip(items).try_for_each(|(part, item)| self.bind_item(part, item, out))
             }
             (Pat::Ident(name), Item::Place(place, _))
                 if place.is_reference

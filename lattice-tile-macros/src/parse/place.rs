@@ -96,7 +96,7 @@ impl Reader<'_> {
     /// The same for an expression that is indexed or iterated. A copy of a row stands for that row.
     pub(super) fn container(&mut self, expr: &Expr) -> Result<Option<Place>> {
         match as_ident(expr).and_then(|name| self.lookup(name)) {
-            Some(Binding::Local(_, copy_of)) => Ok(copy_of),
+            Some(Binding::Local(_, copy_of)) => Ok(copy_of.filter(|_| self.sees_through_copies)),
             _ => self.place(expr),
         }
     }
@@ -334,7 +334,9 @@ impl Reader<'_> {
         } else {
             return Ok(None);
         };
-        Ok(Some(self.nest.placeholder(atom, call)))
+        let size = self.nest.placeholder(atom, call);
+        self.sizes.push((size.clone(), self.open.clone()));
+        Ok(Some(size))
     }
 
     /// The expression for a use of `place`, which stands for `original`.

@@ -38,9 +38,13 @@ impl Reduction {
         body.iter().for_each(|current| updates.visit_stmt(current));
         // Any other mention would see a partial result.
         let mentions: usize = updates.found.iter().map(|(_, mentions)| mentions).sum();
-        let &(operation, _) = updates.found.first()?;
+        let subtracts = updates.found.iter().find(|(operation, _)| *operation == "Subtract");
+        let &(operation, _) = subtracts.or(updates.found.first())?;
         let regroupable = mentions == neighbours.len()
-            && updates.found.iter().all(|(other, _)| *other == operation);
+            && updates
+                .found
+                .iter()
+                .all(|(other, _)| *other == operation || subtracts.is_some() && *other == "Add");
         let is_lead = |&id: &AccessId| {
             !nest.is_written(nest.model.accesses[id].array)
                 && nest.certainty(id) == Certainty::Always
@@ -71,9 +75,8 @@ impl Updates<'_> {
         match bare(value) {
             Expr::Binary(binary) => {
                 match (binary.op, self.is_total(&binary.left), self.is_total(&binary.right)) {
-                    (BinOp::Add(_), true, _)
-                    | (BinOp::Add(_), _, true)
-                    | (BinOp::Sub(_), true, _) => Some("Add"),
+                    (BinOp::Add(_), true, _) | (BinOp::Add(_), _, true) => Some("Add"),
+                    (BinOp::Sub(_), true, _) => Some("Subtract"),
                     (BinOp::Mul(_), true, _) | (BinOp::Mul(_), _, true) => Some("Multiply"),
                     _ => None,
                 }
@@ -108,7 +111,8 @@ impl Visit<'_> for Updates<'_> {
                 self.operation(&assign.right).map(|operation| (operation, 2))
             }
             Expr::Binary(update) if self.is_total(&update.left) => match update.op {
-                BinOp::AddAssign(_) | BinOp::SubAssign(_) => Some(("Add", 1)),
+                BinOp::AddAssign(_) => Some(("Add", 1)),
+                BinOp::SubAssign(_) => Some(("Subtract", 1)),
                 BinOp::MulAssign(_) => Some(("Multiply", 1)),
                 _ => None,
             },

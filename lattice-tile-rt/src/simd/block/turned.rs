@@ -20,7 +20,9 @@ const STEPS: usize = 64;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Row(MaybeUninit<[u8; VECTORS * LINE]>);
+struct Row {
+    _bytes: MaybeUninit<[u8; VECTORS * LINE]>,
+}
 
 /// Updates the first rows of `strip`, as many as are a multiple of the block's width, and takes them
 /// off it. States and row values are single words of `word` bytes.
@@ -31,7 +33,7 @@ struct Row(MaybeUninit<[u8; VECTORS * LINE]>);
 /// values primitive numbers that are contiguous along the steps.
 #[inline(never)]
 pub(super) unsafe fn run(block: &Block, word: usize, update: *const (), strip: &mut Strip) {
-    let mut states = Row(MaybeUninit::uninit());
+    let mut states = Row { _bytes: MaybeUninit::uninit() };
     let mut values = [states; STEPS];
     let matrix = |first: *mut Row| Matrix {
         first: first.cast(),

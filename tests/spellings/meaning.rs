@@ -1,0 +1,94 @@
+//! Names and literals whose meaning depends on the code around them.
+
+fn act(x: f64) -> f64 {
+    x + 1.0
+}
+
+/// A vector whose `length` is no size.
+struct Vector<'a> {
+    cells: &'a mut [f64],
+}
+
+impl Vector<'_> {
+    fn length(&self) -> f64 {
+        self.cells.iter().map(|x| x * x).sum::<f64>().sqrt()
+    }
+}
+
+spellings! {
+    Plain("integer") fn length_of_what_is_written(c: &mut [f64], m: usize, n: usize) {
+        let v = Vector { cells: c };
+        for i in 0..m { for j in 0..n { v.cells[i * n + j] /= v.length(); } }
+    }
+
+    Sweep fn len_of_what_is_written(c: &mut [f64], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n { c[i * n + j] /= c.len() as f64; } }
+    }
+
+    Sweep [pure(act)] fn closure_out_of_scope(c: &mut [f64], m: usize, n: usize) {
+        { let act = |x: f64| x * 2.0; c[0] = act(c[0]); }
+        for i in 0..m { for j in 0..n { c[i * n + j] = act(c[i * n + j]); } }
+    }
+
+    Sweep [pure(act)] fn closure_declared_later(c: &mut [f64], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n { c[i * n + j] = act(c[i * n + j]); } }
+        let act = |x: f64| x * 2.0;
+        c[0] = act(c[0]);
+    }
+
+    Sweep fn type_from_a_parameter(c: &mut [u32], m: usize) {
+        for i in 0..m { (0..40).for_each(|j: u8| c[i * 40 + j as usize] = (!j) as u32); }
+    }
+
+    Sweep fn type_from_a_tuple_parameter(c: &mut [u32], n: usize) {
+        c.chunks_exact_mut(n).for_each(|row: &mut [u32]| {
+            row.iter_mut().zip(0..200).for_each(|(cell, j): (&mut u32, u8)| *cell = (!j) as u32);
+        });
+    }
+
+    Contraction fn type_from_a_parameter_of_fold(a: &[u32], y: &mut [u32], m: usize) {
+        for i in 0..m { y[i] = (0..35).fold(0, |sum, p: u8| sum ^ a[i * 35 + p as usize] ^ (!p) as u32); }
+    }
+
+    Contraction fn type_of_an_array_of_literals(a: &[f32], b: &[f32], c: &mut [f64], m: usize, k: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            let (h, (g, _)) = ([0.1, 0.2], (0.3, 1));
+            let mut sum = 0.0;
+            for p in 0..k { sum += a[i * k + p] * b[p * n + j] * h[0] * g; }
+            c[i * n + j] = sum as f64 + h[1] as f64 + g as f64;
+        } }
+    }
+
+    Contraction fn filled_with_a_computed_value(a: &[Vec<f64>], b: &[Vec<f64>], c: &mut [Vec<f64>], y: &[f64], m: usize, k: usize, n: usize) {
+        for i in 0..m {
+            c[i][..n].fill(y[i] * 2.0);
+            for p in 0..k { for j in 0..n { c[i][j] += a[i][p] * b[p][j]; } }
+        }
+    }
+
+    Sweep fn filled_with_a_value_that_has_an_effect(c: &mut [[u32; 3]], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            let mut count = 0;
+            c[i * n + j].fill({ count += 1; count });
+        } }
+    }
+
+    Sweep fn copy_of_a_written_pixel(c: &mut [[f64; 3]], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            let pixel = c[i * n + j];
+            c[i * n + j] = [pixel[2], pixel[1], pixel[0]];
+        } }
+    }
+
+    Plain("unsigned") [reassociate = true] fn unsigned_difference(a: &[u8], m: usize, k: usize) -> u64 {
+        let mut left = u64::MAX;
+        for i in 0..m { for p in 0..k { left -= u64::from(a[i * k + p]); } }
+        left
+    }
+
+    Reduction [reassociate = true] fn signed_difference(a: &[u8], m: usize, k: usize) -> i64 {
+        let mut left = 0;
+        for i in 0..m { for p in 0..k { left += 3; left -= i64::from(a[i * k + p]); } }
+        left
+    }
+}
