@@ -333,7 +333,7 @@ fn explain_prints_each_plan_once() {
 
     let text = stderr("1");
     assert_eq!(text.matches("lattice-tile: `automatic`").count(), 2, "{text}");
-    assert!(text.contains("7 lattice points") && text.contains("plain, because"), "{text}");
+    assert!(text.contains("7 points, edges") && text.contains("plain, because"), "{text}");
 
     let json: Vec<serde_json::Value> =
         stderr("json").lines().map(|line| line.parse().unwrap()).collect();
