@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::{BinOp, Expr, Lit, Pat, Stmt};
+use syn::{BinOp, Expr, Lit, Pat, Stmt, UnOp};
 
 /// `expr` without the parentheses and invisible groups around it.
 pub fn bare(expr: &Expr) -> &Expr {
@@ -68,6 +68,11 @@ pub fn as_integer(expr: &Expr) -> Option<i64> {
         }
         _ => None,
     }
+}
+
+/// Whether `expr` is `x[i]` or `*x`, which can be used without being moved.
+pub fn is_place(expr: &Expr) -> bool {
+    matches!(bare(expr), Expr::Index(_) | Expr::Unary(syn::ExprUnary { op: UnOp::Deref(_), .. }))
 }
 
 /// The expression of an expression statement.

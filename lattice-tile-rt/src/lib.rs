@@ -54,7 +54,7 @@ pub mod generated {
         pub use crate::ask::Otherwise as _;
         pub use crate::view::{
             AsLayout as _, AsOpaque as _, Borrowed as _, HeldOtherwise as _, LazyOtherwise as _,
-            Unmeasured as _,
+            LentOtherwise as _, Unmeasured as _,
         };
     }
 }

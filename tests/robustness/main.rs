@@ -7,8 +7,9 @@ mod common;
 mod allocation;
 mod buffers;
 mod callers;
+mod conditions;
 mod elements;
 mod liars;
 mod nests;
 
-test_each_instruction_set!("allocation::", "callers::", "liars::");
+test_each_instruction_set!("allocation::", "callers::", "conditions::", "liars::");

@@ -36,6 +36,7 @@ macro_rules! spellings {
 }
 
 mod bodies;
+mod lookups;
 mod loops;
 mod meaning;
 mod storage;

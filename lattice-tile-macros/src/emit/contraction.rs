@@ -3,10 +3,12 @@
 use lattice_tile_core::nest::AccessId;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
+use syn::Expr;
 
 use super::render::Reach;
 use super::{Emitter, code, loop_list};
 use crate::schedule::{Contraction, Leaf, LeafKind};
+use crate::syntax::is_place;
 
 /// The items as a tuple, or the one item.
 fn tuple(items: Vec<TokenStream>) -> TokenStream {
@@ -101,20 +103,25 @@ impl Emitter<'_> {
             LeafKind::Value(value) => {
                 // Only what is hoisted out of a condition needs proving. A read under a condition of
                 // the value itself stays there.
-                self.expression(
-                    value,
-                    Reach { ahead: self.nest.cannot_panic(value, true), ..Reach::default() },
-                )
+                let ahead = self.nest.cannot_panic(value, true);
+                self.held(value, Reach { ahead, ..Reach::default() })
             }
             LeafKind::Lazy { conditions, value } => {
                 let conditions: Vec<_> = conditions
                     .iter()
                     .map(|condition| self.expression(condition, Reach::default()))
                     .collect();
-                let value = self.expression(value, Reach::default());
+                let value = self.held(value, Reach::default());
                 code!(#rt::Ask(&|| #value).unless(!(#((#conditions))&&*)))
             }
         }
+    }
+
+    /// `value`, or what dereferences to it if it is a place.
+    fn held(&mut self, value: &Expr, reach: Reach) -> TokenStream {
+        let rt = &self.rt;
+        let held = is_place(value).then(|| syn::parse_quote!(#rt::Ask(&#value).held()));
+        self.expression(held.as_ref().unwrap_or(value), reach)
     }
 
     fn put_back(&mut self, leaf: &Leaf) -> Option<TokenStream> {

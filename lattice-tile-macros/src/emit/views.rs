@@ -6,7 +6,7 @@ use proc_macro2::{Ident, Literal, TokenStream};
 
 use super::render::Reach;
 use super::{Emitter, array, code, number};
-use crate::nest::Certainty;
+use crate::nest::{Certainty, Step};
 use crate::schedule::literal_step;
 
 impl<'a> Emitter<'a> {
@@ -113,7 +113,11 @@ impl<'a> Emitter<'a> {
         let cell = self.body(&[], Some(syn::parse_quote!(&mut #cell)), reach);
         let is_read =
             self.accesses_of(first).into_iter().any(|other| !nest.model.accesses[other].write);
-        let read = (is_read && !nest.spellings[first].sliced).then(|| {
+        // The guard reads a cell before it borrows one that the loop might not.
+        let spelling = &nest.spellings[first];
+        let is_tried = nest.may_skip_write(first)
+            && spelling.steps.iter().all(|step| matches!(step, Step::Index(..) | Step::Field(_)));
+        let read = ((is_read || is_tried) && !spelling.sliced).then(|| {
             let cell = self.spelled(first, false);
             let cell = self.body(&[], Some(syn::parse_quote!(&#cell)), reach);
             code!(.and_read(move |cells, at| { #cell }))
@@ -163,6 +167,8 @@ impl<'a> Emitter<'a> {
             index.extend(code!(.sliced()));
         } else if nest.certainty(first) == Certainty::Fenced {
             index.extend(code!(.fenced()));
+        } else if nest.certainty(first) == Certainty::Sometimes || nest.may_skip_write(first) {
+            index.extend(code!(.sometimes()));
         }
         if let Some(footprint) = footprint {
             let revisits = self.revisits(footprint);

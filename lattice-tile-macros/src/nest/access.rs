@@ -85,6 +85,13 @@ impl Nest {
         alike.map(|other| self.spellings[other].certainty).min().unwrap_or(Certainty::Fenced)
     }
 
+    /// Whether a condition stands before every write to the cell of `access`.
+    pub fn may_skip_write(&self, access: AccessId) -> bool {
+        let writes = (0..self.spellings.len())
+            .filter(|&other| self.model.accesses[other].write && self.same_cell(other, access));
+        writes.map(|other| self.spellings[other].certainty).min() > Some(Certainty::Always)
+    }
+
     pub fn is_written(&self, array: OuterId) -> bool {
         self.model.accesses.iter().any(|access| access.write && access.array == array)
     }

@@ -9,7 +9,7 @@ use syn::{BinOp, Expr, Stmt, parse_quote};
 
 use super::contraction::Roles;
 use crate::nest::{Atom, Certainty, Local, LocalId, Marker, Nest};
-use crate::syntax::{bare, binds, block, ends};
+use crate::syntax::{bare, binds, block, ends, is_place};
 
 /// A value that a step is given, as this local.
 pub struct Leaf {
@@ -20,12 +20,10 @@ pub struct Leaf {
 pub enum LeafKind {
     /// A cell. The local dereferences to it.
     Cell(AccessId),
+    /// If it is a place, the local dereferences to it too.
     Value(Expr),
     /// A value that may be computed only if all conditions hold, each in turn.
-    Lazy {
-        conditions: Vec<Expr>,
-        value: Expr,
-    },
+    Lazy { conditions: Vec<Expr>, value: Expr },
     /// A variable of the user's.
     Variable,
 }
@@ -208,15 +206,13 @@ impl Hoister<'_> {
             );
         let name = nest.placeholder(Atom::Local(local), &proc_macro2::Ident::new("_", spans[1]));
         let (star, computed) = (syn::Token![*](spans[0]), Marker::Computed.ident(ends(&name)[0]));
-        *expr = match kind {
-            LeafKind::Cell(_) => Expr::Unary(syn::ExprUnary {
-                attrs: Vec::new(),
-                op: syn::UnOp::Deref(star),
-                expr: name.into(),
-            }),
-            LeafKind::Lazy { .. } => parse_quote!(#computed(#name)),
-            _ => name,
-        };
+        let is_held = matches!(kind, LeafKind::Cell(_)) || is_place(expr);
+        *expr =
+            if let LeafKind::Lazy { .. } = kind { parse_quote!(#computed(#name)) } else { name };
+        if is_held {
+            let (attrs, op) = (Vec::new(), syn::UnOp::Deref(star));
+            *expr = Expr::Unary(syn::ExprUnary { attrs, op, expr: expr.clone().into() });
+        }
         if self.leaves[side as usize].iter().all(|leaf| leaf.local != local) {
             self.leaves[side as usize].push(Leaf { local, kind });
         }
@@ -235,6 +231,15 @@ impl Hoister<'_> {
         } else {
             self.visit_expr_mut(condition);
         }
+    }
+
+    /// Visits the indices of `x[i][j]`. The row `x[i]` is no leaf, as that would copy it.
+    fn indices(&mut self, indexed: &mut syn::ExprIndex) {
+        match &mut *indexed.expr {
+            Expr::Index(row) => self.indices(row),
+            container => self.visit_expr_mut(container),
+        }
+        self.visit_expr_mut(&mut indexed.index);
     }
 
     fn under(&mut self, condition: Option<Expr>, visit: impl FnOnce(&mut Self)) {
@@ -296,6 +301,7 @@ impl VisitMut for Hoister<'_> {
                 self.visit_expr_mut(&mut lazy.left);
                 self.under(Some(condition), |hoister| hoister.visit_expr_mut(&mut lazy.right));
             }
+            Expr::Index(indexed) => self.indices(indexed),
             Expr::Closure(closure) => {
                 self.under(None, |hoister| hoister.visit_expr_mut(&mut closure.body))
             }

@@ -84,30 +84,36 @@ pub(crate) fn addresses_are_distinct<const D: usize>(
         let first = cells.lower.map(|bound| bound.constant);
         let extents: [i64; D] = std::array::from_fn(|d| cells.upper[d].constant - first[d]);
         let strided = strides_at(first, extents, &address);
-        let steps = strided.steps;
-        // Runs along the last loop that has more than one value keep the walk itself cheap.
-        let inner = (0..D).rev().find(|&d| extents[d] > 1).unwrap_or(0);
-        let mut starts = *cells;
-        starts.upper[inner].constant = first[inner] + 1;
-        let follows_strides = starts.points().all(|start| {
-            let expected = strided.at(start);
-            let mut follows = true;
-            unrolled!(axis < D => {
-                if axis == inner {
-                    let mut at = start;
-                    for t in 0..extents[axis] {
-                        at[axis] = start[axis] + t;
-                        follows &= address(at) == expected.wrapping_add(t.wrapping_mul(steps[axis]));
-                    }
-                }
-            });
-            follows
-        });
-        if follows_strides && strides_are_distinct(steps, extents).is_ok() {
+        let mut follows_strides = true;
+        for_each_point(cells, |at| follows_strides &= address(at) == strided.at(at));
+        if follows_strides && strides_are_distinct(strided.steps, extents).is_ok() {
             return Ok(());
         }
     }
     all_differ(&mut cells.points().map(address))
+}
+
+/// Visits all points. Runs along the last loop that has more than one value keep that cheap.
+#[inline(always)]
+pub(crate) fn for_each_point<const D: usize>(points: &Domain<D>, mut visit: impl FnMut([i64; D])) {
+    let is_single = |axis: usize| {
+        let (lower, upper) = (&points.lower[axis], &points.upper[axis]);
+        super::is_constant(lower) && *upper == Affine::constant(lower.constant + 1)
+    };
+    let inner = (0..D).rev().find(|&axis| !is_single(axis)).unwrap_or(0);
+    let mut starts = *points;
+    (starts.lower[inner], starts.upper[inner]) = (Affine::constant(0), Affine::constant(1));
+    for start in starts.points() {
+        unrolled!(axis < D => {
+            if axis == inner {
+                let mut at = start;
+                for counter in points.range(axis, start) {
+                    at[axis] = counter;
+                    visit(at);
+                }
+            }
+        });
+    }
 }
 
 /// The affine function that agrees with `address` at the point `first` and one step from it.

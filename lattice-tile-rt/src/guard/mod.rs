@@ -10,7 +10,9 @@ use std::ops::Range;
 
 pub use checked::{Checked, Counter, Form, Integer, Type, counters};
 pub use distinct::Revisits;
-pub(crate) use distinct::{addresses_are_distinct, strides_are_distinct, strides_at};
+pub(crate) use distinct::{
+    addresses_are_distinct, for_each_point, strides_are_distinct, strides_at,
+};
 use lattice_tile_core::domain::{Affine, Domain};
 
 use crate::arithmetic::sums_in_order;

@@ -36,6 +36,7 @@ macro_rules! compiled_for {
         $function
     };
 }
+#[cfg(target_arch = "x86_64")]
 use compiled_for;
 
 fn detect() -> Level {

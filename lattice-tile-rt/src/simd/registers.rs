@@ -91,6 +91,7 @@ macro_rules! through_register {
     ($vector:expr, $class:ident) => {{
         let mut vector = $vector;
         // SAFETY: It does nothing.
+        #[allow(asm_sub_register, reason = "the register is named only in a comment")]
         unsafe { std::arch::asm!("/* {0} */", inout($class) vector, options(nomem, nostack, preserves_flags)) };
         vector
     }};

@@ -7,7 +7,7 @@ use crate::ask::Ask;
 use crate::sweep::Run;
 
 /// A copy of a cell, laid out as the cell is.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 #[repr(transparent)]
 pub struct Copied<T>(T);
 
@@ -111,5 +111,26 @@ impl<'a, C: Cells<D, Cell: 'a>, const D: usize> HeldOtherwise<'a, C, D>
     #[inline(always)]
     fn lattice_tile_view(&self) -> View<'a, C, D> {
         *self.0
+    }
+}
+
+impl<T: Copy> Ask<'_, T> {
+    /// A copy of a cell that has no view.
+    #[inline(always)]
+    pub fn held(self) -> Copied<T> {
+        Copied(*self.0)
+    }
+}
+
+/// The same for a cell that is not `Copy`.
+pub trait LentOtherwise<'a, T: ?Sized> {
+    /// A reference to the cell.
+    fn held(self) -> &'a T;
+}
+
+impl<'a, T: ?Sized> LentOtherwise<'a, T> for Ask<'a, T> {
+    #[inline(always)]
+    fn held(self) -> &'a T {
+        self.0
     }
 }

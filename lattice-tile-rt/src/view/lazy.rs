@@ -1,5 +1,6 @@
 //! Values that are computed ahead of their use, but only where the loop would compute them.
 
+use super::held::Copied;
 use crate::ask::Ask;
 
 /// A primitive type. Its zero is a harmless stand-in, and keeps a value to one vector lane.
@@ -10,6 +11,8 @@ macro_rules! primitives {
 }
 
 primitives!(bool f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+impl<T: Primitive> Primitive for Copied<T> {}
 
 /// A primitive value, or zero if it was skipped.
 #[derive(Clone, Copy, Debug)]

@@ -5,14 +5,14 @@ use std::ptr;
 
 use lattice_tile_core::domain::Affine;
 
-use super::operand::{Index, Kind};
+use super::index::{Index, Kind};
 use super::sequence::Nested;
 use super::strided::Block;
 use super::{Cells, known_step};
 use crate::arithmetic::is_primitive;
 use crate::decline::Decline;
 use crate::group::Group;
-use crate::guard::{Guard, strides_are_distinct};
+use crate::guard::{Form, Guard, strides_are_distinct};
 use crate::simd::block::Matrix;
 use crate::simd::copy::Lines;
 use crate::unrolled::unrolled;
@@ -40,7 +40,7 @@ impl<const D: usize> Addresses<D> {
         block: &Block<T, R>,
         index: &Index<'_, R, D>,
     ) -> Result<Self, Decline> {
-        let mut offset = crate::guard::Form::from(0);
+        let mut offset = Form::from(0);
         for (part, (_, end)) in index.reach(guard)?.into_iter().enumerate() {
             if end > block.shape[part] {
                 return Err(Decline::Bounds);
@@ -82,7 +82,7 @@ impl<const D: usize> Addresses<D> {
 
         let reach = index.reach(guard)?;
         let (&(first, end), outer) = reach.split_last().ok_or(Decline::Bounds)?;
-        let (mut entry, mut rows) = (crate::guard::Form::from(0), 1_usize);
+        let (mut entry, mut rows) = (Form::from(0), 1_usize);
         for (part, &(start, end)) in outer.iter().enumerate() {
             entry = entry * (end - start) as i64 + index.parts[part] - start as i64;
             rows = rows.checked_mul(end - start).ok_or(Decline::Range)?;

@@ -2,8 +2,11 @@
 
 mod foreign;
 mod held;
+mod index;
 mod lazy;
+mod measure;
 mod memory;
+mod opaque;
 mod operand;
 mod sequence;
 pub(crate) mod strided;
@@ -12,10 +15,13 @@ use std::marker::PhantomData;
 
 use lattice_tile_core::domain::Affine;
 
-pub use held::HeldOtherwise;
+pub use held::{HeldOtherwise, LentOtherwise};
+pub use index::Steps;
 pub use lazy::{LazyOtherwise, computed};
+pub use measure::{Unmeasured, measure};
 pub(crate) use memory::Addresses;
-pub use operand::{AsLayout, AsOpaque, Borrowed, Steps, Unmeasured, measure, read, write};
+pub use opaque::AsOpaque;
+pub use operand::{AsLayout, Borrowed, read, write};
 
 use crate::ask::Ask;
 use crate::guard::{Guard, strides_at};

@@ -1,19 +1,18 @@
 //! From a borrowed container to a proved view of it.
 //!
 //! Generated code calls `.view(..)` on an [`Operand`]. Method lookup then picks the best that the
-//! container's type allows: nested sequences, a [`Strided`] layout, or the user's own index
-//! expression.
+//! container's type allows: nested sequences, a [`Strided`] layout, or else the user's own
+//! index expression, which is [`opaque`](super::opaque).
 
 use std::marker::PhantomData;
 
-use lattice_tile_core::domain::Affine;
-
+use super::View;
+use super::index::{Kind, Known, Needs};
 use super::memory::{Addresses, Memory, OfLayout, OfNested};
 use super::sequence::Nested;
 use super::strided::Strided;
-use super::{Cells, View, known_step};
 use crate::decline::Decline;
-use crate::guard::{Checked, Form, Guard, Revisits, addresses_are_distinct};
+use crate::guard::Guard;
 
 /// Reborrows an operand, however the user's variable holds it.
 pub trait Borrowed {
@@ -64,7 +63,7 @@ where
     }
 }
 
-/// An index expression that writes, and the same through `Index` if the nest also reads it.
+/// An index expression that writes, and the same through `Index` if the macro gave one.
 #[derive(Debug)]
 pub struct Writing<W, R, T: ?Sized>(W, Option<R>, PhantomData<*mut T>);
 
@@ -105,8 +104,8 @@ where
 /// A container, borrowed for the call, with `R` indices and an expression that evaluates them.
 #[derive(Debug)]
 pub struct Operand<'a, S: ?Sized, E, const R: usize, const D: usize> {
-    container: *mut S,
-    evaluate: E,
+    pub(super) container: *mut S,
+    pub(super) evaluate: E,
     borrow: PhantomData<&'a ()>,
 }
 
@@ -150,7 +149,7 @@ pub fn write<
 impl<'a, S: ?Sized, T: ?Sized, W, N, const R: usize, const D: usize>
     Operand<'a, S, Writing<W, N, T>, R, D>
 {
-    /// Adds the expression by which the nest reads the cell.
+    /// Adds the expression that reads the cell.
     #[inline(always)]
     pub fn and_read<F: Fn(&S, [i64; D]) -> &T>(
         self,
@@ -161,104 +160,6 @@ impl<'a, S: ?Sized, T: ?Sized, W, N, const R: usize, const D: usize>
             evaluate: Writing(self.evaluate.0, Some(cell), PhantomData),
             borrow: PhantomData,
         }
-    }
-}
-
-/// Whether a view is written.
-#[derive(Clone, Copy, Debug)]
-pub enum Kind<'a, const D: usize> {
-    Read,
-    Written(Revisits<'a, D>),
-}
-
-/// The index of an access, in the guard's arithmetic.
-#[derive(Clone, Copy, Debug)]
-pub struct Index<'a, const R: usize, const D: usize> {
-    pub(super) parts: [Form<D>; R],
-    pub(super) kind: Kind<'a, D>,
-    known: u64,
-    needs: Needs,
-}
-
-/// What a proof needs to know of a container.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Needs {
-    Nothing,
-    Layout,
-    Slices,
-}
-
-/// An [`Index`] whose literal steps are part of its type.
-#[derive(Clone, Copy, Debug)]
-pub struct Known<'a, const KNOWN: u64, const R: usize, const D: usize>(Index<'a, R, D>);
-
-/// The literal steps of an index, from [`known`](super::known).
-#[derive(Debug)]
-pub struct Steps<const KNOWN: u64>;
-
-impl<const KNOWN: u64> Steps<KNOWN> {
-    /// The index with these parts.
-    #[inline(always)]
-    pub fn index<const R: usize, const D: usize>(
-        parts: [Form<D>; R],
-    ) -> Known<'static, KNOWN, R, D> {
-        Known(Index { parts, kind: Kind::Read, known: KNOWN, needs: Needs::Nothing })
-    }
-}
-
-impl<const KNOWN: u64, const R: usize, const D: usize> Known<'_, KNOWN, R, D> {
-    /// The cell is written. Only for an operand from [`write`].
-    #[inline(always)]
-    pub fn written(self, revisits: Revisits<'_, D>) -> Known<'_, KNOWN, R, D> {
-        let apart = revisits.shifts.len() > 1 || revisits.fold.is_some();
-        let needs = if apart { self.0.needs.max(Needs::Layout) } else { self.0.needs };
-        Known(Index { parts: self.0.parts, kind: Kind::Written(revisits), known: KNOWN, needs })
-    }
-
-    /// The loop reaches the cell only under a condition on its counters, so the user's `Index` must
-    /// not be asked for the others.
-    #[inline(always)]
-    #[must_use]
-    pub fn fenced(self) -> Self {
-        Self(Index { needs: self.0.needs.max(Needs::Layout), ..self.0 })
-    }
-
-    /// The index was worked out from slicing or iterating, by the rules of slices.
-    #[inline(always)]
-    #[must_use]
-    pub fn sliced(self) -> Self {
-        Self(Index { needs: Needs::Slices, ..self.0 })
-    }
-}
-
-impl<const R: usize, const D: usize> Index<'_, R, D> {
-    /// Whether the counter of loop `axis` occurs in the index.
-    #[inline(always)]
-    pub(super) fn varies(&self, axis: usize) -> bool {
-        known_step(self.known, axis) != Some(0)
-    }
-
-    /// The half-open range of each part, over the domain and all shifts.
-    #[inline(always)]
-    pub(super) fn reach(&self, guard: &Guard<D>) -> Result<[(usize, usize); R], Decline> {
-        let shifts = match self.kind {
-            Kind::Read => Revisits::NEVER.shifts,
-            Kind::Written(revisits) => revisits.shifts,
-        };
-        let mut reach = [(usize::MAX, 0); R];
-        for (part, (start, end)) in self.parts.iter().zip(&mut reach) {
-            let part = part.get()?;
-            let (least, greatest) = guard.extremes(&part)?;
-            for shift in shifts {
-                let moved = (0..D)
-                    .fold(Checked::from(0), |sum, d| sum + Checked::from(part.steps[d]) * shift[d]);
-                let bound =
-                    |value: Checked| usize::try_from(value.get()?).map_err(|_| Decline::Bounds);
-                (*start, *end) =
-                    (bound(moved + least)?.min(*start), bound(moved + greatest + 1)?.max(*end));
-            }
-        }
-        Ok(reach)
     }
 }
 
@@ -318,130 +219,3 @@ where
         Ok(View::new(Memory(addresses, PhantomData)))
     }
 }
-
-/// Cells that only the user's index expression can find. Each access evaluates it, with whatever
-/// checks it makes.
-#[derive(Debug)]
-pub struct Opaque<S: ?Sized, E, const KNOWN: u64> {
-    container: *mut S,
-    evaluate: E,
-}
-
-impl<S: ?Sized, E: Copy, const KNOWN: u64> Clone for Opaque<S, E, KNOWN> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<S: ?Sized, E: Copy, const KNOWN: u64> Copy for Opaque<S, E, KNOWN> {}
-
-impl<S: ?Sized, E: Evaluate<S, D>, const KNOWN: u64, const D: usize> Cells<D>
-    for Opaque<S, E, KNOWN>
-{
-    type Cell = E::Cell;
-
-    #[inline(always)]
-    unsafe fn cell(&self, at: [i64; D]) -> *const E::Cell {
-        // SAFETY: The view's lifetime keeps the container borrowed.
-        unsafe { self.evaluate.cell(self.container, at) }
-    }
-
-    #[inline(always)]
-    unsafe fn cell_mut(&self, at: [i64; D]) -> *mut E::Cell {
-        // SAFETY: The view's lifetime keeps the container borrowed, it is written on one thread,
-        // and the borrow checker accepted the same accesses in the loop as written.
-        unsafe { self.evaluate.cell_mut(self.container, at) }
-    }
-
-    #[inline(always)]
-    fn addresses(&self) -> Option<&Addresses<D>> {
-        None
-    }
-}
-
-/// The last choice, which every container allows.
-pub trait AsOpaque<'a, S: ?Sized, E, const R: usize, const D: usize> {
-    /// A view through the user's index expression.
-    fn view<const KNOWN: u64>(
-        &self,
-        guard: &mut Guard<D>,
-        index: Known<'_, KNOWN, R, D>,
-    ) -> Result<View<'a, Opaque<S, E, KNOWN>, D>, Decline>;
-}
-
-impl<'a, S: ?Sized, E: Evaluate<S, D>, const R: usize, const D: usize> AsOpaque<'a, S, E, R, D>
-    for Operand<'a, S, E, R, D>
-{
-    #[inline(always)]
-    fn view<const KNOWN: u64>(
-        &self,
-        guard: &mut Guard<D>,
-        Known(index): Known<'_, KNOWN, R, D>,
-    ) -> Result<View<'a, Opaque<S, E, KNOWN>, D>, Decline> {
-        if index.needs != Needs::Nothing {
-            return Err(Decline::Opaque);
-        }
-        // A symbol that is no integer would make the affine index meaningless.
-        for part in &index.parts {
-            part.get()?;
-        }
-        let cells = Opaque { container: self.container, evaluate: self.evaluate };
-        if let Kind::Written(_) = index.kind {
-            (guard.shareable, guard.writes_memory) = (false, false);
-            let mut written = guard.domain;
-            for axis in (0..D).filter(|&axis| !index.varies(axis)) {
-                if (axis..D).any(|inner| {
-                    written.lower[inner].steps[axis] != 0 || written.upper[inner].steps[axis] != 0
-                }) {
-                    return Err(Decline::Opaque);
-                }
-                written.lower[axis] = Affine::constant(guard.bounds[axis].start);
-                written.upper[axis] = Affine::constant(guard.bounds[axis].start + 1);
-            }
-            // SAFETY: Nothing else borrows from the container, and no address is used.
-            addresses_are_distinct(&written, |at| unsafe { cells.cell_mut(at) }.addr() as i64)?;
-        }
-        Ok(View::new(cells))
-    }
-}
-
-/// A container that is asked for a length.
-#[derive(Debug)]
-pub struct Measured<'a, S: ?Sized, const R: usize>(&'a S);
-
-/// Asks for the length of the sequences that are `R - 1` levels inside `container`.
-#[inline(always)]
-pub fn measure<const R: usize, S: ?Sized>(container: &S) -> Measured<'_, S, R> {
-    Measured(container)
-}
-
-impl<S: Nested<R> + ?Sized, const R: usize> Measured<'_, S, R> {
-    /// Their length, which must be the same for all.
-    #[inline(always)]
-    pub fn length(self) -> Result<Checked, Decline> {
-        let container = std::ptr::from_ref(self.0).cast_mut();
-        let mut length = None;
-        if S::STRIDES.is_some() {
-            // SAFETY: The pointer comes from a reference, and nothing is written.
-            length = unsafe { S::block(container, false) }.1.last().copied();
-        } else {
-            let mut agree =
-                |row: *mut [S::Cell]| (*length.get_or_insert(row.len()) == row.len()).then_some(());
-            // SAFETY: As above.
-            unsafe { S::rows(container, false, &[(0, usize::MAX); R], true, &mut agree) }
-                .ok_or(Decline::Ragged)?;
-        }
-        length.map(crate::guard::Integer::checked).ok_or(Decline::Empty)
-    }
-}
-
-/// The answer for other containers.
-pub trait Unmeasured {
-    /// Slicing and iterating follow unknown rules.
-    #[inline(always)]
-    fn length(&self) -> Result<Checked, Decline> {
-        Err(Decline::Opaque)
-    }
-}
-
-impl<S: ?Sized, const R: usize> Unmeasured for Measured<'_, S, R> {}

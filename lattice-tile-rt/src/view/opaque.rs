@@ -1,0 +1,142 @@
+//! Containers that reveal no layout, and what can be proved of them by asking for cells.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use lattice_tile_core::domain::{Affine, Domain};
+
+use super::index::{Index, Kind, Known, Needs};
+use super::operand::{Evaluate, Operand};
+use super::{Addresses, Cells, View};
+use crate::decline::Decline;
+use crate::guard::{Guard, addresses_are_distinct, for_each_point};
+
+/// Cells that only the user's index expression can find. Each access evaluates it, with whatever
+/// checks it makes.
+#[derive(Debug)]
+pub struct Opaque<S: ?Sized, E, const KNOWN: u64> {
+    container: *mut S,
+    evaluate: E,
+}
+
+impl<S: ?Sized, E: Copy, const KNOWN: u64> Clone for Opaque<S, E, KNOWN> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<S: ?Sized, E: Copy, const KNOWN: u64> Copy for Opaque<S, E, KNOWN> {}
+
+impl<S: ?Sized, E: Evaluate<S, D>, const KNOWN: u64, const D: usize> Cells<D>
+    for Opaque<S, E, KNOWN>
+{
+    type Cell = E::Cell;
+
+    #[inline(always)]
+    unsafe fn cell(&self, at: [i64; D]) -> *const E::Cell {
+        // SAFETY: The view's lifetime keeps the container borrowed.
+        unsafe { self.evaluate.cell(self.container, at) }
+    }
+
+    #[inline(always)]
+    unsafe fn cell_mut(&self, at: [i64; D]) -> *mut E::Cell {
+        // SAFETY: The view's lifetime keeps the container borrowed, it is written on one thread,
+        // and the borrow checker accepted the same accesses in the loop as written.
+        unsafe { self.evaluate.cell_mut(self.container, at) }
+    }
+
+    #[inline(always)]
+    fn addresses(&self) -> Option<&Addresses<D>> {
+        None
+    }
+}
+
+/// The last choice, which every container allows.
+pub trait AsOpaque<'a, S: ?Sized, E, const R: usize, const D: usize> {
+    /// A view through the user's index expression.
+    fn view<const KNOWN: u64>(
+        &self,
+        guard: &mut Guard<D>,
+        index: Known<'_, KNOWN, R, D>,
+    ) -> Result<View<'a, Opaque<S, E, KNOWN>, D>, Decline>;
+}
+
+impl<'a, S: ?Sized, E: Evaluate<S, D>, const R: usize, const D: usize> AsOpaque<'a, S, E, R, D>
+    for Operand<'a, S, E, R, D>
+{
+    #[inline(always)]
+    fn view<const KNOWN: u64>(
+        &self,
+        guard: &mut Guard<D>,
+        Known(index): Known<'_, KNOWN, R, D>,
+    ) -> Result<View<'a, Opaque<S, E, KNOWN>, D>, Decline> {
+        if index.needs > Needs::Cells {
+            return Err(Decline::Opaque);
+        }
+        // A symbol that is no integer would make the affine index meaningless.
+        for part in &index.parts {
+            part.get()?;
+        }
+        let cells = Opaque { container: self.container, evaluate: self.evaluate };
+        // SAFETY: Nothing else borrows from a container that is written, and no address is used.
+        let read = |at| unsafe { cells.cell(at) }.addr() as i64;
+        let once_each = once_each(guard, &index);
+        if let Kind::Written(_) = index.kind {
+            (guard.shareable, guard.writes_memory) = (false, false);
+            let points = once_each.map_err(|_| Decline::Opaque)?;
+            // SAFETY: As above.
+            let write = |at| unsafe { cells.cell_mut(at) }.addr() as i64;
+            if index.needs == Needs::Cells {
+                // A sparse container adds a cell when it is asked to lend it. Until then it has
+                // none, or one stand-in for all, which reading finds out without changing it.
+                unless_it_panics(|| addresses_are_distinct(&points, read))?;
+                unless_it_panics(|| addresses_are_distinct(&points, write))?;
+            } else {
+                addresses_are_distinct(&points, write)?;
+            }
+        } else if index.needs == Needs::Cells {
+            let points = once_each.unwrap_or_else(|around| around);
+            unless_it_panics(|| {
+                for_each_point(&points, |at| _ = read(at));
+                Ok(())
+            })?;
+        }
+        Ok(View::new(cells))
+    }
+}
+
+/// One point of the domain for each value of the counters that occur in `index`. If these are not
+/// the points of a loop nest, the error is a box around them.
+#[inline(always)]
+fn once_each<const R: usize, const D: usize>(
+    guard: &Guard<D>,
+    index: &Index<'_, R, D>,
+) -> Result<Domain<D>, Domain<D>> {
+    let domain = &guard.domain;
+    let absent = || (0..D).filter(|&axis| !index.varies(axis));
+    let pinned = |mut points: Domain<D>| {
+        for axis in absent() {
+            let first = guard.bounds[axis].start;
+            (points.lower[axis], points.upper[axis]) =
+                (Affine::constant(first), Affine::constant(first + 1));
+        }
+        points
+    };
+    let is_in_a_bound =
+        |axis| domain.lower.iter().chain(&domain.upper).any(|bound| bound.steps[axis] != 0);
+    if absent().any(is_in_a_bound) {
+        Err(pinned(Domain::from_box(guard.bounds.clone())))
+    } else {
+        Ok(pinned(*domain))
+    }
+}
+
+/// Runs a proof that asks for cells which the loop as written may skip. A panic is the only way in
+/// which `Index` can say that it has no such cell.
+#[inline(always)]
+fn unless_it_panics(proof: impl FnOnce() -> Result<(), Decline>) -> Result<(), Decline> {
+    if cfg!(panic = "unwind") {
+        catch_unwind(AssertUnwindSafe(proof)).unwrap_or(Err(Decline::Bounds))
+    } else {
+        Err(Decline::Opaque)
+    }
+}
