@@ -21,6 +21,11 @@ spellings! {
         for i in 0..m { for j in 0..n { v.cells[i * n + j] /= v.length(); } }
     }
 
+    Plain("integer") fn length_of_what_is_written_in_an_index(c: &mut [f64], s: &[f64], m: usize, n: usize) {
+        let v = Vector { cells: c };
+        for i in 0..m { for j in 0..n { v.cells[i * n + j] = s[j + v.length() as usize]; } }
+    }
+
     Sweep fn len_of_what_is_written(c: &mut [f64], m: usize, n: usize) {
         for i in 0..m { for j in 0..n { c[i * n + j] /= c.len() as f64; } }
     }

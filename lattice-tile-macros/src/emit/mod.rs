@@ -4,7 +4,9 @@
 //! The tiled loops are written first. Whatever they ask for (views, symbols, references) is noted,
 //! and the guard then provides just that.
 
+mod capture;
 mod contraction;
+mod definitions;
 mod guard;
 mod reduction;
 mod render;

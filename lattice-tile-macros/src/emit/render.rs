@@ -1,17 +1,16 @@
 //! Turning the normal form of the user's code back into code that can stand in a closure.
 
-use std::collections::BTreeSet;
-
 use lattice_tile_core::nest::{AccessId, LoopId};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, quote_spanned};
-use syn::visit::Visit;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Stmt};
 
+use super::capture::{at_use, respanned};
+use super::definitions::{declared_locals, droppable_locals, is_untyped, prune};
 use super::{Emitter, code};
 use crate::nest::{Atom, Certainty, LocalId, Marker, Nest, OuterId, Symbol, spell};
-use crate::syntax::{as_ident, bare, block};
+use crate::syntax::{as_ident, block};
 
 /// How some code reaches what is outside the nest.
 #[derive(Clone, Copy, Default)]
@@ -97,155 +96,12 @@ impl Emitter<'_> {
         spell(spelling.container.clone(), &spelling.steps, mutable)
     }
 
-    pub(super) fn fresh(&mut self, wish: &str) -> Ident {
-        self.names.fresh(wish, Span::mixed_site())
-    }
-
-    /// The name of a copy of `value`, which is invariant, taken before anything is borrowed.
-    pub(super) fn copy(&mut self, value: &Expr) -> TokenStream {
-        if let Some(Atom::Outer(id)) = self.nest.atom(value)
-            && let path @ Expr::Path(_) = &self.nest.outers[*id].expr
-        {
-            self.needs.by_name.insert(*id);
-            return respanned(path, self.nest.ends_of(value)[0]);
-        }
-        let key = self.nest.key(value);
-        if !self.needs.copies.contains_key(&key) {
-            let name = self.fresh(&self.word_for(value));
-            self.needs.copies.insert(key.clone(), (name, value.clone()));
-        }
-        self.needs.copies[&key].0.to_token_stream()
-    }
-
-    /// A word for `value`, to make names from.
-    pub(super) fn word_for(&self, value: &Expr) -> String {
-        match self.nest.atoms_in(value).first() {
-            Some(Atom::Outer(id)) => self.nest.name_of(*id),
-            Some(Atom::Shape { query, of, .. }) => match &**query {
-                Expr::MethodCall(call) => format!("{}_{}", self.nest.name_of(*of), call.method),
-                _ => self.nest.name_of(*of),
-            },
-            _ => "invariant".to_owned(),
-        }
-    }
-
-    /// A shared reference to an outer variable, which closures can copy.
-    pub(super) fn reference(&mut self, id: OuterId) -> Ident {
-        if !self.needs.references.contains_key(&id) {
-            let outer = &self.nest.outers[id];
-            let shadows = |name: &&Ident| {
-                self.surroundings.variable(name).is_some() && !self.is_symbol_name(id)
-            };
-            let name = match as_ident(&outer.expr).filter(shadows) {
-                Some(name) => name.clone(),
-                None => self.fresh(&format!("{}_ref", self.nest.name_of(id))),
-            };
-            self.needs.references.insert(id, name);
-        }
-        self.needs.references[&id].clone()
-    }
-
-    /// Whether anything else that the closures name starts with the variable `id`.
-    fn is_symbol_name(&self, id: OuterId) -> bool {
-        let outers = &self.nest.outers;
-        (0..self.nest.symbols.len()).any(|symbol| self.nest.symbol_as_outer(symbol) == Some(id))
-            || self
-                .nest
-                .model
-                .accesses
-                .iter()
-                .any(|access| access.write && outers[access.array].path[0] == outers[id].path[0])
-    }
-
     /// Whether the cell of `access` is reached by the user's own expression instead of a view.
-    fn is_spelled(&self, access: AccessId, reach: Reach) -> bool {
+    pub(super) fn is_spelled(&self, access: AccessId, reach: Reach) -> bool {
         let read_only = !self.nest.is_written(self.nest.model.accesses[access].array);
         reach.directly
             || read_only && !reach.ahead && self.nest.certainty(access) != Certainty::Always
     }
-}
-
-/// `path` where the user wrote it this time.
-fn respanned(path: &Expr, span: Span) -> TokenStream {
-    match as_ident(path) {
-        Some(name) => at_use(name, span).into_token_stream(),
-        None => path.to_token_stream(),
-    }
-}
-
-/// `name` at the place of one of its uses, meaning what it means where it is declared.
-fn at_use(name: &Ident, span: Span) -> Ident {
-    let mut name = name.clone();
-    name.set_span(span.resolved_at(name.span()));
-    name
-}
-
-fn declared_locals(nest: &Nest, body: &syn::Block) -> BTreeSet<LocalId> {
-    struct Declared<'n>(&'n Nest, BTreeSet<LocalId>);
-    impl Visit<'_> for Declared<'_> {
-        fn visit_pat(&mut self, pattern: &syn::Pat) {
-            let mut pattern = pattern;
-            if let syn::Pat::Guard(guarded) = pattern {
-                pattern = &guarded.pat;
-            }
-            self.1.extend(self.0.locals_in(pattern));
-        }
-    }
-    let mut declared = Declared(nest, BTreeSet::new());
-    declared.visit_block(body);
-    declared.1
-}
-
-fn droppable_locals(nest: &Nest, body: &syn::Block) -> BTreeSet<LocalId> {
-    let droppable = |id: &LocalId| {
-        nest.locals[*id]
-            .declaration
-            .as_ref()
-            .is_some_and(|d| nest.is_definition(d) && nest.is_used(d))
-    };
-    declared_locals(nest, body).into_iter().filter(droppable).collect()
-}
-
-/// Removes the definitions that nothing in `body` will use.
-fn prune(
-    emitter: &Emitter<'_>,
-    body: &mut syn::Block,
-    droppable: &BTreeSet<LocalId>,
-    reach: Reach,
-) {
-    struct Prune<'e, 'a>(&'e Emitter<'a>, &'e BTreeSet<LocalId>, Reach);
-    impl Prune<'_, '_> {
-        fn uses(&self, code: &impl ToTokens) -> Vec<LocalId> {
-            let nest = self.0.nest;
-            let behind = |atom: &Atom| match atom {
-                Atom::Local(id) => vec![*id],
-                Atom::Access(id) if self.0.is_spelled(*id, self.2) => {
-                    self.uses(&self.0.spelled(*id, false))
-                }
-                Atom::Shape { query, .. } => self.uses(query),
-                _ => Vec::new(),
-            };
-            nest.atoms_in(code).into_iter().flat_map(behind).collect()
-        }
-    }
-    impl VisitMut for Prune<'_, '_> {
-        fn visit_block_mut(&mut self, statements: &mut syn::Block) {
-            visit_mut::visit_block_mut(self, statements);
-            let mut used = BTreeSet::new();
-            statements.stmts.reverse();
-            statements.stmts.retain(|current| {
-                let declared = self.0.nest.declared_by(current);
-                let keep = declared.is_empty()
-                    || declared.iter().any(|id| used.contains(id) || !self.1.contains(id));
-                if keep {
-                    used.extend(self.uses(current));
-                }
-                keep
-            });
-            statements.stmts.reverse();
-        }
-    }
-    Prune(emitter, droppable, reach).visit_block_mut(body);
 }
 
 /// Replaces every placeholder but those of locals.
@@ -378,32 +234,6 @@ impl VisitMut for Render<'_, '_> {
             let (ty, value) = (&self.emitter.needs.literal_types[&id], &init.expr);
             *init.expr = parsed(code!(#ty.same(#value)));
         }
-    }
-}
-
-/// Whether the type of `value`, or of a part of it, comes from literals without a suffix.
-fn is_untyped(nest: &Nest, value: &Expr) -> bool {
-    let ends_untyped = |statements: &[Stmt]| matches!(statements.last(), Some(Stmt::Expr(value, None)) if is_untyped(nest, value));
-    match bare(nest.value_of(value)) {
-        Expr::Lit(literal) => {
-            matches!(&literal.lit, number @ (syn::Lit::Int(_) | syn::Lit::Float(_)) if number.suffix().is_empty())
-        }
-        Expr::Unary(syn::ExprUnary { expr, .. })
-        | Expr::Reference(syn::ExprReference { expr, .. })
-        | Expr::Repeat(syn::ExprRepeat { expr, .. })
-        | Expr::Index(syn::ExprIndex { expr, .. })
-        | Expr::Field(syn::ExprField { base: expr, .. }) => is_untyped(nest, expr),
-        Expr::Array(array) => array.elems.iter().all(|each| is_untyped(nest, each)),
-        Expr::Tuple(tuple) => tuple.elems.iter().any(|each| is_untyped(nest, each)),
-        Expr::Struct(value) => value.fields.iter().any(|field| is_untyped(nest, &field.expr)),
-        Expr::Call(call) => {
-            !call.args.is_empty() && call.args.iter().all(|each| is_untyped(nest, each))
-        }
-        Expr::Binary(binary) => is_untyped(nest, &binary.left),
-        Expr::If(choice) => ends_untyped(&choice.then_branch.stmts),
-        Expr::Block(inner) => ends_untyped(&inner.block.stmts),
-        Expr::Match(choice) => choice.arms.first().is_some_and(|arm| is_untyped(nest, &arm.body)),
-        _ => false,
     }
 }
 

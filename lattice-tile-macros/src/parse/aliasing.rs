@@ -2,6 +2,7 @@
 
 use lattice_tile_core::nest::{Access, LoopId, Poly};
 use syn::Expr;
+use syn::visit::{self, Visit};
 
 use super::Reader;
 use crate::nest::{Atom, Certainty, Nest, Obligation, OuterId, Spelling, Symbol};
@@ -91,14 +92,32 @@ fn is_size_field(nest: &Nest, field: OuterId, array: OuterId) -> bool {
 fn require_integer_sizes(nest: &mut Nest, sizes: &[(Expr, Vec<LoopId>)]) {
     for (size, inside) in sizes {
         let key = nest.key(size);
-        let contains = |symbol: &Symbol| matches!(symbol, Symbol::Value { expr, .. } if nest.key(expr).contains(&key));
+        let proves = |symbol: &Symbol| matches!(symbol, Symbol::Value { expr, .. } if nest.key(expr) == key || takes_part_of(nest, expr, &key));
         if matches!(nest.atom(size), Some(Atom::Shape { of, .. }) if write_to(nest, *of).is_some())
-            && !nest.symbols.iter().any(contains)
+            && !nest.symbols.iter().any(proves)
         {
             nest.obligations.push(Obligation::Room(Poly::symbol(nest.symbols.len()).into()));
             nest.symbols.push(Symbol::Value { expr: size.clone().into(), inside: inside.clone() });
         }
     }
+}
+
+/// Whether `expr` takes a part of the value with this `key`, as `shape()[0]` and `dim().1` do.
+fn takes_part_of(nest: &Nest, expr: &Expr, key: &str) -> bool {
+    struct Search<'a>(&'a Nest, &'a str, bool);
+    impl Visit<'_> for Search<'_> {
+        fn visit_expr(&mut self, expr: &Expr) {
+            if let Expr::Index(syn::ExprIndex { expr: whole, .. })
+            | Expr::Field(syn::ExprField { base: whole, .. }) = expr
+            {
+                self.2 |= self.0.key(self.0.value_of(whole)) == self.1;
+            }
+            visit::visit_expr(self, expr);
+        }
+    }
+    let mut search = Search(nest, key, false);
+    search.visit_expr(expr);
+    search.2
 }
 
 /// Sizes are read once, so no write may change one.

@@ -3,7 +3,7 @@
 use syn::{Expr, ExprCall, ExprClosure, ReturnType, Stmt, parse_quote};
 
 use super::Reader;
-use super::expression::only_outermost_writes;
+use super::assignment::only_outermost_writes;
 use super::pattern::Item;
 use super::scope::Binding;
 use crate::refusal::{Cause, Result};

@@ -1,17 +1,14 @@
 //! Expressions: names resolved, places found, and everything with a hidden effect refused.
 
-use std::collections::BTreeSet;
-
-use syn::visit::{self, Visit};
 use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, Pat, Stmt, UnOp};
 
 use super::scope::Binding;
 use super::statement::check_attributes;
-use super::{Reader, desugar, purity};
-use crate::nest::{Atom, Certainty, LocalId, Marker, Nest};
+use super::{Reader, desugar};
+use crate::nest::{Atom, Certainty};
 use crate::refusal::{Cause, Refusal, Result};
-use crate::syntax::{as_ident, bare, block_expr, is_compound, text};
+use crate::syntax::{as_ident, block_expr, is_compound};
 
 impl Reader<'_> {
     /// Reads an expression whose value is used.
@@ -131,7 +128,7 @@ impl Reader<'_> {
     }
 
     /// `expr` with each of its direct operands read.
-    fn operands(&mut self, expr: &Expr) -> Result<Expr> {
+    pub(super) fn operands(&mut self, expr: &Expr) -> Result<Expr> {
         struct Operands<'r, 'a>(&'r mut Reader<'a>, Option<Refusal>);
         impl VisitMut for Operands<'_, '_> {
             fn visit_expr_mut(&mut self, operand: &mut Expr) {
@@ -214,156 +211,5 @@ impl Reader<'_> {
             self.perhaps(Certainty::Fenced, |reader| reader.scoped(read_arm))?;
         }
         Ok(Expr::Match(syn::ExprMatch { attrs: Vec::new(), expr: value.into(), ..read }))
-    }
-
-    fn method_call(&mut self, call: &syn::ExprMethodCall, expr: &Expr) -> Result<Expr> {
-        let name = call.method.to_string();
-        let is_size = call.args.is_empty() && purity::is_size_getter(&name);
-        if is_size && let Some(size) = self.size_of_place(call)? {
-            return Ok(size);
-        }
-        if ["min", "max", "product"].contains(&name.as_str())
-            && call.args.is_empty()
-            && desugar::is_iterator(&call.receiver)
-        {
-            let receiver = self.free_items(&call.receiver)?.into();
-            return Ok(Expr::MethodCall(syn::ExprMethodCall { receiver, ..call.clone() }));
-        }
-        if is_size || purity::is_pure_method(&name) || self.options.pure.contains(&name) {
-            return self.operands(expr);
-        }
-        // A fault in the receiver comes first in the source.
-        let receiver = self.expr(&call.receiver)?;
-        if purity::takes_callback(&name) {
-            let mut read = call.clone();
-            for (position, argument) in read.args.iter_mut().enumerate() {
-                *argument = if position + 1 == call.args.len() {
-                    self.callback(argument, &receiver)?
-                } else {
-                    self.expr(argument)?
-                };
-            }
-            *read.receiver = receiver;
-            return Ok(Expr::MethodCall(read));
-        }
-        Err(Cause::Impure(name).at(call))
-    }
-
-    fn call(&mut self, call: &syn::ExprCall) -> Result<Expr> {
-        if let Some(value) = self.inlined(call)? {
-            return Ok(value);
-        }
-        if let Expr::Field(field) = bare(&call.func) {
-            let name = text(&field.member);
-            if !self.options.pure.contains(&name) {
-                return Err(Cause::Impure(name).at(call));
-            }
-            return self.operands(&Expr::Call(call.clone()));
-        }
-        let Expr::Path(callee) = bare(&call.func) else {
-            return Err(Cause::Unsupported.at(call));
-        };
-        let name = callee
-            .path
-            .segments
-            .last()
-            .map(|segment| segment.ident.to_string())
-            .unwrap_or_default();
-        let single = as_ident(&call.func);
-        let is_variable = single.is_some_and(|name| {
-            self.lookup(name).is_some() || self.surroundings.variable(name).is_some()
-        });
-        let built_in =
-            Marker::of(&callee.path).is_some() || !is_variable && purity::is_pure_function(callee);
-        if !built_in && !self.options.pure.contains(&name) {
-            return Err(Cause::Impure(name).at(call));
-        }
-        self.nest.calls_unknown |= single.is_some()
-            && !is_variable
-            && self.surroundings.function.is_none()
-            && Marker::of(&callee.path).is_none()
-            && !name.starts_with(char::is_uppercase);
-        let func = if is_variable { self.expr(&call.func)?.into() } else { call.func.clone() };
-        let args = call.args.iter().map(|argument| self.expr(argument)).collect::<Result<_>>()?;
-        check_attributes(&call.attrs)?;
-        Ok(Expr::Call(syn::ExprCall {
-            attrs: Vec::new(),
-            func,
-            paren_token: call.paren_token,
-            args,
-        }))
-    }
-
-    /// Reads the left side of an assignment.
-    fn target(&mut self, target: &Expr) -> Result<Expr> {
-        if let Expr::Tuple(targets) = bare(target) {
-            let elems = targets
-                .elems
-                .iter()
-                .map(|target| self.target(target))
-                .collect::<Result<Vec<_>>>()?;
-            return Ok(syn::parse_quote!((#(#elems,)*)));
-        }
-        if let Some(place) = self.written_place(target)? {
-            return self.use_place(place, target, true);
-        }
-        let read = self.expr(target)?;
-        match assigned_local(&self.nest, &read) {
-            Some(id) if self.nest.locals[id].mutable => Ok(read),
-            _ => Err(Cause::MutableBorrow.at(target)),
-        }
-    }
-}
-
-/// The local of which `target` is a part.
-fn assigned_local(nest: &Nest, target: &Expr) -> Option<LocalId> {
-    match bare(target) {
-        Expr::Field(syn::ExprField { base, .. })
-        | Expr::Index(syn::ExprIndex { expr: base, .. }) => assigned_local(nest, base),
-        other => {
-            if let Atom::Local(id) = nest.atom(other)? {
-                Some(*id)
-            } else {
-                None
-            }
-        }
-    }
-}
-
-/// Whether the assignments inside `statement`, other than the statement itself, change only
-/// variables that are declared inside it. Its parts can then be evaluated in any order.
-pub(super) fn only_outermost_writes(nest: &Nest, statement: &Stmt) -> bool {
-    struct Writes<'n> {
-        nest: &'n Nest,
-        declared: BTreeSet<LocalId>,
-        foreign: usize,
-    }
-    impl Visit<'_> for Writes<'_> {
-        fn visit_pat(&mut self, pattern: &Pat) {
-            self.declared.extend(self.nest.locals_in(pattern));
-        }
-
-        fn visit_expr(&mut self, expr: &Expr) {
-            if let Some(target) = assignment_target(expr) {
-                self.foreign += usize::from(
-                    assigned_local(self.nest, target).is_none_or(|id| !self.declared.contains(&id)),
-                );
-            }
-            visit::visit_expr(self, expr);
-        }
-    }
-    let mut writes = Writes { nest, declared: BTreeSet::new(), foreign: 0 };
-    match statement {
-        Stmt::Expr(expr, _) => visit::visit_expr(&mut writes, expr),
-        other => writes.visit_stmt(other),
-    }
-    writes.foreign == 0
-}
-
-pub(super) fn assignment_target(expr: &Expr) -> Option<&Expr> {
-    match expr {
-        Expr::Assign(assign) => Some(&assign.left),
-        Expr::Binary(binary) if is_compound(&binary.op) => Some(&binary.left),
-        _ => None,
     }
 }

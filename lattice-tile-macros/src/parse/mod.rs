@@ -6,12 +6,16 @@
 mod affine;
 mod aliasing;
 mod assertion;
+mod assignment;
+mod call;
 mod closure;
 mod comparison;
+mod condition;
 mod desugar;
 mod expression;
 mod free;
 mod iterator;
+mod loops;
 mod pattern;
 mod place;
 mod purity;

@@ -49,7 +49,7 @@ fn assignments(source: &TokenStream, name: &Ident) -> usize {
     struct Count<'n>(&'n Ident, usize);
     impl Visit<'_> for Count<'_> {
         fn visit_expr(&mut self, expr: &Expr) {
-            let mut target = super::expression::assignment_target(expr).map(bare);
+            let mut target = super::assignment::assignment_target(expr).map(bare);
             while let Some(
                 Expr::Index(syn::ExprIndex { expr: base, .. })
                 | Expr::Field(syn::ExprField { base, .. }),

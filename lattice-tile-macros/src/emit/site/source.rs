@@ -1,13 +1,11 @@
-//! What the tokens tell the miss model, and the search during expansion.
+//! What the tokens tell the miss model.
 
-use lattice_tile_core::cache::Hierarchy;
-use lattice_tile_core::model::{Call, Mention, Registers, Source, Stride, Workload};
+use lattice_tile_core::model::{Mention, Stride};
 use lattice_tile_core::nest::{Access, AccessId, LoopId, Poly};
-use lattice_tile_core::plan::{self, Element, Found, Planner, Points, Tile};
 use proc_macro2::{Literal, TokenStream};
 
 use crate::emit::{Emitter, array, code, number};
-use crate::schedule::{Contraction, Leaf, LeafKind, Structure};
+use crate::schedule::{Contraction, Leaf, Structure};
 use crate::syntax::text;
 
 /// The furthest that a neighbour is looked for along each loop.
@@ -19,11 +17,11 @@ type Plane = [Option<LoopId>; 2];
 /// A [`Source`] that owns its names.
 pub(super) struct Described {
     mentions: Vec<(String, Mention<'static>)>,
-    order: [usize; 3],
+    pub order: [usize; 3],
 }
 
 impl Described {
-    fn mentions(&self) -> Vec<Mention<'_>> {
+    pub fn mentions(&self) -> Vec<Mention<'_>> {
         let named = self.mentions.iter();
         named.map(|(name, mention)| Mention { name, ..*mention }).collect()
     }
@@ -52,7 +50,7 @@ fn shift(from: &Access, to: &Access, plane: Plane) -> Option<[i64; 2]> {
 
 impl Emitter<'_> {
     /// The loops along the three axes of [`Call::extents`].
-    fn axes(&self) -> [Vec<LoopId>; 3] {
+    pub(super) fn axes(&self) -> [Vec<LoopId>; 3] {
         match &self.schedule.structure {
             Structure::Contraction(Contraction { roles, .. }) => {
                 [roles.rows.clone(), roles.steps.clone(), roles.columns.clone()]
@@ -69,7 +67,7 @@ impl Emitter<'_> {
     }
 
     /// The accesses that the model follows, the tiled one first, each with its two axes.
-    fn followed(&self) -> Vec<(Option<AccessId>, [usize; 2])> {
+    pub(super) fn followed(&self) -> Vec<(Option<AccessId>, [usize; 2])> {
         let (nest, lead) = (self.nest, self.lead());
         let mut accesses = vec![(lead, [1, 2])];
         if let Structure::Contraction(Contraction { row, .. }) = &self.schedule.structure {
@@ -149,76 +147,6 @@ impl Emitter<'_> {
         let order = array(&described.order.map(|axis| axis as i64));
         code!(#rt::Source::new(&#mentions, #order))
     }
-
-    /// The result of `points = "search"`, if the tokens reveal the cache and the whole call.
-    pub(super) fn search_ahead(&mut self, described: &Described) -> Option<(Found, Tile)> {
-        let options = &self.options.plan;
-        options.geometry.known().filter(|_| options.points == Points::Search)?.ok()?;
-        let (call, mentions) = (self.call()?, described.mentions());
-        let source = Source { mentions: &mentions, order: described.order };
-        let planner = Planner { options, machine: &Hierarchy::DEFAULT, chosen: &[] };
-        // The processor is not known yet. A tile for the widest blocks also suits narrower ones.
-        let chosen = planner.search(&Workload::new(call, &source, Registers::AVX512)?);
-        let extents = call.extents();
-        Some((Found { extents, chosen }, planner.with(&[chosen]).tile_of(&call)))
-    }
-
-    /// The call that the runtime will see, on one thread.
-    fn call(&mut self) -> Option<Call> {
-        let (axes, lead) = (self.axes(), self.lead()?);
-        let [x, y, z] = [0, 1, 2].map(|axis| {
-            axes[axis].iter().try_fold(1_i64, |count, &id| {
-                count.checked_mul(self.extent(id).filter(|&n| n > 0)?)
-            })
-        });
-        let (extents @ [planes, rows, columns], element_size) =
-            ([x?, y?, z?], self.element_size(lead)?);
-        let mut places = self
-            .followed()
-            .into_iter()
-            .map(|(access, pair)| {
-                let [down, across] = pair.map(|axis| axes[axis].last().copied());
-                let strides = match [down, across] {
-                    [Some(down), Some(across)] => self.strides(access?, [down, across])?,
-                    [None, Some(across)] => [0, self.strides(access?, [across; 2])?[1]],
-                    _ => return None,
-                };
-                let size = self.element_size(access?)?;
-                Some((strides, Element { size, word: size.min(8) }))
-            })
-            .collect::<Vec<_>>()
-            .into_iter();
-        Some(match &self.schedule.structure {
-            Structure::Contraction(Contraction { column, .. }) => {
-                let [Leaf { kind: LeafKind::Cell(_), .. }] = column[..] else {
-                    return None;
-                };
-                let [column, row, state] = [places.next()??, places.next()??, places.next()??];
-                Call::Contraction(plan::Contraction {
-                    column: column.1,
-                    column_strides: Some(column.0),
-                    row: row.1,
-                    row_strides: Some(row.0),
-                    state_strides: Some(state.0),
-                    state_in_place: state.0[1] == 1 && state.1.planes() == 1,
-                    ..plan::Contraction::dense(extents, state.1)
-                })
-            }
-            Structure::Sweep(sweep) => Call::Sweep(plan::Sweep {
-                planes,
-                rows,
-                columns,
-                element_size,
-                strides: places.next()??.0,
-                crossing: sweep.crossing,
-                copyable: sweep.crossing,
-                // The planner wants the constant of the generated code, and these are a few bytes.
-                distances: sweep.distances.clone().leak(),
-                threads: 1,
-            }),
-            Structure::Reduction(_) => (rows.checked_mul(columns)?, element_size).into(),
-        })
-    }
 }
 
 /// The stride of `access` along one `axis` of `plane`, given the tiled access if it has that plane.
@@ -234,29 +162,4 @@ fn stride(access: &Access, lead: Option<&Access>, plane: Plane, axis: usize) -> 
             && (other == axis || own.len() == 1)
     };
     (0..2).find(is_like).map_or(Stride::Unknown, Stride::Tiled)
-}
-
-#[cfg(test)]
-mod tests {
-    use quote::quote;
-
-    #[test]
-    fn the_search_runs_during_expansion_if_the_cache_and_the_sizes_are_known() {
-        let bodies = [
-            quote!(for k in 0..n {
-                c[i * n + j] += a[i * n + k] * a[k * n + j];
-            }),
-            quote!(c[j * n + i] = a[i * n + j];),
-            quote!(c[i * n + j] += a[(i + 1) * n + j] - a[i * n + j];),
-        ];
-        for body in bodies {
-            let is_found = |options| {
-                let item = quote!(fn f(a: &[f64], c: &mut [f64], n: usize) { for i in 0..n { for j in 0..n { #body } } });
-                let expansion = crate::item::expand_item(quote!(points = "search", #options), item);
-                expansion.to_string().contains("Found")
-            };
-            assert!(is_found(quote!(ways = 8, assume(n = 300))), "{body}");
-            assert!(!is_found(quote!(ways = 8)) && !is_found(quote!(assume(n = 300))));
-        }
-    }
 }

@@ -5,74 +5,18 @@
 
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
-use syn::parse::Parser;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Attribute, Block, Error, Expr, ExprForLoop, Item, Meta, Signature, Stmt, parse_quote};
 
+use super::marks::{has_marks, is_mark};
 use crate::options::Options;
 use crate::refusal::{Cause, Refusal};
 use crate::schedule::Schedule;
 use crate::surroundings::Surroundings;
-use crate::syntax::{as_expr, bare, block, block_expr, text};
+use crate::syntax::{as_expr, bare, block_expr, text};
 use crate::{emit, fuse, parse, schedule};
 
-/// Expands `#[lattice_tile(options)] item`. After an error the item is still there, as written, so
-/// that its callers get no errors of their own.
-pub fn expand_item(options: TokenStream, tokens: TokenStream) -> TokenStream {
-    let mut item: Item = match syn::parse2(tokens.clone()) {
-        Ok(item @ (Item::Fn(_) | Item::Impl(_) | Item::Mod(_) | Item::Trait(_))) => item,
-        _ => {
-            let message = "`#[lattice_tile]` goes on a `fn`, an `impl` or a `mod`; for statements, use `lattice_tile::tile! { .. }`";
-            return [Error::new(Span::call_site(), message).into_compile_error(), tokens]
-                .into_iter()
-                .collect();
-        }
-    };
-    let mut as_written = item.clone();
-    let mut walker = Walker::new(Surroundings::of_item(&item));
-    let name = name_of(&item);
-    walker.annotated(Some(options), &tokens, &name, |walker| walker.visit_item_mut(&mut item));
-    let Some(error) = walker.error.map(Error::into_compile_error) else {
-        return item.into_token_stream();
-    };
-    Unmark.visit_item_mut(&mut as_written);
-    quote!(#error #as_written)
-}
-
-/// Expands `tile! { statements }`, which may start with `#![lattice_tile(options)]`.
-pub fn expand_statements(tokens: TokenStream) -> TokenStream {
-    let parser = |input: syn::parse::ParseStream<'_>| {
-        Ok((input.call(Attribute::parse_inner)?, input.call(Block::parse_within)?))
-    };
-    let (mut attributes, mut body) = match parser.parse2(tokens.clone()) {
-        Ok((attributes, statements)) => (attributes, block(statements)),
-        Err(error) => return error.into_compile_error(),
-    };
-    let mut as_written = body.clone();
-    let mut walker = Walker::new(Surroundings::default().inside(None, &body));
-    let options = walker.take_mark(&mut attributes).unwrap_or_default();
-    if let Some(other) = attributes.first() {
-        walker.fail(Error::new_spanned(other, "only `#![lattice_tile(..)]` may start `tile!`"));
-    }
-    walker.annotated(Some(options), &tokens, &quote!(tile), |walker| {
-        walker.visit_block_mut(&mut body)
-    });
-    if let Some(error) = walker.error.map(Error::into_compile_error) {
-        Unmark.visit_block_mut(&mut as_written);
-        body = as_written;
-        body.stmts.insert(0, Stmt::Expr(Expr::Verbatim(error), None));
-    }
-    // Without braces, the variables that the statements declare live on after the macro.
-    let statements = &body.stmts;
-    if matches!(statements.last(), Some(Stmt::Expr(value, None)) if !matches!(value, Expr::Block(_) | Expr::ForLoop(_)))
-    {
-        body.to_token_stream()
-    } else {
-        quote!(#(#statements)*)
-    }
-}
-
-fn name_of(item: &Item) -> TokenStream {
+pub fn name_of(item: &Item) -> TokenStream {
     match item {
         Item::Fn(function) => function.sig.ident.to_token_stream(),
         Item::Mod(module) => module.ident.to_token_stream(),
@@ -82,26 +26,7 @@ fn name_of(item: &Item) -> TokenStream {
     }
 }
 
-fn is_mark(attribute: &Attribute) -> bool {
-    attribute.path().segments.last().is_some_and(|last| last.ident == "lattice_tile")
-}
-
-/// Removes the marks inside an item.
-struct Unmark;
-
-impl VisitMut for Unmark {
-    fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {
-        attributes.retain(|attribute| !is_mark(attribute));
-    }
-}
-
-fn has_marks(body: &Block) -> bool {
-    let mut unmarked = body.clone();
-    Unmark.visit_block_mut(&mut unmarked);
-    unmarked.to_token_stream().to_string() != body.to_token_stream().to_string()
-}
-
-struct Walker {
+pub struct Walker {
     options: Options,
     surroundings: Surroundings,
     in_const_fn: bool,
@@ -111,11 +36,11 @@ struct Walker {
     accepted: usize,
     /// Why the others were not, outermost first.
     refusals: Vec<Refusal>,
-    error: Option<Error>,
+    pub error: Option<Error>,
 }
 
 impl Walker {
-    fn new(surroundings: Surroundings) -> Self {
+    pub fn new(surroundings: Surroundings) -> Self {
         let (options, refusals) = (Options::default(), Vec::new());
         Self {
             options,
@@ -129,12 +54,12 @@ impl Walker {
     }
 
     /// Keeps the first error only.
-    fn fail(&mut self, error: Error) {
+    pub fn fail(&mut self, error: Error) {
         self.error.get_or_insert(error);
     }
 
     /// Removes the marks from `attributes`, and returns the options of the one that there may be.
-    fn take_mark(&mut self, attributes: &mut Vec<Attribute>) -> Option<TokenStream> {
+    pub fn take_mark(&mut self, attributes: &mut Vec<Attribute>) -> Option<TokenStream> {
         let marks: Vec<_> = attributes.extract_if(.., |attribute| is_mark(attribute)).collect();
         if let Some(second) = marks.get(1) {
             self.fail(Error::new_spanned(
@@ -150,7 +75,7 @@ impl Walker {
     }
 
     /// Runs `walk` over `code` under its `options`. If it has any, something in it must be tiled.
-    fn annotated(
+    pub fn annotated(
         &mut self,
         options: Option<TokenStream>,
         code: &TokenStream,

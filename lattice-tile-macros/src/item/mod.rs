@@ -1,0 +1,71 @@
+//! The expansion of an annotated item and of `tile!`.
+
+mod marks;
+mod walker;
+
+use marks::Unmark;
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote};
+use syn::parse::Parser;
+use syn::visit_mut::VisitMut;
+use syn::{Attribute, Block, Error, Expr, Item, Stmt};
+use walker::{Walker, name_of};
+
+use crate::surroundings::Surroundings;
+use crate::syntax::block;
+
+/// Expands `#[lattice_tile(options)] item`. After an error the item is still there, as written, so
+/// that its callers get no errors of their own.
+pub fn expand_item(options: TokenStream, tokens: TokenStream) -> TokenStream {
+    let mut item: Item = match syn::parse2(tokens.clone()) {
+        Ok(item @ (Item::Fn(_) | Item::Impl(_) | Item::Mod(_) | Item::Trait(_))) => item,
+        _ => {
+            let message = "`#[lattice_tile]` goes on a `fn`, an `impl` or a `mod`; for statements, use `lattice_tile::tile! { .. }`";
+            return [Error::new(Span::call_site(), message).into_compile_error(), tokens]
+                .into_iter()
+                .collect();
+        }
+    };
+    let mut as_written = item.clone();
+    let mut walker = Walker::new(Surroundings::of_item(&item));
+    let name = name_of(&item);
+    walker.annotated(Some(options), &tokens, &name, |walker| walker.visit_item_mut(&mut item));
+    let Some(error) = walker.error.map(Error::into_compile_error) else {
+        return item.into_token_stream();
+    };
+    Unmark.visit_item_mut(&mut as_written);
+    quote!(#error #as_written)
+}
+
+/// Expands `tile! { statements }`, which may start with `#![lattice_tile(options)]`.
+pub fn expand_statements(tokens: TokenStream) -> TokenStream {
+    let parser = |input: syn::parse::ParseStream<'_>| {
+        Ok((input.call(Attribute::parse_inner)?, input.call(Block::parse_within)?))
+    };
+    let (mut attributes, mut body) = match parser.parse2(tokens.clone()) {
+        Ok((attributes, statements)) => (attributes, block(statements)),
+        Err(error) => return error.into_compile_error(),
+    };
+    let mut as_written = body.clone();
+    let mut walker = Walker::new(Surroundings::default().inside(None, &body));
+    let options = walker.take_mark(&mut attributes).unwrap_or_default();
+    if let Some(other) = attributes.first() {
+        walker.fail(Error::new_spanned(other, "only `#![lattice_tile(..)]` may start `tile!`"));
+    }
+    walker.annotated(Some(options), &tokens, &quote!(tile), |walker| {
+        walker.visit_block_mut(&mut body)
+    });
+    if let Some(error) = walker.error.map(Error::into_compile_error) {
+        Unmark.visit_block_mut(&mut as_written);
+        body = as_written;
+        body.stmts.insert(0, Stmt::Expr(Expr::Verbatim(error), None));
+    }
+    // Without braces, the variables that the statements declare live on after the macro.
+    let statements = &body.stmts;
+    if matches!(statements.last(), Some(Stmt::Expr(value, None)) if !matches!(value, Expr::Block(_) | Expr::ForLoop(_)))
+    {
+        body.to_token_stream()
+    } else {
+        quote!(#(#statements)*)
+    }
+}

@@ -1,0 +1,89 @@
+//! Calls, which are refused unless they are known to have no side effects.
+
+use syn::Expr;
+
+use super::statement::check_attributes;
+use super::{Reader, desugar, purity};
+use crate::nest::Marker;
+use crate::refusal::{Cause, Result};
+use crate::syntax::{as_ident, bare, text};
+
+impl Reader<'_> {
+    pub(super) fn method_call(&mut self, call: &syn::ExprMethodCall, expr: &Expr) -> Result<Expr> {
+        let name = call.method.to_string();
+        let is_size = call.args.is_empty() && purity::is_size_getter(&name);
+        if is_size && let Some(size) = self.size_of_place(call)? {
+            return Ok(size);
+        }
+        if ["min", "max", "product"].contains(&name.as_str())
+            && call.args.is_empty()
+            && desugar::is_iterator(&call.receiver)
+        {
+            let receiver = self.free_items(&call.receiver)?.into();
+            return Ok(Expr::MethodCall(syn::ExprMethodCall { receiver, ..call.clone() }));
+        }
+        if is_size || purity::is_pure_method(&name) || self.options.pure.contains(&name) {
+            return self.operands(expr);
+        }
+        // A fault in the receiver comes first in the source.
+        let receiver = self.expr(&call.receiver)?;
+        if purity::takes_callback(&name) {
+            let mut read = call.clone();
+            for (position, argument) in read.args.iter_mut().enumerate() {
+                *argument = if position + 1 == call.args.len() {
+                    self.callback(argument, &receiver)?
+                } else {
+                    self.expr(argument)?
+                };
+            }
+            *read.receiver = receiver;
+            return Ok(Expr::MethodCall(read));
+        }
+        Err(Cause::Impure(name).at(call))
+    }
+
+    pub(super) fn call(&mut self, call: &syn::ExprCall) -> Result<Expr> {
+        if let Some(value) = self.inlined(call)? {
+            return Ok(value);
+        }
+        if let Expr::Field(field) = bare(&call.func) {
+            let name = text(&field.member);
+            if !self.options.pure.contains(&name) {
+                return Err(Cause::Impure(name).at(call));
+            }
+            return self.operands(&Expr::Call(call.clone()));
+        }
+        let Expr::Path(callee) = bare(&call.func) else {
+            return Err(Cause::Unsupported.at(call));
+        };
+        let name = callee
+            .path
+            .segments
+            .last()
+            .map(|segment| segment.ident.to_string())
+            .unwrap_or_default();
+        let single = as_ident(&call.func);
+        let is_variable = single.is_some_and(|name| {
+            self.lookup(name).is_some() || self.surroundings.variable(name).is_some()
+        });
+        let built_in =
+            Marker::of(&callee.path).is_some() || !is_variable && purity::is_pure_function(callee);
+        if !built_in && !self.options.pure.contains(&name) {
+            return Err(Cause::Impure(name).at(call));
+        }
+        self.nest.calls_unknown |= single.is_some()
+            && !is_variable
+            && self.surroundings.function.is_none()
+            && Marker::of(&callee.path).is_none()
+            && !name.starts_with(char::is_uppercase);
+        let func = if is_variable { self.expr(&call.func)?.into() } else { call.func.clone() };
+        let args = call.args.iter().map(|argument| self.expr(argument)).collect::<Result<_>>()?;
+        check_attributes(&call.attrs)?;
+        Ok(Expr::Call(syn::ExprCall {
+            attrs: Vec::new(),
+            func,
+            paren_token: call.paren_token,
+            args,
+        }))
+    }
+}
