@@ -162,8 +162,12 @@ impl Generator {
                 Some(format!("const {}: usize = {};\n", name.to_uppercase(), value?))
             })
             .collect();
+        let table = format!(
+            "let table = [[0, 1, 2], [3, 4, 5]].map(|row| row.map(|x| x as {}).to_vec());",
+            self.element
+        );
         format!(
-            "{outside}pub fn nest({}) -> {} {{\n{constants}let mut total = alpha;\n{nest}total\n}}\n",
+            "{outside}pub fn nest({}) -> {} {{\n{constants}{table}\nlet mut total = alpha;\n{nest}total\n}}\n",
             self.parameters(),
             self.element
         )

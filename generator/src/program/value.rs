@@ -58,6 +58,7 @@ impl Generator {
             27 => format!("(match {b} {{ 0 => {a}, d => {} % d }})", self.leaf()),
             28 => format!("({a} ^ ({b} >> 1))"),
             29 if !is_float && self.chance(20) => format!("({a} / {b})"),
+            30 => format!("table[{a} as usize % 2][{b} as usize % 3]"),
             _ => self.apply(&a, '+', &b),
         }
     }
