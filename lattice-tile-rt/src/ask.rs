@@ -2,7 +2,13 @@
 //!
 //! The macro sees no types. So generated code calls a method on `Ask(&value)`: method lookup takes
 //! the inherent method where its bound holds, and the one of [`Otherwise`] where it does not.
-//! Answers take `self` by value, so that no trait of the user's comes earlier in the lookup.
+//!
+//! # Receivers
+//!
+//! The user's traits are in scope in generated code, and lookup prefers a method that takes the
+//! receiver as it is to one that borrows it. So a method whose result unsafe code trusts, here or
+//! in an engine, must take exactly the type that generated code calls it on. A namesake in a
+//! trait then loses to it, or makes the call ambiguous.
 
 use crate::guard::{Checked, Integer};
 

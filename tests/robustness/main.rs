@@ -10,6 +10,7 @@ mod callers;
 mod conditions;
 mod elements;
 mod liars;
+mod names;
 mod nests;
 
 test_each_instruction_set!("allocation::", "callers::", "conditions::", "liars::");

@@ -172,7 +172,7 @@ impl<'a, L: SweepLoops, const D: usize> Iterator for Runs<'a, L, D> {
             self.block.columns(self.footpoint, self.extent.clone(), row)
         };
         let (columns, packed) =
-            (first + columns.start..first + columns.end, self.packed.filter(|_| L::CROSSING));
+            ([first + columns.start, first + columns.end], self.packed.filter(|_| L::CROSSING));
         if let Some(row) = packed {
             self.ahead[0].fetch_row();
             self.ahead[1].fetch_row();
@@ -190,11 +190,12 @@ impl<'a, L: SweepLoops, const D: usize> Iterator for Runs<'a, L, D> {
 }
 
 /// One row of a tile.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Run<'a, const D: usize> {
     at: [i64; D],
     axis: usize,
-    columns: Range<i64>,
+    /// The first counter along `axis`, and the one after the last.
+    columns: [i64; 2],
     /// The row in the packed tile, and the counter at which it starts.
     packed: Option<*const u8>,
     packed_from: i64,
@@ -202,11 +203,12 @@ pub struct Run<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Run<'a, D> {
-    /// Its points, in order.
+    /// Its points, in order. Generated code holds a `Run`, so that is the
+    /// [receiver](crate::ask#receivers).
     #[inline(always)]
-    pub fn points(&self) -> impl Iterator<Item = [i64; D]> + use<D> {
+    pub fn points(self) -> impl Iterator<Item = [i64; D]> + use<D> {
         let (mut at, axis) = (self.at, self.axis);
-        self.columns.clone().map(
+        (self.columns[0]..self.columns[1]).map(
             #[inline(always)]
             move |column| {
                 at[axis] = column;

@@ -50,19 +50,19 @@ impl<'a, C: Cells<D, Cell: 'a>, const D: usize> DerefMut for InPlace<'a, C, D> {
 impl<'a, C: Cells<D, Cell: Copy + 'a>, const D: usize> Ask<'_, View<'a, C, D>> {
     /// A copy of the cell at `at`.
     #[inline(always)]
-    pub fn hold(&self, at: [i64; D]) -> Copied<C::Cell> {
+    pub fn hold(self, at: [i64; D]) -> Copied<C::Cell> {
         Copied(*self.0.get(at))
     }
 
     /// Writes back what [`hold`](Self::hold) gave.
     #[inline(always)]
-    pub fn put_back(&self, at: [i64; D], held: Copied<C::Cell>) {
+    pub fn put_back(self, at: [i64; D], held: Copied<C::Cell>) {
         *self.0.get_mut(at) = held.0;
     }
 
     /// The cell at `at`, from the packed tile if `run` has one.
     #[inline(always)]
-    pub fn in_tile<'r>(&self, run: &Run<'r, D>, at: [i64; D]) -> &'r C::Cell
+    pub fn in_tile<'r>(self, run: &Run<'r, D>, at: [i64; D]) -> &'r C::Cell
     where
         'a: 'r,
     {
@@ -84,17 +84,17 @@ pub trait HeldOtherwise<'a, C: Cells<D, Cell: 'a>, const D: usize>: Sized {
 
     /// The way to the cell at `at`.
     #[inline(always)]
-    fn hold(&self, at: [i64; D]) -> InPlace<'a, C, D> {
+    fn hold(self, at: [i64; D]) -> InPlace<'a, C, D> {
         InPlace(self.lattice_tile_view(), at)
     }
 
     /// Nothing: the cell was updated in place.
     #[inline(always)]
-    fn put_back(&self, _at: [i64; D], _held: InPlace<'a, C, D>) {}
+    fn put_back(self, _at: [i64; D], _held: InPlace<'a, C, D>) {}
 
     /// The cell at `at`.
     #[inline(always)]
-    fn in_tile(&self, _run: &Run<'_, D>, at: [i64; D]) -> &'a C::Cell {
+    fn in_tile(self, _run: &Run<'_, D>, at: [i64; D]) -> &'a C::Cell {
         self.lattice_tile_view().get(at)
     }
 

@@ -85,8 +85,10 @@ impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D>
     }
 
     /// The ranges of steps whose row values fit L2, in order.
+    ///
+    /// Generated code holds a `&mut Block`, so that is the [receiver](crate::ask#receivers).
     #[inline]
-    pub fn panels(&self) -> impl Iterator<Item = Range<i64>> + use<L, O, D> {
+    pub fn panels(&mut self) -> impl Iterator<Item = Range<i64>> + use<L, O, D> {
         let (steps, depth) = (self.schedule.nest.steps, self.schedule.plan.panel_steps);
         std::iter::successors(Some(0..depth), move |last| {
             (last.end < steps).then(|| last.end..steps.min(last.end + depth))
