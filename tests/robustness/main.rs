@@ -12,5 +12,6 @@ mod elements;
 mod liars;
 mod names;
 mod nests;
+mod triangles;
 
 test_each_instruction_set!("allocation::", "callers::", "conditions::", "liars::");

@@ -66,7 +66,8 @@ pub trait Cells<const D: usize>: Copy {
 
     /// # Safety
     ///
-    /// The guard must have proved the view at this point.
+    /// The guard must have proved the view at this point. [`Opaque`](opaque::Opaque) cells check
+    /// each access, and take any point.
     unsafe fn cell(&self, at: [i64; D]) -> *const Self::Cell;
 
     /// # Safety

@@ -77,7 +77,8 @@ impl<'a, S: ?Sized, E: Evaluate<S, D>, const R: usize, const D: usize> AsOpaque<
             part.get()?;
         }
         let cells = Opaque { container: self.container, evaluate: self.evaluate };
-        // SAFETY: Nothing else borrows from a container that is written, and no address is used.
+        // SAFETY: The operand borrows the container, exclusively if it is written. The user's
+        // expression makes its own checks at any point, and nothing is read through the address.
         let read = |at| unsafe { cells.cell(at) }.addr() as i64;
         let once_each = once_each(guard, &index);
         if let Kind::Written(_) = index.kind {
@@ -85,7 +86,12 @@ impl<'a, S: ?Sized, E: Evaluate<S, D>, const R: usize, const D: usize> AsOpaque<
             let points = once_each.map_err(|_| Decline::Opaque)?;
             // SAFETY: As above.
             let write = |at| unsafe { cells.cell_mut(at) }.addr() as i64;
-            if index.needs == Needs::Cells {
+            // The loop as written also skips a cell for which a loop around its write is empty.
+            let Domain { lower, upper } = &guard.domain;
+            let may_be_empty = |axis: usize| lower[axis].steps != upper[axis].steps;
+            if index.needs == Needs::Cells
+                || (0..D).any(|axis| !index.varies(axis) && may_be_empty(axis))
+            {
                 // A sparse container adds a cell when it is asked to lend it. Until then it has
                 // none, or one stand-in for all, which reading finds out without changing it.
                 unless_it_panics(|| addresses_are_distinct(&points, read))?;
@@ -104,8 +110,8 @@ impl<'a, S: ?Sized, E: Evaluate<S, D>, const R: usize, const D: usize> AsOpaque<
     }
 }
 
-/// One point of the domain for each value of the counters that occur in `index`. If these are not
-/// the points of a loop nest, the error is a box around them.
+/// One point for each value of the counters that occur in `index`, whether or not the other loops
+/// run there. If these are not the points of a loop nest, the error is a box around them.
 #[inline(always)]
 fn once_each<const R: usize, const D: usize>(
     guard: &Guard<D>,
