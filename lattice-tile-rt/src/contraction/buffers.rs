@@ -1,6 +1,6 @@
 //! How a thread's scratch memory is divided.
 
-use lattice_tile_core::plan::{Contraction, ContractionPlan, Element};
+use lattice_tile_core::plan::{Contraction, ContractionPlan, Element, TileRequest};
 
 use crate::scratch::LINE;
 use crate::simd::block::Matrix;
@@ -51,7 +51,9 @@ impl Buffers {
         };
         if plan.tile.is_packed() {
             let ([steps, columns], Element { word, .. }) = (plan.tile.size(), nest.column);
-            let pitch = length(plan.tile.request.strides[0], plan.tile.request.element_size)?;
+            // Register blocks step from word to word even in values that have no size.
+            let TileRequest { strides: [width, _], element_size, .. } = plan.tile.request;
+            let pitch = length(width, element_size.max(word))?;
             buffers.tile = buffers.add(
                 length(steps.min(nest.steps), pitch)?,
                 pitch,
