@@ -1,20 +1,18 @@
-//! What `sum`, `fma` and `reassociate` mean for a type that the macro cannot see.
+//! Telling primitive numbers from other types, and what `sum` and `fma` mean for each.
 
 use std::any::TypeId;
 use std::iter::{self, Sum};
 use std::mem::transmute_copy;
 
-use crate::decline::Decline;
-
 /// Whether `T` is `P`. Optimised code keeps only the answer.
 #[inline(always)]
-fn is<T: ?Sized, P: 'static>() -> bool {
+pub(crate) fn is<T: ?Sized, P: 'static>() -> bool {
     typeid::of::<T>() == TypeId::of::<P>()
 }
 
 /// The number in `value`, if that is a `P` or a reference to one.
 #[inline(always)]
-fn as_number<P: Copy + 'static, T>(value: &T) -> Option<P> {
+pub(crate) fn as_number<P: Copy + 'static, T>(value: &T) -> Option<P> {
     if is::<T, P>() {
         // SAFETY: `T` is `P`, which is `Copy`.
         Some(unsafe { transmute_copy(value) })
@@ -28,7 +26,7 @@ fn as_number<P: Copy + 'static, T>(value: &T) -> Option<P> {
 
 /// `number` as a `T`, if `T` is `P`.
 #[inline(always)]
-fn from_number<T, P: Copy + 'static>(number: P) -> Option<T> {
+pub(crate) fn from_number<T, P: Copy + 'static>(number: P) -> Option<T> {
     // SAFETY: `T` is `P`, which is `Copy`.
     is::<T, P>().then(|| unsafe { transmute_copy(&number) })
 }
@@ -42,6 +40,8 @@ macro_rules! first {
         first!($P in [f32, f64, i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize] => $answer)
     };
 }
+
+pub(crate) use first;
 
 /// Whether `T` is a primitive number.
 #[inline(always)]
@@ -86,76 +86,4 @@ pub fn add_to_sum<S: Sum + Sum<T>, T>(sum: S, term: T) -> S {
 #[inline(always)]
 pub fn item<I: IntoIterator>(items: I, index: usize) -> I::Item {
     items.into_iter().nth(index).expect("the guard checked the length")
-}
-
-/// An operation that `reassociate` may regroup.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operation {
-    /// `+`.
-    Add,
-    /// `-`, alone or among additions.
-    Subtract,
-    /// `wrapping_add`.
-    WrappingAdd,
-    /// `*`.
-    Multiply,
-    /// `min`.
-    Min,
-    /// `max`.
-    Max,
-}
-
-/// What regrouping needs of a primitive number.
-trait Regroup: Copy {
-    fn start(self, operation: Operation) -> Self;
-    fn combine(self, operation: Operation, other: Self) -> Self;
-}
-
-macro_rules! regroup {
-    ($zero:literal, $one:literal, $wrapping_add:ident: $($number:ty)*) => {$(
-        impl Regroup for $number {
-            #[inline]
-            fn start(self, operation: Operation) -> Self {
-                match operation {
-                    Operation::Add | Operation::Subtract | Operation::WrappingAdd => $zero,
-                    Operation::Multiply => $one,
-                    Operation::Min | Operation::Max => self,
-                }
-            }
-
-            #[inline]
-            fn combine(self, operation: Operation, other: Self) -> Self {
-                match operation {
-                    Operation::Add | Operation::Subtract => self + other,
-                    Operation::WrappingAdd => self.$wrapping_add(other),
-                    Operation::Multiply => self * other,
-                    Operation::Min => self.min(other),
-                    Operation::Max => self.max(other),
-                }
-            }
-        }
-    )*};
-}
-
-use std::ops::Add as _;
-regroup!(-0.0, 1.0, add: f32 f64);
-regroup!(0, 1, wrapping_add: i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
-
-impl Operation {
-    /// A value that changes nothing when combined into `total`, and can start a partial result.
-    #[inline(always)]
-    pub(crate) fn neutral<T>(self, total: &T) -> Result<T, Decline> {
-        let unsigned = first!(P in [u8, u16, u32, u64, u128, usize] => is::<T, P>().then_some(()));
-        if self == Self::Subtract && unsigned.is_some() {
-            return Err(Decline::UnsignedDifference);
-        }
-        first!(P in numbers => from_number(as_number::<P, T>(total)?.start(self)))
-            .ok_or(Decline::NotPrimitive)
-    }
-
-    /// The operation on two values, if `T` is a primitive number.
-    #[inline(always)]
-    pub(crate) fn combine<T>(self, left: &T, right: &T) -> Option<T> {
-        first!(P in numbers => from_number(as_number::<P, T>(left)?.combine(self, as_number(right)?)))
-    }
 }

@@ -46,5 +46,3 @@ impl fmt::Display for Decline {
         })
     }
 }
-
-impl std::error::Error for Decline {}

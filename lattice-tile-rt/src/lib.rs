@@ -7,6 +7,9 @@
 //! 2. `contraction`, `sweep` or `reduction` asks the planner for a tile and blocks, and `report`
 //!    prints the plan if asked to.
 //! 3. `threads` shares the blocks out, and each runs in `scratch` memory and `simd` registers.
+//!
+//! `site` holds what the macro knew of a nest, and gives the planner the caches from `probe` and
+//! the tiles from `search`. `ask` and `arithmetic` find out what the macro could not: the types.
 
 mod arithmetic;
 mod ask;
@@ -36,11 +39,12 @@ pub mod generated {
     pub use lattice_tile_core::model::{Mention, Source, Stride};
     pub use lattice_tile_core::plan::{Chosen, Found, Options, Pack, Points, Shape};
 
-    pub use crate::arithmetic::{Operation, add_to_sum, empty_sum, fused, item};
+    pub use crate::arithmetic::{add_to_sum, empty_sum, fused, item};
     pub use crate::ask::Ask;
     pub use crate::contraction::{ContractionLoops, Values};
     pub use crate::decline::Decline;
     pub use crate::guard::{Checked, Form, Guard, Revisits, Type, counters, entered};
+    pub use crate::reduction::Operation;
     pub use crate::report::{capture, left_as_written};
     pub use crate::search::impose_rectangle;
     pub use crate::site::Site;

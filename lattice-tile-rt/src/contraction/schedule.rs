@@ -1,6 +1,6 @@
 //! The part of a call that is the same for every nest: planning, and sharing out the blocks.
 
-use lattice_tile_core::plan::{Contraction, ContractionPlan};
+use lattice_tile_core::plan::{Contraction, ContractionPlan, Planner};
 
 use super::buffers::Buffers;
 use super::runs::{Run, Runs};
@@ -60,9 +60,7 @@ impl Schedule {
         nest: &Contraction,
         run_block: &RunBlock<'_>,
     ) -> Result<(), Decline> {
-        let make = |planner: lattice_tile_core::plan::Planner<'_>| {
-            Self::new(nest, planner.contraction(nest))
-        };
+        let make = |planner: Planner<'_>| Self::new(nest, planner.contraction(nest));
         site.with_plan(&RECENT, nest, make, |schedule| {
             let Self { plan, blocks, .. } = schedule;
             let team = Team::new(plan.threads, schedule.buffers.bytes)?;

@@ -1,6 +1,6 @@
 //! The guard: proofs, before a nest runs, of all that its tiled form assumes.
 //!
-//! A failed proof changes nothing and gives a [`Decline`], and the loop then runs as written.
+//! A failed proof writes no cell and gives a [`Decline`], and the loop then runs as written.
 
 mod checked;
 mod distinct;

@@ -34,10 +34,6 @@ impl Team {
         Ok(Self { threads, bytes, scratch })
     }
 
-    pub fn threads(&self) -> usize {
-        self.threads
-    }
-
     /// Runs tasks `0..count`, and returns when all are done. A panic in one reaches the caller.
     ///
     /// # Safety

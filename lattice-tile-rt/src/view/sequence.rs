@@ -1,4 +1,4 @@
-//! The standard library's contiguous containers, nested to any depth.
+//! The standard library's contiguous containers, nested up to four deep.
 
 use std::borrow::Cow;
 use std::cell::{Ref, RefMut};
@@ -103,6 +103,9 @@ pub unsafe trait Nested<const R: usize> {
     /// The strides in cells, if all cells lie in one allocation.
     const STRIDES: Option<[usize; R]>;
 
+    /// The length at each level that is an array, and 0 at the others.
+    const LENGTHS: [usize; R];
+
     /// Calls `visit` with each innermost slice whose outer indices are within `reach`, in order. An
     /// index past the end is an error, unless `clamp` is set. Stops at the first `None`.
     ///
@@ -123,9 +126,6 @@ pub unsafe trait Nested<const R: usize> {
     ///
     /// As for [`Sequence::items`].
     unsafe fn block(this: *mut Self, write: bool) -> (*mut Self::Cell, [usize; R]);
-
-    /// The length at each level below the outermost, where `STRIDES` is known.
-    const LENGTHS: [usize; R];
 }
 
 // SAFETY: One sequence is its own row.

@@ -62,7 +62,7 @@ type Code = unsafe fn(update: *const (), strip: &Strip);
 pub(crate) struct Block {
     /// It takes a multiple of this many rows, or fewer, and then repeats the last.
     rows: usize,
-    /// A power of two, of which it takes any multiple.
+    /// A power of two, of which it takes any multiple. For an edge block, the most that it takes.
     columns: usize,
     code: Code,
 }
@@ -74,7 +74,8 @@ pub(crate) struct Blocks {
     whole: &'static [Block],
     /// The block for any number of columns up to its own, at any stride.
     edge: Block,
-    /// The block with row and column values exchanged, if all values are words of one size.
+    /// The block with row and column values exchanged, if all values are words of one size, at
+    /// most 4 bytes.
     turned: Option<Block>,
     /// Bytes in a word of a column value.
     column_word: usize,

@@ -17,7 +17,7 @@ fn exchanged<S, A, B>(update: &impl Fn(S, A, B) -> S) -> impl Fn(S, B, A) -> S {
 }
 
 /// Defines the entry points of one instruction set, and `$table`, its blocks for states of one word
-/// and of several, as `rows x vectors`. The last of each list is the edge block.
+/// and of several, as `rows x vectors`. After the semicolon come the rows of the edge block.
 macro_rules! instruction_set {
     ($table:ident, $Registers:ident, $($wrap:ident)?, $one:tt, $several:tt) => {
         mod $table {
@@ -59,8 +59,9 @@ macro_rules! instruction_set {
                     instruction_set!(@blocks $Registers, $several)
                 };
                 let word = Words::<S>::SIZE;
+                let all_words = size_of::<S>() == word && size_of::<A>() == word && size_of::<B>() == word && Words::<B>::SIZE == word;
                 // Transposing wider words costs more than it saves.
-                let turned = if in_registers_too && word <= 4 && size_of::<S>() == word && size_of::<A>() == word && size_of::<B>() == word && Words::<B>::SIZE == word {
+                let turned = if in_registers_too && all_words && word <= 4 {
                     Some(Block { rows: 1, columns: Kernel::<$Registers, S, A, B, F, VECTORS, false, false>::COLUMNS, code: turned::<S, A, B, F> })
                 } else {
                     None

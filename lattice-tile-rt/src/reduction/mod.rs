@@ -1,15 +1,18 @@
 //! The engine for a single reduction that `reassociate` lets it regroup.
 //!
-//! The iterations are numbered in order and cut into chunks of whole tiles. Within a chunk they go
-//! to [`LANES`] partial results in turn. Lanes and then chunks are combined in order. All of that
-//! depends on the sizes and the attribute alone, so the bits are the same on any machine.
+//! The iterations are numbered in order and cut into chunks of whole tiles. Within a chunk, those
+//! of each run of the innermost loop go to [`LANES`] partial results in turn. The lanes are combined
+//! in pairs, and then the chunks in order. All of that depends on the sizes and the attribute alone,
+//! so the bits are the same on any machine.
+
+mod operation;
 
 use std::cell::Cell;
 
 use lattice_tile_core::model::Call;
 use lattice_tile_core::plan::{ReductionPlan, Split};
+pub use operation::Operation;
 
-use crate::arithmetic::Operation;
 use crate::decline::Decline;
 use crate::group::Group;
 use crate::guard::Guard;
@@ -55,9 +58,9 @@ impl<const D: usize> Guard<D> {
             |planner| Ok(planner.reduction(count, size)),
             |plan| Ok(*plan),
         )?;
-        let team = Team::new(self.site.threads(self.shareable, || plan.useful_threads), 0)?;
+        let threads = self.site.threads(self.shareable, || plan.useful_threads);
+        let team = Team::new(threads, 0)?;
         if report::wanted() {
-            let threads = team.threads();
             report::tiled(
                 self.site,
                 report::Plan {
