@@ -10,6 +10,8 @@ mod callers;
 mod conditions;
 mod elements;
 mod liars;
+mod names;
 mod nests;
+mod triangles;
 
 test_each_instruction_set!("allocation::", "callers::", "conditions::", "liars::");
