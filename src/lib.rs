@@ -29,3 +29,7 @@ pub use lattice_tile_rt::{Layout, LayoutMut, Strided};
 #[cfg(doctest)]
 #[doc = include_str!("../docs/loops.md")]
 struct Loops;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/method.md")]
+struct Method;

@@ -138,7 +138,7 @@ fn regrouped_sums_have_the_same_bits_on_any_thread_count() {
 #[test]
 fn regrouped_sums_have_the_same_bits_on_any_instruction_set() {
     let [widest, others @ ..] = ["avx512", "avx2", "baseline"].map(|cap| {
-        common::rerun("LATTICE_TILE_SIMD", cap, &["on_any_thread_count", "--nocapture"]).stderr
+        common::rerun(&[("LATTICE_TILE_SIMD", cap)], &["on_any_thread_count", "--nocapture"]).stderr
     });
     assert!(!widest.is_empty() && others.iter().all(|sum| *sum == widest));
 }

@@ -1,7 +1,8 @@
 //! `LATTICE_TILE_EXPLAIN`. A process reads it once, so each test runs [`nests`] in a new one.
 
+mod common;
+
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use lattice_tile::lattice_tile;
 use serde_json::{Value, json};
@@ -73,15 +74,9 @@ fn nests() {
 }
 
 fn stderr_with(setting: &str, folder: &Path) -> String {
-    let output = Command::new(std::env::current_exe().unwrap())
-        .args(["--exact", "nests"])
-        .env("LATTICE_TILE_EXPLAIN", setting)
-        .env("LATTICE_TILE_EXPLAIN_DIR", folder)
-        .output()
-        .unwrap();
-    let stderr = String::from_utf8(output.stderr).unwrap();
-    assert!(output.status.success(), "{stderr}");
-    stderr
+    let folder = folder.to_str().unwrap();
+    let variables = [("LATTICE_TILE_EXPLAIN", setting), ("LATTICE_TILE_EXPLAIN_DIR", folder)];
+    String::from_utf8(common::rerun(&variables, &["--exact", "nests"]).stderr).unwrap()
 }
 
 /// A path at which nothing is yet.

@@ -326,7 +326,7 @@ fn repeated_calls() {
 #[test]
 fn explain_prints_each_plan_once() {
     let stderr = |setting| {
-        let output = common::rerun("LATTICE_TILE_EXPLAIN", setting, &["repeated_calls"]);
+        let output = common::rerun(&[("LATTICE_TILE_EXPLAIN", setting)], &["repeated_calls"]);
         String::from_utf8(output.stderr).unwrap()
     };
     assert_eq!(stderr("0"), "");

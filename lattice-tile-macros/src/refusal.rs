@@ -32,6 +32,8 @@ pub enum Cause {
     /// It meets itself.
     Revisited,
     Carried,
+    /// The same for a cell of an array.
+    Accumulated,
     Regroupable,
     /// It may share memory with the written array with this text.
     Alias(String),
@@ -45,6 +47,7 @@ pub enum Cause {
     Effect,
     Macro,
     EarlyExit,
+    BuriedContinue,
     MutableBorrow,
     ReadOnly,
     RawPointer,
@@ -68,6 +71,7 @@ impl Refusal {
             Cause::Conflict(_) => "write to a second array, or read from a copy",
             Cause::Revisited => "loop over the cells that are written, and gather what each one needs",
             Cause::Carried => "declare a scratch variable inside the loops, or compute the value from the indices",
+            Cause::Accumulated => "update it in a nest of its own, apart from the cells that each iteration writes",
             Cause::Regroupable => "add `reassociate = true` to allow another grouping",
             Cause::Alias(_) => "copy the value to a variable before the loops",
             Cause::Imperfect => "move that statement to a loop of its own",
@@ -79,6 +83,7 @@ impl Refusal {
             Cause::Effect => "assign to a cell instead, as in `c[(i, j)] = x` or `*c.get_mut(i, j) = x` with `pure(get_mut)`, or move the call out of the loops",
             Cause::Macro => "write out what it expands to, or move it out of the loops",
             Cause::EarlyExit => "test the condition in a loop of its own before this one, or use `continue`",
+            Cause::BuriedContinue => "skip with `if .. { continue }` or `let .. else { continue }`, directly in the loop's body",
             Cause::MutableBorrow => "assign to the cell directly, as in `c[i] += x`",
             Cause::ReadOnly => "declare the array as mutable",
             Cause::RawPointer => "index a slice, with `get_unchecked` if you like",
@@ -120,7 +125,9 @@ impl fmt::Display for Refusal {
                 f,
                 "iterations of several loops write one cell through `{it}`, so their order matters"
             ),
-            Cause::Carried => write!(f, "`{it}` carries a value from one iteration to the next"),
+            Cause::Carried | Cause::Accumulated => {
+                write!(f, "`{it}` carries a value from one iteration to the next")
+            }
             Cause::Regroupable => {
                 write!(f, "`{it}` is a single reduction, whose rounding depends on its order")
             }
@@ -141,6 +148,7 @@ impl fmt::Display for Refusal {
             Cause::Effect => write!(f, "`{it}` is called for an effect that cannot be followed"),
             Cause::Macro => write!(f, "the macro call `{it}` hides what it does"),
             Cause::EarlyExit => write!(f, "`{it}` makes later iterations depend on earlier ones"),
+            Cause::BuriedContinue => write!(f, "what this `continue` skips cannot be followed"),
             Cause::MutableBorrow => write!(f, "what is written through `{it}` cannot be followed"),
             Cause::ReadOnly => write!(f, "`{it}` is written, but not mutable"),
             Cause::RawPointer => write!(f, "`{it}` may be a raw pointer into a written array"),

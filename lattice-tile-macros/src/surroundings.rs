@@ -27,6 +27,8 @@ pub struct Declaration {
 pub struct Surroundings {
     /// The name of the function. `tile!` does not know it, nor the variables outside the macro.
     pub function: Option<String>,
+    /// Whether the current place is in an `unsafe` block or function.
+    pub in_unsafe: bool,
     code: TokenStream,
     variables: BTreeMap<String, Declaration>,
     constants: BTreeMap<String, Expr>,
@@ -52,6 +54,7 @@ impl Surroundings {
         };
         if let Some(signature) = signature {
             inner.function = Some(syn::ext::IdentExt::unraw(&signature.ident).to_string());
+            inner.in_unsafe = matches!(signature.safety, syn::Safety::Unsafe(_));
             inner.visit_signature(signature);
             signature.to_tokens(&mut inner.code);
         }

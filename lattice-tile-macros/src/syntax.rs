@@ -75,6 +75,15 @@ pub fn is_place(expr: &Expr) -> bool {
     matches!(bare(expr), Expr::Index(_) | Expr::Unary(syn::ExprUnary { op: UnOp::Deref(_), .. }))
 }
 
+/// What `expr` takes a field or an item of, and so on.
+pub fn whole(expr: &Expr) -> &Expr {
+    match bare(expr) {
+        Expr::Field(syn::ExprField { base, .. })
+        | Expr::Index(syn::ExprIndex { expr: base, .. }) => whole(base),
+        other => other,
+    }
+}
+
 /// The expression of an expression statement.
 pub fn as_expr(statement: &Stmt) -> Option<&Expr> {
     match statement {

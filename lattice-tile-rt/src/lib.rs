@@ -50,7 +50,7 @@ pub mod generated {
     pub use crate::site::Site;
     pub use crate::sweep::SweepLoops;
     pub use crate::view::{
-        ANY, AsOpaque, Place, Point, Steps, computed, known, measure, read, shift, write,
+        ANY, AsOpaque, Place, Point, Pointer, Steps, computed, known, measure, read, shift, write,
     };
 
     /// Traits whose methods generated code calls.

@@ -114,32 +114,34 @@ pub fn usable(offers: usize) -> usize {
     if cfg!(feature = "rayon") { offers } else { 1 }
 }
 
-/// Runs this binary's tests that match `arguments` again, with an environment variable that is
+/// Runs this binary's tests that match `arguments` again, with environment variables that are
 /// read once a process. `LATTICE_TILE_TEST_RUNNER` names the emulator, if the binary needs one.
-pub fn rerun(variable: &str, value: &str, arguments: &[&str]) -> Output {
+pub fn rerun(variables: &[(&str, &str)], arguments: &[&str]) -> Output {
     let binary = std::env::current_exe().expect("the test binary has a path");
     let runner = std::env::var_os("LATTICE_TILE_TEST_RUNNER");
     let output = Command::new(runner.as_deref().unwrap_or(binary.as_os_str()))
         .args(runner.as_ref().map(|_| &binary))
         .args(arguments)
-        .env(variable, value)
+        .envs(variables.iter().copied())
         .output()
         .expect("the test binary starts");
     let [stdout, stderr] =
         [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
     let passed = output.status.success() && !stdout.contains("running 0 tests");
-    assert!(passed, "with {variable}={value}:\n{stdout}\n{stderr}");
+    assert!(passed, "with {variables:?}:\n{stdout}\n{stderr}");
     output
 }
 
-/// Defines a test that runs all others of the binary under each narrower instruction set.
+/// Defines a test that runs all others of the binary under each narrower instruction set. Only
+/// x86-64 has several.
 macro_rules! test_each_instruction_set {
     ($($skipped:literal),*) => {
         #[test]
+        #[cfg(target_arch = "x86_64")]
         fn each_instruction_set() {
             for cap in ["avx2", "baseline"] {
                 let others = ["--skip", "each_instruction_set", $("--skip", $skipped),*];
-                $crate::common::rerun("LATTICE_TILE_SIMD", cap, &others);
+                $crate::common::rerun(&[("LATTICE_TILE_SIMD", cap)], &others);
             }
         }
     };

@@ -179,7 +179,7 @@ fn six_million_rows_of_three() {
 /// Runs the ignored test `name` in a process of its own.
 fn alone(name: &str, variable: &str, value: &str) {
     let name = format!("callers::{name}");
-    rerun(variable, value, &["--ignored", "--exact", &name, "--test-threads=1"]);
+    rerun(&[(variable, value)], &["--ignored", "--exact", &name, "--test-threads=1"]);
 }
 
 #[test]

@@ -28,6 +28,14 @@ trait Namesakes: Sized {
         panic!("panels")
     }
 
+    fn contraction<A, B, C>(self, _: A, _: B, _: C) {
+        panic!("contraction")
+    }
+
+    fn par_reduce<A, B, C, D>(self, _: A, _: B, _: C, _: D) {
+        panic!("par_reduce")
+    }
+
     fn points(self) -> [[i64; 2]; 1] {
         panic!("points")
     }
@@ -52,6 +60,16 @@ macro_rules! nests {
                 }
             }
 
+            pub fn total(a: &[u64]) -> u64 {
+                let mut total = 0;
+                for i in 0..N {
+                    for j in 0..N {
+                        total += a[i * N + j];
+                    }
+                }
+                total
+            }
+
             pub fn transpose(a: &[u64], c: &mut [u64]) {
                 for i in 0..N {
                     for j in 0..N {
@@ -64,7 +82,7 @@ macro_rules! nests {
 }
 
 nests!(mod plain);
-nests!(#[lattice_tile(pack = "always")] mod packed);
+nests!(#[lattice_tile(pack = "always", reassociate = true)] mod packed);
 
 #[test]
 fn methods_of_a_blanket_trait_are_not_taken_for_those_of_the_runtime() {
@@ -74,6 +92,7 @@ fn methods_of_a_blanket_trait_are_not_taken_for_those_of_the_runtime() {
         twin::product(&a, &mut c);
         c
     });
+    same!(Path::Reduction, (), [packed], |twin| twin::total(&a));
     same!(Path::Sweep, (), [packed], |twin| {
         let mut c = values(2, N * N);
         twin::transpose(&a, &mut c);

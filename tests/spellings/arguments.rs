@@ -114,6 +114,10 @@ impl<T: Copy> Matrix<T> {
     pub fn at_mut(&mut self, r: usize, c: usize) -> &mut T {
         &mut self[(r, c)]
     }
+
+    pub unsafe fn unchecked_mut(&mut self, r: usize, c: usize) -> &mut T {
+        unsafe { self.data.get_unchecked_mut(r * self.cols + c) }
+    }
 }
 
 impl<T> Index<(usize, usize)> for Matrix<T> {

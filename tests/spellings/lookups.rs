@@ -18,7 +18,24 @@ impl Boxed {
     }
 }
 
+fn boxed(x: f64) -> Box<Boxed> {
+    Box::new(Boxed { values: vec![x] })
+}
+
+impl Matrix<Boxed> {
+    fn weight(&self, r: usize, c: usize) -> &Boxed {
+        &self[(r, c)]
+    }
+}
+
 spellings! {
+    Contraction [pure(boxed, weight)] fn behind_pointers_from_calls(a: &[f64], b: &[f64], c: &mut [u32], m: usize, k: usize, n: usize) {
+        let b = Matrix { rows: k, cols: n, data: Boxed::all(b) };
+        for i in 0..m { for j in 0..n { for p in 0..k {
+            c[i * n + j] += u32::from(*boxed(a[i * k + p]) < *b.weight(p, j));
+        } } }
+    }
+
     Contraction fn table_of_rows(a: &[usize], b: &[usize], s: &[Vec<f64>], c: &mut [f64], m: usize, k: usize, n: usize) {
         for i in 0..m { for j in 0..n { for p in 0..k {
             c[i * n + j] += s[a[i * k + p]][b[p * n + j]];

@@ -36,9 +36,12 @@ macro_rules! spellings {
 }
 
 mod bodies;
+mod fragments;
 mod lookups;
 mod loops;
 mod meaning;
+mod references;
+mod skips;
 mod storage;
 mod sweeps;
 

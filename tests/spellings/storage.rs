@@ -140,6 +140,17 @@ spellings! {
         }
     }
 
+    Plain("layout") [pure(unchecked_mut)] fn unchecked_getter_under_a_condition(ct: &[f32], m: usize, n: usize) -> Vec<f32> {
+        let rows = Vec::from_iter((0..m).map(|i| i < 9));
+        let mut c = Matrix { rows: 9, cols: n, data: vec![0.0; 9 * n] };
+        unsafe {
+            for i in 0..m { for j in 0..n {
+                if rows[i] { *c.unchecked_mut(i, j) = ct[j * m + i]; }
+            } }
+        }
+        c.data
+    }
+
     Contraction fn embedding(tokens: &[usize], s: &[f32], b: &[f32], c: &mut [f32], m: usize, k: usize, n: usize) {
         for i in 0..m { for j in 0..n { for p in 0..k {
             c[i * n + j] += s[tokens[i] * n + p] * b[p * n + j];

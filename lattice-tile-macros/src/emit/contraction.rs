@@ -3,12 +3,12 @@
 use lattice_tile_core::nest::AccessId;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use syn::Expr;
+use syn::{Expr, UnOp, parse_quote};
 
 use super::render::Reach;
 use super::{Emitter, code, loop_list};
 use crate::schedule::{Contraction, Leaf, LeafKind};
-use crate::syntax::is_place;
+use crate::syntax::{bare, is_place};
 
 /// The items as a tuple, or the one item.
 fn tuple(items: Vec<TokenStream>) -> TokenStream {
@@ -77,7 +77,7 @@ impl Emitter<'_> {
                 #rt::Values::new(#row_place, move |at| #row_value),
                 #rt::Values::new(#column_place, move |at| #column_value),
             );
-            let contraction = guard.contraction(#roles, &operands, move |block| {
+            let contraction = #rt::Guard::contraction(&guard, #roles, &operands, move |block| {
                 for panel in block.panels() {
                     for footpoint in block.footpoints(panel) {
                         for run in block.runs(footpoint) {
@@ -120,8 +120,17 @@ impl Emitter<'_> {
     /// `value`, or what dereferences to it if it is a place.
     fn held(&mut self, value: &Expr, reach: Reach) -> TokenStream {
         let rt = &self.rt;
-        let held = is_place(value).then(|| syn::parse_quote!(#rt::Ask(&#value).held()));
-        self.expression(held.as_ref().unwrap_or(value), reach)
+        let held = match bare(value) {
+            // What a call returns would be gone before a reference into it is used.
+            Expr::Unary(syn::ExprUnary { op: UnOp::Deref(_), expr: pointer, .. })
+                if matches!(bare(pointer), Expr::Call(_) | Expr::MethodCall(_)) =>
+            {
+                parse_quote!(#rt::Pointer(#pointer).held())
+            }
+            _ if is_place(value) => parse_quote!(#rt::Ask(&#value).held()),
+            _ => value.clone(),
+        };
+        self.expression(&held, reach)
     }
 
     fn put_back(&mut self, leaf: &Leaf) -> Option<TokenStream> {

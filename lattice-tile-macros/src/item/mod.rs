@@ -1,8 +1,10 @@
 //! The expansion of an annotated item and of `tile!`.
 
+mod fragments;
 mod marks;
 mod walker;
 
+use fragments::Ungroup;
 use marks::Unmark;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
@@ -17,7 +19,11 @@ use crate::syntax::block;
 /// Expands `#[lattice_tile(options)] item`. After an error the item is still there, as written, so
 /// that its callers get no errors of their own.
 pub fn expand_item(options: TokenStream, tokens: TokenStream) -> TokenStream {
-    let mut item: Item = match syn::parse2(tokens.clone()) {
+    let ungrouped = syn::parse2(tokens.clone()).and_then(|mut item| {
+        Ungroup.visit_item_mut(&mut item);
+        syn::parse2(item.into_token_stream())
+    });
+    let mut item: Item = match ungrouped {
         Ok(item @ (Item::Fn(_) | Item::Impl(_) | Item::Mod(_) | Item::Trait(_))) => item,
         _ => {
             let message = "`#[lattice_tile]` goes on a `fn`, an `impl` or a `mod`; for statements, use `lattice_tile::tile! { .. }`";
@@ -40,10 +46,13 @@ pub fn expand_item(options: TokenStream, tokens: TokenStream) -> TokenStream {
 /// Expands `tile! { statements }`, which may start with `#![lattice_tile(options)]`.
 pub fn expand_statements(tokens: TokenStream) -> TokenStream {
     let parser = |input: syn::parse::ParseStream<'_>| {
-        Ok((input.call(Attribute::parse_inner)?, input.call(Block::parse_within)?))
+        let attributes = input.call(Attribute::parse_inner)?;
+        let mut body = block(input.call(Block::parse_within)?);
+        Ungroup.visit_block_mut(&mut body);
+        Ok((attributes, syn::parse2::<Block>(body.into_token_stream())?))
     };
     let (mut attributes, mut body) = match parser.parse2(tokens.clone()) {
-        Ok((attributes, statements)) => (attributes, block(statements)),
+        Ok(parsed) => parsed,
         Err(error) => return error.into_compile_error(),
     };
     let mut as_written = body.clone();

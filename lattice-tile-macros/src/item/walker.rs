@@ -250,6 +250,12 @@ impl VisitMut for Walker {
         self.surroundings.leave(depth);
     }
 
+    fn visit_expr_unsafe_mut(&mut self, inner: &mut syn::ExprUnsafe) {
+        let outer = std::mem::replace(&mut self.surroundings.in_unsafe, true);
+        visit_mut::visit_expr_unsafe_mut(self, inner);
+        self.surroundings.in_unsafe = outer;
+    }
+
     fn visit_impl_item_const_mut(&mut self, _: &mut syn::ImplItemConst) {}
     fn visit_trait_item_const_mut(&mut self, _: &mut syn::TraitItemConst) {}
     fn visit_expr_const_mut(&mut self, _: &mut syn::ExprConst) {}

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use lattice_tile_core::nest::{Linear, LoopId};
+use lattice_tile_core::nest::{AccessId, Linear, LoopId};
 use quote::ToTokens;
+use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, Stmt};
 
 use super::{Atom, LocalId, Nest};
-use crate::syntax::{as_integer, bare};
+use crate::syntax::{as_integer, bare, text, whole};
 
 impl Nest {
     /// Whether `code` gives the same value wherever in its iteration it runs: it touches no mutable
@@ -69,6 +70,7 @@ impl Nest {
             (Expr::Lit(_) | Expr::Path(_), _) => true,
             (
                 Expr::Cast(syn::ExprCast { expr, .. })
+                | Expr::Reference(syn::ExprReference { expr, .. })
                 | Expr::Field(syn::ExprField { base: expr, .. }),
                 _,
             ) => safe(expr),
@@ -84,6 +86,14 @@ impl Nest {
         }
     }
 
+    /// The accesses that are borrowed into a variable or a cell. The reference outlives the step, so
+    /// it must not lead to a copy.
+    pub fn kept_borrows(&self) -> Vec<AccessId> {
+        let mut kept = Kept { nest: self, keeps: false, found: Vec::new() };
+        self.body.iter().for_each(|statement| kept.visit_stmt(statement));
+        kept.found
+    }
+
     /// The loops on whose counters `code` depends.
     pub fn loops_behind(&self, code: &impl ToTokens) -> BTreeSet<LoopId> {
         let forms = self.atoms_behind(code).into_iter().flat_map(|atom| match atom {
@@ -92,5 +102,52 @@ impl Nest {
             _ => &[],
         });
         forms.flat_map(Linear::loops).collect()
+    }
+}
+
+struct Kept<'n> {
+    nest: &'n Nest,
+    /// Whether the value of the current expression ends up in what is assigned.
+    keeps: bool,
+    found: Vec<AccessId>,
+}
+
+impl Visit<'_> for Kept<'_> {
+    fn visit_expr(&mut self, expr: &Expr) {
+        let (nest, outer) = (self.nest, self.keeps);
+        if outer && let Some(Atom::Local(id)) = nest.atom(expr) {
+            nest.locals[*id].value.iter().for_each(|value| self.visit_expr(value));
+        }
+        if outer
+            && let Expr::Reference(borrow) = expr
+            && let Some(Atom::Access(id)) = nest.atom(whole(&borrow.expr))
+        {
+            self.found.push(*id);
+        }
+        self.keeps = match expr {
+            Expr::Assign(_) => true,
+            Expr::Array(_) | Expr::Block(_) | Expr::If(_) | Expr::Match(_) => outer,
+            Expr::Paren(_) | Expr::Struct(_) | Expr::Tuple(_) => outer,
+            Expr::Call(call) => {
+                let name = text(&call.func);
+                outer && name.rsplit("::").next().is_some_and(|n| n.starts_with(char::is_uppercase))
+            }
+            Expr::MethodCall(call) => {
+                outer && ["min", "max", "then_some", "unwrap_or"].iter().any(|n| call.method == n)
+            }
+            _ => false,
+        };
+        visit::visit_expr(self, expr);
+        self.keeps = outer;
+    }
+
+    // A condition and a value that is matched are only looked at.
+    fn visit_expr_if(&mut self, choice: &syn::ExprIf) {
+        self.visit_block(&choice.then_branch);
+        choice.else_branch.iter().for_each(|(_, branch)| self.visit_expr(branch));
+    }
+
+    fn visit_expr_match(&mut self, choice: &syn::ExprMatch) {
+        choice.arms.iter().for_each(|arm| self.visit_expr(&arm.body));
     }
 }

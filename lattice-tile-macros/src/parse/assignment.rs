@@ -2,15 +2,40 @@
 
 use std::collections::BTreeSet;
 
+use proc_macro2::Ident;
 use syn::visit::{self, Visit};
 use syn::{Expr, Pat, Stmt};
 
 use super::Reader;
 use crate::nest::{Atom, LocalId, Nest};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{bare, is_compound};
+use crate::syntax::{as_ident, bare, is_compound, mentions, whole};
 
 impl Reader<'_> {
+    /// The left sides of all assignments in the nest, as the user wrote them.
+    fn targets(&self) -> Vec<Expr> {
+        struct Targets(Vec<Expr>);
+        impl Visit<'_> for Targets {
+            fn visit_expr(&mut self, expr: &Expr) {
+                self.0.extend(assignment_target(expr).cloned());
+                visit::visit_expr(self, expr);
+            }
+        }
+        let mut targets = Targets(Vec::new());
+        syn::parse2(self.source.clone()).iter().for_each(|each| targets.visit_expr(each));
+        targets.0
+    }
+
+    /// Whether the nest gives a variable with this name a new value.
+    pub(super) fn is_assigned(&self, name: &Ident) -> bool {
+        self.targets().iter().any(|target| as_ident(target) == Some(name))
+    }
+
+    /// The number of assignments in the nest whose left side starts with `name`.
+    pub(super) fn assignments(&self, name: &Ident) -> usize {
+        self.targets().iter().map(|target| mentions(whole(target), name)).sum()
+    }
+
     /// Reads the left side of an assignment.
     pub(super) fn target(&mut self, target: &Expr) -> Result<Expr> {
         if let Expr::Tuple(targets) = bare(target) {
@@ -34,17 +59,7 @@ impl Reader<'_> {
 
 /// The local of which `target` is a part.
 fn assigned_local(nest: &Nest, target: &Expr) -> Option<LocalId> {
-    match bare(target) {
-        Expr::Field(syn::ExprField { base, .. })
-        | Expr::Index(syn::ExprIndex { expr: base, .. }) => assigned_local(nest, base),
-        other => {
-            if let Atom::Local(id) = nest.atom(other)? {
-                Some(*id)
-            } else {
-                None
-            }
-        }
-    }
+    if let Atom::Local(id) = nest.atom(whole(target))? { Some(*id) } else { None }
 }
 
 /// Whether the assignments inside `statement`, other than the statement itself, change only
@@ -77,7 +92,7 @@ pub(super) fn only_outermost_writes(nest: &Nest, statement: &Stmt) -> bool {
     writes.foreign == 0
 }
 
-pub(super) fn assignment_target(expr: &Expr) -> Option<&Expr> {
+fn assignment_target(expr: &Expr) -> Option<&Expr> {
     match expr {
         Expr::Assign(assign) => Some(&assign.left),
         Expr::Binary(binary) if is_compound(&binary.op) => Some(&binary.left),

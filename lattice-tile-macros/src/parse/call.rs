@@ -9,6 +9,11 @@ use crate::refusal::{Cause, Result};
 use crate::syntax::{as_ident, bare, text};
 
 impl Reader<'_> {
+    /// Whether `expr` calls a method that is named in `pure(..)`.
+    pub(super) fn is_vouched_for(&self, expr: &Expr) -> bool {
+        matches!(bare(expr), Expr::MethodCall(call) if self.options.pure.contains(&call.method.to_string()))
+    }
+
     pub(super) fn method_call(&mut self, call: &syn::ExprMethodCall, expr: &Expr) -> Result<Expr> {
         let name = call.method.to_string();
         let is_size = call.args.is_empty() && purity::is_size_getter(&name);

@@ -98,7 +98,9 @@ impl Reader<'_> {
             Expr::Reference(borrow) if borrow.mutability.is_some() => {
                 Err(Cause::MutableBorrow.at(expr))
             }
-            Expr::Unary(deref) if self.in_unsafe && matches!(deref.op, UnOp::Deref(_)) => {
+            Expr::Unary(syn::ExprUnary { op: UnOp::Deref(_), expr: pointer, .. })
+                if self.in_unsafe && !self.is_vouched_for(pointer) =>
+            {
                 Err(Cause::RawPointer.at(expr))
             }
             Expr::Array(_)

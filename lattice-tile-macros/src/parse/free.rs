@@ -112,6 +112,9 @@ impl Reader<'_> {
                 }
             }
             Expr::Continue(skip) if is_free(self, &skip.label) => {}
+            Expr::Continue(syn::ExprContinue { label: None, .. }) => {
+                return Err(Cause::BuriedContinue.at(expr));
+            }
             _ => return Err(Cause::EarlyExit.at(expr)),
         }
         Ok(read)

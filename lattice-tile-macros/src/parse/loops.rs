@@ -5,12 +5,11 @@ use syn::visit::{self, Visit};
 use syn::{Expr, ExprForLoop, Stmt, parse_quote};
 
 use super::Reader;
+use super::skip::{Skip, captures};
 use super::statement::check_attributes;
 use crate::nest::{Atom, Header};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{
-    as_expr, bare_pattern, binds, block, block_expr, branches, each_ident, statement,
-};
+use crate::syntax::{as_expr, block, block_expr, branches, each_ident, statement};
 
 impl Reader<'_> {
     pub(super) fn for_loop(&mut self, each: &ExprForLoop) -> Result<Stmt> {
@@ -72,34 +71,24 @@ impl Reader<'_> {
         label: Option<&syn::Label>,
         out: &mut Vec<Stmt>,
     ) -> Result<()> {
-        let continues = |statement: &Stmt| match as_expr(statement) {
-            Some(Expr::Continue(skip)) => skip
-                .label
-                .as_ref()
-                .is_none_or(|target| label.is_some_and(|own| own.name == *target)),
-            _ => false,
-        };
+        let skip = Skip(label);
         for (position, current) in statements.iter().enumerate() {
-            if continues(current) {
+            let rest = &statements[position + 1..];
+            if skip.is(current) {
                 return Ok(());
             }
-            if let Stmt::Local(syn::Local { pat, init: Some(init), .. }) = current
-                && let Some((_, otherwise)) = &init.diverge
-                && matches!(&**otherwise, Expr::Block(exit) if matches!(&exit.block.stmts[..], [only] if continues(only)))
+            if let Some(choice) = skip.around(current, rest) {
+                return self.iteration(&[choice], label, out);
+            }
+            if rest.is_empty()
+                && let Some(last) = skip.at_the_end(current)
             {
-                let (pattern, value, rest) =
-                    (bare_pattern(pat), &init.expr, &statements[position + 1..]);
-                return self.iteration(
-                    &[parse_quote!(if let #pattern = (#value) { #(#rest)* })],
-                    label,
-                    out,
-                );
+                return self.statement(&last, out);
             }
             if let Some(Expr::If(choice)) = as_expr(current) {
-                let rest = &statements[position + 1..];
                 let [then, otherwise] = branches(choice);
                 let [then_ends, else_ends] =
-                    [&then, &otherwise].map(|branch| branch.iter().any(continues));
+                    [&then, &otherwise].map(|branch| branch.iter().any(|each| skip.is(each)));
                 if then_ends || else_ends || rest.is_empty() {
                     check_attributes(&choice.attrs)?;
                     // A branch is a block of its own, so that the rest does not see its variables.
@@ -110,7 +99,7 @@ impl Reader<'_> {
                             [&[statement(block_expr(branch))], rest].concat()
                         }
                     };
-                    if !then_ends && !rest.is_empty() && binds(&choice.cond) {
+                    if !then_ends && captures(&choice.cond, None, rest) {
                         return Err(Cause::Unsupported.at(&choice.cond));
                     }
                     let branches = [with_rest(then, then_ends), with_rest(otherwise, else_ends)];

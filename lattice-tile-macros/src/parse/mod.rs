@@ -21,6 +21,7 @@ mod place;
 mod purity;
 mod scope;
 mod scratch;
+mod skip;
 mod statement;
 
 pub use desugar::{as_for_loop, has_loops, reduction_as_loop};
@@ -78,7 +79,7 @@ pub fn parse(
         free: Vec::new(),
         certainty: Certainty::Always,
         conditions: 0,
-        in_unsafe: false,
+        in_unsafe: surroundings.in_unsafe,
         mentions: Vec::new(),
         sizes: Vec::new(),
         scratch: Vec::new(),

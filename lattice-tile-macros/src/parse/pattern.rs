@@ -94,7 +94,8 @@ impl Reader<'_> {
                 if place.is_reference
                     && place.index.is_ok()
                     && name.by_ref.is_none()
-                    && name.subpat.is_none() =>
+                    && name.subpat.is_none()
+                    && !(name.mutability.is_some() && self.is_assigned(&name.ident)) =>
             {
                 self.bind(&name.ident, Binding::Reference(place));
                 Ok(())

@@ -370,6 +370,7 @@ impl Reader<'_> {
             }
             Ok(index) if write || !is_whole && !index.is_empty() => {
                 let Place { steps, sliced, obligations, .. } = place;
+                let certainty = self.certainty_of(&steps);
                 self.nest.model.accesses.push(Access { array: place.root, index, write });
                 let (tokens, container) = (
                     original.to_token_stream(),
@@ -382,7 +383,7 @@ impl Reader<'_> {
                     sliced,
                     irregular,
                     obligations,
-                    certainty: self.certainty,
+                    certainty,
                 });
                 self.nest.placeholder(Atom::Access(self.nest.spellings.len() - 1), original)
             }
@@ -398,6 +399,19 @@ impl Reader<'_> {
         };
         let cell = spell(cell, &fields, false);
         Ok(if place.is_reference { parse_quote!((&#cell)) } else { cell })
+    }
+
+    /// How surely the current place takes `steps`. A getter that may be `unsafe` must not be tried
+    /// on cells which a condition skips. `tile!` cannot see an `unsafe` around it.
+    fn certainty_of(&self, steps: &[Step]) -> Certainty {
+        let may_be_unsafe = self.in_unsafe || self.surroundings.function.is_none();
+        let is_getter = |step: &Step| matches!(step, Step::Method { names, .. } if self.options.pure.contains(&names[1].to_string()));
+        match self.certainty {
+            Certainty::Sometimes if may_be_unsafe && steps.iter().any(is_getter) => {
+                Certainty::Fenced
+            }
+            certainty => certainty,
+        }
     }
 }
 

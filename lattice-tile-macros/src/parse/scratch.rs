@@ -1,7 +1,5 @@
 //! Variables that are declared before the loops, as in C, but carry nothing between iterations.
 
-use proc_macro2::{Ident, TokenStream};
-use syn::visit::{self, Visit};
 use syn::{Expr, Stmt, parse_quote};
 
 use super::Reader;
@@ -31,7 +29,7 @@ impl Reader<'_> {
         }
         let value = &assign.right;
         // A variable that is assigned just once may serve as an index.
-        let changes = (assignments(&self.source, name) > 1).then(<syn::Token![mut]>::default);
+        let changes = (self.assignments(name) > 1).then(<syn::Token![mut]>::default);
         let is_index =
             changes.is_none() && declared.init.as_ref().is_some_and(|init| text(init) == "0");
         let statements: Vec<Stmt> = match (&declared.ty, &declared.init) {
@@ -42,26 +40,4 @@ impl Reader<'_> {
         self.scratch.push(name.clone());
         statements.iter().try_for_each(|inner| self.statement(inner, out)).map(|()| true)
     }
-}
-
-/// The number of assignments in the loop `source` whose left side starts with `name`.
-fn assignments(source: &TokenStream, name: &Ident) -> usize {
-    struct Count<'n>(&'n Ident, usize);
-    impl Visit<'_> for Count<'_> {
-        fn visit_expr(&mut self, expr: &Expr) {
-            let mut target = super::assignment::assignment_target(expr).map(bare);
-            while let Some(
-                Expr::Index(syn::ExprIndex { expr: base, .. })
-                | Expr::Field(syn::ExprField { base, .. }),
-            ) = target
-            {
-                target = Some(bare(base));
-            }
-            self.1 += target.map_or(0, |target| mentions(target, self.0));
-            visit::visit_expr(self, expr);
-        }
-    }
-    let mut count = Count(name, 0);
-    syn::parse2(source.clone()).iter().for_each(|each| count.visit_expr(each));
-    count.1
 }

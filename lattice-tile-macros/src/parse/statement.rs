@@ -86,8 +86,9 @@ impl Reader<'_> {
         read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         let outer = self.in_unsafe;
-        self.in_unsafe |= matches!(block, Expr::Unsafe(_));
-        self.nest.has_unsafe |= self.in_unsafe;
+        let is_unsafe = matches!(block, Expr::Unsafe(_));
+        self.in_unsafe |= is_unsafe;
+        self.nest.has_unsafe |= is_unsafe;
         let result = self.scoped(read);
         self.in_unsafe = outer;
         result

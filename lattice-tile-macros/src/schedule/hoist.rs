@@ -9,7 +9,7 @@ use syn::{BinOp, Expr, Stmt, parse_quote};
 
 use super::contraction::Roles;
 use crate::nest::{Atom, Certainty, Local, LocalId, Marker, Nest};
-use crate::syntax::{bare, binds, block, ends, is_place};
+use crate::syntax::{bare, binds, block, ends, is_place, whole};
 
 /// A value that a step is given, as this local.
 pub struct Leaf {
@@ -60,7 +60,9 @@ enum Side {
 
 pub fn hoist(nest: &mut Nest, roles: &Roles, step: Vec<Stmt>) -> Hoisted {
     let mut step = block(step);
-    let mut hoister = Hoister { nest, roles, conditions: Vec::new(), leaves: Default::default() };
+    let kept = nest.kept_borrows();
+    let mut hoister =
+        Hoister { nest, roles, kept, conditions: Vec::new(), leaves: Default::default() };
     hoister.visit_block_mut(&mut step);
     let [state, row, column] = hoister.leaves;
     Hoisted { step: step.stmts, state, row, column }
@@ -69,6 +71,8 @@ pub fn hoist(nest: &mut Nest, roles: &Roles, step: Vec<Stmt>) -> Hoisted {
 struct Hoister<'a> {
     nest: &'a mut Nest,
     roles: &'a Roles,
+    /// The cells whose references are leaves, in place of copies of them.
+    kept: Vec<AccessId>,
     /// The conditions around the current place. `None` is one that cannot be written down.
     conditions: Vec<Option<Expr>>,
     leaves: [Vec<Leaf>; 3],
@@ -110,7 +114,7 @@ impl Hoister<'_> {
                 | Expr::Let(_)
                 | Expr::Closure(_)
         );
-        let borrows_temporary = matches!(bare(self.nest.value_of(expr)), Expr::Reference(borrow) if !matches!(bare(&borrow.expr), Expr::Index(_)));
+        let borrows_temporary = matches!(bare(self.nest.value_of(expr)), Expr::Reference(borrow) if !self.is_lent(&borrow.expr));
         if !varies
             || !is_value
             || borrows_temporary
@@ -130,6 +134,12 @@ impl Hoister<'_> {
         };
         let splits = matches!(expr, Expr::Binary(binary) if is_row_read(&binary.left) || is_row_read(&binary.right));
         (side != Side::Column || !splits).then_some(side)
+    }
+
+    /// Whether a reference to `place` is a leaf. Most cells are better copied, and borrowed there.
+    fn is_lent(&self, place: &Expr) -> bool {
+        let is_kept = matches!(self.nest.atom(whole(place)), Some(Atom::Access(id)) if self.kept.contains(id));
+        is_kept || matches!(bare(place), Expr::Index(_))
     }
 
     /// Whether `expr` names a cell through a `let` with a type. That `let` stays in the step, where

@@ -114,7 +114,10 @@ fn explain(nest: &Nest, refusal: dependence::Refusal, keyword: &syn::Token![for]
         dependence::Refusal::Conflict { write, other } => {
             Cause::Conflict(text(tokens(write))).at(tokens(other))
         }
-        dependence::Refusal::Carried { write, .. } => Cause::Carried.at(tokens(write)),
+        dependence::Refusal::Carried { write, .. } => {
+            let is_variable = nest.model.accesses[write].index.is_empty();
+            if is_variable { Cause::Carried } else { Cause::Accumulated }.at(tokens(write))
+        }
         dependence::Refusal::NoBand => {
             let outermost = tree::effects(nest).into_iter().min_by_key(|(loops, _)| loops.len());
             let culprit = outermost.and_then(|(_, code)| tree::first_effect(nest, &code));

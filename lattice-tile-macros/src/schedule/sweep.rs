@@ -100,12 +100,14 @@ fn crossing_read(
     columns: LoopId,
     rows: &[LoopId],
 ) -> Option<(AccessId, LoopId)> {
+    let kept = nest.kept_borrows();
     nest.model.accesses.iter().enumerate().find_map(|(id, access)| {
         let in_band =
             access.index.iter().flat_map(|part| part.loops()).all(|id| band.contains(&id));
         let eligible = !nest.is_written(access.array)
             && nest.certainty(id) == Certainty::Always
             && in_band
+            && !kept.iter().any(|&other| nest.same_cell(other, id))
             && access.varies_with(columns);
         let finest =
             finest_loop(access, band).filter(|finest| eligible && rows.contains(finest))?;

@@ -122,15 +122,34 @@ impl<T: Copy> Ask<'_, T> {
     }
 }
 
-/// The same for a cell that is not `Copy`.
-pub trait LentOtherwise<'a, T: ?Sized> {
-    /// A reference to the cell.
-    fn held(self) -> &'a T;
+/// What a call has returned, and the nest dereferences.
+#[derive(Debug)]
+pub struct Pointer<P>(pub P);
+
+impl<P: Deref<Target: Copy>> Pointer<P> {
+    /// A copy of the cell behind it.
+    #[inline(always)]
+    pub fn held(self) -> Copied<P::Target> {
+        Copied(*self.0)
+    }
 }
 
-impl<'a, T: ?Sized> LentOtherwise<'a, T> for Ask<'a, T> {
+/// The same two for a cell that is not `Copy`.
+pub trait LentOtherwise<P> {
+    /// The pointer to the cell.
+    fn held(self) -> P;
+}
+
+impl<'a, T: ?Sized> LentOtherwise<&'a T> for Ask<'a, T> {
     #[inline(always)]
     fn held(self) -> &'a T {
+        self.0
+    }
+}
+
+impl<P> LentOtherwise<P> for Pointer<P> {
+    #[inline(always)]
+    fn held(self) -> P {
         self.0
     }
 }

@@ -15,7 +15,7 @@ use std::marker::PhantomData;
 
 use lattice_tile_core::domain::Affine;
 
-pub use held::{HeldOtherwise, LentOtherwise};
+pub use held::{HeldOtherwise, LentOtherwise, Pointer};
 pub use index::Steps;
 pub use lazy::{LazyOtherwise, computed};
 pub use measure::{Unmeasured, measure};

@@ -1,0 +1,40 @@
+//! References to cells that outlive the step which took them.
+
+spellings! {
+    Contraction fn nearest(y: &mut [f64], x: &[[f64; 2]], m: usize) {
+        for i in 0..m {
+            let (mut best, mut least) = (None, f64::MAX);
+            for point in x {
+                let distance = (point[0] - i as f64 / 50.0).abs();
+                if distance < least { least = distance; best = Some(point); }
+            }
+            if let Some(point) = best { y[i] = point[1]; }
+        }
+    }
+
+    Contraction fn reassigned(a: &[f64], b: &[f64], c: &mut [f64], m: usize, k: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            let mut best = &b[j];
+            for p in 0..k { if a[i * k + p] > *best { best = &b[p * n + j]; } }
+            c[i * n + j] = *best;
+        } }
+    }
+
+    Contraction fn least_and_paired(a: &[i32], b: &[i32], c: &mut [i32], m: usize, k: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            let (mut least, mut best) = (&i32::MAX, (i32::MIN, &0));
+            for p in 0..k {
+                least = least.min(&b[p * n + j]);
+                let pair = (a[i * k + p] * b[p * n + j], &a[i * k + p]);
+                if pair.0 > best.0 { best = pair; }
+            }
+            c[i * n + j] = least + best.1;
+        } }
+    }
+
+    Sweep fn stored(ct: &[f64], m: usize, n: usize) -> Vec<usize> {
+        let mut c = vec![&0.0; m * n];
+        for i in 0..m { for j in 0..n { c[i * n + j] = &ct[j * m + i]; } }
+        c.iter().map(|&cell| std::ptr::from_ref(cell).addr() - ct.as_ptr().addr()).collect()
+    }
+}
