@@ -157,24 +157,6 @@ impl<const D: usize> Tiling<D> {
         Self::new(edges).ok()
     }
 
-    /// The smallest box that holds the footpoint of every point in `region`. Tiles near its
-    /// corners may miss the region.
-    #[inline]
-    pub fn footpoint_bounds(&self, region: &[Range<i64>; D]) -> [Range<i64>; D] {
-        if region.iter().any(Range::is_empty) {
-            return array::from_fn(|_| 0..0);
-        }
-        array::from_fn(|i| {
-            let (mut low, mut high) = (0, 0);
-            for (slope, range) in self.numerators[i].iter().zip(region) {
-                let (first, last) = (slope * range.start, slope * (range.end - 1));
-                low += first.min(last);
-                high += first.max(last);
-            }
-            low.div_euclid(self.volume)..high.div_euclid(self.volume) + 1
-        })
-    }
-
     /// A box around the integer points of a tile: the rectangle that the tile induces for the
     /// other operands.
     ///

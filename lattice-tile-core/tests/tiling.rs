@@ -168,12 +168,6 @@ fn boxes_are_tight_in_the_plane() {
         let tile: Vec<_> = cube(36).filter(|&x| tiling.footpoint(x) == footpoint).collect();
         assert_eq!(tile.len() as i64, tiling.volume());
         assert_eq!(tiling.extent(footpoint), bounding_box(&tile), "{tiling:?}");
-
-        let region = [(); 2].map(|()| rng.i64(-20..0)..rng.i64(0..20));
-        let points = Domain::from_box(region.clone()).points();
-        let footpoints: Vec<_> = points.map(|x| tiling.footpoint(x)).collect();
-        assert_eq!(tiling.footpoint_bounds(&region), bounding_box(&footpoints));
-        assert_eq!(tiling.footpoint_bounds(&[0..9, 3..3]), [0..0, 0..0]);
     }
 }
 

@@ -56,14 +56,6 @@ impl Access {
     pub fn step(&self, id: LoopId) -> Vec<Poly> {
         self.index.iter().map(|part| part.step(id)).collect()
     }
-
-    /// Whether loop `id` walks through neighbouring cells: it moves the last part of the index by
-    /// one, and no other part.
-    pub fn is_unit_along(&self, id: LoopId) -> bool {
-        self.step(id).split_last().is_some_and(|(last, others)| {
-            last.as_constant() == Some(1) && others.iter().all(Poly::is_zero)
-        })
-    }
 }
 
 /// The loops, accesses and statements of one nest.
