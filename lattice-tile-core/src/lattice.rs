@@ -4,7 +4,7 @@ use std::array;
 
 use num_integer::Integer;
 
-use crate::{cache::Cache, matrix::dot, reduction::reduce, tiling::Tiling};
+use crate::{basis::reduce, cache::Cache, matrix::dot, tiling::Tiling};
 
 /// The largest period of a lattice. No [`Cache::period`] exceeds it.
 pub const MAX_PERIOD: i64 = Cache::MAX_SIZE as i64;

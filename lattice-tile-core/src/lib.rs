@@ -30,6 +30,6 @@ pub mod nest;
 pub mod plan;
 pub mod tiling;
 
+mod basis;
 mod matrix;
-mod reduction;
 mod walk;

@@ -86,6 +86,25 @@ pub struct Contraction {
 }
 
 impl Contraction {
+    /// One product of dense row-major tables with these rows, steps and columns, on one thread.
+    pub fn dense([rows, steps, columns]: [i64; 3], element: Element) -> Self {
+        Self {
+            batches: 1,
+            rows,
+            columns,
+            steps,
+            state: element,
+            row: element,
+            column: element,
+            row_strides: Some([steps, 1]),
+            column_strides: Some([columns, 1]),
+            state_strides: Some([columns, 1]),
+            state_in_place: element.planes() == 1,
+            copyable: true,
+            threads: 1,
+        }
+    }
+
     /// Columns that go to one tile together.
     #[inline]
     pub fn lanes(&self) -> i64 {

@@ -123,6 +123,11 @@ impl Chosen {
 }
 
 impl Planner<'_> {
+    /// This planner with other tiles chosen ahead.
+    pub fn with<'b>(&'b self, chosen: &'b [Chosen]) -> Planner<'b> {
+        Planner { chosen, ..*self }
+    }
+
     /// The cache that the tile is built for.
     pub fn cache(&self) -> Cache {
         self.options.geometry.resolve(self.machine)

@@ -1,6 +1,6 @@
 //! `points = "search"`: the paper's hybrid, which ranks a few lattice tiles by the miss model.
 
-use super::{Chosen, Contraction, Element, Planner, Tile, TileRequest};
+use super::{Chosen, Planner, Tile, TileRequest};
 use crate::model::{Call, Effort, Workload};
 
 /// The paper's α: tiles have from K − α to K points.
@@ -36,27 +36,6 @@ impl Found {
     }
 }
 
-impl Contraction {
-    /// One product of dense row-major tables with these rows, steps and columns, on one thread.
-    pub fn dense([rows, steps, columns]: [i64; 3], element: Element) -> Self {
-        Self {
-            batches: 1,
-            rows,
-            columns,
-            steps,
-            state: element,
-            row: element,
-            column: element,
-            row_strides: Some([steps, 1]),
-            column_strides: Some([columns, 1]),
-            state_strides: Some([columns, 1]),
-            state_in_place: element.planes() == 1,
-            copyable: true,
-            threads: 1,
-        }
-    }
-}
-
 impl Planner<'_> {
     /// The tile of the plan for `call`.
     pub fn tile_of(&self, call: &Call) -> Tile {
@@ -69,11 +48,6 @@ impl Planner<'_> {
 
     fn unsearched(&self, call: &Call) -> Tile {
         self.with(&[]).tile_of(call)
-    }
-
-    /// This planner with other tiles chosen ahead.
-    pub fn with<'b>(&'b self, chosen: &'b [Chosen]) -> Planner<'b> {
-        Planner { chosen, ..*self }
     }
 
     /// The tiles that the search compares, the default first. A planner that is given one of them

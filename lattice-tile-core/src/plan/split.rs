@@ -49,6 +49,20 @@ impl Split {
         start(part)..start(part + 1)
     }
 
+    /// The number of the piece that holds `value`.
+    pub(crate) fn part_with(&self, value: i64) -> i64 {
+        let (mut low, mut high) = (0, self.parts - 1);
+        while low < high {
+            let middle = low.midpoint(high);
+            if value < self.part(middle).end {
+                high = middle;
+            } else {
+                low = middle + 1;
+            }
+        }
+        low
+    }
+
     /// Splits two loops so that `copies` of the grid keep `threads` threads evenly busy. Each axis
     /// is an extent, its unit, and the longest piece allowed. `overhead` is the cost of a block, in
     /// cells, for each of its rows and each of its columns.

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::pass::{Grid, Pass, Stream, VECTOR, When, div_ceil};
-use super::workload::{Registers, SCRATCH, Workload};
-use super::{Engine, Region, part_with};
+use super::workload::{SCRATCH, Workload};
+use super::{Engine, Region, Registers};
 use crate::plan::{Contraction, ContractionPlan, Tile};
 
 /// Steps for each load of a state in the loops of an unoptimised build.
@@ -174,8 +174,8 @@ impl Engine for Contracting {
 
     fn region_at(&self, [row, step, column]: [i64; 3]) -> Region {
         self.region(
-            part_with(&self.plan.rows, row),
-            part_with(&self.plan.columns, column),
+            self.plan.rows.part_with(row),
+            self.plan.columns.part_with(column),
             step / self.plan.panel_steps,
         )
     }

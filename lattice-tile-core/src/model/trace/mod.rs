@@ -7,7 +7,9 @@ mod contraction;
 mod estimate;
 mod pass;
 mod pressure;
+mod registers;
 mod replay;
+mod source;
 mod sweep;
 mod workload;
 
@@ -18,12 +20,14 @@ use contraction::Contracting;
 pub use estimate::Effort;
 use pass::Pass;
 pub use pressure::Pressure;
+pub use registers::Registers;
 use replay::{Cut, Replay};
+pub use source::{Mention, Source, Stride};
 use sweep::Sweeping;
-pub use workload::{Call, Mention, Registers, Source, Stride, Workload};
+pub use workload::{Call, Workload};
 
 use crate::cache::{Cache, Policy};
-use crate::plan::{Planner, Split, Tile};
+use crate::plan::{Planner, Tile};
 
 /// Misses by operand, in the order of [`Workload::operands`]. A buffer's misses go to the operand
 /// that is copied to it.
@@ -88,20 +92,6 @@ trait Engine: Debug {
 
     /// The passes of one tile, and its iterations.
     fn run_tile(&self, region: &Region, footpoint: [i64; 2]) -> (Vec<Pass>, f64);
-}
-
-/// The number of the piece of `split` that holds `value`.
-fn part_with(split: &Split, value: i64) -> i64 {
-    let (mut low, mut high) = (0, split.parts() - 1);
-    while low < high {
-        let middle = low.midpoint(high);
-        if value < split.part(middle).end {
-            high = middle;
-        } else {
-            low = middle + 1;
-        }
-    }
-    low
 }
 
 #[derive(Debug)]

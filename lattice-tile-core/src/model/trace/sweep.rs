@@ -2,7 +2,7 @@
 
 use super::pass::{Grid, Pass};
 use super::workload::{SCRATCH, TABLE_OFFSET, Workload};
-use super::{Engine, Region, part_with};
+use super::{Engine, Region};
 use crate::plan::{Sweep, SweepPlan, Tile, clip};
 
 /// Packed tiles are aligned along an axis that is longer than this.
@@ -70,8 +70,8 @@ impl Engine for Sweeping {
     fn region_at(&self, [_, row, column]: [i64; 3]) -> Region {
         let SweepPlan { rows, columns, skew, .. } = &self.plan;
         self.region([
-            rows.part(part_with(rows, row)),
-            columns.part(part_with(columns, column + skew * row)),
+            rows.part(rows.part_with(row)),
+            columns.part(columns.part_with(column + skew * row)),
         ])
     }
 
