@@ -1,6 +1,6 @@
 //! The command line.
 
-use lattice_tile_core::cache::{Hierarchy, parse_size};
+use lattice_tile_core::cache::{Cache, Hierarchy, parse_size};
 use lattice_tile_core::model::Registers;
 use lattice_tile_core::plan::{Options, Pack, Points};
 
@@ -29,7 +29,7 @@ const TYPES: [(&str, usize); 10] = [
 ];
 const PACKS: [(&str, Pack); 3] =
     [("auto", Pack::Auto), ("never", Pack::Never), ("always", Pack::Always)];
-const SETS: [(&str, Registers); 4] = [
+const INSTRUCTION_SETS: [(&str, Registers); 4] = [
     ("avx512", Registers::AVX512),
     ("avx2", Registers::AVX2),
     ("neon", Registers::NEON),
@@ -118,8 +118,8 @@ impl Question {
             "--type" => self.element_size = one_of(option, value()?, &TYPES)?.1,
             "--stride" => self.stride = Some(number(option, value()?, MAX_SIDE)?),
             "--size" => self.options.geometry.size = Some(parse_size(value()?)?),
-            "--ways" => self.options.geometry.ways = Some(count(1024)?),
-            "--line" => self.options.geometry.line = Some(count(4096)?),
+            "--ways" => self.options.geometry.ways = Some(count(Cache::MAX_WAYS as i64)?),
+            "--line" => self.options.geometry.line = Some(count(Cache::MAX_LINE as i64)?),
             "--policy" => self.options.policy = value()?.parse()?,
             "--points" if value()? == "search" => self.options.points = Points::Search,
             "--points" => {
@@ -127,7 +127,7 @@ impl Question {
                 self.options.points = Points::Exactly(points);
             }
             "--pack" => self.options.pack = one_of(option, value()?, &PACKS)?.1,
-            "--simd" => self.registers = one_of(option, value()?, &SETS)?.1,
+            "--simd" => self.registers = one_of(option, value()?, &INSTRUCTION_SETS)?.1,
             "--html" => self.html = Some(value()?.to_owned()),
             _ => return Err(format!("unknown option {option}").into()),
         }

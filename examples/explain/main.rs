@@ -12,7 +12,7 @@ use arguments::Question;
 use lattice_tile_core::cache::Hierarchy;
 use lattice_tile_core::explain::Explanation;
 use lattice_tile_core::model::{Source, Workload};
-use lattice_tile_core::plan::{Planner, Points};
+use lattice_tile_core::plan::Planner;
 
 type Error = Box<dyn std::error::Error>;
 type Result<T = ()> = std::result::Result<T, Error>;
@@ -44,7 +44,7 @@ fn answer(question: &Question) -> Result<String> {
     let workload = Workload::new(call, &source, question.registers)
         .ok_or("an operand of this shape would not fit any memory")?;
     let planner = Planner { options: &question.options, machine: &Hierarchy::DEFAULT, chosen: &[] };
-    let searched = (question.options.points == Points::Search).then(|| planner.search(&workload));
+    let searched = planner.search_if_asked(&workload);
     let explanation = Explanation::new(&planner.with(searched.as_slice()), &workload);
 
     let sides: Vec<_> = question.sides.iter().map(i64::to_string).collect();

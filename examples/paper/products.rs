@@ -83,8 +83,7 @@ impl Model {
 
     pub fn tiled(&self) -> Trace {
         let planner = self.planner();
-        let searched =
-            (self.options.points == Points::Search).then(|| planner.search(&self.workload));
+        let searched = planner.search_if_asked(&self.workload);
         self.workload.tiled(&planner.with(searched.as_slice()))
     }
 

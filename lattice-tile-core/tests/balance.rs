@@ -7,19 +7,8 @@ use lattice_tile_core::plan::{Contraction, ContractionPlan, Element, Options, Pl
 fn plan(element: Element, [rows, columns, steps]: [i64; 3], threads: usize) -> ContractionPlan {
     let planner = Planner { options: &Options::DEFAULT, machine: &Hierarchy::DEFAULT, chosen: &[] };
     planner.contraction(&Contraction {
-        batches: 1,
-        rows,
-        columns,
-        steps,
-        state: element,
-        row: element,
-        column: element,
-        row_strides: Some([steps, 1]),
-        column_strides: Some([columns, 1]),
-        state_strides: Some([columns, 1]),
-        state_in_place: true,
-        copyable: true,
         threads,
+        ..Contraction::dense([rows, steps, columns], element)
     })
 }
 

@@ -166,7 +166,7 @@ fn paddings<'a>(planner: &Planner<'_>, workload: &Workload<'a>) -> Vec<Padding<'
             continue;
         }
         let padded = workload.with_stride(from, to);
-        let searched = (planner.options.points == Points::Search).then(|| planner.search(&padded));
+        let searched = planner.search_if_asked(&padded);
         let planner = planner.with(searched.as_slice());
         paddings.push(Padding {
             operands: vec![name],

@@ -121,8 +121,7 @@ impl Explanation<'_> {
             (place(column, 1), place(row, 0))
         };
         let is_visible = |x: &[i64; 2]| [0, 1].iter().all(|&c| (0..window[c]).contains(&x[c]));
-        let [u, v] =
-            if tile.is_packed() { [[size[0], 0], [0, size[1]]] } else { tile.tiling.edges() };
+        let [u, v] = tile.edges_in_operand();
         let corner = |[s, t]: [i64; 2]| [0, 1].map(|c| s * u[c] + t * v[c]);
         let footpoints: Vec<_> =
             tile.footpoints(window.map(|end| 0..end)).take(MAX_TILES).collect();

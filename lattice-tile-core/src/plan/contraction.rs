@@ -8,7 +8,7 @@ use super::split::div_ceil;
 use super::{Pack, Planner, Shape, Split, Tile, TileRequest};
 
 /// Bytes in the widest vector, which is also the usual cache line.
-const VECTOR: usize = 64;
+pub(crate) const VECTOR: usize = 64;
 
 /// Vectors across the widest register block.
 const BLOCK_VECTORS: usize = 4;

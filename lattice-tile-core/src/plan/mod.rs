@@ -11,10 +11,12 @@ mod split;
 mod sweep;
 mod tile;
 
+pub(crate) use contraction::VECTOR;
 pub use contraction::{Contraction, ContractionPlan, Element};
 pub use reduction::ReductionPlan;
 pub use search::Found;
 pub use split::Split;
+pub(crate) use split::div_ceil;
 pub use sweep::{Sweep, SweepPlan};
 pub use tile::{Shape, Tile, TileRequest, clip};
 

@@ -1,6 +1,6 @@
 //! `points = "search"`: the paper's hybrid, which ranks a few lattice tiles by the miss model.
 
-use super::{Chosen, Planner, Tile, TileRequest};
+use super::{Chosen, Planner, Points, Tile, TileRequest};
 use crate::model::{Call, Effort, Workload};
 
 /// The paper's α: tiles have from K − α to K points.
@@ -93,6 +93,11 @@ impl Planner<'_> {
             _ => workload.operands().len() as f64,
         };
         Some((points as f64 / share) as usize).filter(|&points| points > 0)
+    }
+
+    /// The result of [`search`](Self::search), if the options ask for one.
+    pub fn search_if_asked(&self, workload: &Workload<'_>) -> Option<Chosen> {
+        (self.options.points == Points::Search).then(|| self.search(workload))
     }
 
     /// The candidate with the fewest estimated misses, or the default if none is clearly better.

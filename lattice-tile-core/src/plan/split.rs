@@ -96,6 +96,6 @@ impl Split {
 
 /// For a non-negative `a` and a positive `b`.
 #[inline]
-pub(super) fn div_ceil(a: i64, b: i64) -> i64 {
+pub(crate) fn div_ceil(a: i64, b: i64) -> i64 {
     a / b + i64::from(a % b != 0)
 }

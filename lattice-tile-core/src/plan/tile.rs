@@ -223,7 +223,7 @@ impl Tile {
     /// The tiling by which footpoints step through the operand. Every packed tile starts again at
     /// the origin of its buffer, so in the operand packed tiles are rectangles side by side.
     #[inline(always)]
-    fn edges_in_operand(&self) -> Edges {
+    pub(crate) fn edges_in_operand(&self) -> Edges {
         if self.is_packed() {
             let [rows, columns] = self.size();
             [[rows, 0], [0, columns]]

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::pass::{Grid, Pass, Stream, VECTOR, When, div_ceil};
+use super::pass::{Grid, Pass, Stream, VECTOR, When};
 use super::workload::{SCRATCH, Workload};
 use super::{Engine, Region, Registers};
-use crate::plan::{Contraction, ContractionPlan, Tile};
+use crate::plan::{Contraction, ContractionPlan, Tile, div_ceil};
 
 /// Steps for each load of a state in the loops of an unoptimised build.
 const DEPTH_IN_MEMORY: i64 = 4;

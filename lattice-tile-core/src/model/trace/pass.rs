@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-/// Bytes in the widest vector, and in the lines to which the runtime aligns its buffers.
-pub(super) const VECTOR: i64 = 64;
+use crate::plan::{self, div_ceil};
+
+/// The widest vector, and the line to which the runtime aligns its buffers, in bytes.
+pub(super) const VECTOR: i64 = plan::VECTOR as i64;
 
 /// A table in memory. All figures are bytes.
 #[derive(Clone, Copy, Debug)]
@@ -162,9 +164,4 @@ impl Pass {
         }
         fresh
     }
-}
-
-/// For a non-negative `a` and a positive `b`.
-pub(super) fn div_ceil(a: i64, b: i64) -> i64 {
-    (a + b - 1) / b
 }
