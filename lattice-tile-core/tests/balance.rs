@@ -1,12 +1,16 @@
-//! How evenly the planner's blocks share a product among many threads, by counting cells.
+//! How evenly the planner's blocks share the work among many threads, by counting cells.
 
 use lattice_tile_core::cache::Hierarchy;
-use lattice_tile_core::plan::{Contraction, ContractionPlan, Element, Options, Planner, Split};
+use lattice_tile_core::plan::{
+    Contraction, ContractionPlan, Element, Options, Planner, ReductionPlan, Split,
+};
+
+const PLANNER: Planner<'_> =
+    Planner { options: &Options::DEFAULT, machine: &Hierarchy::DEFAULT, chosen: &[] };
 
 /// The plan for a product of matrices in rows.
 fn plan(element: Element, [rows, columns, steps]: [i64; 3], threads: usize) -> ContractionPlan {
-    let planner = Planner { options: &Options::DEFAULT, machine: &Hierarchy::DEFAULT, chosen: &[] };
-    planner.contraction(&Contraction {
+    PLANNER.contraction(&Contraction {
         threads,
         ..Contraction::dense([rows, steps, columns], element)
     })
@@ -61,5 +65,13 @@ fn many_threads_all_get_nearly_the_same_work() {
 fn small_products_keep_one_thread_whatever_is_offered() {
     for side in [1, 8, 32, 64] {
         assert_eq!(plan(Element::of::<f64>(), [side; 3], 64).threads, 1);
+    }
+}
+
+#[test]
+fn a_long_reduction_gets_all_its_chunks() {
+    for steps in [1 << 21, 1 << 62] {
+        let chunks = lengths(PLANNER.reduction(steps, 8).chunks, steps);
+        assert_eq!(chunks.len(), ReductionPlan::MAX_CHUNKS);
     }
 }

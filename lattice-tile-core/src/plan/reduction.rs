@@ -6,6 +6,9 @@ use crate::cache::Hierarchy;
 /// Steps that a thread must get before it repays waking it.
 const STEPS_FOR_A_THREAD: i64 = 1 << 17;
 
+/// The fewest steps in a chunk. A thread gets several chunks, which evens out their work.
+const STEPS_FOR_A_CHUNK: i64 = STEPS_FOR_A_THREAD / 4;
+
 /// How to run a reduction. Its steps are numbered in order, and form one row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ReductionPlan {
@@ -34,7 +37,7 @@ impl Planner<'_> {
             Shape::Linear,
         );
         let tile = self.tile(request);
-        let chunks = (4 * steps / STEPS_FOR_A_THREAD).min(ReductionPlan::MAX_CHUNKS as i64);
+        let chunks = (steps / STEPS_FOR_A_CHUNK).min(ReductionPlan::MAX_CHUNKS as i64);
         let useful_threads =
             (steps / STEPS_FOR_A_THREAD).clamp(1, ReductionPlan::MAX_CHUNKS as i64) as usize;
         ReductionPlan { tile, chunks: Split::new(steps, tile.size()[1], chunks), useful_threads }
