@@ -116,7 +116,7 @@ impl<'a> Explanation<'a> {
                 each(self.tiled.misses.0.iter().copied().map(rounded).collect()),
                 rounded(plain),
             ),
-            format!("ways     {}, against {} as written", ways(&self.tiled), ways(&self.plain),),
+            format!("ways     {}, against {} as written", ways(&self.tiled), ways(&self.plain)),
         ];
         lines.extend(self.search.map(|Search { candidates, default_misses }| {
             let plural = if candidates == 1 { "" } else { "s" };

@@ -184,7 +184,7 @@ impl Planner<'_> {
         )
     }
 
-    /// Plans one call.
+    /// Plans one call, whose extents must all be positive.
     pub fn contraction(&self, nest: &Contraction) -> ContractionPlan {
         let tile = self.tile(self.column_request(nest));
         let pack_rows =

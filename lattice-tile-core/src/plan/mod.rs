@@ -84,7 +84,7 @@ pub struct Planner<'a> {
     pub options: &'a Options,
     /// The caches of the machine, which size the blocks around the tile.
     pub machine: &'a Hierarchy,
-    /// Tiles that were chosen during expansion.
+    /// Tiles that were chosen ahead, during expansion or by a search.
     pub chosen: &'a [Chosen],
 }
 

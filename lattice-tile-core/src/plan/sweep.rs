@@ -146,7 +146,7 @@ impl Planner<'_> {
         self.request(element_size, strides, shape)
     }
 
-    /// Plans one call.
+    /// Plans one call, whose extents must all be positive.
     pub fn sweep(&self, nest: &Sweep) -> SweepPlan {
         let skew = skew(nest.distances);
         let wanted = match self.options.pack {

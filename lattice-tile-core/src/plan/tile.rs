@@ -21,17 +21,17 @@ pub enum Shape {
     Packed,
     /// Long in both directions. A dependence may run from row to row within a column.
     Compact,
-    /// The same rows, leaning back by exactly `skew`. Only the edge along the rows is then a lattice
-    /// vector. That is enough for every tile to hold the same number of points, and with no skew
-    /// the tile is a rectangle, whose runs are all alike.
-    Upright {
-        /// See [`skew`](crate::dependence::skew).
-        skew: i64,
-    },
     /// A single row.
     Linear,
     /// Few long rows, which lean back by at least `skew` columns a row.
     Streaming {
+        /// See [`skew`](crate::dependence::skew).
+        skew: i64,
+    },
+    /// The rows of [`Streaming`](Self::Streaming), leaning back by exactly `skew`. Only the edge
+    /// along the rows is then a lattice vector. That is enough for every tile to hold the same
+    /// number of points, and with no skew the tile is a rectangle, whose runs are all alike.
+    Upright {
         /// See [`skew`](crate::dependence::skew).
         skew: i64,
     },
@@ -54,7 +54,8 @@ pub struct TileRequest {
     pub padding: i64,
 }
 
-/// A parallelogram whose edges are vectors of the conflict lattice.
+/// A parallelogram whose edges are vectors of the conflict lattice, but for the first edge of an
+/// [upright](Shape::Upright) or a [linear](Shape::Linear) one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tile {
     /// What it was built for.
@@ -82,7 +83,8 @@ impl TileRequest {
         ConflictLattice::new(self.strides, self.period())
     }
 
-    /// The tile with the lowest estimated cost.
+    /// The candidate that causes the least traffic to the other operands, by a rule of thumb. The
+    /// miss model has a part only in the [search](super::Planner::search).
     ///
     /// ```
     /// use lattice_tile_core::cache::Hierarchy;

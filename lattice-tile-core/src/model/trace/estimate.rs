@@ -33,9 +33,11 @@ impl Effort {
     pub const REPORT: Self = Self { tiles: 8, sets: 16, lookups: 60e3, reach: 1.5 };
 }
 
-/// The work, in lookups, of simulating one, of building a pass, and of cutting a tile along a line.
+/// The extra work, in lookups, for a lookup that falls in a simulated set.
 const SIMULATED: f64 = 8.0;
+/// The work of building a pass.
 const BUILT: f64 = 600.0;
+/// The work of cutting a tile along one line.
 const CUT: f64 = 200.0;
 
 /// The `n`-th of a sequence that covers 0..1 evenly, one for each `axis`.

@@ -1,6 +1,9 @@
 //! The runtime's register blocks, as the model sees them.
 
-/// The shape of the register blocks that run a contraction.
+/// The shapes of the register blocks that run a contraction.
+///
+/// These are the tallest blocks of each width for states of one word. The runtime has others for
+/// the last few rows, for a single row or column, and for states of several words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Registers {
     /// Bytes in a vector.
