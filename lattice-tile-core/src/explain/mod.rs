@@ -116,7 +116,7 @@ impl<'a> Explanation<'a> {
                 each(self.tiled.misses.0.iter().copied().map(rounded).collect()),
                 rounded(plain),
             ),
-            format!("ways     {}, against {} as written", ways(&self.tiled), ways(&self.plain),),
+            format!("ways     {}, against {} as written", ways(&self.tiled), ways(&self.plain)),
         ];
         lines.extend(self.search.map(|Search { candidates, default_misses }| {
             let plural = if candidates == 1 { "" } else { "s" };
@@ -166,7 +166,7 @@ fn paddings<'a>(planner: &Planner<'_>, workload: &Workload<'a>) -> Vec<Padding<'
             continue;
         }
         let padded = workload.with_stride(from, to);
-        let searched = (planner.options.points == Points::Search).then(|| planner.search(&padded));
+        let searched = planner.search_if_asked(&padded);
         let planner = planner.with(searched.as_slice());
         paddings.push(Padding {
             operands: vec![name],

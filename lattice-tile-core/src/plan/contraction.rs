@@ -8,7 +8,7 @@ use super::split::div_ceil;
 use super::{Pack, Planner, Shape, Split, Tile, TileRequest};
 
 /// Bytes in the widest vector, which is also the usual cache line.
-const VECTOR: usize = 64;
+pub(crate) const VECTOR: usize = 64;
 
 /// Vectors across the widest register block.
 const BLOCK_VECTORS: usize = 4;
@@ -86,6 +86,25 @@ pub struct Contraction {
 }
 
 impl Contraction {
+    /// One product of dense row-major tables with these rows, steps and columns, on one thread.
+    pub fn dense([rows, steps, columns]: [i64; 3], element: Element) -> Self {
+        Self {
+            batches: 1,
+            rows,
+            columns,
+            steps,
+            state: element,
+            row: element,
+            column: element,
+            row_strides: Some([steps, 1]),
+            column_strides: Some([columns, 1]),
+            state_strides: Some([columns, 1]),
+            state_in_place: element.planes() == 1,
+            copyable: true,
+            threads: 1,
+        }
+    }
+
     /// Columns that go to one tile together.
     #[inline]
     pub fn lanes(&self) -> i64 {
@@ -165,7 +184,7 @@ impl Planner<'_> {
         )
     }
 
-    /// Plans one call.
+    /// Plans one call, whose extents must all be positive.
     pub fn contraction(&self, nest: &Contraction) -> ContractionPlan {
         let tile = self.tile(self.column_request(nest));
         let pack_rows =

@@ -11,10 +11,12 @@ mod split;
 mod sweep;
 mod tile;
 
+pub(crate) use contraction::VECTOR;
 pub use contraction::{Contraction, ContractionPlan, Element};
 pub use reduction::ReductionPlan;
 pub use search::Found;
 pub use split::Split;
+pub(crate) use split::div_ceil;
 pub use sweep::{Sweep, SweepPlan};
 pub use tile::{Shape, Tile, TileRequest, clip};
 
@@ -82,7 +84,7 @@ pub struct Planner<'a> {
     pub options: &'a Options,
     /// The caches of the machine, which size the blocks around the tile.
     pub machine: &'a Hierarchy,
-    /// Tiles that were chosen during expansion.
+    /// Tiles that were chosen ahead, during expansion or by a search.
     pub chosen: &'a [Chosen],
 }
 
@@ -123,6 +125,11 @@ impl Chosen {
 }
 
 impl Planner<'_> {
+    /// This planner with other tiles chosen ahead.
+    pub fn with<'b>(&'b self, chosen: &'b [Chosen]) -> Planner<'b> {
+        Planner { chosen, ..*self }
+    }
+
     /// The cache that the tile is built for.
     pub fn cache(&self) -> Cache {
         self.options.geometry.resolve(self.machine)

@@ -1,6 +1,6 @@
 //! `points = "search"`: the paper's hybrid, which ranks a few lattice tiles by the miss model.
 
-use super::{Chosen, Contraction, Element, Planner, Tile, TileRequest};
+use super::{Chosen, Planner, Points, Tile, TileRequest};
 use crate::model::{Call, Effort, Workload};
 
 /// The paper's α: tiles have from K − α to K points.
@@ -36,27 +36,6 @@ impl Found {
     }
 }
 
-impl Contraction {
-    /// One product of dense row-major tables with these rows, steps and columns, on one thread.
-    pub fn dense([rows, steps, columns]: [i64; 3], element: Element) -> Self {
-        Self {
-            batches: 1,
-            rows,
-            columns,
-            steps,
-            state: element,
-            row: element,
-            column: element,
-            row_strides: Some([steps, 1]),
-            column_strides: Some([columns, 1]),
-            state_strides: Some([columns, 1]),
-            state_in_place: element.planes() == 1,
-            copyable: true,
-            threads: 1,
-        }
-    }
-}
-
 impl Planner<'_> {
     /// The tile of the plan for `call`.
     pub fn tile_of(&self, call: &Call) -> Tile {
@@ -69,11 +48,6 @@ impl Planner<'_> {
 
     fn unsearched(&self, call: &Call) -> Tile {
         self.with(&[]).tile_of(call)
-    }
-
-    /// This planner with other tiles chosen ahead.
-    pub fn with<'b>(&'b self, chosen: &'b [Chosen]) -> Planner<'b> {
-        Planner { chosen, ..*self }
     }
 
     /// The tiles that the search compares, the default first. A planner that is given one of them
@@ -119,6 +93,11 @@ impl Planner<'_> {
             _ => workload.operands().len() as f64,
         };
         Some((points as f64 / share) as usize).filter(|&points| points > 0)
+    }
+
+    /// The result of [`search`](Self::search), if the options ask for one.
+    pub fn search_if_asked(&self, workload: &Workload<'_>) -> Option<Chosen> {
+        (self.options.points == Points::Search).then(|| self.search(workload))
     }
 
     /// The candidate with the fewest estimated misses, or the default if none is clearly better.

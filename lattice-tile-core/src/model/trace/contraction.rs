@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::pass::{Grid, Pass, Stream, VECTOR, When, div_ceil};
-use super::workload::{Registers, SCRATCH, Workload};
-use super::{Engine, Region, part_with};
-use crate::plan::{Contraction, ContractionPlan, Tile};
+use super::pass::{Grid, Pass, Stream, VECTOR, When};
+use super::workload::{SCRATCH, Workload};
+use super::{Engine, Region, Registers};
+use crate::plan::{Contraction, ContractionPlan, Tile, div_ceil};
 
 /// Steps for each load of a state in the loops of an unoptimised build.
 const DEPTH_IN_MEMORY: i64 = 4;
@@ -174,8 +174,8 @@ impl Engine for Contracting {
 
     fn region_at(&self, [row, step, column]: [i64; 3]) -> Region {
         self.region(
-            part_with(&self.plan.rows, row),
-            part_with(&self.plan.columns, column),
+            self.plan.rows.part_with(row),
+            self.plan.columns.part_with(column),
             step / self.plan.panel_steps,
         )
     }
