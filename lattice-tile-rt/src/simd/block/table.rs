@@ -111,3 +111,36 @@ pub(crate) fn blocks_for<S, A, B, F: Fn(S, A, B) -> S, const FOLDS: bool, const 
         _ => const { &baseline::blocks::<S, A, B, F, FOLDS>(OPTIMIZED && VECTORIZED) },
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use lattice_tile_core::model::Registers;
+
+    use super::Blocks;
+
+    type Update = fn(f64, f64, f64) -> f64;
+
+    fn assert_modelled(blocks: Blocks, model: Registers) {
+        let all = blocks.whole.iter().chain([&blocks.edge]).filter(|block| block.rows > 1);
+        let mut tallest = Vec::from_iter(
+            all.map(|block| [block.rows as i64, block.columns as i64 * 8 / model.vector]),
+        );
+        tallest.dedup_by_key(|[_, vectors]| *vectors);
+        assert_eq!(tallest, model.blocks);
+    }
+
+    #[test]
+    fn the_miss_model_has_the_blocks_that_run() {
+        let baseline = super::baseline::blocks::<_, _, _, Update, false>(true);
+        let is_neon = cfg!(target_arch = "aarch64");
+        assert_modelled(baseline, if is_neon { Registers::NEON } else { Registers::BASELINE });
+        #[cfg(target_arch = "x86_64")]
+        {
+            assert_modelled(super::avx2::blocks::<_, _, _, Update, false>(true), Registers::AVX2);
+            assert_modelled(
+                super::avx512::blocks::<_, _, _, Update, false>(true),
+                Registers::AVX512,
+            );
+        }
+    }
+}
