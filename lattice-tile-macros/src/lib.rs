@@ -11,6 +11,7 @@
 #![forbid(unsafe_code)]
 
 mod emit;
+mod fragments;
 mod fuse;
 #[cfg(test)]
 mod fuzz;

@@ -198,6 +198,11 @@ pub fn identity(ident: &Ident) -> String {
     format!("{}{context}", syn::ext::IdentExt::unraw(ident))
 }
 
+/// Whether the label `own` of a loop is the `target` of a `break` or a `continue`.
+pub fn is_label(own: Option<&syn::Label>, target: &syn::Lifetime) -> bool {
+    own.is_some_and(|own| identity(&own.name.ident) == identity(&target.ident))
+}
+
 /// The spans of the first and last token of `node`.
 pub fn ends(node: &impl ToTokens) -> [Span; 2] {
     let mut spans = node.to_token_stream().into_iter().map(|token| token.span());

@@ -15,13 +15,14 @@ macro_rules! nests {
         nests!(
             [$(#[$attribute])* mod $name] a c n,
             1 + 2, n + 1, &a[..], &mut *c, -1, 0..n, if n > 3 { 2 } else { 5 }, n > 1 || n == 0,
-            Complex<i64>, 1 | 2
+            Complex<i64>, 1 | 2, i64, let _ = 2 * 3, "no rows"
         );
     };
     (
         [$($head:tt)*] $a:ident $c:ident $n:ident,
         $sum:expr, $stride:expr, $input:expr, $output:expr, $negative:expr, $range:expr,
-        $choice:expr, $test:expr, $ty:ty, $pattern:pat
+        $choice:expr, $test:expr, $ty:ty, $pattern:pat, $integer:ty, $statement:stmt,
+        $message:literal
     ) => {
         $($head)* {
             use super::*;
@@ -29,9 +30,11 @@ macro_rules! nests {
             pub fn sweep($a: &[i64], $c: &mut [i64], $n: usize) {
                 for i in $range {
                     for j in $range.rev() {
-                        assert!(!($test && $n == 1));
+                        assert!(!($test && $n == 1), $message);
+                        $statement
                         $output[j * $stride + i] = $input[i * $stride + j] * $sum
                             - $choice * i64::abs($negative) * $sum as i64
+                            + (i as $integer << 1)
                             + i64::from(matches!(j * $sum, $pattern | 6));
                     }
                 }
@@ -50,7 +53,7 @@ macro_rules! nests {
             pub fn no_nest($n: usize) -> String {
                 let cells = vec![10 * $sum; 2 * $stride];
                 let number = <$ty>::new($sum, $negative) * $sum;
-                format!("{cells:?} {number} {} {}", twice!($sum + 1), -$sum - $choice * 2)
+                format!("{cells:?} {number} {} {}", twice!($sum), -$sum - $choice * 2)
             }
         }
     };

@@ -32,6 +32,17 @@ spellings! {
         } }
     }
 
+    Contraction fn from_a_pattern(a: &[i32], b: &[Option<i32>], c: &mut [i32], m: usize, k: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            let mut best = &0;
+            for p in 0..k {
+                best = std::cmp::max(best, &a[i * k + p]);
+                if let Some(x) = &b[p * n + j] { best = best.min(x); }
+            }
+            c[i * n + j] = *best;
+        } }
+    }
+
     Sweep fn stored(ct: &[f64], m: usize, n: usize) -> Vec<usize> {
         let mut c = vec![&0.0; m * n];
         for i in 0..m { for j in 0..n { c[i * n + j] = &ct[j * m + i]; } }

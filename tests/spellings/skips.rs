@@ -35,56 +35,33 @@ spellings! {
         } } }
     }
 
+    Contraction fn arms_that_overlap(a: &[Option<u32>], b: &[u32], c: &mut [u32], m: usize, k: usize, n: usize) {
+        for i in 0..m { for j in 0..n { for p in 0..k {
+            let x = match a[i * k + p] { Some(..500) => continue, Some(x) if x % 3 > 0 => x, _ => continue };
+            let y = match b[p * n + j] % 4 { 0 => continue, y => y };
+            c[i * n + j] += x / y;
+        } } }
+    }
+
+    Sweep fn inside_two_ifs(mask: &[f64], c: &mut [f64], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            if mask[i * n + j] > 0.0 || j == 3 { if c[i * n + j] > 0.0 { continue; } }
+            c[i * n + j] *= 3.0;
+        } }
+    }
+
+    Sweep fn typed_let_else(mask: &[f64], c: &mut [f64], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            #[allow(unused_mut)]
+            let Some(mut z): Option<f32> = (mask[i * n + j] > 0.0).then_some(0.1) else { continue };
+            c[i * n + j] += z as f64;
+        } }
+    }
+
     Sweep fn else_of_an_if_let(mask: &[Option<f64>], c: &mut [f64], m: usize, n: usize) {
         for i in 0..m { for j in 0..n {
             if let Some(w) = mask[i * n + j] { c[i * n + j] += w; } else { continue; }
             c[i * n + j] *= 3.0;
         } }
-    }
-}
-
-/// These are refused, and run as written beside a nest that is not.
-mod refused {
-    use crate::common::Path;
-    use crate::common::sample::values;
-
-    macro_rules! nests {
-        ($(#[$attribute:meta])* mod $name:ident) => {
-            $(#[$attribute])*
-            mod $name {
-                pub fn shadowing(a: &[Option<u32>], c: &mut [u32], w: u32) {
-                    for i in 0..9 { for j in 0..9 {
-                        let twice = match a[j * 9 + i] { Some(w) => w * 2, None => continue };
-                        c[i * 9 + j] = twice + w;
-                    } }
-                }
-
-                pub fn overlapping(a: &[Option<u32>], c: &mut [u32], w: u32) {
-                    for i in 0..9 { for j in 0..9 {
-                        let x = match a[j * 9 + i] { Some(..500) => continue, Some(x) => x, None => continue };
-                        c[i * 9 + j] = x + w;
-                    } }
-                }
-
-                #[allow(dead_code)]
-                fn tiled(c: &mut [u32]) {
-                    for i in 0..9 { for j in 0..9 { c[i * 9 + j] += 1; } }
-                }
-            }
-        };
-    }
-
-    nests!(mod plain);
-    nests!(#[lattice_tile::lattice_tile(points = 7)] mod forced);
-
-    #[test]
-    fn where_an_if_would_mean_something_else() {
-        for nest in 0..2 {
-            same!(Path::Plain("`continue` skips"), nest, [forced], |twin| {
-                let mut c = values(2, 81);
-                [twin::shadowing, twin::overlapping][nest](&values(1, 81), &mut c, 7);
-                c
-            });
-        }
     }
 }

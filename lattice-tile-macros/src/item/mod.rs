@@ -1,35 +1,33 @@
 //! The expansion of an annotated item and of `tile!`.
 
-mod fragments;
 mod marks;
 mod walker;
 
-use fragments::Ungroup;
 use marks::Unmark;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::parse::Parser;
 use syn::visit_mut::VisitMut;
-use syn::{Attribute, Block, Error, Expr, Item, Stmt};
+use syn::{Attribute, Error, Expr, Item, Stmt};
 use walker::{Walker, name_of};
 
+use crate::fragments;
 use crate::surroundings::Surroundings;
-use crate::syntax::block;
 
 /// Expands `#[lattice_tile(options)] item`. After an error the item is still there, as written, so
 /// that its callers get no errors of their own.
 pub fn expand_item(options: TokenStream, tokens: TokenStream) -> TokenStream {
-    let ungrouped = syn::parse2(tokens.clone()).and_then(|mut item| {
-        Ungroup.visit_item_mut(&mut item);
-        syn::parse2(item.into_token_stream())
-    });
-    let mut item: Item = match ungrouped {
+    let mut item = match fragments::parse(tokens.clone(), VisitMut::visit_item_mut) {
         Ok(item @ (Item::Fn(_) | Item::Impl(_) | Item::Mod(_) | Item::Trait(_))) => item,
-        _ => {
+        other => {
             let message = "`#[lattice_tile]` goes on a `fn`, an `impl` or a `mod`; for statements, use `lattice_tile::tile! { .. }`";
-            return [Error::new(Span::call_site(), message).into_compile_error(), tokens]
-                .into_iter()
-                .collect();
+            let error = other.map_or_else(
+                |error| {
+                    Error::new(error.span(), format!("`#[lattice_tile]` cannot read this: {error}"))
+                },
+                |_| Error::new(Span::call_site(), message),
+            );
+            return [error.into_compile_error(), tokens].into_iter().collect();
         }
     };
     let mut as_written = item.clone();
@@ -47,9 +45,8 @@ pub fn expand_item(options: TokenStream, tokens: TokenStream) -> TokenStream {
 pub fn expand_statements(tokens: TokenStream) -> TokenStream {
     let parser = |input: syn::parse::ParseStream<'_>| {
         let attributes = input.call(Attribute::parse_inner)?;
-        let mut body = block(input.call(Block::parse_within)?);
-        Ungroup.visit_block_mut(&mut body);
-        Ok((attributes, syn::parse2::<Block>(body.into_token_stream())?))
+        let statements: TokenStream = input.parse()?;
+        Ok((attributes, fragments::parse(quote!({ #statements }), VisitMut::visit_block_mut)?))
     };
     let (mut attributes, mut body) = match parser.parse2(tokens.clone()) {
         Ok(parsed) => parsed,

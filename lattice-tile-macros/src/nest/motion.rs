@@ -116,7 +116,7 @@ impl Visit<'_> for Kept<'_> {
     fn visit_expr(&mut self, expr: &Expr) {
         let (nest, outer) = (self.nest, self.keeps);
         if outer && let Some(Atom::Local(id)) = nest.atom(expr) {
-            nest.locals[*id].value.iter().for_each(|value| self.visit_expr(value));
+            nest.locals[*id].declaration.iter().for_each(|source| self.visit_stmt(source));
         }
         if outer
             && let Expr::Reference(borrow) = expr
@@ -129,19 +129,16 @@ impl Visit<'_> for Kept<'_> {
             Expr::Array(_) | Expr::Block(_) | Expr::If(_) | Expr::Match(_) => outer,
             Expr::Paren(_) | Expr::Struct(_) | Expr::Tuple(_) => outer,
             Expr::Call(call) => {
-                let name = text(&call.func);
-                outer && name.rsplit("::").next().is_some_and(|n| n.starts_with(char::is_uppercase))
+                outer && text(&call.func).rsplit("::").next().is_some_and(passes_on)
             }
-            Expr::MethodCall(call) => {
-                outer && ["min", "max", "then_some", "unwrap_or"].iter().any(|n| call.method == n)
-            }
+            Expr::MethodCall(call) => outer && passes_on(&call.method.to_string()),
             _ => false,
         };
         visit::visit_expr(self, expr);
         self.keeps = outer;
     }
 
-    // A condition and a value that is matched are only looked at.
+    // A value that is matched is kept only through the variables of its pattern.
     fn visit_expr_if(&mut self, choice: &syn::ExprIf) {
         self.visit_block(&choice.then_branch);
         choice.else_branch.iter().for_each(|(_, branch)| self.visit_expr(branch));
@@ -150,4 +147,10 @@ impl Visit<'_> for Kept<'_> {
     fn visit_expr_match(&mut self, choice: &syn::ExprMatch) {
         choice.arms.iter().for_each(|arm| self.visit_expr(&arm.body));
     }
+}
+
+/// Whether a function or method of this name returns one of its arguments, or wraps it.
+fn passes_on(name: &str) -> bool {
+    name.starts_with(char::is_uppercase)
+        || ["min", "max", "clamp", "then_some", "unwrap_or"].contains(&name)
 }

@@ -1,9 +1,11 @@
 //! The standard macros that panic.
 
-use syn::punctuated::Punctuated;
-use syn::{Expr, Lit, Token, parse_quote};
+use quote::quote;
+use syn::visit_mut::VisitMut;
+use syn::{Expr, Lit, parse_quote};
 
 use super::Reader;
+use crate::fragments;
 use crate::nest::Certainty;
 use crate::refusal::{Cause, Result};
 
@@ -15,8 +17,9 @@ impl Reader<'_> {
     pub(super) fn check(&mut self, call: &syn::Macro) -> Result<Expr> {
         let hidden = || Cause::Macro.at(&call.path);
         let name = call.path.get_ident().ok_or_else(hidden)?.to_string();
-        let arguments = call.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated);
-        let arguments = Vec::from_iter(arguments.map_err(|_| hidden())?);
+        let arguments = &call.tokens;
+        let arguments = fragments::parse(quote!([#arguments]), VisitMut::visit_expr_array_mut);
+        let arguments = Vec::from_iter(arguments.map_err(|_| hidden())?.elems);
         let (condition, message) = match (name.trim_start_matches("debug_"), &arguments[..]) {
             ("panic" | "unreachable", message) if is_fixed(message) => {
                 return Ok(parse_quote!(#call));
@@ -35,8 +38,7 @@ impl Reader<'_> {
             [text, ..] => text.clone(),
         };
         let read = self.perhaps(Certainty::Fenced, |reader| reader.expr(&condition))?;
-        let enabled =
-            name.starts_with("debug_").then(|| quote::quote!(::core::cfg!(debug_assertions) &&));
+        let enabled = name.starts_with("debug_").then(|| quote!(::core::cfg!(debug_assertions) &&));
         Ok(parse_quote!(if #enabled !(#read) { ::core::panic!("{}", #message); }))
     }
 }

@@ -2,7 +2,6 @@
 
 use syn::Expr;
 
-use super::statement::check_attributes;
 use super::{Reader, desugar, purity};
 use crate::nest::Marker;
 use crate::refusal::{Cause, Result};
@@ -83,7 +82,6 @@ impl Reader<'_> {
             && !name.starts_with(char::is_uppercase);
         let func = if is_variable { self.expr(&call.func)?.into() } else { call.func.clone() };
         let args = call.args.iter().map(|argument| self.expr(argument)).collect::<Result<_>>()?;
-        check_attributes(&call.attrs)?;
         Ok(Expr::Call(syn::ExprCall {
             attrs: Vec::new(),
             func,

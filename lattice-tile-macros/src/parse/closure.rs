@@ -1,11 +1,12 @@
 //! Closures whose text is known, read as if their bodies stood where they are called.
 
+use syn::visit_mut::VisitMut;
 use syn::{Expr, ExprCall, ExprClosure, ReturnType, Stmt, parse_quote};
 
-use super::Reader;
 use super::assignment::only_outermost_writes;
 use super::pattern::Item;
 use super::scope::Binding;
+use super::{Reader, attributes};
 use crate::refusal::{Cause, Result};
 use crate::syntax::{as_ident, bare, block_expr};
 
@@ -62,7 +63,9 @@ impl Reader<'_> {
                 .filter(|closure| {
                     !self.options.pure.contains(&name.to_string()) || is_arithmetic(&closure.body)
                 })
-                .map(|closure| Closure { syntax: closure.clone(), visible: 0 }),
+                .map(|closure| attributes::stripped(closure, VisitMut::visit_expr_closure_mut))
+                .transpose()?
+                .map(|syntax| Closure { syntax, visible: 0 }),
         };
         let Some(closure) =
             closure.filter(|closure| closure.syntax.inputs.len() == call.args.len())

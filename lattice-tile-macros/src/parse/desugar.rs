@@ -2,10 +2,12 @@
 
 use proc_macro2::{Ident, Span};
 use syn::visit::{self, Visit};
+use syn::visit_mut::VisitMut;
 use syn::{
     Expr, ExprClosure, ExprForLoop, ExprMethodCall, Pat, Stmt, parse_quote, parse_quote_spanned,
 };
 
+use crate::fragments;
 use crate::nest::Marker;
 use crate::syntax::{bare, bare_pattern, mentions, text, tuple_parts};
 
@@ -84,7 +86,8 @@ pub(super) fn matches_as_match(call: &syn::Macro) -> Option<Expr> {
     let parts = |input: syn::parse::ParseStream<'_>| {
         let (value, _): (Expr, syn::Token![,]) = (input.parse()?, input.parse()?);
         let arm: proc_macro2::TokenStream = input.parse()?;
-        syn::parse2(quote::quote!((match (#value) { #arm => true, _ => false })))
+        let test = quote::quote!((match (#value) { #arm => true, _ => false }));
+        fragments::parse(test, VisitMut::visit_expr_mut)
     };
     call.parse_body_with(parts).ok().filter(|_| call.path.is_ident("matches"))
 }

@@ -4,7 +4,6 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, Pat, Stmt, UnOp};
 
 use super::scope::Binding;
-use super::statement::check_attributes;
 use super::{Reader, desugar};
 use crate::nest::{Atom, Certainty};
 use crate::refusal::{Cause, Refusal, Result};
@@ -26,7 +25,6 @@ impl Reader<'_> {
                 None => Ok(expr.clone()),
             },
             Expr::Assign(assign) => {
-                check_attributes(&assign.attrs)?;
                 let (right, left) =
                     (self.expr(&assign.right)?.into(), self.target(&assign.left)?.into());
                 Ok(Expr::Assign(syn::ExprAssign {
@@ -37,7 +35,6 @@ impl Reader<'_> {
                 }))
             }
             Expr::Binary(binary) => {
-                check_attributes(&binary.attrs)?;
                 let left = if is_compound(&binary.op) {
                     self.target(&binary.left)?
                 } else {
@@ -56,33 +53,25 @@ impl Reader<'_> {
                     right: right.into(),
                 }))
             }
-            Expr::Block(syn::ExprBlock { block, attrs, label: None })
-            | Expr::Unsafe(syn::ExprUnsafe { block, attrs, .. }) => {
-                check_attributes(attrs)?;
-                self.inside_block(expr, |reader| reader.valued_statements(&block.stmts)).map(
-                    |statements| match &statements[..] {
-                        [Stmt::Expr(value, None)] if !matches!(value, Expr::ForLoop(_)) => {
-                            syn::parse_quote!((#value))
-                        }
-                        _ => block_expr(statements),
-                    },
-                )
-            }
-            Expr::If(choice) => {
-                check_attributes(&choice.attrs)?;
-                self.choice(choice, |reader, branch| {
-                    match (branch, choice.else_branch.as_ref().map(|(_, other)| &**other)) {
-                        (0, _) => reader.valued_statements(&choice.then_branch.stmts),
-                        (_, Some(Expr::Block(other))) => {
-                            reader.valued_statements(&other.block.stmts)
-                        }
-                        (_, other) => other
-                            .map(|other| Ok(Stmt::Expr(reader.expr(other)?, None)))
-                            .into_iter()
-                            .collect(),
+            Expr::Block(syn::ExprBlock { block, label: None, .. })
+            | Expr::Unsafe(syn::ExprUnsafe { block, .. }) => self
+                .inside_block(expr, |reader| reader.valued_statements(&block.stmts))
+                .map(|statements| match &statements[..] {
+                    [Stmt::Expr(value, None)] if !matches!(value, Expr::ForLoop(_)) => {
+                        syn::parse_quote!((#value))
                     }
-                })
-            }
+                    _ => block_expr(statements),
+                }),
+            Expr::If(choice) => self.choice(choice, |reader, branch| {
+                match (branch, choice.else_branch.as_ref().map(|(_, other)| &**other)) {
+                    (0, _) => reader.valued_statements(&choice.then_branch.stmts),
+                    (_, Some(Expr::Block(other))) => reader.valued_statements(&other.block.stmts),
+                    (_, other) => other
+                        .map(|other| Ok(Stmt::Expr(reader.expr(other)?, None)))
+                        .into_iter()
+                        .collect(),
+                }
+            }),
             Expr::Let(test) => {
                 let value = self.expr(&test.expr)?;
                 let pattern = self.declare_from(&test.pat, &value, true)?;
@@ -148,10 +137,6 @@ impl Reader<'_> {
                 self.visit_expr_mut(&mut repeat.expr);
             }
 
-            fn visit_attributes_mut(&mut self, attributes: &mut Vec<syn::Attribute>) {
-                self.1 = self.1.take().or(check_attributes(&std::mem::take(attributes)).err());
-            }
-
             // Expressions inside types and paths are constants.
             fn visit_type_mut(&mut self, _: &mut syn::Type) {}
             fn visit_generic_argument_mut(&mut self, _: &mut syn::GenericArgument) {}
@@ -194,11 +179,9 @@ impl Reader<'_> {
     }
 
     fn match_expr(&mut self, choice: &syn::ExprMatch) -> Result<Expr> {
-        check_attributes(&choice.attrs)?;
         let mut read = choice.clone();
         let value = self.expr(&choice.expr)?;
         for arm in &mut read.arms {
-            check_attributes(&std::mem::take(&mut arm.attrs))?;
             let read_arm = |reader: &mut Self| {
                 if let Pat::Guard(guarded) = &mut arm.pat {
                     *guarded.pat = reader.declare_from(&guarded.pat, &value, true)?;

@@ -7,7 +7,7 @@ use syn::{Block, Expr, ExprClosure, ExprForLoop, Label, Lifetime, Pat};
 use super::{Reader, desugar, purity};
 use crate::nest::Certainty;
 use crate::refusal::{Cause, Result};
-use crate::syntax::{as_ident, bare};
+use crate::syntax::{as_ident, bare, is_label};
 
 impl Reader<'_> {
     /// Whether a loop at the current place may stay as written: the loops around it can be tiled
@@ -22,7 +22,7 @@ impl Reader<'_> {
         label: Option<&Label>,
         read: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        self.free.push(label.map(|label| label.name.clone()));
+        self.free.push(label.cloned());
         let result = self.perhaps(Certainty::Fenced, |reader| reader.scoped(read));
         self.free.pop();
         result
@@ -87,7 +87,10 @@ impl Reader<'_> {
     /// Reads a `while`, a `loop`, or a `break` or `continue` of a free loop.
     pub(super) fn free_control(&mut self, expr: &Expr) -> Result<Expr> {
         let is_free = |reader: &Self, target: &Option<Lifetime>| {
-            reader.free.iter().any(|label| target.is_none() || label == target)
+            let is_target = |own: &Option<Label>| {
+                target.as_ref().is_none_or(|target| is_label(own.as_ref(), target))
+            };
+            reader.free.iter().any(is_target)
         };
         let mut read = expr.clone();
         match &mut read {

@@ -6,14 +6,12 @@ use syn::{Expr, ExprForLoop, Stmt, parse_quote};
 
 use super::Reader;
 use super::skip::{Skip, captures};
-use super::statement::check_attributes;
 use crate::nest::{Atom, Header};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{as_expr, block, block_expr, branches, each_ident, statement};
+use crate::syntax::{as_expr, block, block_expr, branches, each_ident, is_label, statement};
 
 impl Reader<'_> {
     pub(super) fn for_loop(&mut self, each: &ExprForLoop) -> Result<Stmt> {
-        check_attributes(&each.attrs)?;
         if !self.free.is_empty() || self.may_be_free() && breaks(each) {
             return self.free_for(each).map(statement);
         }
@@ -77,8 +75,8 @@ impl Reader<'_> {
             if skip.is(current) {
                 return Ok(());
             }
-            if let Some(choice) = skip.around(current, rest) {
-                return self.iteration(&[choice], label, out);
+            if let Some(rewritten) = skip.around(current, rest) {
+                return self.iteration(&rewritten, label, out);
             }
             if rest.is_empty()
                 && let Some(last) = skip.at_the_end(current)
@@ -90,7 +88,6 @@ impl Reader<'_> {
                 let [then_ends, else_ends] =
                     [&then, &otherwise].map(|branch| branch.iter().any(|each| skip.is(each)));
                 if then_ends || else_ends || rest.is_empty() {
-                    check_attributes(&choice.attrs)?;
                     // A branch is a block of its own, so that the rest does not see its variables.
                     let with_rest = |branch: Vec<Stmt>, ends: bool| {
                         if ends || rest.is_empty() {
@@ -120,7 +117,7 @@ impl Reader<'_> {
 /// Whether a `break` in the body of `each` ends that loop.
 fn breaks(each: &ExprForLoop) -> bool {
     struct Search<'l> {
-        label: Option<&'l syn::Lifetime>,
+        label: Option<&'l syn::Label>,
         depth: usize,
         found: bool,
     }
@@ -130,7 +127,7 @@ fn breaks(each: &ExprForLoop) -> bool {
                 self.found |= exit
                     .label
                     .as_ref()
-                    .map_or(self.depth == 0, |target| self.label == Some(target));
+                    .map_or(self.depth == 0, |target| is_label(self.label, target));
             }
             let is_loop =
                 usize::from(matches!(expr, Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_)));
@@ -139,8 +136,7 @@ fn breaks(each: &ExprForLoop) -> bool {
             self.depth -= is_loop;
         }
     }
-    let mut search =
-        Search { label: each.label.as_ref().map(|label| &label.name), depth: 0, found: false };
+    let mut search = Search { label: each.label.as_ref(), depth: 0, found: false };
     search.visit_block(&each.body);
     search.found
 }

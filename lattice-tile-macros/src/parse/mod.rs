@@ -7,6 +7,7 @@ mod affine;
 mod aliasing;
 mod assertion;
 mod assignment;
+mod attributes;
 mod call;
 mod closure;
 mod comparison;
@@ -28,6 +29,7 @@ pub use desugar::{as_for_loop, has_loops, reduction_as_loop};
 use lattice_tile_core::nest::LoopId;
 use proc_macro2::{Ident, TokenStream};
 use quote::ToTokens;
+use syn::visit_mut::VisitMut;
 
 use crate::nest::{Certainty, Nest};
 use crate::options::Options;
@@ -45,7 +47,7 @@ struct Reader<'a> {
     /// The loops around the current place, outermost first.
     open: Vec<LoopId>,
     /// The labels of the free loops and closures around the current place.
-    free: Vec<Option<syn::Lifetime>>,
+    free: Vec<Option<syn::Label>>,
     /// How surely the current place is reached.
     certainty: Certainty,
     /// The number of conditions around it.
@@ -69,6 +71,7 @@ pub fn parse(
     surroundings: &Surroundings,
     sees_through_copies: bool,
 ) -> Result<Nest> {
+    let outermost = &attributes::stripped(outermost, VisitMut::visit_expr_for_loop_mut)?;
     let mut reader = Reader {
         options,
         surroundings,

@@ -1,9 +1,13 @@
 //! Statements that may `continue`, rewritten as the `if` that they amount to.
 
+use proc_macro2::{Ident, Span};
+use quote::quote;
 use syn::visit::{self, Visit};
 use syn::{Expr, ExprIf, Pat, Stmt, parse_quote};
 
-use crate::syntax::{as_expr, bare, bare_pattern, binds, branches, mentions, statement};
+use crate::syntax::{
+    as_expr, bare, binds, block_expr, branches, is_label, mentions, statement, text,
+};
 
 /// The loop that a `continue` must belong to, by its label.
 #[derive(Clone, Copy)]
@@ -17,9 +21,7 @@ impl Skip<'_> {
 
     fn is_all_of(self, expr: &Expr) -> bool {
         match bare(expr) {
-            Expr::Continue(skip) => {
-                skip.label.as_ref().is_none_or(|to| self.0.is_some_and(|own| own.name == *to))
-            }
+            Expr::Continue(skip) => skip.label.as_ref().is_none_or(|to| is_label(self.0, to)),
             Expr::Block(inner) => {
                 inner.label.is_none() && matches!(&inner.block.stmts[..], [only] if self.is(only))
             }
@@ -27,30 +29,44 @@ impl Skip<'_> {
         }
     }
 
-    /// `current` and the `rest` of the iteration as one statement without a `continue`, if `current`
-    /// is a `let` or a `match` that has one.
-    pub fn around(self, current: &Stmt, rest: &[Stmt]) -> Option<Stmt> {
-        let Stmt::Local(syn::Local { attrs, pat, init: Some(init), .. }) = current else {
-            let Expr::Match(choice) = as_expr(current)? else { return None };
-            let (condition, body) = self.live_arm(choice)?;
-            return (!captures(&condition, None, rest))
-                .then(|| parse_quote!(if #condition { #body; #(#rest)* }));
-        };
-        let value = &init.expr;
-        let (condition, value) = match (&init.diverge, bare(value)) {
-            _ if !attrs.is_empty() => return None,
-            (Some((_, otherwise)), _) => {
-                let pattern = bare_pattern(pat);
-                return self
-                    .is_all_of(otherwise)
-                    .then(|| parse_quote!(if let #pattern = (#value) { #(#rest)* }));
+    /// `current` and the `rest` of the iteration, rewritten so that each `continue` in `current` is
+    /// gone or stands directly in an `if`.
+    pub fn around(self, current: &Stmt, rest: &[Stmt]) -> Option<Vec<Stmt>> {
+        let (live, pattern) = match (current, as_expr(current)) {
+            (_, Some(Expr::Match(choice))) => (self.live_arm(choice)?, None),
+            (_, Some(Expr::If(choice))) => return Some([&[self.merged(choice)?], rest].concat()),
+            (Stmt::Local(syn::Local { pat, init: Some(init), .. }), _) => {
+                match (&init.diverge, bare(&init.expr)) {
+                    (Some((_, otherwise)), value) => {
+                        let condition = matching(pat, value);
+                        let is_skip = self.is_all_of(otherwise);
+                        return is_skip.then(|| parse_quote!(if #condition { #(#rest)* }));
+                    }
+                    (None, Expr::Match(choice)) => (self.live_arm(choice)?, Some(pat)),
+                    (None, Expr::If(choice)) => (self.live_branch(choice)?, Some(pat)),
+                    _ => return None,
+                }
             }
-            (None, Expr::Match(choice)) => self.live_arm(choice)?,
-            (None, Expr::If(choice)) => self.live_branch(choice)?,
             _ => return None,
         };
-        (!captures(&condition, Some(pat), rest))
-            .then(|| parse_quote!(if #condition { let #pat = #value; #(#rest)* }))
+        let Live { skips, conditions, value } = live;
+        if conditions.iter().any(|condition| captures(condition, pattern, rest)) {
+            return None;
+        }
+        let binding = pattern.map(|pattern| quote!(let #pattern =));
+        let under = |inner, condition| quote!(if #condition { #inner });
+        let live = conditions.iter().rfold(quote!(#binding #value; #(#rest)*), under);
+        Some(parse_quote!(#(if #skips { continue; })* #live))
+    }
+
+    /// `if a { if b { .. continue } }` as one `if`.
+    fn merged(self, outer: &ExprIf) -> Option<Stmt> {
+        let [only] = &outer.then_branch.stmts[..] else { return None };
+        let Expr::If(inner) = as_expr(only)? else { return None };
+        let (a, b, then) = (&outer.cond, &inner.cond, &inner.then_branch);
+        let is_plain = |choice: &ExprIf| choice.else_branch.is_none() && !binds(&choice.cond);
+        (is_plain(outer) && is_plain(inner) && then.stmts.iter().any(|each| self.is(each)))
+            .then(|| parse_quote!(if (#a) && (#b) #then))
     }
 
     /// `current` with `{}` for each arm that is a `continue`, which is the same at the end of an
@@ -63,54 +79,66 @@ impl Skip<'_> {
         Some(statement(Expr::Match(choice)))
     }
 
-    /// The condition for the one arm that is no `continue`, and its body.
-    fn live_arm(self, choice: &syn::ExprMatch) -> Option<(Expr, Expr)> {
+    fn live_arm(self, choice: &syn::ExprMatch) -> Option<Live> {
         let position = choice.arms.iter().position(|arm| !self.is_all_of(&arm.body))?;
         let (earlier, [live, later @ ..]) = choice.arms.split_at(position) else { return None };
-        let is_apart = |arm: &syn::Arm| {
-            variant(&arm.pat).zip(variant(&live.pat)).is_some_and(|(one, other)| one != other)
+        if choice.arms.len() == 1 || !later.iter().all(|arm| self.is_all_of(&arm.body)) {
+            return None;
+        }
+        let (value, patterns) = (&choice.expr, earlier.iter().map(|arm| &arm.pat));
+        let is_some = text(&live.pat).starts_with("Some(");
+        let skips = patterns
+            .filter(|pattern| !(is_some && text(pattern) == "None"))
+            .map(|pattern| parse_quote!((match (#value) { #pattern => true, _ => false })));
+        let conditions = match &live.pat {
+            Pat::Guard(guarded) if binds(&guarded.guard) => return None,
+            Pat::Guard(syn::PatGuard { pat, guard, .. }) => {
+                vec![matching(pat, value), parse_quote!((#guard))]
+            }
+            pattern => vec![matching(pattern, value)],
         };
-        let applies = choice.arms.len() > 1
-            && choice.attrs.is_empty()
-            && choice
-                .arms
-                .iter()
-                .all(|arm| arm.attrs.is_empty() && !matches!(arm.pat, Pat::Guard(_)))
-            && earlier.iter().all(is_apart)
-            && later.iter().all(|arm| self.is_all_of(&arm.body));
-        let (pattern, value) = (&live.pat, &choice.expr);
-        applies.then(|| (parse_quote!(let #pattern = (#value)), (*live.body).clone()))
+        Some(Live { skips: skips.collect(), conditions, value: (*live.body).clone() })
     }
 
-    /// The condition for the branch that is no `continue`, and its value.
-    fn live_branch(self, choice: &ExprIf) -> Option<(Expr, Expr)> {
-        let (condition, (_, otherwise)) = (&choice.cond, choice.else_branch.as_ref()?);
+    fn live_branch(self, choice: &ExprIf) -> Option<Live> {
+        let (condition, (_, otherwise)) = ((*choice.cond).clone(), choice.else_branch.as_ref()?);
         let [then, _] = branches(choice);
         if self.is_all_of(otherwise) {
-            Some(((**condition).clone(), parse_quote!({ #(#then)* })))
+            Some(Live { skips: Vec::new(), conditions: vec![condition], value: block_expr(then) })
         } else {
-            let skips = matches!(&then[..], [only] if self.is(only));
-            (skips && !binds(condition))
-                .then(|| (parse_quote!(!(#condition)), (**otherwise).clone()))
+            let value = (**otherwise).clone();
+            matches!(&then[..], [only] if self.is(only)).then(|| Live {
+                skips: vec![condition],
+                conditions: Vec::new(),
+                value,
+            })
         }
     }
 }
 
-/// The name of the variant that `pattern` plainly matches.
-fn variant(pattern: &Pat) -> Option<String> {
-    match pattern {
-        Pat::TupleStruct(syn::PatTupleStruct { path, .. })
-        | Pat::Struct(syn::PatStruct { path, .. }) => Some(path.segments.last()?.ident.to_string()),
-        Pat::Ident(name) if name.ident == "None" => Some("None".to_owned()),
-        _ => None,
-    }
+/// The one arm or branch that is no `continue`.
+struct Live {
+    /// It is taken if none of these holds,
+    skips: Vec<Expr>,
+    /// and then all of these, which may declare variables.
+    conditions: Vec<Expr>,
+    value: Expr,
+}
+
+/// The condition that `value` matches `pattern`. A type there may decide that of the value.
+fn matching(pattern: &Pat, value: &Expr) -> Expr {
+    let Pat::Type(syn::PatType { pat, ty, .. }) = pattern else {
+        return parse_quote!(let #pattern = (#value));
+    };
+    let typed = Ident::new("typed", Span::mixed_site());
+    parse_quote!(let #pat = ({ let #typed: #ty = #value; #typed }))
 }
 
 /// Whether `rest` would see a variable of `condition` in place of another, if it moved under it.
 /// Those that the pattern `rebound` declares again are hidden.
 pub(super) fn captures(condition: &Expr, rebound: Option<&Pat>, rest: &[Stmt]) -> bool {
     #[derive(Default)]
-    struct Declared(Vec<proc_macro2::Ident>);
+    struct Declared(Vec<Ident>);
     impl Visit<'_> for Declared {
         fn visit_pat_ident(&mut self, binding: &syn::PatIdent) {
             self.0.push(binding.ident.clone());

@@ -8,19 +8,6 @@ use super::{Reader, desugar};
 use crate::refusal::{Cause, Result};
 use crate::syntax::{bare, bare_pattern, branches, mentions, statement};
 
-/// Refuses attributes that could change what the code means. Lint levels are dropped: they keep
-/// their effect on the loop as written.
-pub(super) fn check_attributes(attributes: &[syn::Attribute]) -> Result<()> {
-    let harmless = ["allow", "expect", "warn", "deny", "forbid", "doc", "rustfmt"];
-    let is_harmless = |attribute: &&syn::Attribute| {
-        harmless.iter().any(|name| attribute.path().segments[0].ident == name)
-    };
-    attributes
-        .iter()
-        .find(|attribute| !is_harmless(attribute))
-        .map_or(Ok(()), |other| Err(Cause::Unsupported.at(other)))
-}
-
 impl Reader<'_> {
     /// Reads a statement whose value, if it has one, is not used.
     pub(super) fn statement(&mut self, current: &Stmt, out: &mut Vec<Stmt>) -> Result<()> {
@@ -37,15 +24,13 @@ impl Reader<'_> {
             return Ok(());
         }
         match expr {
-            Expr::Block(syn::ExprBlock { block, attrs, label: None })
-            | Expr::Unsafe(syn::ExprUnsafe { block, attrs, .. }) => {
-                check_attributes(attrs)?;
+            Expr::Block(syn::ExprBlock { block, label: None, .. })
+            | Expr::Unsafe(syn::ExprUnsafe { block, .. }) => {
                 self.inside_block(expr, |reader| {
                     block.stmts.iter().try_for_each(|inner| reader.statement(inner, out))
                 })?;
             }
             Expr::If(choice) => {
-                check_attributes(&choice.attrs)?;
                 let branches = branches(choice);
                 let choice = self.choice(choice, |reader, branch| {
                     let mut out = Vec::new();
@@ -57,7 +42,6 @@ impl Reader<'_> {
                 out.push(statement(choice));
             }
             Expr::Macro(call) => {
-                check_attributes(&call.attrs)?;
                 let read = self.check(&call.mac)?;
                 out.extend((!matches!(read, Expr::Tuple(_))).then(|| statement(read)));
             }
@@ -95,7 +79,6 @@ impl Reader<'_> {
     }
 
     fn local(&mut self, local: &syn::Local, out: &mut Vec<Stmt>) -> Result<()> {
-        check_attributes(&local.attrs)?;
         let Some(init) = &local.init else {
             let pattern = self.declare(&local.pat, false)?;
             // It is assigned later, so to the analysis it is mutable.
