@@ -5,18 +5,19 @@
 //! parentheses wherever that makes a difference. The arguments of other macros are not taken apart,
 //! and keep their delimiters.
 
+use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::Parse;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Expr, Stmt, Type, parse_quote};
+use syn::{Expr, Type, parse_quote};
 
 /// Parses `tokens` into a tree with parentheses in place of invisible delimiters. `visit` is the
 /// method of [`VisitMut`] for that kind of tree.
 pub fn parse<T: Parse + ToTokens>(
-    tokens: proc_macro2::TokenStream,
+    tokens: TokenStream,
     visit: fn(&mut Ungroup, &mut T),
 ) -> syn::Result<T> {
-    let mut tree = syn::parse2(tokens)?;
+    let mut tree = syn::parse2(with_plain_lets(tokens.clone()).unwrap_or(tokens))?;
     visit(&mut Ungroup, &mut tree);
     // `syn` prints the parentheses that a tree needs.
     syn::parse2(tree.into_token_stream())
@@ -37,16 +38,6 @@ impl VisitMut for Ungroup {
         }
     }
 
-    fn visit_stmt_mut(&mut self, statement: &mut Stmt) {
-        // `syn` takes a pasted `let` for a condition.
-        if let Stmt::Expr(pasted @ Expr::Group(_), _) = statement
-            && let Some(local) = as_local(pasted)
-        {
-            *statement = local;
-        }
-        visit_mut::visit_stmt_mut(self, statement);
-    }
-
     fn visit_type_mut(&mut self, ty: &mut Type) {
         visit_mut::visit_type_mut(self, ty);
         if let Type::Group(syn::TypeGroup { elem, .. }) = ty {
@@ -63,12 +54,28 @@ impl VisitMut for Ungroup {
     }
 }
 
-fn as_local(pasted: &Expr) -> Option<Stmt> {
-    match pasted {
-        Expr::Group(syn::ExprGroup { expr, .. }) => as_local(expr),
-        Expr::Let(syn::ExprLet { let_token, pat, expr, .. }) => {
-            syn::parse2(quote!(#let_token #pat = #expr;)).ok()
+/// `tokens` with each pasted `let` as an ordinary one. It has no semicolon, and `syn` would take it
+/// for a condition. `None` if there is none.
+fn with_plain_lets(tokens: TokenStream) -> Option<TokenStream> {
+    let is_mark = |tree: Option<&TokenTree>, mark| matches!(tree, Some(TokenTree::Punct(found)) if found.as_char() == mark);
+    let (trees, mut changed) = (Vec::from_iter(tokens), false);
+    let rebuilt = trees.iter().enumerate().map(|(position, tree)| {
+        let TokenTree::Group(group) = tree else { return tree.to_token_stream() };
+        let starts_with_let = matches!(group.stream().into_iter().next(), Some(TokenTree::Ident(word)) if word == "let");
+        if group.delimiter() == Delimiter::None && starts_with_let {
+            let end = (!is_mark(trees.get(position + 1), ';')).then(|| quote!(;));
+            changed = true;
+            return group.stream().into_iter().chain(end.into_iter().flatten()).collect();
         }
-        _ => None,
-    }
+        let is_of_macro = is_mark(trees[..position].last(), '!');
+        let Some(inner) = (!is_of_macro).then(|| with_plain_lets(group.stream())).flatten() else {
+            return tree.to_token_stream();
+        };
+        let mut rebuilt = Group::new(group.delimiter(), inner);
+        rebuilt.set_span(group.span());
+        changed = true;
+        rebuilt.into_token_stream()
+    });
+    let rebuilt = rebuilt.collect();
+    changed.then_some(rebuilt)
 }

@@ -51,6 +51,8 @@ pub enum Cause {
     MutableBorrow,
     ReadOnly,
     RawPointer,
+    /// It calls a closure whose types only its uses decide.
+    Untyped,
     Unsupported,
 }
 
@@ -87,6 +89,7 @@ impl Refusal {
             Cause::MutableBorrow => "assign to the cell directly, as in `c[i] += x`",
             Cause::ReadOnly => "declare the array as mutable",
             Cause::RawPointer => "index a slice, with `get_unchecked` if you like",
+            Cause::Untyped => "give the closure's parameters and its result a type, or declare it before the loops",
             Cause::Unsupported => "move it out of the loops, or into a function named in `pure(..)`",
         }
         .to_owned()
@@ -152,6 +155,7 @@ impl fmt::Display for Refusal {
             Cause::MutableBorrow => write!(f, "what is written through `{it}` cannot be followed"),
             Cause::ReadOnly => write!(f, "`{it}` is written, but not mutable"),
             Cause::RawPointer => write!(f, "`{it}` may be a raw pointer into a written array"),
+            Cause::Untyped => write!(f, "the types in `{it}` depend on the closure's other calls"),
             Cause::Unsupported => write!(f, "`{it}` is not supported inside a tiled nest"),
         }
     }

@@ -99,7 +99,8 @@ impl Surroundings {
     /// The declaration of `name`, if the function certainly mentions it only there and in `nest`.
     pub fn private_to(&self, nest: &TokenStream, name: &Ident) -> Option<&Declaration> {
         // A format string may mention it too.
-        let quoted = self.code.to_string().contains(&format!("{{{name}"));
+        let code = self.code.to_string();
+        let quoted = code.contains(&format!("{{{name}")) || code.contains(&format!("{name}$"));
         let elsewhere = mentions(&self.code, name).saturating_sub(mentions(nest, name));
         self.variable(name).filter(|variable| {
             variable.is_sole_let && self.function.is_some() && elsewhere == 1 && !quoted

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
+use syn::visit::Visit;
 use syn::{BinOp, Expr, Lit, Pat, Stmt, UnOp};
 
 /// `expr` without the parentheses and invisible groups around it.
@@ -139,6 +140,19 @@ pub fn binds(condition: &Expr) -> bool {
     }
 }
 
+/// Whether `statement` calls a macro. In a nest that has been read, those are the ones that panic.
+pub fn has_macro(statement: &Stmt) -> bool {
+    struct Search(bool);
+    impl Visit<'_> for Search {
+        fn visit_macro(&mut self, _: &syn::Macro) {
+            self.0 = true;
+        }
+    }
+    let mut search = Search(false);
+    search.visit_stmt(statement);
+    search.0
+}
+
 /// Whether `op` is `+=` or one of its kind.
 pub fn is_compound(op: &BinOp) -> bool {
     use BinOp::*;
@@ -225,7 +239,7 @@ pub fn text(node: &impl ToTokens) -> String {
             |text: &str| text.ends_with(|c: char| c.is_alphanumeric() || "_)]".contains(c));
         let call = c == '(' && is_operand(before);
         let prefix = before
-            .strip_suffix(['*', '&', '!'])
+            .strip_suffix(['*', '&', '!', '-'])
             .is_some_and(|rest| !is_operand(rest.trim_end()) && !rest.ends_with('&'));
         if call || prefix {
             tidy.truncate(before.len());

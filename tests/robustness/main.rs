@@ -7,6 +7,7 @@ mod common;
 mod allocation;
 mod buffers;
 mod callers;
+mod checks;
 mod conditions;
 mod elements;
 mod liars;

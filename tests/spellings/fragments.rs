@@ -15,7 +15,7 @@ macro_rules! nests {
         nests!(
             [$(#[$attribute])* mod $name] a c n,
             1 + 2, n + 1, &a[..], &mut *c, -1, 0..n, if n > 3 { 2 } else { 5 }, n > 1 || n == 0,
-            Complex<i64>, 1 | 2, i64, let _ = 2 * 3, "no rows"
+            Complex<i64>, 1 | 2, i64, let _: u8 = 2 * 3, "no rows"
         );
     };
     (

@@ -64,6 +64,35 @@ spellings! {
         } }
     }
 
+    Sweep fn types_of_closures_from_other_calls(c: &mut [f64], m: usize, n: usize) -> (u64, f32, f32) {
+        let bit = |p: usize| 1 << (p % 32);
+        let weight = |j: usize| if j > 7 { 0.1 } else { 0.7 };
+        let widened = |x| x as f64;
+        let at = |i, j| i * n + j;
+        for i in 0..m { for j in 0..n {
+            c[at(i, 0) + j] = bit(i) as f64 + weight(j) as f64 + widened(0.3);
+        } }
+        (bit(3), weight(3), widened(1_f32) as f32)
+    }
+
+    Contraction fn types_of_values_from_other_uses(a: &[bool], b: &[f32], c: &mut [f64], c2: &mut [f32], m: usize, k: usize, n: usize) {
+        for i in 0..m { for j in 0..n { for p in 0..k {
+            let v = a[i * k + p].then_some(0.1).unwrap_or(0.7);
+            let w = match p { 99 => unreachable!(), 1 => 0.1, _ => 0.7 };
+            c[i * n + j] += v as f64 + w as f64;
+            c2[i * n + j] += v * b[p * n + j] + w * b[p * n + j];
+        } } }
+    }
+
+    Sweep fn assertion_on_floats(c: &mut [f64], low: f64, m: usize, n: usize) {
+        let high = low + 1.0;
+        for i in 0..m { for j in 0..n {
+            assert!(low < high);
+            assert_ne!(m, 0);
+            c[i * n + j] = c[i * n + j].clamp(low, high);
+        } }
+    }
+
     Contraction fn filled_with_a_computed_value(a: &[Vec<f64>], b: &[Vec<f64>], c: &mut [Vec<f64>], y: &[f64], m: usize, k: usize, n: usize) {
         for i in 0..m {
             c[i][..n].fill(y[i] * 2.0);

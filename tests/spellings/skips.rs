@@ -43,6 +43,13 @@ spellings! {
         } } }
     }
 
+    Sweep fn in_an_else_if(mask: &[f64], c: &mut [f64], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            if mask[i * n + j] > 0.0 { continue } else if c[i * n + j] > 0.0 { continue } else { c[i * n + j] -= 1.0 }
+            c[i * n + j] *= 3.0;
+        } }
+    }
+
     Sweep fn inside_two_ifs(mask: &[f64], c: &mut [f64], m: usize, n: usize) {
         for i in 0..m { for j in 0..n {
             if mask[i * n + j] > 0.0 || j == 3 { if c[i * n + j] > 0.0 { continue; } }

@@ -5,12 +5,10 @@ use std::collections::BTreeSet;
 use quote::ToTokens;
 use syn::visit::Visit;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Expr, Stmt};
 
 use super::Emitter;
 use super::render::Reach;
 use crate::nest::{Atom, LocalId, Nest};
-use crate::syntax::bare;
 
 pub(super) fn declared_locals(nest: &Nest, body: &syn::Block) -> BTreeSet<LocalId> {
     struct Declared<'n>(&'n Nest, BTreeSet<LocalId>);
@@ -78,30 +76,4 @@ pub(super) fn prune(
         }
     }
     Prune(emitter, droppable, reach).visit_block_mut(body);
-}
-
-/// Whether the type of `value`, or of a part of it, comes from literals without a suffix.
-pub(super) fn is_untyped(nest: &Nest, value: &Expr) -> bool {
-    let ends_untyped = |statements: &[Stmt]| matches!(statements.last(), Some(Stmt::Expr(value, None)) if is_untyped(nest, value));
-    match bare(nest.value_of(value)) {
-        Expr::Lit(literal) => {
-            matches!(&literal.lit, number @ (syn::Lit::Int(_) | syn::Lit::Float(_)) if number.suffix().is_empty())
-        }
-        Expr::Unary(syn::ExprUnary { expr, .. })
-        | Expr::Reference(syn::ExprReference { expr, .. })
-        | Expr::Repeat(syn::ExprRepeat { expr, .. })
-        | Expr::Index(syn::ExprIndex { expr, .. })
-        | Expr::Field(syn::ExprField { base: expr, .. }) => is_untyped(nest, expr),
-        Expr::Array(array) => array.elems.iter().all(|each| is_untyped(nest, each)),
-        Expr::Tuple(tuple) => tuple.elems.iter().any(|each| is_untyped(nest, each)),
-        Expr::Struct(value) => value.fields.iter().any(|field| is_untyped(nest, &field.expr)),
-        Expr::Call(call) => {
-            !call.args.is_empty() && call.args.iter().all(|each| is_untyped(nest, each))
-        }
-        Expr::Binary(binary) => is_untyped(nest, &binary.left),
-        Expr::If(choice) => ends_untyped(&choice.then_branch.stmts),
-        Expr::Block(inner) => ends_untyped(&inner.block.stmts),
-        Expr::Match(choice) => choice.arms.first().is_some_and(|arm| is_untyped(nest, &arm.body)),
-        _ => false,
-    }
 }

@@ -7,7 +7,7 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Stmt};
 
 use super::capture::{at_use, respanned};
-use super::definitions::{declared_locals, droppable_locals, is_untyped, prune};
+use super::definitions::{declared_locals, droppable_locals, prune};
 use super::{Emitter, code};
 use crate::nest::{Atom, Certainty, LocalId, Marker, Nest, OuterId, Symbol, spell};
 use crate::syntax::{as_ident, block};
@@ -221,7 +221,7 @@ impl VisitMut for Render<'_, '_> {
         let nest = self.emitter.nest;
         let inferred = nest.locals_in(&local.pat).first().copied().filter(|_| {
             !matches!(local.pat, syn::Pat::Type(_))
-                && local.init.as_ref().is_some_and(|init| is_untyped(nest, &init.expr))
+                && local.init.as_ref().is_some_and(|init| nest.is_untyped(&init.expr))
         });
         visit_mut::visit_local_mut(self, local);
         // Each copy of the `let` sees only some of the uses that decide its type.

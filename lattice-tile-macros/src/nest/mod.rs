@@ -6,6 +6,8 @@
 
 mod access;
 mod atom;
+mod borrows;
+mod inference;
 mod marker;
 mod motion;
 
@@ -32,9 +34,11 @@ pub struct Local {
     pub value: Option<Expr>,
     /// The `let` that declares it.
     pub declaration: Option<Stmt>,
-    /// Whether a condition may skip that `let`.
+    /// Whether a condition, or an assertion before it, may skip that `let`.
     pub conditional: bool,
     pub used: bool,
+    /// Whether it is used under no further condition.
+    pub surely_used: bool,
 }
 
 /// A variable or an item from outside the nest, or a field of one.

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use lattice_tile_core::nest::{AccessId, Linear, LoopId};
+use lattice_tile_core::nest::{Linear, LoopId};
 use quote::ToTokens;
 use syn::visit::{self, Visit};
-use syn::{BinOp, Expr, Stmt};
+use syn::{BinOp, Expr, Lit, Stmt};
 
 use super::{Atom, LocalId, Nest};
-use crate::syntax::{as_integer, bare, text, whole};
+use crate::syntax::{as_integer, bare, has_macro};
 
 impl Nest {
     /// Whether `code` gives the same value wherever in its iteration it runs: it touches no mutable
@@ -34,10 +34,45 @@ impl Nest {
     }
 
     /// Whether the user's code uses anything that `statement` declares. If so, the `let` is repeated
-    /// where that is, and may be dropped elsewhere. If not, it must stay, as it may panic.
+    /// where that is, and may be dropped elsewhere. If not, it must stay, as it may panic. Uses under
+    /// a condition do not count for one that makes a check.
     pub fn is_used(&self, statement: &Stmt) -> bool {
         let is_counter = matches!(statement, Stmt::Local(syn::Local { init: Some(init), .. }) if matches!(self.atom(&init.expr), Some(Atom::Counter { .. })));
-        is_counter || self.declared_by(statement).into_iter().any(|id| self.locals[id].used)
+        let mut locals = self.declared_by(statement).into_iter().map(|id| &self.locals[id]);
+        is_counter
+            || locals.any(|local| local.surely_used || local.used && !self.makes_check(statement))
+    }
+
+    /// Whether `statement`, or a `let` behind it, divides, looks up, unwraps or asserts.
+    fn makes_check(&self, statement: &Stmt) -> bool {
+        struct Search(bool);
+        impl Visit<'_> for Search {
+            fn visit_expr(&mut self, expr: &Expr) {
+                let is_float = |side: &Expr| {
+                    matches!(bare(side), Expr::Lit(syn::ExprLit { lit: Lit::Float(_), .. }))
+                };
+                self.0 |= match expr {
+                    Expr::Binary(syn::ExprBinary {
+                        left,
+                        op: BinOp::Div(_) | BinOp::Rem(_),
+                        right,
+                        ..
+                    }) => !is_float(left) && !matches!(bare(right), Expr::Lit(_)),
+                    Expr::MethodCall(call) => call.method == "unwrap" || call.method == "expect",
+                    other => matches!(other, Expr::Index(_)),
+                };
+                visit::visit_expr(self, expr);
+            }
+        }
+        let earlier = self.atoms_behind(statement).into_iter().filter_map(|atom| match atom {
+            Atom::Local(id) => self.locals[*id].declaration.as_ref(),
+            _ => None,
+        });
+        earlier.chain([statement]).any(|statement| {
+            let mut search = Search(has_macro(statement));
+            search.visit_stmt(statement);
+            search.0
+        })
     }
 
     /// Whether evaluating the invariant `expr` must wait until the loops around it are entered.
@@ -86,14 +121,6 @@ impl Nest {
         }
     }
 
-    /// The accesses that are borrowed into a variable or a cell. The reference outlives the step, so
-    /// it must not lead to a copy.
-    pub fn kept_borrows(&self) -> Vec<AccessId> {
-        let mut kept = Kept { nest: self, keeps: false, found: Vec::new() };
-        self.body.iter().for_each(|statement| kept.visit_stmt(statement));
-        kept.found
-    }
-
     /// The loops on whose counters `code` depends.
     pub fn loops_behind(&self, code: &impl ToTokens) -> BTreeSet<LoopId> {
         let forms = self.atoms_behind(code).into_iter().flat_map(|atom| match atom {
@@ -103,54 +130,4 @@ impl Nest {
         });
         forms.flat_map(Linear::loops).collect()
     }
-}
-
-struct Kept<'n> {
-    nest: &'n Nest,
-    /// Whether the value of the current expression ends up in what is assigned.
-    keeps: bool,
-    found: Vec<AccessId>,
-}
-
-impl Visit<'_> for Kept<'_> {
-    fn visit_expr(&mut self, expr: &Expr) {
-        let (nest, outer) = (self.nest, self.keeps);
-        if outer && let Some(Atom::Local(id)) = nest.atom(expr) {
-            nest.locals[*id].declaration.iter().for_each(|source| self.visit_stmt(source));
-        }
-        if outer
-            && let Expr::Reference(borrow) = expr
-            && let Some(Atom::Access(id)) = nest.atom(whole(&borrow.expr))
-        {
-            self.found.push(*id);
-        }
-        self.keeps = match expr {
-            Expr::Assign(_) => true,
-            Expr::Array(_) | Expr::Block(_) | Expr::If(_) | Expr::Match(_) => outer,
-            Expr::Paren(_) | Expr::Struct(_) | Expr::Tuple(_) => outer,
-            Expr::Call(call) => {
-                outer && text(&call.func).rsplit("::").next().is_some_and(passes_on)
-            }
-            Expr::MethodCall(call) => outer && passes_on(&call.method.to_string()),
-            _ => false,
-        };
-        visit::visit_expr(self, expr);
-        self.keeps = outer;
-    }
-
-    // A value that is matched is kept only through the variables of its pattern.
-    fn visit_expr_if(&mut self, choice: &syn::ExprIf) {
-        self.visit_block(&choice.then_branch);
-        choice.else_branch.iter().for_each(|(_, branch)| self.visit_expr(branch));
-    }
-
-    fn visit_expr_match(&mut self, choice: &syn::ExprMatch) {
-        choice.arms.iter().for_each(|arm| self.visit_expr(&arm.body));
-    }
-}
-
-/// Whether a function or method of this name returns one of its arguments, or wraps it.
-fn passes_on(name: &str) -> bool {
-    name.starts_with(char::is_uppercase)
-        || ["min", "max", "clamp", "then_some", "unwrap_or"].contains(&name)
 }

@@ -8,6 +8,7 @@ use super::Reader;
 use crate::fragments;
 use crate::nest::Certainty;
 use crate::refusal::{Cause, Result};
+use crate::syntax::text;
 
 impl Reader<'_> {
     /// Reads a call of `assert!`, `panic!` or their kind.
@@ -17,15 +18,17 @@ impl Reader<'_> {
     pub(super) fn check(&mut self, call: &syn::Macro) -> Result<Expr> {
         let hidden = || Cause::Macro.at(&call.path);
         let name = call.path.get_ident().ok_or_else(hidden)?.to_string();
-        let arguments = &call.tokens;
-        let arguments = fragments::parse(quote!([#arguments]), VisitMut::visit_expr_array_mut);
+        let written = &call.tokens;
+        let arguments = fragments::parse(quote!([#written]), VisitMut::visit_expr_array_mut);
         let arguments = Vec::from_iter(arguments.map_err(|_| hidden())?.elems);
         let (condition, message) = match (name.trim_start_matches("debug_"), &arguments[..]) {
             ("panic" | "unreachable", message) if is_fixed(message) => {
+                self.has_asserted = true;
                 return Ok(parse_quote!(#call));
             }
             ("assert", [condition, message @ ..]) => (condition.clone(), Some(message)),
             ("assert_eq", [left, right, ..]) => (parse_quote!((#left) == (#right)), None),
+            ("assert_ne", [left, right, ..]) => (parse_quote!((#left) != (#right)), None),
             _ => return Err(hidden()),
         };
         if self.attempt(|reader| reader.require(&condition).ok_or_else(hidden)).is_ok() {
@@ -33,11 +36,13 @@ impl Reader<'_> {
         }
         let message: Expr = match message.filter(|message| is_fixed(message)).ok_or_else(hidden)? {
             [] => {
-                parse_quote!(::core::concat!("assertion failed: ", ::core::stringify!(#condition)))
+                let standard = format!("assertion failed: {}", text(&condition));
+                parse_quote!(#standard)
             }
-            [text, ..] => text.clone(),
+            [own, ..] => own.clone(),
         };
         let read = self.perhaps(Certainty::Fenced, |reader| reader.expr(&condition))?;
+        self.has_asserted = true;
         let enabled = name.starts_with("debug_").then(|| quote!(::core::cfg!(debug_assertions) &&));
         Ok(parse_quote!(if #enabled !(#read) { ::core::panic!("{}", #message); }))
     }

@@ -1,14 +1,14 @@
 //! Closures whose text is known, read as if their bodies stood where they are called.
 
 use syn::visit_mut::VisitMut;
-use syn::{Expr, ExprCall, ExprClosure, ReturnType, Stmt, parse_quote};
+use syn::{BinOp, Expr, ExprCall, ExprClosure, Pat, ReturnType, Stmt, parse_quote};
 
 use super::assignment::only_outermost_writes;
 use super::pattern::Item;
 use super::scope::Binding;
 use super::{Reader, attributes};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{as_ident, bare, block_expr};
+use crate::syntax::{as_ident, as_integer, bare, block_expr};
 
 #[derive(Clone)]
 pub(super) struct Closure {
@@ -72,15 +72,57 @@ impl Reader<'_> {
         else {
             return Ok(None);
         };
-        let arguments = closure.syntax.inputs.iter().zip(&call.args);
-        let arguments = arguments
+        let is_outside = self.lookup(name).is_none();
+        match self.attempt(|reader| reader.in_place_of(call, &closure)) {
+            // It has been read, and has no side effects.
+            Err(refusal) if refusal.cause == Cause::Untyped && is_outside => {
+                self.operands(&Expr::Call(call.clone())).map(Some)
+            }
+            other => other.map(Some),
+        }
+    }
+
+    /// The body of `closure` with the arguments of `call`, if it has the same types there. Those of
+    /// the closure itself follow from all its calls together.
+    fn in_place_of(&mut self, call: &ExprCall, closure: &Closure) -> Result<Expr> {
+        let ExprClosure { inputs, body, .. } = &closure.syntax;
+        let arguments = inputs.iter().zip(&call.args);
+        let arguments: Vec<_> = arguments
             .map(|(pattern, argument)| self.value_item(pattern, argument))
             .collect::<Result<_>>()?;
+        let takes_literal = inputs.iter().zip(&arguments).any(|(pattern, argument)| {
+            !matches!(pattern, Pat::Type(_))
+                && matches!(argument, Item::Value(value) if self.nest.is_untyped(value))
+        });
         let mut statements = Vec::new();
-        let value = self.apply(&closure, arguments, &mut statements)?;
+        let value = self.apply(closure, arguments, &mut statements)?;
+        let is_index = call.args.iter().chain([&**body]).all(is_polynomial);
+        if self.nest.is_untyped(&value) || takes_literal && !is_index {
+            return Err(Cause::Untyped.at(call));
+        }
         statements.push(Stmt::Expr(value, None));
         let value = block_expr(statements);
-        Ok(Some(parse_quote!((#value))))
+        Ok(parse_quote!((#value)))
+    }
+}
+
+/// Whether `expr` only adds, subtracts, multiplies and looks up names and integers. Its value is then
+/// the same in each type that holds it.
+fn is_polynomial(expr: &Expr) -> bool {
+    match bare(expr) {
+        Expr::Binary(syn::ExprBinary {
+            left,
+            op: BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_),
+            right,
+            ..
+        })
+        | Expr::Index(syn::ExprIndex { expr: left, index: right, .. }) => {
+            is_polynomial(left) && is_polynomial(right)
+        }
+        Expr::Block(inner) => {
+            matches!(&inner.block.stmts[..], [Stmt::Expr(value, None)] if is_polynomial(value))
+        }
+        other => matches!(other, Expr::Path(_) | Expr::Field(_)) || as_integer(other).is_some(),
     }
 }
 

@@ -1,16 +1,22 @@
 //! Comparisons of affine functions that the guard or a loop's bounds take over from the body.
 
 use lattice_tile_core::nest::{Linear, LoopId};
-use syn::{BinOp, Expr, Stmt};
+use syn::{BinOp, Expr, Stmt, parse_quote};
 
 use super::Reader;
+use super::affine::is_invariant;
 use super::scope::Binding;
 use crate::nest::{Atom, Obligation};
+use crate::refusal::{Cause, Result};
 use crate::syntax::{as_expr, as_ident, bare};
 
 impl Reader<'_> {
-    /// Has the guard prove `condition`, if it compares counters and sizes.
+    /// Has the guard prove `condition`, if it is invariant or compares counters and sizes.
     pub(super) fn require(&mut self, condition: &Expr) -> Option<()> {
+        if let Ok(holds) = self.attempt(|reader| reader.invariant_truth(condition)) {
+            self.nest.obligations.push(Obligation::Room(holds.plus(-1, &1.into())?));
+            return Some(());
+        }
         let Expr::Binary(comparison) = bare(condition) else {
             return None;
         };
@@ -29,6 +35,17 @@ impl Reader<'_> {
         };
         self.nest.obligations.push(obligation);
         Some(())
+    }
+
+    /// A symbol that is 1 if `condition` holds, and 0 if not.
+    fn invariant_truth(&mut self, condition: &Expr) -> Result<Linear> {
+        let read = self.expr(condition)?;
+        let is_counter = |atom: &&Atom| matches!(atom, Atom::Counter { .. } | Atom::Access(_));
+        if !is_invariant(&self.nest, &read) || self.nest.atoms_behind(&read).iter().any(is_counter)
+        {
+            return Err(Cause::NotAffine.at(condition));
+        }
+        Ok(self.affine(&parse_quote!((#read) as u8), condition)?.0)
     }
 
     /// The statements of loop `id`, without a test of its counter against that of an outer loop

@@ -88,10 +88,12 @@ impl Reader<'_> {
                 let [then_ends, else_ends] =
                     [&then, &otherwise].map(|branch| branch.iter().any(|each| skip.is(each)));
                 if then_ends || else_ends || rest.is_empty() {
-                    // A branch is a block of its own, so that the rest does not see its variables.
+                    // A branch with variables stays a block, so that the rest does not see them.
                     let with_rest = |branch: Vec<Stmt>, ends: bool| {
                         if ends || rest.is_empty() {
                             branch
+                        } else if !branch.iter().any(|each| matches!(each, Stmt::Local(_))) {
+                            [&branch, rest].concat()
                         } else {
                             [&[statement(block_expr(branch))], rest].concat()
                         }

@@ -52,6 +52,8 @@ struct Reader<'a> {
     certainty: Certainty,
     /// The number of conditions around it.
     conditions: usize,
+    /// Whether a macro that may panic has come before it, and stays in the body.
+    has_asserted: bool,
     in_unsafe: bool,
     /// Each use of an outer variable other than by an access: its atom, and the user's tokens.
     mentions: Vec<(usize, TokenStream)>,
@@ -82,6 +84,7 @@ pub fn parse(
         free: Vec::new(),
         certainty: Certainty::Always,
         conditions: 0,
+        has_asserted: false,
         in_unsafe: surroundings.in_unsafe,
         mentions: Vec::new(),
         sizes: Vec::new(),

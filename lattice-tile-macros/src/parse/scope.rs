@@ -94,7 +94,8 @@ impl Reader<'_> {
         let entry = self.scope.0.iter_mut().rfind(|entry| entry.identity == identity)?;
         entry.surely_used |= entry.conditions == self.conditions;
         if let Binding::Local(id, _) = &entry.binding {
-            self.nest.locals[*id].used = true;
+            let local = &mut self.nest.locals[*id];
+            (local.used, local.surely_used) = (true, entry.surely_used);
         }
         Some(entry.binding.clone())
     }
@@ -171,8 +172,10 @@ impl VisitMut for Declare<'_, '_> {
         // The alternatives of `A(x) | B(x)` declare one variable.
         let declared = (self.first..nest.locals.len()).find(|&id| nest.locals[id].name == name);
         let id = declared.unwrap_or_else(|| {
-            let (mutable, conditional) =
-                (binding.mutability.is_some(), self.reader.certainty != Certainty::Always);
+            let (mutable, conditional) = (
+                binding.mutability.is_some(),
+                self.reader.certainty != Certainty::Always || self.reader.has_asserted,
+            );
             nest.locals.push(Local {
                 name: name.clone(),
                 mutable,
@@ -180,6 +183,7 @@ impl VisitMut for Declare<'_, '_> {
                 declaration: None,
                 conditional,
                 used: false,
+                surely_used: false,
             });
             nest.locals.len() - 1
         });

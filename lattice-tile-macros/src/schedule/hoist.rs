@@ -9,7 +9,7 @@ use syn::{BinOp, Expr, Stmt, parse_quote};
 
 use super::contraction::Roles;
 use crate::nest::{Atom, Certainty, Local, LocalId, Marker, Nest};
-use crate::syntax::{bare, binds, block, ends, is_place, whole};
+use crate::syntax::{bare, binds, block, ends, has_macro, is_place, whole};
 
 /// A value that a step is given, as this local.
 pub struct Leaf {
@@ -210,6 +210,7 @@ impl Hoister<'_> {
                         declaration: None,
                         conditional: false,
                         used: true,
+                        surely_used: true,
                     });
                     nest.locals.len() - 1
                 },
@@ -264,13 +265,21 @@ impl VisitMut for Hoister<'_> {
     fn visit_block_mut(&mut self, statements: &mut syn::Block) {
         let mut kept = Vec::new();
         let mut needed = Vec::new();
-        for mut current in std::mem::take(&mut statements.stmts).into_iter().rev() {
+        let assertion = statements.stmts.iter().position(has_macro).unwrap_or(usize::MAX);
+        for (position, mut current) in
+            std::mem::take(&mut statements.stmts).into_iter().enumerate().rev()
+        {
             let nest = &*self.nest;
             let is_needed = nest.declared_by(&current).iter().any(|id| needed.contains(id));
             if nest.is_definition(&current) && nest.is_used(&current) && !is_needed {
                 continue;
             }
-            self.visit_stmt_mut(&mut current);
+            if position > assertion {
+                // What follows an assertion may count on it.
+                self.under(None, |hoister| hoister.visit_stmt_mut(&mut current));
+            } else {
+                self.visit_stmt_mut(&mut current);
+            }
             needed.extend(self.nest.locals_in(&current));
             kept.push(current);
         }

@@ -1,0 +1,90 @@
+//! Checks in the body of a reduction, which code that is moved must neither pass nor lose.
+
+use lattice_tile::lattice_tile;
+
+use crate::common::sample::values;
+use crate::common::{Path, panic_of};
+
+const N: usize = 12;
+
+macro_rules! nests {
+    ($(#[$attribute:meta])* mod $name:ident) => {
+        $(#[$attribute])*
+        mod $name {
+            use super::N;
+
+            pub fn asserted_in_the_step(ids: &[usize], table: &[u64], c: &mut [u64]) {
+                for i in 0..N {
+                    for j in 0..N {
+                        for p in 0..N {
+                            let id = ids[i * N + p];
+                            assert!(id < table.len(), "no such id");
+                            // SAFETY: The assertion.
+                            let weight = unsafe { *table.get_unchecked(id) };
+                            c[i * N + j] += weight * table[p + j];
+                        }
+                    }
+                }
+            }
+
+            pub fn asserted_before_the_steps(ids: &[usize], table: &[u64], c: &mut [u64]) {
+                for i in 0..N {
+                    for j in 0..N {
+                        let id = ids[i * N];
+                        assert!(id < table.len() - N, "no such id");
+                        for p in 0..N {
+                            // SAFETY: The assertion.
+                            c[i * N + j] += unsafe { *table.get_unchecked(id + p) } * table[p + j];
+                        }
+                    }
+                }
+            }
+
+            pub fn asserted_without_a_message(ids: &[usize], table: &[u64], c: &mut [u64]) {
+                for i in 0..N {
+                    for j in 0..N {
+                        for p in 0..N {
+                            assert!(ids[i * N + p] < table.len() && p as i64 > -1);
+                            c[i * N + j] += table[ids[i * N + p]] * table[p + j];
+                        }
+                    }
+                }
+            }
+
+            pub fn used_only_under_a_condition(ids: &[usize], table: &[u64], c: &mut [u64]) {
+                for i in 0..N {
+                    for j in 0..N {
+                        for p in 0..N {
+                            let weight = table[ids[i * N + p]];
+                            let doubled = weight * 2;
+                            if ids[i * N + p] < table.len() {
+                                c[i * N + j] += (doubled + 1) * table[p + j];
+                            }
+                        }
+                    }
+                }
+            }
+        }
+    };
+}
+
+nests!(mod plain);
+nests!(#[lattice_tile(pack = "always")] mod packed);
+nests!(#[lattice_tile(pack = "never")] mod in_place);
+
+#[test]
+fn a_bad_id_meets_the_check_that_it_meets_in_the_plain_loop() {
+    for (nest, id) in (0..4).flat_map(|nest| [(nest, 3), (nest, 1 << 40)]) {
+        same!(Path::Contraction, (nest, id), [packed, in_place], |twin| {
+            let nests = [
+                twin::asserted_in_the_step,
+                twin::asserted_before_the_steps,
+                twin::asserted_without_a_message,
+                twin::used_only_under_a_condition,
+            ];
+            let (mut ids, mut c) = (values(1, N * N), values(2, N * N));
+            ids[5 * N] = id;
+            panic_of(|| nests[nest](&ids, &values(3, 64), &mut c)).ok_or(c)
+        });
+    }
+}
