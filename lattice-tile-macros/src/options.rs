@@ -142,7 +142,7 @@ impl Options {
                     } else {
                         self.add_assumption(&item, given)?
                     };
-                    accepted.ok_or_else(|| expected(item.span()))?;
+                    accepted.ok_or_else(|| Error::new_spanned(&item, expected(key.span())))?;
                 }
                 key.span()
             }
