@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::visit::Visit;
+use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, Lit, Pat, Stmt, UnOp};
 
 /// `expr` without the parentheses and invisible groups around it.
@@ -69,6 +69,11 @@ pub fn as_integer(expr: &Expr) -> Option<i64> {
         }
         _ => None,
     }
+}
+
+/// Whether `expr` is a float literal.
+pub fn is_float(expr: &Expr) -> bool {
+    matches!(bare(expr), Expr::Lit(syn::ExprLit { lit: Lit::Float(_), .. }))
 }
 
 /// Whether `expr` is `x[i]` or `*x`, which can be used without being moved.
@@ -137,6 +142,29 @@ pub fn binds(condition: &Expr) -> bool {
         Expr::Let(_) => true,
         Expr::Binary(chain) => binds(&chain.left) || binds(&chain.right),
         _ => false,
+    }
+}
+
+/// `expr` and every expression inside it, each before its parts.
+pub fn parts_of(expr: &Expr) -> Vec<&Expr> {
+    let mut found = Expressions(Vec::new());
+    found.visit_expr(expr);
+    found.0
+}
+
+/// Every expression in `statements`, each before its parts.
+pub fn expressions_in<'s>(statements: impl IntoIterator<Item = &'s Stmt>) -> Vec<&'s Expr> {
+    let mut found = Expressions(Vec::new());
+    statements.into_iter().for_each(|statement| found.visit_stmt(statement));
+    found.0
+}
+
+struct Expressions<'s>(Vec<&'s Expr>);
+
+impl<'s> Visit<'s> for Expressions<'s> {
+    fn visit_expr(&mut self, expr: &'s Expr) {
+        self.0.push(expr);
+        visit::visit_expr(self, expr);
     }
 }
 

@@ -4,11 +4,10 @@ use std::collections::BTreeSet;
 
 use lattice_tile_core::nest::{Linear, LoopId};
 use quote::ToTokens;
-use syn::visit::{self, Visit};
-use syn::{BinOp, Expr, Lit, Stmt};
+use syn::{BinOp, Expr, Stmt};
 
 use super::{Atom, LocalId, Nest};
-use crate::syntax::{as_integer, bare, has_macro};
+use crate::syntax::{as_integer, bare, expressions_in, has_macro, is_float};
 
 impl Nest {
     /// Whether `code` gives the same value wherever in its iteration it runs: it touches no mutable
@@ -45,33 +44,22 @@ impl Nest {
 
     /// Whether `statement`, or a `let` behind it, divides, looks up, unwraps or asserts.
     fn makes_check(&self, statement: &Stmt) -> bool {
-        struct Search(bool);
-        impl Visit<'_> for Search {
-            fn visit_expr(&mut self, expr: &Expr) {
-                let is_float = |side: &Expr| {
-                    matches!(bare(side), Expr::Lit(syn::ExprLit { lit: Lit::Float(_), .. }))
-                };
-                self.0 |= match expr {
-                    Expr::Binary(syn::ExprBinary {
-                        left,
-                        op: BinOp::Div(_) | BinOp::Rem(_),
-                        right,
-                        ..
-                    }) => !is_float(left) && !matches!(bare(right), Expr::Lit(_)),
-                    Expr::MethodCall(call) => call.method == "unwrap" || call.method == "expect",
-                    other => matches!(other, Expr::Index(_)),
-                };
-                visit::visit_expr(self, expr);
-            }
-        }
+        let checks = |expr: &Expr| match expr {
+            Expr::Binary(syn::ExprBinary {
+                left,
+                op: BinOp::Div(_) | BinOp::Rem(_),
+                right,
+                ..
+            }) => !is_float(left) && !matches!(bare(right), Expr::Lit(_)),
+            Expr::MethodCall(call) => call.method == "unwrap" || call.method == "expect",
+            other => matches!(other, Expr::Index(_)),
+        };
         let earlier = self.atoms_behind(statement).into_iter().filter_map(|atom| match atom {
             Atom::Local(id) => self.locals[*id].declaration.as_ref(),
             _ => None,
         });
         earlier.chain([statement]).any(|statement| {
-            let mut search = Search(has_macro(statement));
-            search.visit_stmt(statement);
-            search.0
+            has_macro(statement) || expressions_in([statement]).into_iter().any(checks)
         })
     }
 

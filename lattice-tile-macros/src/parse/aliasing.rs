@@ -2,12 +2,11 @@
 
 use lattice_tile_core::nest::{Access, LoopId, Poly};
 use syn::Expr;
-use syn::visit::{self, Visit};
 
 use super::Reader;
 use crate::nest::{Atom, Certainty, Nest, Obligation, OuterId, Spelling, Symbol};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{identity, text};
+use crate::syntax::{identity, parts_of, text};
 
 impl Reader<'_> {
     pub(super) fn check_aliasing(&mut self) -> Result<()> {
@@ -104,20 +103,11 @@ fn require_integer_sizes(nest: &mut Nest, sizes: &[(Expr, Vec<LoopId>)]) {
 
 /// Whether `expr` takes a part of the value with this `key`, as `shape()[0]` and `dim().1` do.
 fn takes_part_of(nest: &Nest, expr: &Expr, key: &str) -> bool {
-    struct Search<'a>(&'a Nest, &'a str, bool);
-    impl Visit<'_> for Search<'_> {
-        fn visit_expr(&mut self, expr: &Expr) {
-            if let Expr::Index(syn::ExprIndex { expr: whole, .. })
-            | Expr::Field(syn::ExprField { base: whole, .. }) = expr
-            {
-                self.2 |= self.0.key(self.0.value_of(whole)) == self.1;
-            }
-            visit::visit_expr(self, expr);
-        }
-    }
-    let mut search = Search(nest, key, false);
-    search.visit_expr(expr);
-    search.2
+    parts_of(expr).into_iter().any(|part| match part {
+        Expr::Index(syn::ExprIndex { expr: whole, .. })
+        | Expr::Field(syn::ExprField { base: whole, .. }) => nest.key(nest.value_of(whole)) == key,
+        _ => false,
+    })
 }
 
 /// Sizes are read once, so no write may change one.

@@ -9,31 +9,17 @@ use syn::{Expr, Pat, Stmt};
 use super::Reader;
 use crate::nest::{Atom, LocalId, Nest};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{as_ident, bare, is_compound, mentions, whole};
+use crate::syntax::{as_ident, bare, expressions_in, is_compound, mentions, parts_of, whole};
 
 impl Reader<'_> {
-    /// The left sides of all assignments in the nest, as the user wrote them.
-    fn targets(&self) -> Vec<Expr> {
-        struct Targets(Vec<Expr>);
-        impl Visit<'_> for Targets {
-            fn visit_expr(&mut self, expr: &Expr) {
-                self.0.extend(assignment_target(expr).cloned());
-                visit::visit_expr(self, expr);
-            }
-        }
-        let mut targets = Targets(Vec::new());
-        syn::parse2(self.source.clone()).iter().for_each(|each| targets.visit_expr(each));
-        targets.0
-    }
-
     /// Whether the nest gives a variable with this name a new value.
     pub(super) fn is_assigned(&self, name: &Ident) -> bool {
-        self.targets().iter().any(|target| as_ident(target) == Some(name))
+        self.targets.iter().any(|target| as_ident(target) == Some(name))
     }
 
     /// The number of assignments in the nest whose left side starts with `name`.
     pub(super) fn assignments(&self, name: &Ident) -> usize {
-        self.targets().iter().map(|target| mentions(whole(target), name)).sum()
+        self.targets.iter().map(|target| mentions(whole(target), name)).sum()
     }
 
     /// Reads the left side of an assignment.
@@ -55,6 +41,12 @@ impl Reader<'_> {
             _ => Err(Cause::MutableBorrow.at(target)),
         }
     }
+}
+
+/// The left sides of all assignments in `each`, and in the closures of its iterator.
+pub(super) fn targets(each: &syn::ExprForLoop) -> Vec<&Expr> {
+    let all = parts_of(&each.expr).into_iter().chain(expressions_in(&each.body.stmts));
+    all.filter_map(assignment_target).collect()
 }
 
 /// The local of which `target` is a part.

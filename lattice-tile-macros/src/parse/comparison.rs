@@ -8,7 +8,7 @@ use super::affine::is_invariant;
 use super::scope::Binding;
 use crate::nest::{Atom, Obligation};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{as_expr, as_ident, bare};
+use crate::syntax::{as_expr, as_ident, bare, is_float};
 
 impl Reader<'_> {
     /// Has the guard prove `condition`, if it is invariant or compares counters and sizes.
@@ -24,9 +24,6 @@ impl Reader<'_> {
         if let BinOp::And(_) = comparison.op {
             return sides.into_iter().try_for_each(|side| self.require(side));
         }
-        let is_float = |side: &Expr| {
-            matches!(bare(side), Expr::Lit(syn::ExprLit { lit: syn::Lit::Float(_), .. }))
-        };
         let [left, right] = sides.map(|side| self.bound(side).ok().filter(|_| !is_float(side)));
         let (left, right) = (left?.1, right?.1);
         let obligation = match comparison.op {
@@ -40,9 +37,8 @@ impl Reader<'_> {
     /// A symbol that is 1 if `condition` holds, and 0 if not.
     fn invariant_truth(&mut self, condition: &Expr) -> Result<Linear> {
         let read = self.expr(condition)?;
-        let is_counter = |atom: &&Atom| matches!(atom, Atom::Counter { .. } | Atom::Access(_));
-        if !is_invariant(&self.nest, &read) || self.nest.atoms_behind(&read).iter().any(is_counter)
-        {
+        let varies = |atom: &&Atom| matches!(atom, Atom::Counter { .. } | Atom::Access(_));
+        if !is_invariant(&self.nest, &read) || self.nest.atoms_behind(&read).iter().any(varies) {
             return Err(Cause::NotAffine.at(condition));
         }
         Ok(self.affine(&parse_quote!((#read) as u8), condition)?.0)
@@ -58,8 +54,7 @@ impl Reader<'_> {
         };
         let then = &choice.then_branch.stmts[..];
         let skips = matches!(then, [only] if matches!(as_expr(only), Some(Expr::Continue(skip)) if skip.label.is_none()));
-        let applies =
-            choice.else_branch.is_none() && choice.attrs.is_empty() && (skips || rest.is_empty());
+        let applies = choice.else_branch.is_none() && (skips || rest.is_empty());
         match applies.then(|| self.narrow(id, &choice.cond, !skips)).flatten() {
             Some(()) if skips => rest,
             Some(()) => then,

@@ -1,7 +1,6 @@
 //! Loops in disguise, rewritten as `for` loops.
 
 use proc_macro2::{Ident, Span};
-use syn::visit::{self, Visit};
 use syn::visit_mut::VisitMut;
 use syn::{
     Expr, ExprClosure, ExprForLoop, ExprMethodCall, Pat, Stmt, parse_quote, parse_quote_spanned,
@@ -9,7 +8,7 @@ use syn::{
 
 use crate::fragments;
 use crate::nest::Marker;
-use crate::syntax::{bare, bare_pattern, mentions, text, tuple_parts};
+use crate::syntax::{bare, bare_pattern, expressions_in, mentions, text, tuple_parts};
 
 /// The methods that make one iterator from another, and are understood.
 pub(super) const ADAPTORS: &[&str] =
@@ -69,16 +68,8 @@ pub(super) fn closure_argument(call: &ExprMethodCall, parameters: usize) -> Opti
 
 /// Whether `code` has a `for` loop, plain or in disguise.
 pub fn has_loops(code: &syn::Block) -> bool {
-    struct Search(bool);
-    impl Visit<'_> for Search {
-        fn visit_expr(&mut self, expr: &Expr) {
-            self.0 = self.0 || as_for_loop(expr).is_some() || reduction_as_loop(expr).is_some();
-            visit::visit_expr(self, expr);
-        }
-    }
-    let mut search = Search(false);
-    search.visit_block(code);
-    search.0
+    let is_loop = |expr| as_for_loop(expr).is_some() || reduction_as_loop(expr).is_some();
+    expressions_in(&code.stmts).into_iter().any(is_loop)
 }
 
 /// `matches!(value, pattern)` as a `match`.

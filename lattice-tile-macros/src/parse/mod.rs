@@ -42,6 +42,8 @@ struct Reader<'a> {
     options: &'a Options,
     surroundings: &'a Surroundings,
     source: TokenStream,
+    /// The left sides of all assignments in the nest, as the user wrote them.
+    targets: Vec<&'a syn::Expr>,
     nest: Nest,
     scope: scope::Scope,
     /// The loops around the current place, outermost first.
@@ -78,6 +80,7 @@ pub fn parse(
         options,
         surroundings,
         source: outermost.to_token_stream(),
+        targets: assignment::targets(outermost),
         nest: Nest { names: Names::avoiding(outermost), ..Nest::default() },
         scope: scope::Scope::default(),
         open: Vec::new(),

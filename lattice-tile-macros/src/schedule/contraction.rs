@@ -11,7 +11,7 @@ use super::hoist::{self, Leaf, LeafKind};
 use super::sweep::finest_loop;
 use super::tree;
 use crate::nest::{Atom, Nest};
-use crate::syntax::{bare, binds, block, branches, statement, with_branches};
+use crate::syntax::{bare, binds, block, branches, expressions_in, statement, with_branches};
 
 /// The loops by their role, each list in the order of its iterations.
 #[derive(Default)]
@@ -42,21 +42,19 @@ impl Contraction {
     /// Whether the step adds or multiplies by a row value directly, and without fusing. The order
     /// of the two operands is then free, so one instruction can both load the value and use it.
     pub fn folds_row_value(&self, nest: &Nest) -> bool {
-        struct Uses<'a>(&'a Nest, &'a [Leaf], bool);
-        impl Visit<'_> for Uses<'_> {
-            fn visit_expr_binary(&mut self, binary: &syn::ExprBinary) {
-                let is_row_value = |operand: &Expr| match self.0.atoms_in(operand)[..] {
-                    [Atom::Local(id)] => self.1.iter().any(|leaf| leaf.local == *id),
-                    _ => false,
-                };
-                self.2 |= matches!(binary.op, BinOp::Add(_) | BinOp::Mul(_))
-                    && (is_row_value(&binary.left) || is_row_value(&binary.right));
-                visit::visit_expr_binary(self, binary);
-            }
-        }
-        let mut uses = Uses(nest, &self.row, false);
-        self.step.iter().for_each(|statement| uses.visit_stmt(statement));
-        uses.2
+        let is_row_value = |operand: &Expr| match nest.atoms_in(operand)[..] {
+            [Atom::Local(id)] => self.row.iter().any(|leaf| leaf.local == *id),
+            _ => false,
+        };
+        expressions_in(&self.step).into_iter().any(|expr| match expr {
+            Expr::Binary(syn::ExprBinary {
+                left,
+                op: BinOp::Add(_) | BinOp::Mul(_),
+                right,
+                ..
+            }) => is_row_value(left) || is_row_value(right),
+            _ => false,
+        })
     }
 
     /// The contraction, if each of the independent `cells` has a reduction that suits registers.

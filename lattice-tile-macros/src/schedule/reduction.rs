@@ -2,12 +2,11 @@
 
 use lattice_tile_core::dependence::Footprint;
 use lattice_tile_core::nest::AccessId;
-use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, Stmt};
 
 use super::tree;
 use crate::nest::{Atom, Certainty, Marker, Nest};
-use crate::syntax::bare;
+use crate::syntax::{bare, expressions_in};
 
 pub struct Reduction {
     /// The write to the value.
@@ -34,15 +33,15 @@ impl Reduction {
             return None;
         }
         let body = tree::without_loops(nest, &nest.body, &loops);
-        let mut updates = Updates { nest, total: *write, found: Vec::new() };
-        body.iter().for_each(|current| updates.visit_stmt(current));
+        let total = Total { nest, write: *write };
+        let updates: Vec<_> =
+            expressions_in(&body).into_iter().filter_map(|expr| total.update(expr)).collect();
         // Any other mention would see a partial result.
-        let mentions: usize = updates.found.iter().map(|(_, mentions)| mentions).sum();
-        let subtracts = updates.found.iter().find(|(operation, _)| *operation == "Subtract");
-        let &(operation, _) = subtracts.or(updates.found.first())?;
+        let mentions: usize = updates.iter().map(|(_, mentions)| mentions).sum();
+        let subtracts = updates.iter().find(|(operation, _)| *operation == "Subtract");
+        let &(operation, _) = subtracts.or(updates.first())?;
         let regroupable = mentions == neighbours.len()
             && updates
-                .found
                 .iter()
                 .all(|(other, _)| *other == operation || subtracts.is_some() && *other == "Add");
         let is_lead = |&id: &AccessId| {
@@ -58,16 +57,31 @@ impl Reduction {
     }
 }
 
-/// Finds the updates of the total: the operation of each, and how often it mentions the total.
-struct Updates<'n> {
+/// The value that a nest accumulates into.
+struct Total<'n> {
     nest: &'n Nest,
-    total: AccessId,
-    found: Vec<(&'static str, usize)>,
+    write: AccessId,
 }
 
-impl Updates<'_> {
+impl Total<'_> {
+    /// If `expr` updates the total: by which operation, and how often it mentions the total.
+    fn update(&self, expr: &Expr) -> Option<(&'static str, usize)> {
+        match expr {
+            Expr::Assign(assign) if self.is_total(&assign.left) => {
+                Some((self.operation(&assign.right)?, 2))
+            }
+            Expr::Binary(update) if self.is_total(&update.left) => match update.op {
+                BinOp::AddAssign(_) => Some(("Add", 1)),
+                BinOp::SubAssign(_) => Some(("Subtract", 1)),
+                BinOp::MulAssign(_) => Some(("Multiply", 1)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
     fn is_total(&self, expr: &Expr) -> bool {
-        matches!(self.nest.atom(expr), Some(Atom::Access(id)) if self.nest.same_cell(*id, self.total))
+        matches!(self.nest.atom(expr), Some(Atom::Access(id)) if self.nest.same_cell(*id, self.write))
     }
 
     /// The operation by which `value` extends the total.
@@ -101,23 +115,5 @@ impl Updates<'_> {
             }
             _ => self.is_total(Marker::AddToSum.arguments(value)?.first()?).then_some("Add"),
         }
-    }
-}
-
-impl Visit<'_> for Updates<'_> {
-    fn visit_expr(&mut self, expr: &Expr) {
-        self.found.extend(match expr {
-            Expr::Assign(assign) if self.is_total(&assign.left) => {
-                self.operation(&assign.right).map(|operation| (operation, 2))
-            }
-            Expr::Binary(update) if self.is_total(&update.left) => match update.op {
-                BinOp::AddAssign(_) => Some(("Add", 1)),
-                BinOp::SubAssign(_) => Some(("Subtract", 1)),
-                BinOp::MulAssign(_) => Some(("Multiply", 1)),
-                _ => None,
-            },
-            _ => None,
-        });
-        visit::visit_expr(self, expr);
     }
 }

@@ -3,11 +3,10 @@
 use lattice_tile_core::nest::LoopId;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use syn::visit::{self, Visit};
 use syn::{Expr, ExprIf, Stmt};
 
 use crate::nest::{Atom, Nest};
-use crate::syntax::{branches, statement, with_branches};
+use crate::syntax::{branches, expressions_in, statement, with_branches};
 
 /// The `if`, if `statement` is one.
 pub fn as_choice(statement: &Stmt) -> Option<&ExprIf> {
@@ -100,17 +99,8 @@ pub fn literal_extent(nest: &Nest, id: LoopId) -> Option<i64> {
 
 /// Whether `statement` has a loop that stays as written.
 pub fn has_free_loop(nest: &Nest, statement: &Stmt) -> bool {
-    struct Search<'n>(&'n Nest, bool);
-    impl Visit<'_> for Search<'_> {
-        fn visit_expr(&mut self, expr: &Expr) {
-            self.1 |= match expr {
-                Expr::ForLoop(each) => !matches!(self.0.atom(&each.expr), Some(Atom::Loop(_))),
-                other => matches!(other, Expr::While(_) | Expr::Loop(_)),
-            };
-            visit::visit_expr(self, expr);
-        }
-    }
-    let mut search = Search(nest, false);
-    search.visit_stmt(statement);
-    search.1
+    expressions_in([statement]).into_iter().any(|expr| match expr {
+        Expr::ForLoop(each) => !matches!(nest.atom(&each.expr), Some(Atom::Loop(_))),
+        other => matches!(other, Expr::While(_) | Expr::Loop(_)),
+    })
 }
