@@ -103,6 +103,14 @@ pub fn statement(expr: Expr) -> Stmt {
     Stmt::Expr(expr, Some(Default::default()))
 }
 
+/// `last` with the semicolon that it needs if more follows it.
+pub fn terminated(mut last: Stmt) -> Stmt {
+    if let Stmt::Expr(_, end) | Stmt::Macro(syn::StmtMacro { semi_token: end, .. }) = &mut last {
+        end.get_or_insert_default();
+    }
+    last
+}
+
 /// `{ statements }`
 pub fn block(stmts: Vec<Stmt>) -> syn::Block {
     syn::Block { brace_token: Default::default(), stmts }

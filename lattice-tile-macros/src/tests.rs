@@ -1,8 +1,8 @@
-//! The expansion that users read. Run with `SNAPSHOT=overwrite` to record it anew.
+//! Whole expansions. Run with `SNAPSHOT=overwrite` to record the one that users read anew.
 
 use std::{env, fs};
 
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 
 #[test]
 fn the_example_with_literal_sizes_expands_to_its_snapshot() {
@@ -23,4 +23,30 @@ fn the_example_with_literal_sizes_expands_to_its_snapshot() {
         assert!(expansion.contains(part), "{part}");
     }
     assert!(expansion.lines().count() <= 170);
+}
+
+/// There are 2^48 paths through these `let`s, so a search that follows each would not end.
+#[test]
+fn lets_that_use_each_other_twice_expand() {
+    for (first, next) in [
+        (
+            quote!(let x = a[i * n + j]; let y = 1;),
+            quote!(let z = x.min(y); let y = x.max(y); let x = z;),
+        ),
+        (quote!(let x = 1.0;), quote!(let x = x * x;)),
+        (quote!(let x = i;), quote!(let x = x + x;)),
+        (quote!(let x = a[i];), quote!(let x = (x, x);)),
+    ] {
+        let chain = std::iter::repeat_n(next, 48);
+        let lets = quote!(#first #(#chain)*);
+        for body in [
+            quote!(#lets c[j * n + i] = x;),
+            quote!(#lets c[j * n + i] = a[x];),
+            quote!(for p in 0..n { #lets if a[p] > a[j] { c[j * n + i] += x; } }),
+        ] {
+            let item = quote!(fn f(a: &[T], c: &mut [T], n: usize) { for i in 0..n { for j in 0..n { #body } } });
+            let expansion = crate::item::expand_item(quote!(), item).to_string();
+            assert!(expansion.contains("footpoint"), "{first}");
+        }
+    }
 }

@@ -40,6 +40,42 @@ macro_rules! nests {
                 }
             }
 
+            pub fn asserted_in_an_earlier_operand(ids: &[usize], table: &[u64], c: &mut [u64]) {
+                for i in 0..N {
+                    for j in 0..N {
+                        for p in 0..N {
+                            let id = ids[i * N + p];
+                            c[i * N + j] += if id < table.len() { table[p + j] } else { panic!("no such id") }
+                                // SAFETY: The other operand.
+                                * unsafe { *table.get_unchecked(id) };
+                        }
+                    }
+                }
+            }
+
+            pub fn asserted_before_a_sum(ids: &[usize], table: &[u64], c: &mut [u64]) {
+                for i in 0..N {
+                    for j in 0..N {
+                        let id = ids[i * N];
+                        c[i * N + j] = if id < table.len() - N { 2 } else { panic!("no such id") }
+                            // SAFETY: The other operand.
+                            * (0..N).map(|p| unsafe { *table.get_unchecked(id + p) }).sum::<u64>();
+                    }
+                }
+            }
+
+            pub fn asserted_of_a_cell(ids: &[usize], table: &[u64], c: &mut [u64]) {
+                for i in 0..N {
+                    for j in 0..N {
+                        assert!(ids[i * N] < table.len(), "no such id");
+                        for p in 0..N {
+                            // SAFETY: The assertion.
+                            c[i * N + j] += unsafe { *table.get_unchecked(ids[i * N]) } * table[p + j];
+                        }
+                    }
+                }
+            }
+
             pub fn asserted_without_a_message(ids: &[usize], table: &[u64], c: &mut [u64]) {
                 for i in 0..N {
                     for j in 0..N {
@@ -74,13 +110,17 @@ nests!(#[lattice_tile(pack = "never")] mod in_place);
 
 #[test]
 fn a_bad_id_meets_the_check_that_it_meets_in_the_plain_loop() {
-    for (nest, id) in (0..4).flat_map(|nest| [(nest, 3), (nest, 1 << 40)]) {
-        same!(Path::Contraction, (nest, id), [packed, in_place], |twin| {
+    for (nest, id) in (0..7).flat_map(|nest| [(nest, 3), (nest, 1 << 40)]) {
+        let path = if nest == 6 { Path::Sweep } else { Path::Contraction };
+        same!(path, (nest, id), [packed, in_place], |twin| {
             let nests = [
                 twin::asserted_in_the_step,
                 twin::asserted_before_the_steps,
+                twin::asserted_in_an_earlier_operand,
+                twin::asserted_of_a_cell,
                 twin::asserted_without_a_message,
                 twin::used_only_under_a_condition,
+                twin::asserted_before_a_sum,
             ];
             let (mut ids, mut c) = (values(1, N * N), values(2, N * N));
             ids[5 * N] = id;

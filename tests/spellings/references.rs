@@ -48,4 +48,48 @@ spellings! {
         for i in 0..m { for j in 0..n { c[i * n + j] = &ct[j * m + i]; } }
         c.iter().map(|&cell| std::ptr::from_ref(cell).addr() - ct.as_ptr().addr()).collect()
     }
+
+    Sweep fn cast_to_a_pointer(ct: &[f64], m: usize, n: usize) -> Vec<usize> {
+        let mut c = vec![std::ptr::null(); m * n];
+        for i in 0..m { for j in 0..n { c[i * n + j] = &ct[j * m + i] as *const f64; } }
+        c.iter().map(|cell| cell.addr() - ct.as_ptr().addr()).collect()
+    }
+
+    Sweep fn coerced_to_a_pointer(ct: &[f64], c: &mut [usize], m: usize, n: usize) {
+        let first = ct.as_ptr() as usize;
+        for i in 0..m { for j in 0..n {
+            let cell: *const f64 = &ct[j * m + i];
+            c[i * n + j] = (cell as usize).wrapping_sub(first);
+        } }
+    }
+
+    Contraction fn addresses_in_a_sum(a: &[usize], b: &[f64], c: &mut [usize], m: usize, k: usize, n: usize) {
+        let first = b.as_ptr() as usize;
+        for i in 0..m { for j in 0..n { for p in 0..k {
+            c[i * n + j] += (a[i * k + p] + &b[p * n + j] as *const f64 as usize).wrapping_sub(first) % 999;
+        } } }
+    }
+
+    Sweep fn address_of_the_written_cell(a: &[usize], c: &mut [usize], m: usize, k: usize, n: usize) {
+        let first = c.as_ptr() as usize;
+        for i in 0..m { for j in 0..n { for p in 0..k {
+            c[i * n + j] += (a[i * k + p] + &c[i * n + j] as *const usize as usize).wrapping_sub(first) % 999;
+        } } }
+    }
+
+    Contraction fn coerced_through_a_box(a: &[f64], b: &[f64], c: &mut [f64], m: usize, k: usize, n: usize) {
+        let boxes: Vec<Box<f64>> = a.iter().copied().map(Box::new).collect();
+        for i in 0..m { for j in 0..n { for p in 0..k {
+            let left: &f64 = &boxes[i * k + p];
+            c[i * n + j] += left * b[p * n + j];
+        } } }
+    }
+
+    Contraction fn typed_in_a_closure(a: &[f64], bt: &[f64], c: &mut [f64], k: usize, n: usize) {
+        for (row, out) in a.chunks_exact(k).zip(c.chunks_exact_mut(n)) {
+            for (column, cell) in bt.chunks_exact(k).zip(out) {
+                *cell = row.iter().zip(column).map(|(x, &y): (&f64, &f64)| *x * y + x).sum();
+            }
+        }
+    }
 }

@@ -71,4 +71,26 @@ spellings! {
             c[i * n + j] *= 3.0;
         } }
     }
+
+    Sweep fn branch_without_a_semicolon(mask: &[usize], c: &mut [f64], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            if mask[i * n + j] == 0 { continue } else {
+                match mask[i * n + j] % 3 { 0 => continue, _ => {} }
+                c[i * n + j] += 1.0
+            }
+            c[i * n + j] *= 3.0;
+        } }
+    }
+
+    Sweep fn matched_value_that_writes(mask: &[usize], c: &mut [f64], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            match { c[i * n + j] += 1.0; mask[i * n + j] } { 1 => continue, _ => {} }
+        } }
+    }
+
+    Sweep fn guard_that_writes(mask: &[usize], c: &mut [f64], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            match mask[i * n + j] { ..8 => {} x if { c[i * n + j] += 1.0; x > 9 } => continue, _ => continue }
+        } }
+    }
 }

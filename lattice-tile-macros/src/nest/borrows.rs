@@ -1,17 +1,20 @@
 //! References to cells that outlive the step which takes them.
 
-use lattice_tile_core::nest::AccessId;
-use syn::Expr;
-use syn::visit::{self, Visit};
+use std::collections::BTreeSet;
 
-use super::{Atom, Nest};
-use crate::syntax::{text, whole};
+use lattice_tile_core::nest::AccessId;
+use syn::visit::{self, Visit};
+use syn::{Expr, Pat, Type};
+
+use super::{Atom, LocalId, Nest};
+use crate::syntax::{primitive_size, text, whole};
 
 impl Nest {
-    /// The accesses that are borrowed into a variable or a cell. The reference outlives the step, so
-    /// it must not lead to a copy.
+    /// The accesses that are borrowed into a variable, a cell or a raw pointer. The reference
+    /// outlives the step or shows its address, so it must not lead to a copy.
     pub fn kept_borrows(&self) -> Vec<AccessId> {
-        let mut kept = Kept { nest: self, keeps: false, found: Vec::new() };
+        let mut kept =
+            Kept { nest: self, keeps: false, followed: BTreeSet::new(), found: Vec::new() };
         self.body.iter().for_each(|statement| kept.visit_stmt(statement));
         kept.found
     }
@@ -21,13 +24,18 @@ struct Kept<'n> {
     nest: &'n Nest,
     /// Whether the value of the current expression ends up in what is assigned.
     keeps: bool,
+    /// The locals whose declarations have been searched.
+    followed: BTreeSet<LocalId>,
     found: Vec<AccessId>,
 }
 
 impl Visit<'_> for Kept<'_> {
     fn visit_expr(&mut self, expr: &Expr) {
         let (nest, outer) = (self.nest, self.keeps);
-        if outer && let Some(Atom::Local(id)) = nest.atom(expr) {
+        if outer
+            && let Some(Atom::Local(id)) = nest.atom(expr)
+            && self.followed.insert(*id)
+        {
             nest.locals[*id].declaration.iter().for_each(|source| self.visit_stmt(source));
         }
         if outer
@@ -38,6 +46,7 @@ impl Visit<'_> for Kept<'_> {
         }
         self.keeps = match expr {
             Expr::Assign(_) => true,
+            Expr::Cast(cast) => primitive_size(&text(&cast.ty)).is_none(),
             Expr::Array(_) | Expr::Block(_) | Expr::If(_) | Expr::Match(_) => outer,
             Expr::Paren(_) | Expr::Struct(_) | Expr::Tuple(_) => outer,
             Expr::Call(call) => {
@@ -47,6 +56,13 @@ impl Visit<'_> for Kept<'_> {
             _ => false,
         };
         visit::visit_expr(self, expr);
+        self.keeps = outer;
+    }
+
+    fn visit_local(&mut self, local: &syn::Local) {
+        let outer = self.keeps;
+        self.keeps |= matches!(&local.pat, Pat::Type(typed) if matches!(*typed.ty, Type::Ptr(_)));
+        visit::visit_local(self, local);
         self.keeps = outer;
     }
 

@@ -1,9 +1,9 @@
 //! Values whose type only their uses decide. A copy of one that sees fewer uses would fall back to
 //! `i32` or `f64`, and compute something else.
 
-use syn::{BinOp, Expr, Lit, Pat, Stmt};
+use syn::{BinOp, Expr, Lit, Stmt};
 
-use super::{Atom, Local, Nest};
+use super::{Atom, Nest};
 use crate::syntax::{bare, branches};
 
 /// Methods whose result takes its type from an argument.
@@ -15,10 +15,7 @@ impl Nest {
         let untyped = |value: &Expr| self.is_untyped(value);
         let ends_untyped = |statements: &[Stmt]| matches!(statements.last(), Some(Stmt::Expr(value, None)) if untyped(value));
         if let Some(Atom::Local(id)) = self.atom(value) {
-            let Local { value, declaration, .. } = &self.locals[*id];
-            let has_type =
-                matches!(declaration, Some(Stmt::Local(syn::Local { pat: Pat::Type(_), .. })));
-            return !has_type && value.as_ref().is_some_and(untyped);
+            return self.locals[*id].untyped;
         }
         match bare(value) {
             Expr::Lit(literal) => {

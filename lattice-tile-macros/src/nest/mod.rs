@@ -32,6 +32,8 @@ pub struct Local {
     pub mutable: bool,
     /// Its value, if it is immutable and its `let` binds nothing else.
     pub value: Option<Expr>,
+    /// Whether it has such a value, whose type only its uses decide.
+    pub untyped: bool,
     /// The `let` that declares it.
     pub declaration: Option<Stmt>,
     /// Whether a condition, or an assertion before it, may skip that `let`.

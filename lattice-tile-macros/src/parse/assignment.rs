@@ -7,6 +7,7 @@ use syn::visit::{self, Visit};
 use syn::{Expr, Pat, Stmt};
 
 use super::Reader;
+use super::desugar::slice_method_as_loop;
 use crate::nest::{Atom, LocalId, Nest};
 use crate::refusal::{Cause, Result};
 use crate::syntax::{as_ident, bare, expressions_in, is_compound, mentions, parts_of, whole};
@@ -47,6 +48,14 @@ impl Reader<'_> {
 pub(super) fn targets(each: &syn::ExprForLoop) -> Vec<&Expr> {
     let all = parts_of(&each.expr).into_iter().chain(expressions_in(&each.body.stmts));
     all.filter_map(assignment_target).collect()
+}
+
+/// Whether `expr`, as the user wrote it, changes a variable or a cell.
+pub(super) fn has_writes(expr: &Expr) -> bool {
+    parts_of(expr).into_iter().any(|part| match part {
+        Expr::MethodCall(call) => slice_method_as_loop(call).is_some(),
+        other => assignment_target(other).is_some(),
+    })
 }
 
 /// The local of which `target` is a part.

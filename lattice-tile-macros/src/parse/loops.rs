@@ -8,7 +8,9 @@ use super::Reader;
 use super::skip::{Skip, captures};
 use crate::nest::{Atom, Header};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{as_expr, block, block_expr, branches, each_ident, is_label, statement};
+use crate::syntax::{
+    as_expr, block, block_expr, branches, each_ident, is_label, statement, terminated,
+};
 
 impl Reader<'_> {
     pub(super) fn for_loop(&mut self, each: &ExprForLoop) -> Result<Stmt> {
@@ -93,7 +95,7 @@ impl Reader<'_> {
                         if ends || rest.is_empty() {
                             branch
                         } else if !branch.iter().any(|each| matches!(each, Stmt::Local(_))) {
-                            [&branch, rest].concat()
+                            branch.into_iter().map(terminated).chain(rest.to_vec()).collect()
                         } else {
                             [&[statement(block_expr(branch))], rest].concat()
                         }

@@ -1,13 +1,13 @@
 //! Binding patterns to values, places and tuples of them.
 
-use syn::{Expr, Pat, Stmt, parse_quote};
+use syn::{Expr, Pat, Stmt, Type, parse_quote};
 
 use super::Reader;
 use super::place::Place;
 use super::scope::Binding;
 use crate::nest::Step;
 use crate::refusal::{Cause, Result};
-use crate::syntax::{as_ident, bare, bare_pattern, tuple_parts};
+use crate::syntax::{as_ident, bare, bare_pattern, primitive_size, text, tuple_parts};
 
 /// What a pattern is bound to.
 #[derive(Clone)]
@@ -90,6 +90,10 @@ impl Reader<'_> {
             {
                 parts.iter().zip(items).try_for_each(|(part, item)| self.bind_item(part, item, out))
             }
+            (_, item @ Item::Place(Place { is_reference: true, .. }, _)) if may_coerce(pattern) => {
+                let value = self.value(item)?;
+                self.define(pattern, value, None, out)
+            }
             (Pat::Ident(name), Item::Place(place, _))
                 if place.is_reference
                     && place.index.is_ok()
@@ -139,5 +143,17 @@ impl Reader<'_> {
                 self.define(pattern, value, copy_of, out)
             }
         }
+    }
+}
+
+/// Whether the type in `pattern` may turn a reference to a cell into something else: a raw pointer,
+/// a trait object, or a reference to the number that the cell dereferences to.
+fn may_coerce(pattern: &Pat) -> bool {
+    let Pat::Type(typed) = pattern else { return false };
+    match &*typed.ty {
+        Type::Reference(syn::TypeReference { mutability: None, elem, .. }) => {
+            matches!(**elem, Type::TraitObject(_)) || primitive_size(&text(elem)).is_some()
+        }
+        other => matches!(other, Type::Ptr(_)),
     }
 }

@@ -180,6 +180,7 @@ impl VisitMut for Declare<'_, '_> {
                 name: name.clone(),
                 mutable,
                 value: None,
+                untyped: false,
                 declaration: None,
                 conditional,
                 used: false,

@@ -5,6 +5,7 @@ use quote::quote;
 use syn::visit::{self, Visit};
 use syn::{Expr, ExprIf, Pat, Stmt, parse_quote};
 
+use super::assignment::has_writes;
 use crate::syntax::{
     as_expr, bare, binds, block_expr, branches, is_label, mentions, statement, text,
 };
@@ -82,10 +83,17 @@ impl Skip<'_> {
     fn live_arm(self, choice: &syn::ExprMatch) -> Option<Live> {
         let position = choice.arms.iter().position(|arm| !self.is_all_of(&arm.body))?;
         let (earlier, [live, later @ ..]) = choice.arms.split_at(position) else { return None };
-        if choice.arms.len() == 1 || !later.iter().all(|arm| self.is_all_of(&arm.body)) {
+        let (value, patterns) = (&choice.expr, earlier.iter().map(|arm| &arm.pat));
+        // The later arms are dropped, and each earlier one evaluates the value anew.
+        let is_droppable = |arm: &syn::Arm| self.is_all_of(&arm.body) && guard_of(arm).is_none();
+        let is_repeatable =
+            |arm: &syn::Arm| !has_writes(value) && !guard_of(arm).is_some_and(has_writes);
+        if choice.arms.len() == 1
+            || !later.iter().all(is_droppable)
+            || !earlier.iter().all(is_repeatable)
+        {
             return None;
         }
-        let (value, patterns) = (&choice.expr, earlier.iter().map(|arm| &arm.pat));
         let is_some = text(&live.pat).starts_with("Some(");
         let skips = patterns
             .filter(|pattern| !(is_some && text(pattern) == "None"))
@@ -123,6 +131,10 @@ struct Live {
     /// and then all of these, which may declare variables.
     conditions: Vec<Expr>,
     value: Expr,
+}
+
+fn guard_of(arm: &syn::Arm) -> Option<&Expr> {
+    if let Pat::Guard(guarded) = &arm.pat { Some(&guarded.guard) } else { None }
 }
 
 /// The condition that `value` matches `pattern`. A type there may decide that of the value.

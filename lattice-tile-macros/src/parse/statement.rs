@@ -6,7 +6,7 @@ use syn::{Expr, Pat, Stmt, parse_quote};
 use super::scope::Binding;
 use super::{Reader, desugar};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{bare, bare_pattern, branches, mentions, statement};
+use crate::syntax::{bare, bare_pattern, branches, has_macro, mentions, statement};
 
 impl Reader<'_> {
     /// Reads a statement whose value, if it has one, is not used.
@@ -89,8 +89,9 @@ impl Reader<'_> {
             out.push(Stmt::Local(syn::Local { attrs: Vec::new(), pat: pattern, ..local.clone() }));
             return Ok(());
         };
-        if let Some((keyword, _)) = &init.diverge {
-            return Err(Cause::EarlyExit.at(keyword));
+        if let Some((keyword, otherwise)) = &init.diverge {
+            // Its `continue` or `return` says more.
+            return self.expr(otherwise).and(Err(Cause::Unsupported.at(keyword)));
         }
         // A `move` closure would keep the values that its variables have now.
         let moves = mentions(&init.expr, &Ident::new("move", Span::call_site())) > 0;
@@ -140,6 +141,8 @@ impl Reader<'_> {
             && name.mutability.is_none()
             && name.by_ref.is_none()
         {
+            self.nest.locals[id].untyped =
+                !matches!(pattern, Pat::Type(_)) && self.nest.is_untyped(&init.expr);
             self.nest.locals[id].value = Some((*init.expr).clone());
             self.bind(&name.ident, Binding::Local(id, copy_of));
         }
@@ -148,19 +151,27 @@ impl Reader<'_> {
 
     /// Adds `read` to `out`. Blocks in it that have loops, and that change nothing but their own
     /// variables, first give up their statements, so that those loops become part of the nest.
+    /// None passes an assertion.
     fn push_flat(&self, mut read: Stmt, out: &mut Vec<Stmt>) {
         use syn::visit_mut::{self, VisitMut};
-        struct Flatten<'n, 'o>(&'n crate::nest::Nest, &'o mut Vec<Stmt>);
+        struct Flatten<'n, 'o> {
+            nest: &'n crate::nest::Nest,
+            out: &'o mut Vec<Stmt>,
+            has_asserted: bool,
+        }
         impl VisitMut for Flatten<'_, '_> {
             fn visit_expr_mut(&mut self, expr: &mut Expr) {
                 match expr {
+                    _ if self.has_asserted => return,
                     Expr::Block(inner) => {
                         let statements = &mut inner.block.stmts;
-                        if statements.iter().any(|s| self.0.as_loop(s).is_some())
-                            && let Some(Stmt::Expr(value, None)) =
-                                statements.last().filter(|s| self.0.as_loop(s).is_none()).cloned()
+                        if statements.iter().any(|s| self.nest.as_loop(s).is_some())
+                            && let Some(Stmt::Expr(value, None)) = statements
+                                .last()
+                                .filter(|s| self.nest.as_loop(s).is_none())
+                                .cloned()
                         {
-                            self.1.extend(statements.drain(..statements.len() - 1));
+                            self.out.extend(statements.drain(..statements.len() - 1));
                             *expr = parse_quote!((#value));
                         }
                     }
@@ -172,10 +183,11 @@ impl Reader<'_> {
                     }
                     _ => visit_mut::visit_expr_mut(self, expr),
                 }
+                self.has_asserted |= has_macro(&statement(expr.clone()));
             }
         }
         if super::assignment::only_outermost_writes(&self.nest, &read) {
-            Flatten(&self.nest, out).visit_stmt_mut(&mut read);
+            Flatten { nest: &self.nest, out, has_asserted: false }.visit_stmt_mut(&mut read);
         }
         out.push(read);
     }

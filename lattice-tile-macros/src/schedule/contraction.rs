@@ -75,10 +75,14 @@ impl Contraction {
             .iter()
             .map(|&id| &nest.model.accesses[id])
             .filter(|access| nest.is_written(access.array));
+        // A state is a copy, so it has another address than its cell.
+        let kept = nest.kept_borrows();
+        let keeps_state = kept.iter().any(|&id| nest.is_written(nest.model.accesses[id].array));
         let deferred =
             |current: &Stmt| matches!(current, Stmt::Local(local) if local.init.is_none());
         if cells.is_empty()
             || steps.is_empty()
+            || keeps_state
             || !steps.iter().all(is_box)
             || step.iter().any(|current| loops(current) > 0 || tree::has_free_loop(nest, current))
             || written.any(|access| steps.iter().any(|&id| access.varies_with(id)))

@@ -207,6 +207,7 @@ impl Hoister<'_> {
                         name,
                         mutable: true,
                         value: None,
+                        untyped: false,
                         declaration: None,
                         conditional: false,
                         used: true,
@@ -274,8 +275,8 @@ impl VisitMut for Hoister<'_> {
             if nest.is_definition(&current) && nest.is_used(&current) && !is_needed {
                 continue;
             }
-            if position > assertion {
-                // What follows an assertion may count on it.
+            if position >= assertion {
+                // What follows an assertion may count on it, also within its statement.
                 self.under(None, |hoister| hoister.visit_stmt_mut(&mut current));
             } else {
                 self.visit_stmt_mut(&mut current);

@@ -45,7 +45,6 @@ impl Emitter<'_> {
                     }
                     _ => return None,
                 };
-                let element = |size: usize| Element { size, word: size.min(8) };
                 let state = self.element_size(self.schedule.footprints[0].write).unwrap_or(size);
                 let [columns, steps] = [&roles.columns, &roles.steps].map(|loops| {
                     let count = loops
@@ -156,7 +155,7 @@ impl Emitter<'_> {
                     _ => return None,
                 };
                 let size = self.element_size(access?)?;
-                Some((strides, Element { size, word: size.min(8) }))
+                Some((strides, element(size)))
             })
             .collect::<Vec<_>>()
             .into_iter();
@@ -216,4 +215,9 @@ mod tests {
             assert!(!is_found(quote!(ways = 8)) && !is_found(quote!(assume(n = 300))));
         }
     }
+}
+
+/// A value of this size, of which the tokens reveal no more.
+fn element(size: usize) -> Element {
+    Element { size, word: size.min(8) }
 }
