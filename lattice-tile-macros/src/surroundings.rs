@@ -31,6 +31,8 @@ pub struct Surroundings {
     pub in_unsafe: bool,
     code: TokenStream,
     variables: BTreeMap<String, Declaration>,
+    /// The function's parameters whose names no pattern before the current place has bound again.
+    parameters: BTreeMap<String, Declaration>,
     constants: BTreeMap<String, Expr>,
     /// The names that the blocks around the current place have declared so far, innermost last, and
     /// whether a `let` did.
@@ -56,6 +58,7 @@ impl Surroundings {
             inner.function = Some(syn::ext::IdentExt::unraw(&signature.ident).to_string());
             inner.in_unsafe = matches!(signature.safety, syn::Safety::Unsafe(_));
             inner.visit_signature(signature);
+            inner.parameters = inner.variables.clone();
             signature.to_tokens(&mut inner.code);
         }
         inner.visit_block(body);
@@ -83,6 +86,11 @@ impl Surroundings {
         }
     }
 
+    /// Moves the current place past a pattern that binds `name`.
+    pub fn pass_binding(&mut self, name: &Ident) {
+        self.parameters.remove(&name.to_string());
+    }
+
     pub fn leave(&mut self, depth: usize) {
         self.in_scope.truncate(depth);
     }
@@ -94,6 +102,11 @@ impl Surroundings {
 
     pub fn variable(&self, name: &Ident) -> Option<&Declaration> {
         self.variables.get(&name.to_string())
+    }
+
+    /// The type of a `name` that is declared outside the nest, whatever the nest calls its own variables.
+    fn outer_type(&self, name: &Ident) -> Option<&Type> {
+        self.parameters.get(&name.to_string()).or(self.variable(name))?.ty.as_ref()
     }
 
     /// The declaration of `name`, if the function certainly mentions it only there and in `nest`.
@@ -159,7 +172,7 @@ impl Surroundings {
 
     /// What `name` refers to, if its declared type is a reference.
     pub fn referent(&self, name: &Ident) -> Option<&Type> {
-        match bare_type(self.variable(name)?.ty.as_ref()?) {
+        match bare_type(self.outer_type(name)?) {
             Type::Reference(reference) => Some(bare_type(&reference.elem)),
             _ => None,
         }
@@ -167,7 +180,7 @@ impl Surroundings {
 
     /// Whether the declared type of `name` is a slice, an array or a `Vec`, and names no map.
     pub fn has_only_sequences(&self, name: &Ident) -> bool {
-        let ty = self.variable(name).map(|variable| text(&variable.ty)).unwrap_or_default();
+        let ty = text(&self.outer_type(name));
         (ty.contains('[') || ty.contains("Vec")) && !ty.contains("Map")
     }
 
@@ -195,9 +208,8 @@ impl Surroundings {
 
     /// The size of the one primitive type that the declaration of `name` mentions.
     pub fn element_size(&self, name: &Ident) -> Option<usize> {
-        let variable = self.variable(name)?;
         let mut sizes = Vec::new();
-        each_ident(variable.ty.to_token_stream(), &mut |ident| {
+        each_ident(self.outer_type(name).to_token_stream(), &mut |ident| {
             sizes.extend(primitive_size(&ident.to_string()))
         });
         if let [size] = sizes[..] { Some(size) } else { None }
@@ -213,10 +225,7 @@ impl Surroundings {
             }
         }
         let mut lengths = Lengths(Vec::new());
-        self.variable(name)
-            .and_then(|variable| variable.ty.as_ref())
-            .into_iter()
-            .for_each(|ty| lengths.visit_type(ty));
+        self.outer_type(name).into_iter().for_each(|ty| lengths.visit_type(ty));
         lengths.0.into_iter().map(|length| self.value(length, options)).collect()
     }
 

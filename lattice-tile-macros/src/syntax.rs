@@ -292,10 +292,18 @@ pub struct Names(BTreeSet<String>);
 impl Names {
     pub fn avoiding(code: &impl ToTokens) -> Self {
         let mut names = Self::default();
-        each_ident(code.to_token_stream(), &mut |ident| {
-            _ = names.0.insert(syn::ext::IdentExt::unraw(ident).to_string())
-        });
+        names.avoid(code);
         names
+    }
+
+    /// Rules out the names in `code` as well.
+    pub fn avoid(&mut self, code: &impl ToTokens) {
+        each_ident(code.to_token_stream(), &mut |ident| _ = self.claim(ident));
+    }
+
+    /// Takes `name`, and tells whether it was free.
+    pub fn claim(&mut self, name: &Ident) -> bool {
+        self.0.insert(syn::ext::IdentExt::unraw(name).to_string())
     }
 
     /// `wish`, or else `wish` with a number.

@@ -125,4 +125,38 @@ spellings! {
         for i in 0..m { for p in 0..k { left += 3; left -= i64::from(a[i * k + p]); } }
         left
     }
+
+    Contraction fn quotient_of_sums(a: &[f64], b: &[f64], c: &mut [f64], m: usize, k: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            c[i * n + j] = (0..k).map(|p| a[i * k + p] * b[p * n + j]).sum::<f64>() / (0..3).map(|p| b[p * n + j]).sum::<f64>();
+        } }
+    }
+
+    Sweep fn sum_of_sums(s: &[f32], s2: &mut [f32], n: usize) {
+        for y in 0..n - 2 { for x in 0..n - 2 {
+            s2[y * n + x] = (0..3).map(|v| (0..3).map(|u| s[(y + v) * n + x + u]).sum::<f32>()).sum();
+        } }
+    }
+
+    Contraction fn reductions_side_by_side(a: &[i32], b: &[i32], c: &mut [i32], m: usize, k: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            let counts = (0..k).filter(|&p| a[i * k + p] > 9).count() * 99 + (0..5).filter(|&p| b[p * n + j] > 9).count();
+            c[i * n + j] = (0..4).map(|p| a[i * k + p]).fold(0, i32::max) - (0..3).map(|p| b[p * n + j]).fold(0, i32::min)
+                + (0..2).map(|p| a[i * k + p]).max().unwrap() * (0..6).map(|p| b[p * n + j]).min().unwrap()
+                + counts as i32;
+        } }
+    }
+
+    Contraction fn items_named_like_their_slices(a: &[Vec<f64>], bt: &[Vec<f64>], c: &mut [Vec<f64>]) {
+        for (out, row) in c.iter_mut().zip(a) { for (c, column) in out.iter_mut().zip(bt) {
+            *c = row.iter().zip(column).map(|(a, bt)| a * bt).sum();
+        } }
+    }
+
+    Contraction fn range_that_contains(s: &[f32], z: &[f32], s2: &mut [f32], n: usize) {
+        for y in 0..n { for x in 0..n { for tap in 0..5 {
+            let from = x as isize + tap as isize - 2;
+            if (0..n as isize).contains(&from) { s2[y * n + x] += z[tap] * s[y * n + from as usize]; }
+        } } }
+    }
 }

@@ -59,7 +59,31 @@ impl Generator {
             28 => format!("({a} ^ ({b} >> 1))"),
             29 if !is_float && self.chance(20) => format!("({a} / {b})"),
             30 => format!("table[{a} as usize % 2][{b} as usize % 3]"),
+            31 => {
+                let (left, right) = (self.short_reduction(&a), self.short_reduction(&b));
+                self.apply(&left, '-', &right)
+            }
+            32 => {
+                let inner = self.short_reduction(&a);
+                self.short_reduction(&self.apply(&inner, '-', &b))
+            }
             _ => self.apply(&a, '+', &b),
+        }
+    }
+
+    /// An iterator's reduction over a few values near `term`.
+    fn short_reduction(&mut self, term: &str) -> String {
+        let (element, count) = (self.element, self.rng.u32(2..4));
+        let term = self.apply(term, '+', &format!("(q as {element})"));
+        let terms = format!("(0..{count}_u8).map(|q| {term})");
+        match self.rng.u32(0..6) {
+            0 => format!("({terms}.filter(|&v| v > 2 as {element}).count() as {element})"),
+            1 => format!("({terms}.any(|v| v > 2 as {element}) as u8 as {element})"),
+            2 => format!("{terms}.fold({}, {element}::max)", self.literal()),
+            _ if self.arithmetic == Arithmetic::Wrapping => {
+                format!("{terms}.fold({}, {element}::wrapping_add)", self.literal())
+            }
+            _ => format!("{terms}.sum::<{element}>()"),
         }
     }
 

@@ -250,6 +250,11 @@ impl VisitMut for Walker {
         self.surroundings.leave(depth);
     }
 
+    fn visit_pat_ident_mut(&mut self, binding: &mut syn::PatIdent) {
+        self.surroundings.pass_binding(&binding.ident);
+        visit_mut::visit_pat_ident_mut(self, binding);
+    }
+
     fn visit_expr_unsafe_mut(&mut self, inner: &mut syn::ExprUnsafe) {
         let outer = std::mem::replace(&mut self.surroundings.in_unsafe, true);
         visit_mut::visit_expr_unsafe_mut(self, inner);

@@ -26,7 +26,12 @@ impl Reader<'_> {
             let receiver = self.free_items(&call.receiver)?.into();
             return Ok(Expr::MethodCall(syn::ExprMethodCall { receiver, ..call.clone() }));
         }
-        if is_size || purity::is_pure_method(&name) || self.options.pure.contains(&name) {
+        let tests_range = name == "contains" && matches!(bare(&call.receiver), Expr::Range(_));
+        if is_size
+            || tests_range
+            || purity::is_pure_method(&name)
+            || self.options.pure.contains(&name)
+        {
             return self.operands(expr);
         }
         // A fault in the receiver comes first in the source.

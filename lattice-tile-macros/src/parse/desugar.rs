@@ -14,6 +14,11 @@ use crate::syntax::{bare, bare_pattern, expressions_in, mentions, text, tuple_pa
 pub(super) const ADAPTORS: &[&str] =
     &["rev", "step_by", "skip", "take", "enumerate", "zip", "copied", "cloned", "map", "filter"];
 
+/// A variable that the user's code cannot see. A refusal that names it points at `call`.
+fn hidden(name: &str, call: &ExprMethodCall) -> Ident {
+    Ident::new(name, Span::mixed_site().located_at(call.method.span()))
+}
+
 /// Whether `expr` is plainly an iterator.
 pub(super) fn is_iterator(expr: &Expr) -> bool {
     let Expr::MethodCall(call) = bare(expr) else {
@@ -58,8 +63,8 @@ pub(super) fn closure_argument(call: &ExprMethodCall, parameters: usize) -> Opti
             && closure.asyncness.is_none())
         .then(|| closure.clone()),
         Expr::Path(function) => {
-            let names = ["first", "second"].map(|name| Ident::new(name, Span::mixed_site()));
-            let names = names.get(..parameters)?;
+            let names = ["folded", "item"].map(|name| hidden(name, call));
+            let names = &names[names.len().checked_sub(parameters)?..];
             Some(parse_quote_spanned!(call.method.span()=> |#(#names),*| #function(#(#names),*)))
         }
         _ => None,
@@ -117,7 +122,7 @@ pub fn as_for_loop(expr: &Expr) -> Option<ExprForLoop> {
 /// A call of `fill` or `copy_from_slice` as the statements that do the same.
 pub(super) fn slice_method_as_loop(call: &ExprMethodCall) -> Option<Vec<Stmt>> {
     let (cells, value) = (&call.receiver, call.args.first().filter(|_| call.args.len() == 1)?);
-    let [cell, from] = ["filled", "copied"].map(|name| Ident::new(name, Span::mixed_site()));
+    let [cell, from] = ["filled", "copied"].map(|name| hidden(name, call));
     let span = call.method.span();
     match call.method.to_string().as_str() {
         "fill" if matches!(bare(value), Expr::Lit(_) | Expr::Path(_)) => {
@@ -146,8 +151,7 @@ fn simple_reduction(
     let extreme = |function: Expr| {
         // A reference to a cell could not outlive its step.
         yields_values(items).then_some(())?;
-        let (best, option) =
-            (Ident::new("best", Span::mixed_site()), quote::quote!(::core::option::Option));
+        let (best, option) = (hidden("best", call), quote::quote!(::core::option::Option));
         let next = parse_quote_spanned!(span=> #option::Some(match #total {
             #option::Some(#best) => #function(#best, #term),
             #option::None => #term,
@@ -182,7 +186,7 @@ pub fn reduction_as_loop(expr: &Expr) -> Option<syn::Block> {
         return None;
     };
     let (items, span, ty) = (&call.receiver, call.method.span(), &call.turbofish);
-    let [total, term] = ["partial_sum", "summand"].map(|name| Ident::new(name, Span::mixed_site()));
+    let [total, term] = ["partial_sum", "summand"].map(|name| hidden(name, call));
     if call.method == "sum" && call.args.is_empty() {
         let (empty, add) = (Marker::EmptySum.ident(span), Marker::AddToSum.ident(span));
         return Some(parse_quote_spanned!(span=> {

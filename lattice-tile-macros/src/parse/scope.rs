@@ -1,9 +1,6 @@
 //! Names: which variable each one means.
 
-use std::collections::BTreeSet;
-
 use proc_macro2::Ident;
-use quote::ToTokens;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Pat};
 
@@ -11,9 +8,9 @@ use super::Reader;
 use super::closure::Closure;
 use super::iterator::Source;
 use super::place::Place;
-use crate::nest::{Atom, Certainty, Local, LocalId, Outer, OuterId, Step};
+use crate::nest::{Atom, Certainty, Local, LocalId, Nest, Outer, OuterId, Step};
 use crate::refusal::{Cause, Refusal, Result};
-use crate::syntax::{each_ident, identity, text};
+use crate::syntax::{Names, identity, text};
 
 /// What a name that is declared inside the nest means.
 #[derive(Clone)]
@@ -125,13 +122,16 @@ impl Reader<'_> {
 
     /// Renames each local whose name something else in the nest has too.
     pub(super) fn name_locals(&mut self) {
-        let mut taken = BTreeSet::new();
-        let mut take = |ident: &Ident| _ = taken.insert(ident.to_string());
-        each_ident(self.nest.body[0].to_token_stream(), &mut take);
-        self.nest.outers.iter().filter_map(|outer| outer.base.as_ref()).for_each(take);
-        for local in &mut self.nest.locals {
-            if !taken.insert(local.name.to_string()) {
-                local.name = self.nest.names.fresh(&local.name.to_string(), local.name.span());
+        let Nest { body, outers, locals, names, .. } = &mut self.nest;
+        let mut taken = Names::avoiding(&body[0]);
+        outers.iter().for_each(|outer| taken.avoid(&outer.base));
+        // Desugaring and the closures from before the loops bring names of their own.
+        names.avoid(&body[0]);
+        outers.iter().for_each(|outer| names.avoid(&outer.expr));
+        locals.iter().for_each(|local| names.avoid(&local.name));
+        for local in locals {
+            if !taken.claim(&local.name) {
+                local.name = names.fresh(&local.name.to_string(), local.name.span());
             }
         }
     }
