@@ -80,7 +80,8 @@ fn sum_as_fold(sum: &syn::ExprMethodCall) -> Option<Expr> {
     let (term, empty, add) =
         (product(tail(&mut body))?, Marker::EmptySum.ident(span), Marker::AddToSum.ident(span));
     *tail(&mut body) = parse_quote!(#add(#total, #term));
-    Some(parse_quote!(#items.fold(#empty #ty(), |#total, #item| #body)))
+    let syn::ExprClosure { capture, output, .. } = closure;
+    Some(parse_quote!(#items.fold(#empty #ty(), #capture |#total, #item| #output #body)))
 }
 
 /// Whether evaluating the place `target` again plainly changes nothing.

@@ -8,7 +8,9 @@ use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, Pat, Stmt, Type};
 
 use crate::options::Options;
-use crate::syntax::{as_integer, bare, bare_pattern, each_ident, mentions, primitive_size, text};
+use crate::syntax::{
+    as_integer, bare, bare_pattern, bindings, each_ident, identity, mentions, primitive_size, text,
+};
 
 /// The declaration of a variable.
 #[derive(Clone, Default)]
@@ -33,6 +35,9 @@ pub struct Surroundings {
     variables: BTreeMap<String, Declaration>,
     /// The function's parameters whose names no pattern before the current place has bound again.
     parameters: BTreeMap<String, Declaration>,
+    /// The names that an item, a macro or a capitalised pattern may bind, each with the number of
+    /// variables before the last such place. A glob import has the name `*`.
+    perhaps_bound: BTreeMap<String, usize>,
     constants: BTreeMap<String, Expr>,
     /// The names that the blocks around the current place have declared so far, innermost last, and
     /// whether a `let` did.
@@ -122,18 +127,25 @@ impl Surroundings {
 
     /// The closure that `name` is at the current place, if each name in it means the same there.
     pub fn closure(&self, name: &Ident) -> Option<&syn::ExprClosure> {
-        self.in_scope.iter().rfind(|(other, _)| other == name).filter(|(_, is_let)| *is_let)?;
+        let is_same = |other: &Ident| identity(other) == identity(name);
+        self.in_scope.iter().rfind(|(other, _)| is_same(other)).filter(|(_, is_let)| *is_let)?;
         let variable =
             self.variable(name).filter(|variable| variable.is_sole_let && !variable.is_mutable)?;
         let Expr::Closure(closure) = bare(variable.init.as_ref()?) else {
             return None;
         };
-        let mut unambiguous = closure.capture.is_none() && closure.asyncness.is_none();
-        each_ident(closure.body.to_token_stream(), &mut |used| {
+        let is_rebound = |name: &str| self.perhaps_bound.get(name).copied() > variable.order;
+        let mut unambiguous = closure.capture.is_none()
+            && closure.asyncness.is_none()
+            && !is_rebound(&name.to_string())
+            && !is_rebound("*");
+        let inputs =
+            bindings(|found| closure.inputs.iter().for_each(|input| found.visit_pat(input)));
+        each_ident(closure.to_token_stream(), &mut |used| {
             let is_earlier =
                 |other: &Declaration| other.order.is_some() && other.order < variable.order;
-            unambiguous &=
-                mentions(&closure.inputs, used) > 0 || self.variable(used).is_none_or(is_earlier);
+            unambiguous &= inputs.iter().any(|input| identity(input) == identity(used))
+                || self.variable(used).is_none_or(is_earlier) && !is_rebound(&used.to_string());
         });
         unambiguous.then_some(closure)
     }
@@ -182,6 +194,11 @@ impl Surroundings {
     pub fn has_only_sequences(&self, name: &Ident) -> bool {
         let ty = text(&self.outer_type(name));
         (ty.contains('[') || ty.contains("Vec")) && !ty.contains("Map")
+    }
+
+    /// Whether `name` may be declared with `mut`.
+    pub fn may_be_mutable(&self, name: &Ident) -> bool {
+        self.variable(name).is_none_or(|variable| variable.is_mutable)
     }
 
     /// Whether nothing can be written through `name`: a shared reference, or a `Vec` without `mut`.
@@ -261,6 +278,13 @@ impl Surroundings {
         }
     }
 
+    fn may_bind(&mut self, names: &impl ToTokens) {
+        let order = self.variables.len();
+        each_ident(names.to_token_stream(), &mut |name| {
+            self.perhaps_bound.insert(name.to_string(), order);
+        });
+    }
+
     fn declare(&mut self, pattern: &Pat, ty: Option<&Type>, init: Option<&Expr>, is_let: bool) {
         let Pat::Ident(binding) = bare_pattern(pattern) else {
             return self.visit_pat(pattern);
@@ -272,9 +296,13 @@ impl Surroundings {
             is_mutable: binding.mutability.is_some(),
             order: Some(self.variables.len()),
         };
-        // Of two variables with one name, nothing is known.
+        // Of two variables with one name, only this is known: whether either has `mut`.
         let entry = self.variables.entry(binding.ident.to_string());
-        entry.and_modify(|earlier| *earlier = Declaration::default()).or_insert(declaration);
+        let unknown = |earlier: &mut Declaration| {
+            let is_mutable = earlier.is_mutable || declaration.is_mutable;
+            *earlier = Declaration { is_mutable, ..Declaration::default() };
+        };
+        entry.and_modify(unknown).or_insert(declaration);
     }
 }
 
@@ -287,6 +315,32 @@ fn bare_type(ty: &Type) -> &Type {
 }
 
 impl Visit<'_> for Surroundings {
+    fn visit_item(&mut self, item: &syn::Item) {
+        match item {
+            syn::Item::Const(syn::ItemConst { ident, .. })
+            | syn::Item::Enum(syn::ItemEnum { ident, .. })
+            | syn::Item::Fn(syn::ItemFn { sig: syn::Signature { ident, .. }, .. })
+            | syn::Item::Mod(syn::ItemMod { ident, .. })
+            | syn::Item::Static(syn::ItemStatic { ident, .. })
+            | syn::Item::Struct(syn::ItemStruct { ident, .. })
+            | syn::Item::Type(syn::ItemType { ident, .. }) => self.may_bind(ident),
+            syn::Item::Use(import) => self.may_bind(import),
+            _ => {}
+        }
+        visit::visit_item(self, item);
+    }
+
+    fn visit_use_glob(&mut self, _: &syn::UseGlob) {
+        self.perhaps_bound.insert("*".to_owned(), self.variables.len());
+    }
+
+    fn visit_stmt_macro(&mut self, call: &syn::StmtMacro) {
+        let name = text(&call.mac.path);
+        if !["assert", "print", "write", "dbg"].iter().any(|standard| name.contains(standard)) {
+            self.may_bind(&call.mac.tokens);
+        }
+    }
+
     fn visit_item_const(&mut self, item: &syn::ItemConst) {
         self.constants.insert(item.ident.to_string(), (*item.expr).clone());
     }
@@ -309,6 +363,8 @@ impl Visit<'_> for Surroundings {
         // A capitalised name in a pattern is a variant or a constant.
         if !binding.ident.to_string().starts_with(char::is_uppercase) {
             self.declare(&Pat::Ident(binding.clone()), None, None, false);
+        } else if binding.ident != "None" {
+            self.may_bind(&binding.ident);
         }
         visit::visit_pat_ident(self, binding);
     }

@@ -176,6 +176,22 @@ impl<'s> Visit<'s> for Expressions<'s> {
     }
 }
 
+/// The names that are bound by the patterns in the code that `visit` shows.
+pub fn bindings(visit: impl FnOnce(&mut Bindings)) -> Vec<Ident> {
+    let mut found = Bindings(Vec::new());
+    visit(&mut found);
+    found.0
+}
+
+pub struct Bindings(Vec<Ident>);
+
+impl Visit<'_> for Bindings {
+    fn visit_pat_ident(&mut self, binding: &syn::PatIdent) {
+        self.0.push(binding.ident.clone());
+        visit::visit_pat_ident(self, binding);
+    }
+}
+
 /// Whether `statement` calls a macro. In a nest that has been read, those are the ones that panic.
 pub fn has_macro(statement: &Stmt) -> bool {
     struct Search(bool);

@@ -87,6 +87,31 @@ macro_rules! nests {
                 }
             }
 
+            pub fn called_before_a_condition(ids: &[usize], table: &[u64], c: &mut [u64]) {
+                for i in 0..N {
+                    for j in 0..N {
+                        for p in 0..N {
+                            let bits = (ids[i * N + p] ^ 1 << 40).ilog2();
+                            if ids[i * N + p] < table.len() {
+                                c[i * N + j] += (bits as u64 + 1) * table[p + j];
+                            }
+                        }
+                    }
+                }
+            }
+
+            pub fn asserted_in_debug_builds(_: &[usize], table: &[u64], c: &mut [u64]) {
+                let divisor = usize::from(cfg!(debug_assertions));
+                for i in 0..N {
+                    for j in 0..N {
+                        for p in 0..N {
+                            debug_assert!(N / divisor > 0);
+                            c[i * N + j] += table[i + p] * table[p + j];
+                        }
+                    }
+                }
+            }
+
             pub fn used_only_under_a_condition(ids: &[usize], table: &[u64], c: &mut [u64]) {
                 for i in 0..N {
                     for j in 0..N {
@@ -110,8 +135,8 @@ nests!(#[lattice_tile(pack = "never")] mod in_place);
 
 #[test]
 fn a_bad_id_meets_the_check_that_it_meets_in_the_plain_loop() {
-    for (nest, id) in (0..7).flat_map(|nest| [(nest, 3), (nest, 1 << 40)]) {
-        let path = if nest == 6 { Path::Sweep } else { Path::Contraction };
+    for (nest, id) in (0..9).flat_map(|nest| [(nest, 3), (nest, 1 << 40)]) {
+        let path = if nest == 8 { Path::Sweep } else { Path::Contraction };
         same!(path, (nest, id), [packed, in_place], |twin| {
             let nests = [
                 twin::asserted_in_the_step,
@@ -120,6 +145,8 @@ fn a_bad_id_meets_the_check_that_it_meets_in_the_plain_loop() {
                 twin::asserted_of_a_cell,
                 twin::asserted_without_a_message,
                 twin::used_only_under_a_condition,
+                twin::called_before_a_condition,
+                twin::asserted_in_debug_builds,
                 twin::asserted_before_a_sum,
             ];
             let (mut ids, mut c) = (values(1, N * N), values(2, N * N));

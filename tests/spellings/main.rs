@@ -37,6 +37,7 @@ macro_rules! spellings {
 
 mod bodies;
 mod fragments;
+mod inference;
 mod lookups;
 mod loops;
 mod meaning;

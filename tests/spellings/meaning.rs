@@ -159,4 +159,62 @@ spellings! {
             if (0..n as isize).contains(&from) { s2[y * n + x] += z[tap] * s[y * n + from as usize]; }
         } } }
     }
+
+    Sweep [pure(row)] fn sum_of_an_array_type(a: &ndarray::Array2<f64>, c: &mut [f64], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            c[i * n + j] = a.row(i).sum() * a.row(j % m).map(|v| v * 0.3).sum() + a.row(i).fold(0.1, |s, v| s * 0.5 + v);
+        } }
+    }
+
+    Sweep [pure(pixel)] fn closure_whose_size_is_bound_again(s: &[f64], s2: &mut [f64], n: usize) {
+        #![allow(non_snake_case)]
+        let N = n;
+        let pixel = |i: usize, j: usize| s[i * N + j];
+        let (M, N) = (N / 2, N - 9);
+        for i in 0..M { for j in 0..N { s2[i * N + j] = pixel(2 * i, j); } }
+    }
+
+    Sweep [pure(scaled)] fn closure_whose_constant_is_declared_again(mask: &[f64], c: &mut [f64], m: usize, n: usize) {
+        const W: f64 = 0.5;
+        let scaled = |v: f64| v * W;
+        {
+            const W: f64 = 3.0;
+            for i in 0..m { for j in 0..n { c[i * n + j] = scaled(mask[i * n + j]) + W; } }
+        }
+    }
+
+    Sweep [pure(scaled)] fn closure_whose_variable_a_macro_binds_again(mask: &[f64], c: &mut [f64], m: usize, n: usize) {
+        macro_rules! triple { ($name:ident) => { let $name = $name * 3.0; } }
+        let w = 0.5_f64;
+        let scaled = |v: f64| v * w;
+        triple!(w);
+        for i in 0..m { for j in 0..n { c[i * n + j] = scaled(mask[i * n + j]) + w; } }
+    }
+
+    Sweep fn closures_that_move_references(mask: &[f64], c: &mut [f64], n: usize) {
+        c.chunks_exact_mut(n).enumerate().for_each(move |(i, row)| {
+            (0..n).for_each(move |j| { let mut s = mask[i * n + j]; s *= 0.3; row[j] += s; })
+        });
+    }
+
+    Sweep fn slice_behind_another_index(mask: &[f64], c: &mut [f64], m: usize, n: usize) {
+        struct Backwards(Vec<f64>);
+        impl std::ops::Deref for Backwards { type Target = [f64]; fn deref(&self) -> &[f64] { &self.0 } }
+        impl std::ops::Index<usize> for Backwards { type Output = f64; fn index(&self, at: usize) -> &f64 { &self.0[self.0.len() - 1 - at] } }
+        let cells = Backwards(mask.to_vec());
+        for i in 0..m { for j in 0..n { let raw: &[f64] = &cells; c[i * n + j] = raw[i * n + j] - cells[i * n + j]; } }
+    }
+
+    Sweep fn literals_that_differ_in_a_space(mask: &[usize], c: &mut [usize], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n - "a b".len() { c[i * n + j] = mask[i * n + j + "ab".len()]; } }
+    }
+
+    Sweep fn filled_with_clones(mask: &[f64], m: usize, n: usize) -> Vec<Box<f64>> {
+        let (mut c, boxes) = (vec![Box::new(0.0); 2 * m * n], Vec::from_iter(mask.iter().copied().map(Box::new)));
+        for i in 0..m { for j in 0..n {
+            let cell = boxes[i * n + j].clone();
+            c[2 * (i * n + j)..2 * (i * n + j) + 2].fill(cell);
+        } }
+        c
+    }
 }

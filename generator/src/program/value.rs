@@ -74,8 +74,8 @@ impl Generator {
     /// An iterator's reduction over a few values near `term`.
     fn short_reduction(&mut self, term: &str) -> String {
         let (element, count) = (self.element, self.rng.u32(2..4));
-        let term = self.apply(term, '+', &format!("(q as {element})"));
-        let terms = format!("(0..{count}_u8).map(|q| {term})");
+        let term = self.apply(term, '+', &format!("(turn as {element})"));
+        let terms = format!("(0..{count}_u8).map(|turn| {term})");
         match self.rng.u32(0..6) {
             0 => format!("({terms}.filter(|&v| v > 2 as {element}).count() as {element})"),
             1 => format!("({terms}.any(|v| v > 2 as {element}) as u8 as {element})"),

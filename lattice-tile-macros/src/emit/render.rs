@@ -183,9 +183,12 @@ impl Render<'_, '_> {
     fn is_symbol(&self, expr: &Expr) -> bool {
         let nest = self.emitter.nest;
         let key = nest.key(expr);
-        nest.symbols
-            .iter()
-            .any(|symbol| matches!(symbol, Symbol::Value { expr, .. } if nest.key(expr) == key))
+        let is_typed = nest.atom(expr).is_some();
+        (is_typed || nest.symbol_uses.contains(&Nest::occurrence(expr)))
+            && nest
+                .symbols
+                .iter()
+                .any(|symbol| matches!(symbol, Symbol::Value { expr, .. } if nest.key(expr) == key))
     }
 }
 
@@ -219,10 +222,7 @@ impl VisitMut for Render<'_, '_> {
 
     fn visit_local_mut(&mut self, local: &mut syn::Local) {
         let nest = self.emitter.nest;
-        let inferred = nest.locals_in(&local.pat).first().copied().filter(|_| {
-            !matches!(local.pat, syn::Pat::Type(_))
-                && local.init.as_ref().is_some_and(|init| nest.is_untyped(&init.expr))
-        });
+        let inferred = nest.shared_type(local);
         visit_mut::visit_local_mut(self, local);
         // Each copy of the `let` sees only some of the uses that decide its type.
         if let (Some(id), Some(init), false) = (inferred, &mut local.init, self.reach.directly) {

@@ -130,6 +130,7 @@ impl Walker {
         if self.in_const_fn {
             return Err(Cause::ConstFunction.at(&each.for_token));
         }
+        parse::check_moves(expr, &self.surroundings)?;
         let mut plain = expr.clone();
         if self.options.fma {
             fuse::mark(&mut plain);

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use lattice_tile_core::nest::{AccessId, Linear, LoopId};
-use proc_macro2::{Ident, Span};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::{Expr, Stmt};
 
@@ -116,23 +116,29 @@ impl Nest {
 
     /// A text that is equal for equal expressions.
     pub fn key(&self, expr: &Expr) -> String {
-        let text = bare(expr).to_token_stream().to_string();
-        let mut pieces = text.split(PLACEHOLDER);
-        let mut key = pieces.next().unwrap_or_default().to_owned();
-        for piece in pieces {
-            let digits = piece.find(|c: char| !c.is_ascii_digit()).unwrap_or(piece.len());
-            let atom =
-                piece[..digits].parse().ok().and_then(|number: usize| self.atoms.get(number));
-            key += &match atom.map(|(atom, _)| atom) {
+        self.key_of(bare(expr).to_token_stream())
+    }
+
+    fn key_of(&self, tokens: TokenStream) -> String {
+        let word = |token: TokenTree| match &token {
+            TokenTree::Group(group) => {
+                format!("<{:?} {}>", group.delimiter(), self.key_of(group.stream()))
+            }
+            TokenTree::Ident(ident) => match self.named_atom(ident).map(|(atom, _)| atom) {
                 Some(Atom::Local(id)) => format!("<local {id}>"),
                 Some(Atom::Outer(id)) => format!("<outer {id}>"),
                 Some(Atom::Access(id)) => format!("<access {}>", self.first_alike(*id)),
                 Some(Atom::Shape { query, .. }) => self.key(query),
-                _ => format!("<atom {}>", &piece[..digits]),
-            };
-            key += &piece[digits..];
-        }
-        key.split_whitespace().collect()
+                _ => token.to_string(),
+            },
+            _ => token.to_string(),
+        };
+        tokens.into_iter().map(word).collect::<Vec<_>>().join(" ")
+    }
+
+    /// A text that tells `expr` from equal expressions elsewhere in the user's code.
+    pub fn occurrence(expr: &Expr) -> String {
+        format!("{} at {:?}", bare(expr).to_token_stream(), ends(bare(expr))[0])
     }
 
     /// The first and last of the user's tokens that `expr` stands for.

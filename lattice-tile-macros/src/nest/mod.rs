@@ -11,8 +11,11 @@ mod inference;
 mod marker;
 mod motion;
 
+use std::collections::BTreeSet;
+
 pub use access::{Certainty, Spelling, Step, spell};
 pub use atom::Atom;
+pub use inference::{Typing, has_type};
 use lattice_tile_core::nest::{self as model, Linear, Loop, LoopId, Poly};
 pub use marker::Marker;
 use proc_macro2::{Ident, Span};
@@ -32,8 +35,7 @@ pub struct Local {
     pub mutable: bool,
     /// Its value, if it is immutable and its `let` binds nothing else.
     pub value: Option<Expr>,
-    /// Whether it has such a value, whose type only its uses decide.
-    pub untyped: bool,
+    pub typing: Typing,
     /// The `let` that declares it.
     pub declaration: Option<Stmt>,
     /// Whether a condition, or an assertion before it, may skip that `let`.
@@ -111,6 +113,11 @@ pub struct Nest {
     pub locals: Vec<Local>,
     pub outers: Vec<Outer>,
     pub symbols: Vec<Symbol>,
+    /// The [occurrences](Self::occurrence) that were read as symbols. Elsewhere the same tokens may
+    /// have another type, as `1 << k` does.
+    pub symbol_uses: BTreeSet<String>,
+    /// The locals that stand for a scratch variable without a type, each with that variable's identity.
+    pub scratch: Vec<(LocalId, String)>,
     /// Ranges from which counters take their types.
     pub ranges: Vec<Expr>,
     pub obligations: Vec<Obligation>,

@@ -42,7 +42,12 @@ impl Nest {
             || locals.any(|local| local.surely_used || local.used && !self.makes_check(statement))
     }
 
-    /// Whether `statement`, or a `let` behind it, divides, looks up, unwraps or asserts.
+    /// Whether `statement` is a `let` of which nothing is lost if only its uses remain.
+    pub fn is_droppable(&self, statement: &Stmt) -> bool {
+        self.is_definition(statement) && (self.is_used(statement) || !self.makes_check(statement))
+    }
+
+    /// Whether `statement`, or a `let` behind it, divides, looks up, calls or asserts.
     fn makes_check(&self, statement: &Stmt) -> bool {
         let checks = |expr: &Expr| match expr {
             Expr::Binary(syn::ExprBinary {
@@ -51,8 +56,7 @@ impl Nest {
                 right,
                 ..
             }) => !is_float(left) && !matches!(bare(right), Expr::Lit(_)),
-            Expr::MethodCall(call) => call.method == "unwrap" || call.method == "expect",
-            other => matches!(other, Expr::Index(_)),
+            other => matches!(other, Expr::Index(_) | Expr::Call(_) | Expr::MethodCall(_)),
         };
         let earlier = self.atoms_behind(statement).into_iter().filter_map(|atom| match atom {
             Atom::Local(id) => self.locals[*id].declaration.as_ref(),

@@ -120,12 +120,16 @@ impl Reader<'_> {
         let known = self.nest.symbols.iter().position(
             |symbol| matches!(symbol, Symbol::Value { expr, .. } if self.nest.key(expr) == key),
         );
+        // Safe code that passes an assertion can only panic in its stead.
+        let counts_on_assertion = (self.has_asserted || self.has_required)
+            && (self.nest.has_unsafe || self.may_be_unsafe());
         if known.is_none()
-            && self.certainty != Certainty::Always
+            && (self.certainty != Certainty::Always || counts_on_assertion)
             && !self.nest.cannot_panic(read, false)
         {
             return Err(Cause::MayPanicEarly);
         }
+        self.nest.symbol_uses.insert(Nest::occurrence(read));
         let symbol = Symbol::Value { expr: bare(read).clone().into(), inside: self.open.clone() };
         Ok(self.symbol(known, symbol).into())
     }
@@ -172,13 +176,11 @@ impl Reader<'_> {
     }
 }
 
-/// The last expression of a block of `let`s, or `x` in `*&x`.
+/// The last expression of a block of `let`s that can be dropped, or `x` in `*&x`.
 fn same_value<'e>(nest: &'e Nest, read: &'e Expr) -> Option<&'e Expr> {
     match bare(read) {
         Expr::Block(inner) => match inner.block.stmts.split_last()? {
-            (Stmt::Expr(value, None), lets)
-                if lets.iter().all(|each| matches!(each, Stmt::Local(_))) =>
-            {
+            (Stmt::Expr(value, None), lets) if lets.iter().all(|each| nest.is_droppable(each)) => {
                 Some(value)
             }
             _ => None,

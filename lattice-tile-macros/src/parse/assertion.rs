@@ -31,7 +31,9 @@ impl Reader<'_> {
             ("assert_ne", [left, right, ..]) => (parse_quote!((#left) != (#right)), None),
             _ => return Err(hidden()),
         };
-        if self.attempt(|reader| reader.require(&condition).ok_or_else(hidden)).is_ok() {
+        let is_debug = name.starts_with("debug_");
+        if self.attempt(|reader| reader.require(&condition, is_debug).ok_or_else(hidden)).is_ok() {
+            self.has_required = true;
             return Ok(parse_quote!(()));
         }
         let message: Expr = match message.filter(|message| is_fixed(message)).ok_or_else(hidden)? {
@@ -43,7 +45,7 @@ impl Reader<'_> {
         };
         let read = self.perhaps(Certainty::Fenced, |reader| reader.expr(&condition))?;
         self.has_asserted = true;
-        let enabled = name.starts_with("debug_").then(|| quote!(::core::cfg!(debug_assertions) &&));
+        let enabled = is_debug.then(|| quote!(::core::cfg!(debug_assertions) &&));
         Ok(parse_quote!(if #enabled !(#read) { ::core::panic!("{}", #message); }))
     }
 }

@@ -93,7 +93,7 @@ pub(super) fn only_outermost_writes(nest: &Nest, statement: &Stmt) -> bool {
     writes.foreign == 0
 }
 
-fn assignment_target(expr: &Expr) -> Option<&Expr> {
+pub(super) fn assignment_target(expr: &Expr) -> Option<&Expr> {
     match expr {
         Expr::Assign(assign) => Some(&assign.left),
         Expr::Binary(binary) if is_compound(&binary.op) => Some(&binary.left),

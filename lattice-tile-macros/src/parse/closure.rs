@@ -1,14 +1,15 @@
 //! Closures whose text is known, read as if their bodies stood where they are called.
 
 use syn::visit_mut::VisitMut;
-use syn::{BinOp, Expr, ExprCall, ExprClosure, Pat, ReturnType, Stmt, parse_quote};
+use syn::{BinOp, Expr, ExprCall, ExprClosure, ReturnType, Stmt, parse_quote};
 
 use super::assignment::only_outermost_writes;
 use super::pattern::Item;
 use super::scope::Binding;
 use super::{Reader, attributes};
+use crate::nest::{Typing, has_type};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{as_ident, as_integer, bare, block_expr};
+use crate::syntax::{as_ident, as_integer, bare, block_expr, mentions};
 
 #[derive(Clone)]
 pub(super) struct Closure {
@@ -90,14 +91,23 @@ impl Reader<'_> {
         let arguments: Vec<_> = arguments
             .map(|(pattern, argument)| self.value_item(pattern, argument))
             .collect::<Result<_>>()?;
-        let takes_literal = inputs.iter().zip(&arguments).any(|(pattern, argument)| {
-            !matches!(pattern, Pat::Type(_))
-                && matches!(argument, Item::Value(value) if self.nest.is_untyped(value))
+        let untyped = inputs.iter().zip(&arguments).filter(|(pattern, _)| !has_type(pattern));
+        let given = untyped.filter_map(|(_, argument)| match argument {
+            Item::Value(value) => Some(self.nest.typing(value)),
+            _ => None,
         });
+        let given = given.max().unwrap_or(Typing::Fixed);
         let mut statements = Vec::new();
         let value = self.apply(closure, arguments, &mut statements)?;
-        let is_index = call.args.iter().chain([&**body]).all(is_polynomial);
-        if self.nest.is_untyped(&value) || takes_literal && !is_index {
+        let is_open = if call.args.iter().chain([&**body]).all(is_polynomial) {
+            self.nest.typing(&value) > Typing::Counter
+        } else {
+            self.nest.typing(&value).max(given) > Typing::Fixed
+        };
+        // One mention is its `let`.
+        let is_only_call =
+            as_ident(&call.func).is_some_and(|name| mentions(self.surroundings.code(), name) == 2);
+        if is_open && !is_only_call {
             return Err(Cause::Untyped.at(call));
         }
         statements.push(Stmt::Expr(value, None));

@@ -1,19 +1,21 @@
 //! Comparisons of affine functions that the guard or a loop's bounds take over from the body.
 
 use lattice_tile_core::nest::{Linear, LoopId};
+use quote::quote;
 use syn::{BinOp, Expr, Stmt, parse_quote};
 
 use super::Reader;
 use super::affine::is_invariant;
 use super::scope::Binding;
-use crate::nest::{Atom, Obligation};
+use crate::nest::{Atom, Certainty, Obligation, Typing};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{as_expr, as_ident, bare, is_float};
+use crate::syntax::{as_expr, as_ident, as_integer, bare, is_float};
 
 impl Reader<'_> {
-    /// Has the guard prove `condition`, if it is invariant or compares counters and sizes.
-    pub(super) fn require(&mut self, condition: &Expr) -> Option<()> {
-        if let Ok(holds) = self.attempt(|reader| reader.invariant_truth(condition)) {
+    /// Has the guard prove `condition`, if it is invariant or compares counters and sizes. That of
+    /// a debug assertion must not panic in a build that leaves it out.
+    pub(super) fn require(&mut self, condition: &Expr, is_debug: bool) -> Option<()> {
+        if let Ok(holds) = self.attempt(|reader| reader.invariant_truth(condition, is_debug)) {
             self.nest.obligations.push(Obligation::Room(holds.plus(-1, &1.into())?));
             return Some(());
         }
@@ -22,10 +24,17 @@ impl Reader<'_> {
         };
         let sides = [&comparison.left, &comparison.right];
         if let BinOp::And(_) = comparison.op {
-            return sides.into_iter().try_for_each(|side| self.require(side));
+            return sides.into_iter().try_for_each(|side| self.require(side, is_debug));
         }
-        let [left, right] = sides.map(|side| self.bound(side).ok().filter(|_| !is_float(side)));
-        let (left, right) = (left?.1, right?.1);
+        let certainty = if is_debug { Certainty::Fenced } else { Certainty::Always };
+        let [left, right] = sides.map(|side| {
+            let (read, form) = self.perhaps(certainty, |reader| reader.bound(side)).ok()?;
+            // Such a side takes its type from the other.
+            let is_untyped =
+                self.nest.typing(&read) == Typing::Literal && as_integer(&read).is_none();
+            (!is_untyped && !is_float(side)).then_some(form)
+        });
+        let (left, right) = (left?, right?);
         let obligation = match comparison.op {
             BinOp::Eq(_) => Obligation::Equal(left.plus(-1, &right)?),
             order => Obligation::Room(room(&left, order, &right)?),
@@ -35,13 +44,14 @@ impl Reader<'_> {
     }
 
     /// A symbol that is 1 if `condition` holds, and 0 if not.
-    fn invariant_truth(&mut self, condition: &Expr) -> Result<Linear> {
+    fn invariant_truth(&mut self, condition: &Expr, is_debug: bool) -> Result<Linear> {
         let read = self.expr(condition)?;
         let varies = |atom: &&Atom| matches!(atom, Atom::Counter { .. } | Atom::Access(_));
         if !is_invariant(&self.nest, &read) || self.nest.atoms_behind(&read).iter().any(varies) {
             return Err(Cause::NotAffine.at(condition));
         }
-        Ok(self.affine(&parse_quote!((#read) as u8), condition)?.0)
+        let is_off = is_debug.then(|| quote!(!::core::cfg!(debug_assertions) ||));
+        Ok(self.affine(&parse_quote!((#is_off (#read)) as u8), condition)?.0)
     }
 
     /// The statements of loop `id`, without a test of its counter against that of an outer loop

@@ -125,9 +125,12 @@ pub(super) fn slice_method_as_loop(call: &ExprMethodCall) -> Option<Vec<Stmt>> {
     let [cell, from] = ["filled", "copied"].map(|name| hidden(name, call));
     let span = call.method.span();
     match call.method.to_string().as_str() {
-        "fill" if matches!(bare(value), Expr::Lit(_) | Expr::Path(_)) => {
+        "fill" if matches!(bare(value), Expr::Lit(_)) => {
             Some(parse_quote_spanned!(span=> for #cell in (#cells.iter_mut()) { *#cell = #value; }))
         }
+        "fill" if matches!(bare(value), Expr::Path(_)) => Some(parse_quote_spanned!(span=>
+            for #cell in (#cells.iter_mut()) { *#cell = ::core::clone::Clone::clone(&#value); }
+        )),
         "fill" => Some(parse_quote_spanned!(span=>
             let #from = #value;
             for #cell in (#cells.iter_mut()) { *#cell = (&#from).clone(); }
@@ -167,7 +170,9 @@ fn simple_reduction(
         ("reduce", Some(function @ Expr::Path(_))) => extreme(function.clone()),
         // Closures further up would run, and might panic, after the answer is known.
         (name @ ("any" | "all"), Some(_))
-            if !text(items).contains('|') && mentions(items, &Ident::new("map", span)) == 0 =>
+            if ["map", "filter"]
+                .iter()
+                .all(|name| mentions(items, &Ident::new(name, span)) == 0) =>
         {
             let closure = closure_argument(call, 1)?;
             let (test, all) = (&closure.body, name == "all");
@@ -210,7 +215,11 @@ pub fn reduction_as_loop(expr: &Expr) -> Option<syn::Block> {
         closure_argument(call, 2).filter(|_| call.method == "fold" && call.args.len() == 2)?;
     let (first, state, item, body) =
         (&call.args[0], &closure.inputs[0], untyped(&closure.inputs[1], &mut lets), &closure.body);
-    let ty = if let Pat::Type(typed) = state { (*typed.ty).clone() } else { parse_quote!(_) };
+    let ty = match (state, &closure.output, ty.as_ref().and_then(|given| given.args.first())) {
+        (Pat::Type(syn::PatType { ty, .. }), ..) | (_, syn::ReturnType::Type(_, ty), _) => &**ty,
+        (.., Some(syn::GenericArgument::Type(ty))) => ty,
+        _ => &parse_quote!(_),
+    };
     let (total, next): (&Ident, Expr) = match bare_pattern(state) {
         // The user's own name keeps the update recognisable, unless it would capture another.
         Pat::Ident(state)

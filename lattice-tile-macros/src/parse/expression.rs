@@ -15,7 +15,9 @@ impl Reader<'_> {
         if let Some(place) = self.place(expr)? {
             return self.use_place(place, expr, false);
         }
-        if let Some(reduction) = desugar::reduction_as_loop(expr) {
+        if let Some(reduction) = desugar::reduction_as_loop(expr)
+            && self.has_iterator_methods(expr)
+        {
             return self.expr(&block_expr(reduction.stmts));
         }
         match expr {

@@ -12,7 +12,7 @@ use super::place::{Place, Window, both_names};
 use super::scope::Binding;
 use crate::nest::{Atom, Obligation, Step};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{as_ident, bare, bare_pattern, block, statement};
+use crate::syntax::{as_ident, as_integer, bare, bare_pattern, block, statement};
 
 /// What reads the code that an item goes to, and adds its statements to a list.
 type Consumer<'c, 'a> = &'c mut dyn FnMut(&mut Reader<'a>, Item, &mut Vec<Stmt>) -> Result<()>;
@@ -135,6 +135,26 @@ impl<'a> Reader<'a> {
         Ok(Source { count, kind, original })
     }
 
+    /// Whether `expr` is no method call, or one on a plain iterator. The `sum` of an array type, for
+    /// one, adds in an order of its own.
+    pub(super) fn has_iterator_methods(&mut self, expr: &Expr) -> bool {
+        let Expr::MethodCall(call) = bare(expr) else { return true };
+        let items = bare(&call.receiver);
+        desugar::is_iterator(items)
+            || match (items, as_ident(items)) {
+                (Expr::MethodCall(inner), _) => {
+                    let name = inner.method.to_string();
+                    let adapts = name == "clone" || desugar::ADAPTORS.contains(&name.as_str());
+                    name == "into_iter" || adapts && self.has_iterator_methods(items)
+                }
+                (_, Some(name)) => {
+                    matches!(self.lookup(name), Some(Binding::Iterator(_)))
+                        || self.surroundings.is_range(name)
+                }
+                _ => false,
+            }
+    }
+
     /// Whether `for x in place` borrows its items. A bare variable could be a range or an iterator.
     fn iterates_by_reference(&self, place: &Place) -> bool {
         let referent = as_ident(&self.nest.outers[place.root].expr)
@@ -182,15 +202,22 @@ impl<'a> Reader<'a> {
                     .map(|count| (count, Kind::Zip([source, other].into())))
             }
             _ => {
-                let amount = argument
-                    .map(|amount| self.bound(amount))
-                    .transpose()?
-                    .map(|(_, amount)| amount);
+                let amount = argument.map(|amount| self.amount(amount)).transpose()?;
                 self.stride(&name, count, amount).map(|(count, first, step)| {
                     (count, Kind::Strided { source: source.into(), first, step })
                 })
             }
         })
+    }
+
+    /// Reads the argument of `take` or its kind. Only the proof tells the guard its type.
+    fn amount(&mut self, argument: &Expr) -> Result<Linear> {
+        let (read, amount) = self.bound(argument)?;
+        if self.nest.atom(self.nest.value_of(&read)).is_none() && as_integer(&read).is_none() {
+            let typed = parse_quote!(::core::convert::identity::<usize>(#read));
+            self.nest.obligations.push(Obligation::Fits(amount.clone(), typed));
+        }
+        Ok(amount)
     }
 
     /// The number of items or pieces that a sequence of `length` has, and the shape of the pieces.
@@ -370,7 +397,14 @@ impl<'a> Reader<'a> {
     fn passes(&mut self, test: &Closure, item: Item, out: &mut Vec<Stmt>) -> Result<Expr> {
         let mut test = test.clone();
         let item = if let Pat::Reference(inner) = bare_pattern(&test.syntax.inputs[0]) {
-            test.syntax.inputs[0] = (*inner.pat).clone();
+            let inner = &inner.pat;
+            test.syntax.inputs[0] = match &test.syntax.inputs[0] {
+                Pat::Type(typed) if let Type::Reference(reference) = &*typed.ty => {
+                    let (pat, ty) = (inner.clone(), reference.elem.clone());
+                    Pat::Type(syn::PatType { pat, ty, ..typed.clone() })
+                }
+                _ => (**inner).clone(),
+            };
             item
         } else {
             let value = self.value(item)?;

@@ -17,6 +17,7 @@ mod expression;
 mod free;
 mod iterator;
 mod loops;
+mod moves;
 mod pattern;
 mod place;
 mod purity;
@@ -27,6 +28,7 @@ mod statement;
 
 pub use desugar::{as_for_loop, has_loops, reduction_as_loop};
 use lattice_tile_core::nest::LoopId;
+pub use moves::check_moves;
 use proc_macro2::{Ident, TokenStream};
 use quote::ToTokens;
 use syn::visit_mut::VisitMut;
@@ -56,6 +58,8 @@ struct Reader<'a> {
     conditions: usize,
     /// Whether a macro that may panic has come before it, and stays in the body.
     has_asserted: bool,
+    /// Whether an assertion that the guard takes over has come before it.
+    has_required: bool,
     in_unsafe: bool,
     /// Each use of an outer variable other than by an access: its atom, and the user's tokens.
     mentions: Vec<(usize, TokenStream)>,
@@ -88,6 +92,7 @@ pub fn parse(
         certainty: Certainty::Always,
         conditions: 0,
         has_asserted: false,
+        has_required: false,
         in_unsafe: surroundings.in_unsafe,
         mentions: Vec::new(),
         sizes: Vec::new(),
@@ -101,6 +106,11 @@ pub fn parse(
 }
 
 impl Reader<'_> {
+    /// Whether the current place may be in `unsafe` code. `tile!` cannot see an `unsafe` around it.
+    fn may_be_unsafe(&self) -> bool {
+        self.in_unsafe || self.surroundings.function.is_none()
+    }
+
     /// Runs `read`, and forgets what it found if it fails.
     fn attempt<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let (nest, mentions, sizes) = (self.nest.clone(), self.mentions.len(), self.sizes.len());

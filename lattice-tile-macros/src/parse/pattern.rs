@@ -90,8 +90,8 @@ impl Reader<'_> {
             {
                 parts.iter().zip(items).try_for_each(|(part, item)| self.bind_item(part, item, out))
             }
-            (_, item @ Item::Place(Place { is_reference: true, .. }, _)) if may_coerce(pattern) => {
-                let value = self.value(item)?;
+            (_, Item::Place(place, original)) if self.may_coerce(pattern, &place) => {
+                let value = self.use_place(place, &original, false)?;
                 self.define(pattern, value, None, out)
             }
             (Pat::Ident(name), Item::Place(place, _))
@@ -120,10 +120,9 @@ impl Reader<'_> {
                 if place.is_reference && matches!(place.steps.last(), Some(Step::Item { .. })) =>
             {
                 // The items of a map are pairs, not references to pairs.
-                let root = as_ident(&self.nest.outers[place.root].expr);
-                let in_sequences =
-                    root.is_some_and(|name| self.surroundings.has_only_sequences(name));
-                if !in_sequences || fields.elems.iter().any(|field| matches!(field, Pat::Rest(_))) {
+                if !self.is_in_sequences(&place)
+                    || fields.elems.iter().any(|field| matches!(field, Pat::Rest(_)))
+                {
                     return Err(Cause::Iterator.at(&original));
                 }
                 fields.elems.iter().enumerate().try_for_each(|(position, pattern)| {
@@ -144,16 +143,24 @@ impl Reader<'_> {
             }
         }
     }
-}
 
-/// Whether the type in `pattern` may turn a reference to a cell into something else: a raw pointer,
-/// a trait object, or a reference to the number that the cell dereferences to.
-fn may_coerce(pattern: &Pat) -> bool {
-    let Pat::Type(typed) = pattern else { return false };
-    match &*typed.ty {
-        Type::Reference(syn::TypeReference { mutability: None, elem, .. }) => {
-            matches!(**elem, Type::TraitObject(_)) || primitive_size(&text(elem)).is_some()
+    /// Whether the type in `pattern` may turn a reference to `place` into something else: a raw
+    /// pointer, a trait object, or a reference to the number or the slice that it dereferences to.
+    fn may_coerce(&self, pattern: &Pat, place: &Place) -> bool {
+        let (Pat::Type(typed), true) = (pattern, place.is_reference) else { return false };
+        let Type::Reference(syn::TypeReference { mutability: None, elem, .. }) = &*typed.ty else {
+            return matches!(*typed.ty, Type::Ptr(_));
+        };
+        match &**elem {
+            Type::Slice(_) => place.steps.is_empty() && !self.is_in_sequences(place),
+            other => {
+                matches!(other, Type::TraitObject(_)) || primitive_size(&text(other)).is_some()
+            }
         }
-        other => matches!(other, Type::Ptr(_)),
+    }
+
+    fn is_in_sequences(&self, place: &Place) -> bool {
+        let root = as_ident(&self.nest.outers[place.root].expr);
+        root.is_some_and(|name| self.surroundings.has_only_sequences(name))
     }
 }

@@ -402,12 +402,11 @@ impl Reader<'_> {
     }
 
     /// How surely the current place takes `steps`. A getter that may be `unsafe` must not be tried
-    /// on cells which a condition skips. `tile!` cannot see an `unsafe` around it.
+    /// on cells which a condition skips.
     fn certainty_of(&self, steps: &[Step]) -> Certainty {
-        let may_be_unsafe = self.in_unsafe || self.surroundings.function.is_none();
         let is_getter = |step: &Step| matches!(step, Step::Method { names, .. } if self.options.pure.contains(&names[1].to_string()));
         match self.certainty {
-            Certainty::Sometimes if may_be_unsafe && steps.iter().any(is_getter) => {
+            Certainty::Sometimes if self.may_be_unsafe() && steps.iter().any(is_getter) => {
                 Certainty::Fenced
             }
             certainty => certainty,

@@ -8,7 +8,7 @@ use super::Reader;
 use super::closure::Closure;
 use super::iterator::Source;
 use super::place::Place;
-use crate::nest::{Atom, Certainty, Local, LocalId, Nest, Outer, OuterId, Step};
+use crate::nest::{Atom, Certainty, Local, LocalId, Nest, Outer, OuterId, Step, Typing};
 use crate::refusal::{Cause, Refusal, Result};
 use crate::syntax::{Names, identity, text};
 
@@ -97,6 +97,12 @@ impl Reader<'_> {
         Some(entry.binding.clone())
     }
 
+    /// The local that `name` means. Asking is no use of it.
+    pub(super) fn local_named(&self, name: &Ident) -> Option<LocalId> {
+        let entry = self.scope.0.iter().rfind(|entry| entry.identity == identity(name))?;
+        if let Binding::Local(id, _) = entry.binding { Some(id) } else { None }
+    }
+
     /// Declares the variables of `pattern`, and returns it with placeholders for them. Where the
     /// pattern is `refutable`, a capitalised name is a variant or a constant.
     pub(super) fn declare(&mut self, pattern: &Pat, refutable: bool) -> Result<Pat> {
@@ -170,7 +176,8 @@ impl VisitMut for Declare<'_, '_> {
             self.refusal = Some(Cause::MutableBorrow.at(binding));
         }
         // The alternatives of `A(x) | B(x)` declare one variable.
-        let declared = (self.first..nest.locals.len()).find(|&id| nest.locals[id].name == name);
+        let declared = (self.first..nest.locals.len())
+            .find(|&id| identity(&nest.locals[id].name) == identity(&name));
         let id = declared.unwrap_or_else(|| {
             let (mutable, conditional) = (
                 binding.mutability.is_some(),
@@ -180,7 +187,7 @@ impl VisitMut for Declare<'_, '_> {
                 name: name.clone(),
                 mutable,
                 value: None,
-                untyped: false,
+                typing: Typing::Fixed,
                 declaration: None,
                 conditional,
                 used: false,

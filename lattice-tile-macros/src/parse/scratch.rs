@@ -38,6 +38,10 @@ impl Reader<'_> {
             (None, _) => parse_quote!(let #changes #name = #value;),
         };
         self.scratch.push(name.clone());
-        statements.iter().try_for_each(|inner| self.statement(inner, out)).map(|()| true)
+        statements.iter().try_for_each(|inner| self.statement(inner, out))?;
+        if let (None, Some(id)) = (&declared.ty, self.local_named(name)) {
+            self.nest.scratch.push((id, identity(name)));
+        }
+        Ok(true)
     }
 }

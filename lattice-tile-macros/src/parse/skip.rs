@@ -2,12 +2,13 @@
 
 use proc_macro2::{Ident, Span};
 use quote::quote;
-use syn::visit::{self, Visit};
+use syn::visit::Visit;
 use syn::{Expr, ExprIf, Pat, Stmt, parse_quote};
 
 use super::assignment::has_writes;
 use crate::syntax::{
-    as_expr, bare, binds, block_expr, branches, is_label, mentions, statement, text,
+    as_expr, bare, bindings, binds, block_expr, branches, identity, is_label, mentions, statement,
+    text,
 };
 
 /// The loop that a `continue` must belong to, by its label.
@@ -149,17 +150,9 @@ fn matching(pattern: &Pat, value: &Expr) -> Expr {
 /// Whether `rest` would see a variable of `condition` in place of another, if it moved under it.
 /// Those that the pattern `rebound` declares again are hidden.
 pub(super) fn captures(condition: &Expr, rebound: Option<&Pat>, rest: &[Stmt]) -> bool {
-    #[derive(Default)]
-    struct Declared(Vec<Ident>);
-    impl Visit<'_> for Declared {
-        fn visit_pat_ident(&mut self, binding: &syn::PatIdent) {
-            self.0.push(binding.ident.clone());
-            visit::visit_pat_ident(self, binding);
-        }
-    }
-    let (mut declared, mut hidden) = (Declared::default(), Declared::default());
-    declared.visit_expr(condition);
-    rebound.into_iter().for_each(|pattern| hidden.visit_pat(pattern));
-    let mut visible = declared.0.iter().filter(|name| !hidden.0.contains(name));
+    let declared = bindings(|found| found.visit_expr(condition));
+    let hidden = bindings(|found| rebound.into_iter().for_each(|pattern| found.visit_pat(pattern)));
+    let mut visible =
+        declared.iter().filter(|name| hidden.iter().all(|other| identity(other) != identity(name)));
     visible.any(|name| rest.iter().any(|later| mentions(later, name) > 0))
 }

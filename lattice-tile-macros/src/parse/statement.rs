@@ -5,6 +5,7 @@ use syn::{Expr, Pat, Stmt, parse_quote};
 
 use super::scope::Binding;
 use super::{Reader, desugar};
+use crate::nest::{Typing, has_type};
 use crate::refusal::{Cause, Result};
 use crate::syntax::{bare, bare_pattern, branches, has_macro, mentions, statement};
 
@@ -19,7 +20,9 @@ impl Reader<'_> {
             Stmt::Item(item) => return Err(Cause::Unsupported.at(item)),
             Stmt::Expr(expr, _) => bare(expr),
         };
-        if let Some(each) = desugar::as_for_loop(expr) {
+        if let Some(each) = desugar::as_for_loop(expr)
+            && self.has_iterator_methods(expr)
+        {
             out.push(self.for_loop(&each)?);
             return Ok(());
         }
@@ -134,15 +137,18 @@ impl Reader<'_> {
         else {
             return Ok(());
         };
+        let typing = if has_type(pattern) { Typing::Fixed } else { self.nest.typing(&init.expr) };
         for &id in &locals {
+            // No copies are made of a mutable variable.
+            let most =
+                if self.nest.locals[id].mutable { Typing::Variable } else { Typing::Literal };
+            self.nest.locals[id].typing = typing.min(most);
             self.nest.locals[id].declaration = Some(declaration.clone());
         }
         if let (Pat::Ident(name), &[id]) = (bare_pattern(pattern), &locals[..])
             && name.mutability.is_none()
             && name.by_ref.is_none()
         {
-            self.nest.locals[id].untyped =
-                !matches!(pattern, Pat::Type(_)) && self.nest.is_untyped(&init.expr);
             self.nest.locals[id].value = Some((*init.expr).clone());
             self.bind(&name.ident, Binding::Local(id, copy_of));
         }

@@ -8,7 +8,7 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, Stmt, parse_quote};
 
 use super::contraction::Roles;
-use crate::nest::{Atom, Certainty, Local, LocalId, Marker, Nest};
+use crate::nest::{Atom, Certainty, Local, LocalId, Marker, Nest, Typing};
 use crate::syntax::{bare, binds, block, ends, has_macro, is_place, whole};
 
 /// A value that a step is given, as this local.
@@ -207,7 +207,7 @@ impl Hoister<'_> {
                         name,
                         mutable: true,
                         value: None,
-                        untyped: false,
+                        typing: Typing::Fixed,
                         declaration: None,
                         conditional: false,
                         used: true,
