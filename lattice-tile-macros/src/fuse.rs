@@ -5,12 +5,13 @@
 //! which of the two ran.
 
 use proc_macro2::{Ident, Span};
-use quote::quote_spanned;
+use quote::{ToTokens, quote_spanned};
+use syn::visit::Visit;
 use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, Pat, Stmt, parse_quote, parse_quote_spanned};
 
 use crate::nest::Marker;
-use crate::syntax::{as_ident, bare, bare_pattern, text};
+use crate::syntax::{as_ident, bare, bare_pattern, bindings, each_ident, identity, text};
 
 fn product(expr: &Expr) -> Option<Expr> {
     let Expr::Binary(syn::ExprBinary { left, op: BinOp::Mul(star), right, .. }) = bare(expr) else {
@@ -49,14 +50,28 @@ fn tail(expr: &mut Expr) -> &mut Expr {
     }
 }
 
+/// The identities of the names in `expr`.
+fn variables(expr: &Expr) -> Vec<String> {
+    let mut names = Vec::new();
+    each_ident(expr.to_token_stream(), &mut |name| names.push(identity(name)));
+    names
+}
+
 /// Marks the product in `value` if that adds one to `target`, or subtracts one from it.
-fn mark_update(target: &str, value: &mut Expr) {
+fn mark_update(target: &Expr, value: &mut Expr) {
+    let mut before = value.clone();
+    *tail(&mut before) = parse_quote!(());
+    let (declared, used) = (bindings(|found| found.visit_expr(&before)), variables(target));
+    if declared.iter().any(|name| used.contains(&identity(name))) {
+        return;
+    }
+    let is_target = |term: &Expr| text(bare(term)) == text(bare(target)) && variables(term) == used;
     let Expr::Binary(sum) = tail(value) else {
         return;
     };
     let term = match sum.op {
-        BinOp::Add(_) | BinOp::Sub(_) if text(bare(&sum.left)) == target => &mut sum.right,
-        BinOp::Add(_) if text(bare(&sum.right)) == target => &mut sum.left,
+        BinOp::Add(_) | BinOp::Sub(_) if is_target(&sum.left) => &mut sum.right,
+        BinOp::Add(_) if is_target(&sum.right) => &mut sum.left,
         _ => return,
     };
     if let Some(marked) = product(term) {
@@ -131,13 +146,14 @@ impl VisitMut for Mark {
                 }
             }
             Expr::Assign(assign) if self.tiled || is_repeatable(&assign.left) => {
-                mark_update(&text(bare(&assign.left)), &mut assign.right)
+                mark_update(&assign.left, &mut assign.right)
             }
             Expr::MethodCall(call) if call.method == "fold" => {
                 if let Some(Expr::Closure(closure)) = call.args.last_mut()
                     && let Some(Pat::Ident(total)) = closure.inputs.first().map(bare_pattern)
                 {
-                    mark_update(&text(&total.ident), &mut closure.body);
+                    let total = &total.ident;
+                    mark_update(&parse_quote!(#total), &mut closure.body);
                 }
             }
             Expr::MethodCall(call) if self.tiled => {

@@ -217,4 +217,10 @@ spellings! {
         } }
         c
     }
+
+    Contraction [fma = true] fn sum_that_is_no_update(s: &[f64], s2: &[f64], s3: &mut [f64], n: usize) {
+        for i in 0..n { for j in 0..n {
+            s3[i * n + j] = (0..3).fold(0.0, |t, _| { let t = t * 0.7; t + s[i * n + j] * s2[i * n + j] });
+        } }
+    }
 }
