@@ -92,4 +92,21 @@ spellings! {
         let at = |i: usize, j| i * 41 + j;
         for i in 0..41 { for j in 0..41 { s2[at(i, j)] = s[at(j, i)]; } }
     }
+
+    Sweep fn closures_given_literal_counters(s: &[f64], s2: &mut [f32], n: usize) {
+        let at = |y: usize, x| y * (2 * n / 2) + x;
+        for i in 0..40 { for j in 0..40 {
+            let pixel = |y: usize, x| s[y * n + x] as f32;
+            s2[at(i, j)] = pixel(j, i) - pixel(i, 0) + s[at(j, i)] as f32;
+        } }
+    }
+
+    Contraction fn closure_given_accumulators(a: &[f32], b: &[f32], c: &mut [f64], m: usize, k: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            let square = |x| x * x;
+            let (mut s, mut t) = (0.0, 0.0);
+            for p in 0..k { s += a[i * k + p] * b[p * n + j]; t += b[p * n + j]; }
+            c[i * n + j] = (square(s) + square(t)) as f64;
+        } }
+    }
 }

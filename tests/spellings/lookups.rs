@@ -100,4 +100,20 @@ spellings! {
             if *a.at(i, p) != 0.0 { c[i][j] += (*a.at(i, p)).max(*b.at(p, j)); }
         } } }
     }
+
+    Contraction fn histogram_of_a_window(s: &[u8], s2: &mut [u32], n: usize) {
+        for y in 0..n - 2 { for x in 0..n - 2 {
+            let mut counts = [0_u32; 4];
+            for dy in 0..3 { for dx in 0..3 { counts[s[(y + dy) * n + x + dx] as usize % 4] += 1; } }
+            s2[y * n + x] = counts[0] * 10 + counts[3];
+        } }
+    }
+
+    Contraction fn checksum_by_a_table(table: &[u32], data: &[u8], c: &mut [u32], m: usize, k: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            let mut sum = !0_u32;
+            for p in 0..k { sum = table[((sum ^ data[(i * n + j) * k + p] as u32) & 255) as usize] ^ (sum >> 8); }
+            c[i * n + j] = sum;
+        } }
+    }
 }

@@ -203,4 +203,16 @@ spellings! {
             *out = window.iter().zip(x.iter().rev()).map(|(s, t)| s * t).sum();
         }
     }
+
+    Contraction fn counter_of_three_loops(z: &[i64], c: &mut [i64], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            for (p, x) in (i * 4 + j..).zip(&z[..4]) { c[i * n + j] += x * p as i64; }
+        } }
+    }
+
+    Sweep fn reversed_steps_that_end_early(z: &[i64], c: &mut [i64], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n - 3 {
+            for p in (j..n).step_by(2).take(3).rev().skip(1) { c[i * n + j] += z[p]; }
+        } }
+    }
 }

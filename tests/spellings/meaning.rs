@@ -201,7 +201,7 @@ spellings! {
         struct Backwards(Vec<f64>);
         impl std::ops::Deref for Backwards { type Target = [f64]; fn deref(&self) -> &[f64] { &self.0 } }
         impl std::ops::Index<usize> for Backwards { type Output = f64; fn index(&self, at: usize) -> &f64 { &self.0[self.0.len() - 1 - at] } }
-        let cells = Backwards(mask.to_vec());
+        let cells: Backwards = Backwards(mask.to_vec());
         for i in 0..m { for j in 0..n { let raw: &[f64] = &cells; c[i * n + j] = raw[i * n + j] - cells[i * n + j]; } }
     }
 
@@ -222,5 +222,47 @@ spellings! {
         for i in 0..n { for j in 0..n {
             s3[i * n + j] = (0..3).fold(0.0, |t, _| { let t = t * 0.7; t + s[i * n + j] * s2[i * n + j] });
         } }
+    }
+
+    Sweep fn closure_among_macros_that_name_its_size(s: &[f64], s2: &mut [f64], n: usize) {
+        let at = |i: usize, j: usize| i * n + j;
+        if s.len() < n * n { panic!("too short for {}", n); }
+        std::eprintln!("{}", n);
+        for i in 0..n { for j in 0..n { s2[at(j, i)] = s[at(i, j)].max(PI); } }
+        use std::f64::consts::*;
+    }
+
+    Contraction fn field_as_a_typed_slice(layer: &crate::arguments::Layer, c: &mut [f32], m: usize, k: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            let weights: &[f32] = &layer.a;
+            c[i * n + j] = weights[i * k..(i + 1) * k].iter().zip(&layer.b[j * k..(j + 1) * k]).map(|(w, x)| w * x).sum();
+        } }
+    }
+
+    Sweep [pure(row)] fn for_each_of_an_array_type(a: &ndarray::Array2<f64>, c: &mut [f64], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n { a.row(i).for_each(|v| c[i * n + j] = c[i * n + j] * 0.5 + v); } }
+    }
+
+    Sweep fn moved_reference_with_mut(mask: &[f64], c: &mut [f64], m: usize, n: usize) {
+        #[allow(unused_mut)]
+        let mut cells = &mut *c;
+        (0..m).for_each(move |i| for j in 0..n { cells[i * n + j] += mask[i * n + j]; });
+    }
+
+    Sweep fn assertion_before_a_safe_bound(mask: &[Vec<f64>], c: &mut [f64], m: usize, n: usize) {
+        unsafe {
+            for i in 0..m {
+                assert!(i < m && i * n < 64 * 64, "row {i}");
+                for j in 0..mask[0].len() { *c.get_unchecked_mut(i * n + j) += mask[i][j]; }
+            }
+        }
+    }
+
+    Sweep fn pair_and_chain_that_differ(s: &[i64], s2: &mut [i64], n: usize) {
+        struct Columns<'a>(&'a [i64], usize);
+        impl std::ops::Index<usize> for Columns<'_> { type Output = [i64]; fn index(&self, j: usize) -> &[i64] { &self.0[j * self.1..] } }
+        impl std::ops::Index<(usize, usize)> for Columns<'_> { type Output = i64; fn index(&self, (i, j): (usize, usize)) -> &i64 { &self[j][i] } }
+        let matrix = Columns(s, n);
+        for i in 0..n { for j in 0..n { s2[i * n + j] = matrix[(i, j)] - matrix[i][j]; } }
     }
 }

@@ -92,4 +92,19 @@ spellings! {
             }
         }
     }
+
+    Sweep fn filled_with_references(ct: &[f64], m: usize, n: usize) -> Vec<usize> {
+        let mut c = vec![&ct[0]; 2 * m * n];
+        for i in 0..m { for j in 0..n { let cell = &ct[j * m + i]; c[2 * (i * n + j)..2 * (i * n + j) + 2].fill(cell); } }
+        c.iter().map(|&cell| std::ptr::from_ref(cell).addr() - ct.as_ptr().addr()).collect()
+    }
+
+    Sweep fn borrowed_state(b: &[i64], c: &mut [i64], m: usize, k: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            let (old, mut sum) = (c[i * n + j], 0);
+            let factor = &old;
+            for p in 0..k { sum += *factor * b[p * n + j]; }
+            c[i * n + j] = sum;
+        } }
+    }
 }

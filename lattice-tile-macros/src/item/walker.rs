@@ -130,7 +130,6 @@ impl Walker {
         if self.in_const_fn {
             return Err(Cause::ConstFunction.at(&each.for_token));
         }
-        parse::check_moves(expr, &self.surroundings)?;
         let mut plain = expr.clone();
         if self.options.fma {
             fuse::mark(&mut plain);
@@ -139,6 +138,7 @@ impl Walker {
         let attempt = |sees_through_copies| {
             let nest =
                 parse::parse(&marked, &self.options, &self.surroundings, sees_through_copies)?;
+            parse::check_moves(&nest, expr, &self.surroundings)?;
             schedule::schedule(nest, &self.options, &each.for_token)
         };
         Ok((attempt(true).or_else(|refusal| attempt(false).map_err(|_| refusal))?, plain))

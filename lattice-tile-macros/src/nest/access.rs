@@ -6,6 +6,7 @@ use quote::ToTokens;
 use syn::Expr;
 
 use super::{Marker, Nest, Obligation, OuterId};
+use crate::syntax::bare;
 
 /// One step of the way from a container to a cell, as the user spelled it.
 #[derive(Clone)]
@@ -66,12 +67,23 @@ impl Nest {
     /// What tells apart the ways through one container that have equal indices.
     pub fn route(&self, access: AccessId) -> Vec<String> {
         let spelling = &self.spellings[access];
+        // A type may order the parts of `m[(i, j)]` in another way than those of `m[i][j]`.
+        let parts = |step: &Step| match step {
+            Step::Index(_, index) => match bare(self.value_of(index)) {
+                Expr::Tuple(parts) => Some(format!("({})", parts.elems.len())),
+                Expr::Array(parts) => Some(format!("[{}]", parts.elems.len())),
+                _ => None,
+            },
+            _ => None,
+        };
         let name = |step: &Step| match step {
             Step::Field(member) => member.to_token_stream().to_string(),
             Step::Method { names, .. } => names[0].to_string(),
-            _ => String::new(),
+            _ => parts(step).unwrap_or_default(),
         };
-        spelling.steps.iter().filter(|_| spelling.irregular).map(name).collect()
+        let is_special =
+            spelling.irregular || spelling.steps.iter().any(|step| parts(step).is_some());
+        spelling.steps.iter().filter(|_| is_special).map(name).collect()
     }
 
     /// The first access to the same cell as `access`.

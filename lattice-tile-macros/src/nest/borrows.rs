@@ -7,7 +7,7 @@ use syn::visit::{self, Visit};
 use syn::{Expr, Pat, Type};
 
 use super::{Atom, LocalId, Nest};
-use crate::syntax::{primitive_size, text, whole};
+use crate::syntax::{bare, primitive_size, text, whole};
 
 impl Nest {
     /// The accesses that are borrowed into a variable, a cell or a raw pointer. The reference
@@ -44,6 +44,9 @@ impl Visit<'_> for Kept<'_> {
         {
             self.found.push(*id);
         }
+        if outer && let Some(original) = cloned(expr) {
+            self.visit_expr(original);
+        }
         self.keeps = match expr {
             Expr::Assign(_) => true,
             Expr::Cast(cast) => primitive_size(&text(&cast.ty)).is_none(),
@@ -75,6 +78,16 @@ impl Visit<'_> for Kept<'_> {
     fn visit_expr_match(&mut self, choice: &syn::ExprMatch) {
         choice.arms.iter().for_each(|arm| self.visit_expr(&arm.body));
     }
+}
+
+/// `x` in `Clone::clone(&x)` or `(&x).clone()`, which is what `fill` stores.
+fn cloned(expr: &Expr) -> Option<&Expr> {
+    let argument = match expr {
+        Expr::Call(call) if text(&call.func).ends_with("Clone::clone") => call.args.first()?,
+        Expr::MethodCall(call) if call.method == "clone" => &call.receiver,
+        _ => return None,
+    };
+    if let Expr::Reference(borrow) = bare(argument) { Some(&borrow.expr) } else { None }
 }
 
 /// Whether a function or method of this name returns one of its arguments, or wraps it.

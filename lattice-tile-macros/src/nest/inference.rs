@@ -41,6 +41,13 @@ impl Nest {
         (!has_type(&declaration.pat) && typing == Typing::Literal).then_some(id)
     }
 
+    /// Notes that `target`, if it is a variable, has the type of `value`.
+    pub fn assign_type(&mut self, target: &Expr, value: &Expr) {
+        if let Some(&Atom::Local(id)) = self.atom(target) {
+            self.locals[id].typing = self.locals[id].typing.min(self.typing(value));
+        }
+    }
+
     pub fn typing(&self, value: &Expr) -> Typing {
         let of = |value: &Expr| self.typing(value);
         let of_last = |statements: &[Stmt]| match statements.last() {

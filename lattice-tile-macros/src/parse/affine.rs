@@ -5,9 +5,9 @@ use quote::ToTokens;
 use syn::{BinOp, Expr, Stmt, UnOp};
 
 use super::Reader;
-use crate::nest::{Atom, Certainty, Nest, Obligation, OuterId, Step, Symbol};
+use crate::nest::{Atom, Certainty, Nest, Obligation, OuterId, Step, Symbol, spell};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{as_integer, bare, primitive_size, text};
+use crate::syntax::{as_integer, bare, each_ident, primitive_size, text};
 
 /// An affine function, and what must hold for the user's arithmetic to compute just that.
 pub(super) type Proved = (Linear, Vec<Obligation>);
@@ -122,7 +122,8 @@ impl Reader<'_> {
         );
         // Safe code that passes an assertion can only panic in its stead.
         let counts_on_assertion = (self.has_asserted || self.has_required)
-            && (self.nest.has_unsafe || self.may_be_unsafe());
+            && (self.nest.has_unsafe || self.may_be_unsafe())
+            && self.may_call_unsafe(read);
         if known.is_none()
             && (self.certainty != Certainty::Always || counts_on_assertion)
             && !self.nest.cannot_panic(read, false)
@@ -132,6 +133,26 @@ impl Reader<'_> {
         self.nest.symbol_uses.insert(Nest::occurrence(read));
         let symbol = Symbol::Value { expr: bare(read).clone().into(), inside: self.open.clone() };
         Ok(self.symbol(known, symbol).into())
+    }
+
+    /// Whether `read` calls `get_unchecked`, or anything in `pure(..)`.
+    fn may_call_unsafe(&self, read: &Expr) -> bool {
+        let mut code = read.to_token_stream();
+        for atom in self.nest.atoms_behind(read) {
+            code.extend(match atom {
+                Atom::Local(id) => self.nest.locals[*id].declaration.to_token_stream(),
+                Atom::Shape { query, .. } => query.to_token_stream(),
+                Atom::Access(id) => {
+                    spell(read.clone(), &self.nest.spellings[*id].steps, false).into_token_stream()
+                }
+                _ => continue,
+            });
+        }
+        let mut found = false;
+        each_ident(code, &mut |name| {
+            found |= name == "get_unchecked" || self.options.pure.contains(&name.to_string())
+        });
+        found
     }
 
     fn symbol(&mut self, known: Option<usize>, symbol: Symbol) -> Poly {
@@ -222,5 +243,5 @@ pub(super) fn is_invariant(nest: &Nest, read: &impl ToTokens) -> bool {
 }
 
 pub(super) fn steps_are_invariant(nest: &Nest, steps: &[Step]) -> bool {
-    is_invariant(nest, &crate::nest::spell(syn::parse_quote!(container), steps, false))
+    is_invariant(nest, &spell(syn::parse_quote!(container), steps, false))
 }

@@ -36,7 +36,12 @@ impl Reader<'_> {
             self.has_required = true;
             return Ok(parse_quote!(()));
         }
-        let message: Expr = match message.filter(|message| is_fixed(message)).ok_or_else(hidden)? {
+        let Some(message) = message.filter(|message| is_fixed(message)) else {
+            // It leaves the nest as written in the builds that have it.
+            let is_off = is_debug.then(|| self.require(&parse_quote!(false), true)).flatten();
+            return is_off.map(|()| parse_quote!(())).ok_or_else(hidden);
+        };
+        let message: Expr = match message {
             [] => {
                 let standard = format!("assertion failed: {}", text(&condition));
                 parse_quote!(#standard)

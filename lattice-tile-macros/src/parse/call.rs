@@ -35,14 +35,14 @@ impl Reader<'_> {
             return self.operands(expr);
         }
         // On what a getter in `pure(..)` returns, these need not be the methods of `Iterator`.
-        let reduces = name == "sum" || name == "fold";
-        let items = reduces.then(|| self.attempt(|reader| reader.free_items(&call.receiver)).ok());
-        let (is_reduction, receiver) = match items.flatten() {
+        let consumes = ["sum", "fold", "for_each"].contains(&name.as_str());
+        let items = consumes.then(|| self.attempt(|reader| reader.free_items(&call.receiver)).ok());
+        let (has_items, receiver) = match items.flatten() {
             Some(items) => (true, items),
             // A fault in the receiver comes first in the source.
             None => (false, self.expr(&call.receiver)?),
         };
-        if is_reduction || purity::takes_callback(&name) {
+        if has_items || purity::takes_callback(&name) {
             let mut read = call.clone();
             for (position, argument) in read.args.iter_mut().enumerate() {
                 *argument = if position + 1 == call.args.len() {

@@ -1,15 +1,15 @@
 //! Closures whose text is known, read as if their bodies stood where they are called.
 
 use syn::visit_mut::VisitMut;
-use syn::{BinOp, Expr, ExprCall, ExprClosure, ReturnType, Stmt, parse_quote};
+use syn::{BinOp, Expr, ExprCall, ExprClosure, ReturnType, Stmt, UnOp, parse_quote};
 
 use super::assignment::only_outermost_writes;
 use super::pattern::Item;
 use super::scope::Binding;
-use super::{Reader, attributes};
+use super::{Reader, attributes, purity};
 use crate::nest::{Typing, has_type};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{as_ident, as_integer, bare, block_expr, mentions};
+use crate::syntax::{as_ident, as_integer, bare, block_expr, mentions, parts_of};
 
 #[derive(Clone)]
 pub(super) struct Closure {
@@ -93,16 +93,21 @@ impl Reader<'_> {
             .collect::<Result<_>>()?;
         let untyped = inputs.iter().zip(&arguments).filter(|(pattern, _)| !has_type(pattern));
         let given = untyped.filter_map(|(_, argument)| match argument {
+            Item::Value(value) if as_integer(value).is_some() => Some(Typing::Counter),
             Item::Value(value) => Some(self.nest.typing(value)),
             _ => None,
         });
         let given = given.max().unwrap_or(Typing::Fixed);
         let mut statements = Vec::new();
         let value = self.apply(closure, arguments, &mut statements)?;
-        let is_open = if call.args.iter().chain([&**body]).all(is_polynomial) {
-            self.nest.typing(&value) > Typing::Counter
+        let (result, takes_indices) =
+            (self.nest.typing(&value), call.args.iter().all(is_polynomial));
+        let is_open = if takes_indices && is_polynomial(body) {
+            result > Typing::Counter
+        } else if takes_indices && !shows_width(body) {
+            result.max(given) > Typing::Counter
         } else {
-            self.nest.typing(&value).max(given) > Typing::Fixed
+            result.max(given) > Typing::Fixed
         };
         // One mention is its `let`.
         let is_only_call =
@@ -134,6 +139,19 @@ fn is_polynomial(expr: &Expr) -> bool {
         }
         other => matches!(other, Expr::Path(_) | Expr::Field(_)) || as_integer(other).is_some(),
     }
+}
+
+/// Whether the value of `expr` may depend on how wide an integer in it is, short of an overflow.
+fn shows_width(expr: &Expr) -> bool {
+    parts_of(expr).into_iter().any(|part| match part {
+        Expr::Binary(binary) => matches!(binary.op, BinOp::Shl(_) | BinOp::ShlAssign(_)),
+        Expr::Unary(unary) => matches!(unary.op, UnOp::Not(_)),
+        Expr::MethodCall(call) => {
+            let name = call.method.to_string();
+            !purity::is_size_getter(&name) && !["min", "max", "clamp"].contains(&name.as_str())
+        }
+        other => matches!(other, Expr::Call(_) | Expr::Macro(_)),
+    })
 }
 
 /// Whether `expr` has only operators, casts, names and literals.

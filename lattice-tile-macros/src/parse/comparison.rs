@@ -28,13 +28,17 @@ impl Reader<'_> {
         }
         let certainty = if is_debug { Certainty::Fenced } else { Certainty::Always };
         let [left, right] = sides.map(|side| {
-            let (read, form) = self.perhaps(certainty, |reader| reader.bound(side)).ok()?;
-            // Such a side takes its type from the other.
-            let is_untyped =
-                self.nest.typing(&read) == Typing::Literal && as_integer(&read).is_none();
-            (!is_untyped && !is_float(side)).then_some(form)
+            self.perhaps(certainty, |reader| reader.bound(side)).ok().filter(|_| !is_float(side))
         });
         let (left, right) = (left?, right?);
+        for ((read, form), (other, _)) in [(&left, &right), (&right, &left)] {
+            // Such a side takes its type from the other. The proof only looks at that type.
+            if self.nest.typing(read) == Typing::Literal && as_integer(read).is_none() {
+                let typed = parse_quote!([#read, #other][0]);
+                self.nest.obligations.push(Obligation::Fits(form.clone(), typed));
+            }
+        }
+        let (left, right) = (left.1, right.1);
         let obligation = match comparison.op {
             BinOp::Eq(_) => Obligation::Equal(left.plus(-1, &right)?),
             order => Obligation::Room(room(&left, order, &right)?),

@@ -27,12 +27,12 @@ impl Reader<'_> {
                 None => Ok(expr.clone()),
             },
             Expr::Assign(assign) => {
-                let (right, left) =
-                    (self.expr(&assign.right)?.into(), self.target(&assign.left)?.into());
+                let (right, left) = (self.expr(&assign.right)?, self.target(&assign.left)?);
+                self.nest.assign_type(&left, &right);
                 Ok(Expr::Assign(syn::ExprAssign {
                     attrs: Vec::new(),
-                    left,
-                    right,
+                    left: left.into(),
+                    right: right.into(),
                     eq_token: assign.eq_token,
                 }))
             }
@@ -48,6 +48,9 @@ impl Reader<'_> {
                     }
                     _ => self.expr(&binary.right)?,
                 };
+                if let BinOp::AddAssign(_) | BinOp::SubAssign(_) | BinOp::MulAssign(_) = binary.op {
+                    self.nest.assign_type(&left, &right);
+                }
                 Ok(Expr::Binary(syn::ExprBinary {
                     attrs: Vec::new(),
                     left: left.into(),

@@ -64,6 +64,16 @@ impl Source {
     pub fn first_counter(&self) -> Linear {
         if let Kind::Range { first, .. } = &self.kind { first.clone() } else { 0.into() }
     }
+
+    /// Whether it may end before its count. The guard proves only the positions that are visited.
+    fn may_end_early(&self) -> bool {
+        match &self.kind {
+            Kind::Range { .. } | Kind::Sequence { .. } => false,
+            Kind::Strided { source, .. } => self.count.is_none() || source.may_end_early(),
+            Kind::Enumerate(source) | Kind::Stage(source, _) => source.may_end_early(),
+            Kind::Zip(sources) => sources.iter().any(Self::may_end_early),
+        }
+    }
 }
 
 impl<'a> Reader<'a> {
@@ -196,6 +206,7 @@ impl<'a> Reader<'a> {
                 let stage = if name == "map" { Stage::Map } else { Stage::Filter };
                 (count, Kind::Stage(source.into(), stage(self.closure(closure))))
             }),
+            ("rev", None) if source.may_end_early() => None,
             ("zip", Some(other)) => {
                 let other = self.source_of(other)?;
                 self.shorter(count, other.count.clone())

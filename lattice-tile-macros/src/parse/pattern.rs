@@ -1,5 +1,6 @@
 //! Binding patterns to values, places and tuples of them.
 
+use proc_macro2::Ident;
 use syn::{Expr, Pat, Stmt, Type, parse_quote};
 
 use super::Reader;
@@ -64,7 +65,7 @@ impl Reader<'_> {
     pub(super) fn settled(&mut self, item: Item, out: &mut Vec<Stmt>) -> Result<Item> {
         Ok(match item {
             Item::Value(value) if self.nest.atom(&value).is_none() => self.scoped(|reader| {
-                let name = proc_macro2::Ident::new("item", proc_macro2::Span::mixed_site());
+                let name = Ident::new("item", proc_macro2::Span::mixed_site());
                 reader.define(&parse_quote!(#name), value, None, out)?;
                 reader.expr(&parse_quote!(#name)).map(Item::Value)
             })?,
@@ -94,13 +95,16 @@ impl Reader<'_> {
                 let value = self.use_place(place, &original, false)?;
                 self.define(pattern, value, None, out)
             }
-            (Pat::Ident(name), Item::Place(place, _))
+            (Pat::Ident(name), Item::Place(mut place, _))
                 if place.is_reference
                     && place.index.is_ok()
                     && name.by_ref.is_none()
                     && name.subpat.is_none()
                     && !(name.mutability.is_some() && self.is_assigned(&name.ident)) =>
             {
+                // The guard proves that the container is what the type says.
+                place.sliced |=
+                    place.steps.is_empty() && matches!(referent(pattern), Some(Type::Slice(_)));
                 self.bind(&name.ident, Binding::Reference(place));
                 Ok(())
             }
@@ -120,7 +124,8 @@ impl Reader<'_> {
                 if place.is_reference && matches!(place.steps.last(), Some(Step::Item { .. })) =>
             {
                 // The items of a map are pairs, not references to pairs.
-                if !self.is_in_sequences(&place)
+                let root = self.root_name(&place);
+                if !root.is_some_and(|name| self.surroundings.has_only_sequences(name))
                     || fields.elems.iter().any(|field| matches!(field, Pat::Rest(_)))
                 {
                     return Err(Cause::Iterator.at(&original));
@@ -152,15 +157,25 @@ impl Reader<'_> {
             return matches!(*typed.ty, Type::Ptr(_));
         };
         match &**elem {
-            Type::Slice(_) => place.steps.is_empty() && !self.is_in_sequences(place),
+            Type::Slice(_) => {
+                place.steps.is_empty()
+                    && self
+                        .root_name(place)
+                        .is_some_and(|name| self.surroundings.has_no_sequence(name))
+            }
             other => {
                 matches!(other, Type::TraitObject(_)) || primitive_size(&text(other)).is_some()
             }
         }
     }
 
-    fn is_in_sequences(&self, place: &Place) -> bool {
-        let root = as_ident(&self.nest.outers[place.root].expr);
-        root.is_some_and(|name| self.surroundings.has_only_sequences(name))
+    fn root_name(&self, place: &Place) -> Option<&Ident> {
+        as_ident(&self.nest.outers[place.root].expr)
     }
+}
+
+/// What the type in `pattern` refers to, if it is a reference.
+fn referent(pattern: &Pat) -> Option<&Type> {
+    let Pat::Type(typed) = pattern else { return None };
+    if let Type::Reference(reference) = &*typed.ty { Some(&reference.elem) } else { None }
 }

@@ -48,7 +48,7 @@ impl Reader<'_> {
                 let read = self.check(&call.mac)?;
                 out.extend((!matches!(read, Expr::Tuple(_))).then(|| statement(read)));
             }
-            Expr::MethodCall(call) => {
+            Expr::MethodCall(call) if call.method != "for_each" => {
                 // Any other call whose value is not used is there for its effect.
                 let effect = || Cause::Effect.at(call);
                 let statements = desugar::slice_method_as_loop(call).ok_or_else(effect)?;

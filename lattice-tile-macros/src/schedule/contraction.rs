@@ -102,6 +102,11 @@ impl Contraction {
         let definitions = start.iter().filter(in_use).cloned();
         let hoist::Hoisted { step, mut state, row, column } =
             hoist::hoist(nest, &roles, definitions.chain(step).collect::<Vec<_>>());
+        // A step knows no counters, so all that needs one must have become a leaf.
+        let needs_counters = |atom: &&Atom| matches!(atom, Atom::Access(_) | Atom::Counter { .. });
+        if nest.atoms_in(&block(step.clone())).iter().any(needs_counters) {
+            return None;
+        }
         let later = nest.locals_in(&block([step.as_slice(), &finish].concat()));
         for declaration in start.iter().filter(|current| !nest.is_definition(current)) {
             let carried = nest.declared_by(declaration).into_iter().filter(|id| later.contains(id));
@@ -111,14 +116,13 @@ impl Contraction {
     }
 }
 
-/// Whether `current` is a `let` whose value may borrow a written cell. The states of many cells live
-/// at once, so none may.
+/// Whether `current` is a `let` whose value may borrow a written cell or another part of the state. The
+/// states of many cells live at once, and are moved, so none may.
 fn keeps_borrow(nest: &Nest, current: &Stmt) -> bool {
     struct Search<'n>(&'n Nest, bool);
     impl Visit<'_> for Search<'_> {
         fn visit_expr_reference(&mut self, borrow: &syn::ExprReference) {
-            let mut accesses = self.0.accesses_in(borrow).into_iter();
-            self.1 |= accesses.any(|id| self.0.is_written(self.0.model.accesses[id].array));
+            self.1 |= !self.0.is_recomputable(borrow);
         }
 
         // An operator is taken to give a value of its own.
@@ -260,7 +264,8 @@ impl Visit<'_> for Reads<'_> {
             (Some(Atom::Local(id)), _) if self.seen.insert(*id) => {
                 nest.locals[*id].declaration.iter().for_each(|d| self.visit_stmt(d))
             }
-            (Some(Atom::Access(_)), _) | (_, Expr::Index(_)) => {}
+            (Some(Atom::Access(_)), _) => {}
+            (_, Expr::Index(_)) if nest.is_recomputable(expr) => {}
             _ => visit::visit_expr(self, expr),
         }
         // A getter is a call with counters in its arguments, and no read among them.
@@ -268,7 +273,11 @@ impl Visit<'_> for Reads<'_> {
             matches!(expr, Expr::Call(_) | Expr::MethodCall(_)) && self.found.len() == before;
         let is_read = is_getter
             || matches!(expr, Expr::Index(_))
-            || matches!(nest.atom(expr), Some(Atom::Access(_)));
+            || match nest.atom(expr) {
+                // One that a row, a column and a step move would belong to neither side.
+                Some(Atom::Counter { value, .. }) => value.loops().count() > 2,
+                atom => matches!(atom, Some(Atom::Access(_))),
+            };
         if is_read && !matches!(expr, Expr::Paren(_) | Expr::Group(_)) && nest.is_recomputable(expr)
         {
             self.found.push(nest.loops_behind(expr));

@@ -1,16 +1,16 @@
 //! What the code around a nest reveals: its variables, their types, and constants.
 
+mod position;
+
 use std::collections::BTreeMap;
 
 use proc_macro2::{Ident, TokenStream};
 use quote::ToTokens;
 use syn::visit::{self, Visit};
-use syn::{BinOp, Expr, Pat, Stmt, Type};
+use syn::{BinOp, Expr, Pat, Type};
 
 use crate::options::Options;
-use crate::syntax::{
-    as_integer, bare, bare_pattern, bindings, each_ident, identity, mentions, primitive_size, text,
-};
+use crate::syntax::{as_integer, bare, bare_pattern, each_ident, mentions, primitive_size, text};
 
 /// The declaration of a variable.
 #[derive(Clone, Default)]
@@ -35,13 +35,11 @@ pub struct Surroundings {
     variables: BTreeMap<String, Declaration>,
     /// The function's parameters whose names no pattern before the current place has bound again.
     parameters: BTreeMap<String, Declaration>,
-    /// The names that an item, a macro or a capitalised pattern may bind, each with the number of
-    /// variables before the last such place. A glob import has the name `*`.
-    perhaps_bound: BTreeMap<String, usize>,
     constants: BTreeMap<String, Expr>,
-    /// The names that the blocks around the current place have declared so far, innermost last, and
-    /// whether a `let` did.
-    in_scope: Vec<(Ident, bool)>,
+    /// What the blocks around the current place have bound so far, innermost last.
+    binders: Vec<position::Binder>,
+    /// Whether the function takes `self` by reference.
+    borrows_self: bool,
 }
 
 impl Surroundings {
@@ -62,42 +60,13 @@ impl Surroundings {
         if let Some(signature) = signature {
             inner.function = Some(syn::ext::IdentExt::unraw(&signature.ident).to_string());
             inner.in_unsafe = matches!(signature.safety, syn::Safety::Unsafe(_));
+            inner.borrows_self = text(&signature.receiver()).starts_with('&');
             inner.visit_signature(signature);
             inner.parameters = inner.variables.clone();
             signature.to_tokens(&mut inner.code);
         }
         inner.visit_block(body);
         inner
-    }
-
-    /// Enters `block`, whose functions are in scope throughout. Returns the depth to leave to.
-    pub fn enter(&mut self, block: &syn::Block) -> usize {
-        let depth = self.in_scope.len();
-        for statement in &block.stmts {
-            if let Stmt::Item(syn::Item::Fn(function)) = statement {
-                self.in_scope.push((function.sig.ident.clone(), false));
-            }
-        }
-        depth
-    }
-
-    /// Moves the current place past `statement`.
-    pub fn pass(&mut self, statement: &Stmt) {
-        if let Stmt::Local(local) = statement
-            && let Pat::Ident(binding) = bare_pattern(&local.pat)
-            && !local.attrs.iter().any(|attribute| attribute.path().is_ident("cfg"))
-        {
-            self.in_scope.push((binding.ident.clone(), true));
-        }
-    }
-
-    /// Moves the current place past a pattern that binds `name`.
-    pub fn pass_binding(&mut self, name: &Ident) {
-        self.parameters.remove(&name.to_string());
-    }
-
-    pub fn leave(&mut self, depth: usize) {
-        self.in_scope.truncate(depth);
     }
 
     /// The signature and body of the function.
@@ -123,31 +92,6 @@ impl Surroundings {
         self.variable(name).filter(|variable| {
             variable.is_sole_let && self.function.is_some() && elsewhere == 1 && !quoted
         })
-    }
-
-    /// The closure that `name` is at the current place, if each name in it means the same there.
-    pub fn closure(&self, name: &Ident) -> Option<&syn::ExprClosure> {
-        let is_same = |other: &Ident| identity(other) == identity(name);
-        self.in_scope.iter().rfind(|(other, _)| is_same(other)).filter(|(_, is_let)| *is_let)?;
-        let variable =
-            self.variable(name).filter(|variable| variable.is_sole_let && !variable.is_mutable)?;
-        let Expr::Closure(closure) = bare(variable.init.as_ref()?) else {
-            return None;
-        };
-        let is_rebound = |name: &str| self.perhaps_bound.get(name).copied() > variable.order;
-        let mut unambiguous = closure.capture.is_none()
-            && closure.asyncness.is_none()
-            && !is_rebound(&name.to_string())
-            && !is_rebound("*");
-        let inputs =
-            bindings(|found| closure.inputs.iter().for_each(|input| found.visit_pat(input)));
-        each_ident(closure.to_token_stream(), &mut |used| {
-            let is_earlier =
-                |other: &Declaration| other.order.is_some() && other.order < variable.order;
-            unambiguous &= inputs.iter().any(|input| identity(input) == identity(used))
-                || self.variable(used).is_none_or(is_earlier) && !is_rebound(&used.to_string());
-        });
-        unambiguous.then_some(closure)
     }
 
     /// How many dereferences lead from `name` to the value that it holds locked, if it is plainly
@@ -196,9 +140,27 @@ impl Surroundings {
         (ty.contains('[') || ty.contains("Vec")) && !ty.contains("Map")
     }
 
-    /// Whether `name` may be declared with `mut`.
-    pub fn may_be_mutable(&self, name: &Ident) -> bool {
-        self.variable(name).is_none_or(|variable| variable.is_mutable)
+    /// Whether `name` may be a variable that can both be changed and be copied.
+    pub fn may_be_mutable_copy(&self, name: &Ident) -> bool {
+        let Some(variable) = self.variable(name) else {
+            return !(name == "self" && self.borrows_self);
+        };
+        let is_unique =
+            match (variable.ty.as_ref().map(bare_type), variable.init.as_ref().map(bare)) {
+                (Some(Type::Reference(reference)), _) => reference.mutability.is_some(),
+                (Some(Type::Path(path)), _) => {
+                    path.path.segments.last().is_some_and(|last| last.ident == "Vec")
+                }
+                (None, Some(Expr::Reference(borrow))) => borrow.mutability.is_some(),
+                (None, Some(Expr::Macro(call))) => call.mac.path.is_ident("vec"),
+                _ => false,
+            };
+        variable.is_mutable && !is_unique
+    }
+
+    /// Whether `name` is declared with a type that names no slice, array or `Vec`.
+    pub fn has_no_sequence(&self, name: &Ident) -> bool {
+        self.outer_type(name).is_some() && !self.has_only_sequences(name)
     }
 
     /// Whether nothing can be written through `name`: a shared reference, or a `Vec` without `mut`.
@@ -278,13 +240,6 @@ impl Surroundings {
         }
     }
 
-    fn may_bind(&mut self, names: &impl ToTokens) {
-        let order = self.variables.len();
-        each_ident(names.to_token_stream(), &mut |name| {
-            self.perhaps_bound.insert(name.to_string(), order);
-        });
-    }
-
     fn declare(&mut self, pattern: &Pat, ty: Option<&Type>, init: Option<&Expr>, is_let: bool) {
         let Pat::Ident(binding) = bare_pattern(pattern) else {
             return self.visit_pat(pattern);
@@ -315,32 +270,6 @@ fn bare_type(ty: &Type) -> &Type {
 }
 
 impl Visit<'_> for Surroundings {
-    fn visit_item(&mut self, item: &syn::Item) {
-        match item {
-            syn::Item::Const(syn::ItemConst { ident, .. })
-            | syn::Item::Enum(syn::ItemEnum { ident, .. })
-            | syn::Item::Fn(syn::ItemFn { sig: syn::Signature { ident, .. }, .. })
-            | syn::Item::Mod(syn::ItemMod { ident, .. })
-            | syn::Item::Static(syn::ItemStatic { ident, .. })
-            | syn::Item::Struct(syn::ItemStruct { ident, .. })
-            | syn::Item::Type(syn::ItemType { ident, .. }) => self.may_bind(ident),
-            syn::Item::Use(import) => self.may_bind(import),
-            _ => {}
-        }
-        visit::visit_item(self, item);
-    }
-
-    fn visit_use_glob(&mut self, _: &syn::UseGlob) {
-        self.perhaps_bound.insert("*".to_owned(), self.variables.len());
-    }
-
-    fn visit_stmt_macro(&mut self, call: &syn::StmtMacro) {
-        let name = text(&call.mac.path);
-        if !["assert", "print", "write", "dbg"].iter().any(|standard| name.contains(standard)) {
-            self.may_bind(&call.mac.tokens);
-        }
-    }
-
     fn visit_item_const(&mut self, item: &syn::ItemConst) {
         self.constants.insert(item.ident.to_string(), (*item.expr).clone());
     }
@@ -363,8 +292,6 @@ impl Visit<'_> for Surroundings {
         // A capitalised name in a pattern is a variant or a constant.
         if !binding.ident.to_string().starts_with(char::is_uppercase) {
             self.declare(&Pat::Ident(binding.clone()), None, None, false);
-        } else if binding.ident != "None" {
-            self.may_bind(&binding.ident);
         }
         visit::visit_pat_ident(self, binding);
     }
