@@ -192,6 +192,11 @@ impl Emitter<'_> {
     }
 }
 
+/// A value of this size, of which the tokens reveal no more.
+fn element(size: usize) -> Element {
+    Element { size, word: size.min(8) }
+}
+
 #[cfg(test)]
 mod tests {
     use quote::quote;
@@ -215,9 +220,4 @@ mod tests {
             assert!(!is_found(quote!(ways = 8)) && !is_found(quote!(assume(n = 300))));
         }
     }
-}
-
-/// A value of this size, of which the tokens reveal no more.
-fn element(size: usize) -> Element {
-    Element { size, word: size.min(8) }
 }
