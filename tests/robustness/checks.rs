@@ -112,6 +112,15 @@ macro_rules! nests {
                 }
             }
 
+            pub fn asserted_with_a_placeholder(ids: &[usize], c: &mut [u64]) {
+                for i in 0..N {
+                    for j in 0..N {
+                        debug_assert!(ids[i * N + j] < 1 << 40, "no such id in row {i}");
+                        c[j * N + i] += ids[i * N + j] as u64;
+                    }
+                }
+            }
+
             pub fn used_only_under_a_condition(ids: &[usize], table: &[u64], c: &mut [u64]) {
                 for i in 0..N {
                     for j in 0..N {
@@ -152,6 +161,18 @@ fn a_bad_id_meets_the_check_that_it_meets_in_the_plain_loop() {
             let (mut ids, mut c) = (values(1, N * N), values(2, N * N));
             ids[5 * N] = id;
             panic_of(|| nests[nest](&ids, &values(3, 64), &mut c)).ok_or(c)
+        });
+    }
+}
+
+#[test]
+fn a_debug_assertion_that_cannot_be_read_keeps_only_debug_builds_as_written() {
+    let path = if cfg!(debug_assertions) { Path::Plain("bounds") } else { Path::Sweep };
+    for id in [3, 1 << 40] {
+        same!(path, id, [packed, in_place], |twin| {
+            let (mut ids, mut c) = (values(1, N * N), values(2, N * N));
+            ids[5 * N] = id;
+            panic_of(|| twin::asserted_with_a_placeholder(&ids, &mut c)).ok_or(c)
         });
     }
 }
