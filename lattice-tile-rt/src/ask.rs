@@ -11,18 +11,11 @@
 //! trait then loses to it, or makes the call ambiguous.
 
 use crate::guard::{Checked, Integer};
+use crate::threads::No;
 
 /// A value whose type is in question.
 #[derive(Debug)]
 pub struct Ask<'a, T: ?Sized>(pub &'a T);
-
-impl<T: Sync + ?Sized> Ask<'_, T> {
-    /// Threads may share the value.
-    #[inline(always)]
-    pub fn is_sync(self) -> bool {
-        true
-    }
-}
 
 impl<T: Integer> Ask<'_, T> {
     /// The value in the guard's arithmetic.
@@ -46,22 +39,10 @@ impl<T: AllCopy> Ask<'_, T> {
 /// The answers for types that lack the bound.
 #[allow(clippy::wrong_self_convention, reason = "see the module")]
 pub trait Otherwise: Sized {
-    /// The value stays on its thread.
+    /// The captures stay on their thread.
     #[inline(always)]
-    fn is_sync(self) -> bool {
-        false
-    }
-
-    /// The cells are read on one thread.
-    #[inline(always)]
-    fn cells_are_sync(self) -> bool {
-        false
-    }
-
-    /// The cells are written on one thread.
-    #[inline(always)]
-    fn cells_are_send(self) -> bool {
-        false
+    fn sharing(self) -> No {
+        No
     }
 
     /// The value is no primitive integer, so no guard that uses it passes.

@@ -49,6 +49,7 @@ pub mod generated {
     pub use crate::search::impose_rectangle;
     pub use crate::site::Site;
     pub use crate::sweep::SweepLoops;
+    pub use crate::threads::No;
     pub use crate::view::{
         ANY, AsOpaque, Place, Point, Pointer, Steps, computed, known, measure, read, shift, write,
     };

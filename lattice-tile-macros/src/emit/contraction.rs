@@ -87,7 +87,8 @@ impl Emitter<'_> {
                 }
                 block.finish(move |at, #state_pattern| { #(#put_back)* #finish });
             });
-            contraction.par_for_each_block(#rt::Ask(&contraction).is_copy())
+            let is_copy = #rt::Ask(&contraction).is_copy();
+            contraction.par_for_each_block(threads, is_copy)
         }
     }
 

@@ -35,7 +35,7 @@ impl Emitter<'_> {
             let definition = self.size_definition(symbol, is_early, &mut copied);
             if is_early { &mut early } else { &mut late }.extend(definition);
         }
-        let sharing = self.sharing(&copied);
+        let sharing = self.sharing();
         for (key, (name, value)) in self.needs.copies.clone() {
             if !copied.contains(&key) {
                 let value = self.expression(&value, DIRECTLY);
@@ -208,42 +208,17 @@ impl Emitter<'_> {
         }
     }
 
-    /// Asks of everything that the closures capture whether threads may share it. The copies in
-    /// `integers` are known to be integers by then.
-    fn sharing(&self, integers: &BTreeSet<String>) -> Option<TokenStream> {
+    /// Asks of everything that the closures capture whether threads may share it.
+    fn sharing(&self) -> TokenStream {
         let (nest, rt) = (self.nest, &self.rt);
-        let mut answers: Vec<_> =
-            self.needs.references.values().map(|name| code!(#rt::Ask(#name).is_sync())).collect();
-        let copies = self
-            .needs
-            .copies
-            .iter()
-            .filter(|(key, _)| !integers.contains(*key))
-            .map(|(_, (name, _))| code!(#name));
-        // What looks like a constant may be a variable with a capital letter.
-        let is_integer = |id: usize| {
-            self.needs.sizes.keys().any(|&symbol| nest.symbol_as_outer(symbol) == Some(id))
-        };
-        let unsure = self
-            .needs
-            .by_name
-            .iter()
-            .filter(|&&id| nest.outers[id].base.is_some() && !is_integer(id))
-            .map(|&id| &nest.outers[id].expr);
-        answers.extend(
-            copies
-                .chain(unsure.map(|name| code!(#name)))
-                .map(|name| code!(#rt::Ask(&#name).is_sync())),
-        );
-        answers.extend(self.needs.views.iter().map(|(&first, name)| {
-            if nest.model.accesses[first].write {
-                code!(#rt::Ask(&#name).cells_are_send())
-            } else {
-                code!(#rt::Ask(&#name).cells_are_sync())
-            }
-        }));
-        answers.extend(nest.calls_unknown.then(|| code!(false)));
-        (self.options.parallel && !answers.is_empty())
-            .then(|| code!(let shareable = #(#answers)&&*; guard.share_if(shareable);))
+        if !self.options.parallel || nest.calls_unknown {
+            return code!(let threads = #rt::No;);
+        }
+        let references = self.needs.references.values();
+        let copies = self.needs.copies.values().map(|(name, _)| name);
+        let named = self.needs.by_name.iter().map(|&id| &nest.outers[id]);
+        let named = named.filter(|outer| outer.base.is_some()).map(|outer| &outer.expr);
+        let views = self.needs.views.values();
+        code!(let threads = #rt::Ask(&(#(#references,)* #(&#copies,)* #(&#named,)* #(#views.lent(),)*)).sharing();)
     }
 }

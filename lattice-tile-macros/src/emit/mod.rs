@@ -75,7 +75,7 @@ struct Emitter<'a> {
 }
 
 /// The variables that the templates of this module declare.
-const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction lead packable loops total counter declined cells bounds shareable";
+const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction lead packable loops total counter declined cells bounds threads";
 
 /// The code that replaces `plain`, the loop as written.
 pub fn emit(

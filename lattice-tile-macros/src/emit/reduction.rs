@@ -26,6 +26,6 @@ impl Emitter<'_> {
             code!(#view.get_mut(#anywhere))
         };
         let operation = Ident::new(reduction.operation, Span::mixed_site());
-        code!(#rt::Guard::par_reduce(&guard, #rt::Operation::#operation, #lead, #total, #[inline(always)] move |at, total| { #body }))
+        code!(#rt::Guard::par_reduce(&guard, threads, #rt::Operation::#operation, #lead, #total, #[inline(always)] move |at, total| { #body }))
     }
 }

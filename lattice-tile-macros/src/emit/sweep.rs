@@ -39,7 +39,7 @@ impl Emitter<'_> {
         let packable =
             if sweep.crossing { code!(#rt::Ask(&#view).cells_are_copy()) } else { code!(false) };
         code! {
-            guard.par_for_each_block(#roles, [#lead, #output], #packable, #[inline(always)] move |block| {
+            #rt::Guard::par_for_each_block(&guard, #roles, threads, [#lead, #output], #packable, #[inline(always)] move |block| {
                 for footpoint in block.footpoints() {
                     for run in block.runs(footpoint) {
                         for at in run.points() { #body }

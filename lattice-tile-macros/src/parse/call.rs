@@ -90,7 +90,7 @@ impl Reader<'_> {
             && !is_variable
             && self.surroundings.function.is_none()
             && Marker::of(&callee.path).is_none()
-            && !name.starts_with(char::is_uppercase);
+            && !["Some", "Ok", "Err"].contains(&name.as_str());
         let func = if is_variable { self.expr(&call.func)?.into() } else { call.func.clone() };
         let args = call.args.iter().map(|argument| self.expr(argument)).collect::<Result<_>>()?;
         Ok(Expr::Call(syn::ExprCall {

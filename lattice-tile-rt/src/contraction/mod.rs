@@ -21,6 +21,7 @@ use crate::group::Group;
 use crate::guard::Guard;
 use crate::scratch::LINE;
 use crate::simd::block::MAX_PLANES;
+use crate::threads::Sharing;
 use crate::view::Place;
 
 /// The role of each loop, by its number. Each list is in the order of its iterations.
@@ -49,6 +50,9 @@ pub struct Values<F, const D: usize> {
     place: Place<D>,
     evaluate: F,
 }
+
+// SAFETY: The engine reads through a place only the cells that `F` reads, through a view of its own.
+unsafe impl<F: Sync, const D: usize> Sync for Values<F, D> {}
 
 impl<F, const D: usize> Values<F, D> {
     /// The values that `evaluate` gives.
@@ -155,7 +159,11 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
     /// Plans the call and runs every block, on this thread and on helpers from the rayon pool.
     /// `is_copy` tells whether all three kinds of value are `Copy`.
     #[inline(always)]
-    pub fn par_for_each_block(&self, is_copy: bool) -> Result<(), Decline> {
+    pub fn par_for_each_block<S: Sharing<(O, F)>>(
+        self,
+        _: S,
+        is_copy: bool,
+    ) -> Result<(), Decline> {
         let guard = self.guard;
         let [batches, rows, columns, steps] = guard.groups::<L>();
         let copyable = O::FIT_REGISTERS && is_copy;
@@ -195,7 +203,7 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
         if !guard.has_plain_edges::<L>() || !nest.gains() && !guard.site.forced {
             return Err(Decline::NoGain);
         }
-        nest.threads = guard.site.threads(guard.shareable, || nest.useful_threads());
+        nest.threads = guard.threads::<S, _>(|| nest.useful_threads());
         let run_block = |schedule: &Schedule, batch, row, column, scratch| {
             let area = [schedule.plan.rows.part(row), schedule.plan.columns.part(column)];
             let at = guard.groups::<L>()[0].place(guard.first(), batch);
@@ -204,7 +212,7 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
             (self.run_block)(&mut block);
         };
         // SAFETY: Blocks have different cells, which the guard proved distinct. There are several
-        // threads only if everything that the closures capture may be shared.
+        // threads only if the closures are `Sync`.
         unsafe { Schedule::run(guard.site, &nest, &run_block) }
     }
 }

@@ -207,7 +207,7 @@ impl Counter for char {
 
 /// The type of one of the user's variables.
 #[derive(Clone, Copy, Debug)]
-pub struct Type<I>(pub(super) PhantomData<I>);
+pub struct Type<I>(pub(super) PhantomData<fn() -> I>);
 
 impl<I> Type<I> {
     /// A type that the compiler has yet to infer.

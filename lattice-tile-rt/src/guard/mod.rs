@@ -19,6 +19,7 @@ use crate::arithmetic::sums_in_order;
 use crate::decline::Decline;
 use crate::scratch::Tables;
 use crate::site::Site;
+use crate::threads::Sharing;
 use crate::unrolled::unrolled;
 
 /// Counters and numbers of cells stay below this, so that tile arithmetic cannot overflow.
@@ -33,9 +34,7 @@ pub struct Guard<const D: usize> {
     pub(crate) bounds: [Range<i64>; D],
     /// Whether the domain is all of that box.
     pub(crate) is_box: bool,
-    /// Whether threads may share every view made so far.
-    pub(crate) shareable: bool,
-    /// Whether every written view so far has known addresses.
+    /// Whether every written view so far has known addresses. If not, the nest stays on one thread.
     pub(crate) writes_memory: bool,
     /// The row tables of those views.
     pub(crate) tables: Tables,
@@ -137,15 +136,7 @@ impl<const D: usize> Guard<D> {
         if !in_range {
             return Err(Decline::Range);
         }
-        Ok(Self {
-            site,
-            domain,
-            bounds,
-            is_box,
-            shareable: true,
-            writes_memory: true,
-            tables: Tables::default(),
-        })
+        Ok(Self { site, domain, bounds, is_box, writes_memory: true, tables: Tables::default() })
     }
 
     /// The type of the counter of `range`, which is never called.
@@ -184,18 +175,18 @@ impl<const D: usize> Guard<D> {
         if sums_in_order::<S>() { Ok(|sum| sum) } else { Err(Decline::NotPrimitive) }
     }
 
-    /// Keeps the nest on one thread unless `is_sync`.
-    #[inline(always)]
-    pub fn share_if(&mut self, is_sync: bool) {
-        self.shareable &= is_sync;
-    }
-
     /// The values of loop `axis` at the point `at`, for a loop that stays inside the body.
     #[inline(always)]
     pub fn loops(&self) -> impl Fn(usize, [i64; D]) -> Range<i64> + Copy + use<D> {
         let domain = self.domain;
         #[inline(always)]
         move |axis, at| domain.lower[axis].at(at)..domain.upper[axis].at(at)
+    }
+
+    /// The threads to offer the planner for `Code`, of which `useful` have work.
+    #[inline(always)]
+    pub(crate) fn threads<S: Sharing<Code>, Code>(&self, useful: impl FnOnce() -> usize) -> usize {
+        self.site.threads(S::SHARED && self.writes_memory, useful)
     }
 
     #[inline(always)]

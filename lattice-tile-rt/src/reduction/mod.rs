@@ -19,7 +19,7 @@ use crate::guard::Guard;
 use crate::report;
 use crate::simd::Isa;
 use crate::site::Plans;
-use crate::threads::Team;
+use crate::threads::{Sharing, Team};
 use crate::view::Place;
 
 /// Enough partial results to hide the latency of the widest vectors.
@@ -35,12 +35,13 @@ impl<const D: usize> Guard<D> {
     /// Applies `update` at every point, to `total` or to a partial result that `operation` later
     /// combines into it. `update` must be marked `#[inline(always)]`.
     #[inline(never)]
-    pub fn par_reduce<T>(
+    pub fn par_reduce<T, S: Sharing<F>, F: Fn([i64; D], &mut T) + Copy>(
         &self,
+        _: S,
         operation: Operation,
         lead: Place<D>,
         total: &mut T,
-        update: impl Fn([i64; D], &mut T) + Copy,
+        update: F,
     ) -> Result<(), Decline> {
         let neutral = operation.neutral(total)?;
         // SAFETY: It is a primitive number.
@@ -58,7 +59,7 @@ impl<const D: usize> Guard<D> {
             |planner| Ok(planner.reduction(count, size)),
             |plan| Ok(*plan),
         )?;
-        let threads = self.site.threads(self.shareable, || plan.useful_threads);
+        let threads = self.threads::<S, F>(|| plan.useful_threads);
         let team = Team::new(threads, 0)?;
         if report::wanted() {
             report::tiled(
@@ -120,7 +121,7 @@ impl<const D: usize> Guard<D> {
             );
         };
         // SAFETY: Each chunk writes only its own partial result, which is a primitive number. There
-        // are several threads only if all captures may be shared.
+        // are several threads only if `update` is `Sync`.
         unsafe { team.run(chunks.parts(), &run) };
         for partial in &partials[..chunks.parts() as usize] {
             *total = combine(std::mem::replace(total, neutral()), &partial.replace(neutral()));

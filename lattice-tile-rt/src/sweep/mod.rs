@@ -12,7 +12,7 @@ use crate::guard::{Guard, MAX_EXTENT};
 use crate::report;
 use crate::simd::Isa;
 use crate::site::{Plans, Site};
-use crate::threads::Team;
+use crate::threads::{Sharing, Team};
 use crate::view::Place;
 
 /// The role of each loop of the band, by its number.
@@ -48,12 +48,13 @@ impl<const D: usize> Guard<D> {
     /// `packable` tells whether the body can take the lead from a packed tile. `run_block` must be
     /// marked `#[inline(always)]`, and is compiled for each instruction set.
     #[inline(always)]
-    pub fn par_for_each_block<L: SweepLoops>(
+    pub fn par_for_each_block<L: SweepLoops, S: Sharing<F>, F: Fn(&Block<'_, L, D>) + Copy>(
         &self,
         _loops: L,
+        _: S,
         [lead, output]: [Place<D>; 2],
         packable: bool,
-        run_block: impl Fn(&Block<'_, L, D>) + Copy,
+        run_block: F,
     ) -> Result<(), Decline> {
         let (planes, plane) = (Group { loops: L::PLANES, bounds: &self.bounds }, self.plane::<L>());
         let mut nest = plan::Sweep {
@@ -74,7 +75,7 @@ impl<const D: usize> Guard<D> {
             distances: L::DISTANCES,
             threads: 1,
         };
-        nest.threads = self.site.threads(self.shareable, || nest.useful_threads());
+        nest.threads = self.threads::<S, F>(|| nest.useful_threads());
         if !(nest.gains(L::INTERCHANGED) && (self.writes_memory || L::CROSSING) || self.site.forced)
         {
             return Err(Decline::NoGain);
@@ -96,7 +97,7 @@ impl<const D: usize> Guard<D> {
             );
         };
         // SAFETY: No dependence joins two blocks of one wave, given the distinct cells that the
-        // guard proved. There are several threads only if all captures may be shared.
+        // guard proved. There are several threads only if `run_block` is `Sync`.
         unsafe { run_waves(self.site, &nest, &run) }
     }
 }

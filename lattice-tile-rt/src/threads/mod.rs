@@ -2,9 +2,11 @@
 
 #[cfg(feature = "rayon")]
 mod crew;
+mod sharing;
 
 #[cfg(feature = "rayon")]
 pub(crate) use crew::available;
+pub use sharing::{No, Sharing};
 
 use crate::decline::Decline;
 use crate::scratch::{Purpose, Scratch};

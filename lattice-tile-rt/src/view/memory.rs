@@ -6,6 +6,7 @@ use std::ptr;
 use lattice_tile_core::domain::Affine;
 
 use super::index::{Index, Kind};
+use super::mode::Mode;
 use super::sequence::Nested;
 use super::strided::Block;
 use super::{Cells, known_step};
@@ -220,21 +221,25 @@ impl Arrangement for OfLayout {
 /// [`Addresses`] with what the compiler must know to vectorise: the element type, and the steps
 /// that are literals in the user's index.
 #[derive(Debug)]
-pub struct Memory<T, A, const KNOWN: u64, const D: usize>(
+pub struct Memory<T, A, M, const KNOWN: u64, const D: usize>(
     pub(super) Addresses<D>,
-    pub(super) PhantomData<(*mut T, A)>,
+    pub(super) PhantomData<(*mut T, A, M)>,
 );
 
-impl<T, A, const KNOWN: u64, const D: usize> Clone for Memory<T, A, KNOWN, D> {
+impl<T, A, M, const KNOWN: u64, const D: usize> Clone for Memory<T, A, M, KNOWN, D> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<T, A, const KNOWN: u64, const D: usize> Copy for Memory<T, A, KNOWN, D> {}
+impl<T, A, M, const KNOWN: u64, const D: usize> Copy for Memory<T, A, M, KNOWN, D> {}
 
-impl<T, A: Arrangement, const KNOWN: u64, const D: usize> Cells<D> for Memory<T, A, KNOWN, D> {
+impl<T, A: Arrangement, M: Mode, const KNOWN: u64, const D: usize> Cells<D>
+    for Memory<T, A, M, KNOWN, D>
+{
     type Cell = T;
+    type Mode = M;
+    type Code = ();
 
     #[inline(always)]
     unsafe fn cell(&self, at: [i64; D]) -> *const T {
@@ -262,6 +267,7 @@ impl<T, A: Arrangement, const KNOWN: u64, const D: usize> Cells<D> for Memory<T,
 
     #[inline(always)]
     unsafe fn cell_mut(&self, at: [i64; D]) -> *mut T {
+        assert!(M::WRITES, "a view that is only read is asked to write");
         // SAFETY: The caller's promise. Written addresses come from a mutable borrow.
         unsafe { self.cell(at) }.cast_mut()
     }

@@ -6,6 +6,7 @@ mod index;
 mod lazy;
 mod measure;
 mod memory;
+mod mode;
 mod opaque;
 mod operand;
 mod sequence;
@@ -23,7 +24,7 @@ pub(crate) use memory::Addresses;
 pub use opaque::AsOpaque;
 pub use operand::{AsLayout, Borrowed, read, write};
 
-use crate::ask::Ask;
+use self::mode::{Lent, Mode};
 use crate::guard::{Guard, strides_at};
 
 /// The counters of a nest of `D` loops.
@@ -63,6 +64,10 @@ pub fn shift<const D: usize>(mut at: [i64; D], by: [i64; D]) -> [i64; D] {
 pub trait Cells<const D: usize>: Copy {
     /// The type of a cell.
     type Cell: ?Sized;
+    /// Whether cells are written.
+    type Mode: Mode;
+    /// The user's code that a thread runs to find a cell.
+    type Code;
 
     /// # Safety
     ///
@@ -123,6 +128,12 @@ impl<'a, C: Cells<D>, const D: usize> View<'a, C, D> {
         unsafe { &mut *self.cells.cell_mut(at) }
     }
 
+    /// What stands for the view in a list of captures.
+    #[inline(always)]
+    pub fn lent(self) -> Lent<C::Cell, C::Mode> {
+        Lent(PhantomData)
+    }
+
     /// Where the cells are, for values that are these cells unchanged.
     #[inline(always)]
     pub fn place(&self, guard: &Guard<D>) -> Place<D> {
@@ -145,20 +156,11 @@ impl<'a, C: Cells<D>, const D: usize> View<'a, C, D> {
     }
 }
 
-impl<C: Cells<D, Cell: Sync>, const D: usize> Ask<'_, View<'_, C, D>> {
-    /// Threads may read the cells.
-    #[inline(always)]
-    pub fn cells_are_sync(self) -> bool {
-        true
-    }
-}
-
-impl<C: Cells<D, Cell: Send + Sync>, const D: usize> Ask<'_, View<'_, C, D>> {
-    /// Threads may write the cells.
-    #[inline(always)]
-    pub fn cells_are_send(self) -> bool {
-        true
-    }
+// SAFETY: Threads get only the cells, as `Lent` allows, and run only that code. The guard has
+// proved that they write different cells.
+unsafe impl<C: Cells<D, Code: Sync>, const D: usize> Sync for View<'_, C, D> where
+    Lent<C::Cell, C::Mode>: Sync
+{
 }
 
 /// What an engine may know of the memory behind some values.

@@ -30,6 +30,8 @@ impl<S: ?Sized, E: Evaluate<S, D>, const KNOWN: u64, const D: usize> Cells<D>
     for Opaque<S, E, KNOWN>
 {
     type Cell = E::Cell;
+    type Mode = E::Mode;
+    type Code = E::Shared;
 
     #[inline(always)]
     unsafe fn cell(&self, at: [i64; D]) -> *const E::Cell {
@@ -82,7 +84,7 @@ impl<'a, S: ?Sized, E: Evaluate<S, D>, const R: usize, const D: usize> AsOpaque<
         let read = |at| unsafe { cells.cell(at) }.addr() as i64;
         let once_each = once_each(guard, &index);
         if let Kind::Written(_) = index.kind {
-            (guard.shareable, guard.writes_memory) = (false, false);
+            guard.writes_memory = false;
             let points = once_each.map_err(|_| Decline::Opaque)?;
             // SAFETY: As above.
             let write = |at| unsafe { cells.cell_mut(at) }.addr() as i64;

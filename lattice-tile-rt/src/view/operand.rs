@@ -9,6 +9,7 @@ use std::marker::PhantomData;
 use super::View;
 use super::index::{Kind, Known, Needs};
 use super::memory::{Addresses, Memory, OfLayout, OfNested};
+use super::mode::{Mode, Read, Written};
 use super::sequence::Nested;
 use super::strided::Strided;
 use crate::decline::Decline;
@@ -29,6 +30,10 @@ impl<T: ?Sized> Borrowed for T {}
 pub trait Evaluate<S: ?Sized, const D: usize>: Copy {
     /// The type of a cell.
     type Cell: ?Sized;
+    /// Whether cells are written.
+    type Mode: Mode;
+    /// The part of the code that other threads may come to run.
+    type Shared;
 
     /// # Safety
     ///
@@ -52,6 +57,8 @@ where
     F: Fn([i64; D]) -> &'a T + Copy,
 {
     type Cell = T;
+    type Mode = Read;
+    type Shared = F;
 
     #[inline(always)]
     unsafe fn cell(&self, _: *mut S, at: [i64; D]) -> *const T {
@@ -81,6 +88,9 @@ where
     R: Fn(&S, [i64; D]) -> &T + Copy,
 {
     type Cell = T;
+    type Mode = Written;
+    // A container that is written through the user's code keeps the nest on one thread.
+    type Shared = ();
 
     #[inline(always)]
     unsafe fn cell(&self, container: *mut S, at: [i64; D]) -> *const T {
@@ -175,7 +185,7 @@ where
         self,
         guard: &mut Guard<D>,
         index: Known<'_, KNOWN, R, D>,
-    ) -> Result<View<'a, Memory<S::Cell, OfNested<S, R>, KNOWN, D>, D>, Decline> {
+    ) -> Result<View<'a, Memory<S::Cell, OfNested<S, R>, E::Mode, KNOWN, D>, D>, Decline> {
         // SAFETY: `read` and `write` took the pointer from a reference that lives for `'a`.
         let addresses = unsafe { Addresses::of_nested(guard, self.container, &index.0) }?;
         Ok(View::new(Memory(addresses, PhantomData)))
@@ -186,13 +196,16 @@ where
 pub trait AsLayout<'a, const R: usize, const D: usize> {
     /// The type of a cell.
     type Cell;
+    /// Whether cells are written.
+    type Mode: Mode;
 
     /// A view of the layout.
+    #[allow(clippy::type_complexity, reason = "generated code never names it")]
     fn view<const KNOWN: u64>(
         self,
         guard: &mut Guard<D>,
         index: Known<'_, KNOWN, R, D>,
-    ) -> Result<View<'a, Memory<Self::Cell, OfLayout, KNOWN, D>, D>, Decline>;
+    ) -> Result<View<'a, Memory<Self::Cell, OfLayout, Self::Mode, KNOWN, D>, D>, Decline>;
 }
 
 impl<'a, S, E, const R: usize, const D: usize> AsLayout<'a, R, D> for Operand<'a, S, E, R, D>
@@ -201,13 +214,14 @@ where
     E: Evaluate<S, D, Cell = S::Element>,
 {
     type Cell = S::Element;
+    type Mode = E::Mode;
 
     #[inline(always)]
     fn view<const KNOWN: u64>(
         self,
         guard: &mut Guard<D>,
         Known(index): Known<'_, KNOWN, R, D>,
-    ) -> Result<View<'a, Memory<S::Element, OfLayout, KNOWN, D>, D>, Decline> {
+    ) -> Result<View<'a, Memory<S::Element, OfLayout, E::Mode, KNOWN, D>, D>, Decline> {
         let block = match index.kind {
             _ if index.needs == Needs::Slices => None,
             // SAFETY: `read` took the pointer from a reference that lives for `'a`.
