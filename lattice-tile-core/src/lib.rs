@@ -28,6 +28,9 @@ pub mod lattice;
 pub mod model;
 pub mod nest;
 pub mod plan;
+#[cfg(feature = "schedule")]
+#[doc(hidden)]
+pub mod schedule;
 pub mod tiling;
 
 mod basis;

@@ -5,6 +5,9 @@
 
 mod linear;
 mod poly;
+#[cfg(feature = "schedule")]
+#[doc(hidden)]
+pub mod tree;
 
 pub use linear::Linear;
 pub use poly::{Monomial, Poly, Symbol};

@@ -1,0 +1,239 @@
+//! The one intermediate form: a nest's statements and expressions, as a tree of numbered nodes.
+//!
+//! Variables, arrays and sizes are numbers. An operation is opaque: the tree knows its operands, its
+//! [`Role`] and its [`Effect`], and its tokens stay in a table of the macro, under a [`SourceId`].
+//! A node comes after its operands, and a rewrite adds nodes instead of changing them.
+
+mod cells;
+mod facts;
+mod motion;
+mod node;
+mod path;
+
+pub use cells::{Reach, Way};
+pub use facts::Facts;
+pub use motion::{Destination, Motion};
+pub use node::{Effect, Kind, Node, Operation, Role};
+pub use path::{Certainty, Condition, Path, Test};
+
+use super::{Linear, Loop, LoopId, Nest, Poly};
+
+pub type NodeId = usize;
+pub type VariableId = usize;
+pub type SourceId = usize;
+
+/// A variable that is declared inside the nest.
+#[derive(Clone, Debug, Default)]
+pub struct Variable {
+    pub mutable: bool,
+    /// The `let` that declares it, or else the value that its pattern is matched against.
+    pub origin: Option<NodeId>,
+    /// Whether it is all of the value of its `let`.
+    pub is_whole: bool,
+    /// Whether that `let` has a type, to which it may coerce the value.
+    pub coerces: bool,
+}
+
+/// What the guard must prove besides bounds and distinct cells.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Obligation {
+    /// The value fits the type of this expression.
+    Fits(Linear, SourceId),
+    /// This is never negative.
+    Room(Linear),
+    /// This is zero.
+    Equal(Linear),
+}
+
+/// What a symbol of the polynomials stands for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Meaning {
+    /// An expression, which the loop evaluates once it is `inside` these loops.
+    Value {
+        node: NodeId,
+        inside: Vec<LoopId>,
+    },
+    /// The common length of the sequences that are `depth` indices inside an array.
+    Length {
+        array: usize,
+        depth: usize,
+    },
+    Min(Poly, Poly),
+    FloorDiv(Poly, Poly),
+}
+
+#[derive(Clone, Debug)]
+pub struct Header {
+    /// The loops around it, outermost first.
+    pub inside: Vec<LoopId>,
+    pub source: Option<SourceId>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Tree {
+    /// The loops and accesses, as the dependence test takes them.
+    pub model: Nest,
+    /// One for each loop.
+    pub headers: Vec<Header>,
+    /// One for each access.
+    pub reaches: Vec<Reach>,
+    pub variables: Vec<Variable>,
+    pub symbols: Vec<Meaning>,
+    pub obligations: Vec<Obligation>,
+    nodes: Vec<Node>,
+    facts: Vec<Facts>,
+    uses: Vec<facts::Use>,
+    conditions: Vec<Condition>,
+    /// For each access, whether the guard will prove it. Empty until the tree is complete.
+    proved: Vec<bool>,
+}
+
+impl std::ops::Index<NodeId> for Tree {
+    type Output = Node;
+
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id]
+    }
+}
+
+impl Tree {
+    pub fn add(&mut self, node: Node) -> NodeId {
+        self.note(&node);
+        self.nodes.push(node);
+        self.nodes.len() - 1
+    }
+
+    /// A node like `id`, with other operands.
+    pub fn with_operands(&mut self, id: NodeId, operands: Vec<NodeId>) -> NodeId {
+        if operands == self[id].operands {
+            return id;
+        }
+        self.add(Node { operands, ..self[id].clone() })
+    }
+
+    /// A node like `id`, with what `change` makes of each operand.
+    pub fn map_operands(
+        &mut self,
+        id: NodeId,
+        mut change: impl FnMut(&mut Self, NodeId) -> NodeId,
+    ) -> NodeId {
+        let operands = self[id].operands.clone();
+        let operands = operands.into_iter().map(|operand| change(self, operand)).collect();
+        self.with_operands(id, operands)
+    }
+
+    /// Makes `id` a leaf of this kind wherever it is used, and returns a copy of what it was.
+    pub fn reinterpret(&mut self, id: NodeId, kind: Kind) -> NodeId {
+        let before = self.add(self[id].clone());
+        self.nodes[id] = Node { kind, operands: Vec::new(), effect: Effect::None, ..self[id] };
+        self.recompute_facts();
+        before
+    }
+
+    pub fn add_variable(&mut self, variable: Variable) -> VariableId {
+        self.variables.push(variable);
+        self.uses.push(facts::Use::Never);
+        self.variables.len() - 1
+    }
+
+    pub fn add_loop(&mut self, bounds: Loop, header: Header) -> LoopId {
+        self.model.loops.push(bounds);
+        self.headers.push(header);
+        self.headers.len() - 1
+    }
+
+    /// `id` and all that is inside it, each node before its operands.
+    pub fn parts(&self, id: NodeId) -> Vec<NodeId> {
+        let (mut parts, mut pending) = (Vec::new(), vec![id]);
+        while let Some(part) = pending.pop() {
+            parts.push(part);
+            pending.extend(self[part].operands.iter().rev());
+        }
+        parts
+    }
+
+    /// The kinds of the [parts](Self::parts) of each of `code`.
+    pub fn kinds(&self, code: &[NodeId]) -> impl Iterator<Item = &Kind> {
+        code.iter().flat_map(|&id| self.parts(id)).map(|part| &self[part].kind)
+    }
+
+    /// The parts of `id`, then those of the origins of its variables, and so on.
+    pub fn parts_behind(&self, id: NodeId) -> Vec<NodeId> {
+        let (mut parts, mut seen, mut next) = (self.parts(id), vec![false; self.uses.len()], 0);
+        while let Some(&part) = parts.get(next) {
+            if let Kind::Variable(variable) = self[part].kind
+                && !std::mem::replace(&mut seen[variable], true)
+                && let Some(origin) = self.variables[variable].origin
+            {
+                parts.extend(self.parts(origin));
+            }
+            next += 1;
+        }
+        parts
+    }
+
+    /// The variables that `code` mentions.
+    pub fn variables_in(&self, code: &[NodeId]) -> Vec<VariableId> {
+        let variable = |kind: &Kind| if let Kind::Variable(id) = kind { Some(*id) } else { None };
+        self.kinds(code).filter_map(variable).collect()
+    }
+
+    /// The variables that `statement` declares.
+    pub fn declared_by(&self, statement: NodeId) -> &[VariableId] {
+        if let Kind::Let(variables) = &self[statement].kind { variables } else { &[] }
+    }
+
+    /// The value of the immutable variable that `id` names, if a `let` gives it one of its own.
+    pub fn value(&self, id: NodeId) -> Option<NodeId> {
+        let Kind::Variable(variable) = self[id].kind else { return None };
+        let Variable { mutable, origin, is_whole, .. } = self.variables[variable];
+        self[origin.filter(|_| is_whole && !mutable)?].operands.first().copied()
+    }
+
+    /// `id`, or the value behind it if it names a variable.
+    pub fn resolved(&self, id: NodeId) -> NodeId {
+        self.value(id).map_or(id, |value| self.resolved(value))
+    }
+
+    /// What `id` is a field or an item of, and so on.
+    pub fn whole(&self, id: NodeId) -> NodeId {
+        match self[id].kind {
+            Kind::Op(Role::Field | Role::Index) => self.whole(self[id].operands[0]),
+            _ => id,
+        }
+    }
+
+    /// Keeps the loops in `kept`, in that order, and turns each mention of a loop into one of
+    /// `same_as[loop]`, which is among them.
+    pub fn renumber(&mut self, kept: &[LoopId], same_as: &[LoopId]) {
+        let new_id = |id: LoopId| kept.iter().position(|&kept| kept == same_as[id]).unwrap_or(0);
+        self.model.loops = kept.iter().map(|&id| self.model.loops[id].clone()).collect();
+        self.headers = kept.iter().map(|&id| self.headers[id].clone()).collect();
+        let mut ids: Vec<_> = self.headers.iter_mut().flat_map(|each| &mut each.inside).collect();
+        let mut forms: Vec<&mut Linear> = Vec::new();
+        forms.extend(
+            self.model.loops.iter_mut().flat_map(|each| [&mut each.lower, &mut each.upper]),
+        );
+        forms.extend(self.model.accesses.iter_mut().flat_map(|access| &mut access.index));
+        let of_accesses = self.reaches.iter_mut().flat_map(|reach| &mut reach.obligations);
+        for obligation in of_accesses.chain(&mut self.obligations) {
+            let (Obligation::Fits(form, _) | Obligation::Room(form) | Obligation::Equal(form)) =
+                obligation;
+            forms.push(form);
+        }
+        for node in &mut self.nodes {
+            match &mut node.kind {
+                Kind::Counter(value) => forms.push(value),
+                Kind::Loop(id) => ids.push(id),
+                _ => {}
+            }
+        }
+        for symbol in &mut self.symbols {
+            if let Meaning::Value { inside, .. } = symbol {
+                ids.extend(inside);
+            }
+        }
+        forms.into_iter().for_each(|form| *form = form.renumbered(&new_id));
+        ids.into_iter().for_each(|id| *id = new_id(*id));
+    }
+}

@@ -1,0 +1,189 @@
+//! A nest in which independent cells each run a reduction.
+
+use super::closed::{self, Stage};
+use super::hoist::{self, Leaf, LeafKind};
+use super::statements::{self, as_choice, is_box, loops_in, map_branches};
+use super::{Roles, borrows};
+use crate::nest::tree::{Destination, Kind, Motion, NodeId, Operation, Role, Tree};
+use crate::nest::{AccessId, LoopId};
+
+#[derive(Clone, Debug)]
+pub struct Contraction {
+    pub roles: Roles,
+    /// What a cell does before its steps.
+    pub start: NodeId,
+    /// One step, in terms of the leaves.
+    pub step: NodeId,
+    /// What it does after them.
+    pub finish: NodeId,
+    /// What it carries from step to step.
+    pub state: Vec<Leaf>,
+    /// What a step takes from the cell's row.
+    pub row: Vec<Leaf>,
+    /// What a step takes from the cell's column.
+    pub column: Vec<Leaf>,
+}
+
+impl Contraction {
+    /// The contraction, if each of the independent `cells` has a reduction that suits registers.
+    pub(super) fn of(
+        tree: &mut Tree,
+        root: NodeId,
+        cells: &[LoopId],
+        output: AccessId,
+    ) -> Option<Self> {
+        let mut start = Vec::new();
+        for statement in statements::without_loops(tree, root, cells) {
+            start.extend(distribute(tree, statement).unwrap_or_else(|| vec![statement]));
+        }
+        let deepest =
+            (0..start.len()).rev().max_by_key(|&at| loops_in(tree, &[start[at]]).len())?;
+        let finish = start.split_off(deepest + 1);
+        let (steps, step) = peel(tree, vec![start.pop()?]);
+
+        let moves_state = |id: AccessId| {
+            tree.is_written(id) && steps.iter().any(|&by| tree.model.accesses[id].varies_with(by))
+        };
+        // The states of many cells live at once, as copies, and are moved.
+        let is_no_state = |&id: &NodeId| {
+            matches!(tree[id].kind, Kind::Let(_))
+                && (tree[id].operands.is_empty() || borrows::borrows_what_changes(tree, id))
+        };
+        let kept = borrows::kept(tree, root);
+        if cells.is_empty()
+            || steps.is_empty()
+            || !steps.iter().all(|&id| is_box(tree, id))
+            || !loops_in(tree, &step).is_empty()
+            || statements::has_free_loop(tree, &step)
+            || tree.cells_in(&step).into_iter().any(moves_state)
+            || start.iter().any(is_no_state)
+            || kept.iter().any(|&id| tree.is_written(id))
+        {
+            return None;
+        }
+        let roles = Roles::of(tree, cells, steps, &step, output);
+        // Packing covers the box around the domain, which is safe only for a plain triangle.
+        if !cells.iter().all(|&id| is_box(tree, id))
+            && (cells.len(), roles.rows.len(), roles.columns.len()) != (2, 1, 1)
+        {
+            return None;
+        }
+
+        let (step, [mut state, row, column]) = hoist::hoist(tree, &roles, &kept, &start, &step);
+        // A step knows no counters, so all that needs one must have become a leaf.
+        if tree.kinds(&step).any(|kind| matches!(kind, Kind::Cell(_) | Kind::Counter(_))) {
+            return None;
+        }
+        let later = tree.variables_in(&[step.as_slice(), &finish].concat());
+        for &statement in start.iter().filter(|&&id| !tree.is_definition(id)) {
+            let carried = tree.declared_by(statement).iter().filter(|id| later.contains(id));
+            state.extend(carried.map(|&variable| Leaf { variable, kind: LeafKind::Variable }));
+        }
+        let [start, step, finish] =
+            [start, step, finish].map(|code| closed::block(tree, &code, Stage::Body));
+        Some(Self { roles, start, step, finish, state, row, column })
+    }
+
+    /// The cells that are leaves, and all other code.
+    pub(super) fn cells_and_code(&self) -> (Vec<AccessId>, Vec<NodeId>) {
+        let (mut cells, mut code) = (Vec::new(), vec![self.start, self.step, self.finish]);
+        for leaf in self.state.iter().chain(&self.row).chain(&self.column) {
+            match &leaf.kind {
+                LeafKind::Cell(access) => cells.push(*access),
+                LeafKind::Value { conditions, value } => {
+                    code.extend(conditions.iter().map(|(test, _)| test).chain([value]));
+                }
+                LeafKind::Variable => {}
+            }
+        }
+        (cells, code)
+    }
+
+    /// Whether a cell does anything before its steps, and after them.
+    pub fn starts_and_finishes(&self, tree: &Tree) -> [bool; 2] {
+        let acts = |&id: &NodeId| {
+            if tree.is_definition(id) { !tree.is_droppable(id) } else { !tree.is_passive(id) }
+        };
+        [self.start, self.finish].map(|block| tree[block].operands.iter().any(acts))
+    }
+
+    /// Whether the step adds or multiplies by a row value directly, and without `fma`. The order
+    /// of the two operands is then free, so one instruction can both load the value and use it.
+    pub fn folds_row_value(&self, tree: &Tree) -> bool {
+        let is_row_value = |&operand: &NodeId| {
+            let operand = [operand];
+            let mut inputs = tree.kinds(&operand).filter(|kind| !matches!(kind, Kind::Op(_)));
+            matches!((inputs.next(), inputs.next()), (Some(Kind::Given { variable, .. }), None)
+                if self.row.iter().any(|leaf| leaf.variable == *variable))
+        };
+        tree.parts(self.step).into_iter().any(|id| {
+            matches!(
+                tree[id].kind,
+                Kind::Op(Role::Operator(Some(Operation::Add | Operation::Multiply)))
+            ) && tree[id].operands.iter().any(is_row_value)
+        })
+    }
+}
+
+/// A choice around a cell's whole reduction, as one around each of its statements. The `let`s of
+/// the accumulators move out, so they must be harmless in the other branches.
+fn distribute(tree: &mut Tree, choice: NodeId) -> Option<Vec<NodeId>> {
+    let (tests, branches) = as_choice(tree, choice)?;
+    let outside = Destination::Before(tree[*tests.first()?].path);
+    tests.iter().all(|&test| tree.is_known_at(test, outside)).then_some(())?;
+    let has_loop = |id: &NodeId| !loops_in(tree, &[*id]).is_empty();
+    let side = branches.iter().copied().find(has_loop)?;
+    let mut before = tree[side].operands.clone();
+    let after = before.split_off(before.iter().rposition(has_loop)? + 1);
+    let (mut result, mut definitions) = (Vec::new(), Vec::new());
+    for statement in before {
+        if tree.is_definition(statement) {
+            definitions.push(statement);
+        } else if let Kind::Let(_) = tree[statement].kind {
+            let value = *tree[statement].operands.first()?;
+            let is_harmless = tree.motion(value, outside) == Motion::FREE
+                && tree.variables_in(&[value]).is_empty()
+                && tree.cells_in(&[value]).is_empty();
+            result.push(is_harmless.then_some(statement)?);
+        } else {
+            let alone = [&definitions[..], &[statement]].concat();
+            let only =
+                |_: &mut Tree, branch| if branch == side { alone.clone() } else { Vec::new() };
+            result.push(map_branches(tree, choice, only));
+        }
+    }
+    let has_more = |&branch: &NodeId| branch != side && !tree[branch].operands.is_empty();
+    if !after.is_empty() || branches.iter().any(has_more) {
+        let rest = [definitions, after].concat();
+        result.push(map_branches(tree, choice, |tree, branch| {
+            if branch == side { rest.clone() } else { tree[branch].operands.clone() }
+        }));
+    }
+    Some(result)
+}
+
+/// Takes the loops off `statements` for as long as they are perfectly nested, and returns them with
+/// what runs in one iteration. Definitions and choices between the loops move inside.
+fn peel(tree: &mut Tree, mut statements: Vec<NodeId>) -> (Vec<LoopId>, Vec<NodeId>) {
+    let active = (0..statements.len()).filter(|&at| !tree.is_passive(statements[at]));
+    let [position] = active.collect::<Vec<_>>()[..] else {
+        return (Vec::new(), statements);
+    };
+    let statement = statements[position];
+    let is_taken = |&branch: &NodeId| !tree[branch].operands.is_empty();
+    let (loops, inner) = if let Kind::Loop(id) = tree[statement].kind {
+        let (loops, inner) = peel(tree, tree[statement].operands.clone());
+        ([vec![id], loops].concat(), inner)
+    } else if let Some((tests, branches)) = as_choice(tree, statement)
+        && let [only] = branches.into_iter().filter(is_taken).collect::<Vec<_>>()[..]
+        && tests.iter().all(|&test| !tree.facts(test).ordered)
+    {
+        let (loops, inner) = peel(tree, tree[only].operands.clone());
+        let inside = |_: &mut Tree, branch| if branch == only { inner.clone() } else { Vec::new() };
+        (loops, vec![map_branches(tree, statement, inside)])
+    } else {
+        return (Vec::new(), statements);
+    };
+    statements.splice(position..=position, inner);
+    (loops, statements)
+}

@@ -1,0 +1,207 @@
+//! What must be computed and proved before an engine runs.
+
+use std::collections::BTreeSet;
+
+use super::closed::{self, Stage};
+use crate::dependence::{Fold, Footprint};
+use crate::nest::tree::{
+    Certainty, Destination, Effect, Meaning, Motion, NodeId, Obligation, Tree,
+};
+use crate::nest::{Access, AccessId, Linear, LoopId, Poly, Symbol};
+
+#[derive(Clone, Debug)]
+pub struct Guard {
+    /// One for each symbol.
+    pub sizes: Vec<Size>,
+    pub obligations: Vec<Obligation>,
+    pub views: Vec<View>,
+    /// The first write.
+    pub output: AccessId,
+}
+
+/// How the guard gets the value of a symbol.
+#[derive(Clone, Debug, Default)]
+pub struct Size {
+    /// Whether a bound needs it, so that it is not known yet that the loops are entered.
+    pub early: bool,
+    /// The guard first declines unless these loops are entered,
+    pub entered: Vec<LoopId>,
+    /// and unless each of these conditions, in turn, comes out as given.
+    pub conditions: Vec<(NodeId, bool)>,
+    /// Whether its conditions cannot be known, so that a panic in it must decline too.
+    pub tried: bool,
+    /// The code, if the symbol is an expression.
+    pub value: Option<NodeId>,
+}
+
+/// What a proof needs to know of a container.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Needs {
+    Nothing,
+    /// That it has every cell, which the tiled loops might reach sooner or later than the written.
+    Cells,
+    Layout,
+    /// That it is a sequence of the standard library, at each level.
+    Slices,
+}
+
+/// Which iterations reach the cells of a written view.
+#[derive(Clone, Debug)]
+pub struct Revisits {
+    pub shifts: Vec<Vec<i64>>,
+    pub fold: Option<Fold>,
+}
+
+/// The way to the cell of one access at each point of the domain, and to its neighbours.
+#[derive(Clone, Debug)]
+pub struct View {
+    /// The access that it follows.
+    pub first: AccessId,
+    /// Its index, in which the channels of a written array lie along a loop of one iteration.
+    pub access: Access,
+    /// The accesses that use it, each with how far along each loop its cell is.
+    pub users: Vec<(AccessId, Vec<i64>)>,
+    pub needs: Needs,
+    /// The user's own expression for the cell. Slices need none.
+    pub find: Option<NodeId>,
+    /// Whether a written cell is also read through that expression.
+    pub is_read: bool,
+    pub revisits: Option<Revisits>,
+}
+
+impl Guard {
+    /// The guard for code that has views of the cells in `viewed`.
+    pub(super) fn of(
+        tree: &mut Tree,
+        viewed: &[AccessId],
+        footprints: &[Footprint],
+        channel: Option<LoopId>,
+    ) -> Self {
+        let in_sizes = tree.symbols.iter().flat_map(|symbol| match symbol {
+            Meaning::Value { node, .. } => tree.cells_in(&[*node]),
+            _ => Vec::new(),
+        });
+        let in_sizes: Vec<_> = in_sizes.collect();
+        // A read that nothing uses still has its bounds check.
+        let checked =
+            (0..tree.reaches.len()).filter(|id| tree.is_sure(*id) && !in_sizes.contains(id));
+        let reads = viewed.iter().copied().chain(checked).filter(|&id| !tree.is_written(id));
+        let reads: BTreeSet<_> = reads.map(|id| tree.first_alike(id)).collect();
+
+        let mut views: Vec<_> =
+            footprints.iter().map(|footprint| View::written(tree, footprint, channel)).collect();
+        for first in reads {
+            let users = tree.alike(first).map(|id| (id, vec![0; tree.headers.len()])).collect();
+            let is_unused = !viewed.iter().any(|&id| tree.same_cell(id, first));
+            views.push(View::new(tree, first, users, is_unused));
+        }
+        let users = views.iter().flat_map(|view| &view.users);
+        let of_views = users.flat_map(|&(id, _)| &tree.reaches[id].obligations);
+        let mut obligations = Vec::new();
+        for obligation in tree.obligations.iter().chain(of_views) {
+            if !obligations.contains(obligation) && !is_plainly_true(obligation) {
+                obligations.push(obligation.clone());
+            }
+        }
+        Self { sizes: sizes(tree), obligations, views, output: footprints[0].write }
+    }
+
+    /// The number of the view for `access`, and how far the cell is from that of the view.
+    pub fn view_of(&self, access: AccessId) -> Option<(usize, &[i64])> {
+        self.views.iter().enumerate().find_map(|(position, view)| {
+            view.users.iter().find(|(id, _)| *id == access).map(|(_, shift)| (position, &shift[..]))
+        })
+    }
+}
+
+fn is_plainly_true(obligation: &Obligation) -> bool {
+    let constant = |form: &Linear| form.as_invariant()?.as_constant();
+    match obligation {
+        Obligation::Room(room) => constant(room).is_some_and(|room| room >= 0),
+        Obligation::Equal(difference) => constant(difference) == Some(0),
+        Obligation::Fits(..) => false,
+    }
+}
+
+fn sizes(tree: &mut Tree) -> Vec<Size> {
+    let symbols_of =
+        |poly: &Poly| poly.terms().flat_map(|(term, _)| term.clone()).collect::<Vec<_>>();
+    let bounds = tree.model.loops.iter().flat_map(|bounds| [&bounds.lower, &bounds.upper]);
+    let polys =
+        bounds.flat_map(|form| form.loops().map(|id| form.step(id)).chain([form.constant.clone()]));
+    let mut early: BTreeSet<Symbol> = polys.flat_map(|poly| symbols_of(&poly)).collect();
+    let mut sizes = vec![Size::default(); tree.symbols.len()];
+    // A symbol only uses earlier ones.
+    for (symbol, size) in sizes.iter_mut().enumerate().rev() {
+        size.early = early.contains(&symbol);
+        match tree.symbols[symbol].clone() {
+            Meaning::Min(a, b) | Meaning::FloorDiv(a, b) if size.early => {
+                early.extend([a, b].iter().flat_map(symbols_of));
+            }
+            Meaning::Value { node, inside } => {
+                if size.early && tree.facts(node).effect > Effect::None {
+                    size.entered = inside;
+                }
+                match tree.motion(node, Destination::Guard) {
+                    Motion::Under(conditions) => {
+                        let close =
+                            |(test, value)| (closed::value(tree, test, Stage::Guard), value);
+                        size.conditions = conditions.into_iter().map(close).collect();
+                    }
+                    Motion::Never => size.tried = true,
+                }
+                size.value = Some(closed::value(tree, node, Stage::Guard));
+            }
+            _ => {}
+        }
+    }
+    sizes
+}
+
+impl View {
+    /// `may_skip` tells that either the written or the tiled loops may not ask for the cell.
+    fn new(
+        tree: &mut Tree,
+        first: AccessId,
+        users: Vec<(AccessId, Vec<i64>)>,
+        may_skip: bool,
+    ) -> Self {
+        let needs = match tree.certainty(first) {
+            _ if users.iter().any(|&(id, _)| tree.reaches[id].sliced) => Needs::Slices,
+            Certainty::Fenced => Needs::Layout,
+            Certainty::Always if !may_skip => Needs::Nothing,
+            _ => Needs::Cells,
+        };
+        let spelled = tree.reaches[first].spelled;
+        let find = (needs != Needs::Slices).then(|| closed::value(tree, spelled, Stage::View));
+        let access = tree.model.accesses[first].clone();
+        Self { first, access, users, needs, find, is_read: false, revisits: None }
+    }
+
+    fn written(tree: &mut Tree, footprint: &Footprint, channel: Option<LoopId>) -> Self {
+        let users = footprint.neighbours.iter().map(|neighbour| {
+            let shift = neighbour.shift.iter().copied().chain(channel.map(|_| neighbour.channel));
+            (neighbour.access, shift.collect::<Vec<_>>())
+        });
+        let users: Vec<_> = users.collect();
+        let shifts: BTreeSet<_> = users.iter().map(|(_, shift)| shift.clone()).collect();
+        let (first, accesses) = (footprint.write, &tree.model.accesses);
+        let mut writes = tree.alike(first).filter(|&id| accesses[id].write);
+        let may_skip = writes.all(|id| tree.reaches[id].certainty > Certainty::Asserted);
+        drop(writes);
+        // The guard reads a cell before it borrows one that the loop might not.
+        let is_read = users.iter().any(|&(id, _)| !accesses[id].write)
+            || may_skip && !tree.reaches[first].calls;
+        let revisits =
+            Some(Revisits { shifts: shifts.into_iter().collect(), fold: footprint.fold });
+        let mut view = Self { is_read, revisits, ..Self::new(tree, first, users, may_skip) };
+        if let Some((channel, steps)) = channel.zip(footprint.channel.as_ref()) {
+            for (part, step) in view.access.index.iter_mut().zip(steps) {
+                // A new counter cannot make a coefficient overflow.
+                let along = Linear::counter(channel).times(&step.clone().into());
+                *part = along.and_then(|along| part.plus(1, &along)).unwrap_or_default();
+            }
+        }
+        view
+    }
+}

@@ -1,0 +1,170 @@
+//! From a nest to a tree of steps, whose leaves are the runtime's engines.
+//!
+//! The structure of the nest picks the engine. No operation is known by its name. All code in a
+//! schedule is closed: it declares the variables that it needs, apart from those it is given.
+
+mod borrows;
+mod closed;
+mod contraction;
+mod guard;
+mod hoist;
+mod reduction;
+mod roles;
+mod siblings;
+mod statements;
+mod sweep;
+
+pub use contraction::Contraction;
+pub use guard::{Guard, Needs, Revisits, Size, View};
+pub use hoist::{Leaf, LeafKind};
+pub use reduction::Reduction;
+pub use roles::Roles;
+pub use sweep::{Sweep, literal_step};
+
+use crate::dependence::{self, Dependences, Footprint, Order};
+use crate::nest::tree::{Header, NodeId, Tree};
+use crate::nest::{AccessId, Loop, LoopId, MAX_LOOPS};
+
+#[derive(Clone, Debug)]
+pub enum Step {
+    /// Runs `tiled` if the guard passes, before anything is written.
+    Guarded {
+        guard: Box<Guard>,
+        tiled: Box<Step>,
+        otherwise: Box<Step>,
+    },
+    /// A statement in its written order.
+    AsWritten(NodeId),
+    Engine(Box<Engine>),
+}
+
+#[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "it is kept in a box")]
+pub enum Engine {
+    Contraction(Contraction),
+    Sweep(Sweep),
+    Reduction(Reduction),
+}
+
+#[derive(Clone, Debug)]
+pub struct Schedule {
+    /// The nest, with the nodes that scheduling has added.
+    pub tree: Tree,
+    pub root: Step,
+}
+
+/// Why a nest must run as written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    SingleLoop,
+    TooDeep,
+    NoWrite,
+    /// The two accesses, which may be the same, meet in iterations that tiling would reorder.
+    Conflict {
+        write: AccessId,
+        other: AccessId,
+    },
+    /// Every iteration of a loop updates the cell of this write.
+    Carried(AccessId),
+    /// This write is that of a single reduction, which may not be regrouped.
+    Regroupable(AccessId),
+    /// A statement must run between the passes of an inner loop. This may be its variable or cell.
+    Imperfect(Option<NodeId>),
+}
+
+impl Step {
+    /// Whether a body keeps loops as written that a nest further in might put in registers.
+    pub fn is_last_resort(&self) -> bool {
+        match self {
+            Self::Guarded { tiled, .. } => tiled.is_last_resort(),
+            Self::AsWritten(_) => false,
+            Self::Engine(engine) => {
+                matches!(&**engine, Engine::Sweep(sweep) if sweep.keeps_long_loops)
+            }
+        }
+    }
+}
+
+/// Schedules the loop `root`. A single reduction is regrouped only if it may `reassociate`.
+///
+/// # Errors
+///
+/// If no order but the written one is known to give the same result.
+pub fn schedule(mut tree: Tree, root: NodeId, reassociate: bool) -> Result<Schedule, Refusal> {
+    tree.complete();
+    let Some((merged, shared)) = siblings::merge(&tree) else {
+        return arrange(tree, root, &[], reassociate);
+    };
+    // Apart, siblings always seem to conflict, so the first refusal says more.
+    arrange(merged, root, &shared, reassociate)
+        .or_else(|refusal| arrange(tree, root, &[], reassociate).map_err(|_| refusal))
+}
+
+/// `shared` are loops that stand for several siblings, which is right only if they are independent.
+fn arrange(
+    mut tree: Tree,
+    root: NodeId,
+    shared: &[LoopId],
+    reassociate: bool,
+) -> Result<Schedule, Refusal> {
+    let ordered = statements::ordered(&tree, root);
+    tree.model.statements = ordered.iter().map(|(loops, _)| loops.clone()).collect();
+    let outermost = ordered.iter().min_by_key(|(loops, _)| loops.len());
+    let culprit = outermost.and_then(|&(_, code)| statements::first_changed(&tree, code));
+    let model = tree.model.clone();
+    let explain = |refusal| match refusal {
+        _ if model.loops.len() == 1 => Refusal::SingleLoop,
+        dependence::Refusal::NoWrite => Refusal::NoWrite,
+        dependence::Refusal::Conflict { write, other } => Refusal::Conflict { write, other },
+        dependence::Refusal::Carried { write, .. } => Refusal::Carried(write),
+        dependence::Refusal::NoBand => Refusal::Imperfect(culprit),
+    };
+    let dependences = Dependences::of(&model).map_err(explain)?;
+    let footprints = dependences.footprints();
+    let cells = match dependences.independent() {
+        Order::Independent { cells } if shared.iter().all(|id| cells.contains(id)) => cells,
+        _ => return Err(explain(dependence::Refusal::NoBand)),
+    };
+
+    let output = footprints[0].write;
+    let engine = if let Some(reduction) = Reduction::of(&mut tree, root, footprints) {
+        reassociate.then_some(Engine::Reduction(reduction)).ok_or(Refusal::Regroupable(output))?
+    } else if let Some(contraction) = Contraction::of(&mut tree, root, &cells, output) {
+        Engine::Contraction(contraction)
+    } else if cells.len() >= 2 {
+        Engine::Sweep(Sweep::independent(&mut tree, root, &cells, output))
+    } else if let Order::Ordered { band, distances } = dependences.ordered().map_err(explain)?
+        && shared.is_empty()
+    {
+        Engine::Sweep(Sweep::ordered(&mut tree, root, &band, distances, output))
+    } else {
+        return Err(Refusal::Imperfect(None));
+    };
+    guarded(tree, root, engine, footprints)
+}
+
+/// `engine` under the guard that it needs.
+fn guarded(
+    mut tree: Tree,
+    root: NodeId,
+    engine: Engine,
+    footprints: &[Footprint],
+) -> Result<Schedule, Refusal> {
+    let channel = footprints.iter().any(|footprint| footprint.channel.is_some()).then(|| {
+        let once = Loop { lower: 0.into(), upper: 1.into() };
+        tree.add_loop(once, Header { inside: Vec::new(), source: None })
+    });
+    if tree.headers.len() > MAX_LOOPS {
+        return Err(Refusal::TooDeep);
+    }
+    let (mut viewed, code) = match &engine {
+        Engine::Contraction(contraction) => contraction.cells_and_code(),
+        Engine::Sweep(Sweep { body, .. }) | Engine::Reduction(Reduction { body, .. }) => {
+            (Vec::new(), vec![*body])
+        }
+    };
+    viewed.extend(tree.cells_in(&code));
+    let guard = Guard::of(&mut tree, &viewed, footprints, channel).into();
+    let (tiled, otherwise) = (Step::Engine(engine.into()).into(), Step::AsWritten(root).into());
+    Ok(Schedule { tree, root: Step::Guarded { guard, tiled, otherwise } })
+}

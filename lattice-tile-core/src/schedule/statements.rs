@@ -1,0 +1,84 @@
+//! The loops and choices around a nest's statements.
+
+use crate::nest::LoopId;
+use crate::nest::tree::{Kind, NodeId, Role, Tree};
+
+/// The tests and the branches of `statement`, if it is a choice.
+pub fn as_choice(tree: &Tree, statement: NodeId) -> Option<(Vec<NodeId>, Vec<NodeId>)> {
+    let is_test = |&part: &NodeId| !matches!(tree[part].kind, Kind::Branch { .. });
+    let node = &tree[statement];
+    (node.kind == Kind::Choice).then(|| node.operands.iter().copied().partition(is_test))
+}
+
+/// `choice` with the statements that `change` makes of each branch.
+pub fn map_branches(
+    tree: &mut Tree,
+    choice: NodeId,
+    mut change: impl FnMut(&mut Tree, NodeId) -> Vec<NodeId>,
+) -> NodeId {
+    tree.map_operands(choice, |tree, part| {
+        if !matches!(tree[part].kind, Kind::Branch { .. }) {
+            return part;
+        }
+        let statements = change(tree, part);
+        tree.with_operands(part, statements)
+    })
+}
+
+/// The statements and tests whose place in the order matters, each with the loops around it.
+pub fn ordered(tree: &Tree, statement: NodeId) -> Vec<(Vec<LoopId>, NodeId)> {
+    let inside = |parent: NodeId| tree[parent].operands.iter().flat_map(|&id| ordered(tree, id));
+    if let Kind::Loop(id) = tree[statement].kind {
+        inside(statement).map(|(loops, code)| ([vec![id], loops].concat(), code)).collect()
+    } else if let Some((tests, branches)) = as_choice(tree, statement) {
+        let tests = tests.into_iter().filter(|&test| tree.facts(test).ordered);
+        tests.map(|test| (Vec::new(), test)).chain(branches.into_iter().flat_map(inside)).collect()
+    } else if tree.is_passive(statement) {
+        Vec::new()
+    } else {
+        vec![(Vec::new(), statement)]
+    }
+}
+
+/// The first `let` of a mutable variable, such a variable, or a written cell, behind `code`.
+pub fn first_changed(tree: &Tree, code: NodeId) -> Option<NodeId> {
+    tree.parts_behind(code).into_iter().find(|&part| match &tree[part].kind {
+        Kind::Let(declared) => declared.iter().any(|&id| tree.variables[id].mutable),
+        Kind::Variable(id) => tree.variables[*id].mutable,
+        Kind::Cell(access) => tree.is_written(*access),
+        _ => false,
+    })
+}
+
+/// What `statement` does for one value of the counters of `loops`.
+pub fn without_loops(tree: &mut Tree, statement: NodeId, loops: &[LoopId]) -> Vec<NodeId> {
+    let inside = |tree: &mut Tree, parent: NodeId| {
+        let statements = tree[parent].operands.clone();
+        statements.into_iter().flat_map(|id| without_loops(tree, id, loops)).collect()
+    };
+    match tree[statement].kind {
+        Kind::Loop(id) if loops.contains(&id) => inside(tree, statement),
+        Kind::Loop(_) => {
+            let body = inside(tree, statement);
+            vec![tree.with_operands(statement, body)]
+        }
+        Kind::Choice => vec![map_branches(tree, statement, inside)],
+        _ => vec![statement],
+    }
+}
+
+/// The loops of the nest that occur in `code`.
+pub fn loops_in(tree: &Tree, code: &[NodeId]) -> Vec<LoopId> {
+    let as_loop = |kind: &Kind| if let Kind::Loop(id) = kind { Some(*id) } else { None };
+    tree.kinds(code).filter_map(as_loop).collect()
+}
+
+/// Whether `code` has a loop that stays as written.
+pub fn has_free_loop(tree: &Tree, code: &[NodeId]) -> bool {
+    tree.kinds(code).any(|kind| *kind == Kind::Op(Role::Repeat))
+}
+
+/// Whether the bounds of loop `id` depend on no counter.
+pub fn is_box(tree: &Tree, id: LoopId) -> bool {
+    tree.model.loops[id].depends_on().next().is_none()
+}

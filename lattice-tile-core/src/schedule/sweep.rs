@@ -1,0 +1,117 @@
+//! A nest that runs its body once at each point of a band of loops.
+
+use super::closed::{self, Stage};
+use super::{borrows, statements};
+use crate::nest::tree::{NodeId, Tree};
+use crate::nest::{Access, AccessId, LoopId};
+use crate::plan;
+
+#[derive(Clone, Debug)]
+pub struct Sweep {
+    pub planes: Vec<LoopId>,
+    pub rows: LoopId,
+    /// The loop that the body sweeps along.
+    pub columns: LoopId,
+    pub distances: Vec<[i64; 2]>,
+    /// The access whose lattice gives the tile.
+    pub lead: AccessId,
+    /// Whether that is a read which lies across the sweep.
+    pub crossing: bool,
+    pub body: NodeId,
+    /// Whether the body has loops, other than a few literal iterations.
+    pub keeps_long_loops: bool,
+}
+
+/// How far loop `id` moves `access`, if that is a literal number of neighbouring cells.
+pub fn literal_step(access: &Access, id: LoopId) -> Option<i64> {
+    let step = access.step(id);
+    let (last, others) = step.split_last()?;
+    last.as_constant().filter(|_| others.iter().all(|part| part.is_zero()))
+}
+
+/// The loop among `loops` along which `access` moves least, if that is known.
+pub fn finest_loop(access: &Access, loops: &[LoopId]) -> Option<LoopId> {
+    let step = |&id| Some((literal_step(access, id).filter(|&step| step != 0)?.abs(), id));
+    loops.iter().rev().filter_map(step).min_by_key(|&(step, _)| step).map(|(_, id)| id)
+}
+
+fn is_short(tree: &Tree, id: LoopId) -> bool {
+    let bounds = &tree.model.loops[id];
+    let extent = bounds.upper.plus(-1, &bounds.lower).and_then(|e| e.as_invariant()?.as_constant());
+    extent.is_some_and(|extent| extent < plan::Sweep::LEAST_COLUMNS)
+}
+
+impl Sweep {
+    /// The sweep of independent `cells`, along the direction in which `output` is written.
+    pub(super) fn independent(
+        tree: &mut Tree,
+        root: NodeId,
+        cells: &[LoopId],
+        output: AccessId,
+    ) -> Self {
+        let mut band = cells.to_vec();
+        // The colours of a pixel are better left inside the body.
+        if let [_, _, .., last] = band[..]
+            && is_short(tree, last)
+        {
+            band.pop();
+        }
+        let columns = finest_loop(&tree.model.accesses[output], &band);
+        let columns = columns.unwrap_or(band[band.len() - 1]);
+        let others: Vec<_> = band.iter().copied().filter(|&id| id != columns).collect();
+        let rows = crossing_read(tree, root, &band, columns, &others)
+            .map_or(others[others.len() - 1], |(_, rows)| rows);
+        let ordered: Vec<_> =
+            others.into_iter().filter(|&id| id != rows).chain([rows, columns]).collect();
+        Self::ordered(tree, root, &ordered, Vec::new(), output)
+    }
+
+    /// The sweep that tiles the last two loops of `band`.
+    pub(super) fn ordered(
+        tree: &mut Tree,
+        root: NodeId,
+        band: &[LoopId],
+        distances: Vec<[i64; 2]>,
+        output: AccessId,
+    ) -> Self {
+        let (planes, plane) = band.split_at(band.len() - 2);
+        let (rows, columns) = (plane[0], plane[1]);
+        let crossing = crossing_read(tree, root, band, columns, &[rows]).map(|(access, _)| access);
+        let body = statements::without_loops(tree, root, band);
+        let is_long = |id| !is_short(tree, id);
+        let keeps_long_loops = statements::loops_in(tree, &body).into_iter().any(is_long)
+            || statements::has_free_loop(tree, &body);
+        Self {
+            planes: planes.to_vec(),
+            rows,
+            columns,
+            distances,
+            lead: crossing.unwrap_or(output),
+            crossing: crossing.is_some(),
+            body: closed::block(tree, &body, Stage::Body),
+            keeps_long_loops,
+        }
+    }
+}
+
+/// A read that jumps with `columns` and moves least along one of `rows`, and that loop.
+fn crossing_read(
+    tree: &Tree,
+    root: NodeId,
+    band: &[LoopId],
+    columns: LoopId,
+    rows: &[LoopId],
+) -> Option<(AccessId, LoopId)> {
+    let kept = borrows::kept(tree, root);
+    tree.model.accesses.iter().enumerate().find_map(|(id, access)| {
+        let mut loops = access.index.iter().flat_map(|part| part.loops());
+        let eligible = !tree.is_written(id)
+            && tree.is_sure(id)
+            && loops.all(|id| band.contains(&id))
+            && !kept.iter().any(|&other| tree.same_cell(other, id))
+            && access.varies_with(columns);
+        let finest =
+            finest_loop(access, band).filter(|finest| eligible && rows.contains(finest))?;
+        Some((tree.first_alike(id), finest))
+    })
+}
