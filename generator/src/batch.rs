@@ -1,25 +1,14 @@
 //! Compiling many programs as one executable, and running each in a process of its own.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{fs, io};
 
 use crate::compiler::Compiler;
+use crate::outcome::Outcome;
 use crate::program::Program;
-
-/// What became of one program.
-pub enum Outcome {
-    /// The macro gave one of its own errors, and nothing else.
-    Refused,
-    /// The twins agree. The words are those of the harness.
-    Equal(BTreeSet<String>),
-    Fault(String),
-}
-
-/// An import that fails, and so stops rustc between expanding macros and checking types.
-const STOP: &str = "use stop_after_expansion::*;";
 
 /// The folder of a program's sources. It is kept if the program shows a fault.
 pub fn sources(folder: &Path, seed: u64) -> PathBuf {
@@ -40,42 +29,77 @@ pub fn check(
         fs::write(sources.join("plain.rs"), plain)?;
         fs::write(sources.join("mod.rs"), driver)?;
     }
-    let name = PathBuf::from(format!("batch_{}", seeds.start));
-    let (source, executable) = (
-        name.with_extension("rs"),
-        folder.join(name).with_extension(std::env::consts::EXE_EXTENSION),
-    );
-
-    // The first pass only finds the refusals. Each later one drops the programs that have errors.
-    let mut outcomes = BTreeMap::new();
-    for prefix in std::iter::once(STOP).chain(std::iter::repeat("")) {
-        let remaining: Vec<_> = seeds.clone().filter(|seed| !outcomes.contains_key(seed)).collect();
-        fs::write(folder.join(&source), format!("{prefix}\n{}", main_function(&remaining)))?;
-        let errors = compiler.errors(folder, &source, &executable)?;
-        if errors.is_empty() {
-            break;
-        }
-        let failed: Vec<_> =
-            remaining.iter().filter_map(|&seed| Some((seed, judge(seed, &errors)?))).collect();
-        if failed.is_empty() && prefix != STOP {
-            return Err(io::Error::other(errors.join("\n")));
-        }
-        outcomes.extend(failed);
-    }
-
-    for seed in seeds {
-        let outcome = match outcomes.remove(&seed) {
-            Some(outcome) => outcome,
-            None => run(&executable, seed)?,
-        };
-        if !matches!(outcome, Outcome::Fault(_)) {
+    let mut batch = Batch {
+        compiler,
+        folder,
+        name: format!("batch_{}", seeds.start).into(),
+        outcomes: BTreeMap::new(),
+    };
+    batch.settle(seeds.collect())?;
+    for (&seed, outcome) in &batch.outcomes {
+        if !outcome.is_fault() {
             fs::remove_dir_all(sources(folder, seed))?;
         }
-        outcomes.insert(seed, outcome);
     }
-    fs::remove_file(folder.join(source))?;
-    fs::remove_file(executable)?;
-    Ok(outcomes)
+    Ok(batch.outcomes)
+}
+
+struct Batch<'a> {
+    compiler: &'a Compiler,
+    folder: &'a Path,
+    name: PathBuf,
+    outcomes: BTreeMap<u64, Outcome>,
+}
+
+impl Batch<'_> {
+    /// Finds the outcome of each of `seeds`. A call of rustc that has errors ends before it
+    /// generates code, and the next one leaves out the programs that had them.
+    fn settle(&mut self, mut seeds: Vec<u64>) -> io::Result<()> {
+        while !seeds.is_empty() {
+            let errors = self.compile(&seeds)?;
+            if errors.is_empty() {
+                for seed in seeds {
+                    self.outcomes.insert(seed, run(&self.executable(), seed)?);
+                }
+                return fs::remove_file(self.executable());
+            }
+            let count = seeds.len();
+            self.outcomes
+                .extend(seeds.iter().filter_map(|&seed| Some((seed, judge(seed, &errors)?))));
+            seeds.retain(|seed| !self.outcomes.contains_key(seed));
+            if seeds.len() == count {
+                return self.bisect(&seeds, &errors);
+            }
+        }
+        Ok(())
+    }
+
+    /// Finds the programs behind `errors` that name none, as those in a library's generic code do.
+    fn bisect(&mut self, seeds: &[u64], errors: &[String]) -> io::Result<()> {
+        if let [seed] = *seeds {
+            let without_programs = self.compile(&[])?;
+            if !without_programs.is_empty() {
+                return Err(io::Error::other(without_programs.join("\n")));
+            }
+            self.outcomes.insert(seed, Outcome::Uncompilable(errors.join("\n")));
+            return fs::remove_file(self.executable());
+        }
+        let (first, second) = seeds.split_at(seeds.len() / 2);
+        self.settle(first.to_vec())?;
+        self.settle(second.to_vec())
+    }
+
+    fn executable(&self) -> PathBuf {
+        self.folder.join(&self.name).with_extension(std::env::consts::EXE_EXTENSION)
+    }
+
+    fn compile(&self, seeds: &[u64]) -> io::Result<Vec<String>> {
+        let source = self.name.with_extension("rs");
+        fs::write(self.folder.join(&source), main_function(seeds))?;
+        let errors = self.compiler.errors(self.folder, &source, &self.executable())?;
+        fs::remove_file(self.folder.join(source))?;
+        Ok(errors)
+    }
 }
 
 fn main_function(seeds: &[u64]) -> String {
@@ -95,10 +119,17 @@ fn judge(seed: u64, errors: &[String]) -> Option<Outcome> {
         .map(String::as_str)
         .filter(|error| Path::new(error).starts_with(&folder))
         .collect();
-    match own[..] {
-        [] => None,
-        [error] if error.contains(": error: cannot tile: ") => Some(Outcome::Refused),
-        _ => Some(Outcome::Fault(own.join("\n"))),
+    let is_annotated = |error: &&str| error[folder.len() + 1..].starts_with("annotated.rs");
+    if own.is_empty() {
+        None
+    } else if !own.iter().all(is_annotated) {
+        Some(Outcome::Invalid(own.join("\n")))
+    } else if let [error] = own[..]
+        && let Some((_, cause)) = error.split_once(": error: cannot tile: ")
+    {
+        Some(Outcome::Refused(cause.to_owned()))
+    } else {
+        Some(Outcome::Uncompilable(own.join("\n")))
     }
 }
 
@@ -109,10 +140,10 @@ fn run(executable: &Path, seed: u64) -> io::Result<Outcome> {
     Ok(if output.status.success() {
         Outcome::Equal(String::from_utf8_lossy(&output.stdout).lines().map(str::to_owned).collect())
     } else {
-        Outcome::Fault(format!(
-            "{}: {}",
+        Outcome::Different(format!(
+            "{}\n{}",
+            String::from_utf8_lossy(&output.stderr).trim_end(),
             output.status,
-            String::from_utf8_lossy(&output.stderr).trim_end()
         ))
     })
 }

@@ -11,6 +11,11 @@ pub struct Compiler {
     optimized: bool,
 }
 
+/// Without LLVM's passes, `#[inline(always)]` functions stay calls, which halves the code to
+/// generate. One unit is enough, because each core has a rustc of its own.
+const UNOPTIMIZED: &[&str] =
+    &["-Ccodegen-units=1", "-Cno-prepopulate-passes", "-Cpasses=name-anon-globals"];
+
 fn tool(variable: &str, name: &str) -> Command {
     Command::new(std::env::var_os(variable).unwrap_or_else(|| name.into()))
 }
@@ -36,7 +41,8 @@ impl Compiler {
         Ok(Self { libraries, optimized })
     }
 
-    /// Compiles `source` in `folder` to `executable`, and returns the errors, one line each.
+    /// Compiles `source` in `folder` to `executable`, and returns the errors: one line each, or all
+    /// that rustc printed if it failed in another way.
     pub fn errors(
         &self,
         folder: &Path,
@@ -51,7 +57,7 @@ impl Compiler {
         let output = rustc
             .current_dir(folder)
             .args(["--edition=2024", "--error-format=short", "--cap-lints=allow"])
-            .args(self.optimized.then_some("-Copt-level=3"))
+            .args(if self.optimized { &["-Copt-level=3"] } else { UNOPTIMIZED })
             .arg(joined("-Ldependency=", &self.libraries.join("deps")))
             .args([source, Path::new("-o"), executable])
             .output()?;
@@ -59,7 +65,7 @@ impl Compiler {
         let errors: Vec<_> =
             messages.lines().filter(|line| line.contains(": error")).map(str::to_owned).collect();
         if errors.is_empty() && !output.status.success() {
-            return Err(io::Error::other(format!("rustc failed: {messages}")));
+            return Ok(vec![format!("rustc failed: {}", messages.trim_end())]);
         }
         Ok(errors)
     }

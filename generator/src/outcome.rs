@@ -1,0 +1,90 @@
+//! What became of each program, and the summary of a run.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+
+/// What became of one program.
+pub enum Outcome {
+    /// The macro gave one of its own errors, with this cause, and nothing else.
+    Refused(String),
+    /// The twins agree. The words are those of the harness.
+    Equal(BTreeSet<String>),
+    /// The twins disagree, or the process died.
+    Different(String),
+    /// Only the annotated twin has errors of the compiler.
+    Uncompilable(String),
+    /// The plain twin or the driver has errors, which is a fault of the generator.
+    Invalid(String),
+}
+
+impl Outcome {
+    /// The whole description of the fault, if it is one.
+    pub fn fault(&self) -> Option<&str> {
+        match self {
+            Self::Refused(_) | Self::Equal(_) => None,
+            Self::Different(text) | Self::Uncompilable(text) | Self::Invalid(text) => Some(text),
+        }
+    }
+
+    pub fn is_fault(&self) -> bool {
+        self.fault().is_some()
+    }
+
+    fn has(&self, word: &str) -> bool {
+        matches!(self, Self::Equal(words) if words.contains(word))
+    }
+}
+
+/// One line, which starts with `refused`, `plain`, `tiled` or `fault`.
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (kind, text) = match self {
+            Self::Equal(_) => {
+                return f.write_str(if self.has("tiled") { "tiled" } else { "plain" });
+            }
+            Self::Refused(cause) => ("refused", cause),
+            Self::Different(text) => ("fault: differs", text),
+            Self::Uncompilable(text) => ("fault: does not compile", text),
+            Self::Invalid(text) => ("fault: invalid without the attribute", text),
+        };
+        write!(f, "{kind}: {}", text.lines().find(|line| !line.is_empty()).unwrap_or_default())
+    }
+}
+
+/// The outcome of each seed.
+#[derive(Default)]
+pub struct Tally(pub BTreeMap<u64, Outcome>);
+
+impl Tally {
+    fn count(&self, test: impl Fn(&Outcome) -> bool) -> usize {
+        self.0.values().filter(|outcome| test(outcome)).count()
+    }
+
+    pub fn faults(&self) -> usize {
+        self.count(Outcome::is_fault)
+    }
+
+    /// The number of programs for which the harness printed `word`.
+    pub fn seen(&self, word: &str) -> usize {
+        self.count(|outcome| outcome.has(word))
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let refused = self.count(|outcome| matches!(outcome, Outcome::Refused(_)));
+        let equal = self.count(|outcome| matches!(outcome, Outcome::Equal(_)));
+        writeln!(f, "{refused} refused, {equal} equal to their twins. Of those, on some input:")?;
+        writeln!(
+            f,
+            "  {} ran tiled to the end ({} contractions, {} sweeps, {} reductions; {} on several threads)",
+            self.seen("tiled"),
+            self.seen("contraction"),
+            self.seen("sweep"),
+            self.seen("reduction"),
+            self.seen("threaded"),
+        )?;
+        writeln!(f, "  {} panicked, as their twins did", self.seen("panicked"))?;
+        write!(f, "{} passed, {} failed", refused + equal, self.faults())
+    }
+}
