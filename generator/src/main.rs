@@ -13,6 +13,7 @@ use std::sync::Mutex;
 
 use compiler::Compiler;
 use outcome::Tally;
+use program::Feature;
 
 const USAGE: &str = "\
 usage: cargo run -p lattice-tile-generator -- [--nests N] [--seed S] [--optimized] [--list]
@@ -20,7 +21,8 @@ usage: cargo run -p lattice-tile-generator -- [--nests N] [--seed S] [--optimize
   --nests N    the number of programs (200)
   --seed S     the seed of the first; the others follow it (0)
   --optimized  build as a release does: with register blocks, without overflow checks
-  --list       print one line for each seed: refused, plain, tiled or fault; the rest goes to stderr";
+  --list       print a line for each seed, with its rare features and its outcome: refused,
+               plain, tiled or fault. All else goes to stderr";
 
 /// The most programs in one call of rustc. They share instances of generic functions.
 const BATCH: u64 = 100;
@@ -102,8 +104,8 @@ fn main() -> ExitCode {
     match check_all(&arguments) {
         Ok(tally) => {
             if arguments.list {
-                for (seed, outcome) in &tally.0 {
-                    println!("{seed} {outcome}");
+                for (&seed, outcome) in &tally.0 {
+                    println!("{seed}\t{:?}\t{outcome}", Feature::of(seed));
                 }
             }
             arguments.report(&tally.to_string());

@@ -2,6 +2,9 @@
 
 mod container;
 mod element;
+mod fragile;
+mod namesakes;
+mod rows;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::time::Duration;
@@ -9,6 +12,9 @@ use std::time::Duration;
 pub use container::{Container, Grid, Holder, OPAQUE, STRIDED, SYMMETRIC};
 pub use element::{Element, larger};
 use fastrand::Rng;
+pub use fragile::{Bank, Homebound, Loaded};
+pub use namesakes::{Pair, Range, Taps};
+pub use rows::{Backward, Ring};
 
 /// The input of one call.
 #[derive(Debug)]

@@ -51,7 +51,7 @@ impl Generator {
         // Enough work for several threads.
         let large = [0, 400_000, 1100, 130, 38, 18][depth];
         let mut ranges = vec![0..=3, 1..=6, 3..=usual / 2, 3..=usual, 3..=usual, usual / 2..=usual];
-        if self.chance(15) {
+        if self.needs_threads || (!self.is_repeated && self.chance(15)) {
             ranges.push(large * 9 / 10..=large);
         }
         let mut trials = String::new();

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Rem, Sub};
 
-use super::Generator;
+use super::{Feature, Generator};
 
 /// The names of the integer arguments. The last is a padding, and bounds no loop.
 pub const SIZES: [&str; 4] = ["n", "m", "k", "pad"];
@@ -123,6 +123,7 @@ impl Generator {
     fn size_name(&self, id: usize) -> String {
         match self.fixed_sizes[id] {
             None => SIZES[id].to_owned(),
+            Some(value) if self.has(Feature::LiteralBounds) => value.to_string(),
             Some(value) if value % 2 == 0 && self.counter_type == "usize" => {
                 format!("{value}usize")
             }

@@ -1,8 +1,8 @@
 //! Loops: their bounds, and the ranges, iterators and row slices that spell them.
 
-use super::Generator;
 use super::int::{COUNTERS, Int, PAD};
 use super::operand::Path;
+use super::{Feature, Generator};
 
 /// A loop's counter, and the half-open range of its values.
 #[derive(Clone)]
@@ -89,7 +89,7 @@ impl Generator {
             (pattern, iterator, String::new())
         } else {
             let rows = led.iter().map(|&operand| self.borrow_row(operand, id)).collect();
-            (COUNTERS[id].to_owned(), self.range(id), rows)
+            (COUNTERS[id].to_owned(), self.range(id, writes), rows)
         };
         self.scope.push(id);
         let body = rows + &body(self);
@@ -101,7 +101,8 @@ impl Generator {
         Loop { pattern, iterator, body }
     }
 
-    fn range(&mut self, id: usize) -> String {
+    /// The values of counter `id`. They are an iterator unless they stand `in_for`.
+    fn range(&mut self, id: usize, in_for: bool) -> String {
         let Counter { mut lower, mut upper, limit } = self.counters[id].clone();
         if !self.knows(&lower) || !self.knows(&upper) {
             (lower, upper) = (self.margin.into(), limit);
@@ -110,11 +111,18 @@ impl Generator {
             // Sibling loops of one counter then differ.
             lower = lower + 1;
         }
+        let is_fixed = lower.counters().is_empty() && upper.counters().is_empty();
+        if in_for && is_fixed && self.counter_type == "usize" && self.wants(Feature::Namesakes, 10)
+        {
+            return self.own_range(&self.int(&lower), &self.int(&upper));
+        }
         let range = match upper {
             Int::Binary(last, '+', one) if *one == Int::Literal(1) => {
                 format!("{}..={}", self.int(&lower), self.int(&last))
             }
-            Int::Literal(end) => format!("{}..{end}{}", self.int(&lower), self.counter_type),
+            Int::Literal(end) if !self.has(Feature::LiteralBounds) => {
+                format!("{}..{end}{}", self.int(&lower), self.counter_type)
+            }
             _ => format!("{}..{}", self.int(&lower), self.int(&upper)),
         };
         let step = self.rng.u32(1..=3);
@@ -191,6 +199,10 @@ impl Generator {
         };
         let borrow = if self.operands[operand].written { "&mut " } else { "&" };
         let (whole, row) = self.descend(operand, id);
-        format!("let {row} = {borrow}{whole}[{index}];\n")
+        let ty = match self.wants(Feature::TypedReferences, 70) {
+            true => format!(": {borrow}{}", self.row_type(operand)),
+            false => String::new(),
+        };
+        format!("let {row}{ty} = {borrow}{whole}[{index}];\n")
     }
 }

@@ -3,6 +3,7 @@
 //! Every program is valid Rust. Whether its nest may be reordered is left to chance.
 
 mod driver;
+mod features;
 mod int;
 mod loops;
 mod operand;
@@ -11,6 +12,7 @@ mod statement;
 mod value;
 
 use fastrand::Rng;
+pub use features::Feature;
 use int::SIZES;
 use loops::Counter;
 use operand::Operand;
@@ -52,6 +54,21 @@ struct Generator {
     names: usize,
     /// Counts the reads.
     turn: usize,
+    features: Vec<Feature>,
+    /// Counts the uses of features.
+    uses: u32,
+    /// Whether the nest has an extra loop, whose counter is in no index.
+    is_repeated: bool,
+    /// Whether a trial must be large enough for several threads.
+    needs_threads: bool,
+    /// The names in `pure(..)`.
+    pure: Vec<String>,
+    /// What stands before the function.
+    items: String,
+    /// The statements before the loops.
+    prologue: String,
+    /// The statements after the loops.
+    epilogue: String,
 }
 
 /// Separates the pieces of [`either`].
@@ -113,11 +130,24 @@ impl Generator {
             locals: Vec::new(),
             names: 0,
             turn: 0,
+            features: Feature::of(seed),
+            uses: 0,
+            is_repeated: false,
+            needs_threads: false,
+            pure: vec!["at".to_owned(), "larger".to_owned()],
+            items: String::new(),
+            prologue: String::new(),
+            epilogue: String::new(),
             rng,
         }
     }
 
     fn function(&mut self) -> String {
+        if self.has(Feature::LiteralBounds) {
+            self.fix_sizes();
+        }
+        self.slices_rows |=
+            self.wants(Feature::TypedReferences, 70) || self.wants(Feature::Namesakes, 50);
         let (cells, steps) = if self.feedback > 1 {
             *self.weighted(&[(8, (2, 0)), (2, (3, 0)), (2, (2, 1)), (1, (1, 1))])
         } else if self.arithmetic == Arithmetic::Wrapping && self.chance(12) {
@@ -140,6 +170,9 @@ impl Generator {
         self.declare_counters(&order);
         self.declare_operands(cells, steps);
         let nest = self.nest(&order, cells);
+        if self.wants(Feature::Capitals, 50) {
+            self.rebind();
+        }
 
         let attribute = format!("lattice_tile::lattice_tile({})", self.options(&nest));
         let (outside, nest) = match self.rng.u32(0..8) {
@@ -166,11 +199,13 @@ impl Generator {
             "let table = [[0, 1, 2], [3, 4, 5]].map(|row| row.map(|x| x as {}).to_vec());",
             self.element
         );
-        format!(
-            "{outside}pub fn nest({}) -> {} {{\n{constants}{table}\nlet mut total = alpha;\n{nest}total\n}}\n",
+        let Self { items, prologue, epilogue, element, .. } = &*self;
+        let function = format!(
+            "{items}{outside}pub fn nest({}) -> {element} {{\n{constants}{table}\n{prologue}\
+             let mut total = alpha;\n{nest}{epilogue}total\n}}\n",
             self.parameters(),
-            self.element
-        )
+        );
+        self.respell(&function)
     }
 
     fn declare_counters(&mut self, order: &[usize]) {

@@ -1,7 +1,7 @@
 //! The arrays of a program, and accesses to them.
 
-use super::Generator;
 use super::int::{Int, PAD};
+use super::{Feature, Generator};
 
 /// A way to store cells. In its types, `T` stands for the element.
 pub struct Storage {
@@ -38,6 +38,16 @@ static STORAGES: [(u32, Storage); 12] = [
     (3, storage("Grid<T, STRIDED>", "Grid<T, STRIDED>", 2, false)),
     (1, storage("Grid<T, SYMMETRIC>", "Grid<T, SYMMETRIC>", 2, false)),
     (4, storage("Vec<Vec<Vec<T>>>", "[Vec<Vec<T>>]", 3, true)),
+];
+
+/// Rows whose `Index` and `Deref` disagree.
+static RINGS: [Storage; 2] =
+    [storage("Ring<T>", "Ring<T>", 1, true), storage("Vec<Ring<T>>", "[Ring<T>]", 2, true)];
+
+/// Rows with an `iter` of their own.
+static BACKWARDS: [Storage; 2] = [
+    storage("Backward<T>", "Backward<T>", 1, true),
+    storage("Vec<Backward<T>>", "[Backward<T>]", 2, true),
 ];
 
 /// An array, and the cell of it that belongs to each iteration.
@@ -106,7 +116,13 @@ impl Generator {
             lengths[parts.len() - 1] = Int::Size(self.rng.usize(0..PAD));
         }
         let storage = loop {
-            let storage = self.weighted(&STORAGES);
+            let storage = if self.wants(Feature::TypedReferences, 35) {
+                self.pick(&RINGS)
+            } else if self.wants(Feature::Namesakes, 20) {
+                self.pick(&BACKWARDS)
+            } else {
+                self.weighted(&STORAGES)
+            };
             if storage.rank <= parts.len() {
                 break storage;
             }

@@ -47,7 +47,8 @@ impl Generator {
             (_, true) => "reassociate = true",
             _ => "",
         };
-        let mut options = vec![geometry, forcing, rare, rounding, "pure(at, larger)"];
+        let pure = format!("pure({})", self.pure.join(", "));
+        let mut options = vec![geometry, forcing, rare, rounding, &pure];
         options.retain(|option| !option.is_empty());
         self.rng.shuffle(&mut options);
         options.join(", ")

@@ -7,6 +7,9 @@ use super::{Generator, either, int::COUNTERS};
 impl Generator {
     /// The loops of `counters`, outermost first. Those from `steps` on are not in the output's index.
     pub(super) fn nest(&mut self, counters: &[usize], steps: usize) -> String {
+        if self.repeats() {
+            return self.repeated(|this| this.nest(counters, steps));
+        }
         let Some((&outer, inner)) = counters.split_first() else {
             return self.writes();
         };
@@ -22,6 +25,9 @@ impl Generator {
 
     /// Something, or more often nothing, beside the main statement of a loop.
     fn aside(&mut self) -> String {
+        if let Some(aside) = self.featured_aside() {
+            return aside;
+        }
         match self.rng.u32(0..100) {
             0..14 => self.definition(),
             14..18 => format!("if {} {{ continue; }}\n", self.condition(1)),
@@ -31,7 +37,7 @@ impl Generator {
         }
     }
 
-    fn fresh(&mut self, prefix: &str) -> String {
+    pub(super) fn fresh(&mut self, prefix: &str) -> String {
         self.names += 1;
         format!("{prefix}{}", self.names)
     }
@@ -61,7 +67,7 @@ impl Generator {
     }
 
     /// An update of an output, inside new loops for those of its counters that are not in scope.
-    fn sibling(&mut self) -> String {
+    pub(super) fn sibling(&mut self) -> String {
         let Some(&output) = self.rng.choice(&self.outputs) else {
             return self.update("total");
         };
@@ -93,7 +99,10 @@ impl Generator {
     }
 
     /// A statement that changes `place`.
-    fn update(&mut self, place: &str) -> String {
+    pub(super) fn update(&mut self, place: &str) -> String {
+        if let Some(update) = self.featured_update(place) {
+            return update;
+        }
         let [a, b] = [(); 2].map(|()| {
             let depth = *self.pick(&[0, 0, 0, 1, 1, 2]);
             self.value(depth)

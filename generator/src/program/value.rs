@@ -88,6 +88,9 @@ impl Generator {
     }
 
     fn leaf(&mut self) -> String {
+        if let Some(leaf) = self.featured_leaf() {
+            return leaf;
+        }
         let roll = self.rng.u32(0..100);
         let wants_output = roll < self.feedback;
         let candidates: Vec<_> = (0..self.operands.len())
