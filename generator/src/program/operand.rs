@@ -157,7 +157,7 @@ impl Generator {
             }
             16 if small == 1 => (counter / 2, limit),
             16 if small == 2 => (counter % 3, 3.into()),
-            16 => (Int::Truncated((counter * 9).into()), 256.into()),
+            16 if self.counter_type != "u8" => (Int::Truncated((counter * 9).into()), 256.into()),
             _ => (counter, limit),
         }
     }

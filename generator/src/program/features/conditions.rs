@@ -68,9 +68,8 @@ impl Generator {
     pub(super) fn guarded_loop(&mut self, place: &str) -> String {
         let input = self.input();
         if self.chance(25) {
-            // The division by zero is at an item that the adaptor drops.
-            let (zero, adaptor) = *self.pick(&[(1, "step_by(2)"), (0, "skip(1)")]);
-            let items = format!("(0..3_usize).map(|w| 6 / (w.abs_diff({zero}) + pad)).{adaptor}");
+            // The division by zero is at the item that `step_by` drops. `skip` may lose such a panic.
+            let items = "(0..3_usize).map(|w| 6 / (w.abs_diff(1) + pad)).step_by(2)";
             let term = self.apply(&input, '+', &format!("(v as {})", self.element));
             return format!("for v in {items} {{\n{}}}\n", self.absorb(place, &term));
         }
