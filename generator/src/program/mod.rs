@@ -175,7 +175,8 @@ impl Generator {
         }
 
         let attribute = format!("lattice_tile::lattice_tile({})", self.options(&nest));
-        let (outside, nest) = match self.rng.u32(0..8) {
+        // Only in `tile!` is it hidden from the macro what a closure shares between threads.
+        let (outside, nest) = match self.rng.u32(0..if self.needs_threads { 1 } else { 8 }) {
             0 => (
                 String::new(),
                 either(&format!("lattice_tile::tile! {{\n#![{attribute}]\n"), "")

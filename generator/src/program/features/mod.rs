@@ -93,7 +93,6 @@ impl Generator {
     pub(super) fn featured_aside(&mut self) -> Option<String> {
         let aside: fn(&mut Self) -> String = match self.feature(25)? {
             Feature::LiteralBounds if self.scope.len() < self.counters.len() => Self::sibling,
-            Feature::RawNames => Self::scratch,
             Feature::TypedReferences => Self::typed_reference,
             Feature::Matches => Self::skipping_match,
             Feature::Conditions => Self::rarely_used,
@@ -107,6 +106,7 @@ impl Generator {
     /// A statement in a `for` that changes `place`.
     pub(super) fn featured_update(&mut self, place: &str) -> Option<String> {
         let update: fn(&mut Self, &str) -> String = match self.feature(50)? {
+            Feature::RawNames => Self::scratch,
             Feature::Namesakes => Self::namesake_loop,
             Feature::ArrayMap => Self::array_map,
             Feature::Matches => Self::matched_update,

@@ -21,7 +21,9 @@ impl Generator {
             }
             3 | 4 => {
                 self.needs_threads = true;
-                self.vouch("pass");
+                if self.rng.bool() {
+                    self.vouch("G");
+                }
                 self.declare("let home = Homebound::here();\nlet G = |u: $T| home.pass(u);");
                 format!("G({a})")
             }
@@ -58,15 +60,18 @@ impl Generator {
         if self.chance(60) { self.apply(&first, '-', &second) } else { first }
     }
 
-    /// Sets a variable from before the loops, which may be read after them.
-    pub(super) fn scratch(&mut self) -> String {
-        let (name, value) = (self.fresh("x"), self.value(1));
-        self.declare(&format!("let mut {name} = alpha;"));
+    /// Changes `place` through a variable from before the loops, which may be read after them in
+    /// another spelling.
+    pub(super) fn scratch(&mut self, place: &str) -> String {
+        let (name, value) = (self.fresh("s"), self.value(1));
+        let [inside, after] =
+            self.pick(&[["", "r#"], ["", "r#"], ["r#", ""]]).map(|raw| format!("{raw}{name}"));
+        let start = if self.rng.bool() { ": $T = alpha" } else { " = 1_$T" };
+        self.declare(&format!("let mut {inside}{start};"));
         if self.chance(50) {
-            self.epilogue += &self.absorb("total", &name);
+            self.epilogue += &self.absorb("total", &after);
         }
-        self.locals.push(name.clone());
-        format!("{name} = {value};\n")
+        format!("{inside} = {value};\n{}", self.absorb(place, &inside))
     }
 
     /// Binds some parameters again, by a `let` of a name or of a tuple.
@@ -81,19 +86,22 @@ impl Generator {
 
     /// Capitalises some variables everywhere, and makes some of their occurrences raw.
     pub(in crate::program) fn respell(&mut self, code: &str) -> String {
-        let mut capitals = BTreeMap::new();
+        let mut spellings = BTreeMap::new();
         let mut result = String::new();
         let is_part = |c: char| c.is_alphanumeric() || c == '_';
         for piece in code.split_inclusive(|c| !is_part(c)) {
             let word = piece.trim_end_matches(|c| !is_part(c));
-            if !self.is_variable(word) {
+            if piece == "r#" || !self.is_variable(word) {
                 result += piece;
                 continue;
             }
-            if self.wants(Feature::RawNames, 30) {
+            let (may_be_raw, is_capital) = *spellings.entry(word).or_insert_with(|| {
+                (self.wants(Feature::RawNames, 30), self.wants(Feature::Capitals, 40))
+            });
+            if may_be_raw && self.chance(40) {
                 result += "r#";
             }
-            match *capitals.entry(word).or_insert_with(|| self.wants(Feature::Capitals, 40)) {
+            match is_capital {
                 true => result += &(piece[..1].to_uppercase() + &piece[1..]),
                 false => result += piece,
             }
