@@ -2,29 +2,30 @@
 //!
 //! `item` finds the loops of an annotated item, and sends each through the stages:
 //!
-//! 1. `parse` reads tokens into a `nest`, in which every spelling has become counters and indices.
-//! 2. `schedule` asks the core for the dependences, and gives each loop and statement its role.
-//! 3. `emit` asks the core's planner for the tile, and writes the guard and the tiled loops.
+//! 1. `resolve` finds what each name of the function means, once.
+//! 2. `lower` reads a loop into a `nest`: the core's tree, and the user's tokens for its nodes.
+//! 3. The core's scheduler makes a tree of steps of it.
+//! 4. `emit` prints those steps.
 //!
-//! The first two may give a `refusal`. The last cannot fail.
+//! The second and third may give a `refusal`. The last cannot fail. What the stages take on trust
+//! is in `trusted`.
 
 #![forbid(unsafe_code)]
 
 mod emit;
+mod fma;
 mod fragments;
-mod fuse;
-#[cfg(test)]
-mod fuzz;
 mod item;
+mod lower;
 mod nest;
 mod options;
-mod parse;
 mod refusal;
-mod schedule;
-mod surroundings;
+mod resolve;
 mod syntax;
+mod trusted;
 #[cfg(test)]
-mod tests;
+#[path = "../tests/unit/mod.rs"]
+mod unit;
 
 use proc_macro::TokenStream;
 

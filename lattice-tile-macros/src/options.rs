@@ -11,7 +11,7 @@ use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::{Error, Expr, Lit, Path, Result, Token};
 
-use crate::syntax::{as_integer, bare, each_ident, text};
+use crate::syntax::{as_integer, bare, each_ident, last_name, text};
 
 /// Each option's name, and an example of it.
 const OPTIONS: [(&str, &str); 13] = [
@@ -97,6 +97,12 @@ impl Options {
         Ok(options)
     }
 
+    /// The path of what generated code calls.
+    pub fn runtime(&self) -> TokenStream {
+        let krate = &self.krate;
+        quote::quote!(#krate::__private)
+    }
+
     /// Checks that what is assumed here, and not already `outside`, occurs in `code`.
     pub fn check_assumptions(self, outside: &Self, code: &TokenStream) -> Result<Self> {
         let mut names = BTreeSet::new();
@@ -162,7 +168,7 @@ impl Options {
         let Expr::Path(path) = bare(item) else {
             return None;
         };
-        self.pure.insert(path.path.segments.last()?.ident.to_string());
+        self.pure.insert(last_name(&path.path));
         Some(())
     }
 

@@ -51,8 +51,6 @@ pub enum Cause {
     MutableBorrow,
     ReadOnly,
     RawPointer,
-    /// It calls a closure whose types only its uses decide.
-    Untyped,
     /// It makes a closure copy the variable with this name, which the nest changes.
     Moved(String),
     Unsupported,
@@ -91,7 +89,6 @@ impl Refusal {
             Cause::MutableBorrow => "assign to the cell directly, as in `c[i] += x`",
             Cause::ReadOnly => "declare the array as mutable",
             Cause::RawPointer => "index a slice, with `get_unchecked` if you like",
-            Cause::Untyped => "give the closure's parameters and its result a type, or declare it before the loops",
             Cause::Moved(_) => "remove `move`, and let the closure use a copy that is made with `let`",
             Cause::Unsupported => "move it out of the loops, or into a function named in `pure(..)`",
         }
@@ -158,7 +155,6 @@ impl fmt::Display for Refusal {
             Cause::MutableBorrow => write!(f, "what is written through `{it}` cannot be followed"),
             Cause::ReadOnly => write!(f, "`{it}` is written, but not mutable"),
             Cause::RawPointer => write!(f, "`{it}` may be a raw pointer into a written array"),
-            Cause::Untyped => write!(f, "the types in `{it}` depend on the closure's other calls"),
             Cause::Moved(name) => write!(f, "`{it}` may copy `{name}`, which the nest changes"),
             Cause::Unsupported => write!(f, "`{it}` is not supported inside a tiled nest"),
         }

@@ -82,6 +82,27 @@ pub fn add_to_sum<S: Sum + Sum<T>, T>(sum: S, term: T) -> S {
     iter::once(sum).chain(iter::once(iter::once(term).sum::<S>())).sum()
 }
 
+/// What `Iterator::reduce` has after one more term.
+#[inline(always)]
+pub fn reduced<T>(so_far: Option<T>, term: T, combine: impl FnOnce(T, T) -> T) -> Option<T> {
+    Some(match so_far {
+        Some(so_far) => combine(so_far, term),
+        None => term,
+    })
+}
+
+/// The same for `Iterator::min`, which asks `cmp` and not `<`.
+#[inline(always)]
+pub fn least<T: Ord>(so_far: Option<T>, term: T) -> Option<T> {
+    reduced(so_far, term, |a, b| std::cmp::min_by(a, b, Ord::cmp))
+}
+
+/// The same for `Iterator::max`.
+#[inline(always)]
+pub fn greatest<T: Ord>(so_far: Option<T>, term: T) -> Option<T> {
+    reduced(so_far, term, |a, b| std::cmp::max_by(a, b, Ord::cmp))
+}
+
 /// What an iterator yields in iteration `index` of a loop over it.
 #[inline(always)]
 pub fn item<I: IntoIterator>(items: I, index: usize) -> I::Item {

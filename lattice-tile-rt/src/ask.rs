@@ -10,20 +10,11 @@
 //! in an engine, must take exactly the type that generated code calls it on. A namesake in a
 //! trait then loses to it, or makes the call ambiguous.
 
-use crate::guard::{Checked, Integer};
 use crate::threads::No;
 
 /// A value whose type is in question.
 #[derive(Debug)]
 pub struct Ask<'a, T: ?Sized>(pub &'a T);
-
-impl<T: Integer> Ask<'_, T> {
-    /// The value in the guard's arithmetic.
-    #[inline(always)]
-    pub fn integer(self) -> Checked {
-        self.0.checked()
-    }
-}
 
 /// Implemented by the types whose values may all be duplicated bit by bit.
 pub trait AllCopy {}
@@ -43,12 +34,6 @@ pub trait Otherwise: Sized {
     #[inline(always)]
     fn sharing(self) -> No {
         No
-    }
-
-    /// The value is no primitive integer, so no guard that uses it passes.
-    #[inline(always)]
-    fn integer(self) -> Checked {
-        Checked::INVALID
     }
 
     /// Each value is made where it is used.

@@ -7,6 +7,8 @@ use std::fmt;
 pub enum Decline {
     /// A loop has no iterations.
     Empty,
+    /// A size stands under a condition that does not hold.
+    Skipped,
     /// The work would not repay the set-up.
     Small,
     /// The shape is one on which tiles are no faster.
@@ -21,6 +23,8 @@ pub enum Decline {
     Overlap,
     /// The proof needs the layout of a container that does not reveal it.
     Opaque,
+    /// A function or a type is not the one that the macro took it for.
+    Namesake,
     /// Only primitive numbers are known to add up in the way that the tiled code assumes.
     NotPrimitive,
     /// A partial result would start at zero and go below it.
@@ -33,6 +37,7 @@ impl fmt::Display for Decline {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Empty => "a loop is empty",
+            Self::Skipped => "a bound or a stride is needed first, but a condition skips it",
             Self::Small => "the work is too small to gain",
             Self::NoGain => "tiling cannot gain on this shape",
             Self::Range => "a bound or an index is no integer, or may overflow",
@@ -40,6 +45,7 @@ impl fmt::Display for Decline {
             Self::Ragged => "lengths that must be equal differ",
             Self::Overlap => "written cells may overlap",
             Self::Opaque => "a container does not reveal its layout; implement `Strided` for it",
+            Self::Namesake => "a call, an iterator, a coercion or a `Drop` or `Deref` impl may run code that cannot be followed",
             Self::NotPrimitive => "the sum is not of a primitive number type",
             Self::UnsignedDifference => "subtractions from an unsigned number cannot be regrouped",
             Self::Memory => "scratch memory could not be allocated",

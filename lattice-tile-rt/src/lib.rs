@@ -9,7 +9,7 @@
 //! 3. `threads` shares the blocks out, and each runs in `scratch` memory and `simd` registers.
 //!
 //! `site` holds what the macro knew of a nest, and gives the planner the caches from `probe` and
-//! the tiles from `search`. `ask` and `arithmetic` find out what the macro could not: the types.
+//! the tiles from `search`. `types`, `ask` and `arithmetic` find out what the macro could not: the types.
 
 mod arithmetic;
 mod ask;
@@ -26,6 +26,7 @@ mod simd;
 mod site;
 mod sweep;
 mod threads;
+mod types;
 mod unrolled;
 mod view;
 
@@ -39,27 +40,34 @@ pub mod generated {
     pub use lattice_tile_core::model::{Mention, Source, Stride};
     pub use lattice_tile_core::plan::{Chosen, Found, Options, Pack, Points, Shape};
 
-    pub use crate::arithmetic::{add_to_sum, empty_sum, fused, item};
+    pub use crate::arithmetic::{add_to_sum, empty_sum, fused, greatest, item, least, reduced};
     pub use crate::ask::Ask;
     pub use crate::contraction::{ContractionLoops, Values};
     pub use crate::decline::Decline;
-    pub use crate::guard::{Checked, Form, Guard, Revisits, Type, counters, entered};
+    pub use crate::guard::{
+        Checked, Form, Guard, Revisits, counters, entered, reached, unless_it_panics,
+    };
     pub use crate::reduction::Operation;
     pub use crate::report::{capture, left_as_written};
     pub use crate::search::impose_rectangle;
     pub use crate::site::Site;
     pub use crate::sweep::SweepLoops;
     pub use crate::threads::No;
+    pub use crate::types::{Locked, Pair, never, tie};
     pub use crate::view::{
-        ANY, AsOpaque, Place, Point, Pointer, Steps, computed, known, measure, read, shift, write,
+        ANY, AsOpaque, Place, Pointer, Steps, computed, known, measure, read, shift, slices,
+        slices_mut, write,
     };
 
     /// Traits whose methods generated code calls.
     pub mod methods {
         pub use crate::ask::Otherwise as _;
+        pub use crate::types::{
+            LockedOtherwise as _, PairOtherwise as _, SizeOtherwise as _, TieOtherwise as _,
+        };
         pub use crate::view::{
             AsLayout as _, AsOpaque as _, Borrowed as _, HeldOtherwise as _, LazyOtherwise as _,
-            LentOtherwise as _, Unmeasured as _,
+            LentOtherwise as _, SlicedOtherwise as _, Unmeasured as _,
         };
     }
 }

@@ -55,12 +55,13 @@ impl Search<'_> {
             }
             Kind::Op(Role::Borrow) if kept => {
                 self.found.extend(cell_around(tree, node.operands[0]));
-                matches!(tree[node.operands[0]].kind, Kind::Variable(_))
+                true
             }
-            Kind::Op(Role::Clone)
-                if kept && tree[node.operands[0]].kind == Kind::Op(Role::Borrow) =>
-            {
-                return self.visit(tree[node.operands[0]].operands[0], true);
+            Kind::Op(Role::Clone) if kept => {
+                let original = node.operands.last().map(|&id| &tree[id]);
+                let borrow = original.filter(|original| original.kind == Kind::Op(Role::Borrow));
+                borrow.into_iter().for_each(|borrow| self.visit(borrow.operands[0], true));
+                false
             }
             // A value that is matched is kept only through the variables of its pattern.
             Kind::Choice if let Some((tests, branches)) = as_choice(tree, id) => {

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use super::closed::{self, Stage};
 use crate::dependence::{Fold, Footprint};
 use crate::nest::tree::{
-    Certainty, Destination, Effect, Meaning, Motion, NodeId, Obligation, Tree,
+    Certainty, Destination, Effect, Kind, Meaning, Motion, NodeId, Obligation, Tree,
 };
-use crate::nest::{Access, AccessId, Linear, LoopId, Poly, Symbol};
+use crate::nest::{Access, AccessId, Linear, LoopId, Symbol};
 
 #[derive(Clone, Debug)]
 pub struct Guard {
@@ -124,22 +124,19 @@ fn is_plainly_true(obligation: &Obligation) -> bool {
 }
 
 fn sizes(tree: &mut Tree) -> Vec<Size> {
-    let symbols_of =
-        |poly: &Poly| poly.terms().flat_map(|(term, _)| term.clone()).collect::<Vec<_>>();
     let bounds = tree.model.loops.iter().flat_map(|bounds| [&bounds.lower, &bounds.upper]);
-    let polys =
-        bounds.flat_map(|form| form.loops().map(|id| form.step(id)).chain([form.constant.clone()]));
-    let mut early: BTreeSet<Symbol> = polys.flat_map(|poly| symbols_of(&poly)).collect();
+    let mut early: BTreeSet<Symbol> = bounds.flat_map(Linear::symbols).collect();
     let mut sizes = vec![Size::default(); tree.symbols.len()];
     // A symbol only uses earlier ones.
     for (symbol, size) in sizes.iter_mut().enumerate().rev() {
         size.early = early.contains(&symbol);
         match tree.symbols[symbol].clone() {
             Meaning::Min(a, b) | Meaning::FloorDiv(a, b) if size.early => {
-                early.extend([a, b].iter().flat_map(symbols_of));
+                early.extend(a.symbols().chain(b.symbols()));
             }
             Meaning::Value { node, inside } => {
-                if size.early && tree.facts(node).effect > Effect::None {
+                let facts = tree.facts(node);
+                if size.early && (facts.effect > Effect::None || facts.reads) {
                     size.entered = inside;
                 }
                 match tree.motion(node, Destination::Guard) {
@@ -151,6 +148,13 @@ fn sizes(tree: &mut Tree) -> Vec<Size> {
                     Motion::Never => size.tried = true,
                 }
                 size.value = Some(closed::value(tree, node, Stage::Guard));
+                let code: Vec<_> =
+                    size.conditions.iter().map(|&(test, _)| test).chain(size.value).collect();
+                for kind in tree.kinds(&code).filter(|_| size.early) {
+                    if let Kind::Counter(value) = kind {
+                        early.extend(value.symbols());
+                    }
+                }
             }
             _ => {}
         }

@@ -6,7 +6,7 @@
 use super::closed::{self, Stage};
 use super::{Roles, borrows};
 use crate::nest::tree::{
-    Destination, Kind, Motion, Node, NodeId, Role, Tree, Variable, VariableId,
+    Destination, Effect, Kind, Motion, Node, NodeId, Role, Tree, Variable, VariableId,
 };
 use crate::nest::{AccessId, LoopId};
 
@@ -92,7 +92,9 @@ impl Hoister<'_> {
     fn side(&self, tree: &Tree, id: NodeId) -> Option<Side> {
         let (facts, behind) = (tree.facts(id), &tree[tree.resolved(id)]);
         let is_value = match tree[id].kind {
-            Kind::Op(Role::Field | Role::Attached) | Kind::Let(_) | Kind::Branch { .. } => false,
+            _ if tree[id].effect == Effect::Assertion => false,
+            Kind::Op(Role::Field | Role::Attached) | Kind::Let(_) => false,
+            Kind::Block { valued: false } | Kind::Branch { .. } => false,
             Kind::Choice => tree[id]
                 .operands
                 .last()

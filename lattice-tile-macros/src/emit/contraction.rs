@@ -1,14 +1,13 @@
 //! The tiled loops of a contraction.
 
-use lattice_tile_core::nest::AccessId;
+use lattice_tile_core::nest::tree::{Kind, NodeId, Role};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
-use syn::{Expr, UnOp, parse_quote};
+use syn::Expr;
 
-use super::render::Reach;
+use super::cells::Mode;
 use super::{Emitter, code, loop_list};
-use crate::schedule::{Contraction, Leaf, LeafKind};
-use crate::syntax::{bare, is_place};
+use lattice_tile_core::schedule::{Contraction, Leaf, LeafKind};
 
 /// The items as a tuple, or the one item.
 fn tuple(items: Vec<TokenStream>) -> TokenStream {
@@ -17,15 +16,12 @@ fn tuple(items: Vec<TokenStream>) -> TokenStream {
 
 impl Emitter<'_> {
     pub(super) fn contraction_roles(&self, contraction: &Contraction) -> TokenStream {
-        let (rt, name, roles) = (&self.rt, &self.roles, &contraction.roles);
+        let (rt, name, roles) = (&self.declared.rt, &self.declared.roles, &contraction.roles);
         let [batches, rows, columns, steps] =
             [&roles.batches, &roles.rows, &roles.columns, &roles.steps]
                 .map(|loops| loop_list(loops));
-        let has_effect =
-            |statement| !(self.nest.is_definition(statement) && self.nest.is_used(statement));
-        let [starts, finishes] = [&contraction.start, &contraction.finish]
-            .map(|statements| statements.iter().any(has_effect));
-        let folds = contraction.folds_row_value(self.nest);
+        let [starts, finishes] = contraction.starts_and_finishes(self.tree);
+        let folds = contraction.folds_row_value(self.tree);
         code! {
             struct #name;
             impl #rt::ContractionLoops for #name {
@@ -43,31 +39,33 @@ impl Emitter<'_> {
 
     pub(super) fn contraction(&mut self, contraction: &Contraction) -> TokenStream {
         let Contraction { start, step, finish, state, row, column, .. } = contraction;
-        let (rt, roles) = (self.rt.clone(), self.roles.clone());
+        let (rt, roles) = (self.declared.rt.clone(), self.declared.roles.clone());
+        for (leaves, side) in [(state, "cell"), (row, "row"), (column, "column")] {
+            leaves.iter().for_each(|leaf| self.name_leaf(leaf, side));
+        }
         let [first_state, row_value, column_value] = [state, row, column]
             .map(|leaves| tuple(leaves.iter().map(|leaf| self.leaf(leaf)).collect()));
-        let output = self.schedule.footprints[0].write;
-        let is_output = |leaf: &Leaf| matches!(leaf.kind, LeafKind::Cell(access) if self.nest.is_written(self.nest.model.accesses[access].array));
+        let is_output = |leaf: &Leaf| matches!(leaf.kind, LeafKind::Cell(access) if self.tree.is_written(access));
         let state_place = if state.iter().any(is_output) {
             self.place(state)
         } else {
-            self.place_of(output, false)
+            self.place_of(self.guard.output, false)
         };
         let [row_place, column_place] = [row, column].map(|leaves| self.place(leaves));
-        let names = |leaves: &[Leaf], binding: TokenStream| {
-            tuple(
-                leaves
-                    .iter()
-                    .map(|leaf| &self.nest.locals[leaf.local].name)
-                    .map(|name| code!(#binding #name))
-                    .collect(),
-            )
+        let names = |leaves: &[Leaf], as_pattern: bool| {
+            let name = |leaf: &Leaf| {
+                let mutability =
+                    (as_pattern && self.tree.variables[leaf.variable].mutable).then(|| code!(mut));
+                let name = self.name(leaf.variable);
+                code!(#mutability #name)
+            };
+            tuple(leaves.iter().map(name).collect())
         };
-        let (state_pattern, next_state) = (names(state, code!(mut)), names(state, code!()));
-        let (row_pattern, column_pattern) = (names(row, code!()), names(column, code!()));
-        let start = self.body(start, None, Reach::default());
-        let [step, finish] =
-            [step, finish].map(|statements| self.body(statements, None, Reach::default()));
+        let [state_pattern, row_pattern, column_pattern] =
+            [state, row, column].map(|leaves| names(leaves, true));
+        let next_state = names(state, false);
+        let [start, step, finish] =
+            [start, step, finish].map(|&block| self.body(block, Mode::default()));
         let put_back: Vec<_> = state.iter().filter_map(|leaf| self.put_back(leaf)).collect();
         let first_state =
             if start.is_empty() { first_state } else { code!({ #start #first_state }) };
@@ -92,70 +90,80 @@ impl Emitter<'_> {
         }
     }
 
+    fn name_leaf(&mut self, leaf: &Leaf, side: &str) {
+        let wish = match leaf.kind {
+            LeafKind::Cell(access) => {
+                format!("{}_cell", self.nest.word_for(self.tree.model.accesses[access].array))
+            }
+            LeafKind::Value { .. } => format!("{side}_value"),
+            LeafKind::Variable => return,
+        };
+        let name = self.fresh(&wish);
+        self.declared.leaves.insert(leaf.variable, name);
+    }
+
     /// The value of `leaf` at the point `at`.
     fn leaf(&mut self, leaf: &Leaf) -> TokenStream {
-        let rt = self.rt.clone();
+        let rt = self.declared.rt.clone();
         match &leaf.kind {
-            LeafKind::Variable => self.nest.locals[leaf.local].name.to_token_stream(),
+            LeafKind::Variable => self.name(leaf.variable).to_token_stream(),
             LeafKind::Cell(access) => {
                 let (view, at) = self.view(*access);
                 code!(#rt::Ask(&#view).hold(#at))
             }
-            LeafKind::Value(value) => {
-                // Only what is hoisted out of a condition needs proving. A read under a condition of
-                // the value itself stays there.
-                let ahead = self.nest.cannot_panic(value, true);
-                self.held(value, Reach { ahead, ..Reach::default() })
-            }
-            LeafKind::Lazy { conditions, value } => {
-                let conditions: Vec<_> = conditions
-                    .iter()
-                    .map(|condition| self.expression(condition, Reach::default()))
-                    .collect();
-                let value = self.held(value, Reach::default());
-                code!(#rt::Ask(&|| #value).unless(!(#((#conditions))&&*)))
+            LeafKind::Value { conditions, value } if conditions.is_empty() => self.held(*value),
+            LeafKind::Value { conditions, value } => {
+                let conditions = conditions.iter().map(|&(test, holds)| {
+                    let (test, not) = (
+                        self.value(test, Mode::default(), |test| test),
+                        (!holds).then(|| code!(!)),
+                    );
+                    code!(#not(#test))
+                });
+                let (conditions, value) = (conditions.collect::<Vec<_>>(), self.held(*value));
+                code!(#rt::Ask(&|| #value).unless(!(#(#conditions)&&*)))
             }
         }
     }
 
-    /// `value`, or what dereferences to it if it is a place.
-    fn held(&mut self, value: &Expr, reach: Reach) -> TokenStream {
-        let rt = &self.rt;
-        let held = match bare(value) {
-            // What a call returns would be gone before a reference into it is used.
-            Expr::Unary(syn::ExprUnary { op: UnOp::Deref(_), expr: pointer, .. })
-                if matches!(bare(pointer), Expr::Call(_) | Expr::MethodCall(_)) =>
-            {
-                parse_quote!(#rt::Pointer(#pointer).held())
+    /// The value of `block`, or what dereferences to it if it is a place.
+    fn held(&mut self, block: NodeId) -> TokenStream {
+        let (tree, rt) = (self.tree, self.declared.rt.clone());
+        let last = tree[block].operands.last().map(|&last| &tree[last]);
+        let held = self.value(block, Mode::default(), |value| {
+            match (last.map(|last| (&last.kind, &last.operands[..])), value) {
+                // What a call returns would be gone before a reference into it is used.
+                (
+                    Some((Kind::Op(Role::Deref), &[call])),
+                    Expr::Unary(syn::ExprUnary { expr, .. }),
+                ) if matches!(tree[call].kind, Kind::Op(Role::Call { .. } | Role::Clone)) => {
+                    Expr::Verbatim(code!(#rt::Pointer(#expr).held()))
+                }
+                (
+                    Some((
+                        Kind::Cell(_) | Kind::Lookup(_) | Kind::Op(Role::Index | Role::Deref),
+                        _,
+                    )),
+                    place,
+                ) => Expr::Verbatim(code!(#rt::Ask(&#place).held())),
+                (_, value) => value,
             }
-            _ if is_place(value) => parse_quote!(#rt::Ask(&#value).held()),
-            _ => value.clone(),
-        };
-        self.expression(&held, reach)
+        });
+        held.into_token_stream()
     }
 
-    fn put_back(&mut self, leaf: &Leaf) -> Option<TokenStream> {
-        let LeafKind::Cell(access) = leaf.kind else {
-            return None;
-        };
-        let written = self.nest.is_written(self.nest.model.accesses[access].array);
+    fn put_back(&self, leaf: &Leaf) -> Option<TokenStream> {
+        let LeafKind::Cell(access) = leaf.kind else { return None };
         let ((view, at), rt, name) =
-            (self.view(access), &self.rt, &self.nest.locals[leaf.local].name);
-        written.then(|| code!(#rt::Ask(&#view).put_back(#at, #name);))
+            (self.view(access), &self.declared.rt, self.name(leaf.variable));
+        self.tree.is_written(access).then(|| code!(#rt::Ask(&#view).put_back(#at, #name);))
     }
 
     /// What the runtime may know of the memory behind `leaves`.
-    fn place(&mut self, leaves: &[Leaf]) -> TokenStream {
-        let is_cell = matches!(leaves, [Leaf { kind: LeafKind::Cell(_), .. }]);
-        let rt = self.rt.clone();
-        Leaf::first_proved_access(self.nest, leaves)
+    fn place(&self, leaves: &[Leaf]) -> TokenStream {
+        let (is_cell, rt) =
+            (matches!(leaves, [Leaf { kind: LeafKind::Cell(_), .. }]), &self.declared.rt);
+        Leaf::first_proved_access(self.tree, leaves)
             .map_or(code!(#rt::Place::UNKNOWN), |access| self.place_of(access, is_cell))
-    }
-
-    /// The place of the cells of `access`, for values that are `exactly` those cells or not.
-    pub(super) fn place_of(&mut self, access: AccessId, exactly: bool) -> TokenStream {
-        let (view, _) = self.view(access);
-        let inexact = (!exactly || self.shift_of(access).is_some()).then(|| code!(.among_others()));
-        code!(#view.place(&guard) #inexact)
     }
 }

@@ -1,33 +1,32 @@
-//! From a schedule to code: a summary, the guard, the tiled loops, and the loop as written for when
-//! the guard declines.
+//! From a schedule to code: a summary, the types, the guard and the tiled loops. Nothing is decided
+//! here, and nothing can fail.
 //!
-//! The tiled loops are written first. Whatever they ask for (views, symbols, references) is noted,
-//! and the guard then provides just that.
+//! The tiled loops are printed first. Whatever they ask for (types, references, adapters) is noted,
+//! and what comes before them then provides just that.
 
-mod capture;
+mod cells;
 mod contraction;
-mod definitions;
 mod guard;
+mod nodes;
 mod reduction;
-mod render;
 mod site;
 mod sizes;
 mod sweep;
+mod twin;
 mod views;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use lattice_tile_core::nest::{AccessId, LoopId, Symbol};
+use lattice_tile_core::nest::LoopId;
+use lattice_tile_core::nest::tree::{Tree, VariableId};
+use lattice_tile_core::schedule::{Engine, Guard, Step};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote_spanned;
-pub use site::function_name;
 use syn::Expr;
 
-use crate::fuse;
-use crate::nest::{LocalId, Nest, OuterId};
+use crate::nest::{Context, Nest, OuterId};
 use crate::options::Options;
-use crate::schedule::{Schedule, Structure};
-use crate::surroundings::Surroundings;
+use crate::resolve::Constants;
 use crate::syntax::Names;
 
 /// Like `quote!`. The variables of the code are invisible to the user's, and lints skip it.
@@ -36,108 +35,96 @@ macro_rules! code {
 }
 use code;
 
-/// What the code so far has asked for, each with its name.
+/// What the code so far has asked for.
 #[derive(Default)]
-struct Needs {
-    /// Copies of the values of expressions, by their keys.
-    copies: BTreeMap<String, (Ident, Expr)>,
-    /// Symbols in the guard's arithmetic.
-    sizes: BTreeMap<Symbol, Ident>,
+struct Needs<'a> {
+    ties: twin::Ties<'a>,
     references: BTreeMap<OuterId, Ident>,
-    /// Outer items and integers that closures name directly.
-    by_name: BTreeSet<OuterId>,
-    /// The types of ranges.
-    counter_types: BTreeMap<usize, Ident>,
-    /// The types of definitions that only their uses decide.
-    literal_types: BTreeMap<LocalId, Ident>,
-    /// Views, by the first access to their cells.
-    views: BTreeMap<AccessId, Ident>,
-    /// Checks on the types of sums.
-    sums: Vec<Ident>,
+    /// The mentions of names that may be variables, and are captured as they are.
+    unknown: Vec<&'a Expr>,
+    /// Adapters and adders, each with the question that gives it.
+    answers: Vec<(Ident, TokenStream)>,
     inner_loops: bool,
 }
 
-struct Emitter<'a> {
-    schedule: &'a Schedule,
-    nest: &'a Nest,
-    options: &'a Options,
-    surroundings: &'a Surroundings,
-    names: Names,
-    needs: Needs,
-    /// The name of the runtime.
+/// The names of what the expansion declares.
+struct Declared {
     rt: Ident,
-    /// The name of the type that tells the runtime the roles of the loops.
+    /// The type that tells the runtime the roles of the loops.
     roles: Ident,
-    /// The name of the static that describes the nest.
+    /// The static that describes the nest.
     site: Ident,
-    /// The names of the counters in the guard's arithmetic.
+    /// The counters in the guard's arithmetic.
     counters: Vec<Ident>,
+    /// Each symbol as the user's value, and in the guard's arithmetic.
+    sizes: Vec<[Ident; 2]>,
+    views: Vec<Ident>,
+    leaves: BTreeMap<VariableId, Ident>,
+}
+
+struct Emitter<'a> {
+    context: Context<'a>,
+    constants: &'a Constants<'a>,
+    nest: &'a Nest<'a>,
+    tree: &'a Tree,
+    guard: &'a Guard,
+    engine: &'a Engine,
+    names: Names,
+    declared: Declared,
+    needs: Needs<'a>,
 }
 
 /// The variables that the templates of this module declare.
-const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction lead packable loops total counter declined cells bounds threads";
+const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction loops total counter declined cells bounds threads";
 
-/// The code that replaces `plain`, the loop as written.
-pub fn emit(
-    schedule: &Schedule,
-    plain: &Expr,
+/// Statements that run `step`, and declare `declined`: whether the loop must still run as written.
+/// The loop starts at `keyword`. If it is a reduction, its value goes to the variable `total`.
+pub fn emit<'a>(
+    (nest, step): (&'a Nest<'a>, &'a Step),
+    (context, constants): (Context<'a>, &'a Constants<'a>),
     keyword: Span,
-    options: &Options,
-    surroundings: &Surroundings,
-) -> Expr {
-    let nest = &schedule.nest;
-    let mut names = nest.names.clone();
-    let mut fresh = |wish: &str| names.fresh(wish, Span::mixed_site());
-    TEMPLATE_NAMES.split(' ').for_each(|name| drop(fresh(name)));
-    let (rt, roles, site) = (fresh("rt"), fresh("Loops"), fresh("SITE"));
-    let counters = nest
-        .headers
-        .iter()
-        .map(|header| fresh(&format!("{}_loop", header.name.trim_start_matches("r#"))))
-        .collect();
-    let mut emitter = Emitter {
-        schedule,
-        nest,
-        options,
-        surroundings,
-        names,
-        needs: Needs::default(),
-        rt,
-        roles,
-        site,
-        counters,
+    total: Option<&Ident>,
+) -> TokenStream {
+    let (guard, engine) = match step {
+        Step::Guarded { guard, tiled, .. } if let Step::Engine(engine) = &**tiled => {
+            (&**guard, &**engine)
+        }
+        _ => return code!(let declined = true;),
     };
+    let mut names = nest.names.clone();
+    let declared = Declared::new(nest, guard, &mut names);
+    let (tree, needs) = (&nest.tree, Needs::default());
+    let mut emitter =
+        Emitter { context, constants, nest, tree, guard, engine, names, declared, needs };
 
-    let (roles, loops) = match &schedule.structure {
-        Structure::Contraction(contraction) => {
+    let (roles, loops) = match engine {
+        Engine::Contraction(contraction) => {
             (emitter.contraction_roles(contraction), emitter.contraction(contraction))
         }
-        Structure::Sweep(sweep) => (emitter.sweep_roles(sweep), emitter.sweep(sweep)),
-        Structure::Reduction(reduction) => (TokenStream::new(), emitter.reduction(reduction)),
+        Engine::Sweep(sweep) => (emitter.sweep_roles(sweep), emitter.sweep(sweep)),
+        Engine::Reduction(reduction) => (TokenStream::new(), emitter.reduction(reduction)),
     };
     let guard = emitter.guard();
     let description = emitter.site(keyword);
-    let Emitter { rt, site, .. } = &emitter;
-    let krate = &options.krate;
+    let twin = emitter.twin(total);
+    let (Declared { rt, site, .. }, krate) = (&emitter.declared, &context.options.krate);
     // The loop as written decides whether the user's code may do what it does.
     let tiled =
         if nest.has_unsafe { code!(unsafe { #guard #loops }) } else { code!(#guard #loops) };
-    let expansion = code!({
+    code! {
         use #krate::__private as #rt;
         #description
         #[allow(unused, nonstandard_style, static_mut_refs)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
-        let declined = #rt::Site::declines(&#site, #[inline(always)] || {
-            use #krate::__private::methods::*;
-            #roles
-            #tiled
-        });
-        if declined { #plain; }
-    });
-    let mut expansion =
-        syn::parse2(expansion).unwrap_or_else(|error| Expr::Verbatim(error.into_compile_error()));
-    fuse::lower(&mut expansion, &rt.clone().into());
-    expansion
+        let declined = {
+            #twin
+            #rt::Site::declines(&#site, #[inline(always)] || {
+                use #krate::__private::methods::*;
+                #roles
+                #tiled
+            })
+        };
+    }
 }
 
 /// The statement that reports a loop which stays as written.
@@ -145,11 +132,39 @@ pub fn left_as_written(
     reason: &str,
     keyword: Span,
     options: &Options,
-    surroundings: &Surroundings,
+    function: Option<&str>,
 ) -> TokenStream {
-    let (krate, (definition, function)) = (&options.krate, function_name(surroundings));
+    let (krate, (definition, function)) = (&options.krate, site::function_name(function));
     let line = quote_spanned!(keyword=> ::core::line!());
     code!({ #definition #krate::__private::left_as_written(#function, #line, #reason); })
+}
+
+impl Declared {
+    fn new(nest: &Nest<'_>, guard: &Guard, names: &mut Names) -> Self {
+        let mut fresh = |wish: &str| names.fresh(wish, Span::mixed_site());
+        TEMPLATE_NAMES.split(' ').for_each(|name| drop(fresh(name)));
+        let (rt, roles, site) = (fresh("rt"), fresh("Loops"), fresh("SITE"));
+        let loops = 0..nest.tree.headers.len();
+        let counters = loops
+            .map(|id| fresh(&format!("{}_loop", nest.name_of_loop(id).unwrap_or("inner".into()))))
+            .collect();
+        let words = nest.tree.symbols.iter().map(|symbol| sizes::word_for(nest, symbol));
+        let sizes = words
+            .map(|word| ["value", "size"].map(|role| fresh(&format!("{word}_{role}"))))
+            .collect();
+        let views = guard
+            .views
+            .iter()
+            .map(|view| fresh(&format!("{}_view", nest.word_for(view.access.array))))
+            .collect();
+        Self { rt, roles, site, counters, sizes, views, leaves: BTreeMap::new() }
+    }
+}
+
+impl Emitter<'_> {
+    fn fresh(&mut self, wish: &str) -> Ident {
+        self.names.fresh(wish, Span::mixed_site())
+    }
 }
 
 fn number(value: i64) -> Literal {

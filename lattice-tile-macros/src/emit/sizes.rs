@@ -1,10 +1,15 @@
 //! Symbols, polynomials and affine functions in the guard's checked arithmetic.
 
-use lattice_tile_core::nest::{self as model, Linear, Poly};
-use proc_macro2::{Ident, Literal, TokenStream};
+use lattice_tile_core::nest::tree::{Kind, Meaning, NodeId};
+use lattice_tile_core::nest::{Linear, Poly, Symbol};
+use proc_macro2::{Literal, TokenStream};
+use syn::Expr;
 
+use super::cells::Mode;
+use super::nodes::at_use;
 use super::{Emitter, code, number};
-use crate::nest::Symbol;
+use crate::nest::{Capture, Nest, Typed};
+use crate::syntax::as_method;
 
 /// `first`, then each of the terms after its sign.
 fn signed_sum(terms: Vec<(bool, TokenStream)>, zero: TokenStream) -> TokenStream {
@@ -18,33 +23,50 @@ fn signed_sum(terms: Vec<(bool, TokenStream)>, zero: TokenStream) -> TokenStream
     )
 }
 
-impl Emitter<'_> {
-    /// The name of `symbol` as a `Checked`.
-    pub(super) fn size(&mut self, symbol: model::Symbol) -> Ident {
-        if !self.needs.sizes.contains_key(&symbol) {
-            let wish = match &self.nest.symbols[symbol] {
-                Symbol::Value { expr, .. } => format!("{}_size", self.word_for(expr)),
-                Symbol::Length { of, .. } => format!("{}_length", self.nest.name_of(*of)),
-                Symbol::Min(..) => "shorter".to_owned(),
-                Symbol::FloorDiv(..) => "quotient".to_owned(),
-            };
-            let name = self.fresh(&wish);
-            self.needs.sizes.insert(symbol, name);
-            if let Symbol::Min(a, b) | Symbol::FloorDiv(a, b) = &self.nest.symbols[symbol] {
-                [a, b].into_iter().for_each(|operand| drop(self.checked(operand)));
-            }
+/// A word for the symbol with this `meaning`, to make names from.
+pub(super) fn word_for(nest: &Nest<'_>, meaning: &Meaning) -> String {
+    match meaning {
+        Meaning::Value { node, .. } => {
+            let outer = nest
+                .tree
+                .kinds(&[*node])
+                .find_map(|kind| if let Kind::Outer(id) = kind { Some(*id) } else { None });
+            let method = nest.typed(*node).and_then(as_method).map(|(name, _)| format!("_{name}"));
+            outer.map_or("invariant".to_owned(), |outer| nest.word_for(outer))
+                + &method.unwrap_or_default()
         }
-        self.needs.sizes[&symbol].clone()
+        Meaning::Length { array, .. } => nest.word_for(*array),
+        Meaning::Min(..) => "shorter".to_owned(),
+        _ => "quotient".to_owned(),
+    }
+}
+
+impl<'a> Emitter<'a> {
+    /// The mention `id` of `symbol`, as the user's value. A constant stays constant.
+    pub(super) fn size_value(&mut self, symbol: Symbol, id: NodeId, mode: Mode) -> Expr {
+        if let Meaning::Value { node, .. } = self.tree.symbols[symbol]
+            && let Kind::Outer(outer) = self.tree[node].kind
+            && self.nest.outers[outer].capture != Capture::Reference
+        {
+            return self.outer(outer, id, mode);
+        }
+        let [first, last] = self.spans(id);
+        let name = at_use(&self.declared.sizes[symbol][0], first);
+        Expr::Verbatim(quote::quote_spanned!(last=> #name.value()))
     }
 
     /// The terms of `poly`, each times `factor` if there is one, with whether it is negative. Terms
     /// with symbols come first, so that only a lone constant is a bare number.
-    fn terms(&mut self, poly: &Poly, factor: Option<&TokenStream>) -> Vec<(bool, TokenStream)> {
+    fn terms(&self, poly: &Poly, factor: Option<&TokenStream>) -> Vec<(bool, TokenStream)> {
         let mut terms = Vec::new();
         for (monomial, coefficient) in poly.terms().rev() {
             let mut factors: Vec<_> = factor.cloned().into_iter().collect();
-            factors
-                .extend(monomial.iter().map(|&symbol| self.size(symbol)).map(|name| code!(#name)));
+            factors.extend(
+                monomial
+                    .iter()
+                    .map(|&symbol| &self.declared.sizes[symbol][1])
+                    .map(|name| code!(#name)),
+            );
             if coefficient.abs() != 1 || factors.is_empty() {
                 let magnitude = number(coefficient.abs());
                 factors.push(code!(#magnitude));
@@ -56,23 +78,23 @@ impl Emitter<'_> {
     }
 
     /// `poly` as a `Checked`, or as a number if it is one.
-    fn scalar(&mut self, poly: &Poly) -> TokenStream {
+    fn scalar(&self, poly: &Poly) -> TokenStream {
         if let Some(value) = poly.as_constant().map(number) {
             return code!(#value);
         }
-        let (terms, rt) = (self.terms(poly, None), &self.rt);
+        let (terms, rt) = (self.terms(poly, None), &self.declared.rt);
         signed_sum(terms, code!(#rt::Checked::from(0)))
     }
 
     /// `poly` as a `Checked`.
-    pub(super) fn checked(&mut self, poly: &Poly) -> TokenStream {
-        let (scalar, rt) = (self.scalar(poly), &self.rt);
+    pub(super) fn checked(&self, poly: &Poly) -> TokenStream {
+        let (scalar, rt) = (self.scalar(poly), &self.declared.rt);
         code!(#rt::Checked::from(#scalar))
     }
 
     /// The sum of `linear`'s terms, with `counter` for each counter.
     fn combination(
-        &mut self,
+        &self,
         linear: &Linear,
         counter: impl Fn(&Self, usize) -> TokenStream,
         zero: TokenStream,
@@ -86,8 +108,8 @@ impl Emitter<'_> {
     }
 
     /// `linear` as a `Form`.
-    pub(super) fn form(&mut self, linear: &Linear) -> TokenStream {
-        let rt = self.rt.clone();
+    pub(super) fn form(&self, linear: &Linear) -> TokenStream {
+        let rt = self.declared.rt.clone();
         match linear.as_invariant() {
             Some(poly)
                 if poly.terms().count() <= 1
@@ -105,7 +127,7 @@ impl Emitter<'_> {
             None => self.combination(
                 linear,
                 |emitter, id| {
-                    let name = &emitter.counters[id];
+                    let name = &emitter.declared.counters[id];
                     code!(#name)
                 },
                 code!(#rt::Form::from(0)),
@@ -114,8 +136,8 @@ impl Emitter<'_> {
     }
 
     /// The user's counter or a `usize` with the value `linear`, at the point `at`.
-    pub(super) fn counter(&mut self, linear: &Linear, range: Option<usize>) -> TokenStream {
-        let rt = self.rt.clone();
+    pub(super) fn counter(&mut self, linear: &Linear, typed: Option<Typed<'a>>) -> TokenStream {
+        let rt = self.declared.rt.clone();
         let at = |id| {
             let axis = Literal::usize_unsuffixed(id);
             code!(at[#axis])
@@ -132,18 +154,11 @@ impl Emitter<'_> {
                 code!(#rt::Checked::from(0)),
             ),
         };
-        let Some(range) = range else {
-            return code!(#rt::Type::<usize>::INFERRED.of(#value));
+        let Some(typed) = typed else {
+            return code!(#rt::tie::<usize>().counter(#value));
         };
-        if !self.needs.counter_types.contains_key(&range) {
-            let word = linear
-                .loops()
-                .last()
-                .map_or("range", |id| self.nest.headers[id].name.trim_start_matches("r#"));
-            let name = self.fresh(&format!("{word}_type"));
-            self.needs.counter_types.insert(range, name);
-        }
-        let ty = &self.needs.counter_types[&range];
-        code!(#ty.of(#value))
+        let word = linear.loops().last().and_then(|id| self.nest.name_of_loop(id));
+        let tie = self.tie(typed, word.as_deref().unwrap_or("counter"));
+        code!(#tie.counter(#value))
     }
 }

@@ -2,14 +2,14 @@
 
 use proc_macro2::{Literal, TokenStream};
 
-use super::render::Reach;
+use super::cells::Mode;
 use super::{Emitter, array, code, loop_list};
-use crate::schedule::Sweep;
+use lattice_tile_core::schedule::Sweep;
 
 impl Emitter<'_> {
     pub(super) fn sweep_roles(&self, sweep: &Sweep) -> TokenStream {
         let (rt, name, planes, crossing) =
-            (&self.rt, &self.roles, loop_list(&sweep.planes), sweep.crossing);
+            (&self.declared.rt, &self.declared.roles, loop_list(&sweep.planes), sweep.crossing);
         let [rows, columns] = [sweep.rows, sweep.columns].map(Literal::usize_unsuffixed);
         let interchanged =
             sweep.planes.iter().chain([&sweep.rows]).any(|&outer| outer > sweep.columns);
@@ -29,13 +29,16 @@ impl Emitter<'_> {
 
     pub(super) fn sweep(&mut self, sweep: &Sweep) -> TokenStream {
         let body = self.body(
-            &sweep.body,
-            None,
-            Reach { packed: sweep.crossing.then_some(sweep.lead), ..Reach::default() },
+            sweep.body,
+            Mode { packed: sweep.crossing.then_some(sweep.lead), ..Mode::default() },
         );
-        let output = self.place_of(self.schedule.footprints[0].write, true);
-        let (lead, (view, _), rt, roles) =
-            (self.place_of(sweep.lead, true), self.view(sweep.lead), &self.rt, &self.roles);
+        let output = self.place_of(self.guard.output, true);
+        let (lead, (view, _), rt, roles) = (
+            self.place_of(sweep.lead, true),
+            self.view(sweep.lead),
+            &self.declared.rt,
+            &self.declared.roles,
+        );
         let packable =
             if sweep.crossing { code!(#rt::Ask(&#view).cells_are_copy()) } else { code!(false) };
         code! {

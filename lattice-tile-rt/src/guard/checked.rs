@@ -1,6 +1,5 @@
 //! The guard's arithmetic, in which an overflow spoils the result instead of panicking or wrapping.
 
-use std::marker::PhantomData;
 use std::ops::{Add, Mul, Sub};
 
 use lattice_tile_core::domain::Affine;
@@ -16,8 +15,6 @@ pub struct Checked {
 }
 
 impl Checked {
-    pub(crate) const INVALID: Self = Self { value: 0, exact: false };
-
     #[inline(always)]
     pub(crate) fn get(self) -> Result<i64, Decline> {
         if self.exact { Ok(self.value) } else { Err(Decline::Range) }
@@ -195,35 +192,3 @@ macro_rules! integers {
 }
 
 integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
-
-/// A loop over characters compiles, and runs as written because they are no [`Integer`].
-impl Counter for char {
-    const LIMITS: (i64, i64) = (0, -1);
-
-    fn from_value(_: i64) -> Self {
-        Self::MIN
-    }
-}
-
-/// The type of one of the user's variables.
-#[derive(Clone, Copy, Debug)]
-pub struct Type<I>(pub(super) PhantomData<fn() -> I>);
-
-impl<I> Type<I> {
-    /// A type that the compiler has yet to infer.
-    pub const INFERRED: Self = Self(PhantomData);
-
-    /// `value`. All values that pass through here have one type, as they do in the loop as written.
-    #[inline(always)]
-    pub fn same(&self, value: I) -> I {
-        value
-    }
-}
-
-impl<I: Counter> Type<I> {
-    /// The user's counter at `value`.
-    #[inline(always)]
-    pub fn of(self, value: impl Into<Checked>) -> I {
-        I::from_value(value.into().value)
-    }
-}

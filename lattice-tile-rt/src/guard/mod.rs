@@ -5,17 +5,16 @@
 mod checked;
 mod distinct;
 
-use std::marker::PhantomData;
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
-pub use checked::{Checked, Counter, Form, Integer, Type, counters};
+pub use checked::{Checked, Counter, Form, Integer, counters};
 pub use distinct::Revisits;
 pub(crate) use distinct::{
     addresses_are_distinct, for_each_point, strides_are_distinct, strides_at,
 };
 use lattice_tile_core::domain::{Affine, Domain};
 
-use crate::arithmetic::sums_in_order;
 use crate::decline::Decline;
 use crate::scratch::Tables;
 use crate::site::Site;
@@ -51,6 +50,12 @@ pub fn entered<const D: usize>(
         (domain.lower[axis], domain.upper[axis], bounds[axis]) = enter(loops[axis], &bounds)?;
     });
     Ok((domain, bounds))
+}
+
+/// Declines unless the loop gets to a size that the guard is about to compute.
+#[inline(always)]
+pub fn reached(condition: bool) -> Result<(), Decline> {
+    if condition { Ok(()) } else { Err(Decline::Skipped) }
 }
 
 /// The bounds of one loop and the range of its counter, given the ranges of the `outer` ones.
@@ -110,6 +115,17 @@ fn is_box<const D: usize>(domain: &Domain<D>) -> bool {
     is_box
 }
 
+/// Runs a part of the guard that asks the user's code for what the loop as written may skip. A panic
+/// is the only way in which that code can say that there is no such thing.
+#[inline(always)]
+pub fn unless_it_panics<T>(proof: impl FnOnce() -> Result<T, Decline>) -> Result<T, Decline> {
+    if cfg!(panic = "unwind") {
+        catch_unwind(AssertUnwindSafe(proof)).unwrap_or(Err(Decline::Bounds))
+    } else {
+        Err(Decline::Opaque)
+    }
+}
+
 impl<const D: usize> Guard<D> {
     /// Starts the guard for loops with these bounds, unless they are too little work.
     ///
@@ -139,22 +155,12 @@ impl<const D: usize> Guard<D> {
         Ok(Self { site, domain, bounds, is_box, writes_memory: true, tables: Tables::default() })
     }
 
-    /// The type of the counter of `range`, which is never called.
-    #[inline(always)]
-    pub fn counter<I>(&self, _range: impl FnOnce([i64; D]) -> Range<I>) -> Type<I> {
-        Type(PhantomData)
-    }
-
-    /// Proves that `value` always fits the type of `_expression`, so that the user's arithmetic
+    /// Proves that `value` stays within the `limits` of a type, so that the user's arithmetic
     /// neither wraps nor truncates there.
     #[inline(always)]
-    pub fn fits<I: Counter>(
-        &self,
-        value: Form<D>,
-        _expression: impl FnOnce([i64; D]) -> I,
-    ) -> Result<(), Decline> {
+    pub fn fits(&self, value: Form<D>, limits: (i64, i64)) -> Result<(), Decline> {
         let (least, greatest) = self.extremes(&value.get()?)?;
-        if I::LIMITS.0 <= least && greatest <= I::LIMITS.1 { Ok(()) } else { Err(Decline::Range) }
+        if limits.0 <= least && greatest <= limits.1 { Ok(()) } else { Err(Decline::Range) }
     }
 
     /// Proves that `room` is never negative: a slice of a slice stays inside it.
@@ -167,12 +173,6 @@ impl<const D: usize> Guard<D> {
     #[inline(always)]
     pub fn equal(&self, difference: Form<D>) -> Result<(), Decline> {
         if difference.get()? == Affine::constant(0) { Ok(()) } else { Err(Decline::Ragged) }
-    }
-
-    /// A check on the result type of a call of `sum`, which generated code passes each result to.
-    #[inline(always)]
-    pub fn sum<S>(&self) -> Result<impl Fn(S) -> S + Copy + use<S, D>, Decline> {
-        if sums_in_order::<S>() { Ok(|sum| sum) } else { Err(Decline::NotPrimitive) }
     }
 
     /// The values of loop `axis` at the point `at`, for a loop that stays inside the body.

@@ -27,7 +27,6 @@ pub(super) enum Needs {
     /// That it has every cell, which the loop as written might not find out.
     Cells,
     Layout,
-    Slices,
 }
 
 /// An [`Index`] whose literal steps are part of its type.
@@ -49,7 +48,7 @@ impl<const KNOWN: u64> Steps<KNOWN> {
 }
 
 impl<const KNOWN: u64, const R: usize, const D: usize> Known<'_, KNOWN, R, D> {
-    /// The cell is written. Only for an operand from [`write`](super::write).
+    /// The cell is written. Only for an operand that is borrowed for writing.
     #[inline(always)]
     pub fn written(self, revisits: Revisits<'_, D>) -> Known<'_, KNOWN, R, D> {
         let apart = revisits.shifts.len() > 1 || revisits.fold.is_some();
@@ -71,13 +70,6 @@ impl<const KNOWN: u64, const R: usize, const D: usize> Known<'_, KNOWN, R, D> {
     #[must_use]
     pub fn fenced(self) -> Self {
         Self(Index { needs: self.0.needs.max(Needs::Layout), ..self.0 })
-    }
-
-    /// The index was worked out from slicing or iterating, by the rules of slices.
-    #[inline(always)]
-    #[must_use]
-    pub fn sliced(self) -> Self {
-        Self(Index { needs: Needs::Slices, ..self.0 })
     }
 }
 

@@ -10,6 +10,7 @@ mod mode;
 mod opaque;
 mod operand;
 mod sequence;
+mod sliced;
 pub(crate) mod strided;
 
 use std::marker::PhantomData;
@@ -23,12 +24,11 @@ pub use measure::{Unmeasured, measure};
 pub(crate) use memory::Addresses;
 pub use opaque::AsOpaque;
 pub use operand::{AsLayout, Borrowed, read, write};
+pub use sliced::{SlicedOtherwise, slices, slices_mut};
 
 use self::mode::{Lent, Mode};
 use crate::guard::{Guard, strides_at};
-
-/// The counters of a nest of `D` loops.
-pub type Point<const D: usize> = [i64; D];
+use crate::types::{Tie, tie};
 
 /// In [`known`], a step that is no small literal.
 pub const ANY: i8 = i8::MIN;
@@ -126,6 +126,12 @@ impl<'a, C: Cells<D>, const D: usize> View<'a, C, D> {
     pub fn get_mut(&self, at: [i64; D]) -> &'a mut C::Cell {
         // SAFETY: The promise made to `Guard::new`.
         unsafe { &mut *self.cells.cell_mut(at) }
+    }
+
+    /// The type of a cell.
+    #[inline(always)]
+    pub fn cell_type(self) -> Tie<C::Cell> {
+        tie()
     }
 
     /// What stands for the view in a list of captures.

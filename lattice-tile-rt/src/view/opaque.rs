@@ -1,14 +1,12 @@
 //! Containers that reveal no layout, and what can be proved of them by asking for cells.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use lattice_tile_core::domain::{Affine, Domain};
 
 use super::index::{Index, Kind, Known, Needs};
 use super::operand::{Evaluate, Operand};
 use super::{Addresses, Cells, View};
 use crate::decline::Decline;
-use crate::guard::{Guard, addresses_are_distinct, for_each_point};
+use crate::guard::{Guard, addresses_are_distinct, for_each_point, unless_it_panics};
 
 /// Cells that only the user's index expression can find. Each access evaluates it, with whatever
 /// checks it makes.
@@ -135,16 +133,5 @@ fn once_each<const R: usize, const D: usize>(
         Err(pinned(Domain::from_box(guard.bounds.clone())))
     } else {
         Ok(pinned(*domain))
-    }
-}
-
-/// Runs a proof that asks for cells which the loop as written may skip. A panic is the only way in
-/// which `Index` can say that it has no such cell.
-#[inline(always)]
-fn unless_it_panics(proof: impl FnOnce() -> Result<(), Decline>) -> Result<(), Decline> {
-    if cfg!(panic = "unwind") {
-        catch_unwind(AssertUnwindSafe(proof)).unwrap_or(Err(Decline::Bounds))
-    } else {
-        Err(Decline::Opaque)
     }
 }

@@ -7,7 +7,7 @@
 use std::marker::PhantomData;
 
 use super::View;
-use super::index::{Kind, Known, Needs};
+use super::index::{Kind, Known};
 use super::memory::{Addresses, Memory, OfLayout, OfNested};
 use super::mode::{Mode, Read, Written};
 use super::sequence::Nested;
@@ -223,7 +223,6 @@ where
         Known(index): Known<'_, KNOWN, R, D>,
     ) -> Result<View<'a, Memory<S::Element, OfLayout, E::Mode, KNOWN, D>, D>, Decline> {
         let block = match index.kind {
-            _ if index.needs == Needs::Slices => None,
             // SAFETY: `read` took the pointer from a reference that lives for `'a`.
             Kind::Read => unsafe { &*self.container }.layout().map(|layout| layout.0),
             // SAFETY: `write` took the pointer from a mutable reference that lives for `'a`.

@@ -10,13 +10,28 @@ mod motion;
 mod node;
 mod path;
 
+use std::collections::BTreeSet;
+
 pub use cells::{Reach, Way};
 pub use facts::Facts;
 pub use motion::{Destination, Motion};
 pub use node::{Effect, Kind, Node, Operation, Role};
 pub use path::{Certainty, Condition, Path, Test};
 
-use super::{Linear, Loop, LoopId, Nest, Poly};
+use super::{Linear, Loop, LoopId, Nest, Poly, Symbol};
+
+impl Poly {
+    pub(crate) fn symbols(&self) -> impl Iterator<Item = Symbol> {
+        self.terms().flat_map(|(monomial, _)| monomial.iter().copied())
+    }
+}
+
+impl Linear {
+    pub(crate) fn symbols(&self) -> Vec<Symbol> {
+        let polys = self.loops().map(|id| self.step(id)).chain([self.constant.clone()]);
+        polys.flat_map(|poly| Vec::from_iter(poly.symbols())).collect()
+    }
+}
 
 pub type NodeId = usize;
 pub type VariableId = usize;
@@ -60,6 +75,8 @@ pub enum Meaning {
     },
     Min(Poly, Poly),
     FloorDiv(Poly, Poly),
+    /// Nothing: no polynomial has it.
+    Unused,
 }
 
 #[derive(Clone, Debug)]
@@ -128,6 +145,12 @@ impl Tree {
         self.nodes[id] = Node { kind, operands: Vec::new(), effect: Effect::None, ..self[id] };
         self.recompute_facts();
         before
+    }
+
+    /// Makes `id` again what the copy `before` is.
+    pub fn restore(&mut self, id: NodeId, before: NodeId) {
+        self.nodes[id] = self[before].clone();
+        self.recompute_facts();
     }
 
     pub fn add_variable(&mut self, variable: Variable) -> VariableId {
@@ -210,22 +233,9 @@ impl Tree {
         self.model.loops = kept.iter().map(|&id| self.model.loops[id].clone()).collect();
         self.headers = kept.iter().map(|&id| self.headers[id].clone()).collect();
         let mut ids: Vec<_> = self.headers.iter_mut().flat_map(|each| &mut each.inside).collect();
-        let mut forms: Vec<&mut Linear> = Vec::new();
-        forms.extend(
-            self.model.loops.iter_mut().flat_map(|each| [&mut each.lower, &mut each.upper]),
-        );
-        forms.extend(self.model.accesses.iter_mut().flat_map(|access| &mut access.index));
-        let of_accesses = self.reaches.iter_mut().flat_map(|reach| &mut reach.obligations);
-        for obligation in of_accesses.chain(&mut self.obligations) {
-            let (Obligation::Fits(form, _) | Obligation::Room(form) | Obligation::Equal(form)) =
-                obligation;
-            forms.push(form);
-        }
         for node in &mut self.nodes {
-            match &mut node.kind {
-                Kind::Counter(value) => forms.push(value),
-                Kind::Loop(id) => ids.push(id),
-                _ => {}
+            if let Kind::Loop(id) = &mut node.kind {
+                ids.push(id);
             }
         }
         for symbol in &mut self.symbols {
@@ -233,7 +243,34 @@ impl Tree {
                 ids.extend(inside);
             }
         }
-        forms.into_iter().for_each(|form| *form = form.renumbered(&new_id));
         ids.into_iter().for_each(|id| *id = new_id(*id));
+        self.forms().into_iter().for_each(|form| *form = form.renumbered(&new_id));
+    }
+
+    /// The symbols that occur in a bound, an index, a counter or an obligation.
+    pub fn symbols_in_use(&mut self) -> BTreeSet<Symbol> {
+        let mut used: BTreeSet<_> =
+            self.forms().into_iter().flat_map(|form| form.symbols()).collect();
+        for meaning in &self.symbols {
+            if let Meaning::Min(a, b) | Meaning::FloorDiv(a, b) = meaning {
+                used.extend(a.symbols().chain(b.symbols()));
+            }
+        }
+        used
+    }
+
+    fn forms(&mut self) -> Vec<&mut Linear> {
+        let bounds =
+            self.model.loops.iter_mut().flat_map(|each| [&mut each.lower, &mut each.upper]);
+        let indices = self.model.accesses.iter_mut().flat_map(|access| &mut access.index);
+        let of_accesses = self.reaches.iter_mut().flat_map(|reach| &mut reach.obligations);
+        let obligations = of_accesses.chain(&mut self.obligations).map(
+            |(Obligation::Fits(form, _) | Obligation::Room(form) | Obligation::Equal(form))| form,
+        );
+        let counters = self.nodes.iter_mut().filter_map(|node| match &mut node.kind {
+            Kind::Counter(value) => Some(value),
+            _ => None,
+        });
+        bounds.chain(indices).chain(obligations).chain(counters).collect()
     }
 }

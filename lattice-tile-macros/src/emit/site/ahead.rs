@@ -2,25 +2,24 @@
 
 use lattice_tile_core::cache::Hierarchy;
 use lattice_tile_core::model::{Call, Registers, Source, Workload};
+use lattice_tile_core::nest::tree::{Kind, Meaning};
 use lattice_tile_core::nest::{AccessId, Linear, LoopId, Poly};
 use lattice_tile_core::plan::{
     self, Element, Found, Pack, Planner, Points, Shape, Tile, TileRequest,
 };
-use proc_macro2::Ident;
 use syn::Expr;
 
 use super::source::Described;
 use crate::emit::Emitter;
-use crate::emit::render::Reach;
-use crate::nest::Symbol;
-use crate::schedule::{Contraction, Leaf, LeafKind, Structure};
-use crate::syntax::{as_ident, bare, primitive_size, text};
+use crate::resolve::Binding;
+use crate::syntax::{primitive_size, text};
+use lattice_tile_core::schedule::{Contraction, Engine, Leaf, LeafKind};
 
 impl Emitter<'_> {
     /// The tiles that the tokens reveal enough for. The runtime uses one only if its element size
     /// and strides turn out as assumed.
-    pub(super) fn tiles_ahead(&mut self) -> Vec<Tile> {
-        let options = &self.options.plan;
+    pub(super) fn tiles_ahead(&self) -> Vec<Tile> {
+        let options = &self.context.options.plan;
         let geometry = options.geometry.known().filter(|_| options.points != Points::Search);
         let requests = geometry.and_then(|_| {
             self.requests(Planner { options, machine: &Hierarchy::DEFAULT, chosen: &[] })
@@ -29,23 +28,24 @@ impl Emitter<'_> {
     }
 
     /// The requests for the packed tile and for the one in place.
-    fn requests(&mut self, planner: Planner<'_>) -> Option<[Option<TileRequest>; 2]> {
+    fn requests(&self, planner: Planner<'_>) -> Option<[Option<TileRequest>; 2]> {
         let (lead, pack) = (self.lead()?, planner.options.pack);
-        let [packed, in_place] = match &self.schedule.structure {
-            Structure::Contraction(Contraction { roles, column, .. }) => {
+        let [packed, in_place] = match self.engine {
+            Engine::Contraction(Contraction { roles, column, .. }) => {
                 let [leaf] = &column[..] else { return None };
                 let size = match &leaf.kind {
                     LeafKind::Cell(_) => self.element_size(lead)?,
-                    LeafKind::Value(value) => {
-                        if let Expr::Cast(cast) = bare(value) {
-                            primitive_size(&text(&cast.ty))?
-                        } else {
+                    LeafKind::Value { conditions, value } if conditions.is_empty() => {
+                        let Expr::Cast(cast) =
+                            self.nest.typed(*self.tree[*value].operands.last()?)?
+                        else {
                             return None;
-                        }
+                        };
+                        primitive_size(&text(&cast.ty))?
                     }
                     _ => return None,
                 };
-                let state = self.element_size(self.schedule.footprints[0].write).unwrap_or(size);
+                let state = self.element_size(self.guard.output).unwrap_or(size);
                 let [columns, steps] = [&roles.columns, &roles.steps].map(|loops| {
                     let count = loops
                         .iter()
@@ -62,7 +62,7 @@ impl Emitter<'_> {
                     strides.map(|strides| planner.request(size, strides, Shape::Compact)),
                 ]
             }
-            Structure::Sweep(sweep) => {
+            Engine::Sweep(sweep) => {
                 let (size, strides) =
                     (self.element_size(lead)?, self.strides(lead, [sweep.rows, sweep.columns]));
                 let in_place = strides.map(|strides| {
@@ -73,7 +73,7 @@ impl Emitter<'_> {
                 }
                 [Some(planner.packed_crossing(size)), in_place]
             }
-            Structure::Reduction(_) => {
+            Engine::Reduction(_) => {
                 return Some([
                     None,
                     Some(planner.request(self.element_size(lead)?, [0, 1], Shape::Linear)),
@@ -83,47 +83,47 @@ impl Emitter<'_> {
         Some([packed.filter(|_| pack != Pack::Never), in_place.filter(|_| pack != Pack::Always)])
     }
 
-    fn container(&self, access: AccessId) -> Option<&Ident> {
-        as_ident(&self.nest.outers[self.nest.model.accesses[access].array].expr)
+    /// The declaration of the container of `access`, if that is a variable.
+    fn container(&self, access: AccessId) -> Option<&Binding<'_>> {
+        let outer = &self.nest.outers[self.tree.model.accesses[access].array];
+        outer.binding.filter(|_| outer.parent.is_none()).map(|id| &self.context.names[id])
     }
 
     pub(super) fn element_size(&self, access: AccessId) -> Option<usize> {
-        self.surroundings.element_size(self.container(access)?)
+        self.container(access)?.element_size()
     }
 
-    fn value(&mut self, poly: &Poly) -> Option<i64> {
-        let symbols = self.nest.symbols.iter().map(|symbol| {
-            let Symbol::Value { expr, .. } = symbol else {
-                return None;
+    fn known_value(&self, poly: &Poly) -> Option<i64> {
+        poly.evaluate(&|symbol| {
+            let Meaning::Value { node, .. } = self.tree.symbols[symbol] else { return None };
+            let expr = match self.tree[node].kind {
+                Kind::Outer(id) => &self.nest.outers[id].expr,
+                _ => self.nest.source(node)?.at,
             };
-            let expr =
-                syn::parse2(self.expression(expr, Reach { directly: true, ..Reach::default() }))
-                    .ok()?;
-            self.surroundings.value(&expr, self.options)
-        });
-        let symbols: Vec<_> = symbols.collect();
-        poly.evaluate(&|symbol| symbols[symbol])
+            self.constants.value(expr, self.context.options)
+        })
     }
 
-    fn extent(&mut self, id: LoopId) -> Option<i64> {
-        let bounds = &self.nest.model.loops[id];
-        self.value(bounds.upper.plus(-1, &bounds.lower)?.as_invariant()?)
+    fn extent(&self, id: LoopId) -> Option<i64> {
+        let bounds = &self.tree.model.loops[id];
+        self.known_value(bounds.upper.plus(-1, &bounds.lower)?.as_invariant()?)
     }
 
     /// The strides of `access` along two loops, in a flat container or in nested arrays.
-    fn strides(&mut self, access: AccessId, [x, y]: [LoopId; 2]) -> Option<[i64; 2]> {
-        let (first, inner) = self.nest.model.accesses[access].index.split_first()?;
-        let lengths = self.surroundings.array_lengths(self.container(access)?, self.options);
+    fn strides(&self, access: AccessId, [x, y]: [LoopId; 2]) -> Option<[i64; 2]> {
+        let (first, inner) = self.tree.model.accesses[access].index.split_first()?;
+        let lengths = self.container(access)?.array_lengths();
         let lengths = &lengths[lengths.len().checked_sub(inner.len())?..];
         let flat = inner.iter().zip(lengths).try_fold(first.clone(), |flat, (part, length)| {
-            flat.times(&Linear::from((*length)?))?.plus(1, part)
+            flat.times(&Linear::from(self.constants.value(length, self.context.options)?))?
+                .plus(1, part)
         })?;
-        Some([self.value(&flat.step(x))?, self.value(&flat.step(y))?])
+        Some([self.known_value(&flat.step(x))?, self.known_value(&flat.step(y))?])
     }
 
     /// The result of `points = "search"`, if the tokens reveal the cache and the whole call.
-    pub(super) fn search_ahead(&mut self, described: &Described) -> Option<(Found, Tile)> {
-        let options = &self.options.plan;
+    pub(super) fn search_ahead(&self, described: &Described) -> Option<(Found, Tile)> {
+        let options = &self.context.options.plan;
         options.geometry.known().filter(|_| options.points == Points::Search)?.ok()?;
         let (call, mentions) = (self.call()?, described.mentions());
         let source = Source { mentions: &mentions, order: described.order };
@@ -135,7 +135,7 @@ impl Emitter<'_> {
     }
 
     /// The call that the runtime will see, on one thread.
-    fn call(&mut self) -> Option<Call> {
+    fn call(&self) -> Option<Call> {
         let (axes, lead) = (self.axes(), self.lead()?);
         let [x, y, z] = [0, 1, 2].map(|axis| {
             axes[axis].iter().try_fold(1_i64, |count, &id| {
@@ -159,8 +159,8 @@ impl Emitter<'_> {
             })
             .collect::<Vec<_>>()
             .into_iter();
-        Some(match &self.schedule.structure {
-            Structure::Contraction(Contraction { column, .. }) => {
+        Some(match self.engine {
+            Engine::Contraction(Contraction { column, .. }) => {
                 let [Leaf { kind: LeafKind::Cell(_), .. }] = column[..] else {
                     return None;
                 };
@@ -175,7 +175,7 @@ impl Emitter<'_> {
                     ..plan::Contraction::dense(extents, state.1)
                 })
             }
-            Structure::Sweep(sweep) => Call::Sweep(plan::Sweep {
+            Engine::Sweep(sweep) => Call::Sweep(plan::Sweep {
                 planes,
                 rows,
                 columns,
@@ -187,7 +187,7 @@ impl Emitter<'_> {
                 distances: sweep.distances.clone().leak(),
                 threads: 1,
             }),
-            Structure::Reduction(_) => (rows.checked_mul(columns)?, element_size).into(),
+            Engine::Reduction(_) => (rows.checked_mul(columns)?, element_size).into(),
         })
     }
 }
@@ -195,29 +195,4 @@ impl Emitter<'_> {
 /// A value of this size, of which the tokens reveal no more.
 fn element(size: usize) -> Element {
     Element { size, word: size.min(8) }
-}
-
-#[cfg(test)]
-mod tests {
-    use quote::quote;
-
-    #[test]
-    fn the_search_runs_during_expansion_if_the_cache_and_the_sizes_are_known() {
-        let bodies = [
-            quote!(for k in 0..n {
-                c[i * n + j] += a[i * n + k] * a[k * n + j];
-            }),
-            quote!(c[j * n + i] = a[i * n + j];),
-            quote!(c[i * n + j] += a[(i + 1) * n + j] - a[i * n + j];),
-        ];
-        for body in bodies {
-            let is_found = |options| {
-                let item = quote!(fn f(a: &[f64], c: &mut [f64], n: usize) { for i in 0..n { for j in 0..n { #body } } });
-                let expansion = crate::item::expand_item(quote!(points = "search", #options), item);
-                expansion.to_string().contains("Found")
-            };
-            assert!(is_found(quote!(ways = 8, assume(n = 300))), "{body}");
-            assert!(!is_found(quote!(ways = 8)) && !is_found(quote!(assume(n = 300))));
-        }
-    }
 }

@@ -10,12 +10,11 @@ use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote_spanned;
 
 use super::{Emitter, array, code, number};
-use crate::schedule::{Contraction, Leaf, Structure};
-use crate::surroundings::Surroundings;
+use lattice_tile_core::schedule::{Contraction, Engine, Leaf};
 
 /// Items that the name of the function needs, and a `fn() -> &'static str` that gives it.
-pub fn function_name(surroundings: &Surroundings) -> (TokenStream, TokenStream) {
-    match &surroundings.function {
+pub fn function_name(function: Option<&str>) -> (TokenStream, TokenStream) {
+    match function {
         Some(name) => (TokenStream::new(), code!(|| #name)),
         None => (
             code!(
@@ -30,7 +29,7 @@ pub fn function_name(surroundings: &Surroundings) -> (TokenStream, TokenStream) 
 }
 
 /// The variant of one of the runtime's enums that prints as `value` does.
-fn variant(value: impl std::fmt::Debug) -> TokenStream {
+pub(super) fn variant(value: impl std::fmt::Debug) -> TokenStream {
     format!("{value:?}").parse().unwrap_or_default()
 }
 
@@ -46,16 +45,19 @@ impl Emitter<'_> {
         summary.push(self.left_to_run_time(&tiles, &operand));
         let summary = summary.iter().map(|line| format!(" {line}"));
         let chosen = ahead.iter().map(|tile| self.chosen(tile.chosen()));
-        let (rt, source) = (&self.rt, self.source(&described));
+        let (rt, source) = (&self.declared.rt, self.source(&described));
         let found = searched.map_or(code!(#rt::None), |(found, _)| {
             let (extents, chosen) = (array(&found.extents), self.chosen(found.chosen));
             code!(#rt::Some(#rt::Found { extents: #extents, chosen: #chosen }))
         });
 
-        let (site, options) = (&self.site, self.plan_options());
-        let (definition, function) = function_name(self.surroundings);
-        let (parallel, forced, least_work) =
-            (self.options.parallel, self.options.forces_tiles, number(self.least_work()));
+        let (site, options) = (&self.declared.site, self.plan_options());
+        let (definition, function) = function_name(self.context.names.function.as_deref());
+        let (parallel, forced, least_work) = (
+            self.context.options.parallel,
+            self.context.options.forces_tiles,
+            number(self.least_work()),
+        );
         let line = quote_spanned!(keyword=> ::core::line!());
         code! {
             #definition
@@ -79,30 +81,32 @@ impl Emitter<'_> {
     /// its innermost loop waits for each step of a reduction, or calls the library to fuse.
     fn least_work(&self) -> i64 {
         let nest = self.nest;
-        let innermost = (0..nest.headers.len()).max_by_key(|&id| nest.headers[id].inside.len());
-        let is_box = nest.model.loops.iter().all(|bounds| bounds.depends_on().next().is_none());
-        match &self.schedule.structure {
+        let innermost =
+            (0..nest.tree.headers.len()).max_by_key(|&id| nest.tree.headers[id].inside.len());
+        let is_box =
+            nest.tree.model.loops.iter().all(|bounds| bounds.depends_on().next().is_none());
+        match self.engine {
             // The edge of a small triangle is most of it, and runs row by row.
-            Structure::Contraction(_) if !is_box => 16384,
-            Structure::Contraction(_) if self.options.fma => 128,
-            Structure::Contraction(Contraction { roles, .. })
+            Engine::Contraction(_) if !is_box => 16384,
+            Engine::Contraction(_) if self.context.options.fma => 128,
+            Engine::Contraction(Contraction { roles, .. })
                 if roles.steps.last().copied() == innermost =>
             {
                 512
             }
-            Structure::Reduction(_) => 512,
+            Engine::Reduction(_) => 512,
             _ => 4096,
         }
     }
 
     /// The access whose lattice gives the tile, if there is one.
     fn lead(&self) -> Option<AccessId> {
-        match &self.schedule.structure {
-            Structure::Contraction(contraction) => {
-                Leaf::first_proved_access(self.nest, &contraction.column)
+        match self.engine {
+            Engine::Contraction(contraction) => {
+                Leaf::first_proved_access(self.tree, &contraction.column)
             }
-            Structure::Sweep(sweep) => Some(sweep.lead),
-            Structure::Reduction(reduction) => reduction.lead,
+            Engine::Sweep(sweep) => Some(sweep.lead),
+            Engine::Reduction(reduction) => reduction.lead,
         }
     }
 
@@ -111,7 +115,7 @@ impl Emitter<'_> {
         Chosen { element_size, strides, shape, points, padding, edges }: Chosen,
     ) -> TokenStream {
         let (rt, size, strides, [u, v]) = (
-            &self.rt,
+            &self.declared.rt,
             Literal::usize_unsuffixed(element_size),
             array(&strides),
             edges.map(|edge| array(&edge)),
@@ -123,8 +127,11 @@ impl Emitter<'_> {
 
     /// The planner's options, as changes to the defaults.
     fn plan_options(&self) -> TokenStream {
-        let (rt, options, default) =
-            (&self.rt, self.options.plan, lattice_tile_core::plan::Options::DEFAULT);
+        let (rt, options, default) = (
+            &self.declared.rt,
+            self.context.options.plan,
+            lattice_tile_core::plan::Options::DEFAULT,
+        );
         let mut fields = Vec::new();
         if options.geometry != default.geometry {
             let optional = |value: Option<usize>| {

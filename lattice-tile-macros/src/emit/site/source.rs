@@ -5,8 +5,8 @@ use lattice_tile_core::nest::{Access, AccessId, LoopId, Poly};
 use proc_macro2::{Literal, TokenStream};
 
 use crate::emit::{Emitter, array, code, number};
-use crate::schedule::{Contraction, Leaf, Structure};
 use crate::syntax::text;
+use lattice_tile_core::schedule::{Contraction, Engine, Leaf};
 
 /// The furthest that a neighbour is looked for along each loop.
 const NEIGHBOURHOOD: [i64; 9] = [0, -1, 1, -2, 2, -3, 3, -4, 4];
@@ -51,15 +51,13 @@ fn shift(from: &Access, to: &Access, plane: Plane) -> Option<[i64; 2]> {
 impl Emitter<'_> {
     /// The loops along the three axes of [`Call::extents`].
     pub(super) fn axes(&self) -> [Vec<LoopId>; 3] {
-        match &self.schedule.structure {
-            Structure::Contraction(Contraction { roles, .. }) => {
+        match self.engine {
+            Engine::Contraction(Contraction { roles, .. }) => {
                 [roles.rows.clone(), roles.steps.clone(), roles.columns.clone()]
             }
-            Structure::Sweep(sweep) => {
-                [sweep.planes.clone(), vec![sweep.rows], vec![sweep.columns]]
-            }
-            Structure::Reduction(_) => {
-                let mut rows = self.nest.model.common_loops();
+            Engine::Sweep(sweep) => [sweep.planes.clone(), vec![sweep.rows], vec![sweep.columns]],
+            Engine::Reduction(_) => {
+                let mut rows = self.tree.model.common_loops();
                 let columns = rows.pop().into_iter().collect();
                 [Vec::new(), rows, columns]
             }
@@ -70,14 +68,14 @@ impl Emitter<'_> {
     pub(super) fn followed(&self) -> Vec<(Option<AccessId>, [usize; 2])> {
         let (nest, lead) = (self.nest, self.lead());
         let mut accesses = vec![(lead, [1, 2])];
-        if let Structure::Contraction(Contraction { row, .. }) = &self.schedule.structure {
-            accesses.push((Leaf::first_proved_access(nest, row), [0, 1]));
-            accesses.push((Some(self.schedule.footprints[0].write), [0, 2]));
+        if let Engine::Contraction(Contraction { row, .. }) = self.engine {
+            accesses.push((Leaf::first_proved_access(self.tree, row), [0, 1]));
+            accesses.push((Some(self.guard.output), [0, 2]));
         } else {
-            let others = (0..nest.model.accesses.len()).filter(|&id| {
-                nest.first_alike(id) == id
-                    && lead.map(|lead| nest.first_alike(lead)) != Some(id)
-                    && !nest.model.accesses[id].index.is_empty()
+            let others = (0..nest.tree.model.accesses.len()).filter(|&id| {
+                nest.tree.first_alike(id) == id
+                    && lead.map(|lead| nest.tree.first_alike(lead)) != Some(id)
+                    && !nest.tree.model.accesses[id].index.is_empty()
             });
             accesses.extend(others.map(|id| (Some(id), [1, 2])));
         }
@@ -87,8 +85,8 @@ impl Emitter<'_> {
     pub(super) fn described(&self) -> Described {
         let (nest, followed) = (self.nest, self.followed());
         let innermost = self.axes().map(|loops| loops.last().copied());
-        let access = |position: usize| Some(&nest.model.accesses[followed[position].0?]);
-        let is_contraction = matches!(self.schedule.structure, Structure::Contraction(_));
+        let access = |position: usize| Some(&nest.tree.model.accesses[followed[position].0?]);
+        let is_contraction = matches!(self.engine, Engine::Contraction(_));
         let mut mentions = Vec::<(String, Mention<'static>)>::new();
         for (position, &(id, axes)) in followed.iter().enumerate() {
             let (plane, mut mention) =
@@ -113,12 +111,12 @@ impl Emitter<'_> {
             mentions.push((if position == 0 { self.operand_text() } else { name }, mention));
         }
         let mut order = [0, 1, 2];
-        order.sort_by_key(|&axis| innermost[axis].map(|id| nest.headers[id].inside.len()));
+        order.sort_by_key(|&axis| innermost[axis].map(|id| nest.tree.headers[id].inside.len()));
         Described { mentions, order }
     }
 
     pub(super) fn source(&self, described: &Described) -> TokenStream {
-        let rt = &self.rt;
+        let rt = &self.declared.rt;
         let mentions = described.mentions().into_iter().map(|mention| {
             let Mention { name, table, element_size, strides, shift } = mention;
             let is_dense = mention == Mention::dense(name, table);

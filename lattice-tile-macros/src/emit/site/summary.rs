@@ -4,42 +4,44 @@ use lattice_tile_core::nest::LoopId;
 use lattice_tile_core::plan::{Pack, Points, Tile};
 
 use crate::emit::Emitter;
-use crate::nest::Atom;
-use crate::schedule::{Contraction, LeafKind, Structure};
 use crate::syntax::text;
+use lattice_tile_core::nest::tree::Kind;
+use lattice_tile_core::schedule::{Contraction, Engine, LeafKind};
 
 impl Emitter<'_> {
     pub(super) fn operand_text(&self) -> String {
         let nest = self.nest;
-        let mut array = self.lead().map(|access| nest.model.accesses[access].array);
-        if let Structure::Contraction(contraction) = &self.schedule.structure {
-            let values = contraction.column.iter().filter_map(|leaf| match &leaf.kind {
-                LeafKind::Value(value) | LeafKind::Lazy { value, .. } => Some(value),
+        let mut array = self.lead().map(|access| nest.tree.model.accesses[access].array);
+        if let Engine::Contraction(contraction) = self.engine {
+            let values = contraction.column.iter().filter_map(|leaf| match leaf.kind {
+                LeafKind::Value { value, .. } => self.tree[value].operands.last().copied(),
                 _ => None,
             });
-            let atoms: Vec<_> = values.flat_map(|value| nest.atoms_in(value)).collect();
-            let accessed = atoms.iter().find_map(|atom| {
-                if let Atom::Access(id) = atom {
-                    Some(nest.model.accesses[*id].array)
-                } else {
-                    None
-                }
-            });
-            array = array.or(accessed).or(atoms
-                .iter()
-                .find_map(|atom| if let Atom::Outer(id) = atom { Some(*id) } else { None }));
+            let values: Vec<_> = values.collect();
+            array = array.or(self.tree.kinds(&values).find_map(|kind| match *kind {
+                Kind::Cell(id) | Kind::Lookup(id) => Some(self.tree.model.accesses[id].array),
+                Kind::Outer(id) => Some(id),
+                _ => None,
+            }));
         }
         array.map_or_else(|| "computed values".to_owned(), |array| text(&nest.outers[array].expr))
     }
 
     pub(super) fn roles_summary(&self) -> String {
         let names = |role: &str, loops: &[LoopId]| {
-            let names: Vec<_> =
-                loops.iter().map(|&id| self.nest.headers[id].name.as_str()).collect();
+            let items = |id: LoopId| {
+                self.tree.headers[id]
+                    .source
+                    .map(|source| format!("`{}`", text(self.nest.sources[source].at)))
+            };
+            let names: Vec<_> = loops
+                .iter()
+                .filter_map(|&id| self.nest.name_of_loop(id).or_else(|| items(id)))
+                .collect();
             (!names.is_empty()).then(|| format!("{role} {}", names.join(" ")))
         };
-        let (structure, roles) = match &self.schedule.structure {
-            Structure::Contraction(Contraction { roles, .. }) => (
+        let (structure, roles) = match self.engine {
+            Engine::Contraction(Contraction { roles, .. }) => (
                 "contraction",
                 vec![
                     names("batches", &roles.batches),
@@ -48,7 +50,7 @@ impl Emitter<'_> {
                     names("steps", &roles.steps),
                 ],
             ),
-            Structure::Sweep(sweep) => (
+            Engine::Sweep(sweep) => (
                 "sweep",
                 vec![
                     names("planes", &sweep.planes),
@@ -56,8 +58,8 @@ impl Emitter<'_> {
                     names("columns", &[sweep.columns]),
                 ],
             ),
-            Structure::Reduction(_) => {
-                ("reduction", vec![names("steps", &self.nest.model.common_loops())])
+            Engine::Reduction(_) => {
+                ("reduction", vec![names("steps", &self.tree.model.common_loops())])
             }
         };
         format!(
@@ -67,24 +69,24 @@ impl Emitter<'_> {
     }
 
     pub(super) fn left_to_run_time(&self, tiles: &[Tile], operand: &str) -> String {
-        let pack = self.options.plan.pack;
-        let may_pack = match &self.schedule.structure {
-            Structure::Contraction(_) => true,
-            Structure::Sweep(sweep) => sweep.crossing,
-            Structure::Reduction(_) => false,
+        let pack = self.context.options.plan.pack;
+        let may_pack = match self.engine {
+            Engine::Contraction(_) => true,
+            Engine::Sweep(sweep) => sweep.crossing,
+            Engine::Reduction(_) => false,
         };
         let in_place_unknown =
             (!may_pack || pack != Pack::Always) && tiles.iter().all(Tile::is_packed);
-        let searches = self.options.plan.points == Points::Search;
+        let searches = self.context.options.plan.points == Points::Search;
         let search = if searches { "search for the " } else { "" };
         let left = [
-            (self.options.plan.geometry.known().is_none(), "the cache geometry".to_owned()),
+            (self.context.options.plan.geometry.known().is_none(), "the cache geometry".to_owned()),
             (tiles.is_empty(), format!("the {search}tile of `{operand}`")),
             (!tiles.is_empty() && in_place_unknown && !searches, "the tile in place".to_owned()),
             (may_pack && pack == Pack::Auto, "whether to pack".to_owned()),
             (true, "the blocks for L2 and L3".to_owned()),
             (true, "the instruction set".to_owned()),
-            (self.options.parallel, "the number of rayon threads".to_owned()),
+            (self.context.options.parallel, "the number of rayon threads".to_owned()),
         ];
         let left: Vec<_> =
             left.into_iter().filter_map(|(is_left, what)| is_left.then_some(what)).collect();

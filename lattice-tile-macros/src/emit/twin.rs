@@ -1,0 +1,128 @@
+//! The twin: a copy of the loop as written that never runs, in which ties take the types that the
+//! tiled code needs. So no token that is dropped or copied can change what the compiler infers.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::quote_spanned;
+use syn::visit_mut::VisitMut;
+use syn::{Expr, Stmt};
+
+use super::cells::dereferenced;
+use super::{Emitter, code};
+use crate::nest::Typed;
+use crate::resolve::Arguments;
+use crate::syntax::{ByAddress, Rewrite, block_expr, ends};
+
+#[derive(Default)]
+pub(super) struct Ties<'a> {
+    names: Vec<Ident>,
+    values: ByAddress<Expr, Ident>,
+    items: ByAddress<Expr, Ident>,
+    code: std::marker::PhantomData<&'a Expr>,
+}
+
+impl<'a> Emitter<'a> {
+    /// The name of the tie for `typed`. A new one is named after `word`.
+    pub(super) fn tie(&mut self, typed: Typed<'a>, word: &str) -> Ident {
+        let ties = &mut self.needs.ties;
+        let (known, expr) = match typed {
+            Typed::Value(expr) => (&mut ties.values, expr),
+            Typed::Items(expr) => (&mut ties.items, expr),
+        };
+        known.get(expr).cloned().unwrap_or_else(|| {
+            let name = self.names.fresh(&format!("{word}_type"), proc_macro2::Span::mixed_site());
+            known.insert(expr, name.clone());
+            ties.names.push(name.clone());
+            name
+        })
+    }
+
+    /// The statements that declare the ties and give them their types.
+    pub(super) fn twin(&mut self, total: Option<&Ident>) -> TokenStream {
+        let (rt, ties) = (&self.declared.rt, &self.needs.ties);
+        if ties.names.is_empty() {
+            return TokenStream::new();
+        }
+        let mut twin = Twin { rt, ties, arguments: self.context.arguments };
+        // A closure from before the loops has a twin of its own, called like the original.
+        let closures = self.nest.closures.iter().map(|&(name, closure)| {
+            let count = if let Expr::Closure(closure) = closure { closure.inputs.len() } else { 0 };
+            let arguments = (0..count).map(|_| self.names.fresh("argument", proc_macro2::Span::mixed_site()));
+            let (arguments, copy): (Vec<_>, _) = (arguments.collect(), twin.copy(closure));
+            code!(#(let #arguments = #rt::never();)* [#name(#(#arguments),*), (#copy)(#(#arguments),*)];)
+        });
+        let closures: TokenStream = closures.collect();
+        let (root, total, names) = (twin.copy(self.context.root), total.into_iter(), &ties.names);
+        let new = names.iter().map(|_| code!(#rt::tie()));
+        code! {
+            let (#(#names,)*) = (#(#new,)*);
+            if false { #rt::never(); #closures #(#total =)* #root; }
+        }
+    }
+}
+
+struct Twin<'t> {
+    rt: &'t Ident,
+    ties: &'t Ties<'t>,
+    arguments: &'t Arguments,
+}
+
+impl Twin<'_> {
+    fn copy(&mut self, code: &Expr) -> Expr {
+        let mut copy = self.of_expr(code);
+        OnlyAllow.visit_expr_mut(&mut copy);
+        copy
+    }
+}
+
+impl Rewrite for Twin<'_> {
+    fn change(&mut self, original: &Expr, copy: &mut Expr) {
+        let rt = self.rt;
+        match copy {
+            Expr::Struct(value) => value
+                .fields
+                .iter_mut()
+                .for_each(|field| _ = field.colon_token.get_or_insert_default()),
+            // The borrow checker looks at each closure on its own.
+            Expr::Closure(closure) => {
+                let start =
+                    Stmt::Expr(Expr::Verbatim(code!(#rt::never())), Some(Default::default()));
+                let body = std::mem::replace(&mut *closure.body, Expr::PLACEHOLDER);
+                *closure.body = block_expr(vec![start, Stmt::Expr(body, None)]);
+            }
+            _ => {}
+        }
+        let [items, value] = [&self.ties.items, &self.ties.values].map(|ties| ties.get(original));
+        if items.is_some() || value.is_some() {
+            let mut inner = std::mem::replace(copy, Expr::PLACEHOLDER);
+            OnlyAllow.visit_expr_mut(&mut inner);
+            let spans = ends(original);
+            if let Some(tie) = items {
+                inner = Expr::Verbatim(quote_spanned!(spans[1]=> #tie.over(#inner)));
+            }
+            *copy = match value {
+                Some(tie) => {
+                    let reference = super::nodes::borrowed(inner, false, spans[0]);
+                    dereferenced(quote_spanned!(spans[1]=> #tie.is(#reference)), spans)
+                }
+                None => inner,
+            };
+        }
+    }
+
+    fn change_macro(&mut self, original: &syn::Macro, copy: &mut syn::Macro) {
+        if let Some(arguments) = self.arguments.of(original) {
+            copy.tokens = Arguments::tokens(&self.of_expr(arguments));
+        }
+    }
+}
+
+/// Removes the attributes that would act a second time.
+struct OnlyAllow;
+
+impl VisitMut for OnlyAllow {
+    fn visit_attributes_mut(&mut self, attributes: &mut Vec<syn::Attribute>) {
+        attributes.retain(|attribute| {
+            attribute.path().is_ident("allow") || attribute.path().is_ident("cfg")
+        });
+    }
+}

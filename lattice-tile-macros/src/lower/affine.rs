@@ -1,0 +1,207 @@
+//! Integer expressions as affine functions of the counters.
+
+use lattice_tile_core::nest::Linear;
+use lattice_tile_core::nest::tree::{Effect, Kind, Meaning, NodeId, Obligation, Role};
+use syn::{BinOp, Expr, UnOp, parse_quote};
+
+use super::Lowering;
+use super::build::CALL;
+use crate::nest::Form;
+use crate::refusal::{Cause, Result};
+use crate::syntax::{as_integer, bare, last_name, primitive_size};
+
+/// The state of reading one expression.
+struct Reading {
+    /// What must hold for the user's arithmetic to compute just the affine function.
+    obligations: Vec<Obligation>,
+    /// Bounds the work on chains of `let`s that each use the last one twice.
+    fuel: u32,
+    /// Whether the nest would be refused without it. It may then have a symbol on which the guard
+    /// declines, because a condition around it fails.
+    insists: bool,
+}
+
+impl<'a> Lowering<'a> {
+    /// `node` as an affine function, and what makes it one.
+    pub(super) fn affine(
+        &mut self,
+        node: NodeId,
+        insists: bool,
+        at: &Expr,
+    ) -> Result<(Linear, Vec<Obligation>)> {
+        let mut reading = Reading { obligations: Vec::new(), fuel: 4096, insists };
+        let form = self.linear(node, &mut reading).map_err(|cause| cause.at(at))?;
+        Ok((form, reading.obligations))
+    }
+
+    /// The same for a loop's bound or a length, which no bounds check vouches for.
+    pub(super) fn bound(&mut self, node: NodeId, insists: bool) -> Result<Linear> {
+        let at = self.nest.source(node).map_or(self.context.root, |source| source.at);
+        let (form, obligations) = self.affine(node, insists, at)?;
+        let fits = self.fits_if_computed(&form, node);
+        self.nest.tree.obligations.extend(obligations.into_iter().chain(fits));
+        Ok(form)
+    }
+
+    /// The user's expression, if `node` is that operation.
+    pub(super) fn as_written(&self, node: NodeId) -> Option<&'a Expr> {
+        let source =
+            self.nest.source(node).filter(|_| matches!(self.nest.tree[node].kind, Kind::Op(_)))?;
+        matches!(source.form, Form::Written | Form::Call).then_some(source.at)
+    }
+
+    /// The start and the end of `node` if it is a range, and whether the end is in it.
+    pub(super) fn range_ends(&mut self, node: NodeId) -> Option<([Option<NodeId>; 2], bool)> {
+        let node = self.nest.tree.resolved(node);
+        let operands = self.nest.tree[node].operands.clone();
+        if let Some(Expr::Range(range)) = self.as_written(node) {
+            let ends = [
+                range.start.as_ref().and(operands.first()),
+                range.end.as_ref().and(operands.last()),
+            ];
+            return Some((
+                ends.map(Option::<&_>::copied),
+                matches!(range.limits, syn::RangeLimits::Closed(_)),
+            ));
+        }
+        if let (Kind::Op(Role::Clone), &[original]) = (&self.nest.tree[node].kind, &operands[..]) {
+            return self.range_ends(original);
+        }
+        // The runtime gives integers only for the standard library's range.
+        let at =
+            self.hints_of(node).filter(|hints| hints.is_range()).and(self.nest.source(node))?.at;
+        let reference = self.borrow(node, false, at);
+        let asked = self.helper("Ask", (CALL, Effect::None), &[reference], at);
+        let ends = self.made(CALL, parse_quote!(().range_ends()), vec![asked], at);
+        Some(([0, 1].map(|end| Some(self.field(ends, &end.into(), at))), false))
+    }
+
+    /// What proves that `node` has the value `form`, if it is a sum or a product. Those may wrap
+    /// without anything else noticing.
+    fn fits_if_computed(&self, form: &Linear, node: NodeId) -> Option<Obligation> {
+        if let Some(same) = self.same_value(node) {
+            return self.fits_if_computed(form, same);
+        }
+        let Expr::Binary(syn::ExprBinary { op: BinOp::Add(_) | BinOp::Mul(_), .. }) =
+            self.as_written(node)?
+        else {
+            return None;
+        };
+        Some(Obligation::Fits(form.clone(), self.nest.tree[node].source?))
+    }
+
+    /// The value of a variable, that of a block of `let`s which can be dropped, or `x` in `*&x`.
+    fn same_value(&self, node: NodeId) -> Option<NodeId> {
+        let tree = &self.nest.tree;
+        match (&tree[node].kind, &tree[node].operands[..]) {
+            (Kind::Block { valued: true }, [lets @ .., value]) => {
+                lets.iter().all(|&each| tree.is_droppable(each)).then_some(*value)
+            }
+            (Kind::Op(Role::Deref), &[pointer]) => {
+                let pointer = tree.resolved(pointer);
+                matches!(self.nest.source(pointer)?.form, Form::Borrow { .. })
+                    .then(|| tree[pointer].operands.first().copied())?
+            }
+            _ => tree.value(node),
+        }
+    }
+
+    fn linear(
+        &mut self,
+        node: NodeId,
+        reading: &mut Reading,
+    ) -> std::result::Result<Linear, Cause> {
+        reading.fuel = reading.fuel.checked_sub(1).ok_or(Cause::NotAffine)?;
+        if let Some(same) = self.same_value(node) {
+            return self.linear(same, reading);
+        }
+        let (tree, written) = (&self.nest.tree, self.as_written(node));
+        let (operands, varies) = (tree[node].operands.clone(), tree.facts(node).varies);
+        // Wrapping sums and products end up right if their result is in range. A difference or a
+        // cast does not: the plain loop would panic or truncate there.
+        let (form, is_checked) = match (&tree[node].kind, written) {
+            (Kind::Counter(value), _) => return Ok(value.clone()),
+            (&Kind::Size(symbol), _) if let Meaning::Value { node, .. } = tree.symbols[symbol] => {
+                return Ok(self.first_like(node).unwrap_or(symbol))
+                    .map(|id| lattice_tile_core::nest::Poly::symbol(id).into());
+            }
+            (Kind::Variable(_), _) => return Err(Cause::NotAffine),
+            (_, Some(literal)) if let Some(value) = as_integer(literal) => return Ok(value.into()),
+            (
+                _,
+                Some(Expr::Binary(syn::ExprBinary {
+                    op: op @ (BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_)),
+                    ..
+                })),
+            ) => {
+                let [left, right] =
+                    [self.linear(operands[0], reading)?, self.linear(operands[1], reading)?];
+                match op {
+                    BinOp::Add(_) => (left.plus(1, &right), false),
+                    BinOp::Mul(_) => (left.times(&right), false),
+                    _ => {
+                        let sides = [(&left, operands[0]), (&right, operands[1])];
+                        reading.obligations.extend(
+                            sides
+                                .into_iter()
+                                .filter_map(|(form, side)| self.fits_if_computed(form, side)),
+                        );
+                        (left.plus(-1, &right), true)
+                    }
+                }
+            }
+            (_, Some(Expr::Binary(syn::ExprBinary { op: BinOp::Shl(_), right, .. })))
+                if varies && let Some(bits @ 0..8) = as_integer(right) =>
+            {
+                (self.linear(operands[0], reading)?.times(&(1 << bits).into()), true)
+            }
+            (_, Some(Expr::Unary(syn::ExprUnary { op: UnOp::Neg(_), expr, .. }))) => (
+                Linear::from(0).plus(-1, &self.linear(operands[0], reading)?),
+                as_integer(expr).is_none(),
+            ),
+            _ if varies && let Some(inner) = self.converted(node) => {
+                let form = self.linear(inner, reading)?;
+                reading.obligations.extend(self.fits_if_computed(&form, inner));
+                (Some(form), true)
+            }
+            _ => return self.value_symbol(node, reading.insists),
+        };
+        let form = form.ok_or(Cause::NotAffine)?;
+        let source = self.nest.tree[node].source.filter(|_| is_checked);
+        reading.obligations.extend(source.map(|source| Obligation::Fits(form.clone(), source)));
+        Ok(form)
+    }
+
+    /// `x` in `x as T`, `T::from(x)` or `T::try_from(x).unwrap()`, for an integer type `T`.
+    fn converted(&self, node: NodeId) -> Option<NodeId> {
+        let is_integer =
+            |name: &str| name.starts_with(['u', 'i']) && primitive_size(name).is_some();
+        let operands = &self.nest.tree[node].operands;
+        let (call, function) = match self.as_written(node)? {
+            Expr::Cast(cast) => {
+                let syn::Type::Path(ty) = &*cast.ty else { return None };
+                return is_integer(&ty.path.get_ident()?.to_string()).then_some(operands[0]);
+            }
+            Expr::MethodCall(unwrap) if unwrap.method == "unwrap" || unwrap.method == "expect" => {
+                let is_harmless =
+                    |&message: &NodeId| self.nest.tree.facts(message).effect == Effect::None;
+                (
+                    operands.iter().skip(1).all(is_harmless).then_some(*operands.first()?)?,
+                    "try_from",
+                )
+            }
+            _ => (node, "from"),
+        };
+        let (Expr::Call(written), &[_, inner]) =
+            (self.as_written(call)?, &self.nest.tree[call].operands[..])
+        else {
+            return None;
+        };
+        let Expr::Path(syn::ExprPath { path, qself: None, .. }) = bare(&written.func) else {
+            return None;
+        };
+        let is_conversion =
+            path.segments.len() == 2 && is_integer(&path.segments[0].ident.to_string());
+        (is_conversion && last_name(path) == function).then_some(inner)
+    }
+}

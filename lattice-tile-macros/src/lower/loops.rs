@@ -1,0 +1,212 @@
+//! `for` and `for_each`.
+
+use lattice_tile_core::nest::tree::{Header, Kind, NodeId};
+use lattice_tile_core::nest::{Linear, Loop, LoopId, MAX_LOOPS};
+use syn::visit::{self, Visit};
+use syn::{BinOp, Expr, Pat};
+
+use super::choice::Body;
+use super::item::Consumer;
+use super::meaning::{Items, ItemsKind, Meaning, Stage};
+use super::pattern::Annotation;
+use super::skip::Rest;
+use super::{Lowering, spelling};
+use crate::nest::Form;
+use crate::refusal::{Cause, Result};
+use crate::syntax::{as_expr, bare, is_label};
+
+/// The parameter at `position` of `function`, if that is a closure.
+pub fn parameter(function: &Expr, position: usize) -> Option<&Pat> {
+    if let Expr::Closure(closure) = function { closure.inputs.get(position) } else { None }
+}
+
+/// The first pattern that names the items.
+fn naming<'a>(items: &Items<'a>) -> Option<&'a Pat> {
+    match &*items.kind {
+        ItemsKind::Stage(inner, Stage::Map(function) | Stage::Filter(function)) => {
+            naming(inner).or(parameter(function, 0))
+        }
+        _ => items.inner().first().and_then(naming),
+    }
+}
+
+impl<'a> Lowering<'a> {
+    /// Reads a `for` loop or a call of `for_each`.
+    pub(super) fn each(&mut self, at: &'a Expr) -> Result<NodeId> {
+        let (items, function) = match at {
+            Expr::ForLoop(each) if self.may_be_free() && breaks(each) => {
+                return self.free_for(each, at);
+            }
+            Expr::ForLoop(each) => (self.affine_items(&each.expr, true), None),
+            Expr::MethodCall(call) => {
+                (self.affine_items(&call.receiver, false), spelling::callback(call, 1))
+            }
+            _ => return Err(Cause::NoLoop.at(at)),
+        };
+        let items = match (items, at) {
+            (Err(refusal), Expr::ForLoop(each)) if self.may_be_free() => {
+                return self
+                    .free_for(each, at)
+                    .map_err(|own| if self.here.free.is_empty() { refusal } else { own });
+            }
+            (Err(refusal), Expr::MethodCall(call)) if self.may_be_free() => {
+                return self.consumer(call, at).map_err(|_| refusal);
+            }
+            (items, _) => items?,
+        };
+        let (pattern, body, label) = match (at, function) {
+            (Expr::ForLoop(each), _) => {
+                (&*each.pat, Body::Block(&each.body.stmts), each.label.as_ref())
+            }
+            (_, Some(Expr::Closure(closure))) => {
+                (&closure.inputs[0], Body::Expr(&closure.body), None)
+            }
+            (_, function) => {
+                return self.counted(&items, None, at, &mut |lowering, item, out| {
+                    let call = lowering.enter(function.unwrap_or(at), vec![item], at, out)?;
+                    lowering.push(call, out);
+                    Ok(())
+                });
+            }
+        };
+        self.counted(&items, Some(pattern), at, &mut |lowering, item, out| {
+            lowering.bind(pattern, Annotation::of(pattern, false), item, out)?;
+            let rest = Rest::end(label);
+            let body = lowering.narrowed(body, &rest).unwrap_or(body);
+            lowering.flow(body, &rest, out)
+        })
+    }
+
+    /// Reads what a loop of the nest can go over. It may be any `collection`, or must be an iterator.
+    pub(super) fn affine_items(&mut self, expr: &'a Expr, collection: bool) -> Result<Items<'a>> {
+        let unknown = || Cause::Iterator.at(bare(expr));
+        self.here.free.is_empty().then_some(()).ok_or_else(unknown)?;
+        self.attempt(|lowering| {
+            let items =
+                if collection { lowering.collection(expr)? } else { lowering.iterator(expr)? };
+            items.count.is_some().then_some(items).ok_or_else(unknown)
+        })
+    }
+
+    /// A loop of the nest, in which `consume` reads what happens to each of the `items`.
+    pub(super) fn counted(
+        &mut self,
+        items: &Items<'a>,
+        pattern: Option<&'a Pat>,
+        at: &'a Expr,
+        consume: Consumer<'_, 'a>,
+    ) -> Result<NodeId> {
+        // Sibling loops may yet turn out to be one, so their number is checked later.
+        if self.here.loops.len() == MAX_LOOPS || self.nest.tree.headers.len() == 4 * MAX_LOOPS {
+            return Err(Cause::TooDeep
+                .at(&spelling::loop_keyword(at).unwrap_or_else(|| quote::quote!(#at))));
+        }
+        let overflow = || Cause::NotAffine.at(items.at);
+        // The counter of a range is the user's counter.
+        let lower =
+            if let ItemsKind::Range { first } = &*items.kind { first.clone() } else { 0.into() };
+        let upper =
+            items.count.as_ref().and_then(|count| lower.plus(1, count)).ok_or_else(overflow)?;
+        let name =
+            naming(items).or(pattern).map_or(Form::Written, |name| Form::Pattern(name.clone()));
+        let header =
+            Header { inside: self.here.loops.clone(), source: Some(self.source(name, items.at)) };
+        let id = self.nest.tree.add_loop(Loop { lower: lower.clone(), upper }, header);
+        let (position, mut body) =
+            (Linear::counter(id).plus(-1, &lower).ok_or_else(overflow)?, Vec::new());
+        self.here.loops.push(id);
+        self.scoped(|lowering| lowering.with_item(items, &position, &mut body, consume))?;
+        self.here.loops.pop();
+        Ok(self.plain(Kind::Loop(id), body, at))
+    }
+
+    /// The `body` of the innermost loop without a test of its counter against that of an outer loop
+    /// over the same range. The test becomes a bound of the loop.
+    fn narrowed(&mut self, body: Body<'a>, rest: &Rest<'_, 'a>) -> Option<Body<'a>> {
+        let (first, later) = match body {
+            Body::Block(statements) => (as_expr(statements.first()?)?, &statements[1..]),
+            Body::Expr(Expr::Block(syn::ExprBlock { block, label: None, .. })) => {
+                return self.narrowed(Body::Block(&block.stmts), rest);
+            }
+            Body::Expr(expr) => (expr, &[][..]),
+        };
+        let Expr::If(syn::ExprIf { cond, then_branch, else_branch: None, .. }) = first else {
+            return None;
+        };
+        let then = Body::Block(&then_branch.stmts);
+        let skips = matches!(&then_branch.stmts[..], [only] if matches!(as_expr(only), Some(Expr::Continue(_))))
+            && rest.ends(then).skips;
+        (skips || later.is_empty()).then_some(())?;
+        self.narrow(*self.here.loops.last()?, cond, !skips)?;
+        Some(if skips { Body::Block(later) } else { then })
+    }
+
+    /// Keeps the iterations of loop `id` in which `condition` has the value `kept`.
+    fn narrow(&mut self, id: LoopId, condition: &Expr, kept: bool) -> Option<()> {
+        let Expr::Binary(comparison) = bare(condition) else { return None };
+        let (left, right) =
+            (self.counted_by(&comparison.left)?, self.counted_by(&comparison.right)?);
+        let loops = &mut self.nest.tree.model.loops;
+        let mut room = room(&Linear::counter(left), comparison.op, &Linear::counter(right))?;
+        if !kept {
+            room = Linear::from(-1).plus(-1, &room)?;
+        }
+        let direction = room.step(id).as_constant().filter(|_| loops[left] == loops[right])?;
+        let rest = room.plus(-direction, &Linear::counter(id))?;
+        match direction {
+            1 => loops[id].lower = Linear::from(0).plus(-1, &rest)?,
+            -1 => loops[id].upper = rest.plus(1, &1.into())?,
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// The loop whose counter `name` is.
+    fn counted_by(&self, name: &Expr) -> Option<LoopId> {
+        let (tree, &Meaning::Variable(id, _)) = (&self.nest.tree, self.meaning(name)?) else {
+            return None;
+        };
+        let variable =
+            Some(&tree.variables[id]).filter(|variable| variable.is_whole && !variable.mutable)?;
+        let Kind::Counter(value) = &tree[*tree[variable.origin?].operands.first()?].kind else {
+            return None;
+        };
+        value.loops().find(|&id| *value == Linear::counter(id))
+    }
+}
+
+/// What is not negative exactly if `left order right` holds.
+pub fn room(left: &Linear, order: BinOp, right: &Linear) -> Option<Linear> {
+    let (small, large) = match order {
+        BinOp::Lt(_) | BinOp::Le(_) => (left, right),
+        BinOp::Gt(_) | BinOp::Ge(_) => (right, left),
+        _ => return None,
+    };
+    let strict = matches!(order, BinOp::Lt(_) | BinOp::Gt(_));
+    large.plus(-1, small)?.plus(-i64::from(strict), &1.into())
+}
+
+/// Whether a `break` in the body of `each` ends that loop.
+fn breaks(each: &syn::ExprForLoop) -> bool {
+    struct Search<'l> {
+        label: Option<&'l syn::Label>,
+        depth: usize,
+        found: bool,
+    }
+    impl Visit<'_> for Search<'_> {
+        fn visit_expr(&mut self, expr: &Expr) {
+            if let Expr::Break(exit) = expr {
+                self.found |=
+                    exit.label.as_ref().map_or(self.depth == 0, |to| is_label(self.label, to));
+            }
+            let is_loop =
+                usize::from(matches!(expr, Expr::ForLoop(_) | Expr::While(_) | Expr::Loop(_)));
+            self.depth += is_loop;
+            visit::visit_expr(self, expr);
+            self.depth -= is_loop;
+        }
+    }
+    let mut search = Search { label: each.label.as_ref(), depth: 0, found: false };
+    search.visit_block(&each.body);
+    search.found
+}

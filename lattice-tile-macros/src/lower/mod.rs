@@ -1,0 +1,106 @@
+//! From the user's loop to a [`Nest`], by one rule for each spelling.
+//!
+//! Iterators become counters, and slices and references become indices into the original array. A
+//! rule may assume of a type only what a [`Witness`](crate::nest::Witness), a view or a size makes the
+//! compiler confirm, or what is [`trusted`](crate::trusted). Other code stays as written, as an
+//! opaque operation, or is refused.
+
+mod access;
+mod affine;
+mod assertion;
+mod build;
+mod call;
+mod checks;
+mod choice;
+mod closure;
+mod expression;
+mod free;
+mod item;
+mod iterator;
+mod loops;
+mod meaning;
+mod names;
+mod pattern;
+mod place;
+mod reduction;
+mod skip;
+mod slices;
+pub mod spelling;
+mod statement;
+mod symbols;
+mod variables;
+
+use std::collections::BTreeMap;
+
+use lattice_tile_core::nest::LoopId;
+use lattice_tile_core::nest::tree::Path;
+use meaning::{Meaning, Owed};
+use proc_macro2::Ident;
+
+use crate::nest::{Context, Nest};
+use crate::refusal::Result;
+use crate::resolve::BindingId;
+
+/// The place in the nest that is being read.
+#[derive(Clone, Default)]
+struct Position<'a> {
+    path: Path,
+    /// The loops around it, outermost first.
+    loops: Vec<LoopId>,
+    /// The labels of the free loops and closures around it.
+    free: Vec<Option<&'a syn::Label>>,
+    /// The ambiguous names of the patterns around it, and the scratch variables that are set.
+    open: Vec<BindingId>,
+    in_unsafe: bool,
+}
+
+#[derive(Clone)]
+struct Lowering<'a> {
+    context: Context<'a>,
+    nest: Nest<'a>,
+    /// What the names that the nest declares stand for.
+    meanings: BTreeMap<BindingId, Meaning<'a>>,
+    here: Position<'a>,
+    owed: Owed<'a>,
+}
+
+/// Reads the loop at the root of `context`.
+pub fn lower_loop(context: Context<'_>) -> Result<Nest<'_>> {
+    let mut lowering = Lowering::new(context)?;
+    lowering.nest.root = lowering.each(context.root)?;
+    lowering.finish()
+}
+
+/// Reads the reduction at the root of `context`, as a loop that updates the variable `total`.
+pub fn lower_reduction<'a>(context: Context<'a>, total: &Ident) -> Result<Nest<'a>> {
+    let mut lowering = Lowering::new(context)?;
+    lowering.nest.root = lowering.lone_reduction(total)?;
+    lowering.finish()
+}
+
+impl<'a> Lowering<'a> {
+    fn new(context: Context<'a>) -> Result<Self> {
+        spelling::check_attributes(context.root)?;
+        let here = Position { in_unsafe: context.in_unsafe, ..Position::default() };
+        let (nest, meanings, owed) = Default::default();
+        let mut lowering = Self { context, nest, meanings, here, owed };
+        lowering.reserve_names();
+        Ok(lowering)
+    }
+
+    /// Runs `read`, and forgets what it found if it fails.
+    fn attempt<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let before = self.clone();
+        read(self).inspect_err(|_| *self = before)
+    }
+
+    /// Whether the current place may be in `unsafe` code. `tile!` cannot see an `unsafe` around it.
+    fn may_be_unsafe(&self) -> bool {
+        self.here.in_unsafe || self.context.names.function.is_none()
+    }
+
+    /// Whether `pure(..)` has this name.
+    fn is_vouched_for(&self, name: &str) -> bool {
+        self.context.options.pure.contains(name)
+    }
+}

@@ -1,0 +1,207 @@
+//! A lowered nest: the core's tree, and what its numbers stand for in the user's code.
+
+use lattice_tile_core::nest::tree::{Kind, NodeId, Tree, VariableId};
+use lattice_tile_core::nest::{AccessId, LoopId};
+use proc_macro2::{Ident, TokenStream};
+use quote::ToTokens;
+use syn::{Expr, Pat};
+
+use crate::fma;
+use crate::options::Options;
+use crate::resolve::{Arguments, BindingId, Resolution};
+use crate::syntax::{Identity, Names, each_ident};
+
+pub type OuterId = usize;
+
+/// What is known of a nest before it is read.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    /// The loop, or the call of a reduction.
+    pub root: &'a Expr,
+    pub in_unsafe: bool,
+    pub options: &'a Options,
+    pub names: &'a Resolution<'a>,
+    pub arguments: &'a Arguments,
+    pub fma: &'a fma::Parts,
+}
+
+/// A type of the loop as written.
+#[derive(Clone, Copy)]
+pub enum Typed<'a> {
+    /// That of this expression.
+    Value(&'a Expr),
+    /// That of the items of this iterator.
+    Items(&'a Expr),
+}
+
+/// What the user's code has where the tiled code has a cell.
+#[derive(Clone, Copy)]
+pub enum Anchor<'a> {
+    /// This place expression.
+    Place(&'a Expr),
+    /// A reference of this type.
+    Reference(Typed<'a>),
+    /// No expression. The cell has the type of those of this access.
+    Like(AccessId),
+}
+
+/// How a node is printed.
+#[derive(Clone)]
+pub enum Form<'a> {
+    /// As its source, with the node's operands in place of those there.
+    Written,
+    /// The same for an expression that the user did not write.
+    Made(Expr),
+    /// A call of a method that has this shared and this mutable name.
+    Twins([Ident; 2]),
+    /// A call of the first operand with the others.
+    Call,
+    /// A reference to the operand, which the loop as written may borrow mutably.
+    Borrow {
+        unique: bool,
+    },
+    Cell(Anchor<'a>, AccessId),
+    /// An integer of this type, or else a `usize`.
+    Counter(Option<Typed<'a>>),
+    /// A `let`, the `let` of a condition, or the head of an arm.
+    Pattern(Pat),
+    /// Statements that are given these variables of a pattern.
+    Scope(Vec<VariableId>),
+    /// A closure, a `for`, a `while` or a `loop` like its source, with these patterns.
+    Repeat(Vec<Pat>),
+    /// The sum of no terms, or that of a sum and a term.
+    Sum {
+        is_fused: bool,
+    },
+    /// A call of this macro with the operands, and then these tokens.
+    Macro(&'a syn::Macro, TokenStream),
+}
+
+#[derive(Clone)]
+pub struct Source<'a> {
+    pub form: Form<'a>,
+    /// The user's expression that it stands for, or is a part of.
+    pub at: &'a Expr,
+}
+
+/// A variable that is declared inside the nest.
+#[derive(Clone)]
+pub struct Local<'a> {
+    /// Unlike any other name in the nest.
+    pub name: Ident,
+    /// An expression of the same type, unless its value leaves no doubt.
+    pub typed: Option<&'a Expr>,
+    /// What messages show for it.
+    pub shown: TokenStream,
+}
+
+/// How the tiled loops get at something from outside the nest.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Capture {
+    /// A variable, through a shared reference.
+    Reference,
+    /// An item, by its name, so that a constant stays constant.
+    Item,
+    /// By its name too, though `tile!` cannot tell that it is no variable.
+    Unknown,
+}
+
+/// A variable or an item from outside the nest, or what is behind it or in a field of it.
+#[derive(Clone)]
+pub struct Outer<'a> {
+    pub expr: Expr,
+    /// The first mention of the variable or the item.
+    pub base: &'a Expr,
+    pub binding: Option<BindingId>,
+    /// The number of the outer that is just the base.
+    pub whole: OuterId,
+    /// The fields that lead from the base to it.
+    pub fields: Vec<String>,
+    /// What it is a field of or is behind, and the user's expression for that.
+    pub parent: Option<(OuterId, &'a Expr)>,
+    pub capture: Capture,
+    /// Whether the nest mentions it under no condition.
+    pub is_sure: bool,
+}
+
+impl Outer<'_> {
+    /// Whether one contains the other.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.whole == other.whole && self.fields.iter().zip(&other.fields).all(|(a, b)| a == b)
+    }
+}
+
+/// What a rule has assumed about a type. The guard asks the compiler, and declines on a no.
+#[derive(Clone, Copy)]
+pub enum Witness<'a> {
+    /// This function makes a tuple struct or a variant.
+    Constructor(&'a Expr),
+    /// This function is `std::iter::zip`.
+    Zip(&'a Expr),
+    /// The type of this value does not implement `Drop`.
+    NoDrop(&'a Expr),
+    /// Using up this iterator changes nothing else.
+    Fresh(&'a Expr),
+    /// No `Deref` but the standard library's lies behind this value.
+    NoDeref(&'a Expr),
+    /// The two have one type, so nothing is coerced between them.
+    Same(&'a Expr, &'a Expr),
+}
+
+#[derive(Clone, Default)]
+pub struct Nest<'a> {
+    /// The number of an array in it is its [`OuterId`].
+    pub tree: Tree,
+    pub root: NodeId,
+    pub sources: Vec<Source<'a>>,
+    /// One for each variable.
+    pub locals: Vec<Local<'a>>,
+    pub outers: Vec<Outer<'a>>,
+    /// For each access, the user's expression.
+    pub mentions: Vec<&'a Expr>,
+    pub witnesses: Vec<Witness<'a>>,
+    /// The closures from before the loops that were read in place of a call, each with its name there.
+    pub closures: Vec<(&'a Expr, &'a Expr)>,
+    /// The guards of locks whose fields are written.
+    pub locks: Vec<&'a Expr>,
+    pub names: Names,
+    /// Whether the user's code has an `unsafe` block.
+    pub has_unsafe: bool,
+    /// Whether it calls what may be a closure, of which method lookup cannot tell if it is `Sync`.
+    pub calls_closure: bool,
+}
+
+impl<'a> Nest<'a> {
+    pub fn source(&self, node: NodeId) -> Option<&Source<'a>> {
+        self.tree[node].source.map(|id| &self.sources[id])
+    }
+
+    /// The user's expression that has the type of `node`, if the code around it may decide that.
+    pub fn typed(&self, node: NodeId) -> Option<&'a Expr> {
+        let source = self
+            .source(node)
+            .filter(|_| matches!(self.tree[node].kind, Kind::Op(_) | Kind::Choice))?;
+        matches!(source.form, Form::Written | Form::Call).then_some(source.at)
+    }
+
+    /// The first name that the user has given to the items of loop `id`.
+    pub fn name_of_loop(&self, id: LoopId) -> Option<String> {
+        let Form::Pattern(pattern) = &self.sources[self.tree.headers[id].source?].form else {
+            return None;
+        };
+        let mut names = Vec::new();
+        each_ident(crate::syntax::bare_pattern(pattern).to_token_stream(), &mut |name| {
+            names.push(Identity::of(name).name)
+        });
+        names.into_iter().find(|name| !["mut", "ref", "_"].contains(&name.as_str()))
+    }
+
+    /// A word for an outer variable or field, to make names from.
+    pub fn word_for(&self, outer: OuterId) -> String {
+        let mut word = "operand".to_owned();
+        each_ident(self.outers[outer].expr.to_token_stream(), &mut |name| {
+            word = Identity::of(name).name.to_lowercase()
+        });
+        word
+    }
+}

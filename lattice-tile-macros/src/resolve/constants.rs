@@ -1,0 +1,56 @@
+//! The values of constants, by their spelling. They serve only to plan a tile ahead, which the
+//! runtime uses if the sizes turn out so.
+
+use std::collections::BTreeMap;
+
+use syn::visit::{self, Visit};
+use syn::{BinOp, Expr};
+
+use crate::options::Options;
+use crate::syntax::{as_integer, bare, last_name, text};
+
+#[derive(Default)]
+pub struct Constants<'a>(BTreeMap<String, &'a Expr>);
+
+impl Constants<'_> {
+    /// The value of `expr`, from literals, constants and `assume`.
+    pub fn value(&self, expr: &Expr, options: &Options) -> Option<i64> {
+        self.value_within(expr, options, &mut 256)
+    }
+
+    /// `fuel` ends the search among constants that refer to each other.
+    fn value_within(&self, expr: &Expr, options: &Options, fuel: &mut u32) -> Option<i64> {
+        *fuel = fuel.checked_sub(1)?;
+        if let Some(&(value, _)) = options.assume.get(&text(bare(expr))) {
+            return Some(value);
+        }
+        let mut value = |expr| self.value_within(expr, options, fuel);
+        match bare(expr) {
+            Expr::Path(path) => value(self.0.get(&last_name(&path.path))?),
+            Expr::Cast(cast) => value(&cast.expr),
+            Expr::Binary(binary) => {
+                let (left, right) = (value(&binary.left)?, value(&binary.right)?);
+                match binary.op {
+                    BinOp::Add(_) => left.checked_add(right),
+                    BinOp::Sub(_) => left.checked_sub(right),
+                    BinOp::Mul(_) => left.checked_mul(right),
+                    BinOp::Div(_) => left.checked_div(right),
+                    BinOp::Shl(_) => left.checked_shl(right.try_into().ok()?),
+                    _ => None,
+                }
+            }
+            other => as_integer(other),
+        }
+    }
+}
+
+impl<'a> Visit<'a> for Constants<'a> {
+    fn visit_item_const(&mut self, item: &'a syn::ItemConst) {
+        self.0.insert(item.ident.to_string(), &item.expr);
+        visit::visit_item_const(self, item);
+    }
+
+    fn visit_impl_item_const(&mut self, item: &'a syn::ImplItemConst) {
+        self.0.insert(item.ident.to_string(), &item.expr);
+    }
+}

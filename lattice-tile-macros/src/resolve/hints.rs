@@ -1,0 +1,159 @@
+//! What a declaration suggests about the type of its variable.
+//!
+//! A hint picks the rule that is tried, or the tile that is planned ahead. No result rests on one:
+//! where it is wrong, a witness declines.
+
+use quote::ToTokens;
+use syn::visit::Visit;
+use syn::{Expr, Type};
+
+use super::{Binding, Kind};
+use crate::syntax::{as_method, bare, bare_type, each_ident, last_name, primitive_size};
+
+fn name_of(ty: &Type) -> String {
+    if let Type::Path(path) = ty { last_name(&path.path) } else { String::new() }
+}
+
+/// The one type in the angle brackets of `ty`.
+fn argument_of(ty: &Type) -> Option<&Type> {
+    let Type::Path(path) = ty else { return None };
+    let syn::PathArguments::AngleBracketed(all) = &path.path.segments.last()?.arguments else {
+        return None;
+    };
+    all.args.iter().find_map(|argument| match argument {
+        syn::GenericArgument::Type(ty) => Some(bare_type(ty)),
+        _ => None,
+    })
+}
+
+/// The type of the items, if `ty` is spelled as a slice, an array or a `Vec`, or a pointer to one.
+fn item_of(ty: &Type) -> Option<&Type> {
+    match (bare_type(ty), name_of(ty).as_str()) {
+        (
+            Type::Slice(syn::TypeSlice { elem, .. }) | Type::Array(syn::TypeArray { elem, .. }),
+            _,
+        ) => Some(elem),
+        (Type::Reference(reference), _) => item_of(&reference.elem),
+        (_, "Vec") => argument_of(ty),
+        (_, "Box" | "Rc" | "Arc" | "Cow") => item_of(argument_of(ty)?),
+        _ => None,
+    }
+}
+
+impl<'a> Binding<'a> {
+    fn reference(&self) -> Option<&'a syn::TypeReference> {
+        if let Type::Reference(reference) = bare_type(self.ty?) { Some(reference) } else { None }
+    }
+
+    /// Its type, or what that refers to.
+    fn target(&self) -> Option<&'a Type> {
+        self.reference().map(|reference| &*reference.elem).or(self.ty).map(bare_type)
+    }
+
+    fn is_made_by_vec(&self) -> bool {
+        matches!(self.init.map(bare), Some(Expr::Macro(call)) if call.mac.path.is_ident("vec"))
+    }
+
+    pub fn is_reference(&self) -> bool {
+        self.reference().is_some()
+    }
+
+    pub fn is_unique_reference(&self) -> bool {
+        self.reference().is_some_and(|reference| reference.mutability.is_some())
+    }
+
+    /// Whether it is a reference to a slice, an array or a `Vec`.
+    pub fn refers_to_sequence(&self) -> bool {
+        let is_sequence =
+            |ty: &Type| matches!(ty, Type::Slice(_) | Type::Array(_)) || name_of(ty) == "Vec";
+        self.is_reference() && self.target().is_some_and(is_sequence)
+    }
+
+    /// Whether what is `depth` indices inside it is spelled as a sequence. `None` if nothing tells.
+    pub fn has_sequence(&self, depth: usize) -> Option<bool> {
+        let Some(ty) = self.ty else {
+            return (depth == 0 && self.is_made_by_vec()).then_some(true);
+        };
+        let inner = (0..depth).try_fold(ty, |ty, _| item_of(ty))?;
+        Some(item_of(inner).is_some())
+    }
+
+    /// Whether it may be a variable that can both be changed and be copied.
+    pub fn may_be_mutable_copy(&self) -> bool {
+        let borrows = matches!(self.init.map(bare), Some(Expr::Reference(borrow)) if borrow.mutability.is_some());
+        let is_unique = match self.ty {
+            Some(ty) => self.is_unique_reference() || name_of(ty) == "Vec",
+            None => borrows || self.is_made_by_vec(),
+        };
+        self.kind == Kind::Perhaps || self.mutable && !is_unique
+    }
+
+    /// Whether nothing can be written through it: a shared reference, or a `Vec` without `mut`.
+    pub fn is_read_only(&self) -> bool {
+        let is_frozen = if self.is_reference() {
+            !self.is_unique_reference()
+        } else {
+            !self.mutable && self.is_made_by_vec()
+        };
+        self.is_variable() && is_frozen
+    }
+
+    /// Whether it is a half-open range, or a reference to one.
+    pub fn is_range(&self) -> bool {
+        match (self.target(), self.init.map(bare)) {
+            (Some(ty), _) => name_of(ty) == "Range",
+            (None, Some(Expr::Range(range))) => {
+                range.start.is_some()
+                    && range.end.is_some()
+                    && matches!(range.limits, syn::RangeLimits::HalfOpen(_))
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether it is the guard of a `Mutex`, an `RwLock` or a `RefCell`, which can be written.
+    pub fn is_lock_guard(&self) -> bool {
+        fn locks(init: &Expr) -> bool {
+            match (bare(init), as_method(init)) {
+                (
+                    Expr::Try(syn::ExprTry { expr, .. })
+                    | Expr::Await(syn::ExprAwait { base: expr, .. }),
+                    _,
+                ) => locks(expr),
+                (_, Some((name, call))) => match name.trim_start_matches("try_") {
+                    "lock" | "write" | "borrow_mut" => call.args.is_empty(),
+                    "unwrap" | "expect" | "unwrap_or_else" | "map_err" => locks(&call.receiver),
+                    _ => false,
+                },
+                _ => false,
+            }
+        }
+        let is_guard =
+            |ty| ["MutexGuard", "RwLockWriteGuard", "RefMut"].contains(&name_of(ty).as_str());
+        (self.mutable || self.is_unique_reference())
+            && self.target().map_or(self.init.is_some_and(locks), is_guard)
+    }
+
+    /// The size of the one primitive type that its type mentions.
+    pub fn element_size(&self) -> Option<usize> {
+        let mut sizes = Vec::new();
+        each_ident(self.ty.to_token_stream(), &mut |name| {
+            sizes.extend(primitive_size(&name.to_string()))
+        });
+        if let [size] = sizes[..] { Some(size) } else { None }
+    }
+
+    /// The lengths of the nested arrays in its type, outermost first.
+    pub fn array_lengths(&self) -> Vec<&'a Expr> {
+        struct Lengths<'a>(Vec<&'a Expr>);
+        impl<'a> Visit<'a> for Lengths<'a> {
+            fn visit_type_array(&mut self, array: &'a syn::TypeArray) {
+                self.0.push(&array.len);
+                self.visit_type(&array.elem);
+            }
+        }
+        let mut lengths = Lengths(Vec::new());
+        self.ty.into_iter().for_each(|ty| lengths.visit_type(ty));
+        lengths.0
+    }
+}

@@ -1,0 +1,74 @@
+//! The types of the loop as written, which the macro cannot see.
+//!
+//! Generated code holds a copy of that loop which never runs. There, a [`Tie`] takes the type of an
+//! expression. The tiled code then gives that type to its own values, and asks a `witness` about it.
+//! The questions are answered by method lookup, as those of [`Ask`](crate::ask::Ask) are. A no
+//! declines the call, and gives an [`Absent`] with which the rest still compiles.
+
+mod adapter;
+mod size;
+mod witness;
+
+use std::convert::Infallible;
+use std::marker::PhantomData;
+
+pub use adapter::{Pair, PairOtherwise};
+pub use size::SizeOtherwise;
+pub use witness::{Locked, LockedOtherwise, TieOtherwise};
+
+/// A type, which the compiler infers.
+#[derive(Debug)]
+pub struct Tie<T: ?Sized>(PhantomData<fn() -> *const T>);
+
+impl<T: ?Sized> Clone for Tie<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T: ?Sized> Copy for Tie<T> {}
+
+/// A new tie.
+#[inline(always)]
+pub fn tie<T: ?Sized>() -> Tie<T> {
+    Tie(PhantomData)
+}
+
+/// Starts code that is there only for its types. The borrow checker does not look past it.
+pub fn never() -> ! {
+    unreachable!("this code stands under `if false`")
+}
+
+impl<T: ?Sized> Tie<T> {
+    /// `value`, which has this type.
+    #[inline(always)]
+    pub fn is(self, value: &T) -> &T {
+        value
+    }
+
+    /// What stands for a value of this type in a list of captures.
+    #[inline(always)]
+    pub fn captured(self) -> PhantomData<T> {
+        PhantomData
+    }
+}
+
+impl<T> Tie<T> {
+    /// `items`, which have this type.
+    #[inline(always)]
+    pub fn over<I: IntoIterator<Item = T>>(self, items: I) -> I {
+        items
+    }
+}
+
+/// Stands for any answer that has to do with a `T`, in code after the guard has declined.
+#[derive(Debug)]
+pub struct Absent<T: ?Sized>(Infallible, Tie<T>);
+
+impl<T: ?Sized> Clone for Absent<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T: ?Sized> Copy for Absent<T> {}
