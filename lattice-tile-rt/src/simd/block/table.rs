@@ -1,4 +1,6 @@
-//! The shapes of register block for each instruction set.
+//! The register blocks of each instruction set, in the shapes that the core defines.
+
+use lattice_tile_core::register_blocks;
 
 use super::kernel::Kernel;
 use super::turned::VECTORS;
@@ -17,9 +19,9 @@ fn exchanged<S, A, B>(update: &impl Fn(S, A, B) -> S) -> impl Fn(S, B, A) -> S {
 }
 
 /// Defines the entry points of one instruction set, and `$table`, its blocks for states of one word
-/// and of several, as `rows x vectors`. After the semicolon come the rows of the edge block.
+/// and of several, as `register_blocks!` gives them.
 macro_rules! instruction_set {
-    ($table:ident, $Registers:ident, $($wrap:ident)?, $one:tt, $several:tt) => {
+    ($table:ident, $Registers:ident, $($wrap:ident)?, $one:tt $several:tt) => {
         mod $table {
             use super::*;
 
@@ -88,13 +90,13 @@ macro_rules! instruction_set {
 }
 
 #[cfg(target_arch = "x86_64")]
-instruction_set!(avx512, Avx512, Avx512, [6 x 4, 4 x 4, 1 x 4, 8 x 2, 8 x 1; 8], [4 x 4; 4]);
+register_blocks!(avx512 => instruction_set!(avx512, Avx512, Avx512,));
 #[cfg(target_arch = "x86_64")]
-instruction_set!(avx2, Avx2, Avx2, [1 x 4, 6 x 2, 4 x 2; 8], [2 x 4; 2]);
+register_blocks!(avx2 => instruction_set!(avx2, Avx2, Avx2,));
 #[cfg(target_arch = "aarch64")]
-instruction_set!(baseline, Baseline, , [6 x 4, 4 x 4, 1 x 4, 8 x 1; 8], [4 x 4; 4]);
+register_blocks!(neon => instruction_set!(baseline, Baseline, ,));
 #[cfg(not(target_arch = "aarch64"))]
-instruction_set!(baseline, Baseline, , [4 x 2; 4], [2 x 4; 2]);
+register_blocks!(baseline => instruction_set!(baseline, Baseline, ,));
 
 /// The blocks for a nest whose update is `F`. Register blocks need the optimiser's straight-line
 /// vectoriser, so they are compiled only in an `OPTIMIZED` crate at the level that has it.
