@@ -1,9 +1,10 @@
 //! The products of `nests/products.rs`, on every kind of element, against their plain twins.
 
 #[macro_use]
+#[path = "../common/mod.rs"]
 mod common;
 #[macro_use]
-#[path = "nests/products.rs"]
+#[path = "../nests/products.rs"]
 mod nests;
 
 use std::fmt::Debug;

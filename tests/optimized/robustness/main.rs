@@ -1,7 +1,7 @@
 //! Hostile inputs, types and surroundings. `scripts/sanitize` runs these under AddressSanitizer.
 
 #[macro_use]
-#[path = "../common/mod.rs"]
+#[path = "../../common/mod.rs"]
 mod common;
 
 mod allocation;

@@ -4,6 +4,7 @@
 #![allow(clippy::needless_range_loop, clippy::ptr_arg, reason = "plain loops are the subject")]
 
 #[macro_use]
+#[path = "../common/mod.rs"]
 mod common;
 
 use std::fmt::Debug;

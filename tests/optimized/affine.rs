@@ -1,9 +1,10 @@
 //! The nests of `nests/affine.rs` against their plain twins, and regrouped reductions.
 
 #[macro_use]
+#[path = "../common/mod.rs"]
 mod common;
 #[macro_use]
-#[path = "nests/affine.rs"]
+#[path = "../nests/affine.rs"]
 mod nests;
 
 use common::sample::{awkward, rows, values};
