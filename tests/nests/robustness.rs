@@ -1,9 +1,11 @@
-//! The nests of these tests, once without the attribute and once for each way to tile.
+//! The nests of the robustness tests, once without the attribute and once for each way to tile.
+
+#![allow(dead_code, reason = "each test binary uses a part")]
 
 macro_rules! nests {
     ($(#[$attribute:meta])* mod $name:ident) => {
         $(#[$attribute])*
-        #[allow(dead_code, clippy::needless_range_loop)]
+        #[allow(clippy::needless_range_loop)]
         pub mod $name {
             use std::ops::{AddAssign, Index, IndexMut, Mul};
 
