@@ -98,6 +98,16 @@ macro_rules! same {
 
 /// The message with which `call` panics, if it does.
 pub fn panic_of<R>(call: impl FnOnce() -> R) -> Option<String> {
+    let (mut call, mut result) = (Some(call), None);
+    let message = catch(&mut || result = call.take().map(|call| call()));
+    drop(result);
+    message
+}
+
+/// Keeps `catch_unwind` out of the tests' own functions. Inlined there, Rust 1.95 at `opt-level = 3`
+/// can emit a landing pad that takes the exception from the wrong register, which is a segfault.
+#[inline(never)]
+fn catch(call: &mut dyn FnMut()) -> Option<String> {
     let payload = catch_unwind(AssertUnwindSafe(call)).err()?;
     let literal = payload.downcast_ref::<&str>().map(ToString::to_string);
     Some(literal.or_else(|| payload.downcast_ref().cloned()).unwrap_or_default())
