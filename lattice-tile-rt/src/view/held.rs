@@ -13,6 +13,8 @@ pub struct Copied<T>(T);
 
 /// A cell that stays in its container. It is not `Copy`, which keeps it out of register blocks.
 #[derive(Debug)]
+// Rustdoc 1.95 panics when it works out whether this is `Sync`, unless it is hidden.
+#[doc(hidden)]
 pub struct InPlace<'a, C, const D: usize>(View<'a, C, D>, [i64; D]);
 
 impl<T> Deref for Copied<T> {
