@@ -1,0 +1,110 @@
+//! Counts of what the random nests have reached.
+
+use std::collections::BTreeMap;
+
+use lattice_tile_core::nest::tree::{Kind, Obligation};
+use lattice_tile_core::schedule::{Engine, LeafKind, Refusal, Schedule, Step};
+
+use crate::machine::Run;
+
+/// The least count of each thing, in a thousand nests.
+const LEAST: &[(&str, u64)] = &[];
+
+#[derive(Default)]
+pub struct Census(BTreeMap<String, u64>);
+
+impl Census {
+    pub fn add(&mut self, name: &str) {
+        *self.0.entry(name.to_owned()).or_default() += 1;
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        other.0.into_iter().for_each(|(name, count)| *self.0.entry(name).or_default() += count);
+    }
+
+    pub fn add_refusal(&mut self, refusal: Refusal) {
+        let text = format!("{refusal:?}");
+        self.add(&format!("refused: {}", text.split([' ', '(']).next().unwrap_or_default()));
+    }
+
+    /// Counts a run. The parts of a schedule count only if its engine has run to the end.
+    pub fn add_run(&mut self, schedule: &Schedule, run: &Run) {
+        match run.declined {
+            Some(reason) => self.add(&format!("declined: {reason:?}")),
+            None if run.end.is_err() => self.add("panicked before or in an engine"),
+            None => self.add_step(schedule, &schedule.root),
+        }
+    }
+
+    fn add_all(&mut self, things: &[(&str, bool)]) {
+        things.iter().filter(|(_, is_there)| *is_there).for_each(|(name, _)| self.add(name));
+    }
+
+    fn add_step(&mut self, schedule: &Schedule, step: &Step) {
+        match step {
+            Step::Guarded { guard, tiled, .. } => {
+                let tree = &schedule.tree;
+                let revisits = || guard.views.iter().filter_map(|view| view.revisits.as_ref());
+                let is_equality = |it: &Obligation| matches!(it, Obligation::Equal(_));
+                self.add_all(&[
+                    ("with channels", tree.headers.iter().any(|it| it.source.is_none())),
+                    ("with a fold", revisits().any(|it| it.fold.is_some())),
+                    ("with several outputs", revisits().count() > 1),
+                    ("with merged siblings", tree.obligations.iter().any(is_equality)),
+                    (
+                        "with a triangle",
+                        tree.model.loops.iter().any(|it| it.depends_on().count() > 0),
+                    ),
+                    ("with a tried size", guard.sizes.iter().any(|it| it.tried)),
+                ]);
+                self.add_step(schedule, tiled);
+            }
+            Step::AsWritten(_) => {}
+            Step::Engine(engine) => self.add_engine(schedule, engine),
+        }
+    }
+
+    fn add_engine(&mut self, Schedule { tree, .. }: &Schedule, engine: &Engine) {
+        match engine {
+            Engine::Contraction(it) => {
+                let leaves = || it.state.iter().chain(&it.row).chain(&it.column);
+                let has = |wanted: fn(&Kind) -> bool| tree.kinds(&[it.step]).any(wanted);
+                let is_carried = leaves().any(|leaf| matches!(leaf.kind, LeafKind::Variable));
+                self.add_all(&[
+                    ("contraction", true),
+                    ("contraction with batches", !it.roles.batches.is_empty()),
+                    ("contraction with an accumulator", is_carried),
+                    (
+                        "contraction with a lazy leaf",
+                        has(|k| matches!(k, Kind::Given { lazy: true, .. })),
+                    ),
+                    ("contraction with a sign", has(|kind| *kind == Kind::IsNegative)),
+                ]);
+            }
+            Engine::Sweep(it) => self.add_all(&[
+                ("sweep", true),
+                ("sweep with distances", !it.distances.is_empty()),
+                ("sweep with a skew", lattice_tile_core::dependence::skew(&it.distances) > 0),
+                ("sweep with a crossing read", it.crossing),
+                (
+                    "sweep with a lookup",
+                    tree.kinds(&[it.body]).any(|k| matches!(k, Kind::Lookup(_))),
+                ),
+            ]),
+            Engine::Reduction(_) => self.add("reduction"),
+        }
+    }
+
+    /// What so many nests should have reached more often.
+    pub fn too_rare(&self, nests: u64) -> Vec<&'static str> {
+        let count = |name: &str| self.0.get(name).copied().unwrap_or(0);
+        let rare = LEAST.iter().filter(|(name, least)| count(name) * 1000 < least * nests);
+        rare.map(|(name, _)| *name).collect()
+    }
+}
+
+impl std::fmt::Display for Census {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.iter().try_for_each(|(name, count)| writeln!(f, "{count:>8}  {name}"))
+    }
+}

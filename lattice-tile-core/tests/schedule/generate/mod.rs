@@ -1,0 +1,71 @@
+//! Seeded random nests.
+
+mod cells;
+mod choices;
+mod loops;
+mod nests;
+mod statements;
+mod values;
+
+use fastrand::Rng;
+use lattice_tile_core::nest::tree::NodeId;
+
+use crate::lower::Lowering;
+use crate::program::Program;
+
+/// One nest, before and after its blocks with loops have given up their statements.
+pub struct Case {
+    pub written: Program,
+    pub lowered: Program,
+}
+
+pub fn case(seed: u64) -> Case {
+    let lowering = Generator::run(seed, true);
+    let written = lowering.has_flattened.then(|| Generator::run(seed, false).finish());
+    let lowered = lowering.finish();
+    Case { written: written.unwrap_or_else(|| lowered.clone()), lowered }
+}
+
+/// No choice depends on the tree, so a seed gives the same nest whether or not it is flattened.
+struct Generator {
+    rng: Rng,
+    to: Lowering,
+    /// The percentage by which the chances of all that is `odd` are scaled.
+    oddity: u32,
+    axes: Vec<loops::Axis>,
+    /// If there are any, the axes that new reads and counters may use.
+    focus: Option<Vec<usize>>,
+    inputs: Vec<cells::Array>,
+    outputs: Vec<cells::Array>,
+}
+
+impl Generator {
+    fn run(seed: u64, flattens: bool) -> Lowering {
+        let mut rng = Rng::with_seed(seed);
+        let oddity = [20, 50, 100, 150][rng.usize(..4)];
+        let mut to = Lowering::default();
+        to.flattens = flattens;
+        let (axes, inputs, outputs) = Default::default();
+        let mut generator = Self { rng, to, oddity, axes, focus: None, inputs, outputs };
+        generator.nest();
+        generator.to
+    }
+
+    fn chance(&mut self, percent: u32) -> bool {
+        self.rng.u32(..100) < percent
+    }
+
+    /// A chance that is small in some nests and large in others.
+    fn odd(&mut self, percent: u32) -> bool {
+        self.rng.u32(..10_000) < percent * self.oddity
+    }
+
+    fn pick<T: Clone>(&mut self, items: &[T]) -> T {
+        items[self.rng.usize(..items.len())].clone()
+    }
+}
+
+/// Generates the statements of a block.
+type Body<'a> = &'a mut dyn FnMut(&mut Generator);
+
+type Expression<'a> = &'a mut dyn FnMut(&mut Generator) -> NodeId;

@@ -1,0 +1,140 @@
+//! An interpreter for nests and schedules.
+
+mod code;
+mod contraction;
+mod domain;
+mod guard;
+mod journal;
+mod memory;
+mod places;
+mod reduction;
+mod sweep;
+
+use fastrand::Rng;
+pub use journal::{Event, Site};
+use lattice_tile_core::nest::tree::{Tree, VariableId};
+use lattice_tile_core::schedule::{Engine, Schedule, Step};
+pub use memory::{Address, Index, Memory};
+
+use crate::hash::Value;
+use crate::program::Program;
+
+/// What a call is given.
+#[derive(Clone, Debug)]
+pub struct Input {
+    /// For each array, the last index along each of its dimensions.
+    pub limits: Vec<Index>,
+    /// The hashes of the operations, with their operands, that panic.
+    pub panicking: Vec<Value>,
+}
+
+/// Why code did not get to its end.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Panic,
+    Decline(Decline),
+    /// The schedule asks for something that is not there.
+    Fault(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Decline {
+    Empty,
+    Size,
+    Obligation,
+    Bounds,
+    Overlap,
+}
+
+type Flow<T> = Result<T, Stop>;
+
+fn fault<T>(message: String) -> Flow<T> {
+    Err(Stop::Fault(message))
+}
+
+pub struct Run {
+    pub end: Flow<()>,
+    pub declined: Option<Decline>,
+    pub memory: Memory,
+    pub events: Vec<Event>,
+}
+
+/// Runs the written order, and goes on after a panic to find all that another order may meet first.
+/// Only a failed assertion skips something: the rest of its iteration.
+pub fn run_written(program: &Program, input: &Input) -> Run {
+    let mut machine = Machine { outlives_panics: true, ..Machine::new(program, input, 0) };
+    let end = machine.value(program.root).map(drop);
+    machine.into_run(end)
+}
+
+/// Runs the schedule of `program` up to its first panic, in an order that `seed` chooses.
+pub fn run_schedule(program: &Program, schedule: &Schedule, input: &Input, seed: u64) -> Run {
+    let mut machine = Machine::new(program, input, seed);
+    let end = machine.step(&schedule.tree, &schedule.root);
+    machine.into_run(end)
+}
+
+struct Machine<'a> {
+    program: &'a Program,
+    input: &'a Input,
+    tree: &'a Tree,
+    /// `None` in the written order, which has the user's own expressions instead.
+    proved: Option<guard::Proved>,
+    outlives_panics: bool,
+    declined: Option<Decline>,
+    counters: Vec<Option<i64>>,
+    /// The variables in scope. A lazy leaf that was skipped has no value.
+    variables: Vec<(VariableId, Option<Value>)>,
+    memory: Memory,
+    journal: journal::Journal,
+    rng: Rng,
+}
+
+impl<'a> Machine<'a> {
+    fn new(program: &'a Program, input: &'a Input, seed: u64) -> Self {
+        Self {
+            program,
+            input,
+            tree: &program.tree,
+            proved: None,
+            outlives_panics: false,
+            declined: None,
+            // A schedule may add a loop for the channels.
+            counters: vec![None; program.tree.headers.len() + 1],
+            variables: Vec::new(),
+            memory: Memory::new(&input.limits),
+            journal: journal::Journal::default(),
+            rng: Rng::with_seed(seed),
+        }
+    }
+
+    fn into_run(self, end: Flow<()>) -> Run {
+        Run { end, declined: self.declined, memory: self.memory, events: self.journal.events }
+    }
+
+    fn step(&mut self, scheduled: &'a Tree, step: &Step) -> Flow<()> {
+        self.tree = scheduled;
+        self.move_to(&[]);
+        match step {
+            Step::Guarded { guard, tiled, otherwise } => match self.guard(guard) {
+                Ok(()) => self.step(scheduled, tiled),
+                Err(Stop::Decline(reason)) => {
+                    self.declined = Some(reason);
+                    self.step(scheduled, otherwise)
+                }
+                stop => stop,
+            },
+            // The scheduled tree gives merged siblings the bounds of one of them, so this needs the
+            // tree as it was lowered.
+            Step::AsWritten(statement) => {
+                (self.tree, self.proved) = (&self.program.tree, None);
+                self.value(*statement).map(drop)
+            }
+            Step::Engine(engine) => match &**engine {
+                Engine::Contraction(contraction) => self.contraction(contraction),
+                Engine::Sweep(sweep) => self.sweep(sweep),
+                Engine::Reduction(reduction) => self.reduction(reduction),
+            },
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! A nest, with what the macro would keep as tokens: the meaning of its operations and outer names.
+
+use lattice_tile_core::nest::tree::{NodeId, Operation, Tree, VariableId};
+
+#[derive(Clone, Default)]
+pub struct Program {
+    pub tree: Tree,
+    pub root: NodeId,
+    pub sources: Vec<Source>,
+    /// For each name from outside the nest, its value if it is a size.
+    pub outers: Vec<Option<i64>>,
+    pub reassociate: bool,
+}
+
+/// What an operation computes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// A hash of the source's number and the operands.
+    Opaque,
+    /// Whether that hash is among two thirds of them.
+    Bit,
+    /// This integer, whatever the operands are.
+    Integer(i64),
+    /// Wrapping arithmetic, which never panics.
+    Exact(Operation),
+    Less,
+    /// A cell of an array, or a row of them.
+    Subscript,
+    /// It matches every value unless it is `refutable`.
+    Pattern {
+        binds: Option<VariableId>,
+        refutable: bool,
+    },
+    /// It runs its second operand up to twice, as the first says.
+    Repeat,
+}
