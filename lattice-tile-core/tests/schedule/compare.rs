@@ -47,5 +47,5 @@ fn may_appear(event: &Event, assertion_fails: bool) -> bool {
 }
 
 fn may_be_lost(event: &Event) -> bool {
-    event.before_empty_loop || event.effect == Effect::Overflow && event.site == Site::Let
+    event.beside_empty_loop || event.effect == Effect::Overflow && event.site == Site::Let
 }

@@ -108,8 +108,8 @@ impl Generator {
         if index.is_empty() {
             index.push(0.into());
         }
-        if self.odd(3) {
-            index[0] = index[0].plus(1, &self.computed_size(1)).unwrap();
+        if self.odd(4) {
+            index[0] = index[0].plus(1, &self.computed_offset()).unwrap();
         }
         let cell = self.to.cell(array.id, index, false);
         self.inputs.extend((!axes.is_empty()).then_some(array));

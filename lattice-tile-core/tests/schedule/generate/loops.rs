@@ -1,6 +1,6 @@
 //! Loops and their bounds.
 
-use lattice_tile_core::nest::tree::{Effect, Meaning};
+use lattice_tile_core::nest::tree::Meaning;
 use lattice_tile_core::nest::{Linear, LoopId};
 
 use super::{Body, Generator};
@@ -15,6 +15,7 @@ pub struct Axis {
     /// The axis whose counter, plus a constant, replaces the upper bound or else the lower.
     triangle: Option<(usize, i64, bool)>,
     open: Option<LoopId>,
+    has_run: bool,
 }
 
 pub fn plus(form: &Linear, constant: i64) -> Linear {
@@ -46,7 +47,7 @@ impl Generator {
         let count = self.axes.len();
         let triangle = (count > 0 && self.odd(15))
             .then(|| (self.rng.usize(..count), self.rng.i64(0..=1), self.rng.bool()));
-        self.axes.push(Axis { lower, upper, length, triangle, open: None });
+        self.axes.push(Axis { lower, upper, length, triangle, open: None, has_run: false });
         count
     }
 
@@ -62,25 +63,20 @@ impl Generator {
         (0..self.axes.len()).filter(is_usable).collect()
     }
 
-    /// A size that is computed here, and may panic.
-    pub(super) fn computed_size(&mut self, value: i64) -> Linear {
-        let effect = self.pick(&[Effect::Overflow, Effect::Panic, Effect::Unchecked]);
-        self.to.computed_size(value, effect)
-    }
-
     /// Loops along `axes` around `body`, with definitions and conditions between them.
     pub(super) fn loops(&mut self, axes: &[usize], body: Body<'_>) {
         let Some((&axis, inner)) = axes.split_first() else { return body(self) };
-        let Axis { lower, mut upper, length, triangle, .. } = self.axes[axis].clone();
+        let Axis { lower, mut upper, length, triangle, has_run, .. } = self.axes[axis].clone();
         let mut lower = Linear::from(lower);
         if let Some((outer, offset, is_upper)) = triangle
             && let Some(counter) = self.counter(outer)
         {
             *(if is_upper { &mut upper } else { &mut lower }) = plus(&counter, offset);
         }
-        if upper.as_invariant().is_some() && self.odd(6) {
-            let length = if self.chance(80) { length } else { self.rng.i64(0..=4) };
-            upper = if self.rng.bool() { self.computed_size(length) } else { self.to.size(length) };
+        if upper.as_invariant().is_some() && self.odd(if has_run { 30 } else { 6 }) {
+            let length = if self.chance(70) { length } else { self.pick(&[0, 0, 1, 3, 4]) };
+            upper =
+                if self.rng.bool() { self.computed_bound(length) } else { self.to.size(length) };
         }
         self.axes[axis].open = Some(self.to.enter_loop(lower, upper));
         self.definitions();
@@ -89,6 +85,6 @@ impl Generator {
             self.aside();
         }
         self.to.exit_loop();
-        self.axes[axis].open = None;
+        (self.axes[axis].open, self.axes[axis].has_run) = (None, true);
     }
 }

@@ -4,6 +4,7 @@ mod cells;
 mod choices;
 mod loops;
 mod nests;
+mod sizes;
 mod statements;
 mod values;
 
@@ -26,7 +27,7 @@ pub fn case(seed: u64) -> Case {
     Case { written: written.unwrap_or_else(|| lowered.clone()), lowered }
 }
 
-/// No choice depends on the tree, so a seed gives the same nest whether or not it is flattened.
+/// A seed gives the same nest, with the same sources, whether or not it is flattened.
 struct Generator {
     rng: Rng,
     to: Lowering,

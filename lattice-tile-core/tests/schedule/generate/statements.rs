@@ -41,7 +41,12 @@ impl Generator {
 
     pub(super) fn definition(&mut self, depth: u32) {
         let start = self.to.start();
-        let value = self.narrowed(&mut |g| g.value(depth));
+        let value = if self.chance(15) {
+            let operand = self.outer_value();
+            self.operation(vec![operand])
+        } else {
+            self.narrowed(&mut |g| g.value(depth))
+        };
         let variables = match self.rng.u32(..10) {
             0 => vec![Variable::default(); 2],
             1 => vec![Variable { coerces: true, ..whole(false) }],

@@ -19,10 +19,8 @@ impl Lowering {
         self.symbol(Meaning::Value { node, inside: self.loops.clone() })
     }
 
-    /// A size that an operation computes here.
-    pub fn computed_size(&mut self, value: i64, effect: Effect) -> Linear {
-        let outer = self.outer(None);
-        let operand = self.add(Kind::Outer(outer), Vec::new());
+    /// A size that an operation computes here, from an `operand` that does not vary.
+    pub fn computed_size(&mut self, value: i64, effect: Effect, operand: NodeId) -> Linear {
         let node = self.op(Role::Plain, Source::Integer(value), effect, vec![operand]);
         self.symbol(Meaning::Value { node, inside: self.loops.clone() })
     }

@@ -159,18 +159,17 @@ impl Machine<'_> {
         if self.counters[id].is_some() {
             return fault(format!("loop i{id} runs inside itself"));
         }
-        let range = self.range(id)?;
-        if range.is_empty() {
-            self.journal.note_empty_loop();
-        }
-        for counter in range {
+        for counter in self.range(id)? {
             self.counters[id] = Some(counter);
-            let start = self.journal.start_iteration();
+            let outer = std::mem::take(&mut self.journal.open);
             match self.scoped(|machine| machine.statements(body)) {
                 Err(Stop::Panic) if self.outlives_panics => {}
                 end => drop(end?),
             }
-            self.journal.end_iteration(start);
+            let own = std::mem::replace(&mut self.journal.open, outer);
+            if self.outlives_panics && !own.is_empty() {
+                self.note_empty_loops(body, &own)?;
+            }
         }
         self.counters[id] = None;
         Ok(())

@@ -15,8 +15,8 @@ pub struct Event {
     pub effect: Effect,
     pub panics: bool,
     pub site: Site,
-    /// Whether it is in a `let` or a condition before an inner loop that is empty.
-    pub before_empty_loop: bool,
+    /// Whether it is in a `let` or a condition of an iteration with an empty inner loop.
+    pub beside_empty_loop: bool,
 }
 
 /// The innermost construct around an event that the rules on panics mention.
@@ -35,8 +35,8 @@ pub enum Site {
 pub struct Journal {
     pub events: Vec<Event>,
     pub site: Site,
-    /// The events in the `let`s and conditions of the iterations that are running.
-    open: Vec<usize>,
+    /// The events in the `let`s and conditions of the innermost iteration that is running.
+    pub open: Vec<usize>,
 }
 
 impl Journal {
@@ -45,18 +45,6 @@ impl Journal {
         if matches!(site, Site::Let | Site::Condition) {
             self.open.push(self.events.len());
         }
-        self.events.push(Event { key, node, effect, panics, site, before_empty_loop: false });
-    }
-
-    pub fn start_iteration(&self) -> usize {
-        self.open.len()
-    }
-
-    pub fn end_iteration(&mut self, start: usize) {
-        self.open.truncate(start);
-    }
-
-    pub fn note_empty_loop(&mut self) {
-        self.open.iter().for_each(|&event| self.events[event].before_empty_loop = true);
+        self.events.push(Event { key, node, effect, panics, site, beside_empty_loop: false });
     }
 }

@@ -3,6 +3,7 @@
 mod code;
 mod contraction;
 mod domain;
+mod empty;
 mod guard;
 mod journal;
 mod memory;
