@@ -7,8 +7,40 @@ use lattice_tile_core::schedule::{Engine, LeafKind, Refusal, Schedule, Step};
 
 use crate::machine::Run;
 
-/// The least count of each thing, in a thousand nests.
-const LEAST: &[(&str, u64)] = &[];
+/// The least count of each thing, in a thousand nests. A nest that is scheduled runs twice.
+const LEAST: &[(&str, u64)] = &[
+    ("contraction", 200),
+    ("contraction with a lazy leaf", 30),
+    ("contraction with a sign", 10),
+    ("contraction with an accumulator", 100),
+    ("contraction with batches", 10),
+    ("sweep", 200),
+    ("sweep with a crossing read", 20),
+    ("sweep with a lookup", 80),
+    ("sweep with a skew", 25),
+    ("sweep with distances", 60),
+    ("reduction", 40),
+    ("with a fold", 15),
+    ("with a triangle", 45),
+    ("with a tried size", 10),
+    ("with channels", 70),
+    ("with flattened blocks", 25),
+    ("with merged siblings", 15),
+    ("with several outputs", 50),
+    ("declined: Bounds", 100),
+    ("declined: Empty", 25),
+    ("declined: Obligation", 10),
+    ("declined: Overlap", 10),
+    ("declined: Size", 1),
+    ("panicked before or in an engine", 100),
+    ("refused: Carried", 40),
+    ("refused: Conflict", 40),
+    ("refused: Imperfect", 35),
+    ("refused: NoWrite", 14),
+    ("refused: Regroupable", 4),
+    ("refused: SingleLoop", 15),
+    ("refused: TooDeep", 4),
+];
 
 #[derive(Default)]
 pub struct Census(BTreeMap<String, u64>);
@@ -28,11 +60,14 @@ impl Census {
     }
 
     /// Counts a run. The parts of a schedule count only if its engine has run to the end.
-    pub fn add_run(&mut self, schedule: &Schedule, run: &Run) {
+    pub fn add_run(&mut self, schedule: &Schedule, run: &Run, is_flattened: bool) {
         match run.declined {
             Some(reason) => self.add(&format!("declined: {reason:?}")),
             None if run.end.is_err() => self.add("panicked before or in an engine"),
-            None => self.add_step(schedule, &schedule.root),
+            None => {
+                self.add_all(&[("with flattened blocks", is_flattened)]);
+                self.add_step(schedule, &schedule.root);
+            }
         }
     }
 

@@ -29,7 +29,9 @@ fn setting(name: &str, default: u64) -> u64 {
 fn trials(seeds: impl Iterator<Item = u64>) -> (Census, Vec<String>) {
     let mut census = Census::default();
     let failure = |seed| {
-        let result = catch_unwind(AssertUnwindSafe(|| trial::trial(seed, &mut census)));
+        let result = catch_unwind(AssertUnwindSafe(|| {
+            trial::trial(&generate::case(seed), seed, &mut census)
+        }));
         result.unwrap_or_else(|_| Err(format!("seed {seed}: the trial panicked"))).err()
     };
     let failures = seeds.filter_map(failure).collect();

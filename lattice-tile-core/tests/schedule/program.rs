@@ -2,7 +2,7 @@
 
 use lattice_tile_core::nest::tree::{NodeId, Operation, Tree, VariableId};
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Program {
     pub tree: Tree,
     pub root: NodeId,

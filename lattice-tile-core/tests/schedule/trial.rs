@@ -1,4 +1,4 @@
-//! One random nest, scheduled and run on a benign input and on a hostile one.
+//! One nest, scheduled and run on a benign input and on a hostile one.
 
 use fastrand::Rng;
 use lattice_tile_core::nest::tree::Effect;
@@ -6,13 +6,13 @@ use lattice_tile_core::schedule::schedule;
 
 use crate::census::Census;
 use crate::compare::{Difference, compare};
-use crate::generate::{self, Case};
-use crate::machine::{Index, Input, Run, run_schedule, run_written};
+use crate::generate::Case;
+use crate::machine::{Input, Run, run_schedule, run_written};
 use crate::print;
 
 /// The error describes the first difference from the written order.
-pub fn trial(seed: u64, census: &mut Census) -> Result<(), String> {
-    let Case { written, lowered } = generate::case(seed);
+pub fn trial(case: &Case, seed: u64, census: &mut Census) -> Result<(), String> {
+    let (written, lowered) = (case.written.as_ref().unwrap_or(&case.lowered), &case.lowered);
     let schedule = match schedule(lowered.tree.clone(), lowered.root, lowered.reassociate) {
         Ok(schedule) => schedule,
         Err(refusal) => {
@@ -24,39 +24,32 @@ pub fn trial(seed: u64, census: &mut Census) -> Result<(), String> {
     let mut rng = Rng::with_seed(!seed);
     let limits = vec![[i64::MAX; _]; written.outers.len()];
     let benign = Input { limits, panicking: Vec::new() };
-    let expected = run_written(&written, &benign);
-    let hostile = hostile(&benign, &expected, &mut rng);
-    for (expected, input) in [(expected, &benign), (run_written(&written, &hostile), &hostile)] {
-        let run = run_schedule(&lowered, &schedule, input, rng.u64(..));
-        census.add_run(&schedule, &run);
-        compare(&expected, &run).map_err(|difference| {
-            let sizes = written.outers.iter().enumerate();
-            let sizes = sizes.filter_map(|(id, size)| Some(format!("a{id} = {}; ", (*size)?)));
-            let difference = match difference {
-                Difference::Fault(fault) => fault,
-                Difference::Appears(event) => {
-                    format!(
-                        "a panic appears in {}",
-                        print::code(&lowered, &schedule.tree, event.node)
-                    )
-                }
-                Difference::Lost(event) => {
-                    format!(
-                        "a panic is lost in {}",
-                        print::code(&written, &written.tree, event.node)
-                    )
-                }
-                Difference::Memory(address) => format!("memory differs at {address:?}"),
-            };
-            format!(
-                "seed {seed}: {difference}\n{}{} input, declined: {:?}\n\n{}\n{}",
-                sizes.collect::<String>(),
-                if std::ptr::eq(input, &benign) { "benign" } else { "hostile" },
-                run.declined,
-                print::nest(&written),
-                print::schedule(&lowered, &schedule),
-            )
-        })?;
+    let usual = run_written(written, &benign);
+    let hostile = hostile(&benign, &usual, &mut rng);
+    let unusual = run_written(written, &hostile);
+    for (name, input, expected) in [("benign", benign, usual), ("hostile", hostile, unusual)] {
+        let run = run_schedule(lowered, &schedule, &input, rng.u64(..));
+        census.add_run(&schedule, &run, case.written.is_some());
+        let difference = match compare(&expected, &run) {
+            Ok(()) => continue,
+            Err(Difference::Fault(fault)) => fault,
+            Err(Difference::Appears(event)) => {
+                format!("a panic appears in {}", print::code(lowered, &schedule.tree, event.node))
+            }
+            Err(Difference::Lost(event)) => {
+                format!("a panic is lost in {}", print::code(written, &written.tree, event.node))
+            }
+            Err(Difference::Memory(address)) => format!("memory differs at {address:?}"),
+        };
+        let sizes = written.outers.iter().enumerate();
+        let sizes = sizes.filter_map(|(id, size)| Some(format!("a{id} = {}; ", (*size)?)));
+        return Err(format!(
+            "seed {seed}: {difference}\n{}{name} input; declined: {:?}\n\n{}\n{}",
+            sizes.collect::<String>(),
+            run.declined,
+            print::nest(written),
+            print::schedule(lowered, &schedule),
+        ));
     }
     Ok(())
 }
@@ -67,7 +60,7 @@ fn hostile(benign: &Input, run: &Run, rng: &mut Rng) -> Input {
     let mut input = benign.clone();
     if rng.bool() {
         input.limits.clone_from(&run.memory.used);
-        let lasts = input.limits.iter_mut().flat_map(|index: &mut Index| index);
+        let lasts = input.limits.iter_mut().flatten();
         if let Some(last) = rng.choice(lasts.filter(|last| **last > 0).collect::<Vec<_>>()) {
             *last -= i64::from(rng.bool());
         }

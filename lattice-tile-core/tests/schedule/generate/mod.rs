@@ -16,15 +16,15 @@ use crate::program::Program;
 
 /// One nest, before and after its blocks with loops have given up their statements.
 pub struct Case {
-    pub written: Program,
+    /// `None` if no block has.
+    pub written: Option<Program>,
     pub lowered: Program,
 }
 
 pub fn case(seed: u64) -> Case {
     let lowering = Generator::run(seed, true);
     let written = lowering.has_flattened.then(|| Generator::run(seed, false).finish());
-    let lowered = lowering.finish();
-    Case { written: written.unwrap_or_else(|| lowered.clone()), lowered }
+    Case { written, lowered: lowering.finish() }
 }
 
 /// A seed gives the same nest, with the same sources, whether or not it is flattened.
