@@ -68,6 +68,10 @@ impl Generator {
     }
 
     fn steps(&mut self, product: &Product, targets: &[Target]) {
+        if self.odd(12) {
+            let side = vec![self.pick(&product.cells), product.steps[0]];
+            self.conditional_use(&targets[0], side);
+        }
         for target in targets {
             self.perhaps_conditional(15, &mut |g| {
                 g.update(target, Operation::Add, &mut |g| g.term(product));

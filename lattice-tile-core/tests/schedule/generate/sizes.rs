@@ -23,7 +23,10 @@ impl Generator {
         let is_invariant = |&id: &usize| {
             let variable = &tree.variables[id];
             let facts = variable.origin.map(|origin| tree.facts(origin)).unwrap_or_default();
-            variable.is_whole && !(facts.varies || facts.ordered || facts.bound || facts.reads)
+            // The scheduler takes it that no size is unchecked.
+            variable.is_whole
+                && facts.effect < Effect::Unchecked
+                && !(facts.varies || facts.ordered || facts.bound || facts.reads)
         };
         let Some(variable) = self.to.visible.iter().copied().rfind(is_invariant) else {
             return self.computed_bound(1);

@@ -55,6 +55,28 @@ impl Generator {
         self.to.declare(start, &variables, value);
     }
 
+    /// A definition along `axes`, and an update of `target` that uses it under a condition.
+    pub(super) fn conditional_use(&mut self, target: &Target, axes: Vec<usize>) {
+        let outer = self.focus.replace(axes);
+        let (start, mut operands) = (self.to.start(), vec![self.read()]);
+        if self.chance(30) {
+            operands.push(self.value(1));
+        }
+        let value = self.operation(operands);
+        let variable = Target::Variable(self.to.declare(start, &[whole(false)], value));
+        self.to.visible.pop();
+        let choice = self.choice(false, &mut |g, branch| {
+            if branch == 0 {
+                g.update(target, Operation::Add, &mut |g| {
+                    let operands = vec![g.mention(&variable, false), g.read()];
+                    g.operation(operands)
+                });
+            }
+        });
+        self.to.push(choice);
+        self.focus = outer;
+    }
+
     pub(super) fn accumulator(&mut self) -> Target {
         let start = self.to.start();
         let value = if self.chance(60) { self.to.literal(0) } else { self.value(1) };
