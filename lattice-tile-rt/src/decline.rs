@@ -23,6 +23,8 @@ pub enum Decline {
     Overlap,
     /// The proof needs the layout of a container that does not reveal it.
     Opaque,
+    /// What is sliced or iterated is no sequence of the standard library.
+    NoSlice,
     /// A function or a type is not the one that the macro took it for.
     Namesake,
     /// Only primitive numbers are known to add up in the way that the tiled code assumes.
@@ -45,6 +47,7 @@ impl fmt::Display for Decline {
             Self::Ragged => "lengths that must be equal differ",
             Self::Overlap => "written cells may overlap",
             Self::Opaque => "a container does not reveal its layout; implement `Strided` for it",
+            Self::NoSlice => "the layout of what is sliced, iterated or borrowed is known only for slices, arrays and `Vec`s",
             Self::Namesake => "a call, an iterator, a coercion or a `Drop` or `Deref` impl may run code that cannot be followed",
             Self::NotPrimitive => "the sum is not of a primitive number type",
             Self::UnsignedDifference => "subtractions from an unsigned number cannot be regrouped",

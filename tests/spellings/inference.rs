@@ -79,7 +79,7 @@ spellings! {
         } }
     }
 
-    Sweep fn closure_that_returns_a_sum(a: &[f64], bt: &[f64], c: &mut [f64], m: usize, k: usize, n: usize) {
+    Contraction fn closure_that_returns_a_sum(a: &[f64], bt: &[f64], c: &mut [f64], m: usize, k: usize, n: usize) {
         let dot = |i: usize, j: usize| (0..k).map(|p| a[i * k + p] * bt[j * k + p]).sum();
         for i in 0..m { for j in 0..n {
             let own: f64 = dot(i, j);

@@ -41,6 +41,7 @@ mod inference;
 mod lookups;
 mod loops;
 mod meaning;
+mod meanings;
 mod references;
 mod skips;
 mod storage;

@@ -123,6 +123,15 @@ fn is_plainly_true(obligation: &Obligation) -> bool {
     }
 }
 
+/// A size that may be undefined where the guard would compute it.
+pub(super) fn unchecked_size(tree: &Tree) -> Option<NodeId> {
+    tree.symbols.iter().find_map(|symbol| {
+        let &Meaning::Value { node, .. } = symbol else { return None };
+        let is_unchecked = tree.facts(node).effect >= Effect::Unchecked;
+        (is_unchecked && tree.motion(node, Destination::Guard) == Motion::Never).then_some(node)
+    })
+}
+
 fn sizes(tree: &mut Tree) -> Vec<Size> {
     let bounds = tree.model.loops.iter().flat_map(|bounds| [&bounds.lower, &bounds.upper]);
     let mut early: BTreeSet<Symbol> = bounds.flat_map(Linear::symbols).collect();
@@ -135,8 +144,7 @@ fn sizes(tree: &mut Tree) -> Vec<Size> {
                 early.extend(a.symbols().chain(b.symbols()));
             }
             Meaning::Value { node, inside } => {
-                let facts = tree.facts(node);
-                if size.early && (facts.effect > Effect::None || facts.reads) {
+                if size.early && tree.facts(node).may_panic_in_guard() {
                     size.entered = inside;
                 }
                 match tree.motion(node, Destination::Guard) {

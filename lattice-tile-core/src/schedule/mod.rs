@@ -70,6 +70,8 @@ pub enum Refusal {
     Regroupable(AccessId),
     /// A statement must run between the passes of an inner loop. This may be its variable or cell.
     Imperfect(Option<NodeId>),
+    /// This size may be undefined ahead of its conditions, and the guard cannot know them.
+    UncheckedSize(NodeId),
 }
 
 impl Step {
@@ -92,6 +94,9 @@ impl Step {
 /// If no order but the written one is known to give the same result.
 pub fn schedule(mut tree: Tree, root: NodeId, reassociate: bool) -> Result<Schedule, Refusal> {
     tree.complete();
+    if let Some(size) = guard::unchecked_size(&tree) {
+        return Err(Refusal::UncheckedSize(size));
+    }
     let Some((merged, shared)) = siblings::merge(&tree) else {
         return arrange(tree, root, &[], reassociate);
     };

@@ -3,7 +3,7 @@
 //! In `for j { c[j] = 0 } for p { for j { c[j] += .. } }` the two `j` loops visit the same cells.
 //! Under one number, the first becomes what each cell does before its reduction.
 
-use crate::nest::tree::{Obligation, Tree};
+use crate::nest::tree::{Meaning, Obligation, Tree};
 use crate::nest::{Linear, LoopId};
 
 /// The tree with its siblings merged, and the loops that stand for several. `None` if there are none.
@@ -20,6 +20,7 @@ pub fn merge(tree: &Tree) -> Option<(Tree, Vec<LoopId>)> {
             .filter(|twin| !around.contains(twin) && reach_same_cells(tree, id, **twin));
         if let Some((twin, differences)) =
             twins.find_map(|&twin| Some((twin, bound_differences(tree, id, twin, &same_as)?)))
+            && (differences == <[Linear; 2]>::default() || !has_size_that_may_panic(tree, id))
         {
             same_as[id] = twin;
             equalities.extend(differences.map(Obligation::Equal));
@@ -35,6 +36,14 @@ pub fn merge(tree: &Tree) -> Option<(Tree, Vec<LoopId>)> {
     merged.renumber(&kept, &same_as);
     merged.complete();
     Some((merged, shared))
+}
+
+/// The guard computes such a size before it compares the bounds, so the loop might be empty.
+fn has_size_that_may_panic(tree: &Tree, id: LoopId) -> bool {
+    tree.symbols.iter().any(|symbol| {
+        matches!(symbol, Meaning::Value { node, inside }
+            if inside.contains(&id) && tree.facts(*node).may_panic_in_guard())
+    })
 }
 
 /// Whether the two loops move through a written array in the same way.

@@ -40,6 +40,7 @@ const LEAST: &[(&str, u64)] = &[
     ("refused: Regroupable", 4),
     ("refused: SingleLoop", 15),
     ("refused: TooDeep", 4),
+    ("refused: UncheckedSize", 3),
 ];
 
 #[derive(Default)]

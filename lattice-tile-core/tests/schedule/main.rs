@@ -12,6 +12,7 @@ mod lower;
 mod machine;
 mod print;
 mod program;
+mod sizes;
 mod trial;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

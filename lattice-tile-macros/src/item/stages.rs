@@ -61,6 +61,8 @@ fn explain(nest: &Nest<'_>, refusal: schedule::Refusal, keyword: &TokenStream) -
     let (tree, mentions) = (&nest.tree, &nest.mentions);
     match refusal {
         SingleLoop => Cause::SingleLoop.at(keyword),
+        schedule::Refusal::UncheckedSize(size) => Cause::MayPanicEarly
+            .at(&nest.source(size).map_or(keyword.clone(), |source| source.at.to_token_stream())),
         TooDeep => Cause::TooDeep.at(keyword),
         NoWrite => Cause::NoWrite.at(keyword),
         Conflict { write, other } if write == other => Cause::Revisited.at(mentions[write]),

@@ -16,7 +16,8 @@ impl Place<'_> {
     /// Whether it is all of its container.
     pub(super) fn is_root(&self) -> bool {
         matches!((self.anchor, &self.extent), (Anchor::Place(_), Extent::Itself))
-            && self.turns.is_empty() && self.index.is_ok()
+            && self.turns.is_empty()
+            && self.index.is_ok()
     }
 
     /// Whether the way to it has fields or getters.

@@ -117,7 +117,7 @@ fn is_box<const D: usize>(domain: &Domain<D>) -> bool {
 
 /// Runs a part of the guard that asks the user's code for what the loop as written may skip. A panic
 /// is the only way in which that code can say that there is no such thing.
-#[inline(always)]
+#[inline(never)]
 pub fn unless_it_panics<T>(proof: impl FnOnce() -> Result<T, Decline>) -> Result<T, Decline> {
     if cfg!(panic = "unwind") {
         catch_unwind(AssertUnwindSafe(proof)).unwrap_or(Err(Decline::Bounds))

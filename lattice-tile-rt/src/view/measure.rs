@@ -39,7 +39,7 @@ pub trait Unmeasured {
     /// Slicing and iterating follow unknown rules.
     #[inline(always)]
     fn length(&self) -> Result<Checked, Decline> {
-        Err(Decline::Opaque)
+        Err(Decline::NoSlice)
     }
 }
 

@@ -51,7 +51,7 @@ pub trait SlicedOtherwise<'a, M, const R: usize>: Sized {
         _: &mut Guard<D>,
         _: Known<'_, KNOWN, R, D>,
     ) -> Result<View<'a, Memory<u64, OfLayout, M, KNOWN, D>, D>, Decline> {
-        Err(Decline::Opaque)
+        Err(Decline::NoSlice)
     }
 }
 

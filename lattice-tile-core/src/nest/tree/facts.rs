@@ -29,6 +29,11 @@ impl Facts {
         self.loops >> id & 1 == 1
     }
 
+    /// Whether it may panic in the guard, where no cell is proved yet.
+    pub fn may_panic_in_guard(&self) -> bool {
+        self.effect > Effect::None || self.reads
+    }
+
     pub(super) fn depends_only_on(&self, loops: &[LoopId]) -> bool {
         self.loops & !mask(loops.iter().copied()) == 0
     }

@@ -39,15 +39,15 @@ impl Tree {
             Destination::Before(path) => (facts.needs.max(facts.cells_need), path),
             _ => (facts.needs.max(facts.cells_need), Path::default()),
         };
-        let mut conditions = Vec::new();
+        let (mut conditions, mut effect) = (Vec::new(), facts.effect);
         for (_, test) in self.steps(needs).take_while(|(path, _)| *path > holds) {
             match (test, destination) {
                 (Test::Is(test, value), _) if self.is_known_at(test, destination) => {
                     conditions.insert(0, (test, value));
+                    effect = effect.max(self.facts(test).effect);
                 }
                 // Safe code that passes an assertion can only panic in its stead.
-                (Test::Assertion { .. }, Destination::Guard)
-                    if facts.effect < Effect::Unchecked => {}
+                (Test::Assertion { .. }, Destination::Guard) if effect < Effect::Unchecked => {}
                 (Test::Assertion { proved: true }, Destination::Loops { .. })
                 | (Test::Assertion { proved: true }, Destination::Before(_)) => {}
                 _ => return Motion::Never,

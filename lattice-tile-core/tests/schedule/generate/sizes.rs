@@ -23,10 +23,7 @@ impl Generator {
         let is_invariant = |&id: &usize| {
             let variable = &tree.variables[id];
             let facts = variable.origin.map(|origin| tree.facts(origin)).unwrap_or_default();
-            // The scheduler takes it that no size is unchecked.
-            variable.is_whole
-                && facts.effect < Effect::Unchecked
-                && !(facts.varies || facts.ordered || facts.bound || facts.reads)
+            variable.is_whole && !(facts.varies || facts.ordered || facts.bound || facts.reads)
         };
         let Some(variable) = self.to.visible.iter().copied().rfind(is_invariant) else {
             return self.computed_bound(1);
@@ -36,7 +33,7 @@ impl Generator {
     }
 
     fn size_from(&mut self, operand: NodeId, value: i64) -> Linear {
-        let effect = self.pick(&[Effect::None, Effect::Overflow, Effect::Panic, Effect::Panic]);
+        let effect = self.pick(&[Effect::None, Effect::Overflow, Effect::Panic, Effect::Unchecked]);
         self.to.computed_size(value, effect, operand)
     }
 }
