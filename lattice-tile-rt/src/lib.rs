@@ -42,7 +42,7 @@ pub mod generated {
 
     pub use crate::arithmetic::{add_to_sum, empty_sum, fused, greatest, item, least, reduced};
     pub use crate::ask::Ask;
-    pub use crate::contraction::{ContractionLoops, Values};
+    pub use crate::contraction::ContractionLoops;
     pub use crate::decline::Decline;
     pub use crate::guard::{
         Checked, Form, Guard, Revisits, counters, entered, reached, unless_it_panics,

@@ -109,4 +109,20 @@ spellings! {
             c[i * n + j] = (square(s) + square(t)) as f64;
         } }
     }
+
+    Sweep fn closure_whose_other_call_has_the_type(mask: &[f32], ct: &mut [f64], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            let square = |x| x * x;
+            ct[j * m + i] = square(mask[i * n + j]) as f64 + square(0.1) as f64;
+        } }
+    }
+
+    Sweep fn bounds_spelled_alike_with_two_types(c: &mut [u64], n: usize) {
+        let bits = 5;
+        for i in 0_u8..1 << bits { for j in 0..1 << bits { c[i as usize * n + j] = u64::from(!i); } }
+    }
+
+    Sweep fn float_in_the_index_of_a_lookup(mask: &[f32], table: &[f32], c: &mut [f32], scale: f32, m: usize, n: usize) {
+        for i in 0..m { for j in 0..n { c[i * n + j] = table[(scale * 0.5 * mask[i * n + j].abs()) as usize % 9]; } }
+    }
 }

@@ -215,4 +215,11 @@ spellings! {
             for p in (j..n).step_by(2).take(3).rev().skip(1) { c[i * n + j] += z[p]; }
         } }
     }
+
+    Sweep fn search_that_stops_before_its_filter_panics(y: &[i64], c: &mut [bool], m: usize, n: usize) {
+        let is_small = |p: &usize| 10 / (5 - *p) > 0;
+        for i in 0..m { for j in 0..n {
+            c[i * n + j] = (0..n).filter(is_small).any(|p| p == 4 || y[p] > y[i]);
+        } }
+    }
 }

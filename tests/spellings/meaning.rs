@@ -265,4 +265,9 @@ spellings! {
         let matrix = Columns(s, n);
         for i in 0..n { for j in 0..n { s2[i * n + j] = matrix[(i, j)] - matrix[i][j]; } }
     }
+
+    Sweep fn capital_in_a_pattern(mask: &[Option<f64>], c: &mut [f64], m: usize, n: usize) {
+        #![allow(non_snake_case)]
+        for i in 0..m { for j in 0..n { if let Some(A) = mask[i * n + j] { c[i * n + j] += A; } } }
+    }
 }

@@ -107,4 +107,22 @@ spellings! {
             c[i * n + j] = sum;
         } }
     }
+
+    Contraction fn borrowed_by_a_method(a: &[i32], b: &[Option<i32>], c: &mut [i32], m: usize, k: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            let mut last = None;
+            for p in 0..k { if a[i * k + p] > 0 { last = b[p * n + j].as_ref(); } }
+            c[i * n + j] = last.copied().unwrap_or(0);
+        } }
+    }
+
+    Plain("coercion") fn mutable_through_a_box(mask: &[f64], m: usize, n: usize) -> Vec<Box<f64>> {
+        let mut c = vec![Box::new(1.0); m * n];
+        for i in 0..m { for j in 0..n { let cell: &mut f64 = &mut c[j * m + i]; *cell += mask[i * n + j]; } }
+        c
+    }
+
+    Sweep fn typed_without_a_coercion(mask: &[f64], ct: &mut [f64], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n { let cell: &mut f64 = &mut ct[j * m + i]; *cell += mask[i * n + j]; } }
+    }
 }

@@ -93,4 +93,18 @@ spellings! {
             match mask[i * n + j] { ..8 => {} x if { c[i * n + j] += 1.0; x > 9 } => continue, _ => continue }
         } }
     }
+
+    Sweep fn matched_value_that_changes_a_variable(mask: &[u32], ct: &mut [u32], m: usize, n: usize) {
+        for i in 0..m { for j in 0..n {
+            let mut x = mask[i * n + j] % 3;
+            let y = match { x += 1; x } { 1 => continue, y => y };
+            ct[j * m + i] = y;
+        } }
+    }
+
+    Sweep fn stride_under_a_condition_that_holds(ct: &mut [f64], parts: usize, m: usize, n: usize) {
+        for i in 0..m / parts { for j in 0..n {
+            if n > parts { ct[j * ((m + 2) / parts) + i] = 0.0; }
+        } }
+    }
 }

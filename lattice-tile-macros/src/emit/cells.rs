@@ -46,7 +46,7 @@ impl<'a> Emitter<'a> {
     /// A shared reference to an outer variable, which closures can copy.
     pub(super) fn reference(&mut self, id: OuterId) -> Ident {
         if !self.needs.references.contains_key(&id) {
-            let name = self.fresh(&format!("{}_ref", self.nest.word_for(id)));
+            let name = self.stand_in(&format!("{}_ref", self.nest.word_for(id)));
             self.needs.references.insert(id, name);
         }
         self.needs.references[&id].clone()

@@ -71,9 +71,9 @@ impl Emitter<'_> {
             if start.is_empty() { first_state } else { code!({ #start #first_state }) };
         code! {
             let operands = (
-                #rt::Values::new(#state_place, move |at| #first_state),
-                #rt::Values::new(#row_place, move |at| #row_value),
-                #rt::Values::new(#column_place, move |at| #column_value),
+                #state_place.values(move |at| #first_state),
+                #row_place.values(move |at| #row_value),
+                #column_place.values(move |at| #column_value),
             );
             let contraction = #rt::Guard::contraction(&guard, #roles, &operands, move |block| {
                 for panel in block.panels() {
@@ -98,7 +98,7 @@ impl Emitter<'_> {
             LeafKind::Value { .. } => format!("{side}_value"),
             LeafKind::Variable => return,
         };
-        let name = self.fresh(&wish);
+        let name = self.stand_in(&wish);
         self.declared.leaves.insert(leaf.variable, name);
     }
 

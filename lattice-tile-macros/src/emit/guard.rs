@@ -160,6 +160,9 @@ impl<'a> Emitter<'a> {
         let views = self.declared.views.iter().zip(&self.guard.views);
         let views = views.filter(|(_, view)| !view.access.index.is_empty()).map(|(name, _)| name);
         let references = self.needs.references.values();
-        code!(let threads = #rt::Ask(&(#(#references,)* #(#unknown.captured(),)* #(#views.lent(),)*)).sharing();)
+        code! {
+            let lent = (#(#views.lent(),)*);
+            let threads = #rt::Ask(&(#(#references,)* #(#unknown.captured(),)* lent,)).sharing();
+        }
     }
 }

@@ -27,7 +27,7 @@ use syn::Expr;
 use crate::nest::{Context, Nest, OuterId};
 use crate::options::Options;
 use crate::resolve::Constants;
-use crate::syntax::Names;
+use crate::syntax::{Names, ends};
 
 /// Like `quote!`. The variables of the code are invisible to the user's, and lints skip it.
 macro_rules! code {
@@ -38,7 +38,7 @@ use code;
 /// What the code so far has asked for.
 #[derive(Default)]
 struct Needs<'a> {
-    ties: twin::Ties<'a>,
+    ties: twin::Ties,
     references: BTreeMap<OuterId, Ident>,
     /// The mentions of names that may be variables, and are captured as they are.
     unknown: Vec<&'a Expr>,
@@ -75,7 +75,7 @@ struct Emitter<'a> {
 }
 
 /// The variables that the templates of this module declare.
-const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction loops total counter declined cells bounds threads";
+const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction loops total counter declined cells bounds lent threads";
 
 /// Statements that run `step`, and declare `declined`: whether the loop must still run as written.
 /// The loop starts at `keyword`. If it is a reduction, its value goes to the variable `total`.
@@ -164,6 +164,11 @@ impl Declared {
 impl Emitter<'_> {
     fn fresh(&mut self, wish: &str) -> Ident {
         self.names.fresh(wish, Span::mixed_site())
+    }
+
+    /// A name that takes the place of the user's tokens, and so of their span in an error.
+    fn stand_in(&mut self, wish: &str) -> Ident {
+        self.names.fresh(wish, ends(self.context.root)[0])
     }
 }
 

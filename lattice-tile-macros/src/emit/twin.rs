@@ -13,11 +13,10 @@ use crate::resolve::Arguments;
 use crate::syntax::{ByAddress, Rewrite, block_expr, ends};
 
 #[derive(Default)]
-pub(super) struct Ties<'a> {
+pub(super) struct Ties {
     names: Vec<Ident>,
     values: ByAddress<Expr, Ident>,
     items: ByAddress<Expr, Ident>,
-    code: std::marker::PhantomData<&'a Expr>,
 }
 
 impl<'a> Emitter<'a> {
@@ -62,7 +61,7 @@ impl<'a> Emitter<'a> {
 
 struct Twin<'t> {
     rt: &'t Ident,
-    ties: &'t Ties<'t>,
+    ties: &'t Ties,
     arguments: &'t Arguments,
 }
 

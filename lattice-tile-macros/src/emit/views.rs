@@ -3,7 +3,7 @@
 use lattice_tile_core::nest::AccessId;
 use lattice_tile_core::nest::tree::NodeId;
 use lattice_tile_core::schedule::{Needs, Revisits, View, literal_step};
-use proc_macro2::{Literal, Span, TokenStream};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
 use syn::Expr;
 
 use super::cells::Mode;
@@ -27,36 +27,53 @@ impl Emitter<'_> {
             return TokenStream::new();
         }
         let word = self.nest.word_for(view.access.array);
-        let [operand, affine] = ["at", "index"].map(|role| self.fresh(&format!("{word}_{role}")));
-        let (definition, index, rt) = (self.operand(view), self.index(view), &self.declared.rt);
+        let [finder, affine] = ["at", "index"].map(|role| self.fresh(&format!("{word}_{role}")));
+        let (index, (definition, operand)) =
+            (self.index(view), self.operand(view, &finder, &affine));
+        let rt = &self.declared.rt;
         let proved = if self.tree.reaches[view.first].irregular && view.find.is_some() {
             code!(#rt::AsOpaque::view(&#operand, &mut guard, #affine)?)
         } else {
             code!(#operand.view(&mut guard, #affine)?)
         };
-        code!(let #operand = #definition; let #affine = #index; let #name = #proved;)
+        let definition = definition.into_iter();
+        code!(let #affine = #index; #(let #finder = #definition;)* let #name = #proved;)
     }
 
-    /// The borrowed container, with the user's own expression for the cell.
-    fn operand(&mut self, view: &View) -> TokenStream {
+    /// The value of `finder`, which holds the user's own expression for the cell, and the borrowed
+    /// container that goes with it.
+    fn operand(
+        &mut self,
+        view: &View,
+        finder: &Ident,
+        index: &Ident,
+    ) -> (Option<TokenStream>, TokenStream) {
         let (array, rt) = (view.access.array, self.declared.rt.clone());
         let [rank, loops] =
             [view.access.index.len(), self.tree.headers.len()].map(Literal::usize_unsuffixed);
         if !view.access.write {
             let container = self.reference(array);
-            let Some(find) = view.find else { return code!(#rt::slices::<#rank, _>(#container)) };
+            let Some(find) = view.find else {
+                return (None, code!(#rt::slices::<#rank, _>(#container)));
+            };
             let cell = self.finder(find, Mode::default());
-            return code!(#rt::read::<#rank, #loops, _, _, _>(#container, move |at| #cell));
+            return (
+                Some(code!(move |at: [i64; #loops]| #cell)),
+                code!(#rt::read(#index, #container, #finder)),
+            );
         }
         let container = crate::syntax::with_operands(
             &syn::parse_quote!(().lattice_tile_mut()),
             [self.nest.outers[array].expr.clone()],
         );
-        let Some(find) = view.find else { return code!(#rt::slices_mut::<#rank, _>(#container)) };
+        let Some(find) = view.find else {
+            return (None, code!(#rt::slices_mut::<#rank, _>(#container)));
+        };
         let mode = Mode { parameter: Some(array), ..Mode::default() };
         let cell = self.finder(find, Mode { mutable: true, ..mode });
         let read = view.is_read.then(|| self.finder(find, mode)).into_iter();
-        code!(#rt::write::<#rank, #loops, _, _, _>(#container, move |cells, at| #cell) #(.and_read(move |cells, at| #read))*)
+        let writer = code!(#rt::write(#index, #container, move |cells, at| #cell) #(.and_read(move |cells, at| #read))*);
+        (Some(writer), code!(#finder))
     }
 
     fn finder(&mut self, find: NodeId, mode: Mode) -> Expr {

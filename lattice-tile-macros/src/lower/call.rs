@@ -99,7 +99,7 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn call(&mut self, call: &'a syn::ExprCall, at: &'a Expr) -> Result<NodeId> {
         let function = bare(&call.func);
-        if let Some(closure) = self.known_closure(function, call.args.len()) {
+        if let Some(closure) = self.known_closure(function) {
             let Expr::Closure(syn::ExprClosure { inputs, .. }) = closure else {
                 return Err(Cause::Unsupported.at(at));
             };

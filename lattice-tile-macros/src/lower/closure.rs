@@ -13,8 +13,8 @@ use crate::resolve;
 use crate::syntax::{bare, operands};
 
 impl<'a> Lowering<'a> {
-    /// The closure with this many parameters that `name` is, if it can be read in place of a call.
-    pub(super) fn known_closure(&self, name: &Expr, parameters: usize) -> Option<&'a Expr> {
+    /// The closure that `name` is, if it can be read in place of a call.
+    pub(super) fn known_closure(&self, name: &Expr) -> Option<&'a Expr> {
         let Context { names, root, arguments, .. } = self.context;
         let binding = self.binding(name)?;
         let found = binding.init.map(bare)?;
@@ -32,7 +32,17 @@ impl<'a> Lowering<'a> {
                     && (!self.is_vouched_for(&binding.identity.name) || is_arithmetic(&closure.body))
             }
         };
-        (is_readable && closure.inputs.len() == parameters).then_some(found)
+        is_readable.then_some(found)
+    }
+
+    /// Notes that the nest has the text of `closure`, which it knows by this `name`.
+    pub(super) fn note_closure(&mut self, name: &'a Expr, closure: &'a Expr) -> Result<()> {
+        let is_noted = self.nest.closures.iter().any(|(_, other)| std::ptr::eq(*other, closure));
+        if self.meaning(name).is_none() && !is_noted {
+            self.nest.names.avoid(closure);
+            self.nest.closures.push((name, closure));
+        }
+        spelling::check_attributes(closure)
     }
 
     /// The value of the closure that `name` is, for these arguments. It has the type of `call`, which
@@ -45,13 +55,7 @@ impl<'a> Lowering<'a> {
         call: Option<&'a Expr>,
         at: &'a Expr,
     ) -> Result<NodeId> {
-        if self.meaning(name).is_none()
-            && !self.nest.closures.iter().any(|(_, other)| std::ptr::eq(*other, closure))
-        {
-            spelling::check_attributes(closure)?;
-            self.nest.names.avoid(closure);
-            self.nest.closures.push((name, closure));
-        }
+        self.note_closure(name, closure)?;
         let (first, mut statements) = (self.nest.tree.variables.len(), Vec::new());
         let value =
             self.scoped(|lowering| lowering.body_of(closure, arguments, true, &mut statements))?;
@@ -72,7 +76,7 @@ impl<'a> Lowering<'a> {
         if let Expr::Closure(_) = function {
             return self.body_of(function, arguments, false, out);
         }
-        if let Some(closure) = self.known_closure(function, arguments.len()) {
+        if let Some(closure) = self.known_closure(function) {
             let result =
                 if let Expr::Closure(closure) = closure { Some(bare(&closure.body)) } else { None };
             return self.inlined(function, closure, arguments, result, at);

@@ -64,7 +64,7 @@ impl<'a> Lowering<'a> {
             matches!(*items.kind, ItemsKind::Stage(_, Stage::Map(_) | Stage::Filter(_)))
         });
         let is_bounded = self.nest.tree.model.accesses.iter().any(|access| access.varies_with(id));
-        (is_bounded && !calls).then_some(block).ok_or_else(|| Cause::EarlyExit.at(at))
+        (is_bounded && !calls).then_some(block).ok_or_else(|| Cause::Iterator.at(items.at))
     }
 
     fn local_reduction(

@@ -54,14 +54,11 @@ pub struct Values<F, const D: usize> {
 // SAFETY: The engine reads through a place only the cells that `F` reads, through a view of its own.
 unsafe impl<F: Sync, const D: usize> Sync for Values<F, D> {}
 
-impl<F, const D: usize> Values<F, D> {
-    /// The values that `evaluate` gives.
+impl<const D: usize> Place<D> {
+    /// The values that `evaluate` gives, and that are at this place.
     #[inline(always)]
-    pub fn new<T>(place: Place<D>, evaluate: F) -> Self
-    where
-        F: Fn([i64; D]) -> T,
-    {
-        Self { place, evaluate }
+    pub fn values<T, F: Fn([i64; D]) -> T>(self, evaluate: F) -> Values<F, D> {
+        Values { place: self, evaluate }
     }
 }
 

@@ -119,19 +119,16 @@ pub struct Operand<'a, S: ?Sized, E, const R: usize, const D: usize> {
     borrow: PhantomData<&'a ()>,
 }
 
-/// An operand that is only read.
+/// An operand that is only read. Its index tells the rank before method lookup needs it.
 #[inline(always)]
-pub fn read<
-    'a,
-    const R: usize,
-    const D: usize,
-    S: ?Sized,
-    T: ?Sized + 'a,
-    F: Fn([i64; D]) -> &'a T,
->(
+pub fn read<'a, const KNOWN: u64, const R: usize, const D: usize, S: ?Sized, T: ?Sized + 'a, F>(
+    _: Known<'_, KNOWN, R, D>,
     container: &'a S,
     cell: F,
-) -> Operand<'a, S, Reading<F>, R, D> {
+) -> Operand<'a, S, Reading<F>, R, D>
+where
+    F: Fn([i64; D]) -> &'a T,
+{
     Operand {
         container: std::ptr::from_ref(container).cast_mut(),
         evaluate: Reading(cell),
@@ -143,16 +140,14 @@ type NoReading<S, T, const D: usize> = for<'s> fn(&'s S, [i64; D]) -> &'s T;
 
 /// An operand that is written.
 #[inline(always)]
-pub fn write<
-    const R: usize,
-    const D: usize,
-    S: ?Sized,
-    T: ?Sized,
-    W: Fn(&mut S, [i64; D]) -> &mut T,
->(
-    container: &mut S,
+pub fn write<'a, const KNOWN: u64, const R: usize, const D: usize, S: ?Sized, T: ?Sized, W>(
+    _: Known<'_, KNOWN, R, D>,
+    container: &'a mut S,
     cell: W,
-) -> Operand<'_, S, Writing<W, NoReading<S, T, D>, T>, R, D> {
+) -> Operand<'a, S, Writing<W, NoReading<S, T, D>, T>, R, D>
+where
+    W: Fn(&mut S, [i64; D]) -> &mut T,
+{
     Operand { container, evaluate: Writing(cell, None, PhantomData), borrow: PhantomData }
 }
 
