@@ -68,10 +68,12 @@ impl<'a> Lowering<'a> {
 
         // A fault in the receiver comes first in the source.
         let is_size = call.args.is_empty() && trusted::is_size_getter(&name);
-        let receiver =
+        let mut receiver =
             if is_size { self.container(&call.receiver)? } else { self.operand(&call.receiver)? };
-        if let Item::Place(place) = &receiver {
+        if let Item::Place(place) = &mut receiver {
             self.lend(place.root);
+            // As a node of its own, the borrow of a cell can be a leaf where the call cannot.
+            place.is.reference |= role_of(&name) == Role::Borrow && !place.is_root();
             if is_size && let Some(size) = self.size_of(place, &name, at) {
                 return Ok(Item::Value(size));
             }
