@@ -144,6 +144,8 @@ pub enum Witness<'a> {
     Fresh(&'a Expr),
     /// No `Deref` but the standard library's lies behind this value.
     NoDeref(&'a Expr),
+    /// Getting to this outer does not panic. The guard tries it.
+    Reachable(OuterId),
     /// The two have one type, so nothing is coerced between them.
     Same(&'a Expr, &'a Expr),
 }

@@ -42,6 +42,8 @@ pub enum Cause {
     NotAffine,
     MayPanicEarly,
     Iterator,
+    PassedOver,
+    Shadowed,
     /// It calls the function or method with this name.
     Impure(String),
     Effect,
@@ -81,6 +83,8 @@ impl Refusal {
             Cause::NotAffine => "use sums of counters times values that stay the same throughout the loops",
             Cause::MayPanicEarly => "compute it into a variable before the loops",
             Cause::Iterator => "loop over a range, or over `iter()`, `iter_mut()` or `chunks(..)` of a slice",
+            Cause::PassedOver => "pick the items first, and `map` them afterwards",
+            Cause::Shadowed => "give the two different names",
             Cause::Impure(name) => return format!("if it has none, say so with `pure({name})`; otherwise move the call out of the loops"),
             Cause::Effect => "assign to a cell instead, as in `c[(i, j)] = x` or `*c.get_mut(i, j) = x` with `pure(get_mut)`, or move the call out of the loops",
             Cause::Macro => "write out what it expands to, or move it out of the loops",
@@ -147,6 +151,10 @@ impl fmt::Display for Refusal {
                 "`{it}` is needed before the loops, but may panic where they would skip it"
             ),
             Cause::Iterator => write!(f, "the items of `{it}` have no known positions"),
+            Cause::PassedOver => write!(f, "`{it}` may panic on the items that it passes over"),
+            Cause::Shadowed => {
+                write!(f, "`{it}` is needed where a pattern has the same name for something else")
+            }
             Cause::Impure(_) => write!(f, "`{it}` may have side effects"),
             Cause::Effect => write!(f, "`{it}` is called for an effect that cannot be followed"),
             Cause::Macro => write!(f, "the macro call `{it}` hides what it does"),

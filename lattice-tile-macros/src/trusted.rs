@@ -62,6 +62,15 @@ pub fn is_numeric_method(name: &str) -> bool {
     has(NUMERIC, name) || NUMERIC_FAMILIES.iter().any(|family| name.starts_with(family))
 }
 
+/// Whether the numeric method or function with this name may panic other than by an overflow.
+pub fn may_fail(name: &str) -> bool {
+    let fails =
+        "clamp div rem expect ilog ilog10 ilog2 into from inv isqrt multiple recip strict unwrap";
+    name.split('_').any(|word| has(fails, word))
+        && !name.starts_with("checked_")
+        && !name.starts_with("unwrap_or")
+}
+
 pub fn is_numeric_function(path: &syn::ExprPath) -> bool {
     let name = last_name(&path.path);
     let owner = path.path.segments.iter().nth_back(1).map(|owner| owner.ident.to_string());

@@ -70,6 +70,12 @@ pub fn fused<S, L, R>(sum: &S, subtract: bool, left: &L, right: &R) -> Option<S>
     })
 }
 
+/// A copy of a partial result. The guard has declined unless it is a primitive number.
+#[inline(always)]
+pub fn partial<T>(total: &T) -> T {
+    first!(P in numbers => from_number(as_number::<P, T>(total)?)).expect("the total is a number")
+}
+
 /// The sum of no terms.
 #[inline(always)]
 pub fn empty_sum<S: Sum>() -> S {

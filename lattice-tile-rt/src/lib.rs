@@ -40,7 +40,9 @@ pub mod generated {
     pub use lattice_tile_core::model::{Mention, Source, Stride};
     pub use lattice_tile_core::plan::{Chosen, Found, Options, Pack, Points, Shape};
 
-    pub use crate::arithmetic::{add_to_sum, empty_sum, fused, greatest, item, least, reduced};
+    pub use crate::arithmetic::{
+        add_to_sum, empty_sum, fused, greatest, item, least, partial, reduced,
+    };
     pub use crate::ask::Ask;
     pub use crate::contraction::ContractionLoops;
     pub use crate::decline::Decline;

@@ -43,7 +43,7 @@ impl<C: Container, const N: usize> Container for [C; N] {
 macro_rules! sequences {
     ($($sequence:ty: $is_opaque:literal),*) => {$(
         impl<C: Container> Container for $sequence {
-            const IS_OPAQUE: bool = $is_opaque;
+            const IS_OPAQUE: bool = $is_opaque || C::IS_OPAQUE;
 
             /// Now and then one row is longer or shorter than the others.
             fn new(shape: &[usize], rng: &mut Rng) -> Self {

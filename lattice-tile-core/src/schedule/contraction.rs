@@ -1,9 +1,9 @@
 //! A nest in which independent cells each run a reduction.
 
+use super::Roles;
 use super::closed::{self, Stage};
 use super::hoist::{self, Leaf, LeafKind};
 use super::statements::{self, as_choice, is_box, loops_in, map_branches};
-use super::{Roles, borrows};
 use crate::nest::tree::{Destination, Kind, Motion, NodeId, Operation, Role, Tree};
 use crate::nest::{AccessId, LoopId};
 
@@ -47,9 +47,10 @@ impl Contraction {
         // The states of many cells live at once, as copies, and are moved.
         let is_no_state = |&id: &NodeId| {
             matches!(tree[id].kind, Kind::Let(_))
-                && (tree[id].operands.is_empty() || borrows::borrows_what_changes(tree, id))
+                && (tree[id].operands.is_empty()
+                    || tree.references_in(id).iter().any(|&borrow| tree.facts(borrow).ordered))
         };
-        let kept = borrows::kept(tree, root);
+        let kept = tree.kept_cells(root);
         if cells.is_empty()
             || steps.is_empty()
             || !steps.iter().all(|&id| is_box(tree, id))

@@ -3,8 +3,8 @@
 //! Each largest expression that depends on only one side becomes a leaf. Leaves are computed once
 //! and shared by all cells of that row or column; they are what gets packed.
 
+use super::Roles;
 use super::closed::{self, Stage};
-use super::{Roles, borrows};
 use crate::nest::tree::{
     Destination, Effect, Kind, Motion, Node, NodeId, Role, Tree, Variable, VariableId,
 };
@@ -102,6 +102,16 @@ impl Hoister<'_> {
             _ if behind.kind == Kind::Op(Role::Borrow) => self.is_lent(tree, behind.operands[0]),
             _ => !is_coerced_cell(tree, id),
         };
+        // What a leaf computes on the way is gone when it returns.
+        let dangles = |borrow: NodeId| {
+            let place = tree[borrow].operands[0];
+            match tree[tree.whole(place)].kind {
+                Kind::Outer(_) => false,
+                Kind::Op(Role::Plain) => !tree[tree.whole(place)].operands.is_empty(),
+                _ => tree.cell_around(place).is_none() && tree[place].kind != Kind::Op(Role::Index),
+            }
+        };
+        let is_value = is_value && !tree.references_in(id).into_iter().any(dangles);
         let fits = |id, side| tree.is_known_at(id, self.destination(side, false));
         let mut sides = [Side::Row, Side::Column, Side::State].into_iter();
         let side =
@@ -118,7 +128,7 @@ impl Hoister<'_> {
 
     /// Whether a reference to `place` is a leaf. Most cells are better copied, and borrowed there.
     fn is_lent(&self, tree: &Tree, place: NodeId) -> bool {
-        borrows::cell_around(tree, place).is_some_and(|access| self.kept.contains(&access))
+        tree.cell_around(place).is_some_and(|access| self.kept.contains(&access))
             || tree[place].kind == Kind::Op(Role::Index)
     }
 
@@ -135,7 +145,10 @@ impl Hoister<'_> {
         if let (Kind::Cell(access), false) = (&tree[cell].kind, lazy) {
             return Some(self.cell(tree, cell, *access, side));
         }
-        let name = if let Kind::Variable(name) = tree[id].kind { Some(name) } else { None };
+        let name = match tree[id].kind {
+            Kind::Variable(name) if !lazy => Some(name),
+            _ => None,
+        };
         let earlier = self.names.iter().find(|(other, _)| Some(*other) == name);
         let variable = earlier.map(|&(_, variable)| variable).unwrap_or_else(|| {
             let close = |(test, value)| (closed::value(tree, test, Stage::Body), value);

@@ -3,7 +3,6 @@
 //! The structure of the nest picks the engine. No operation is known by its name. All code in a
 //! schedule is closed: it declares the variables that it needs, apart from those it is given.
 
-mod borrows;
 mod closed;
 mod contraction;
 mod guard;

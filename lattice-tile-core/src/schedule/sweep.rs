@@ -1,7 +1,7 @@
 //! A nest that runs its body once at each point of a band of loops.
 
 use super::closed::{self, Stage};
-use super::{borrows, statements};
+use super::statements;
 use crate::nest::tree::{NodeId, Tree};
 use crate::nest::{Access, AccessId, LoopId};
 use crate::plan;
@@ -102,7 +102,7 @@ fn crossing_read(
     columns: LoopId,
     rows: &[LoopId],
 ) -> Option<(AccessId, LoopId)> {
-    let kept = borrows::kept(tree, root);
+    let kept = tree.kept_cells(root);
     tree.model.accesses.iter().enumerate().find_map(|(id, access)| {
         let mut loops = access.index.iter().flat_map(|part| part.loops());
         let eligible = !tree.is_written(id)

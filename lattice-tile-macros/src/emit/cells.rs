@@ -1,7 +1,7 @@
 //! How printed code gets at what is outside the nest.
 
-use lattice_tile_core::nest::AccessId;
 use lattice_tile_core::nest::tree::{Kind, NodeId};
+use lattice_tile_core::nest::{Access, AccessId};
 use lattice_tile_core::schedule::Needs;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote_spanned};
@@ -138,6 +138,14 @@ impl<'a> Emitter<'a> {
                     });
                 }
                 value
+            }
+            Kind::Cell(access)
+                if let Access { array, ref index, write: false } =
+                    self.tree.model.accesses[access]
+                    && mode.total == Some(array)
+                    && index.is_empty() =>
+            {
+                return Cell::Place(Expr::Verbatim(code!(#rt::partial(total))));
             }
             Kind::Cell(access) => self.through_view(access, mode),
             _ => {

@@ -69,6 +69,10 @@ impl<'a> Emitter<'a> {
                 tie(base),
                 code!(behind_pointer().behind_pointer().behind_pointer().has_no_deref()),
             ),
+            Witness::Reachable(outer) => {
+                let place = &self.nest.outers[outer].expr;
+                return code!(#rt::unless_it_panics(|| { _ = &#place; #rt::reached(true) })?;);
+            }
             Witness::Same(a, b) => {
                 let [a, b] = [a, b].map(tie);
                 return code!(#rt::Pair(#a, #b).are_same()?;);

@@ -114,7 +114,7 @@ pub fn emit<'a>(
     code! {
         use #krate::__private as #rt;
         #description
-        #[allow(unused, nonstandard_style, static_mut_refs)]
+        #[allow(warnings, unused, nonstandard_style, static_mut_refs)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
         let declined = {
             #twin

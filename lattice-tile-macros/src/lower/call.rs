@@ -8,7 +8,7 @@ use super::meaning::Item;
 use super::{Lowering, spelling};
 use crate::nest::{Form, Witness};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{Identity, as_ident, bare, last_name, member_name, parts_of};
+use crate::syntax::{Identity, as_ident, bare, last_name, member_name, parts_of, primitive_size};
 use crate::trusted;
 
 /// What the scheduler may know of the numeric method or function with this name.
@@ -25,6 +25,10 @@ fn role_of(name: &str) -> Role {
     let passes_on =
         ["min", "max", "clamp", "then_some", "unwrap", "unwrap_or", "expect"].contains(&name);
     Role::Call { combines, passes_on }
+}
+
+fn effect_of(name: &str) -> Effect {
+    if trusted::may_fail(name) { Effect::Panic } else { Effect::Overflow }
 }
 
 impl<'a> Lowering<'a> {
@@ -85,7 +89,7 @@ impl<'a> Lowering<'a> {
                 return Err(Cause::MutableBorrow.at(at));
             }
             () if trusted::is_numeric_method(&name) && !self.is_vouched_for(&name) => {
-                (role_of(&name), Effect::Panic)
+                (role_of(&name), effect_of(&name))
             }
             () if self.is_vouched_for(&name) => (CALL, self.effect_of_vouched()),
             () if is_size || tests_range => (CALL, Effect::Panic),
@@ -162,11 +166,20 @@ impl<'a> Lowering<'a> {
         let (role, effect) = match role_of(&name) {
             _ if self.is_variant_of_prelude(function) => wraps,
             _ if is_vouched_for => (CALL, self.effect_of_vouched()),
-            Role::Call { passes_on, .. } if self.is_numeric(function) => {
-                (Role::Call { combines: None, passes_on }, Effect::Panic)
-            }
             role if self.is_numeric(function) => {
-                (if role == Role::Clone { role } else { CALL }, Effect::Panic)
+                let role = match role {
+                    Role::Call { passes_on, .. } => Role::Call { combines: None, passes_on },
+                    other => {
+                        if other == Role::Clone {
+                            other
+                        } else {
+                            CALL
+                        }
+                    }
+                };
+                let converts = name == "from"
+                    && matches!(function, Expr::Path(path) if primitive_size(&path.path.segments[0].ident.to_string()).is_some());
+                (role, if converts { Effect::Overflow } else { effect_of(&name) })
             }
             // The capital only makes it worth asking.
             _ if name.starts_with(char::is_uppercase) => {

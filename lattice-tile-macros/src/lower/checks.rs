@@ -199,7 +199,16 @@ impl<'a> Lowering<'a> {
                     .iter()
                     .any(|access| outers[access.array].overlaps(outer));
             if is_borrowed && !siblings().any(|sibling| sibling.is_sure) {
-                self.nest.witnesses.push(Witness::NoDeref(spelled));
+                // Asking about all of a variable would make a closure around the nest capture it.
+                let Context { names, root, .. } = self.context;
+                let is_captured = outer
+                    .binding
+                    .map_or(names.function.is_none(), |id| names.is_moved(id, root).is_some());
+                self.nest.witnesses.push(if is_captured {
+                    Witness::Reachable(id)
+                } else {
+                    Witness::NoDeref(spelled)
+                });
             }
             let is_locked = parent == outer.whole
                 && self.writes_to(id).next().is_some()

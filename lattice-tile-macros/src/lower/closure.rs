@@ -19,6 +19,12 @@ impl<'a> Lowering<'a> {
         let binding = self.binding(name)?;
         let found = binding.init.map(bare)?;
         let Expr::Closure(closure) = found else { return None };
+        // Under `move`, a mention of such a variable would take it away from the closure.
+        let is_taken = |name: &Expr| {
+            names
+                .binding_of(name)
+                .is_some_and(|id| names[id].is_unique() && names.is_moved(id, root) == Some(true))
+        };
         let is_readable = match self.meaning(name) {
             Some(meaning) => matches!(meaning, Meaning::Closure),
             None => {
@@ -28,6 +34,7 @@ impl<'a> Lowering<'a> {
                     && closure.capture.is_none()
                     && closure.asyncness.is_none()
                     && names.means_the_same(found, root, arguments)
+                    && !names.captures(found, arguments).into_iter().any(is_taken)
                     // One that the user vouches for may do what a nest may not.
                     && (!self.is_vouched_for(&binding.identity.name) || is_arithmetic(&closure.body))
             }

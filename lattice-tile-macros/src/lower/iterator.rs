@@ -180,6 +180,14 @@ impl<'a> Lowering<'a> {
                 let amount =
                     amount.map(|amount| self.expr(amount).and_then(|node| self.bound(node, true)));
                 let amount = amount.transpose()?;
+                // The items that are passed over are never computed.
+                let is_cut = |items: &Items<'_>| {
+                    matches!(*items.kind, ItemsKind::Strided { .. } | ItemsKind::Zip(_))
+                };
+                let passes_over = if name == "rev" { items.has(is_cut) } else { name != "take" };
+                if passes_over && self.may_panic(&items) {
+                    return Err(Cause::PassedOver.at(call));
+                }
                 return Ok(self.strided(name, items, amount));
             }
         };
@@ -207,16 +215,12 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    /// An adaptor that picks among `items`. Those that it passes over are never computed.
+    /// An adaptor that picks among `items`.
     fn strided(&mut self, method: &str, items: Items<'a>, amount: Option<Linear>) -> Found<'a> {
-        let is_cut = |items: &Items<'_>| {
-            matches!(*items.kind, ItemsKind::Strided { .. } | ItemsKind::Zip(_))
-        };
         let may_end_early = |items: &Items<'_>| {
             matches!(*items.kind, ItemsKind::Strided { .. }) && items.count.is_none()
         };
-        let passes_over = if method == "rev" { items.has(is_cut) } else { method != "take" };
-        if passes_over && self.may_panic(&items) || method == "rev" && items.has(may_end_early) {
+        if method == "rev" && items.has(may_end_early) {
             return None;
         }
         let count = items.count.clone();

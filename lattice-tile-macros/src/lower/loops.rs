@@ -1,6 +1,6 @@
 //! `for` and `for_each`.
 
-use lattice_tile_core::nest::tree::{Header, Kind, NodeId};
+use lattice_tile_core::nest::tree::{Effect, Header, Kind, NodeId, Test};
 use lattice_tile_core::nest::{Linear, Loop, LoopId, MAX_LOOPS};
 use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, Pat};
@@ -136,7 +136,20 @@ impl<'a> Lowering<'a> {
         let then = Body::Block(&then_branch.stmts);
         let skips = matches!(&then_branch.stmts[..], [only] if matches!(as_expr(only), Some(Expr::Continue(_))))
             && rest.ends(then).skips;
-        (skips || later.is_empty()).then_some(())?;
+        // The iterations that are cut off would have run all that comes before the test.
+        let tree = &self.nest.tree;
+        let tests = tree
+            .steps(self.here.path)
+            .filter_map(|(_, test)| if let Test::Is(test, _) = test { Some(test) } else { None });
+        let before: Vec<_> =
+            tree.variables.iter().filter_map(|variable| variable.origin).chain(tests).collect();
+        let may_panic = |part: NodeId| {
+            tree[part].effect > Effect::Overflow
+                && tree.facts(part).varies
+                && tree[part].effect != Effect::Unknown
+        };
+        let is_harmless = !before.into_iter().flat_map(|id| tree.parts(id)).any(may_panic);
+        (is_harmless && (skips || later.is_empty())).then_some(())?;
         self.narrow(*self.here.loops.last()?, cond, !skips)?;
         Some(if skips { Body::Block(later) } else { then })
     }

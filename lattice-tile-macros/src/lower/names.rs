@@ -62,7 +62,7 @@ impl<'a> Lowering<'a> {
             Some(&id)
                 if own != Some(id) && !self.binding(name).is_some_and(Binding::is_variable) =>
             {
-                Err(Cause::Unsupported.at(name))
+                Err(Cause::Shadowed.at(name))
             }
             _ => Ok(()),
         }

@@ -180,12 +180,21 @@ impl<'a> Lowering<'a> {
             None
         };
         let depth = place.index.as_ref().map_or(0, Vec::len);
+        let has_sequence = self.hints(&place).and_then(|hints| hints.has_sequence(depth));
+        let is_sequence = |ty: &Type| {
+            matches!(ty, Type::Array(_))
+                || matches!(ty, Type::Path(path) if last_name(&path.path) == "Vec")
+        };
         match referent {
             // The view is of slices, so the coercion is one of the standard library's.
-            Some((slice @ Type::Slice(_), mutability)) => {
-                let is_own_type = matches!(place.extent, Extent::Itself)
-                    && self.hints(&place).and_then(|hints| hints.has_sequence(depth))
-                        == Some(false);
+            Some((slice, mutability))
+                if matches!(slice, Type::Slice(_))
+                    || mutability.is_none()
+                        && is_sequence(slice)
+                        && (place.is.sliced || has_sequence == Some(true)) =>
+            {
+                let is_own_type =
+                    matches!(place.extent, Extent::Itself) && has_sequence == Some(false);
                 if mutability.is_none() && (is_own_type || !place.fields.is_empty()) {
                     return None;
                 }
@@ -198,8 +207,7 @@ impl<'a> Lowering<'a> {
                 }
                 return Some(place);
             }
-            Some((Type::Path(path), None)) if last_name(&path.path) == "Vec" => {}
-            Some((Type::Array(_), None) | (_, Some(_))) => {}
+            Some((ty, mutability)) if mutability.is_some() || is_sequence(ty) => {}
             None if place.is.unique && !matches!(ty, Type::Ptr(_)) => {}
             _ => return None,
         }

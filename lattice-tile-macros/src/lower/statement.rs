@@ -172,7 +172,12 @@ impl<'a> Lowering<'a> {
         let value = self.expr(&assign.right)?;
         // A variable that is assigned just once may serve as an index.
         let variable = self.variable(id, name, declared.assignments > 1);
-        self.define_one(variable, declared.ty.map(bare_type), value, at, out);
+        let is_text = matches!(
+            declared.init.map(bare),
+            Some(Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(_), .. }))
+        );
+        let text = is_text.then(|| syn::parse_quote!(&str));
+        self.define_one(variable, declared.ty.map(bare_type).or(text.as_ref()), value, at, out);
         self.here.open.push(id);
         self.owed.scratch.push(id);
         Ok(true)

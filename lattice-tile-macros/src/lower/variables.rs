@@ -114,7 +114,11 @@ impl<'a> Lowering<'a> {
         origin: NodeId,
     ) -> Result<(Pat, Vec<VariableId>)> {
         let (pattern, variables) = self.declare(pattern)?;
-        variables.iter().for_each(|&id| self.nest.tree.variables[id].origin = Some(origin));
+        let is_tied = !self.has_lost_mut(origin);
+        for &id in &variables {
+            self.nest.tree.variables[id].origin = Some(origin);
+            self.nest.locals[id].typed.take_if(|_| !is_tied);
+        }
         Ok((pattern, variables))
     }
 
@@ -139,7 +143,7 @@ impl<'a> Lowering<'a> {
             // One that is assigned later is mutable to the analysis.
             variable.mutable |= value.is_none();
             (variable.is_whole, variable.coerces) = (is_whole, ty.is_some());
-            self.nest.locals[id].typed = self.nest.locals[id].typed.filter(|_| is_tied);
+            self.nest.locals[id].typed.take_if(|_| !is_tied);
         }
         let pattern = match ty {
             Some(ty) => Pat::Type(parse_quote!(#pattern: #ty)),
@@ -194,24 +198,27 @@ impl<'a> Lowering<'a> {
     /// and can be. If one variable is `just` that value, it may have no choice.
     fn needs_tie(&self, value: NodeId, just: bool) -> bool {
         let tree = &self.nest.tree;
-        // The loop as written has closures of its own, and `&mut` where a read has `&`.
+        // The loop as written has closures of its own.
         let has_closure = self.nest.source(value).is_some_and(|source| {
             as_method(source.at)
                 .is_some_and(|(name, _)| spelling::ADAPTORS.contains(&name.as_str()))
                 && matches!(source.form, Form::Written)
                 && parts_of(source.at).iter().any(|part| matches!(part, Expr::Closure(_)))
         });
-        let is_unique = |part| {
-            matches!(
-                self.nest.source(part).map(|source| &source.form),
-                Some(Form::Borrow { unique: true })
-            )
-        };
-        let is_number = matches!(tree[value].kind, Kind::Op(Role::Operator(_) | Role::Plain));
         let is_typed =
             matches!(tree[value].kind, Kind::Counter(_) | Kind::Cell(_) | Kind::Variable(_));
-        !(just && is_typed || has_closure)
-            && (is_number || !tree.parts_behind(value).into_iter().any(is_unique))
+        !(just && is_typed || has_closure || self.has_lost_mut(value))
+    }
+
+    /// Whether `value` may hold a `&` to a cell where the loop as written has a `&mut`.
+    fn has_lost_mut(&self, value: NodeId) -> bool {
+        let forms = self
+            .nest
+            .tree
+            .references_in(value)
+            .into_iter()
+            .filter_map(|borrow| self.nest.source(borrow));
+        forms.into_iter().any(|source| matches!(source.form, Form::Borrow { unique: true }))
     }
 }
 
@@ -245,8 +252,11 @@ struct Rename(std::vec::IntoIter<Ident>);
 
 impl VisitMut for Rename {
     fn visit_field_pat_mut(&mut self, field: &mut syn::FieldPat) {
-        field.colon_token.get_or_insert_default();
         self.visit_pat_mut(&mut field.pat);
+        if !matches!((&field.member, &*field.pat), (syn::Member::Named(own), Pat::Ident(name)) if *own == name.ident)
+        {
+            field.colon_token.get_or_insert_default();
+        }
     }
 
     fn visit_pat_ident_mut(&mut self, name: &mut syn::PatIdent) {

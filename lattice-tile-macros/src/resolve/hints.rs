@@ -78,14 +78,18 @@ impl<'a> Binding<'a> {
         Some(item_of(inner).is_some())
     }
 
-    /// Whether it may be a variable that can both be changed and be copied.
-    pub fn may_be_mutable_copy(&self) -> bool {
+    /// Whether it is a `Vec` or a mutable reference, which cannot be copied.
+    pub fn is_unique(&self) -> bool {
         let borrows = matches!(self.init.map(bare), Some(Expr::Reference(borrow)) if borrow.mutability.is_some());
-        let is_unique = match self.ty {
+        match self.ty {
             Some(ty) => self.is_unique_reference() || name_of(ty) == "Vec",
             None => borrows || self.is_made_by_vec(),
-        };
-        self.kind == Kind::Perhaps || self.mutable && !is_unique
+        }
+    }
+
+    /// Whether it may be a variable that can both be changed and be copied.
+    pub fn may_be_mutable_copy(&self) -> bool {
+        self.kind == Kind::Perhaps || self.mutable && !self.is_unique()
     }
 
     /// Whether nothing can be written through it: a shared reference, or a `Vec` without `mut`.

@@ -28,6 +28,9 @@ pub struct Resolution<'a> {
     declarations: ByAddress<PatIdent, BindingId>,
     /// For each loop, method call and closure: its scope, and the number of bindings before it.
     places: ByAddress<Expr, (Scope, usize)>,
+    /// For each of those in a closure or an `async` block: the number of bindings before the
+    /// innermost one, and whether it has `move`.
+    enclosed: ByAddress<Expr, (usize, bool)>,
     /// The macros that the function defines.
     macros: Vec<String>,
 }
@@ -58,6 +61,11 @@ impl<'a> Resolution<'a> {
     /// Whether `id` is declared before `code`, which is a loop, a method call or a closure.
     pub fn is_outside(&self, id: BindingId, code: &Expr) -> bool {
         self.places.get(code).is_none_or(|&(_, first)| id < first)
+    }
+
+    /// Whether a closure around `place` captures `id`: `Some(true)` if it has `move`.
+    pub fn is_moved(&self, id: BindingId, place: &Expr) -> Option<bool> {
+        self.enclosed.get(place).filter(|&&(first, _)| id < first).map(|&(_, moves)| moves)
     }
 
     /// Whether the function defines a macro with this name.

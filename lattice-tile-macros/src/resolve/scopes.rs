@@ -18,7 +18,26 @@ impl<'a> Resolution<'a> {
         body: &'a syn::Block,
         arguments: &'a Arguments,
     ) -> Self {
-        let mut walk = Walk { found: Self::default(), scope: None, arguments };
+        let first = Walk::through(signature, body, arguments, Vec::new());
+        let is_constant = |binding: &Binding<'_>| {
+            binding.kind == Kind::Ambiguous && first.constants.contains(&binding.identity.name)
+        };
+        if signature.is_some() && first.found.bindings.iter().any(is_constant) {
+            return Walk::through(signature, body, arguments, first.constants).found;
+        }
+        first.found
+    }
+}
+
+impl<'a> Walk<'a> {
+    fn through(
+        signature: Option<&'a syn::Signature>,
+        body: &'a syn::Block,
+        arguments: &'a Arguments,
+        constants: Vec<String>,
+    ) -> Self {
+        let mut walk =
+            Walk { found: Resolution::default(), scope: None, closure: None, constants, arguments };
         if let Some(signature) = signature {
             walk.found.function = Some(Identity::of(&signature.ident).name);
             for input in &signature.inputs {
@@ -34,13 +53,16 @@ impl<'a> Resolution<'a> {
             }
         }
         walk.visit_block(body);
-        walk.found
+        walk
     }
 }
 
 struct Walk<'a> {
     found: Resolution<'a>,
     scope: Scope,
+    closure: Option<(usize, bool)>,
+    /// The capitalised names that the function uses without declaring them, and does not call.
+    constants: Vec<String>,
     arguments: &'a Arguments,
 }
 
@@ -91,7 +113,12 @@ impl<'a> Walk<'a> {
             let hidden = self.found.lookup(before, &identity);
             let kind = match hidden.map(|id| self.found[id].is_variable()) {
                 None if trusted::is_variant_of_prelude(&identity.name) => continue,
-                None | Some(false) if is_bare && refutable => Kind::Ambiguous,
+                None | Some(false) if is_bare && refutable => {
+                    if self.found.function.is_some() && self.constants.contains(&identity.name) {
+                        continue;
+                    }
+                    Kind::Ambiguous
+                }
                 _ => Kind::Variable,
             };
             // The alternatives of `A(x) | B(x)` declare one variable.
@@ -295,14 +322,33 @@ impl<'a> Visit<'a> for Walk<'a> {
     fn visit_expr(&mut self, expr: &'a Expr) {
         if let Expr::ForLoop(_) | Expr::MethodCall(_) | Expr::Closure(_) = expr {
             self.found.places.insert(expr, (self.scope, self.found.bindings.len()));
+            self.closure.into_iter().for_each(|closure| self.found.enclosed.insert(expr, closure));
+        }
+        let outer = self.closure;
+        if let Expr::Closure(syn::ExprClosure { capture, .. })
+        | Expr::Async(syn::ExprAsync { capture, .. }) = expr
+        {
+            self.closure = Some((self.found.bindings.len(), capture.is_some()));
         }
         match expr {
             Expr::Path(_) => {
-                let name = as_ident(expr).map(Identity::of);
-                if let Some(id) = name.and_then(|name| self.found.lookup(self.scope, &name)) {
+                let Some(name) = as_ident(expr).map(Identity::of) else { return };
+                let id = self.found.lookup(self.scope, &name);
+                if let Some(id) = id {
                     self.found.uses.insert(expr, id);
                     self.found.bindings[id].uses.push(expr);
                 }
+                if id.is_none_or(|id| self.found[id].kind == Kind::Item)
+                    && name.name.starts_with(char::is_uppercase)
+                {
+                    self.constants.push(name.name);
+                }
+            }
+            Expr::Call(call) => {
+                let known = self.constants.len();
+                self.visit_expr(&call.func);
+                self.constants.truncate(known);
+                call.args.iter().for_each(|argument| self.visit_expr(argument));
             }
             Expr::ForLoop(each) => self.scoped(|walk| {
                 walk.visit_expr(&each.expr);
@@ -329,6 +375,7 @@ impl<'a> Visit<'a> for Walk<'a> {
             Expr::Verbatim(tokens) => self.may_use(tokens.clone()),
             _ => visit::visit_expr(self, expr),
         }
+        self.closure = outer;
         assignment_target(expr).into_iter().for_each(|target| self.assigned(target, true));
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Ident, Spacing, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;
 
@@ -58,27 +58,61 @@ pub fn ends(node: &impl ToTokens) -> [Span; 2] {
 
 /// `node` as a person would write it, for messages.
 pub fn text(node: &impl ToTokens) -> String {
-    let mut text =
-        node.to_token_stream().to_string().split_whitespace().collect::<Vec<_>>().join(" ");
-    for (spaced, tight) in [(" . ", "."), (" :: ", "::"), (" [", "["), (" ,", ","), (" .. ", "..")]
-    {
-        text = text.replace(spaced, tight);
-    }
-    let mut tidy = String::new();
-    for c in text.chars() {
-        let before = tidy.trim_end();
-        let is_operand =
-            |text: &str| text.ends_with(|c: char| c.is_alphanumeric() || "_)]".contains(c));
-        let call = c == '(' && is_operand(before);
-        let prefix = before
-            .strip_suffix(['*', '&', '!', '-'])
-            .is_some_and(|rest| !is_operand(rest.trim_end()) && !rest.ends_with('&'));
-        if call || prefix {
-            tidy.truncate(before.len());
+    let (mut text, mut in_generics, mut in_bars) = (String::new(), 0, false);
+    // Whether the last token ends an operand, and whether the next one follows it without a space.
+    let (mut after_operand, mut is_glued) = (false, true);
+    let mut tokens = node.to_token_stream().into_iter();
+    while let Some(token) = tokens.next() {
+        let mut word = match &token {
+            TokenTree::Group(group) => {
+                let inner = self::text(&group.stream());
+                match group.delimiter() {
+                    Delimiter::Parenthesis => format!("({inner})"),
+                    Delimiter::Bracket => format!("[{inner}]"),
+                    Delimiter::Brace => format!("{{ {inner} }}"),
+                    Delimiter::None => inner,
+                }
+            }
+            other => other.to_string(),
+        };
+        let mut last = token.clone();
+        while matches!(&last, TokenTree::Punct(mark) if mark.spacing() == Spacing::Joint)
+            && let Some(next) = tokens.next()
+        {
+            word += &next.to_string();
+            last = next;
         }
-        tidy.push(c);
+        let is_mark = matches!(token, TokenTree::Punct(_));
+        let (glues_left, glues_right) = match word.as_str() {
+            "." | "::" | ".." | "..=" => (after_operand, true),
+            "," | ";" | ":" | "?" => (true, false),
+            "<" if text.ends_with("::") || in_generics > 0 => {
+                in_generics += 1;
+                (true, true)
+            }
+            ">" if in_generics > 0 => {
+                in_generics -= 1;
+                (true, false)
+            }
+            "|" if in_bars || !after_operand => {
+                in_bars = !in_bars;
+                (!in_bars, in_bars)
+            }
+            "!" | "#" => (after_operand, true),
+            "*" | "&" | "-" | "&&" if !after_operand => (false, true),
+            _ => (after_operand && word.starts_with(['(', '[']), false),
+        };
+        if !is_glued && !glues_left {
+            text.push(' ');
+        }
+        text += &word;
+        let is_keyword = ["as", "else", "if", "in", "let", "match", "move", "mut", "return"]
+            .contains(&word.as_str());
+        after_operand =
+            if is_mark { word == "?" || word == ">" && glues_left } else { !is_keyword };
+        is_glued = glues_right;
     }
-    tidy
+    text
 }
 
 /// Hands out names that differ from each other and from every name in some code.

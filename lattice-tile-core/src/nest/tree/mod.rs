@@ -9,6 +9,7 @@ mod facts;
 mod motion;
 mod node;
 mod path;
+mod references;
 
 use std::collections::BTreeSet;
 
