@@ -3,6 +3,9 @@
 //! The macro calls [`TileRequest::choose`] during expansion when the tokens reveal enough. The
 //! runtime calls the planners for the rest, and passes in the tiles that were chosen ahead.
 
+#[cfg(feature = "schedule")]
+#[doc(hidden)]
+pub mod ahead;
 mod contraction;
 mod footpoints;
 mod reduction;

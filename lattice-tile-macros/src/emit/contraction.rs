@@ -1,13 +1,13 @@
 //! The tiled loops of a contraction.
 
 use lattice_tile_core::nest::tree::{Kind, NodeId, Role};
+use lattice_tile_core::schedule::{Contraction, Leaf, LeafKind};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::Expr;
 
 use super::cells::Mode;
 use super::{Emitter, code, loop_list};
-use lattice_tile_core::schedule::{Contraction, Leaf, LeafKind};
 
 /// The items as a tuple, or the one item.
 fn tuple(items: Vec<TokenStream>) -> TokenStream {

@@ -1,10 +1,10 @@
 //! The tiled loops of a sweep.
 
+use lattice_tile_core::schedule::Sweep;
 use proc_macro2::{Literal, TokenStream};
 
 use super::cells::Mode;
 use super::{Emitter, array, code, loop_list};
-use lattice_tile_core::schedule::Sweep;
 
 impl Emitter<'_> {
     pub(super) fn sweep_roles(&self, sweep: &Sweep) -> TokenStream {

@@ -15,10 +15,9 @@ pub(crate) mod strided;
 
 use std::marker::PhantomData;
 
-use lattice_tile_core::domain::Affine;
-
 pub use held::{HeldOtherwise, LentOtherwise, Pointer};
 pub use index::Steps;
+use lattice_tile_core::domain::Affine;
 pub use lazy::{LazyOtherwise, computed};
 pub use measure::{Unmeasured, measure};
 pub(crate) use memory::Addresses;

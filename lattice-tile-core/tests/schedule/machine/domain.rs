@@ -49,6 +49,7 @@ impl Machine<'_> {
             Meaning::Length { array, depth } => self.input.limits[*array][*depth] + 1,
             Meaning::Min(a, b) => self.poly(a)?.min(self.poly(b)?),
             Meaning::FloorDiv(a, b) => self.poly(a)?.div_euclid(self.poly(b)?),
+            Meaning::Unused => 0,
         })
     }
 

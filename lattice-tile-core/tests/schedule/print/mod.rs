@@ -52,6 +52,7 @@ impl Printer<'_> {
             Meaning::Length { array, depth } => format!("length(a{array}, {depth})"),
             Meaning::Min(a, b) => format!("min({})", pair(a, b)),
             Meaning::FloorDiv(a, b) => format!("floor_div({})", pair(a, b)),
+            Meaning::Unused => "unused".to_owned(),
         }
     }
 

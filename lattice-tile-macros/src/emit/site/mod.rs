@@ -1,16 +1,14 @@
 //! The static that describes a nest to the runtime, and to a reader of the expansion.
 
-mod ahead;
 mod source;
 mod summary;
 
-use lattice_tile_core::nest::AccessId;
+use lattice_tile_core::plan::ahead::Ahead;
 use lattice_tile_core::plan::{Chosen, Points};
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote_spanned;
 
 use super::{Emitter, array, code, number};
-use lattice_tile_core::schedule::{Contraction, Engine, Leaf};
 
 /// Items that the name of the function needs, and a `fn() -> &'static str` that gives it.
 pub fn function_name(function: Option<&str>) -> (TokenStream, TokenStream) {
@@ -34,11 +32,11 @@ pub(super) fn variant(value: impl std::fmt::Debug) -> TokenStream {
 }
 
 impl Emitter<'_> {
-    pub(super) fn site(&mut self, keyword: Span) -> TokenStream {
-        let operand = self.operand_text();
-        let described = self.described();
-        let searched = self.search_ahead(&described);
-        let ahead = self.tiles_ahead();
+    pub(super) fn site(&self, keyword: Span) -> TokenStream {
+        let (Self { tree, guard, engine, .. }, options) = (self, &self.context.options.plan);
+        let plan = Ahead { tree, guard, engine, options, revealed: self };
+        let (operand, described) = (plan.operand_text(), plan.described());
+        let (searched, ahead) = (plan.search_ahead(&described), plan.tiles_ahead());
         let tiles: Vec<_> = searched.iter().map(|(_, tile)| tile).chain(&ahead).copied().collect();
         let mut summary = vec![self.roles_summary()];
         summary.extend(tiles.iter().flat_map(|tile| tile.describe(&operand)));
@@ -56,7 +54,7 @@ impl Emitter<'_> {
         let (parallel, forced, least_work) = (
             self.context.options.parallel,
             self.context.options.forces_tiles,
-            number(self.least_work()),
+            number(plan.least_work(self.context.options.fma)),
         );
         let line = quote_spanned!(keyword=> ::core::line!());
         code! {
@@ -74,39 +72,6 @@ impl Emitter<'_> {
                 found: #found,
                 source: #source,
             };
-        }
-    }
-
-    /// Below this many iterations the loop as written is faster. It is slow, and soon overtaken, if
-    /// its innermost loop waits for each step of a reduction, or calls the library to fuse.
-    fn least_work(&self) -> i64 {
-        let nest = self.nest;
-        let innermost =
-            (0..nest.tree.headers.len()).max_by_key(|&id| nest.tree.headers[id].inside.len());
-        let is_box =
-            nest.tree.model.loops.iter().all(|bounds| bounds.depends_on().next().is_none());
-        match self.engine {
-            // The edge of a small triangle is most of it, and runs row by row.
-            Engine::Contraction(_) if !is_box => 16384,
-            Engine::Contraction(_) if self.context.options.fma => 128,
-            Engine::Contraction(Contraction { roles, .. })
-                if roles.steps.last().copied() == innermost =>
-            {
-                512
-            }
-            Engine::Reduction(_) => 512,
-            _ => 4096,
-        }
-    }
-
-    /// The access whose lattice gives the tile, if there is one.
-    fn lead(&self) -> Option<AccessId> {
-        match self.engine {
-            Engine::Contraction(contraction) => {
-                Leaf::first_proved_access(self.tree, &contraction.column)
-            }
-            Engine::Sweep(sweep) => Some(sweep.lead),
-            Engine::Reduction(reduction) => reduction.lead,
         }
     }
 

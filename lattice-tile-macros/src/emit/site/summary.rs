@@ -2,31 +2,12 @@
 
 use lattice_tile_core::nest::LoopId;
 use lattice_tile_core::plan::{Pack, Points, Tile};
+use lattice_tile_core::schedule::{Contraction, Engine};
 
 use crate::emit::Emitter;
 use crate::syntax::text;
-use lattice_tile_core::nest::tree::Kind;
-use lattice_tile_core::schedule::{Contraction, Engine, LeafKind};
 
 impl Emitter<'_> {
-    pub(super) fn operand_text(&self) -> String {
-        let nest = self.nest;
-        let mut array = self.lead().map(|access| nest.tree.model.accesses[access].array);
-        if let Engine::Contraction(contraction) = self.engine {
-            let values = contraction.column.iter().filter_map(|leaf| match leaf.kind {
-                LeafKind::Value { value, .. } => self.tree[value].operands.last().copied(),
-                _ => None,
-            });
-            let values: Vec<_> = values.collect();
-            array = array.or(self.tree.kinds(&values).find_map(|kind| match *kind {
-                Kind::Cell(id) | Kind::Lookup(id) => Some(self.tree.model.accesses[id].array),
-                Kind::Outer(id) => Some(id),
-                _ => None,
-            }));
-        }
-        array.map_or_else(|| "computed values".to_owned(), |array| text(&nest.outers[array].expr))
-    }
-
     pub(super) fn roles_summary(&self) -> String {
         let names = |role: &str, loops: &[LoopId]| {
             let items = |id: LoopId| {

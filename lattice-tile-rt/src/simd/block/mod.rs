@@ -8,9 +8,10 @@ mod kernel;
 mod table;
 mod turned;
 
+pub(crate) use table::blocks_for;
+
 use super::ahead::Ahead;
 pub(crate) use super::registers::Words;
-pub(crate) use table::blocks_for;
 
 /// The most words that a value in a register block may have.
 pub(crate) const MAX_PLANES: usize = 4;

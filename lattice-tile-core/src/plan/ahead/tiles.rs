@@ -1,25 +1,17 @@
-//! Planning during expansion, as far as the tokens reveal the cache, the sizes and the strides.
+//! The tiles that can be chosen ahead.
 
-use lattice_tile_core::cache::Hierarchy;
-use lattice_tile_core::model::{Call, Registers, Source, Workload};
-use lattice_tile_core::nest::tree::{Kind, Meaning};
-use lattice_tile_core::nest::{AccessId, Linear, LoopId, Poly};
-use lattice_tile_core::plan::{
-    self, Element, Found, Pack, Planner, Points, Shape, Tile, TileRequest,
-};
-use syn::Expr;
+use super::{Ahead, Described};
+use crate::cache::Hierarchy;
+use crate::model::{Call, Registers, Source, Workload};
+use crate::nest::{AccessId, Linear, LoopId, Poly};
+use crate::plan::{self, Element, Found, Pack, Planner, Points, Shape, Tile, TileRequest};
+use crate::schedule::{Contraction, Engine, Leaf, LeafKind};
 
-use super::source::Described;
-use crate::emit::Emitter;
-use crate::resolve::Binding;
-use crate::syntax::{primitive_size, text};
-use lattice_tile_core::schedule::{Contraction, Engine, Leaf, LeafKind};
-
-impl Emitter<'_> {
+impl Ahead<'_> {
     /// The tiles that the tokens reveal enough for. The runtime uses one only if its element size
     /// and strides turn out as assumed.
-    pub(super) fn tiles_ahead(&self) -> Vec<Tile> {
-        let options = &self.context.options.plan;
+    pub fn tiles_ahead(&self) -> Vec<Tile> {
+        let options = self.options;
         let geometry = options.geometry.known().filter(|_| options.points != Points::Search);
         let requests = geometry.and_then(|_| {
             self.requests(Planner { options, machine: &Hierarchy::DEFAULT, chosen: &[] })
@@ -36,12 +28,7 @@ impl Emitter<'_> {
                 let size = match &leaf.kind {
                     LeafKind::Cell(_) => self.element_size(lead)?,
                     LeafKind::Value { conditions, value } if conditions.is_empty() => {
-                        let Expr::Cast(cast) =
-                            self.nest.typed(*self.tree[*value].operands.last()?)?
-                        else {
-                            return None;
-                        };
-                        primitive_size(&text(&cast.ty))?
+                        self.revealed.size_of_cast(*self.tree[*value].operands.last()?)?
                     }
                     _ => return None,
                 };
@@ -83,25 +70,12 @@ impl Emitter<'_> {
         Some([packed.filter(|_| pack != Pack::Never), in_place.filter(|_| pack != Pack::Always)])
     }
 
-    /// The declaration of the container of `access`, if that is a variable.
-    fn container(&self, access: AccessId) -> Option<&Binding<'_>> {
-        let outer = &self.nest.outers[self.tree.model.accesses[access].array];
-        outer.binding.filter(|_| outer.parent.is_none()).map(|id| &self.context.names[id])
-    }
-
     pub(super) fn element_size(&self, access: AccessId) -> Option<usize> {
-        self.container(access)?.element_size()
+        self.revealed.element_size(self.tree.model.accesses[access].array)
     }
 
     fn known_value(&self, poly: &Poly) -> Option<i64> {
-        poly.evaluate(&|symbol| {
-            let Meaning::Value { node, .. } = self.tree.symbols[symbol] else { return None };
-            let expr = match self.tree[node].kind {
-                Kind::Outer(id) => &self.nest.outers[id].expr,
-                _ => self.nest.source(node)?.at,
-            };
-            self.constants.value(expr, self.context.options)
-        })
+        poly.evaluate(&|symbol| self.revealed.value(symbol))
     }
 
     fn extent(&self, id: LoopId) -> Option<i64> {
@@ -112,18 +86,17 @@ impl Emitter<'_> {
     /// The strides of `access` along two loops, in a flat container or in nested arrays.
     fn strides(&self, access: AccessId, [x, y]: [LoopId; 2]) -> Option<[i64; 2]> {
         let (first, inner) = self.tree.model.accesses[access].index.split_first()?;
-        let lengths = self.container(access)?.array_lengths();
+        let lengths = self.revealed.lengths(self.tree.model.accesses[access].array);
         let lengths = &lengths[lengths.len().checked_sub(inner.len())?..];
         let flat = inner.iter().zip(lengths).try_fold(first.clone(), |flat, (part, length)| {
-            flat.times(&Linear::from(self.constants.value(length, self.context.options)?))?
-                .plus(1, part)
+            flat.times(&Linear::from((*length)?))?.plus(1, part)
         })?;
         Some([self.known_value(&flat.step(x))?, self.known_value(&flat.step(y))?])
     }
 
     /// The result of `points = "search"`, if the tokens reveal the cache and the whole call.
-    pub(super) fn search_ahead(&self, described: &Described) -> Option<(Found, Tile)> {
-        let options = &self.context.options.plan;
+    pub fn search_ahead(&self, described: &Described) -> Option<(Found, Tile)> {
+        let options = self.options;
         options.geometry.known().filter(|_| options.points == Points::Search)?.ok()?;
         let (call, mentions) = (self.call()?, described.mentions());
         let source = Source { mentions: &mentions, order: described.order };
