@@ -63,6 +63,13 @@ impl Cause {
     pub fn at(self, node: &impl ToTokens) -> Refusal {
         Refusal { cause: self, is_of_nest: false, tokens: node.to_token_stream() }
     }
+
+    /// Whether an item with no other nest still compiles. A single reduction is no mistake without
+    /// `reassociate`, a missing `mut` is for the compiler to report, and the other two are found in
+    /// spellings that the attribute promises to accept.
+    pub fn is_only_reported(&self) -> bool {
+        matches!(self, Self::Regroupable | Self::ReadOnly | Self::PassedOver | Self::Shadowed)
+    }
 }
 
 impl Refusal {

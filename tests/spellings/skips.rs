@@ -108,3 +108,18 @@ spellings! {
         } }
     }
 }
+
+spellings! {
+    Plain("passes over") fn map_that_may_panic_before_skip(a: &[f64], c: &mut [f64], m: usize, n: usize) {
+        for i in 0..m { c[i] = (0..n).map(|j| a[i * n + j]).skip(1).sum(); }
+    }
+
+    Plain("the same name") fn name_hidden_by_a_pattern(mask: &[Option<f64>], c: &mut [f64], m: usize, n: usize) {
+        let Some(w) = mask.iter().flatten().next() else { return };
+        for i in 0..m { for j in 0..n {
+            let scale = |x: f64| x * w;
+            let Some(w) = mask[i * n + j] else { continue };
+            c[i * n + j] = scale(w);
+        } }
+    }
+}

@@ -192,10 +192,7 @@ impl<'a> Walker<'a> {
         if let Some(tiled) = last_resort.filter(|_| self.accepted == accepted) {
             self.accept(expr, tiled);
         } else if reports {
-            // A single reduction needs `reassociate` to be tiled, but is no mistake without it.
-            // A missing `mut` is for the compiler to report.
-            self.accepted +=
-                usize::from(matches!(refusal.cause, Cause::Regroupable | Cause::ReadOnly));
+            self.accepted += usize::from(refusal.cause.is_only_reported());
             let function = self.function.names.function.as_deref();
             let report =
                 emit::left_as_written(&refusal.reason(), keyword.span(), &self.options, function);

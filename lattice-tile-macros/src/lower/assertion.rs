@@ -8,7 +8,7 @@ use super::Lowering;
 use super::loops::room;
 use crate::nest::Form;
 use crate::refusal::{Cause, Result};
-use crate::syntax::{bare, is_float, last_name};
+use crate::syntax::{bare, is_float, last_name, text};
 
 /// What an assertion says.
 #[derive(Clone, Copy)]
@@ -57,10 +57,9 @@ impl<'a> Lowering<'a> {
         match (prove(claim), message.filter(|message| is_fixed(message))) {
             (Ok(()), _) => {}
             (_, Some(message)) => {
-                let standard =
-                    format!("assertion failed: {}", call.tokens.to_string().trim_end_matches(','))
-                        .replace('{', "{{")
-                        .replace('}', "}}");
+                let standard = format!("assertion failed: {}", text(arguments[0]))
+                    .replace('{', "{{")
+                    .replace('}', "}}");
                 let message =
                     message.first().map_or(standard.to_token_stream(), ToTokens::to_token_stream);
                 let read = |lowering: &mut Self| lowering.expr(arguments[0]);

@@ -51,7 +51,14 @@ impl<'a> Binding<'a> {
     }
 
     fn is_made_by_vec(&self) -> bool {
-        matches!(self.init.map(bare), Some(Expr::Macro(call)) if call.mac.path.is_ident("vec"))
+        match self.init.map(bare) {
+            Some(Expr::Macro(call)) => call.mac.path.is_ident("vec"),
+            Some(Expr::MethodCall(call)) => call.method == "to_vec",
+            Some(Expr::Call(call)) if let Expr::Path(function) = &*call.func => {
+                function.path.segments[0].ident == "Vec"
+            }
+            _ => false,
+        }
     }
 
     pub fn is_reference(&self) -> bool {
@@ -78,12 +85,13 @@ impl<'a> Binding<'a> {
         Some(item_of(inner).is_some())
     }
 
-    /// Whether it is a `Vec` or a mutable reference, which cannot be copied.
+    /// Whether it is a collection or a mutable reference, which cannot be copied.
     pub fn is_unique(&self) -> bool {
         let borrows = matches!(self.init.map(bare), Some(Expr::Reference(borrow)) if borrow.mutability.is_some());
+        let collects = self.init.and_then(as_method).is_some_and(|(name, _)| name == "collect");
         match self.ty {
             Some(ty) => self.is_unique_reference() || name_of(ty) == "Vec",
-            None => borrows || self.is_made_by_vec(),
+            None => borrows || collects || self.is_made_by_vec(),
         }
     }
 

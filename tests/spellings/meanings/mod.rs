@@ -52,6 +52,7 @@ macro_rules! call {
     }};
 }
 
+mod borrows;
 mod names;
 mod namesakes;
 mod order;

@@ -134,4 +134,27 @@ meanings! {
             }
         }
     }
+
+    Tiled constant_as_a_pattern_and_a_stride {
+        { const W: usize = 5; }
+        {
+            fn run() -> [u8; 25] {
+                let mut c = [0; 25];
+                for i in 0..W { for j in 0..W { if let W = i + j { c[i * W + j] = 1 } } }
+                c
+            }
+        }
+    }
+
+    Tiled shorthand_field_pattern {
+        { #[derive(Clone, Copy)] pub(super) struct Point { x: f64, y: f64 } }
+        {
+            fn run(points: &[Point], c: &mut [f64], n: usize) {
+                for (i, Point { x, .. }) in points.iter().enumerate() {
+                    for j in 0..n { let Point { y, .. } = points[j]; c[i * n + j] = x * y; }
+                }
+            }
+        }
+        |run| { let mut c = [0.0; 4]; run(&[Point { x: 1.0, y: 2.0 }, Point { x: 3.0, y: 4.0 }], &mut c, 2); c }
+    }
 }

@@ -120,4 +120,42 @@ meanings! {
         }
         |run| { let mut c = [0.0; 4]; run(&[Ok(1.0), Err("none".into()), Ok(3.0), Ok(4.0)], &mut c, 2); c }
     }
+
+    Either division_before_an_empty_row_of_a_triangle {
+        {}
+        {
+            fn run(x: &[i32], z: &mut [i32], n: usize) {
+                for i in 0..n {
+                    let q = 60 / i as i32;
+                    for j in 0..n { if j < i { z[i * n + j] = x[j * n + i] + q; } }
+                }
+            }
+        }
+        |run| { let mut z = [0; 9]; run(&[1; 9], &mut z, 3); z }
+    }
+
+    Either filter_that_panics_outside_a_triangle {
+        {}
+        {
+            fn run(w: &[Option<i32>], z: &mut [i32], n: usize) {
+                for i in 0..n {
+                    for j in (0..n).filter(|&j| w[j].unwrap() > 0) { if j < i { z[i * n + j] = 1; } }
+                }
+            }
+        }
+        |run| { let mut z = [0; 9]; run(&[Some(1), Some(1), None], &mut z, 3); z }
+    }
+
+    Either text_of_an_assertion {
+        {}
+        {
+            fn run(s: &[&str], z: &mut [i32], n: usize) {
+                for i in 0..n { for j in 0..n {
+                    assert!(s[i * n + j] != "a , b" && s[i * n + j] == "x  (y)");
+                    z[j * n + i] = 1;
+                } }
+            }
+        }
+        |run| { let mut z = [0; 4]; run(&["q"; 4], &mut z, 2); z }
+    }
 }

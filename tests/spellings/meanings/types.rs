@@ -71,4 +71,18 @@ meanings! {
         }
         |run| { let mut c = [0.0; 4]; run(&[1.0, 2.0, 3.0, 4.0], &mut c, 2); c }
     }
+
+    Tiled literal_typed_by_a_store_beside_a_mutable_item {
+        { #[derive(Clone, Copy)] pub(super) struct Point { id: usize } }
+        {
+            fn run(points: &mut [Point], weights: &mut [f32], o: &mut [f64], y: &[f64]) {
+                for (i, p) in points.iter_mut().enumerate() {
+                    let w = if p.id > 1 { 0.1 } else { 0.7 };
+                    weights[i] = w;
+                    for j in 0..y.len() { o[i] += w as f64 * y[j]; }
+                }
+            }
+        }
+        |run| { let mut o = [0.0; 2]; run(&mut [Point { id: 0 }, Point { id: 2 }], &mut [0.0; 2], &mut o, &[1.0; 4]); o }
+    }
 }
