@@ -2,12 +2,13 @@
 //! A false assumption here can give a wrong result, and never undefined behaviour.
 //!
 //! 1. Operators, `Index`, `Deref`, `Clone` and `Sum` have no side effects, and nor has dropping what
-//!    they return.
+//!    they return. A user's `Sum` for a primitive number adds term after term.
 //! 2. Nor has a function or method that is [numeric](is_numeric_method), or named in `pure(..)`.
 //! 3. Nor has a [size getter](is_size_getter), and writing a cell does not change its result.
 //! 4. On a range, a slice or an iterator of the standard library, a method is the library's own.
 //! 5. `Some`, `None`, `Ok`, `Err` and [a few macros](declares_nothing) are the usual ones, unless the
 //!    function itself declares a namesake.
+//! 6. An operator or a call does not depend on the address of a cell, of which it may be lent a copy.
 
 use crate::syntax::last_name;
 

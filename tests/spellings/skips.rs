@@ -110,8 +110,8 @@ spellings! {
 }
 
 spellings! {
-    Plain("passes over") fn map_that_may_panic_before_skip(a: &[f64], c: &mut [f64], m: usize, n: usize) {
-        for i in 0..m { c[i] = (0..n).map(|j| a[i * n + j]).skip(1).sum(); }
+    Plain("passes over") fn map_that_may_panic_before_skip(mask: &[f64], c: &mut [f64], m: usize, n: usize) {
+        for i in 0..m { c[i] = (0..n).map(|j| mask[i * n + j]).skip(1).sum(); }
     }
 
     Plain("the same name") fn name_hidden_by_a_pattern(mask: &[Option<f64>], c: &mut [f64], m: usize, n: usize) {

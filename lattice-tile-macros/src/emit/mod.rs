@@ -86,9 +86,12 @@ pub fn emit<'a>(
     total: Option<&Ident>,
 ) -> TokenStream {
     let (guard, engine) = match step {
-        Step::Guarded { guard, tiled, .. } if let Step::Engine(engine) = &**tiled => {
+        Step::Guarded { guard, tiled, otherwise }
+            if let (Step::Engine(engine), Step::AsWritten(_)) = (&**tiled, &**otherwise) =>
+        {
             (&**guard, &**engine)
         }
+        // The written order is right for every step, so one that has no template runs in it.
         _ => return code!(let declined = true;),
     };
     let mut names = nest.names.clone();
