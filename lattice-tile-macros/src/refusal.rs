@@ -143,7 +143,10 @@ impl fmt::Display for Refusal {
                 write!(f, "`{it}` carries a value from one iteration to the next")
             }
             Cause::Regroupable => {
-                write!(f, "`{it}` is a single reduction, whose rounding or overflow depends on its order")
+                write!(
+                    f,
+                    "`{it}` is a single reduction, whose rounding or overflow depends on its order"
+                )
             }
             Cause::Alias(write) => write!(f, "`{it}` may read what the nest writes to `{write}`"),
             Cause::Imperfect => {

@@ -10,7 +10,7 @@ use crate::fma::Part;
 use crate::nest::{Context, Form};
 use crate::refusal::{Cause, Result};
 use crate::resolve;
-use crate::syntax::{bare, operands};
+use crate::syntax::{bare, operands, parts_of};
 
 impl<'a> Lowering<'a> {
     /// The closure that `name` is, if it can be read in place of a call.
@@ -155,7 +155,13 @@ impl<'a> Lowering<'a> {
             }
             return Ok(value);
         }
-        let value = self.expr(body)?;
+        // `return` and `?` leave only the closure, so they tie no iterations together.
+        let leaves = |part: &&Expr| matches!(part, Expr::Return(_) | Expr::Try(_));
+        let value = self.expr(body).map_err(|refusal| {
+            let exit = parts_of(body).into_iter().find(leaves);
+            exit.filter(|_| refusal.cause == Cause::EarlyExit)
+                .map_or(refusal, |exit| Cause::Unsupported.at(exit))
+        })?;
         Ok(if let ReturnType::Type(_, ty) = output {
             self.with_type(value, Some(ty), None, body)
         } else {
