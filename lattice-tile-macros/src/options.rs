@@ -40,7 +40,7 @@ pub struct Options {
     pub fma: bool,
     pub reassociate: bool,
     /// Values to plan for, by the text of their expression.
-    pub assume: BTreeMap<String, (i64, Span)>,
+    assume: BTreeMap<String, (i64, Span)>,
     /// Functions and methods without side effects, by their last name.
     pub pure: BTreeSet<String>,
     /// The path of the `lattice-tile` crate.
@@ -103,10 +103,15 @@ impl Options {
         quote::quote!(#krate::__private)
     }
 
+    /// The value that `assume` gives to `size`.
+    pub fn assumed(&self, size: &Expr) -> Option<i64> {
+        self.assume.get(&assumed_name(size)).map(|&(value, _)| value)
+    }
+
     /// Checks that what is assumed here, and not already `outside`, occurs in `code`.
     pub fn check_assumptions(self, outside: &Self, code: &TokenStream) -> Result<Self> {
         let mut names = BTreeSet::new();
-        each_ident(code.clone(), &mut |ident| _ = names.insert(ident.to_string()));
+        each_ident(code.clone(), &mut |ident| _ = names.insert(ident.unraw().to_string()));
         let occurs = |text: &str| {
             text.split(|c: char| !c.is_alphanumeric() && c != '_')
                 .all(|word| !word.starts_with(char::is_alphabetic) || names.contains(word))
@@ -176,7 +181,7 @@ impl Options {
         let Expr::Assign(assign) = bare(item) else {
             return Ok(None);
         };
-        let (name, span) = (text(bare(&assign.left)), assign.left.span());
+        let (name, span) = (assumed_name(&assign.left), assign.left.span());
         if given.insert(format!("assume {name}"), span).is_some() {
             return Err(Error::new(span, format!("`{name}` is assumed twice; keep one")));
         }
@@ -259,4 +264,9 @@ fn edit_distance(a: &str, b: &str) -> usize {
         }
     }
     row[b.len()]
+}
+
+/// What `assume` knows `size` by. `r#n` and `n` are one name.
+fn assumed_name(size: &Expr) -> String {
+    text(bare(size)).replace("r#", "")
 }

@@ -7,7 +7,7 @@ use syn::visit::{self, Visit};
 use syn::{BinOp, Expr};
 
 use crate::options::Options;
-use crate::syntax::{as_integer, bare, last_name, text};
+use crate::syntax::{as_integer, bare, last_name};
 
 #[derive(Default)]
 pub struct Constants<'a>(BTreeMap<String, &'a Expr>);
@@ -21,7 +21,7 @@ impl Constants<'_> {
     /// `fuel` ends the search among constants that refer to each other.
     fn value_within(&self, expr: &Expr, options: &Options, fuel: &mut u32) -> Option<i64> {
         *fuel = fuel.checked_sub(1)?;
-        if let Some(&(value, _)) = options.assume.get(&text(bare(expr))) {
+        if let Some(value) = options.assumed(expr) {
             return Some(value);
         }
         let mut value = |expr| self.value_within(expr, options, fuel);

@@ -67,6 +67,7 @@ fn the_search_runs_during_expansion_if_the_cache_and_the_sizes_are_known() {
             expansion.to_string().contains("Found")
         };
         assert!(is_found(quote!(ways = 8, assume(n = 300))), "{body}");
+        assert!(is_found(quote!(ways = 8, assume(r#n = 300))), "{body}");
         assert!(!is_found(quote!(ways = 8)) && !is_found(quote!(assume(n = 300))));
     }
 }
