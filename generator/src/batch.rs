@@ -1,9 +1,9 @@
 //! Compiling many programs as one executable, and running each in a process of its own.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::Mutex;
 use std::{fs, io};
 
 use crate::compiler::Compiler;
@@ -19,9 +19,9 @@ pub fn sources(folder: &Path, seed: u64) -> PathBuf {
 pub fn check(
     compiler: &Compiler,
     folder: &Path,
-    seeds: Range<u64>,
+    seeds: Vec<u64>,
 ) -> io::Result<BTreeMap<u64, Outcome>> {
-    for seed in seeds.clone() {
+    for &seed in &seeds {
         let (Program { annotated, plain, driver }, sources) =
             (Program::new(seed), sources(folder, seed));
         fs::create_dir_all(&sources)?;
@@ -29,39 +29,79 @@ pub fn check(
         fs::write(sources.join("plain.rs"), plain)?;
         fs::write(sources.join("mod.rs"), driver)?;
     }
-    let mut batch = Batch {
-        compiler,
-        folder,
-        name: format!("batch_{}", seeds.start).into(),
-        outcomes: BTreeMap::new(),
-    };
-    batch.settle(seeds.collect())?;
-    for (&seed, outcome) in &batch.outcomes {
+    let mut ran = BTreeMap::new();
+    let mut outcomes = build(compiler, folder, seeds, &mut |executable, seeds| {
+        for &seed in seeds {
+            ran.insert(seed, run(executable, seed)?);
+        }
+        fs::remove_file(executable)
+    })?;
+    outcomes.extend(ran);
+    for (&seed, outcome) in &outcomes {
         if !outcome.is_fault() {
             fs::remove_dir_all(sources(folder, seed))?;
         }
     }
+    Ok(outcomes)
+}
+
+/// Takes an executable and the seeds in it. It must move or remove the file.
+type Built<'a> = &'a mut dyn FnMut(&Path, &[u64]) -> io::Result<()>;
+
+/// Compiles the modules `seed_S` in `folder`, and returns the outcomes of those that have errors.
+/// An executable calls the `check` of the seed that is its first argument.
+pub fn build(
+    compiler: &Compiler,
+    folder: &Path,
+    seeds: Vec<u64>,
+    built: Built<'_>,
+) -> io::Result<BTreeMap<u64, Outcome>> {
+    let name = format!("batch_{}", seeds.first().unwrap_or(&0)).into();
+    let mut batch = Batch { compiler, folder, name, built, outcomes: BTreeMap::new() };
+    batch.settle(seeds)?;
     Ok(batch.outcomes)
+}
+
+/// Splits `seeds` into batches of at most `most`, and calls `work` for each, on all cores.
+pub fn on_all_cores(
+    seeds: impl Iterator<Item = u64> + Send,
+    count: u64,
+    most: u64,
+    work: impl Fn(Vec<u64>) -> io::Result<()> + Sync,
+) -> io::Result<()> {
+    let cores = std::thread::available_parallelism()?.get() as u64;
+    // Each core gets the same number of batches.
+    let rounds = count.div_ceil(most * cores).max(1);
+    let size = count.div_ceil(rounds * cores).max(1) as usize;
+    let seeds = Mutex::new(seeds);
+    let next = || {
+        let batch: Vec<_> = seeds.lock().expect("no worker panics").by_ref().take(size).collect();
+        (!batch.is_empty()).then_some(batch)
+    };
+    std::thread::scope(|scope| {
+        let worker = || std::iter::from_fn(next).try_for_each(&work);
+        let workers: Vec<_> = (0..cores).map(|_| scope.spawn(worker)).collect();
+        workers.into_iter().try_for_each(|worker| worker.join().expect("no worker panics"))
+    })
 }
 
 struct Batch<'a> {
     compiler: &'a Compiler,
     folder: &'a Path,
     name: PathBuf,
+    built: Built<'a>,
     outcomes: BTreeMap<u64, Outcome>,
 }
 
 impl Batch<'_> {
-    /// Finds the outcome of each of `seeds`. A call of rustc that has errors ends before it
+    /// Builds or rejects each of `seeds`. A call of rustc that has errors ends before it
     /// generates code, and the next one leaves out the programs that had them.
     fn settle(&mut self, mut seeds: Vec<u64>) -> io::Result<()> {
         while !seeds.is_empty() {
             let errors = self.compile(&seeds)?;
             if errors.is_empty() {
-                for seed in seeds {
-                    self.outcomes.insert(seed, run(&self.executable(), seed)?);
-                }
-                return fs::remove_file(self.executable());
+                let executable = self.executable();
+                return (self.built)(&executable, &seeds);
             }
             let count = seeds.len();
             self.outcomes
@@ -113,13 +153,16 @@ fn main_function(seeds: &[u64]) -> String {
 
 /// The outcome of a program, if some of the compiler's `errors` are in it.
 fn judge(seed: u64, errors: &[String]) -> Option<Outcome> {
-    let folder = format!("seed_{seed}");
+    // A module is a folder with a file for each twin, or one file with both.
+    let (folder, file) = (format!("seed_{seed}"), format!("seed_{seed}.rs"));
     let own: Vec<_> = errors
         .iter()
         .map(String::as_str)
-        .filter(|error| Path::new(error).starts_with(&folder))
+        .filter(|error| Path::new(error).starts_with(&folder) || error.starts_with(&file))
         .collect();
-    let is_annotated = |error: &&str| error[folder.len() + 1..].starts_with("annotated.rs");
+    let is_annotated = |error: &&str| {
+        error.starts_with(&file) || error[folder.len() + 1..].starts_with("annotated.rs")
+    };
     if own.is_empty() {
         None
     } else if !own.iter().all(is_annotated) {

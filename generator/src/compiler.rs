@@ -8,7 +8,7 @@ use std::process::Command;
 /// rustc, with the libraries that programs link to.
 pub struct Compiler {
     libraries: PathBuf,
-    optimized: bool,
+    flags: Vec<String>,
 }
 
 /// Without LLVM's passes, `#[inline(always)]` functions stay calls, which halves the code to
@@ -24,21 +24,39 @@ fn joined(prefix: &str, path: &Path) -> OsString {
     [prefix.as_ref(), path.as_os_str()].into_iter().collect()
 }
 
+/// The target folder that this program was built in.
+pub fn target() -> io::Result<PathBuf> {
+    let executable = std::env::current_exe()?;
+    let target = executable.ancestors().nth(2).map(Path::to_owned);
+    target.ok_or_else(|| io::Error::other("run this through cargo"))
+}
+
 impl Compiler {
     /// Builds the libraries in `target`, with the release profile if `optimized`.
     pub fn new(target: &Path, optimized: bool) -> io::Result<Self> {
-        let status = tool("CARGO", "cargo")
+        let flags = if optimized { &["-Copt-level=3"] } else { UNOPTIMIZED };
+        Self::configured(target, optimized, flags.iter().map(|&flag| flag.into()).collect(), |_| {})
+    }
+
+    /// Builds the libraries with a call of cargo that `configure` adds to. Programs get `flags`.
+    pub fn configured(
+        target: &Path,
+        release: bool,
+        flags: Vec<String>,
+        configure: impl FnOnce(&mut Command),
+    ) -> io::Result<Self> {
+        let mut cargo = tool("CARGO", "cargo");
+        cargo
             .current_dir(env!("CARGO_MANIFEST_DIR"))
             .args(["build", "--quiet", "--lib", "--package", "lattice-tile"])
             .args(["--package", env!("CARGO_PKG_NAME")])
-            .args(optimized.then_some("--release"))
-            .arg(joined("--target-dir=", target))
-            .status()?;
-        if !status.success() {
+            .args(release.then_some("--release"))
+            .arg(joined("--target-dir=", target));
+        configure(&mut cargo);
+        if !cargo.status()?.success() {
             return Err(io::Error::other("the libraries do not build"));
         }
-        let libraries = target.join(if optimized { "release" } else { "debug" });
-        Ok(Self { libraries, optimized })
+        Ok(Self { libraries: target.join(if release { "release" } else { "debug" }), flags })
     }
 
     /// Compiles `source` in `folder` to `executable`, and returns the errors: one line each, or all
@@ -57,7 +75,7 @@ impl Compiler {
         let output = rustc
             .current_dir(folder)
             .args(["--edition=2024", "--error-format=short", "--cap-lints=allow"])
-            .args(if self.optimized { &["-Copt-level=3"] } else { UNOPTIMIZED })
+            .args(&self.flags)
             .arg(joined("-Ldependency=", &self.libraries.join("deps")))
             .args([source, Path::new("-o"), executable])
             .output()?;

@@ -1,11 +1,13 @@
 //! Generates annotated programs from seeds, and compares each with its twin that lacks the attribute.
 //!
-//! A program must give the same bits and panics, or get one refusal from the macro.
+//! A program must give the same bits and panics, or get one refusal from the macro. With `--timing`,
+//! other programs are timed against their twins.
 
 mod batch;
 mod compiler;
 mod outcome;
 mod program;
+mod timing;
 
 use std::io;
 use std::process::ExitCode;
@@ -22,7 +24,8 @@ usage: cargo run -p lattice-tile-generator -- [--nests N] [--seed S] [--optimize
   --seed S     the seed of the first; the others follow it (0)
   --optimized  build as a release does: with register blocks, without overflow checks
   --list       print a line for each seed, with its rare features and its outcome: refused,
-               plain, tiled or fault. All else goes to stderr";
+               plain, tiled or fault. All else goes to stderr
+  --timing     look for nests that the attribute makes slower; see --timing --help";
 
 /// The most programs in one call of rustc. They share instances of generic functions.
 const BATCH: u64 = 100;
@@ -60,43 +63,31 @@ impl Arguments {
 }
 
 fn check_all(arguments: &Arguments) -> io::Result<Tally> {
-    let executable = std::env::current_exe()?;
-    let target =
-        executable.ancestors().nth(2).ok_or_else(|| io::Error::other("run this through cargo"))?;
-    let compiler = Compiler::new(target, arguments.optimized)?;
+    let target = compiler::target()?;
+    let compiler = Compiler::new(&target, arguments.optimized)?;
     let folder = target.join("generated");
-    let end = arguments.seed + arguments.nests;
-    let cores = std::thread::available_parallelism()?.get() as u64;
-    // Each core gets the same number of batches.
-    let rounds = arguments.nests.div_ceil(BATCH * cores).max(1);
-    let size = arguments.nests.div_ceil(rounds * cores).max(1);
-    let starts = Mutex::new((arguments.seed..end).step_by(size as usize));
     let tally = Mutex::new(Tally::default());
-    let next = || starts.lock().expect("no worker panics").next();
-    let work = || -> io::Result<()> {
-        while let Some(start) = next() {
-            let outcomes =
-                batch::check(&compiler, &folder, start..end.min(start.saturating_add(size)))?;
-            let mut tally = tally.lock().expect("no worker panics");
-            for (&seed, outcome) in &outcomes {
-                if let Some(fault) = outcome.fault() {
-                    let sources = batch::sources(&folder, seed);
-                    arguments.report(&format!("FAULT in {}\n{fault}\n", sources.display()));
-                }
+    let seeds = arguments.seed..arguments.seed + arguments.nests;
+    batch::on_all_cores(seeds, arguments.nests, BATCH, |seeds| {
+        let outcomes = batch::check(&compiler, &folder, seeds)?;
+        let mut tally = tally.lock().expect("no worker panics");
+        for (&seed, outcome) in &outcomes {
+            if let Some(fault) = outcome.fault() {
+                let sources = batch::sources(&folder, seed);
+                arguments.report(&format!("FAULT in {}\n{fault}\n", sources.display()));
             }
-            tally.0.extend(outcomes);
-            eprintln!("{} of {}", tally.0.len(), arguments.nests);
         }
+        tally.0.extend(outcomes);
+        eprintln!("{} of {}", tally.0.len(), arguments.nests);
         Ok(())
-    };
-    std::thread::scope(|scope| {
-        let workers: Vec<_> = (0..cores).map(|_| scope.spawn(work)).collect();
-        workers.into_iter().try_for_each(|worker| worker.join().expect("no worker panics"))
     })?;
     Ok(tally.into_inner().expect("no worker panics"))
 }
 
 fn main() -> ExitCode {
+    if std::env::args().any(|word| word == "--timing") {
+        return timing::main();
+    }
     let Some(arguments) = Arguments::parse(std::env::args().skip(1)) else {
         eprintln!("{USAGE}");
         return ExitCode::from(2);

@@ -5,6 +5,7 @@ mod element;
 mod fragile;
 mod namesakes;
 mod rows;
+pub mod timing;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::time::Duration;
