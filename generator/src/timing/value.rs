@@ -136,7 +136,10 @@ impl Draft {
         match self.rng.u8(..10) {
             0..3 if self.number == Element::U8 => format!("{cell} = {cell}.wrapping_add({value});"),
             0..2 => format!("{cell} += {value};"),
-            2 if self.number.is_float() => format!("{cell} = {cell} * beta + {};", grouped(value)),
+            // Without `alpha`, a cell whose value is zero decays to subnormal numbers.
+            2 if self.number.is_float() => {
+                format!("{cell} = {cell} * beta + {} + alpha;", grouped(value))
+            }
             3 if self.number.is_float() => format!("{cell} -= alpha * {};", grouped(value)),
             2 if self.number != Element::Complex => format!("{cell} = ({cell} + {value}) / {two};"),
             _ => format!("{cell} = {value};"),
