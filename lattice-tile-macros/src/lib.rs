@@ -19,6 +19,7 @@ mod item;
 mod lower;
 mod nest;
 mod options;
+mod profile;
 mod refusal;
 mod resolve;
 mod syntax;

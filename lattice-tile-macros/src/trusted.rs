@@ -55,7 +55,7 @@ const DECLARE_NOTHING: &str = "\
     eprintln write writeln dbg panic unreachable todo unimplemented log trace debug info warn error
     bail ensure assert_abs_diff_eq assert_relative_eq";
 
-fn has(words: &str, name: &str) -> bool {
+pub fn has(words: &str, name: &str) -> bool {
     words.split_whitespace().any(|word| word == name)
 }
 
@@ -70,6 +70,11 @@ pub fn may_fail(name: &str) -> bool {
     name.split('_').any(|word| has(fails, word))
         && !name.starts_with("checked_")
         && !name.starts_with("unwrap_or")
+}
+
+/// Whether the method with this name, which is taken on trust, may return a reference to its receiver.
+pub fn may_lend(name: &str) -> bool {
+    has("as_bytes as_deref as_ref dims shape strides iter get first last", name)
 }
 
 pub fn is_numeric_function(path: &syn::ExprPath) -> bool {

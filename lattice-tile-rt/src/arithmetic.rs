@@ -49,6 +49,18 @@ pub(crate) fn is_primitive<T: ?Sized>() -> bool {
     first!(P in numbers => is::<T, P>().then_some(())).is_some()
 }
 
+/// Whether `T` is a primitive number or a `bool`.
+#[inline(always)]
+pub(crate) fn is_simple<T: ?Sized>() -> bool {
+    is_primitive::<T>() || is::<T, bool>()
+}
+
+/// The same, and no float.
+#[inline(always)]
+pub(crate) fn is_exact<T: ?Sized>() -> bool {
+    is_simple::<T>() && !is::<T, f32>() && !is::<T, f64>()
+}
+
 /// Whether `Sum` for `T` is known to add term after term to a zero, so that [`add_to_sum`] gives
 /// its bits. A user's own `Sum` may do anything, such as carry a compensation.
 pub(crate) fn sums_in_order<T>() -> bool {

@@ -11,6 +11,10 @@ pub enum Decline {
     Skipped,
     /// The work would not repay the set-up.
     Small,
+    /// The same for so little work, of constant sizes, that a report would slow it down.
+    Tiny,
+    /// The crate is built without optimisation.
+    Unoptimized,
     /// The shape is one on which tiles are no faster.
     NoGain,
     /// A bound or an index leaves the range of its type or of the guard's arithmetic.
@@ -40,7 +44,8 @@ impl fmt::Display for Decline {
         f.write_str(match self {
             Self::Empty => "a loop is empty",
             Self::Skipped => "a bound or a stride is needed first, but a condition skips it",
-            Self::Small => "the work is too small to gain",
+            Self::Small | Self::Tiny => "the work is too small to gain",
+            Self::Unoptimized => "tiling cannot gain without optimisation",
             Self::NoGain => "tiling cannot gain on this shape",
             Self::Range => "a bound or an index is no integer, or may overflow",
             Self::Bounds => "an index may be out of bounds",

@@ -75,7 +75,7 @@ impl<const D: usize> Group<'_, D> {
 
     /// Calls `visit` with the point and the number of each of these iterations.
     #[inline(always)]
-    fn walk(self, at: [i64; D], numbers: Range<i64>, visit: impl FnMut([i64; D], i64)) {
+    pub fn walk(self, at: [i64; D], numbers: Range<i64>, visit: impl FnMut([i64; D], i64)) {
         self.walk_from(self.place(at, numbers.start), numbers, visit);
     }
 

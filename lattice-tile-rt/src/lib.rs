@@ -4,8 +4,8 @@
 //! A call passes through the modules in this order:
 //!
 //! 1. `guard` proves what the tiled code assumes, and hands out a `view` of each operand.
-//! 2. `contraction`, `sweep` or `reduction` asks the planner for a tile and blocks, and `report`
-//!    prints the plan if asked to.
+//! 2. `contraction`, `sweep` or `reduction` asks the planner for the gain, a tile and blocks, and
+//!    `report` prints the plan if asked to.
 //! 3. `threads` shares the blocks out, and each runs in `scratch` memory and `simd` registers.
 //!
 //! `site` holds what the macro knew of a nest, and gives the planner the caches from `probe` and
@@ -17,6 +17,7 @@ mod contraction;
 mod decline;
 mod group;
 mod guard;
+mod near;
 mod probe;
 mod reduction;
 mod report;
@@ -38,6 +39,7 @@ pub mod generated {
     pub use Option::{None, Some};
     pub use lattice_tile_core::cache::{Geometry, Level, Policy};
     pub use lattice_tile_core::model::{Mention, Source, Stride};
+    pub use lattice_tile_core::plan::gain::{Body, Build, Hope, Plain};
     pub use lattice_tile_core::plan::{Chosen, Found, Options, Pack, Points, Shape};
 
     pub use crate::arithmetic::{
@@ -47,7 +49,7 @@ pub mod generated {
     pub use crate::contraction::ContractionLoops;
     pub use crate::decline::Decline;
     pub use crate::guard::{
-        Checked, Form, Guard, Revisits, counters, entered, reached, unless_it_panics,
+        Checked, Form, Guard, Revisits, counters, entered, reached, unless_it_panics, work,
     };
     pub use crate::reduction::Operation;
     pub use crate::report::{capture, left_as_written};
@@ -64,6 +66,7 @@ pub mod generated {
     /// Traits whose methods generated code calls.
     pub mod methods {
         pub use crate::ask::Otherwise as _;
+        pub use crate::near::NearOtherwise as _;
         pub use crate::types::{
             LockedOtherwise as _, PairOtherwise as _, SizeOtherwise as _, TieOtherwise as _,
         };

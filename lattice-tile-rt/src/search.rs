@@ -39,7 +39,7 @@ fn imposed(planner: &Planner<'_>, call: &Call) -> Option<Chosen> {
 impl Site {
     /// The model of `call` on this processor.
     pub(crate) fn workload(&self, call: Call) -> Option<Workload<'static>> {
-        Workload::new(call, &self.source, Isa::current().registers())
+        Workload::new(call, &self.source, Isa::current().registers(self.plain.build))
     }
 
     /// The searched tile for `call`, unless the model cannot describe it.

@@ -4,6 +4,7 @@ use std::cell::{Cell, Ref, RefCell};
 use std::thread::LocalKey;
 
 use lattice_tile_core::model::{Call, Source};
+use lattice_tile_core::plan::gain::{Hope, Plain};
 use lattice_tile_core::plan::{Chosen, Found, Options, Planner, Points};
 
 use crate::decline::Decline;
@@ -24,8 +25,8 @@ pub struct Site {
     pub parallel: bool,
     /// Whether the user asked for tiles whatever the size.
     pub forced: bool,
-    /// Otherwise, calls with fewer iterations run as written.
-    pub least_work: i64,
+    /// What it must beat otherwise.
+    pub plain: Plain,
     /// Tiles that were chosen during expansion.
     pub chosen: &'static [Chosen],
     /// The result of a search during expansion.
@@ -36,16 +37,21 @@ pub struct Site {
 
 type Slot<Nest, Plan> = RefCell<Option<(&'static Site, Nest, Plan)>>;
 
-/// The last few plans that a thread made, and the slot that the next one replaces.
+/// The last few plans that a thread made for the sites that share a set, and the slot that the next
+/// one replaces.
 #[derive(Debug)]
-pub(crate) struct Plans<Nest, Plan> {
+struct Set<Nest, Plan> {
     slots: [Slot<Nest, Plan>; 4],
     oldest: Cell<usize>,
 }
 
+/// The recent plans of a thread. Several sets keep the nests of one hot loop from evicting each other.
+#[derive(Debug)]
+pub(crate) struct Plans<Nest, Plan>([Set<Nest, Plan>; 4]);
+
 impl<Nest, Plan> Plans<Nest, Plan> {
     pub const fn new() -> Self {
-        Self { slots: [const { RefCell::new(None) }; 4], oldest: Cell::new(0) }
+        Self([const { Set { slots: [const { RefCell::new(None) }; 4], oldest: Cell::new(0) } }; 4])
     }
 }
 
@@ -53,8 +59,10 @@ impl Site {
     /// Runs `tiled`. If that declines, having changed nothing, reports why and returns `true`.
     #[inline(always)]
     pub fn declines(&'static self, tiled: impl FnOnce() -> Result<(), Decline>) -> bool {
-        let Err(reason) = tiled() else { return false };
-        if report::wanted() {
+        let outcome =
+            if let Hope::None = self.plain.hope { Err(Decline::Unoptimized) } else { tiled() };
+        let Err(reason) = outcome else { return false };
+        if !matches!(reason, Decline::Tiny) && report::wanted() {
             report::declined(self, reason);
         }
         true
@@ -86,18 +94,21 @@ impl Site {
         make(planner)
     }
 
-    /// Calls `run` with the plan for `nest`, which `make` makes unless this thread just has.
+    /// Calls `run` with the plan for `nest`, which `make` makes for `call` unless this thread just has.
     #[inline(always)]
-    pub(crate) fn with_plan<Nest: Copy + PartialEq + Into<Call>, Plan: Copy, R>(
+    pub(crate) fn with_plan<Nest: Copy + PartialEq, Plan: Copy, R>(
         &'static self,
         recent: &'static LocalKey<Plans<Nest, Plan>>,
         nest: &Nest,
+        call: impl FnOnce() -> Call,
         make: impl FnOnce(Planner<'_>) -> Result<Plan, Decline>,
         run: impl FnOnce(&Plan) -> Result<R, Decline>,
     ) -> Result<R, Decline> {
         recent.with(
             #[inline(always)]
-            |recent| {
+            |Plans(sets)| {
+                let recent =
+                    &sets[std::ptr::from_ref(self).addr() / size_of::<Self>() % sets.len()];
                 let is_it =
                     |entry: &&(&Site, Nest, Plan)| std::ptr::eq(entry.0, self) && entry.1 == *nest;
                 let found = recent.slots.iter().find_map(|slot| {
@@ -107,7 +118,7 @@ impl Site {
                 run(match &found {
                     Some(entry) => &entry.2,
                     None => {
-                        made = self.with_planner(|| (*nest).into(), make)?;
+                        made = self.with_planner(call, make)?;
                         let oldest =
                             recent.oldest.replace((recent.oldest.get() + 1) % recent.slots.len());
                         // The slot is in use if the body of a running nest has made this call.

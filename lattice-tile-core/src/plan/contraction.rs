@@ -131,14 +131,6 @@ impl Contraction {
         let work = cells * self.steps as f64 * self.state.size.max(4) as f64;
         ((work / WORK_FOR_A_THREAD) as usize).max(1)
     }
-
-    /// Whether tiles can gain anything. A few cells fill no register block, and small batches cost
-    /// more to set up than to run.
-    #[inline]
-    pub fn gains(&self) -> bool {
-        let cells = self.rows.saturating_mul(self.columns);
-        cells >= 4 && cells.saturating_mul(self.steps) >= 256
-    }
 }
 
 /// How to run a [`Contraction`].
@@ -226,6 +218,27 @@ impl Planner<'_> {
             panel_steps: panel_steps.min(nest.steps),
             rows,
             columns,
+            threads,
+        }
+    }
+
+    /// Plans a call whose cells run [side by side](super::gain::Way::SideBySide). Its blocks have all
+    /// the steps, and do not use the tile.
+    #[doc(hidden)]
+    pub fn side_by_side(&self, nest: &Contraction) -> ContractionPlan {
+        const LONGEST: i64 = 512;
+        let threads = nest.threads.clamp(1, nest.useful_threads());
+        let blocks = if threads == 1 { 1 } else { div_ceil(4 * threads as i64, nest.batches) };
+        let split = |extent: i64, is_longer: bool| {
+            Split::new(extent, 8, div_ceil(extent, LONGEST).max(if is_longer { blocks } else { 1 }))
+        };
+        ContractionPlan {
+            tile: self.request(nest.column.size, [0, 1], Shape::Linear).choose(),
+            pack_rows: false,
+            panel_steps: nest.steps,
+            rows: split(nest.rows, nest.rows > nest.columns),
+            columns: split(nest.columns, nest.rows <= nest.columns),
+            prefetches: false,
             threads,
         }
     }

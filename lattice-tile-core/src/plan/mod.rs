@@ -8,6 +8,8 @@
 pub mod ahead;
 mod contraction;
 mod footpoints;
+#[doc(hidden)]
+pub mod gain;
 mod reduction;
 mod search;
 mod split;

@@ -31,7 +31,7 @@ pub struct Sweep {
     pub copyable: bool,
     /// Lexicographically positive dependences in the plane.
     pub distances: &'static [[i64; 2]],
-    /// Threads on offer.
+    /// Threads on offer, all of which have work.
     pub threads: usize,
 }
 
@@ -44,21 +44,6 @@ impl Sweep {
     pub fn useful_threads(&self) -> usize {
         let points = self.planes as f64 * self.rows as f64 * self.columns as f64;
         ((points / POINTS_FOR_A_THREAD) as usize).max(1)
-    }
-
-    /// Whether tiles can gain anything. Short rows and small planes cost more to find than to run.
-    /// A sweep that is neither `interchanged` nor crossing keeps the order of the loop as written,
-    /// so it has only wider vectors and threads to gain.
-    #[inline]
-    pub fn gains(&self, interchanged: bool) -> bool {
-        let reorders = self.crossing || interchanged;
-        let least = match (reorders || self.threads > 1, self.distances.is_empty()) {
-            (true, _) => Self::LEAST_COLUMNS,
-            (false, true) => 2 * Self::LEAST_COLUMNS,
-            // Its rows wait for each other, which leaves little to the vectors.
-            (false, false) => 256,
-        };
-        self.columns >= least && self.rows.saturating_mul(self.columns) >= 512
     }
 }
 
@@ -158,17 +143,29 @@ impl Planner<'_> {
         } else {
             self.swept_in_place(nest.element_size, nest.strides, nest.crossing, nest.distances)
         });
-        let ordered = [
-            nest.distances.iter().any(|[rows, _]| *rows > 0),
-            nest.distances.iter().any(|[rows, columns]| columns + skew * rows > 0),
-        ];
-        let mut threads = nest.threads.clamp(1, nest.useful_threads());
-        let extents = [nest.rows, nest.columns + skew * (nest.rows - 1)];
         let units = if tile.is_packed() {
             tile.size()
         } else {
             [tile.tiling.edges()[0][0].abs().clamp(1, 64), 64]
         };
+        self.around(nest, tile, units)
+    }
+
+    /// Plans a call whose blocks run row by row, and do not use the tile.
+    #[doc(hidden)]
+    pub fn whole_rows(&self, nest: &Sweep) -> SweepPlan {
+        self.around(nest, self.request(nest.element_size, [0, 1], Shape::Linear).choose(), [1, 64])
+    }
+
+    /// The plan with this `tile`, whose blocks have a whole number of these `units` on each side.
+    fn around(&self, nest: &Sweep, tile: Tile, units: [i64; 2]) -> SweepPlan {
+        let skew = skew(nest.distances);
+        let ordered = [
+            nest.distances.iter().any(|[rows, _]| *rows > 0),
+            nest.distances.iter().any(|[rows, columns]| columns + skew * rows > 0),
+        ];
+        let mut threads = nest.threads.max(1);
+        let extents = [nest.rows, nest.columns + skew * (nest.rows - 1)];
         let bytes =
             nest.planes as f64 * nest.rows as f64 * nest.columns as f64 * nest.element_size as f64;
         let prefetches = tile.is_packed() && bytes > self.machine.l2.size() as f64 / 2.0;

@@ -1,9 +1,9 @@
 //! A nest in which independent cells each run a reduction.
 
-use super::Roles;
 use super::closed::{self, Stage};
 use super::hoist::{self, Leaf, LeafKind};
 use super::statements::{self, as_choice, is_box, loops_in, map_branches};
+use super::{Roles, short};
 use crate::nest::tree::{Destination, Kind, Motion, NodeId, Operation, Role, Tree};
 use crate::nest::{AccessId, LoopId};
 
@@ -83,6 +83,16 @@ impl Contraction {
         let [start, step, finish] =
             [start, step, finish].map(|code| closed::block(tree, &code, Stage::Body));
         Some(Self { roles, start, step, finish, state, row, column })
+    }
+
+    /// Whether the steps are few, and no two rows share their values. A sweep that has the steps
+    /// unrolled in its body then reads them in place, where tiles would pack each for one use.
+    pub(super) fn is_better_unrolled(&self, tree: &Tree) -> bool {
+        let Roles { batches, rows, columns, steps } = &self.roles;
+        let is_long = |&&id: &&LoopId| short::range(tree, id).is_none();
+        short::all_unroll(tree, steps)
+            && !rows.iter().any(|id| is_long(&id))
+            && batches.iter().chain(columns).filter(is_long).count() >= 2
     }
 
     /// The cells that are leaves, and all other code.

@@ -9,6 +9,7 @@ mod guard;
 mod hoist;
 mod reduction;
 mod roles;
+mod short;
 mod siblings;
 mod statements;
 mod sweep;
@@ -52,6 +53,15 @@ pub struct Schedule {
     pub root: Step,
 }
 
+/// The options of the attribute that bear on the schedule.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Whether a single reduction may be regrouped.
+    pub reassociate: bool,
+    /// Whether tiles are wanted even where unrolled loops are faster.
+    pub forced: bool,
+}
+
 /// Why a nest must run as written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Refusal {
@@ -86,22 +96,25 @@ impl Step {
     }
 }
 
-/// Schedules the loop `root`. A single reduction is regrouped only if it may `reassociate`.
+/// Schedules the loop `root`.
 ///
 /// # Errors
 ///
 /// If no order but the written one is known to give the same result.
-pub fn schedule(mut tree: Tree, root: NodeId, reassociate: bool) -> Result<Schedule, Refusal> {
+pub fn schedule(mut tree: Tree, root: NodeId, options: Options) -> Result<Schedule, Refusal> {
     tree.complete();
     if let Some(size) = guard::unchecked_size(&tree) {
         return Err(Refusal::UncheckedSize(size));
     }
-    let Some((merged, shared)) = siblings::merge(&tree) else {
-        return arrange(tree, root, &[], reassociate);
-    };
+    let merged = siblings::merge(&tree);
+    if !tree.joined.is_empty() {
+        let (merged, shared) = merged.ok_or(Refusal::Imperfect(None))?;
+        return arrange(merged, root, &shared, options);
+    }
+    let Some((merged, shared)) = merged else { return arrange(tree, root, &[], options) };
     // Apart, siblings always seem to conflict, so the first refusal says more.
-    arrange(merged, root, &shared, reassociate)
-        .or_else(|refusal| arrange(tree, root, &[], reassociate).map_err(|_| refusal))
+    arrange(merged, root, &shared, options)
+        .or_else(|refusal| arrange(tree, root, &[], options).map_err(|_| refusal))
 }
 
 /// `shared` are loops that stand for several siblings, which is right only if they are independent.
@@ -109,7 +122,7 @@ fn arrange(
     mut tree: Tree,
     root: NodeId,
     shared: &[LoopId],
-    reassociate: bool,
+    options: Options,
 ) -> Result<Schedule, Refusal> {
     let ordered = statements::ordered(&tree, root);
     tree.model.statements = ordered.iter().map(|(loops, _)| loops.clone()).collect();
@@ -132,9 +145,16 @@ fn arrange(
 
     let output = footprints[0].write;
     let engine = if let Some(reduction) = Reduction::of(&mut tree, root, footprints) {
-        reassociate.then_some(Engine::Reduction(reduction)).ok_or(Refusal::Regroupable(output))?
-    } else if let Some(contraction) = Contraction::of(&mut tree, root, &cells, output) {
+        options
+            .reassociate
+            .then_some(Engine::Reduction(reduction))
+            .ok_or(Refusal::Regroupable(output))?
+    } else if let Some(contraction) = Contraction::of(&mut tree, root, &cells, output)
+        && (options.forced || !tree.joined.is_empty() || !contraction.is_better_unrolled(&tree))
+    {
         Engine::Contraction(contraction)
+    } else if !tree.joined.is_empty() {
+        return Err(Refusal::Imperfect(None));
     } else if cells.len() >= 2 {
         Engine::Sweep(Sweep::independent(&mut tree, root, &cells, output))
     } else if let Order::Ordered { band, distances } = dependences.ordered().map_err(explain)?

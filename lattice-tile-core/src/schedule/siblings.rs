@@ -26,6 +26,10 @@ pub fn merge(tree: &Tree) -> Option<(Tree, Vec<LoopId>)> {
             equalities.extend(differences.map(Obligation::Equal));
         }
     }
+    let is_one = |joined: &Vec<LoopId>| {
+        joined.iter().all(|&id| same_as[id] == same_as[joined[0]] && spine.contains(&same_as[id]))
+    };
+    tree.joined.iter().all(is_one).then_some(())?;
     let others = loops.clone().filter(|&id| !spine.contains(&id) && same_as[id] == id);
     let kept: Vec<_> = spine.iter().copied().chain(others).collect();
     let shared = (0..spine.len())
@@ -46,8 +50,11 @@ fn has_size_that_may_panic(tree: &Tree, id: LoopId) -> bool {
     })
 }
 
-/// Whether the two loops move through a written array in the same way.
+/// Whether the two loops move through a local or a written array in the same way.
 fn reach_same_cells(tree: &Tree, a: LoopId, b: LoopId) -> bool {
+    if tree.joined.iter().any(|joined| joined.contains(&a) && joined.contains(&b)) {
+        return true;
+    }
     let all = 0..tree.reaches.len();
     let accesses =
         || all.clone().filter(|&id| tree.is_written(id)).map(|id| &tree.model.accesses[id]);

@@ -1,10 +1,11 @@
 //! A nest that runs its body once at each point of a band of loops.
 
+use std::ops::Range;
+
 use super::closed::{self, Stage};
-use super::statements;
+use super::{short, statements};
 use crate::nest::tree::{NodeId, Tree};
 use crate::nest::{Access, AccessId, LoopId};
-use crate::plan;
 
 #[derive(Clone, Debug)]
 pub struct Sweep {
@@ -18,7 +19,9 @@ pub struct Sweep {
     /// Whether that is a read which lies across the sweep.
     pub crossing: bool,
     pub body: NodeId,
-    /// Whether the body has loops, other than a few literal iterations.
+    /// The loops in the body that run over these literal ranges, as the guard proves.
+    pub unrolled: Vec<(LoopId, Range<i64>)>,
+    /// Whether the body has other loops.
     pub keeps_long_loops: bool,
 }
 
@@ -35,12 +38,6 @@ pub fn finest_loop(access: &Access, loops: &[LoopId]) -> Option<LoopId> {
     loops.iter().rev().filter_map(step).min_by_key(|&(step, _)| step).map(|(_, id)| id)
 }
 
-fn is_short(tree: &Tree, id: LoopId) -> bool {
-    let bounds = &tree.model.loops[id];
-    let extent = bounds.upper.plus(-1, &bounds.lower).and_then(|e| e.as_invariant()?.as_constant());
-    extent.is_some_and(|extent| extent < plan::Sweep::LEAST_COLUMNS)
-}
-
 impl Sweep {
     /// The sweep of independent `cells`, along the direction in which `output` is written.
     pub(super) fn independent(
@@ -52,7 +49,7 @@ impl Sweep {
         let mut band = cells.to_vec();
         // The colours of a pixel are better left inside the body.
         if let [_, _, .., last] = band[..]
-            && is_short(tree, last)
+            && short::range(tree, last).is_some()
         {
             band.pop();
         }
@@ -78,9 +75,10 @@ impl Sweep {
         let (rows, columns) = (plane[0], plane[1]);
         let crossing = crossing_read(tree, root, band, columns, &[rows]).map(|(access, _)| access);
         let body = statements::without_loops(tree, root, band);
-        let is_long = |id| !is_short(tree, id);
-        let keeps_long_loops = statements::loops_in(tree, &body).into_iter().any(is_long)
-            || statements::has_free_loop(tree, &body);
+        let inner = statements::loops_in(tree, &body);
+        let unrolled = short::pin(tree, &inner);
+        let keeps_long_loops =
+            unrolled.len() < inner.len() || statements::has_free_loop(tree, &body);
         Self {
             planes: planes.to_vec(),
             rows,
@@ -89,8 +87,19 @@ impl Sweep {
             lead: crossing.unwrap_or(output),
             crossing: crossing.is_some(),
             body: closed::block(tree, &body, Stage::Body),
+            unrolled,
             keeps_long_loops,
         }
+    }
+
+    /// Whether the loop that is swept along is not the innermost one of the band as written.
+    pub fn is_interchanged(&self) -> bool {
+        self.planes.iter().chain([&self.rows]).any(|&outer| outer > self.columns)
+    }
+
+    /// The values of the counter of loop `id`, if that is unrolled into the body.
+    pub fn unrolls(&self, id: LoopId) -> Option<&Range<i64>> {
+        self.unrolled.iter().find(|(other, _)| *other == id).map(|(_, range)| range)
     }
 }
 

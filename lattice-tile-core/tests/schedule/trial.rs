@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use lattice_tile_core::nest::tree::Effect;
-use lattice_tile_core::schedule::schedule;
+use lattice_tile_core::schedule::{Options, schedule};
 
 use crate::census::Census;
 use crate::compare::{Difference, compare};
@@ -13,7 +13,8 @@ use crate::print;
 /// The error describes the first difference from the written order.
 pub fn trial(case: &Case, seed: u64, census: &mut Census) -> Result<(), String> {
     let (written, lowered) = (case.written.as_ref().unwrap_or(&case.lowered), &case.lowered);
-    let schedule = match schedule(lowered.tree.clone(), lowered.root, lowered.reassociate) {
+    let options = Options { reassociate: lowered.reassociate, forced: seed.is_multiple_of(2) };
+    let schedule = match schedule(lowered.tree.clone(), lowered.root, options) {
         Ok(schedule) => schedule,
         Err(refusal) => {
             census.add_refusal(refusal);

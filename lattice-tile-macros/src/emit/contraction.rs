@@ -21,7 +21,7 @@ impl Emitter<'_> {
             [&roles.batches, &roles.rows, &roles.columns, &roles.steps]
                 .map(|loops| loop_list(loops));
         let [starts, finishes] = contraction.starts_and_finishes(self.tree);
-        let folds = contraction.folds_row_value(self.tree);
+        let (folds, site) = (contraction.folds_row_value(self.tree), &self.declared.site);
         code! {
             struct #name;
             impl #rt::ContractionLoops for #name {
@@ -32,7 +32,7 @@ impl Emitter<'_> {
                 const STARTS: bool = #starts;
                 const FINISHES: bool = #finishes;
                 const FOLDS: bool = #folds;
-                const OPTIMIZED: bool = !::core::cfg!(debug_assertions);
+                const SITE: &#rt::Site = &#site;
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use lattice_tile_core::nest::tree::{Meaning, Obligation};
 use lattice_tile_core::nest::{LoopId, Symbol};
+use lattice_tile_core::schedule::Size;
 use proc_macro2::{Literal, TokenStream};
 use syn::Expr;
 
@@ -17,6 +18,7 @@ impl<'a> Emitter<'a> {
     /// The statements before the tiled loops.
     pub(super) fn guard(&mut self) -> TokenStream {
         let (nest, guard) = (self.nest, self.guard);
+        let in_loops = self.needs.references.keys().copied().collect();
         let witnesses: TokenStream =
             nest.witnesses.iter().map(|&witness| self.witness(witness)).collect();
         let [early, late]: [TokenStream; 2] = [true, false].map(|early| {
@@ -31,11 +33,10 @@ impl<'a> Emitter<'a> {
             (0..guard.views.len()).map(|view| self.proved_view(view)).collect();
         let sharing = self.sharing();
 
-        let references = &self.needs.references;
-        let (names, outers) =
-            (references.values(), references.keys().map(|&id| &nest.outers[id].expr));
-        let references =
-            (!references.is_empty()).then(|| code!(let (#(#names,)*) = (#(&#outers,)*);));
+        let (references, work) = (self.references(&in_loops), self.work());
+        let uniform = (0..guard.sizes.len()).filter(|&symbol| self.is_proved_late(symbol));
+        let uniform: TokenStream =
+            uniform.filter_map(|symbol| self.uniform(symbol, true)).collect();
         let answers =
             self.needs.answers.iter().map(|(name, question)| code!(let #name = #question?;));
         let loops = self.needs.inner_loops.then(|| code!(let loops = guard.loops();));
@@ -45,8 +46,9 @@ impl<'a> Emitter<'a> {
             #(let #locks = #rt::Locked(#locks.lattice_tile_mut()).unlocked();)*
             let [#(#counters),*] = #rt::counters();
             #early
-            let bounds = #bounds;
-            let mut guard = unsafe { #rt::Guard::new(&#site, bounds) }?;
+            let (work, bounds) = (#work?, #bounds);
+            let mut guard = unsafe { #rt::Guard::new(&#site, bounds, work) }?;
+            #uniform
             #late
             #references
             #proofs
@@ -120,7 +122,9 @@ impl<'a> Emitter<'a> {
             (Meaning::Length { array, depth }, _) => {
                 let (container, rank) =
                     (&self.nest.outers[*array].expr, Literal::usize_unsuffixed(depth + 1));
-                code!(let #name = #rt::measure::<#rank, _>(&#container).length()?;)
+                let uniform =
+                    self.uniform(symbol, !size.early).filter(|_| !self.is_proved_late(symbol));
+                code!(let #name = #rt::measure::<#rank, _>(&#container).length()?; #uniform)
             }
             (meaning @ (Meaning::Min(a, b) | Meaning::FloorDiv(a, b)), _) => {
                 let (a, b) = (self.checked(a), self.checked(b));
@@ -130,6 +134,26 @@ impl<'a> Emitter<'a> {
             }
             _ => TokenStream::new(),
         }
+    }
+
+    /// The proof that all rows have the length `symbol`, if it is one of rows. Once there is a guard,
+    /// that may find the visit too dear.
+    fn uniform(&self, symbol: Symbol, has_guard: bool) -> Option<TokenStream> {
+        let &Meaning::Length { array, depth: depth @ 1.. } = &self.tree.symbols[symbol] else {
+            return None;
+        };
+        let (container, name) = (&self.nest.outers[array].expr, &self.declared.sizes[symbol][1]);
+        let [rank, loops] = [depth + 1, self.tree.headers.len()].map(Literal::usize_unsuffixed);
+        let rt = &self.declared.rt;
+        let guard = if has_guard { code!(#rt::Some(&guard)) } else { code!(#rt::None) };
+        Some(code!(#rt::measure::<#rank, _>(&#container).all_have::<#loops>(#name, #guard)?;))
+    }
+
+    /// Whether that proof for an early `symbol` can wait for the guard: no size counts on it.
+    fn is_proved_late(&self, symbol: Symbol) -> bool {
+        let counts =
+            |size: &Size| size.early && !(size.entered.is_empty() && size.conditions.is_empty());
+        self.guard.sizes[symbol].early && !self.guard.sizes[symbol..].iter().any(counts)
     }
 
     fn proof(&mut self, obligation: &Obligation) -> TokenStream {
@@ -149,24 +173,6 @@ impl<'a> Emitter<'a> {
                 let tie = self.tie(typed, "index");
                 code!(guard.fits(#form, #tie.limits())?;)
             }
-        }
-    }
-
-    /// Asks of everything that the closures capture whether threads may share it.
-    fn sharing(&mut self) -> TokenStream {
-        let rt = self.declared.rt.clone();
-        if !self.context.options.parallel || self.nest.calls_closure {
-            return code!(let threads = #rt::No;);
-        }
-        let unknown = std::mem::take(&mut self.needs.unknown).into_iter();
-        let unknown: Vec<_> =
-            unknown.map(|name| self.tie(Typed::Value(name), "captured")).collect();
-        let views = self.declared.views.iter().zip(&self.guard.views);
-        let views = views.filter(|(_, view)| !view.access.index.is_empty()).map(|(name, _)| name);
-        let references = self.needs.references.values();
-        code! {
-            let lent = (#(#views.lent(),)*);
-            let threads = #rt::Ask(&(#(#references,)* #(#unknown.captured(),)* lent,)).sharing();
         }
     }
 }

@@ -4,6 +4,7 @@
 //! The tiled loops are printed first. Whatever they ask for (types, references, adapters) is noted,
 //! and what comes before them then provides just that.
 
+mod captures;
 mod cells;
 mod contraction;
 mod guard;
@@ -75,7 +76,7 @@ struct Emitter<'a> {
 }
 
 /// The variables that the templates of this module declare.
-const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction loops total counter declined cells bounds lent threads";
+const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction loops total counter declined cells bounds work lent threads";
 
 /// Statements that run `step`, and declare `declined`: whether the loop must still run as written.
 /// The loop starts at `keyword`. If it is a reduction, its value goes to the variable `total`.

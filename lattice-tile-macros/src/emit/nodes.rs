@@ -1,6 +1,7 @@
 //! Printing the nodes of a tree. The result is syntax, so that `syn` puts in the parentheses.
 
 use lattice_tile_core::nest::tree::{Kind, NodeId, VariableId};
+use lattice_tile_core::schedule::Engine;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::ToTokens;
 use syn::{Expr, Pat, Stmt, parse_quote};
@@ -116,10 +117,18 @@ impl<'a> Emitter<'a> {
             (Kind::Size(symbol), _) => self.size_value(*symbol, id, mode),
             (Kind::Choice, _) => self.choice(id, mode),
             (Kind::Loop(axis), _) => {
-                self.needs.inner_loops = true;
+                let unrolled = match self.engine {
+                    Engine::Sweep(sweep) => sweep.unrolls(*axis),
+                    _ => None,
+                };
+                self.needs.inner_loops |= unrolled.is_none();
                 let (axis, body) = (Literal::usize_unsuffixed(*axis), self.body(id, mode));
+                let ends =
+                    unrolled.map(|range| [range.start, range.end].map(Literal::i64_suffixed));
+                let range =
+                    ends.map_or(code!(loops(#axis, at)), |[start, end]| code!(#start..#end));
                 Expr::Verbatim(
-                    code!(for counter in loops(#axis, at) { let mut at = at; at[#axis] = counter; #body }),
+                    code!(for counter in #range { let mut at = at; at[#axis] = counter; #body }),
                 )
             }
             (Kind::Sign, _) => with_operands(

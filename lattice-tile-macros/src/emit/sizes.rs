@@ -78,7 +78,7 @@ impl<'a> Emitter<'a> {
     }
 
     /// `poly` as a `Checked`, or as a number if it is one.
-    fn scalar(&self, poly: &Poly) -> TokenStream {
+    pub(super) fn scalar(&self, poly: &Poly) -> TokenStream {
         if let Some(value) = poly.as_constant().map(number) {
             return code!(#value);
         }

@@ -11,8 +11,7 @@ impl Emitter<'_> {
         let (rt, name, planes, crossing) =
             (&self.declared.rt, &self.declared.roles, loop_list(&sweep.planes), sweep.crossing);
         let [rows, columns] = [sweep.rows, sweep.columns].map(Literal::usize_unsuffixed);
-        let interchanged =
-            sweep.planes.iter().chain([&sweep.rows]).any(|&outer| outer > sweep.columns);
+        let site = &self.declared.site;
         let distances = sweep.distances.iter().map(|distance| array(distance));
         code! {
             struct #name;
@@ -22,7 +21,7 @@ impl Emitter<'_> {
                 const COLUMNS: usize = #columns;
                 const DISTANCES: &[[i64; 2]] = &[#(#distances),*];
                 const CROSSING: bool = #crossing;
-                const INTERCHANGED: bool = #interchanged;
+                const SITE: &#rt::Site = &#site;
             }
         }
     }
@@ -32,17 +31,12 @@ impl Emitter<'_> {
             sweep.body,
             Mode { packed: sweep.crossing.then_some(sweep.lead), ..Mode::default() },
         );
-        let output = self.place_of(self.guard.output, true);
-        let (lead, (view, _), rt, roles) = (
-            self.place_of(sweep.lead, true),
-            self.view(sweep.lead),
-            &self.declared.rt,
-            &self.declared.roles,
-        );
+        let [(view, _), (output, _)] = [sweep.lead, self.guard.output].map(|id| self.view(id));
+        let (rt, roles) = (&self.declared.rt, &self.declared.roles);
         let packable =
             if sweep.crossing { code!(#rt::Ask(&#view).cells_are_copy()) } else { code!(false) };
         code! {
-            #rt::Guard::par_for_each_block(&guard, #roles, threads, [#lead, #output], #packable, #[inline(always)] move |block| {
+            #rt::Guard::par_for_each_block(&guard, #roles, threads, (#view, #output), #packable, #[inline(always)] move |block| {
                 for footpoint in block.footpoints() {
                     for run in block.runs(footpoint) {
                         for at in run.points() { #body }

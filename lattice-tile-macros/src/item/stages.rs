@@ -9,6 +9,7 @@ use syn::spanned::Spanned;
 use super::changes::Change;
 use crate::lower::{self, spelling};
 use crate::nest::{Context, Nest};
+use crate::options::Options;
 use crate::refusal::{Cause, Refusal};
 use crate::resolve::Constants;
 use crate::syntax::text;
@@ -45,9 +46,17 @@ pub fn tile(
         Some(total) => lower::lower_reduction(context, total)?,
         None => lower::lower_loop(context)?,
     };
-    let Schedule { tree, root } =
-        schedule::schedule(nest.tree.clone(), nest.root, context.options.reassociate)
-            .map_err(|refusal| explain(&nest, refusal, keyword))?;
+    lower::note_constants(&mut nest, context.names, constants);
+    let Options { reassociate, forces_tiles: forced, .. } = *context.options;
+    let schedule = |nest: &Nest<'_>| {
+        schedule::schedule(nest.tree.clone(), nest.root, schedule::Options { reassociate, forced })
+    };
+    let scalarized =
+        lower::with_accumulators(&nest).and_then(|new| Some((schedule(&new).ok()?, new)));
+    let (Schedule { tree, root }, mut nest) = match scalarized {
+        Some(scheduled) => scheduled,
+        None => (schedule(&nest).map_err(|refusal| explain(&nest, refusal, keyword))?, nest),
+    };
     nest.tree = tree;
     let code = emit::emit((&nest, &root), (context, constants), keyword.span(), total.as_ref());
     Ok(Tiled { change: Change::Tiled(code, total), is_last_resort: root.is_last_resort(), fma })

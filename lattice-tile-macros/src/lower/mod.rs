@@ -6,6 +6,7 @@
 //! opaque operation, or is refused.
 
 mod access;
+mod accumulators;
 mod affine;
 mod assertion;
 mod build;
@@ -13,6 +14,7 @@ mod call;
 mod checks;
 mod choice;
 mod closure;
+mod constants;
 mod expression;
 mod free;
 mod item;
@@ -32,6 +34,8 @@ mod variables;
 
 use std::collections::BTreeMap;
 
+pub use accumulators::with_accumulators;
+pub use constants::note_constants;
 use lattice_tile_core::nest::LoopId;
 use lattice_tile_core::nest::tree::Path;
 use meaning::{Meaning, Owed};

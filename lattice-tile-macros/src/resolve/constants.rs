@@ -1,5 +1,5 @@
-//! The values of constants, by their spelling. They serve only to plan a tile ahead, which the
-//! runtime uses if the sizes turn out so.
+//! The values of constants, by their spelling. They serve only to plan ahead, and the runtime
+//! follows that plan if the sizes turn out so.
 
 use std::collections::BTreeMap;
 
@@ -15,13 +15,18 @@ pub struct Constants<'a>(BTreeMap<String, &'a Expr>);
 impl Constants<'_> {
     /// The value of `expr`, from literals, constants and `assume`.
     pub fn value(&self, expr: &Expr, options: &Options) -> Option<i64> {
-        self.value_within(expr, options, &mut 256)
+        self.value_within(expr, Some(options), &mut 256)
+    }
+
+    /// The same without `assume`.
+    pub fn spelled(&self, expr: &Expr) -> Option<i64> {
+        self.value_within(expr, None, &mut 256)
     }
 
     /// `fuel` ends the search among constants that refer to each other.
-    fn value_within(&self, expr: &Expr, options: &Options, fuel: &mut u32) -> Option<i64> {
+    fn value_within(&self, expr: &Expr, options: Option<&Options>, fuel: &mut u32) -> Option<i64> {
         *fuel = fuel.checked_sub(1)?;
-        if let Some(value) = options.assumed(expr) {
+        if let Some(value) = options.and_then(|options| options.assumed(expr)) {
             return Some(value);
         }
         let mut value = |expr| self.value_within(expr, options, fuel);
@@ -29,17 +34,20 @@ impl Constants<'_> {
             Expr::Path(path) => value(self.0.get(&last_name(&path.path))?),
             Expr::Cast(cast) => value(&cast.expr),
             Expr::Binary(binary) => {
-                let (left, right) = (value(&binary.left)?, value(&binary.right)?);
-                match binary.op {
-                    BinOp::Add(_) => left.checked_add(right),
-                    BinOp::Sub(_) => left.checked_sub(right),
-                    BinOp::Mul(_) => left.checked_mul(right),
-                    BinOp::Div(_) => left.checked_div(right),
-                    BinOp::Shl(_) => left.checked_shl(right.try_into().ok()?),
-                    _ => None,
-                }
+                Self::apply(value(&binary.left)?, binary.op, value(&binary.right)?)
             }
             other => as_integer(other),
+        }
+    }
+
+    pub fn apply(left: i64, operator: BinOp, right: i64) -> Option<i64> {
+        match operator {
+            BinOp::Add(_) => left.checked_add(right),
+            BinOp::Sub(_) => left.checked_sub(right),
+            BinOp::Mul(_) => left.checked_mul(right),
+            BinOp::Div(_) => left.checked_div(right),
+            BinOp::Shl(_) => left.checked_shl(right.try_into().ok()?),
+            _ => None,
         }
     }
 }

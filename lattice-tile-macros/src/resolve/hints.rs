@@ -155,6 +155,20 @@ impl<'a> Binding<'a> {
         if let [size] = sizes[..] { Some(size) } else { None }
     }
 
+    /// The length of what is `depth` indices inside it, if that is spelled as an array.
+    pub fn array_length(&self, depth: usize) -> Option<&'a Expr> {
+        let Some(ty) = self.target() else {
+            let repeat =
+                |value: &'a Expr| if let Expr::Repeat(it) = bare(value) { Some(it) } else { None };
+            let outer = repeat(self.init?)?;
+            return (0..depth).try_fold(outer, |outer, _| repeat(&outer.expr)).map(|it| &*it.len);
+        };
+        match bare_type((0..depth).try_fold(ty, |ty, _| item_of(ty))?) {
+            Type::Array(array) => Some(&array.len),
+            _ => None,
+        }
+    }
+
     /// The lengths of the nested arrays in its type, outermost first.
     pub fn array_lengths(&self) -> Vec<&'a Expr> {
         struct Lengths<'a>(Vec<&'a Expr>);

@@ -12,6 +12,7 @@ mod schedule;
 use std::marker::PhantomData;
 
 pub use block::Block;
+use lattice_tile_core::plan::gain::{Gain, Passes, Product, Way};
 use lattice_tile_core::plan::{self, Element};
 
 use self::schedule::Schedule;
@@ -21,6 +22,7 @@ use crate::group::Group;
 use crate::guard::Guard;
 use crate::scratch::LINE;
 use crate::simd::block::MAX_PLANES;
+use crate::site::Site;
 use crate::threads::Sharing;
 use crate::view::Place;
 
@@ -40,8 +42,15 @@ pub trait ContractionLoops {
     const FINISHES: bool;
     /// Whether a step adds or multiplies by the row value directly, and without fusing.
     const FOLDS: bool;
-    /// Whether the user's crate is an optimised build.
-    const OPTIMIZED: bool;
+    /// The nest.
+    const SITE: &'static Site;
+}
+
+/// Whether the nest has code for [`Way::SideBySide`], which keeps the innermost loop as written.
+const fn may_go_side_by_side<L: ContractionLoops>() -> bool {
+    let Site { forced, plain, .. } = L::SITE;
+    let is_last = matches!((plain.spine.last(), L::STEPS.last()), (Some(&a), Some(&b)) if a == b);
+    is_last && !*forced && plain.build.inlines()
 }
 
 /// Values that depend on some of the counters, and the memory that they come from.
@@ -197,10 +206,11 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
                 return Err(Decline::Memory);
             }
         }
-        if !guard.has_plain_edges::<L>() || !nest.gains() && !guard.site.forced {
+        if !guard.has_plain_edges::<L>() {
             return Err(Decline::NoGain);
         }
         nest.threads = guard.threads::<S, _>(|| nest.useful_threads());
+        let (way, gain) = self.gain(&nest).ok_or(Decline::NoGain)?;
         let run_block = |schedule: &Schedule, batch, row, column, scratch| {
             let area = [schedule.plan.rows.part(row), schedule.plan.columns.part(column)];
             let at = guard.groups::<L>()[0].place(guard.first(), batch);
@@ -210,6 +220,26 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
         };
         // SAFETY: Blocks have different cells, which the guard proved distinct. There are several
         // threads only if the closures are `Sync`.
-        unsafe { Schedule::run(guard.site, &nest, &run_block) }
+        unsafe { Schedule::run(guard.site, &nest, (way, gain), &run_block) }
+    }
+
+    /// The fastest way to run `nest` and what it gains, unless that is the loop as written.
+    #[inline(always)]
+    fn gain(&self, nest: &plan::Contraction) -> Option<(Way, Gain)> {
+        if const { L::SITE.forced } {
+            return Some((Way::Tiles, Gain::Forced));
+        }
+        let (guard, setting) = (self.guard, self.guard.setting());
+        let run = |loops: &[usize]| loops.last().map_or(1, |&axis| guard.extent(axis));
+        Product {
+            nest,
+            passes: Passes { starts: L::STARTS, finishes: L::FINISHES },
+            along: (L::STEPS.last().copied().unwrap_or(0), run(L::STEPS)),
+            runs: [run(L::ROWS), run(L::COLUMNS)],
+            is_chained: L::STEPS.iter().any(|&axis| axis == setting.inner.id),
+            is_exact: !setting.survey.inexact,
+            may_go_side_by_side: const { may_go_side_by_side::<L>() },
+        }
+        .gain(&setting)
     }
 }

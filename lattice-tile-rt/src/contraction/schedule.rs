@@ -1,5 +1,6 @@
 //! The part of a call that is the same for every nest: planning, and sharing out the blocks.
 
+use lattice_tile_core::plan::gain::{Gain, Way};
 use lattice_tile_core::plan::{Contraction, ContractionPlan, Planner};
 
 use super::buffers::Buffers;
@@ -11,7 +12,7 @@ use crate::site::{Plans, Site};
 use crate::threads::Team;
 
 thread_local! {
-    static RECENT: Plans<Contraction, Schedule> = const { Plans::new() };
+    static RECENT: Plans<(Contraction, Way), Schedule> = const { Plans::new() };
 }
 
 /// Runs a block, given its batch and its parts of the rows and the columns, in some scratch memory.
@@ -21,6 +22,7 @@ type RunBlock<'a> = dyn Fn(&Schedule, i64, i64, i64, *mut u8) + 'a;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Schedule {
     pub nest: Contraction,
+    pub way: Way,
     pub plan: ContractionPlan,
     pub buffers: Buffers,
     pub isa: Isa,
@@ -33,7 +35,9 @@ pub(super) struct Schedule {
 
 impl Schedule {
     #[cold]
-    fn new(nest: &Contraction, plan: ContractionPlan) -> Result<Self, Decline> {
+    fn new(nest: &Contraction, way: Way, planner: Planner<'_>) -> Result<Self, Decline> {
+        let in_tiles = way == Way::Tiles;
+        let plan = if in_tiles { planner.contraction(nest) } else { planner.side_by_side(nest) };
         let blocks = plan.rows.parts().checked_mul(plan.columns.parts());
         let blocks = blocks.filter(|blocks| blocks.checked_mul(nest.batches).is_some());
         let blocks = blocks
@@ -42,12 +46,13 @@ impl Schedule {
         let all = [0..nest.steps, 0..nest.columns];
         let mut runs = Runs::new(&plan.tile, [0, 0], &all, nest.lanes());
         let is_all = |run: Run| [run.steps, run.columns] == all;
-        let only_tile = (plan.columns.parts() == 1
-            && plan.panel_steps == nest.steps
-            && runs.next().is_some_and(is_all))
+        let only_tile = (!in_tiles
+            || plan.columns.parts() == 1
+                && plan.panel_steps == nest.steps
+                && runs.next().is_some_and(is_all))
         .then_some([0, 0]);
         let buffers = Buffers::new(nest, &plan).ok_or(Decline::Memory)?;
-        Ok(Self { nest: *nest, plan, buffers, isa: Isa::current(), blocks, only_tile })
+        Ok(Self { nest: *nest, way, plan, buffers, isa: Isa::current(), blocks, only_tile })
     }
 
     /// Plans `nest` and runs all its blocks.
@@ -58,32 +63,47 @@ impl Schedule {
     pub unsafe fn run(
         site: &'static Site,
         nest: &Contraction,
+        (way, gain): (Way, Gain),
         run_block: &RunBlock<'_>,
     ) -> Result<(), Decline> {
-        let make = |planner: Planner<'_>| Self::new(nest, planner.contraction(nest));
-        site.with_plan(&RECENT, nest, make, |schedule| {
-            let Self { plan, blocks, .. } = schedule;
-            let team = Team::new(plan.threads, schedule.buffers.bytes)?;
-            if report::wanted() {
-                schedule.report(site);
-            }
-            let run = |number: i64, scratch| {
-                let (batch, block) =
-                    if *blocks == 1 { (number, 0) } else { (number / blocks, number % blocks) };
-                let across = plan.columns.parts();
-                let (row, column) =
-                    if across == 1 { (block, 0) } else { (block / across, block % across) };
-                run_block(schedule, batch, row, column, scratch);
-            };
-            // SAFETY: The caller's promise.
-            unsafe { team.run(blocks * nest.batches, &run) };
-            Ok(())
-        })
+        let make = |planner: Planner<'_>| Self::new(nest, way, planner);
+        site.with_plan(
+            &RECENT,
+            &(*nest, way),
+            || (*nest).into(),
+            make,
+            |schedule| {
+                let Self { plan, blocks, .. } = schedule;
+                let team = Team::new(plan.threads, schedule.buffers.bytes)?;
+                if report::wanted() {
+                    schedule.report(site, gain);
+                }
+                let run = |number: i64, scratch| {
+                    let (batch, block) =
+                        if *blocks == 1 { (number, 0) } else { (number / blocks, number % blocks) };
+                    let across = plan.columns.parts();
+                    let (row, column) =
+                        if across == 1 { (block, 0) } else { (block / across, block % across) };
+                    run_block(schedule, batch, row, column, scratch);
+                };
+                // SAFETY: The caller's promise.
+                unsafe { team.run(blocks * nest.batches, &run) };
+                Ok(())
+            },
+        )
     }
 
     #[cold]
-    fn report(&self, site: &'static Site) {
+    fn report(&self, site: &'static Site, gain: Gain) {
         let Self { nest, plan, .. } = self;
+        if self.way != Way::Tiles {
+            let (reason, isa) =
+                ("values are used too few times to repay a tile", self.isa.narrow());
+            return report::untiled(
+                site,
+                report::Untiled { reason, gain, isa, threads: plan.threads },
+            );
+        }
         let extents = [
             ("batches", nest.batches),
             ("rows", nest.rows),
@@ -98,6 +118,7 @@ impl Schedule {
                 extents: &extents,
                 tile: &plan.tile,
                 threads: plan.threads,
+                gain,
             },
         );
     }

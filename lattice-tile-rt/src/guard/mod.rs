@@ -4,6 +4,7 @@
 
 mod checked;
 mod distinct;
+mod prospect;
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -14,6 +15,8 @@ pub(crate) use distinct::{
     addresses_are_distinct, for_each_point, strides_are_distinct, strides_at,
 };
 use lattice_tile_core::domain::{Affine, Domain};
+use lattice_tile_core::plan::gain::Survey;
+pub use prospect::work;
 
 use crate::decline::Decline;
 use crate::scratch::Tables;
@@ -33,6 +36,10 @@ pub struct Guard<const D: usize> {
     pub(crate) bounds: [Range<i64>; D],
     /// Whether the domain is all of that box.
     pub(crate) is_box: bool,
+    /// Iterations of the deepest statement, in that box.
+    pub(crate) work: i64,
+    /// What the views so far have shown.
+    pub(crate) survey: Survey,
     /// Whether every written view so far has known addresses. If not, the nest stays on one thread.
     pub(crate) writes_memory: bool,
     /// The row tables of those views.
@@ -127,7 +134,7 @@ pub fn unless_it_panics<T>(proof: impl FnOnce() -> Result<T, Decline>) -> Result
 }
 
 impl<const D: usize> Guard<D> {
-    /// Starts the guard for loops with these bounds, unless they are too little work.
+    /// Starts the guard for loops with these bounds, which are this much [`work`].
     ///
     /// # Safety
     ///
@@ -137,22 +144,23 @@ impl<const D: usize> Guard<D> {
     /// borrow checker accepts for the loop as written. It must describe the nest as the dependence
     /// analysis did, and answer the engine's questions about types with [`Ask`](crate::ask::Ask).
     #[inline(always)]
-    pub unsafe fn new(site: &'static Site, loops: [[Form<D>; 2]; D]) -> Result<Self, Decline> {
+    pub unsafe fn new(
+        site: &'static Site,
+        loops: [[Form<D>; 2]; D],
+        work: i64,
+    ) -> Result<Self, Decline> {
         let (domain, bounds) = entered(loops)?;
         let is_box = is_box(&domain);
-        let (mut work, mut in_range) = (1_i64, true);
+        let mut in_range = true;
         unrolled!(axis < D => {
             let Range { start, end } = bounds[axis];
-            work = work.saturating_mul(end.wrapping_sub(start));
             in_range &= start >= -MAX_EXTENT && end <= MAX_EXTENT;
         });
-        if work < site.least_work && !site.forced {
-            return Err(Decline::Small);
-        }
         if !in_range {
             return Err(Decline::Range);
         }
-        Ok(Self { site, domain, bounds, is_box, writes_memory: true, tables: Tables::default() })
+        let (survey, tables) = (Survey { widest: 1, ..Survey::default() }, Tables::default());
+        Ok(Self { site, domain, bounds, is_box, work, survey, writes_memory: true, tables })
     }
 
     /// Proves that `value` stays within the `limits` of a type, so that the user's arithmetic

@@ -10,9 +10,11 @@ mod operation;
 use std::cell::Cell;
 
 use lattice_tile_core::model::Call;
+use lattice_tile_core::plan::gain::Gain;
 use lattice_tile_core::plan::{ReductionPlan, Split};
 pub use operation::Operation;
 
+use crate::arithmetic::is_exact;
 use crate::decline::Decline;
 use crate::group::Group;
 use crate::guard::Guard;
@@ -34,10 +36,32 @@ thread_local! {
 impl<const D: usize> Guard<D> {
     /// Applies `update` at every point, to `total` or to a partial result that `operation` later
     /// combines into it. `update` must be marked `#[inline(always)]`.
-    #[inline(never)]
+    #[inline(always)]
     pub fn par_reduce<T, S: Sharing<F>, F: Fn([i64; D], &mut T) + Copy>(
         &self,
         _: S,
+        operation: Operation,
+        lead: Place<D>,
+        total: &mut T,
+        update: F,
+    ) -> Result<(), Decline> {
+        // The engine gets a copy, so that the loop as written may keep its total in a register.
+        let mut copy = operation.neutral(total)?;
+        if !self.site.forced
+            && !self.setting().regrouping_gains(self.extent(D - 1), is_exact::<T>())
+        {
+            return Err(Decline::NoGain);
+        }
+        // SAFETY: It is a primitive number.
+        unsafe { std::ptr::copy_nonoverlapping(total, &raw mut copy, 1) };
+        self.reduce::<T, S, F>(operation, lead, &mut copy, update)?;
+        *total = copy;
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn reduce<T, S: Sharing<F>, F: Fn([i64; D], &mut T) + Copy>(
+        &self,
         operation: Operation,
         lead: Place<D>,
         total: &mut T,
@@ -49,13 +73,14 @@ impl<const D: usize> Guard<D> {
         let combine = |left: T, right: &T| operation.combine(&left, right).unwrap_or(left);
         let count = Group { loops: &ALL_LOOPS[..D], bounds: &self.bounds }.count()?;
         let (first, end) = (self.bounds[D - 1].start, self.bounds[D - 1].end);
-        if !self.is_box || end - first < LANES as i64 && !self.site.forced {
+        if !self.is_box {
             return Err(Decline::NoGain);
         }
         let size = if lead.size == 0 { size_of::<T>() } else { lead.size };
         let plan = self.site.with_plan(
             &RECENT,
             &(count, size),
+            || (count, size).into(),
             |planner| Ok(planner.reduction(count, size)),
             |plan| Ok(*plan),
         )?;
@@ -74,6 +99,7 @@ impl<const D: usize> Guard<D> {
                     extents: &[("steps", count)],
                     tile: &plan.tile,
                     threads,
+                    gain: if self.site.forced { Gain::Forced } else { Gain::Chains },
                 },
             );
         }

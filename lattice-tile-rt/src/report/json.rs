@@ -11,6 +11,13 @@ pub(super) fn line(report: &Report<'_>, explanation: Option<&Explanation<'_>>) -
         Path::Plain { reason } => {
             fields.extend([("path", string("plain")), ("reason", string(reason))])
         }
+        Path::Untiled(call) => fields.extend([
+            ("path", string("plain")),
+            ("reason", string(call.reason)),
+            ("gain", string(call.gain.words()[0])),
+            ("simd", string(call.isa.name())),
+            ("threads", call.threads.to_string()),
+        ]),
         Path::Tiled { site, plan } => {
             let (tile, request) = (plan.tile, &plan.tile.request);
             let extents: Vec<_> =
@@ -18,6 +25,7 @@ pub(super) fn line(report: &Report<'_>, explanation: Option<&Explanation<'_>>) -
             fields.extend([
                 ("path", string("tiled")),
                 ("structure", string(plan.structure)),
+                ("gain", string(plan.gain.words()[0])),
                 ("extents", object(&extents)),
                 ("operand", string(site.operand)),
                 ("packed", tile.is_packed().to_string()),

@@ -13,8 +13,10 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use lattice_tile_core::explain::Explanation;
 use lattice_tile_core::model::Call;
 use lattice_tile_core::plan::Tile;
+use lattice_tile_core::plan::gain::Gain;
 
 use crate::decline::Decline;
+use crate::simd::Isa;
 use crate::site::Site;
 
 /// What one call of one nest did.
@@ -28,6 +30,7 @@ struct Report<'a> {
 #[derive(Clone, Debug)]
 enum Path<'a> {
     Plain { reason: String },
+    Untiled(Untiled),
     Tiled { site: &'static Site, plan: Plan<'a> },
 }
 
@@ -51,6 +54,17 @@ pub(crate) struct Plan<'a> {
     /// The names and extents of the loops or groups of loops.
     pub extents: &'a [(&'static str, i64)],
     pub tile: &'a Tile,
+    pub threads: usize,
+    pub gain: Gain,
+}
+
+/// A call that has no use for a tile, and yet gains on the loop as written.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Untiled {
+    /// Why it has none.
+    pub reason: &'static str,
+    pub gain: Gain,
+    pub isa: Isa,
     pub threads: usize,
 }
 
@@ -116,7 +130,7 @@ fn publish<'a>(function: &'a str, line: u32, path: impl FnOnce() -> Path<'a>) {
     let Some(format) = format() else { return };
     // The strides of the other operands are not in the line, but they change the predictions.
     let identity = match &report.path {
-        Path::Plain { .. } => line,
+        Path::Plain { .. } | Path::Untiled(_) => line,
         Path::Tiled { plan, .. } => format!("{line}{:?}", plan.call),
     };
     let is_new = PRINTED.lock().unwrap_or_else(PoisonError::into_inner).insert(identity.clone());
@@ -147,6 +161,12 @@ pub(crate) fn declined(site: &Site, reason: Decline) {
 #[inline(never)]
 pub(crate) fn tiled(site: &'static Site, plan: Plan<'_>) {
     publish((site.function)(), site.line, || Path::Tiled { site, plan });
+}
+
+#[cold]
+#[inline(never)]
+pub(crate) fn untiled(site: &Site, call: Untiled) {
+    publish((site.function)(), site.line, || Path::Untiled(call));
 }
 
 /// Reports a loop that the macro left as written.

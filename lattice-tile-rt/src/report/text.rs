@@ -1,6 +1,7 @@
 //! A report for people.
 
 use lattice_tile_core::explain::Explanation;
+use lattice_tile_core::plan::gain::Gain;
 
 use super::{Path, Report};
 use crate::simd::Isa;
@@ -13,20 +14,27 @@ pub(super) fn parts(
     let place = format!("`{}`, line {}", report.function, report.line);
     match &report.path {
         Path::Plain { reason } => (format!("{place}: plain, because {reason}"), Vec::new()),
+        Path::Untiled(call) => (
+            format!("{place}: untiled, because {}", call.reason),
+            how(call.gain, call.isa, call.threads).into(),
+        ),
         Path::Tiled { site, plan } => {
             let extents: Vec<_> =
                 plan.extents.iter().map(|(name, extent)| format!("{name} {extent}")).collect();
             let mut lines = Vec::from(plan.tile.describe(site.operand));
-            let plural = if plan.threads == 1 { "" } else { "s" };
-            lines.push(format!(
-                "runs     {} on {} thread{plural}",
-                Isa::current().name(),
-                plan.threads
-            ));
+            lines.extend(how(plan.gain, Isa::current(), plan.threads));
             lines.extend(explanation.into_iter().flat_map(Explanation::describe));
             (format!("{place}: tiled {} ({})", plan.structure, extents.join(", ")), lines)
         }
     }
+}
+
+fn how(gain: Gain, isa: Isa, threads: usize) -> [String; 2] {
+    let ([word, meaning], plural) = (gain.words(), if threads == 1 { "" } else { "s" });
+    [
+        format!("runs     {} on {threads} thread{plural}", isa.name()),
+        format!("gain     {word}: {meaning}"),
+    ]
 }
 
 /// The whole report, with `last` as its last line.

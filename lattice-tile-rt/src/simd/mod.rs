@@ -10,6 +10,7 @@ use std::io::Write;
 use std::sync::OnceLock;
 
 use lattice_tile_core::model::Registers;
+use lattice_tile_core::plan::gain::Build;
 
 /// An instruction set that this processor has. Only [`Isa::current`] makes one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +63,8 @@ fn parse_cap(setting: &str) -> Option<Level> {
 }
 
 impl Isa {
+    pub const BASELINE: Self = Self(Level::Baseline);
+
     /// The best that the processor has and `LATTICE_TILE_SIMD` allows.
     #[inline]
     pub fn current() -> Self {
@@ -78,14 +81,25 @@ impl Isa {
     }
 
     /// The miss model's summary of the register blocks in `block::table`.
-    pub fn registers(self) -> Registers {
+    pub fn registers(self, build: Build) -> Registers {
         match self.0 {
-            _ if cfg!(debug_assertions) || !cfg!(straight_line_vectorizer) => Registers::NONE,
+            _ if build < Build::Full => Registers::NONE,
             Level::Avx512 => Registers::AVX512,
             Level::Avx2 => Registers::AVX2,
             Level::Baseline if cfg!(target_arch = "aarch64") => Registers::NEON,
             Level::Baseline => Registers::BASELINE,
         }
+    }
+
+    /// Bytes in a vector.
+    #[inline(always)]
+    pub fn vector(self) -> usize {
+        16 << self.0 as usize
+    }
+
+    /// The set that [`run_narrow`](Self::run_narrow) uses.
+    pub fn narrow(self) -> Self {
+        Self(self.0.min(Level::Avx2))
     }
 
     pub fn name(self) -> &'static str {

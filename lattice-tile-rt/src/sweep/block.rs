@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use lattice_tile_core::plan::{SweepPlan, clip};
 
-use super::{Places, SweepLoops, pitch};
+use super::{Manner, Places, SweepLoops, pitch};
 use crate::guard::Guard;
 use crate::scratch::LINE;
 use crate::simd::Isa;
@@ -15,9 +15,10 @@ use crate::view::Place;
 
 /// A part of one plane: a rectangle in (row, skewed column).
 #[derive(Debug)]
-pub struct Block<'a, L, const D: usize> {
+pub(super) struct Part<'a, L, const D: usize> {
     guard: &'a Guard<D>,
     plan: &'a SweepPlan,
+    manner: Manner,
     places: &'a Places<D>,
     /// The plane's point at row 0 and column 0.
     origin: [i64; D],
@@ -28,19 +29,20 @@ pub struct Block<'a, L, const D: usize> {
     loops: PhantomData<L>,
 }
 
-impl<'a, L: SweepLoops, const D: usize> Block<'a, L, D> {
+impl<'a, L: SweepLoops, const D: usize> Part<'a, L, D> {
     /// The block with this `area` of the plane whose first point is `first`.
     #[inline(always)]
     pub(super) fn new(
         guard: &'a Guard<D>,
-        plan: &'a SweepPlan,
+        (plan, manner): (&'a SweepPlan, Manner),
         places: &'a Places<D>,
         first: [i64; D],
         mut area: [Range<i64>; 2],
         scratch: *mut u8,
     ) -> Self {
         let (mut origin, mut extents) = (first, [0; 2]);
-        for (axis, id, place) in [(0, L::ROWS, &places.lead), (1, L::COLUMNS, &places.output)] {
+        let [rows, columns] = manner.axes::<L>();
+        for (axis, id, place) in [(0, rows, &places.lead), (1, columns, &places.output)] {
             extents[axis] = guard.bounds[id].end - guard.bounds[id].start;
             if L::CROSSING
                 && L::DISTANCES.is_empty()
@@ -48,7 +50,7 @@ impl<'a, L: SweepLoops, const D: usize> Block<'a, L, D> {
                 && extents[axis] > 128
             {
                 // Counting from the start of a line makes packed tiles read and write whole lines.
-                let shift = Self::lines(guard, place, first)
+                let shift = Self::lines(guard, manner, place, first)
                     .map_or(0, |lines| lines.past_boundary(axis, LINE));
                 let Range { start, end } = area[axis];
                 area[axis] = start.max(shift)..if end == extents[axis] { end + shift } else { end };
@@ -59,41 +61,23 @@ impl<'a, L: SweepLoops, const D: usize> Block<'a, L, D> {
         let columns =
             skewed.start - plan.skew * (rows.end - 1)..skewed.end - plan.skew * rows.start;
         let hull = [rows.clone(), clip(columns, &(0..extents[1]))];
-        Self { guard, plan, places, origin, area, hull, scratch, loops: PhantomData }
+        Self { guard, plan, manner, places, origin, area, hull, scratch, loops: PhantomData }
+    }
+
+    /// The block for code in which the optimiser sees that it is `turned`, or that it is not.
+    #[inline(always)]
+    pub(super) fn turned(&self, turned: bool) -> Block<'_, L, D> {
+        Block { part: self, axes: Manner { turned, ..self.manner }.axes::<L>() }
     }
 
     #[inline(always)]
-    fn lines(guard: &Guard<D>, place: &Place<D>, origin: [i64; D]) -> Option<Lines> {
-        place.addresses.as_ref()?.lines(origin, guard.plane::<L>())
-    }
-
-    /// The footpoints of the block, in lexicographic order.
-    #[inline(always)]
-    pub fn footpoints(&self) -> impl Iterator<Item = [i64; 2]> + use<L, D> {
-        self.plan.tile.footpoints(self.hull.clone())
-    }
-
-    /// Packs the tile at `footpoint` if the plan says so, and returns its rows.
-    #[inline(always)]
-    pub fn runs(&self, footpoint: [i64; 2]) -> Runs<'_, L, D> {
-        let extent = self.plan.tile.extent(footpoint, &self.hull);
-        let rows = if extent[1].is_empty() { 0..0 } else { extent[0].clone() };
-        let all_alike = self.plan.tile.is_rectangle() && self.plan.skew == 0 && self.guard.is_box;
-        let mut runs = Runs {
-            block: self,
-            footpoint,
-            origin: self.origin,
-            all_alike,
-            rows,
-            extent,
-            packed: None,
-            pitch: pitch(&self.plan.tile),
-            ahead: [Ahead::NOTHING; 2],
-        };
-        if L::CROSSING && self.plan.tile.is_packed() && !runs.rows.is_empty() {
-            (runs.packed, runs.ahead) = self.pack(footpoint, runs.extent.clone());
-        }
-        runs
+    fn lines(
+        guard: &Guard<D>,
+        manner: Manner,
+        place: &Place<D>,
+        origin: [i64; D],
+    ) -> Option<Lines> {
+        place.addresses.as_ref()?.lines(origin, guard.plane::<L>(manner.turned))
     }
 
     /// The columns of `row` that are in the tile at `footpoint`, in the block and in the domain.
@@ -101,13 +85,18 @@ impl<'a, L: SweepLoops, const D: usize> Block<'a, L, D> {
     fn columns(&self, footpoint: [i64; 2], extent: [Range<i64>; 2], row: i64) -> Range<i64> {
         let Self { guard, plan, area, .. } = self;
         let skewed = area[1].start - plan.skew * row..area[1].end - plan.skew * row;
-        let columns = clip(plan.tile.run(footpoint, &extent, 1, [row, 0]), &skewed);
+        let columns = match self.manner.whole {
+            true => extent[1].clone(),
+            false => plan.tile.run(footpoint, &extent, 1, [row, 0]),
+        };
+        let columns = clip(columns, &skewed);
         if guard.is_box {
             return columns;
         }
-        let (mut at, first) = (self.origin, self.origin[L::COLUMNS]);
-        at[L::ROWS] += row;
-        let present = guard.clip(&[L::PLANES, &[L::ROWS, L::COLUMNS]], at, L::COLUMNS);
+        let [down, along] = self.manner.axes::<L>();
+        let (mut at, first) = (self.origin, self.origin[along]);
+        at[down] += row;
+        let present = guard.clip(&[L::PLANES, &[L::ROWS, L::COLUMNS]], at, along);
         clip(columns, &(present.start - first..present.end - first))
     }
 
@@ -119,7 +108,7 @@ impl<'a, L: SweepLoops, const D: usize> Block<'a, L, D> {
         extent: [Range<i64>; 2],
     ) -> (Option<*const u8>, [Ahead; 2]) {
         let [lead, output] = [&self.places.lead, &self.places.output]
-            .map(|place| Self::lines(self.guard, place, self.origin));
+            .map(|place| Self::lines(self.guard, self.manner, place, self.origin));
         let packed = lead.map(|lines| {
             // SAFETY: The domain is a box, so the view was proved on the whole extent, and the
             // scratch memory holds a tile.
@@ -142,14 +131,64 @@ impl<'a, L: SweepLoops, const D: usize> Block<'a, L, D> {
     }
 }
 
+/// What generated code gets of a [`Part`].
+#[derive(Debug)]
+pub struct Block<'a, L, const D: usize> {
+    part: &'a Part<'a, L, D>,
+    /// The loops of the rows and the columns.
+    axes: [usize; 2],
+}
+
+impl<L: SweepLoops, const D: usize> Block<'_, L, D> {
+    /// The footpoints of the block, in lexicographic order. Whole rows have just one.
+    #[inline(always)]
+    pub fn footpoints(&self) -> impl Iterator<Item = [i64; 2]> + use<L, D> {
+        let part = self.part;
+        let mut only = Some([0, 0]);
+        let mut all = (!part.manner.whole).then(|| part.plan.tile.footpoints(part.hull.clone()));
+        std::iter::from_fn(
+            #[inline(always)]
+            move || all.as_mut().map_or_else(|| only.take(), Iterator::next),
+        )
+    }
+
+    /// Packs the tile at `footpoint` if the plan says so, and returns its rows.
+    #[inline(always)]
+    pub fn runs(&self, footpoint: [i64; 2]) -> Runs<'_, L, D> {
+        let part = self.part;
+        let (whole, tile) = (part.manner.whole, &part.plan.tile);
+        let extent = if whole { part.hull.clone() } else { tile.extent(footpoint, &part.hull) };
+        let rows = if extent[1].is_empty() { 0..0 } else { extent[0].clone() };
+        let all_alike = (whole || tile.is_rectangle()) && part.plan.skew == 0 && part.guard.is_box;
+        let mut runs = Runs {
+            block: part,
+            footpoint,
+            origin: part.origin,
+            axes: self.axes,
+            all_alike,
+            rows,
+            extent,
+            packed: None,
+            pitch: pitch(&part.plan.tile),
+            ahead: [Ahead::NOTHING; 2],
+        };
+        if L::CROSSING && part.plan.tile.is_packed() && !runs.rows.is_empty() {
+            (runs.packed, runs.ahead) = part.pack(footpoint, runs.extent.clone());
+        }
+        runs
+    }
+}
+
 /// The rows of one tile, in order.
 #[derive(Debug)]
 pub struct Runs<'a, L, const D: usize> {
-    block: &'a Block<'a, L, D>,
+    block: &'a Part<'a, L, D>,
     footpoint: [i64; 2],
     extent: [Range<i64>; 2],
     rows: Range<i64>,
     origin: [i64; D],
+    /// The loops of the rows and the columns.
+    axes: [usize; 2],
     /// Whether every row has all columns of the extent.
     all_alike: bool,
     /// The next row of the packed tile, and the bytes to the one after it.
@@ -164,8 +203,9 @@ impl<'a, L: SweepLoops, const D: usize> Iterator for Runs<'a, L, D> {
     #[inline(always)]
     fn next(&mut self) -> Option<Run<'a, D>> {
         let row = self.rows.next()?;
-        let (mut at, first) = (self.origin, self.origin[L::COLUMNS]);
-        at[L::ROWS] += row;
+        let [down, axis] = self.axes;
+        let (mut at, first) = (self.origin, self.origin[axis]);
+        at[down] += row;
         let columns = if self.all_alike {
             self.extent[1].clone()
         } else {
@@ -180,7 +220,7 @@ impl<'a, L: SweepLoops, const D: usize> Iterator for Runs<'a, L, D> {
         }
         Some(Run {
             at,
-            axis: L::COLUMNS,
+            axis,
             columns,
             packed,
             packed_from: first + self.extent[1].start,

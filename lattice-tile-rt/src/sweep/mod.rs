@@ -4,8 +4,10 @@ mod block;
 
 pub use block::{Block, Run};
 use lattice_tile_core::dependence::skew;
+use lattice_tile_core::plan::gain::{Body, Gain, Pass};
 use lattice_tile_core::plan::{self, Planner, SweepPlan, Tile};
 
+use self::block::Part;
 use crate::decline::Decline;
 use crate::group::Group;
 use crate::guard::{Guard, MAX_EXTENT};
@@ -13,7 +15,7 @@ use crate::report;
 use crate::simd::Isa;
 use crate::site::{Plans, Site};
 use crate::threads::{Sharing, Team};
-use crate::view::Place;
+use crate::view::{Cells, Place, View};
 
 /// The role of each loop of the band, by its number.
 pub trait SweepLoops {
@@ -27,38 +29,111 @@ pub trait SweepLoops {
     const DISTANCES: &'static [[i64; 2]];
     /// Whether the tiled operand lies across the sweep.
     const CROSSING: bool;
-    /// Whether the loop that is swept along is not the innermost one as written.
-    const INTERCHANGED: bool;
+    /// The nest.
+    const SITE: &'static Site;
 }
 
 thread_local! {
-    static RECENT: Plans<plan::Sweep, SweepPlan> = const { Plans::new() };
+    static RECENT: Plans<(plan::Sweep, bool), SweepPlan> = const { Plans::new() };
+}
+
+/// How one call runs.
+#[derive(Clone, Copy, Debug)]
+struct Manner {
+    /// Whether rows and columns have changed places, since the output is stored by columns.
+    turned: bool,
+    /// Whether a block runs row by row, without tiles.
+    whole: bool,
+}
+
+impl Manner {
+    /// The loops of the rows and the columns.
+    #[inline(always)]
+    fn axes<L: SweepLoops>(self) -> [usize; 2] {
+        if self.turned { [L::COLUMNS, L::ROWS] } else { [L::ROWS, L::COLUMNS] }
+    }
+}
+
+/// Whether the body is better off without wide vectors, whose gathers and masked stores are slow.
+const fn stays_narrow(site: &Site) -> bool {
+    !site.forced && matches!(site.plain.body, Body::Scalar)
 }
 
 impl<const D: usize> Guard<D> {
     #[inline(always)]
-    fn plane<L: SweepLoops>(&self) -> [Group<'_, D>; 2] {
+    fn plane<L: SweepLoops>(&self, turned: bool) -> [Group<'_, D>; 2] {
         let group = |loops| Group { loops, bounds: &self.bounds };
-        [group(const { &[L::ROWS] }), group(const { &[L::COLUMNS] })]
+        let [rows, columns] = [group(const { &[L::ROWS] }), group(const { &[L::COLUMNS] })];
+        if turned { [columns, rows] } else { [rows, columns] }
     }
 
-    /// Plans a sweep that is tiled by the lattice of the operand at `lead` and writes to `output`.
+    /// Plans a sweep that is tiled by the lattice of the operand `lead` and writes to `output`.
     /// Then runs its blocks, wave by wave, on this thread and on helpers from the rayon pool.
     ///
     /// `packable` tells whether the body can take the lead from a packed tile. `run_block` must be
     /// marked `#[inline(always)]`, and is compiled for each instruction set.
     #[inline(always)]
-    pub fn par_for_each_block<L: SweepLoops, S: Sharing<F>, F: Fn(&Block<'_, L, D>) + Copy>(
+    pub fn par_for_each_block<
+        L: SweepLoops,
+        S: Sharing<F>,
+        F: Fn(&Block<'_, L, D>) + Copy,
+        C: Cells<D>,
+    >(
         &self,
         _loops: L,
         _: S,
-        [lead, output]: [Place<D>; 2],
+        (lead, output): (View<'_, impl Cells<D>, D>, View<'_, C, D>),
         packable: bool,
         run_block: F,
     ) -> Result<(), Decline> {
-        let (planes, plane) = (Group { loops: L::PLANES, bounds: &self.bounds }, self.plane::<L>());
-        let mut nest = plan::Sweep {
-            planes: planes.count()?,
+        let places = Places { lead: lead.place(self), output: output.place(self) };
+        let [down, across] =
+            [L::ROWS, L::COLUMNS].map(|axis| places.output.guess.steps[axis].unsigned_abs());
+        let turned =
+            const { !C::ROW_MAJOR && L::DISTANCES.is_empty() } && (1..across).contains(&down);
+        let mut nest = self.sweep::<L>(&places.lead, turned, packable)?;
+        let (manner, gain) = if const { L::SITE.forced } {
+            nest.threads = self.threads::<S, F>(|| nest.useful_threads());
+            (Manner { turned, whole: false }, Gain::Forced)
+        } else {
+            self.gain::<L, S, F>(&mut nest, &places, turned).ok_or(Decline::NoGain)?
+        };
+        let run = |plan: &SweepPlan, plane, block: [i64; 2], scratch| {
+            let first = Group { loops: L::PLANES, bounds: &self.bounds }.place(self.first(), plane);
+            let area = plan.block(block[0], block[1]);
+            let block = &Part::new(self, (plan, manner), &places, first, area, scratch);
+            let code = std::convert::identity(
+                #[inline(always)]
+                move || {
+                    if const { !C::ROW_MAJOR && L::DISTANCES.is_empty() } && turned {
+                        run_block(&block.turned(true));
+                    } else {
+                        run_block(&block.turned(false));
+                    }
+                },
+            );
+            if const { stays_narrow(L::SITE) } {
+                Isa::run_baseline(code);
+            } else {
+                Isa::current().run_narrow(code);
+            }
+        };
+        // SAFETY: No dependence joins two blocks of one wave, given the distinct cells that the
+        // guard proved. There are several threads only if `run_block` is `Sync`.
+        unsafe { run_waves(self.site, &{ nest }, (manner.whole, gain), &run) }
+    }
+
+    /// The sizes and the layout of the call, on one thread.
+    #[inline(always)]
+    fn sweep<L: SweepLoops>(
+        &self,
+        lead: &Place<D>,
+        turned: bool,
+        packable: bool,
+    ) -> Result<plan::Sweep, Decline> {
+        let plane = self.plane::<L>(turned);
+        Ok(plan::Sweep {
+            planes: Group { loops: L::PLANES, bounds: &self.bounds }.count()?,
             rows: plane[0].count()?,
             columns: plane[1].count()?,
             element_size: lead.size,
@@ -74,31 +149,29 @@ impl<const D: usize> Guard<D> {
                 && (1..=16).contains(&lead.size),
             distances: L::DISTANCES,
             threads: 1,
+        })
+    }
+
+    /// Gives `nest` its threads, and tells how it gains on the loop as written, if it does.
+    #[inline(always)]
+    fn gain<L: SweepLoops, S: Sharing<F>, F>(
+        &self,
+        nest: &mut plan::Sweep,
+        Places { lead, output }: &Places<D>,
+        turned: bool,
+    ) -> Option<(Manner, Gain)> {
+        let (setting, manner) = (self.setting(), Manner { turned, whole: false });
+        let ([rows, along], sizes) = (manner.axes::<L>(), *nest);
+        let pass = Pass {
+            nest: &sizes,
+            along,
+            is_interchanged: rows > along || L::PLANES.iter().any(|&outer| outer > along),
+            strides_as_written: [lead, output].map(|place| place.guess.steps[setting.inner.id]),
+            transposes: lead.addresses.is_some_and(|cells| cells.numbers) && lead.size <= 8,
         };
-        nest.threads = self.threads::<S, F>(|| nest.useful_threads());
-        if !(nest.gains(L::INTERCHANGED) && (self.writes_memory || L::CROSSING) || self.site.forced)
-        {
-            return Err(Decline::NoGain);
-        }
-        let places = Places { lead, output };
-        let run = |plan: &SweepPlan, plane, block: [i64; 2], scratch| {
-            let block = Block::new(
-                self,
-                plan,
-                &places,
-                planes.place(self.first(), plane),
-                plan.block(block[0], block[1]),
-                scratch,
-            );
-            let block = &block;
-            Isa::current().run_narrow(
-                #[inline(always)]
-                move || run_block(block),
-            );
-        };
-        // SAFETY: No dependence joins two blocks of one wave, given the distinct cells that the
-        // guard proved. There are several threads only if `run_block` is `Sync`.
-        unsafe { run_waves(self.site, &nest, &run) }
+        nest.threads = self.threads::<S, F>(|| pass.useful_threads(&setting));
+        let gain = Pass { nest, ..pass }.gain(&setting)?;
+        Some((Manner { whole: !pass.crosses(&setting), ..manner }, gain))
     }
 }
 
@@ -118,7 +191,7 @@ fn pitch(tile: &Tile) -> usize {
     if tile.is_packed() { tile.request.strides[0] as usize * tile.request.element_size } else { 0 }
 }
 
-/// Plans `nest` and runs its blocks, wave by wave.
+/// Plans `nest` and runs its blocks, wave by wave, in tiles or in `whole` rows.
 ///
 /// # Safety
 ///
@@ -126,6 +199,7 @@ fn pitch(tile: &Tile) -> usize {
 unsafe fn run_waves(
     site: &'static Site,
     nest: &plan::Sweep,
+    (whole, gain): (bool, Gain),
     run_block: &RunBlock<'_>,
 ) -> Result<(), Decline> {
     let make = |planner: Planner<'_>| {
@@ -134,41 +208,56 @@ unsafe fn run_waves(
             .saturating_add(nest.columns)
             .max(nest.rows);
         let plan = (reach <= MAX_EXTENT)
-            .then(|| planner.sweep(nest))
+            .then(|| if whole { planner.whole_rows(nest) } else { planner.sweep(nest) })
             .filter(|plan| plan.tile.reaches(reach));
         plan.filter(|plan| {
             nest.planes.checked_mul(plan.rows.parts() * plan.columns.parts()).is_some()
         })
         .ok_or(Decline::Range)
     };
-    site.with_plan(&RECENT, nest, make, |plan| {
-        let tile = &plan.tile;
-        let bytes =
-            if tile.is_packed() { tile.size()[0].min(nest.rows) as usize * pitch(tile) } else { 0 };
-        let team = Team::new(plan.threads, bytes)?;
-        if report::wanted() {
-            let extents = [("planes", nest.planes), ("rows", nest.rows), ("columns", nest.columns)];
-            report::tiled(
-                site,
-                report::Plan {
-                    structure: "sweep",
-                    call: (*nest).into(),
-                    extents: &extents,
-                    tile,
-                    threads: plan.threads,
-                },
-            );
-        }
-        for wave in 0..plan.waves() {
-            let blocks = plan.blocks_in(wave);
-            let run = |number: i64, scratch| {
-                let (plane, block) =
-                    if blocks == 1 { (number, 0) } else { (number / blocks, number % blocks) };
-                run_block(plan, plane, [wave, block], scratch);
+    site.with_plan(
+        &RECENT,
+        &(*nest, whole),
+        || (*nest).into(),
+        make,
+        |plan| {
+            let tile = &plan.tile;
+            let bytes = if tile.is_packed() {
+                tile.size()[0].min(nest.rows) as usize * pitch(tile)
+            } else {
+                0
             };
-            // SAFETY: The caller's promise.
-            unsafe { team.run(nest.planes * blocks, &run) };
-        }
-        Ok(())
-    })
+            let team = Team::new(plan.threads, bytes)?;
+            if report::wanted() && whole {
+                let isa = if stays_narrow(site) { Isa::BASELINE } else { Isa::current().narrow() };
+                let reason = "whole rows are faster than tiles";
+                report::untiled(site, report::Untiled { reason, gain, isa, threads: plan.threads });
+            } else if report::wanted() {
+                let extents =
+                    [("planes", nest.planes), ("rows", nest.rows), ("columns", nest.columns)];
+                report::tiled(
+                    site,
+                    report::Plan {
+                        structure: "sweep",
+                        call: (*nest).into(),
+                        extents: &extents,
+                        tile,
+                        threads: plan.threads,
+                        gain,
+                    },
+                );
+            }
+            for wave in 0..plan.waves() {
+                let blocks = plan.blocks_in(wave);
+                let run = |number: i64, scratch| {
+                    let (plane, block) =
+                        if blocks == 1 { (number, 0) } else { (number / blocks, number % blocks) };
+                    run_block(plan, plane, [wave, block], scratch);
+                };
+                // SAFETY: The caller's promise.
+                unsafe { team.run(nest.planes * blocks, &run) };
+            }
+            Ok(())
+        },
+    )
 }

@@ -18,12 +18,14 @@ mod of_ndarray {
             impl<A> Strided<$R> for ArrayRef<A, Dim<[usize; $R]>> {
                 type Element = A;
 
+                #[inline]
                 fn layout(&self) -> Option<Layout<'_, A, $R>> {
                     let (shape, strides) = axes(self)?;
                     // SAFETY: An `ArrayRef` borrows the cells that its shape and strides describe.
                     Some(unsafe { Layout::from_raw_parts(self.as_ptr(), shape, strides) })
                 }
 
+                #[inline]
                 fn layout_mut(&mut self) -> Option<LayoutMut<'_, A, $R>> {
                     let (shape, strides) = axes(self)?;
                     // SAFETY: A mutable one borrows them exclusively.
@@ -73,10 +75,12 @@ mod of_ndarray {
     {
         type Element = A;
 
+        #[inline]
         fn layout(&self) -> Option<Layout<'_, A, R>> {
             ArrayRef::<A, D>::layout(self)
         }
 
+        #[inline]
         fn layout_mut(&mut self) -> Option<LayoutMut<'_, A, R>> {
             S::exclusive(self)?.layout_mut()
         }
@@ -144,12 +148,14 @@ mod of_nalgebra {
     impl<T, R: Dim, C: Dim, S: Storage<T, R, C>, const N: usize> Strided<N> for Matrix<T, R, C, S> {
         type Element = T;
 
+        #[inline]
         fn layout(&self) -> Option<Layout<'_, T, N>> {
             let (shape, strides) = axes(self)?;
             // SAFETY: `RawStorage` promises these cells, and `Index` lends them just so.
             Some(unsafe { Layout::from_raw_parts(self.as_ptr(), shape, strides) })
         }
 
+        #[inline]
         fn layout_mut(&mut self) -> Option<LayoutMut<'_, T, N>> {
             let (shape, strides) = axes(self)?;
             // SAFETY: As above, with `RawStorageMut` and `IndexMut`.
@@ -173,6 +179,7 @@ mod of_faer {
             $(impl<T> Strided<$R> for $exclusive {
                 matrices!(@layout $R, $shape, $strides);
 
+                #[inline]
                 fn layout_mut(&mut self) -> Option<LayoutMut<'_, T, $R>> {
                     let (shape, strides) = (matrices!(@each self $shape), matrices!(@each self $strides));
                     // SAFETY: It owns these cells, or borrows them exclusively.
@@ -183,6 +190,7 @@ mod of_faer {
         (@layout $R:literal, $shape:tt, $strides:tt) => {
             type Element = T;
 
+            #[inline]
             fn layout(&self) -> Option<Layout<'_, T, $R>> {
                 let (shape, strides) = (matrices!(@each self $shape), matrices!(@each self $strides));
                 // SAFETY: It owns or borrows the cells that its shape and strides describe.

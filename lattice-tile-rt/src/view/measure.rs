@@ -2,7 +2,7 @@
 
 use super::sequence::Nested;
 use crate::decline::Decline;
-use crate::guard::{Checked, Integer};
+use crate::guard::{Checked, Guard, Integer};
 
 /// A container that is asked for a length.
 #[derive(Debug)]
@@ -15,22 +15,52 @@ pub fn measure<const R: usize, S: ?Sized>(container: &S) -> Measured<'_, S, R> {
 }
 
 impl<S: Nested<R> + ?Sized, const R: usize> Measured<'_, S, R> {
-    /// Their length, which must be the same for all.
+    /// The length of the first.
     #[inline(always)]
     pub fn length(self) -> Result<Checked, Decline> {
-        let container = std::ptr::from_ref(self.0).cast_mut();
         let mut length = None;
         if S::STRIDES.is_some() {
-            // SAFETY: The pointer comes from a reference, and nothing is written.
-            length = unsafe { S::block(container, false) }.1.last().copied();
+            length = self.shape().last().copied();
         } else {
-            let mut agree =
-                |row: *mut [S::Cell]| (*length.get_or_insert(row.len()) == row.len()).then_some(());
-            // SAFETY: As above.
-            unsafe { S::rows(container, false, &[(0, usize::MAX); R], true, &mut agree) }
-                .ok_or(Decline::Ragged)?;
+            self.each_length(|first| {
+                length = Some(first);
+                None
+            });
         }
         length.map(Integer::checked).ok_or(Decline::Empty)
+    }
+
+    /// Proves that all have this `length`. With a `guard`, it visits them only if the work repays that.
+    #[inline(always)]
+    pub fn all_have<const D: usize>(
+        self,
+        length: Checked,
+        guard: Option<&Guard<D>>,
+    ) -> Result<(), Decline> {
+        if S::STRIDES.is_some() {
+            return Ok(());
+        }
+        if let Some(guard) = guard {
+            guard.affords_rows(self.shape()[0], size_of::<S::Cell>())?;
+        }
+        let length = length.get()? as usize;
+        self.each_length(|other| (other == length).then_some(())).ok_or(Decline::Ragged)
+    }
+
+    /// The outermost length, and those of the arrays inside.
+    #[inline(always)]
+    fn shape(&self) -> [usize; R] {
+        // SAFETY: The pointer comes from a reference, and nothing is written.
+        unsafe { S::block(std::ptr::from_ref(self.0).cast_mut(), false) }.1
+    }
+
+    #[inline(always)]
+    fn each_length(&self, mut visit: impl FnMut(usize) -> Option<()>) -> Option<()> {
+        let container = std::ptr::from_ref(self.0).cast_mut();
+        // SAFETY: As above.
+        unsafe {
+            S::rows(container, false, &[(0, usize::MAX); R], true, &mut |row| visit(row.len()))
+        }
     }
 }
 
@@ -39,6 +69,12 @@ pub trait Unmeasured {
     /// Slicing and iterating follow unknown rules.
     #[inline(always)]
     fn length(&self) -> Result<Checked, Decline> {
+        Err(Decline::NoSlice)
+    }
+
+    /// The same.
+    #[inline(always)]
+    fn all_have<const D: usize>(&self, _: Checked, _: Option<&Guard<D>>) -> Result<(), Decline> {
         Err(Decline::NoSlice)
     }
 }

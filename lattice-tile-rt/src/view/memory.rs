@@ -9,7 +9,7 @@ use super::index::{Index, Kind};
 use super::mode::Mode;
 use super::sequence::Nested;
 use super::strided::Block;
-use super::{Cells, known_step};
+use super::{Cells, View, known_step, literal_steps};
 use crate::arithmetic::is_primitive;
 use crate::decline::Decline;
 use crate::group::Group;
@@ -88,6 +88,7 @@ impl<const D: usize> Addresses<D> {
             entry = entry * (end - start) as i64 + index.parts[part] - start as i64;
             rows = rows.checked_mul(end - start).ok_or(Decline::Range)?;
         }
+        guard.affords_rows(rows, size_of::<S::Cell>())?;
         // SAFETY: The caller's promise. This first pass bounds the table by the container's size.
         unsafe {
             S::rows(container, false, outer, false, &mut |row| (end <= row.len()).then_some(()))
@@ -222,9 +223,19 @@ impl Arrangement for OfLayout {
 /// that are literals in the user's index.
 #[derive(Debug)]
 pub struct Memory<T, A, M, const KNOWN: u64, const D: usize>(
-    pub(super) Addresses<D>,
-    pub(super) PhantomData<(*mut T, A, M)>,
+    Addresses<D>,
+    PhantomData<(*mut T, A, M)>,
 );
+
+impl<T, A: Arrangement, M: Mode, const KNOWN: u64, const D: usize> Memory<T, A, M, KNOWN, D> {
+    /// The view of these `addresses`, which `guard` has proved and now notes.
+    #[inline(always)]
+    pub(super) fn view<'a>(guard: &mut Guard<D>, addresses: Addresses<D>) -> View<'a, Self, D> {
+        let literal = const { if A::CONTIGUOUS { literal_steps(KNOWN) } else { 0 } };
+        guard.note::<T>(&addresses.in_bytes(), size_of::<T>(), literal);
+        View::new(Self(addresses, PhantomData))
+    }
+}
 
 impl<T, A, M, const KNOWN: u64, const D: usize> Clone for Memory<T, A, M, KNOWN, D> {
     fn clone(&self) -> Self {
@@ -240,12 +251,13 @@ impl<T, A: Arrangement, M: Mode, const KNOWN: u64, const D: usize> Cells<D>
     type Cell = T;
     type Mode = M;
     type Code = ();
+    const ROW_MAJOR: bool = A::CONTIGUOUS;
 
     #[inline(always)]
     unsafe fn cell(&self, at: [i64; D]) -> *const T {
         let Addresses { base, table, entry, offset, .. } = &self.0;
-        let (mut row, mut within, mut d) = (entry.constant, offset.constant, 0);
-        while d < D {
+        let (mut row, mut within) = (entry.constant, offset.constant);
+        unrolled!(d < D => {
             let known = known_step(KNOWN, d);
             let step = match known {
                 Some(step) if step == 0 || A::CONTIGUOUS => step,
@@ -255,8 +267,7 @@ impl<T, A: Arrangement, M: Mode, const KNOWN: u64, const D: usize> Cells<D>
             if A::TABLE && known.is_none() {
                 row = row.wrapping_add(entry.steps[d].wrapping_mul(at[d]));
             }
-            d += 1;
-        }
+        });
         // SAFETY: The guard proved the row and the offset in bounds at this point.
         unsafe {
             if A::TABLE { *table.offset(row as isize) } else { *base }

@@ -50,6 +50,16 @@ const fn known_step(known: u64, axis: usize) -> Option<i64> {
     }
 }
 
+/// A bit for each loop whose step is `known`.
+const fn literal_steps(known: u64) -> u8 {
+    let (mut mask, mut axis) = (0, 0);
+    while axis < 8 {
+        mask |= (known_step(known, axis).is_some() as u8) << axis;
+        axis += 1;
+    }
+    mask
+}
+
 /// The point `at + by`.
 #[inline(always)]
 pub fn shift<const D: usize>(mut at: [i64; D], by: [i64; D]) -> [i64; D] {
@@ -67,6 +77,8 @@ pub trait Cells<const D: usize>: Copy {
     type Mode: Mode;
     /// The user's code that a thread runs to find a cell.
     type Code;
+    /// Whether the last index is known to have the smallest stride.
+    const ROW_MAJOR: bool;
 
     /// # Safety
     ///

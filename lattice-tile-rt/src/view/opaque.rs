@@ -4,7 +4,8 @@ use lattice_tile_core::domain::{Affine, Domain};
 
 use super::index::{Index, Kind, Known, Needs};
 use super::operand::{Evaluate, Operand};
-use super::{Addresses, Cells, View};
+use super::{Addresses, Cells, View, known_step};
+use crate::arithmetic::is;
 use crate::decline::Decline;
 use crate::guard::{Guard, addresses_are_distinct, for_each_point, unless_it_panics};
 
@@ -30,6 +31,7 @@ impl<S: ?Sized, E: Evaluate<S, D>, const KNOWN: u64, const D: usize> Cells<D>
     type Cell = E::Cell;
     type Mode = E::Mode;
     type Code = E::Shared;
+    const ROW_MAJOR: bool = false;
 
     #[inline(always)]
     unsafe fn cell(&self, at: [i64; D]) -> *const E::Cell {
@@ -76,12 +78,22 @@ impl<'a, S: ?Sized, E: Evaluate<S, D>, const R: usize, const D: usize> AsOpaque<
         for part in &index.parts {
             part.get()?;
         }
+        let (writes, mut visited) = (matches!(index.kind, Kind::Written(_)), 0);
+        if writes || index.needs == Needs::Cells {
+            let lengths = (0..D).filter(|&axis| index.varies(axis)).map(|axis| guard.extent(axis));
+            visited = lengths.fold(1, i64::saturating_mul);
+        }
+        // A cell may have no size of its own before it is seen.
+        let size = if is::<E::Cell, f32>() || is::<E::Cell, i32>() { 4 } else { 8 };
+        guard.affords_opaque(visited, size)?;
+        guard.note::<E::Cell>(&row_major::<KNOWN, D>(size), size, 0);
+        guard.survey.opaque = true;
         let cells = Opaque { container: self.container, evaluate: self.evaluate };
         // SAFETY: The operand borrows the container, exclusively if it is written. The user's
         // expression makes its own checks at any point, and nothing is read through the address.
         let read = |at| unsafe { cells.cell(at) }.addr() as i64;
         let once_each = once_each(guard, &index);
-        if let Kind::Written(_) = index.kind {
+        if writes {
             guard.writes_memory = false;
             let points = once_each.map_err(|_| Decline::Opaque)?;
             // SAFETY: As above.
@@ -108,6 +120,13 @@ impl<'a, S: ?Sized, E: Evaluate<S, D>, const R: usize, const D: usize> AsOpaque<
         }
         Ok(View::new(cells))
     }
+}
+
+/// The likely steps in bytes between cells of this `size`.
+#[inline(always)]
+fn row_major<const KNOWN: u64, const D: usize>(size: usize) -> Affine<D> {
+    let step = |axis| known_step(KNOWN, axis).unwrap_or(1 << 10) * size as i64;
+    Affine { constant: 0, steps: std::array::from_fn(step) }
 }
 
 /// One point for each value of the counters that occur in `index`, whether or not the other loops

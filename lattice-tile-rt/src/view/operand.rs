@@ -183,7 +183,7 @@ where
     ) -> Result<View<'a, Memory<S::Cell, OfNested<S, R>, E::Mode, KNOWN, D>, D>, Decline> {
         // SAFETY: `read` and `write` took the pointer from a reference that lives for `'a`.
         let addresses = unsafe { Addresses::of_nested(guard, self.container, &index.0) }?;
-        Ok(View::new(Memory(addresses, PhantomData)))
+        Ok(Memory::view(guard, addresses))
     }
 }
 
@@ -224,6 +224,6 @@ where
             Kind::Written(_) => unsafe { &mut *self.container }.layout_mut().map(|layout| layout.0),
         };
         let addresses = Addresses::of_block(guard, &block.ok_or(Decline::Opaque)?, &index)?;
-        Ok(View::new(Memory(addresses, PhantomData)))
+        Ok(Memory::view(guard, addresses))
     }
 }

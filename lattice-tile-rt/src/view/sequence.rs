@@ -120,7 +120,8 @@ pub unsafe trait Nested<const R: usize> {
         visit: &mut impl FnMut(*mut [Self::Cell]) -> Option<()>,
     ) -> Option<()>;
 
-    /// The first cell and the length at each level, for a container that has `STRIDES`.
+    /// The first cell and the length at each level, for a container that has `STRIDES`. Of any
+    /// other, only the first length means something.
     ///
     /// # Safety
     ///
@@ -193,10 +194,11 @@ macro_rules! nested {
                 let items = unsafe { S::items(this, write) };
                 let (&(start, end), inner) = reach.split_first()?;
                 (clamp || end <= items.len()).then_some(())?;
-                (start..end.min(items.len())).try_for_each(|index| {
+                for index in start..end.min(items.len()) {
                     // SAFETY: The item is within the slice, which is borrowed as `this` is.
-                    unsafe { Nested::<$Inner>::rows(items.cast::<S::Item>().add(index), write, inner, clamp, visit) }
-                })
+                    unsafe { Nested::<$Inner>::rows(items.cast::<S::Item>().add(index), write, inner, clamp, visit) }?;
+                }
+                Some(())
             }
 
             #[inline(always)]

@@ -38,7 +38,7 @@ impl<'a, S: Nested<R> + ?Sized, M: Mode, const R: usize> Sliced<'a, S, M, R> {
     ) -> Result<View<'a, Memory<S::Cell, OfNested<S, R>, M, KNOWN, D>, D>, Decline> {
         // SAFETY: `slices` and `slices_mut` took the pointer from a reference that lives for `'a`.
         let addresses = unsafe { Addresses::of_nested(guard, self.0, &index.0) }?;
-        Ok(View::new(Memory(addresses, PhantomData)))
+        Ok(Memory::view(guard, addresses))
     }
 }
 

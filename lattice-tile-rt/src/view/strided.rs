@@ -39,6 +39,7 @@ pub trait Strided<const R: usize> {
     fn layout(&self) -> Option<Layout<'_, Self::Element, R>>;
 
     /// The cells, for writing. With `None`, the default, a loop that writes them runs as written.
+    #[inline]
     fn layout_mut(&mut self) -> Option<LayoutMut<'_, Self::Element, R>> {
         None
     }
@@ -115,6 +116,7 @@ impl<'a, T, const R: usize> LayoutMut<'a, T, R> {
 impl<S: Strided<R> + ?Sized, const R: usize> Strided<R> for &S {
     type Element = S::Element;
 
+    #[inline]
     fn layout(&self) -> Option<Layout<'_, S::Element, R>> {
         S::layout(self)
     }
@@ -125,10 +127,12 @@ macro_rules! exclusive_pointers {
         impl<S: Strided<R> + ?Sized, const R: usize> Strided<R> for $pointer {
             type Element = S::Element;
 
+            #[inline]
             fn layout(&self) -> Option<Layout<'_, S::Element, R>> {
                 S::layout(self)
             }
 
+            #[inline]
             fn layout_mut(&mut self) -> Option<LayoutMut<'_, S::Element, R>> {
                 S::layout_mut(self)
             }

@@ -11,7 +11,7 @@ mod node;
 mod path;
 mod references;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub use cells::{Reach, Way};
 pub use facts::Facts;
@@ -98,6 +98,10 @@ pub struct Tree {
     pub variables: Vec<Variable>,
     pub symbols: Vec<Meaning>,
     pub obligations: Vec<Obligation>,
+    /// The symbols that the compiler likely knows, with their values if the tokens suggest them.
+    pub constants: BTreeMap<Symbol, Option<i64>>,
+    /// Sibling loops that stand for the items of one local array, and have no meaning but as one loop.
+    pub joined: Vec<Vec<LoopId>>,
     nodes: Vec<Node>,
     facts: Vec<Facts>,
     uses: Vec<facts::Use>,
@@ -164,6 +168,14 @@ impl Tree {
         self.model.loops.push(bounds);
         self.headers.push(header);
         self.headers.len() - 1
+    }
+
+    /// Whether the compiler likely knows the length of loop `id`.
+    pub fn is_fixed(&self, id: LoopId) -> bool {
+        let bounds = &self.model.loops[id];
+        let length = bounds.upper.plus(-1, &bounds.lower);
+        let length = length.as_ref().and_then(Linear::as_invariant);
+        length.is_some_and(|length| length.symbols().all(|id| self.constants.contains_key(&id)))
     }
 
     /// `id` and all that is inside it, each node before its operands.

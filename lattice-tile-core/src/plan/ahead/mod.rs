@@ -1,14 +1,16 @@
 //! Planning during expansion, as far as the tokens reveal the cache, the sizes and the strides.
 
 mod described;
+mod plain;
 mod tiles;
 
 pub use described::Described;
 
 use super::Options;
+use super::gain::Body;
 use crate::nest::tree::{Kind, NodeId, Tree};
 use crate::nest::{AccessId, Symbol};
-use crate::schedule::{Contraction, Engine, Guard, Leaf, LeafKind};
+use crate::schedule::{Engine, Guard, Leaf, LeafKind};
 
 /// What the tokens suggest. The runtime uses a tile only if these turn out as assumed.
 pub trait Revealed {
@@ -19,6 +21,8 @@ pub trait Revealed {
     fn value(&self, symbol: Symbol) -> Option<i64>;
     /// The size of the result, if `node` is a cast.
     fn size_of_cast(&self, node: NodeId) -> Option<usize>;
+    /// What the spelling of the operation `node` suggests of its cost.
+    fn operation(&self, node: NodeId) -> Body;
 }
 
 /// One engine of a schedule, before any call.
@@ -31,27 +35,6 @@ pub struct Ahead<'a> {
 }
 
 impl Ahead<'_> {
-    /// Below this many iterations the loop as written is faster. It is slow, and soon overtaken, if
-    /// its innermost loop waits for each step of a reduction, or calls the library to fuse.
-    pub fn least_work(&self, fma: bool) -> i64 {
-        let innermost =
-            (0..self.tree.headers.len()).max_by_key(|&id| self.tree.headers[id].inside.len());
-        let is_box =
-            self.tree.model.loops.iter().all(|bounds| bounds.depends_on().next().is_none());
-        match self.engine {
-            // The edge of a small triangle is most of it, and runs row by row.
-            Engine::Contraction(_) if !is_box => 16384,
-            Engine::Contraction(_) if fma => 128,
-            Engine::Contraction(Contraction { roles, .. })
-                if roles.steps.last().copied() == innermost =>
-            {
-                512
-            }
-            Engine::Reduction(_) => 512,
-            _ => 4096,
-        }
-    }
-
     /// The access whose lattice gives the tile, if there is one.
     fn lead(&self) -> Option<AccessId> {
         match self.engine {

@@ -23,7 +23,7 @@ fn text(mut to: Lowering, target: NodeId, operands: Vec<NodeId>) -> String {
         to.exit_loop();
     }
     let program = to.finish();
-    let schedule = schedule(program.tree.clone(), program.root, false).unwrap();
+    let schedule = schedule(program.tree.clone(), program.root, Default::default()).unwrap();
     format!("\n{}\n{}", super::nest(&program), super::schedule(&program, &schedule))
 }
 

@@ -1,14 +1,20 @@
 //! The static that describes a nest to the runtime, and to a reader of the expansion.
 
+mod cost;
 mod source;
 mod summary;
 
 use lattice_tile_core::plan::ahead::Ahead;
+use lattice_tile_core::plan::gain::{Build, Hope};
 use lattice_tile_core::plan::{Chosen, Points};
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote_spanned;
 
-use super::{Emitter, array, code, number};
+use super::{Emitter, array, code, loop_list, number};
+use crate::profile;
+
+/// The most iterations of a nest with constant sizes that an optimised build does not report.
+pub const QUIET: i64 = 256;
 
 /// Items that the name of the function needs, and a `fn() -> &'static str` that gives it.
 pub fn function_name(function: Option<&str>) -> (TokenStream, TokenStream) {
@@ -32,9 +38,35 @@ pub(super) fn variant(value: impl std::fmt::Debug) -> TokenStream {
 }
 
 impl Emitter<'_> {
-    pub(super) fn site(&self, keyword: Span) -> TokenStream {
+    fn ahead(&self) -> Ahead<'_> {
         let (Self { tree, guard, engine, .. }, options) = (self, &self.context.options.plan);
-        let plan = Ahead { tree, guard, engine, options, revealed: self };
+        Ahead { tree, guard, engine, options, revealed: self }
+    }
+
+    /// The iterations of the nest, unless they are too few to gain.
+    pub(super) fn work(&self) -> TokenStream {
+        let (plan, build, rt) = (self.ahead(), profile::current(), &self.declared.rt);
+        let lengths = plan.work().into_iter().map(|length| self.scalar(&length));
+        let least =
+            if self.context.options.forces_tiles { i64::MIN + 1 } else { plan.least_work(build) };
+        let is_fixed = plan.spine().into_iter().all(|id| self.tree.is_fixed(id));
+        let quiet = if is_fixed && build != Build::Debug { QUIET } else { 0 };
+        let (least, quiet) = (number(least), number(quiet));
+        code!(#rt::work([#((#lengths).into()),*], #least, #quiet))
+    }
+
+    /// What the runtime is told of the loop as written.
+    fn plain(&self) -> TokenStream {
+        let (plan, build, rt) = (self.ahead(), profile::current(), &self.declared.rt);
+        let hope = if self.context.options.forces_tiles { Hope::Any } else { plan.hope(build) };
+        let ((operations, body), spine) = (plan.body(), loop_list(&plan.spine()));
+        let [fixed, operations] = [plan.fixed(), operations].map(Literal::u8_unsuffixed);
+        let (build, hope, body) = (variant(build), variant(hope), variant(body));
+        code!(#rt::Plain::new(#rt::Build::#build, #rt::Hope::#hope, #spine, #fixed, #operations, #rt::Body::#body))
+    }
+
+    pub(super) fn site(&self, keyword: Span) -> TokenStream {
+        let plan = self.ahead();
         let (operand, described) = (plan.operand_text(), plan.described());
         let (searched, ahead) = (plan.search_ahead(&described), plan.tiles_ahead());
         let tiles: Vec<_> = searched.iter().map(|(_, tile)| tile).chain(&ahead).copied().collect();
@@ -51,11 +83,8 @@ impl Emitter<'_> {
 
         let (site, options) = (&self.declared.site, self.plan_options());
         let (definition, function) = function_name(self.context.names.function.as_deref());
-        let (parallel, forced, least_work) = (
-            self.context.options.parallel,
-            self.context.options.forces_tiles,
-            number(plan.least_work(self.context.options.fma)),
-        );
+        let (parallel, forced, plain) =
+            (self.context.options.parallel, self.context.options.forces_tiles, self.plain());
         let line = quote_spanned!(keyword=> ::core::line!());
         code! {
             #definition
@@ -67,7 +96,7 @@ impl Emitter<'_> {
                 options: #options,
                 parallel: #parallel,
                 forced: #forced,
-                least_work: #least_work,
+                plain: #plain,
                 chosen: &[#(#chosen),*],
                 found: #found,
                 source: #source,

@@ -4,6 +4,7 @@ use lattice_tile_core::model::{Mention, Stride};
 use lattice_tile_core::nest::Symbol;
 use lattice_tile_core::nest::tree::{Kind, Meaning, NodeId};
 use lattice_tile_core::plan::ahead::{Described, Revealed};
+use lattice_tile_core::plan::gain::Body;
 use proc_macro2::{Literal, TokenStream};
 
 use crate::emit::{Emitter, array, code, number};
@@ -36,6 +37,10 @@ impl Revealed for Emitter<'_> {
     fn size_of_cast(&self, node: NodeId) -> Option<usize> {
         let syn::Expr::Cast(cast) = self.nest.typed(node)? else { return None };
         primitive_size(&text(&cast.ty))
+    }
+
+    fn operation(&self, node: NodeId) -> Body {
+        self.cost_of(node)
     }
 }
 

@@ -129,7 +129,8 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
                     walk_both([group(L::ROWS), group(L::COLUMNS)], at, area, &memory, visit);
                 },
             );
-            if const { L::OPTIMIZED && if START { L::STARTS } else { L::FINISHES } } {
+            if const { L::SITE.plain.build.has_vectors() && if START { L::STARTS } else { L::FINISHES } }
+            {
                 isa.run_narrow(walk)
             } else {
                 Isa::run_baseline(walk)

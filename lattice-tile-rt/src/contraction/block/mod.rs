@@ -2,14 +2,17 @@
 
 mod cells;
 mod pack;
+mod side_by_side;
 mod triangle;
 
 use std::marker::PhantomData;
 use std::ops::Range;
 
+use lattice_tile_core::plan::gain::{Build, Way};
+
 use self::cells::OwnedStates;
 use super::runs::{Run, Runs};
-use super::{ContractionLoops, Operands, Schedule};
+use super::{ContractionLoops, Operands, Schedule, may_go_side_by_side};
 use crate::guard::Guard;
 use crate::simd::ahead::Ahead;
 use crate::simd::block::{Blocks, Matrix, Strip, Words, blocks_for};
@@ -133,8 +136,17 @@ impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D>
     pub fn update<F: Fn(O::State, O::Row, O::Column) -> O::State>(&mut self, run: Run, update: F) {
         // The first condition keeps blocks from being compiled for types that can never use them.
         if const { O::FIT_REGISTERS } && self.is_copy() {
+            if const { may_go_side_by_side::<L>() }
+                && let Way::SideBySide { down } = self.schedule.way
+            {
+                return if const { !L::ROWS.is_empty() } && down {
+                    self.side_by_side::<true>(update)
+                } else {
+                    self.side_by_side::<false>(update)
+                };
+            }
             let isa = self.schedule.isa;
-            let blocks = if const { !L::OPTIMIZED } {
+            let blocks = if const { !matches!(L::SITE.plain.build, Build::Full) } {
                 blocks_for::<_, _, _, F, false, false>(isa)
             } else if const { L::FOLDS } {
                 blocks_for::<_, _, _, F, true, true>(isa)

@@ -99,18 +99,24 @@ register_blocks!(neon => instruction_set!(baseline, Baseline, ,));
 register_blocks!(baseline => instruction_set!(baseline, Baseline, ,));
 
 /// The blocks for a nest whose update is `F`. Register blocks need the optimiser's straight-line
-/// vectoriser, so they are compiled only in an `OPTIMIZED` crate at the level that has it.
+/// vectoriser, so they are compiled only in a crate that is `VECTORIZED` by it.
 #[inline(always)]
-pub(crate) fn blocks_for<S, A, B, F: Fn(S, A, B) -> S, const FOLDS: bool, const OPTIMIZED: bool>(
+pub(crate) fn blocks_for<
+    S,
+    A,
+    B,
+    F: Fn(S, A, B) -> S,
+    const FOLDS: bool,
+    const VECTORIZED: bool,
+>(
     isa: Isa,
 ) -> &'static Blocks {
-    const VECTORIZED: bool = cfg!(straight_line_vectorizer);
     match isa.0 {
         #[cfg(target_arch = "x86_64")]
-        Level::Avx512 => const { &avx512::blocks::<S, A, B, F, FOLDS>(OPTIMIZED && VECTORIZED) },
+        Level::Avx512 => const { &avx512::blocks::<S, A, B, F, FOLDS>(VECTORIZED) },
         #[cfg(target_arch = "x86_64")]
-        Level::Avx2 => const { &avx2::blocks::<S, A, B, F, FOLDS>(OPTIMIZED && VECTORIZED) },
-        _ => const { &baseline::blocks::<S, A, B, F, FOLDS>(OPTIMIZED && VECTORIZED) },
+        Level::Avx2 => const { &avx2::blocks::<S, A, B, F, FOLDS>(VECTORIZED) },
+        _ => const { &baseline::blocks::<S, A, B, F, FOLDS>(VECTORIZED) },
     }
 }
 

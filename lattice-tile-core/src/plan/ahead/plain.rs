@@ -1,0 +1,121 @@
+//! What the tokens tell of the loop as written, and of the least work that can gain on it.
+
+use super::Ahead;
+use crate::nest::tree::{Certainty, Kind, NodeId, Role};
+use crate::nest::{AccessId, Linear, LoopId, Poly};
+use crate::plan::gain::{Body, Build, Hope};
+use crate::schedule::{Engine, Sweep};
+
+impl Ahead<'_> {
+    /// The loops around the deepest statement, outermost first.
+    pub fn spine(&self) -> Vec<LoopId> {
+        let deepest = self.tree.model.statements.iter().rev().max_by_key(|loops| loops.len());
+        deepest.filter(|loops| !loops.is_empty()).cloned().unwrap_or_else(|| vec![0])
+    }
+
+    /// A bit for each loop whose length the compiler likely knows.
+    pub fn fixed(&self) -> u8 {
+        let loops = (0..self.tree.headers.len()).filter(|&id| self.tree.is_fixed(id));
+        loops.fold(0, |mask, id| mask | 1 << id)
+    }
+
+    /// The number of operations in one iteration, and their kind.
+    pub fn body(&self) -> (u8, Body) {
+        let (code, sweep) = match self.engine {
+            Engine::Contraction(contraction) => (contraction.step, None),
+            Engine::Sweep(sweep) => (sweep.body, Some(sweep)),
+            Engine::Reduction(reduction) => (reduction.body, None),
+        };
+        let parts = self.tree.parts(code);
+        let operations = parts.iter().map(|&id| match self.tree[id].kind {
+            Kind::Op(Role::Operator(_) | Role::Call { .. })
+            | Kind::Assign { updates: true, .. } => 1,
+            Kind::Choice => 2,
+            _ => 0,
+        });
+        let mut body = parts.iter().map(|&id| self.kind_of(id, sweep)).max().unwrap_or(Body::Lanes);
+        if sweep.is_some_and(|sweep| sweep.distances.iter().any(|[rows, _]| *rows == 0)) {
+            body = body.max(Body::Scalar);
+        }
+        (operations.sum::<usize>().clamp(1, 200) as u8, body)
+    }
+
+    fn kind_of(&self, id: NodeId, sweep: Option<&Sweep>) -> Body {
+        let (tree, node) = (self.tree, &self.tree[id]);
+        match node.kind {
+            Kind::Op(Role::Repeat) => Body::Heavy,
+            Kind::Loop(id) if sweep.is_some_and(|sweep| sweep.unrolls(id).is_some()) => Body::Lanes,
+            Kind::Loop(id) if tree.is_fixed(id) => Body::Hidden,
+            Kind::Loop(_) | Kind::Lookup(_) => Body::Scalar,
+            Kind::Op(Role::Index) if tree.facts(id).varies => Body::Scalar,
+            Kind::Cell(access) if tree.model.accesses[access].write && self.is_masked(access) => {
+                Body::Scalar
+            }
+            Kind::Op(_) | Kind::Assign { .. } => self.revealed.operation(id),
+            _ => Body::Lanes,
+        }
+    }
+
+    /// Whether some iterations do not store to this cell. Masked stores are slow on AMD's cores.
+    fn is_masked(&self, access: AccessId) -> bool {
+        let tree = self.tree;
+        let writes = tree.alike(access).filter(|&other| tree.model.accesses[other].write);
+        let conditional = writes.map(|other| tree.reaches[other].certainty).min();
+        conditional.is_some_and(|certainty| certainty > Certainty::Asserted)
+    }
+
+    /// Factors whose product is about the iterations of the deepest statement.
+    pub fn work(&self) -> Vec<Poly> {
+        let loops = &self.tree.model.loops;
+        let extent = |id: LoopId| {
+            let mut extent = loops[id].upper.plus(-1, &loops[id].lower)?;
+            // Each counter takes the value at which the loop is longest, the innermost first.
+            while let Some(outer) = extent.loops().last() {
+                let step = Linear::from(extent.step(outer));
+                let shrinks = extent.step(outer).leading().is_some_and(|(_, factor)| factor < 0);
+                let end = if shrinks { &loops[outer].lower } else { &loops[outer].upper };
+                extent = extent.plus(1, &end.plus(-1, &Linear::counter(outer))?.times(&step)?)?;
+            }
+            extent.as_invariant().cloned()
+        };
+        self.spine().into_iter().map(|id| extent(id).unwrap_or(Poly::constant(1 << 10))).collect()
+    }
+
+    /// Where the gain may come from.
+    pub fn hope(&self, build: Build) -> Hope {
+        match self.engine {
+            Engine::Reduction(_) => Hope::Any,
+            Engine::Contraction(_) => Hope::Reuse,
+            Engine::Sweep(_) if build == Build::Debug => Hope::None,
+            Engine::Sweep(sweep) if sweep.crossing => Hope::Crossing,
+            Engine::Sweep(sweep) if sweep.is_interchanged() => Hope::Order,
+            Engine::Sweep(_) => Hope::Speed,
+        }
+    }
+
+    /// Below this many iterations nothing gains, so that a call need not look at its operands.
+    pub fn least_work(&self, build: Build) -> i64 {
+        let loops = &self.tree.model.loops;
+        let is_box = loops.iter().all(|bounds| bounds.depends_on().next().is_none());
+        let (_, body) = self.body();
+        match self.engine {
+            // Its bits depend on this, so it is the same in every build.
+            Engine::Reduction(_) => 512,
+            Engine::Contraction(_) if build <= Build::Small => 32768,
+            // The edge of a small triangle is most of it, and runs row by row.
+            Engine::Contraction(_) if !is_box => 16384,
+            Engine::Contraction(_) if build < Build::Full => 4096,
+            Engine::Contraction(_) if body == Body::Wide => 128,
+            // The loop as written waits for each step, and is soon overtaken.
+            Engine::Contraction(contraction)
+                if contraction.roles.steps.last() == self.spine().last() && self.fixed() == 0 =>
+            {
+                512
+            }
+            Engine::Contraction(_) => 2048,
+            Engine::Sweep(_) if build < Build::Loops => 65536,
+            Engine::Sweep(_) if !is_box => 16384,
+            Engine::Sweep(_) => 4096,
+        }
+    }
+}

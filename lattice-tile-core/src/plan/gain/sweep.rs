@@ -1,0 +1,145 @@
+//! The gain of a sweep.
+
+use super::{Body, Build, Gain, HEAVY, PLAIN_VECTOR, Setting, conflicts, has};
+use crate::plan::Sweep;
+
+/// One call of a sweep.
+#[derive(Clone, Copy, Debug)]
+pub struct Pass<'a> {
+    /// Its sizes and layout.
+    pub nest: &'a Sweep,
+    /// The loop that the body sweeps along.
+    pub along: usize,
+    /// Whether the inner loop as written is another loop of the band.
+    pub is_interchanged: bool,
+    /// The bytes by which that inner loop moves the tiled operand and the output.
+    pub strides_as_written: [i64; 2],
+    /// Whether the tiled operand would be packed by transposes in registers.
+    pub transposes: bool,
+}
+
+/// Cycles of work that a thread must get before it repays waking it.
+const CYCLES_FOR_A_THREAD: f32 = 50_000.0;
+
+impl Pass<'_> {
+    /// Whether the sweep takes its cells in another order than the loop as written does.
+    #[inline(always)]
+    pub fn reorders(&self, setting: &Setting) -> bool {
+        self.is_interchanged || self.crosses(setting)
+    }
+
+    /// Whether some operand moves to another line with each column, which calls for tiles.
+    #[inline(always)]
+    pub fn crosses(&self, setting: &Setting) -> bool {
+        self.nest.crossing && (has(setting.survey.jumps, self.along) || setting.survey.opaque)
+    }
+
+    /// Whether the body becomes a vector loop.
+    #[inline(always)]
+    fn has_vectors(&self, setting: &Setting) -> bool {
+        let Setting { build, plain, survey, .. } = setting;
+        *build >= Build::Loops && plain.body <= Body::Wide && !survey.opaque && !survey.compound
+    }
+
+    /// The most threads that this much work repays.
+    #[inline(always)]
+    pub fn useful_threads(&self, setting: &Setting) -> usize {
+        let Setting { plain, survey, .. } = setting;
+        let operations = 0.5 * (f32::from(plain.operations) + 1.0);
+        let each = if plain.body == Body::Heavy {
+            operations + HEAVY
+        } else if self.has_vectors(setting) && !has(survey.gaps, self.along) {
+            operations * survey.widest as f32 / 32.0
+        } else {
+            operations
+        };
+        let points = self.nest.planes as f32 * self.nest.rows as f32 * self.nest.columns as f32;
+        let cycles = (each * setting.work as f32).max(points * survey.bytes.min(32) as f32 / 16.0);
+        let share = if setting.is_box { 1.0 } else { 0.5 };
+        ((share * cycles / CYCLES_FOR_A_THREAD) as usize).max(1)
+    }
+
+    /// What the sweep gains, unless the loop as written is as fast.
+    #[inline(always)]
+    pub fn gain(&self, setting: &Setting) -> Option<Gain> {
+        let (nest, survey) = (self.nest, &setting.survey);
+        // A row of a triangle is half as long on average, and more than half of a pyramid is empty.
+        let columns = match (setting.is_box, nest.planes) {
+            (true, _) => nest.columns,
+            (false, 1) => nest.columns / 3,
+            (false, _) => nest.columns / 8,
+        };
+        let is_heavy = setting.plain.body == Body::Heavy;
+        if !is_heavy && (columns < Sweep::LEAST_COLUMNS || nest.rows.saturating_mul(columns) < 512)
+        {
+            return None;
+        }
+        let alone = if !self.reorders(setting) {
+            self.in_order(setting, columns)
+        } else if survey.visited || self.thrashes(setting) {
+            Some(if has(survey.jumps, self.along) { Gain::Misses } else { Gain::Strides })
+        } else {
+            self.is_straightened(setting, columns).then_some(Gain::Strides)
+        };
+        alone.or((nest.threads > 1 && self.keeps_up(setting, columns)).then_some(Gain::Threads))
+    }
+
+    /// The gain of one thread that keeps the inner loop.
+    #[inline(always)]
+    fn in_order(&self, setting: &Setting, columns: i64) -> Option<Gain> {
+        let Setting { plain, survey, inner, .. } = setting;
+        let is_wider = setting.vector.min(32) > PLAIN_VECTOR;
+        // The last vectors of a row are scalar code, which a constant length spares the loop as written.
+        let least = match plain.body {
+            Body::Wide => 64,
+            _ if inner.unrolled > 1 => 256,
+            _ if plain.is_fixed(self.along) => 1024,
+            _ => 384,
+        };
+        let bytes = columns.saturating_mul(survey.widest as i64);
+        let is_long = bytes >= least && bytes.saturating_mul(self.nest.rows) >= 32 * least;
+        (is_wider && is_long && self.has_vectors(setting) && !has(survey.gaps, self.along))
+            .then_some(Gain::Vectors)
+    }
+
+    /// Whether the loop as written loses the lines of a walk across rows before it comes back.
+    #[inline(always)]
+    fn thrashes(&self, setting: &Setting) -> bool {
+        let (rows, [lead, output]) = (setting.inner.extent, self.strides_as_written);
+        let is_evicted = if conflicts(lead) || conflicts(output) { 256 } else { 2000 };
+        has(setting.survey.jumps, setting.inner.id)
+            && rows >= is_evicted
+            && self.nest.rows.min(self.nest.columns) >= 64
+            && setting.build >= Build::Scalar
+    }
+
+    /// Whether a loop that skips cells as written becomes a vector loop.
+    #[inline(always)]
+    fn is_straightened(&self, setting: &Setting, columns: i64) -> bool {
+        let (nest, Setting { survey, inner, .. }) = (self.nest, setting);
+        let is_packed = nest.copyable && self.transposes && nest.rows.min(columns) >= 64;
+        self.has_vectors(setting)
+            && has(survey.jumps, inner.id)
+            && (is_packed || !has(survey.gaps, self.along) && columns >= 32)
+    }
+
+    /// Whether one thread is about as fast as the loop as written.
+    #[inline(always)]
+    fn keeps_up(&self, setting: &Setting, columns: i64) -> bool {
+        let (nest, Setting { plain, survey, build, inner, .. }) = (self.nest, setting);
+        let is_wavefront = !nest.distances.is_empty();
+        match plain.body {
+            _ if is_wavefront && (columns < 1024 || nest.rows < 512) => false,
+            Body::Heavy => nest.rows.saturating_mul(columns) >= 16,
+            Body::Hidden => false,
+            _ if survey.opaque || *build < Build::Scalar => false,
+            _ if self.reorders(setting) => {
+                has(survey.jumps, inner.id) && nest.rows.min(columns) >= 64
+            }
+            _ => {
+                !has(survey.strided, self.along)
+                    && columns.saturating_mul(survey.widest as i64) >= 256
+            }
+        }
+    }
+}

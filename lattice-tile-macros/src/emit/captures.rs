@@ -1,0 +1,83 @@
+//! The references through which the tiled loops reach outer variables, and whether threads may
+//! share them.
+
+use std::collections::BTreeSet;
+
+use lattice_tile_core::nest::tree::{Kind, NodeId, Role};
+use proc_macro2::TokenStream;
+
+use super::{Emitter, code};
+use crate::nest::{Capture, OuterId, Typed};
+
+impl Emitter<'_> {
+    /// The statement that declares the references. The loops themselves hold those `in_loops`.
+    pub(super) fn references(&self, in_loops: &BTreeSet<OuterId>) -> Option<TokenStream> {
+        let (references, rt) = (&self.needs.references, &self.declared.rt);
+        let keeps = self.may_keep_references();
+        let values = references.keys().map(|&id| {
+            let outer = &self.nest.outers[id];
+            let binding = outer.binding.filter(|_| outer.parent.is_none());
+            let binding = binding.map(|id| &self.context.names[id]);
+            // The address of a sequence that has only views never leaves the guard.
+            let stays = !in_loops.contains(&id)
+                && binding.is_some_and(|binding| binding.has_sequence(0) == Some(true));
+            let is_shared = binding.is_some_and(|it| it.is_reference() && it.is_read_only());
+            let (may_copy, place) = (!keeps || is_shared && !self.is_borrowed(id), &outer.expr);
+            if outer.capture == Capture::Reference && may_copy && !stays {
+                code!(&*#rt::Ask(&#place).near())
+            } else {
+                code!(&#place)
+            }
+        });
+        let names = references.values();
+        (!references.is_empty()).then(|| code!(let (#(#names,)*) = (#(#values,)*);))
+    }
+
+    /// Whether a reference into an outer variable may be stored or show its address, so that it must
+    /// not lead to a copy.
+    fn may_keep_references(&self) -> bool {
+        let tree = self.tree;
+        let lends = |id: NodeId| {
+            let is_call = |(name, _): (String, _)| {
+                self.context.options.pure.contains(&name) || crate::trusted::may_lend(&name)
+            };
+            let source = self.nest.source(id).filter(|_| matches!(tree[id].kind, Kind::Op(_)));
+            source.and_then(|source| crate::syntax::as_method(source.at)).is_some_and(is_call)
+        };
+        let has_pure = !self.context.options.pure.is_empty();
+        tree.parts(self.nest.root).into_iter().any(|id| match tree[id].kind {
+            Kind::Assign { .. } => !tree.references_in(tree[id].operands[1]).is_empty(),
+            Kind::Op(Role::Address | Role::Pattern) => true,
+            Kind::Op(Role::Borrow) => has_pure,
+            _ => lends(id),
+        })
+    }
+
+    /// Whether the user's code takes a reference to the outer `id` itself.
+    fn is_borrowed(&self, id: OuterId) -> bool {
+        let is_it = |part: NodeId| {
+            let node = &self.tree[part];
+            node.kind == Kind::Op(Role::Borrow)
+                && self.tree[node.operands[0]].kind == Kind::Outer(id)
+        };
+        self.tree.parts(self.nest.root).into_iter().any(is_it)
+    }
+
+    /// Asks of everything that the closures capture whether threads may share it.
+    pub(super) fn sharing(&mut self) -> TokenStream {
+        let rt = self.declared.rt.clone();
+        if !self.context.options.parallel || self.nest.calls_closure {
+            return code!(let threads = #rt::No;);
+        }
+        let unknown = std::mem::take(&mut self.needs.unknown).into_iter();
+        let unknown: Vec<_> =
+            unknown.map(|name| self.tie(Typed::Value(name), "captured")).collect();
+        let views = self.declared.views.iter().zip(&self.guard.views);
+        let views = views.filter(|(_, view)| !view.access.index.is_empty()).map(|(name, _)| name);
+        let references = self.needs.references.values();
+        code! {
+            let lent = (#(#views.lent(),)*);
+            let threads = #rt::Ask(&(#(#references,)* #(#unknown.captured(),)* lent,)).sharing();
+        }
+    }
+}

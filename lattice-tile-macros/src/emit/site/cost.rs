@@ -1,0 +1,48 @@
+//! What the spelling of an operation suggests of its cost. Only speed depends on it.
+
+use lattice_tile_core::nest::tree::{Kind, NodeId, Role};
+use lattice_tile_core::plan::gain::Body;
+use syn::Expr;
+
+use crate::emit::Emitter;
+use crate::nest::Form;
+use crate::syntax::{bare, last_name};
+use crate::trusted;
+
+/// Functions that call the maths library whatever the instruction set.
+const HEAVY: &str = "\
+    acos acosh arg asin asinh atan atan2 atanh cbrt cos cosh exp exp2 exp_m1 from_polar hypot ln
+    ln_1p log log10 log2 norm powf sin sin_cos sinh tan tanh";
+
+/// Those that do so only without AVX2 and FMA.
+const WIDE: &str = "ceil floor fract mul_add round round_ties_even trunc";
+
+/// Those that have no vector instruction.
+const SCALAR: &str = "div_euclid ilog ilog10 ilog2 isqrt pow powi rem_euclid";
+
+impl Emitter<'_> {
+    pub(super) fn cost_of(&self, node: NodeId) -> Body {
+        let Some(source) = self.nest.source(node) else { return Body::Lanes };
+        if matches!(source.form, Form::Sum { is_fused: true })
+            || self.context.fma.get(source.at).is_some()
+        {
+            return Body::Wide;
+        }
+        let name = match (&self.tree[node].kind, bare(source.at)) {
+            (Kind::Op(Role::Call { .. }), Expr::MethodCall(call)) => call.method.to_string(),
+            (Kind::Op(Role::Call { .. }), Expr::Call(call))
+                if let Expr::Path(path) = &*call.func =>
+            {
+                last_name(&path.path)
+            }
+            _ => return Body::Lanes,
+        };
+        match name.as_str() {
+            name if trusted::has(HEAVY, name) => Body::Heavy,
+            name if self.context.options.pure.contains(name) => Body::Hidden,
+            name if trusted::has(WIDE, name) => Body::Wide,
+            name if trusted::has(SCALAR, name) => Body::Scalar,
+            _ => Body::Lanes,
+        }
+    }
+}

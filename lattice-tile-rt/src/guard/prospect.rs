@@ -1,0 +1,90 @@
+//! What the guard may spend on a call, and what it notes for the estimate of the gain.
+
+use lattice_tile_core::domain::Affine;
+use lattice_tile_core::plan::gain::{Hope, Setting};
+
+use super::{Checked, Guard};
+use crate::arithmetic::{is_exact, is_simple};
+use crate::decline::Decline;
+use crate::simd::Isa;
+use crate::unrolled::unrolled;
+
+/// The product of these `lengths`, unless it is below the `least` that can gain. Up to `quiet`, it
+/// is not even reported: the test then leaves no trace if the lengths are constants.
+#[inline(always)]
+pub fn work<const N: usize>(lengths: [Checked; N], least: i64, quiet: i64) -> Result<i64, Decline> {
+    let (mut work, mut is_empty) = (1_i64, false);
+    unrolled!(axis < N => {
+        // The guard declines lengths whose product would wrap.
+        work = work.wrapping_mul(lengths[axis].value());
+    });
+    if work >= least {
+        return Ok(work);
+    }
+    unrolled!(axis < N => { is_empty |= lengths[axis].value() <= 0; });
+    Err(match () {
+        () if quiet > 0 && work <= quiet => Decline::Tiny,
+        () if is_empty => Decline::Empty,
+        () => Decline::Small,
+    })
+}
+
+impl<const D: usize> Guard<D> {
+    #[inline(always)]
+    pub(crate) fn extent(&self, axis: usize) -> i64 {
+        self.bounds[axis].end - self.bounds[axis].start
+    }
+
+    /// Declines unless the work repays a visit to each of these `rows`, whose cells have this `size`.
+    #[inline(always)]
+    pub(crate) fn affords_rows(&self, rows: usize, size: usize) -> Result<(), Decline> {
+        let plain = &self.site.plain;
+        if plain.repays_rows(self.work, rows, size) { Ok(()) } else { Err(Decline::NoGain) }
+    }
+
+    /// Declines unless the nest may gain with cells of this `size` that the user's own code finds,
+    /// after the guard has `visited` so many of them.
+    #[inline(always)]
+    pub(crate) fn affords_opaque(&mut self, visited: i64, size: usize) -> Result<(), Decline> {
+        let plain = &self.site.plain;
+        let lengths = std::array::from_fn::<_, D, _>(|axis| self.extent(axis));
+        self.survey.visited |= visited > 0 && plain.hope == Hope::Crossing;
+        plain.repays_opaque(self.work, visited, &lengths, size).then_some(()).ok_or(Decline::Opaque)
+    }
+
+    /// Notes an operand whose cells are `T`s of this `size` at about this `address`. The compiler
+    /// knows the steps of the loops in the mask `literal`.
+    #[inline(always)]
+    pub(crate) fn note<T: ?Sized>(&mut self, address: &Affine<D>, size: usize, literal: u8) {
+        let survey = &mut self.survey;
+        unrolled!(axis < D => {
+            let step = address.steps[axis].unsigned_abs();
+            let skips = u8::from(step > size as u64) << axis;
+            survey.gaps |= skips;
+            survey.strided |= skips & !literal;
+            survey.jumps |= skips & u8::from(step >= 64) << axis;
+        });
+        survey.inexact |= !is_exact::<T>();
+        survey.compound |= !is_simple::<T>();
+        survey.owning |= std::mem::needs_drop::<T>();
+        survey.widest = survey.widest.max(size);
+        survey.bytes += size;
+    }
+
+    #[inline(always)]
+    pub(crate) fn setting(&self) -> Setting {
+        let plain = self.site.plain;
+        Setting {
+            build: plain.build,
+            plain,
+            inner: plain.inner(
+                #[inline(always)]
+                |axis| self.extent(axis),
+            ),
+            survey: self.survey,
+            work: self.work,
+            is_box: self.is_box,
+            vector: Isa::current().vector(),
+        }
+    }
+}
