@@ -167,6 +167,8 @@ pub struct Nest<'a> {
     /// The guards of locks whose fields are written.
     pub locks: Vec<&'a Expr>,
     pub names: Names,
+    /// Whether it assigns a variable from before the loops that is read as one of its own.
+    pub has_scratch: bool,
     /// Whether the user's code has an `unsafe` block.
     pub has_unsafe: bool,
     /// Whether it calls what may be a closure, of which method lookup cannot tell if it is `Sync`.

@@ -13,8 +13,8 @@ pub enum Decline {
     Small,
     /// The same for so little work, of constant sizes, that a report would slow it down.
     Tiny,
-    /// The crate is built without optimisation.
-    Unoptimized,
+    /// No shape gains, in this build or with this body.
+    Hopeless,
     /// The shape is one on which tiles are no faster.
     NoGain,
     /// A bound or an index leaves the range of its type or of the guard's arithmetic.
@@ -45,7 +45,7 @@ impl fmt::Display for Decline {
             Self::Empty => "a loop is empty",
             Self::Skipped => "a bound or a stride is needed first, but a condition skips it",
             Self::Small | Self::Tiny => "the work is too small to gain",
-            Self::Unoptimized => "tiling cannot gain without optimisation",
+            Self::Hopeless => "a sweep cannot gain without optimisation, or through a getter",
             Self::NoGain => "tiling cannot gain on this shape",
             Self::Range => "a bound or an index is no integer, or may overflow",
             Self::Bounds => "an index may be out of bounds",

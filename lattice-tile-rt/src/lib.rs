@@ -11,6 +11,7 @@
 //! `site` holds what the macro knew of a nest, and gives the planner the caches from `probe` and
 //! the tiles from `search`. `types`, `ask` and `arithmetic` find out what the macro could not: the types.
 
+mod apart;
 mod arithmetic;
 mod ask;
 mod contraction;
@@ -42,6 +43,7 @@ pub mod generated {
     pub use lattice_tile_core::plan::gain::{Body, Build, Hope, Plain};
     pub use lattice_tile_core::plan::{Chosen, Found, Options, Pack, Points, Shape};
 
+    pub use crate::apart::apart;
     pub use crate::arithmetic::{
         add_to_sum, empty_sum, fused, greatest, item, least, partial, reduced,
     };
@@ -66,7 +68,7 @@ pub mod generated {
     /// Traits whose methods generated code calls.
     pub mod methods {
         pub use crate::ask::Otherwise as _;
-        pub use crate::near::NearOtherwise as _;
+        pub use crate::near::{NearOtherwise as _, NearVec as _};
         pub use crate::types::{
             LockedOtherwise as _, PairOtherwise as _, SizeOtherwise as _, TieOtherwise as _,
         };

@@ -17,17 +17,28 @@ pub struct Near<'a, T> {
     original: Option<&'a T>,
 }
 
+impl<'a, T> Near<'a, T> {
+    /// # Safety
+    ///
+    /// A copy of the bits of `value` must do for reading as long as that is borrowed.
+    #[inline(always)]
+    unsafe fn new(value: &'a T) -> Self {
+        let mut copy = MaybeUninit::<Room>::uninit();
+        if const { size_of::<T>() > size_of::<Room>() || align_of::<T>() > align_of::<Room>() } {
+            return Self { copy, original: Some(value) };
+        }
+        // SAFETY: The room is large enough and aligned, and what it holds is never dropped.
+        unsafe { copy.as_mut_ptr().cast::<T>().copy_from_nonoverlapping(value, 1) };
+        Self { copy, original: None }
+    }
+}
+
 impl<'a, T: Copy> Ask<'a, T> {
     /// What dereferences to an equal value.
     #[inline(always)]
     pub fn near(self) -> Near<'a, T> {
-        let mut copy = MaybeUninit::<Room>::uninit();
-        if const { size_of::<T>() > size_of::<Room>() || align_of::<T>() > align_of::<Room>() } {
-            return Near { copy, original: Some(self.0) };
-        }
-        // SAFETY: The room is large enough and aligned.
-        unsafe { copy.as_mut_ptr().cast::<T>().write(*self.0) };
-        Near { copy, original: None }
+        // SAFETY: It is `Copy`.
+        unsafe { Near::new(self.0) }
     }
 }
 
@@ -36,20 +47,34 @@ impl<T> Deref for Near<'_, T> {
 
     #[inline(always)]
     fn deref(&self) -> &T {
-        // SAFETY: `near` wrote the copy if it kept no reference.
+        // SAFETY: `new` wrote the copy if it kept no reference.
         self.original.unwrap_or_else(|| unsafe { &*self.copy.as_ptr().cast() })
     }
 }
 
-/// The same for a value that is not `Copy`.
+/// The same for a `Vec`, whose items stay where they are.
+pub trait NearVec<'a, T> {
+    /// What dereferences to the same items.
+    fn near(self) -> Near<'a, Vec<T>>;
+}
+
+impl<'a, T> NearVec<'a, T> for Ask<'a, Vec<T>> {
+    #[inline(always)]
+    fn near(self) -> Near<'a, Vec<T>> {
+        // SAFETY: It is a pointer and two lengths, which a shared reference cannot change.
+        unsafe { Near::new(self.0) }
+    }
+}
+
+/// The same for any other value.
 pub trait NearOtherwise<'a, T: ?Sized> {
     /// The value itself.
-    fn near(self) -> &'a T;
+    fn near(&self) -> &'a T;
 }
 
 impl<'a, T: ?Sized> NearOtherwise<'a, T> for Ask<'a, T> {
     #[inline(always)]
-    fn near(self) -> &'a T {
+    fn near(&self) -> &'a T {
         self.0
     }
 }

@@ -30,11 +30,11 @@ impl Drop for Allocation {
 pub(crate) enum Purpose {
     /// States, panels and packed tiles.
     Tiles,
-    /// The row table of a call's n-th operand that needs one.
-    Table(usize),
+    /// Row tables.
+    Tables,
 }
 
-const SLOTS: usize = 8;
+const SLOTS: usize = 2;
 
 thread_local! {
     static SPARE: [Cell<Option<Allocation>>; SLOTS] = const { [const { Cell::new(None) }; SLOTS] };
@@ -51,10 +51,7 @@ pub(crate) struct Scratch {
 impl Scratch {
     /// At least `bytes` of uninitialised memory.
     pub fn take(purpose: Purpose, bytes: usize) -> Result<Self, Decline> {
-        let slot = match purpose {
-            Purpose::Tiles => 0,
-            Purpose::Table(n) => 1 + n % (SLOTS - 1),
-        };
+        let slot = purpose as usize;
         let spare = SPARE.try_with(|spare| spare[slot].take()).ok().flatten();
         let allocation = match spare.filter(|spare| spare.layout.size() >= bytes) {
             Some(spare) => spare,
@@ -84,35 +81,57 @@ impl Drop for Scratch {
     }
 }
 
-/// The row tables of one call. Each starts with the one that was added before it.
+/// The row tables of one call, one after the other.
+///
+/// Views point into the buffer, so one that is outgrown is copied and kept. Each starts with the one
+/// before it.
 #[derive(Debug, Default)]
 pub(crate) struct Tables {
     last: Option<Scratch>,
-    count: usize,
+    /// The pointers in all tables.
+    rows: usize,
 }
 
 impl Tables {
-    /// Room for `rows` pointers, which lasts as long as `self`.
-    pub fn add(&mut self, rows: usize) -> Result<*mut *mut u8, Decline> {
-        let bytes =
-            rows.checked_mul(size_of::<*mut u8>()).and_then(|bytes| bytes.checked_add(LINE));
-        let table = Scratch::take(Purpose::Table(self.count), bytes.ok_or(Decline::Memory)?)?;
-        let start = table.start();
-        // SAFETY: The first line of the table is kept for this, and is aligned.
-        unsafe { start.cast::<Option<Scratch>>().write(self.last.replace(table)) };
-        self.count += 1;
-        Ok(start.wrapping_add(LINE).cast())
+    /// Room for `rows` pointers, which lasts as long as `self`, and its position in [`all`](Self::all).
+    /// The tables before it must be full.
+    pub fn add(&mut self, rows: usize) -> Result<(*mut *mut u8, usize), Decline> {
+        let total = self.rows.checked_add(rows).filter(|&total| total < usize::MAX / 64);
+        let bytes = LINE + total.ok_or(Decline::Memory)? * size_of::<*mut u8>();
+        if self.last.as_ref().is_none_or(|last| last.allocation.layout.size() < bytes) {
+            let (larger, earlier) = (Scratch::take(Purpose::Tables, bytes)?, self.all());
+            let start = larger.start();
+            // SAFETY: The first line is kept for the buffer before, and the tables fit after it.
+            unsafe {
+                start
+                    .add(LINE)
+                    .cast::<*mut u8>()
+                    .copy_from_nonoverlapping(earlier.cast(), self.rows);
+                start.cast::<Option<Scratch>>().write(self.last.replace(larger));
+            }
+        }
+        let position = self.rows;
+        self.rows += rows;
+        Ok((self.all().cast::<*mut u8>().wrapping_add(position), position))
+    }
+
+    /// All tables.
+    #[inline(always)]
+    pub fn all(&self) -> *mut [*mut u8] {
+        let first = self.last.as_ref().map(|last| last.start().wrapping_add(LINE).cast());
+        std::ptr::slice_from_raw_parts_mut(first.unwrap_or(std::ptr::dangling_mut()), self.rows)
     }
 }
 
 impl Drop for Tables {
     #[inline(always)]
     fn drop(&mut self) {
+        /// The largest buffer goes last, and so is the one that the thread keeps.
         #[inline(never)]
-        fn release(mut table: Scratch) {
-            // SAFETY: `add` wrote it, and it is read once, before the table that holds it goes.
-            while let Some(earlier) = unsafe { table.start().cast::<Option<Scratch>>().read() } {
-                table = earlier;
+        fn release(buffer: Scratch) {
+            // SAFETY: `add` wrote it, and it is read once, before the buffer that holds it goes.
+            if let Some(earlier) = unsafe { buffer.start().cast::<Option<Scratch>>().read() } {
+                release(earlier);
             }
         }
         if let Some(last) = self.last.take() {

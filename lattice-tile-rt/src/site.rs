@@ -60,7 +60,7 @@ impl Site {
     #[inline(always)]
     pub fn declines(&'static self, tiled: impl FnOnce() -> Result<(), Decline>) -> bool {
         let outcome =
-            if let Hope::None = self.plain.hope { Err(Decline::Unoptimized) } else { tiled() };
+            if let Hope::None = self.plain.hope { Err(Decline::Hopeless) } else { tiled() };
         let Err(reason) = outcome else { return false };
         if !matches!(reason, Decline::Tiny) && report::wanted() {
             report::declined(self, reason);

@@ -16,7 +16,7 @@ pub struct Sweep {
     pub distances: Vec<[i64; 2]>,
     /// The access whose lattice gives the tile.
     pub lead: AccessId,
-    /// Whether that is a read which lies across the sweep.
+    /// Whether that lies across the sweep.
     pub crossing: bool,
     pub body: NodeId,
     /// The loops in the body that run over these literal ranges, as the guard proves.
@@ -56,7 +56,7 @@ impl Sweep {
         let columns = finest_loop(&tree.model.accesses[output], &band);
         let columns = columns.unwrap_or(band[band.len() - 1]);
         let others: Vec<_> = band.iter().copied().filter(|&id| id != columns).collect();
-        let rows = crossing_read(tree, root, &band, columns, &others)
+        let rows = crossing_access(tree, root, &band, columns, &others)
             .map_or(others[others.len() - 1], |(_, rows)| rows);
         let ordered: Vec<_> =
             others.into_iter().filter(|&id| id != rows).chain([rows, columns]).collect();
@@ -73,7 +73,8 @@ impl Sweep {
     ) -> Self {
         let (planes, plane) = band.split_at(band.len() - 2);
         let (rows, columns) = (plane[0], plane[1]);
-        let crossing = crossing_read(tree, root, band, columns, &[rows]).map(|(access, _)| access);
+        let crossing =
+            crossing_access(tree, root, band, columns, &[rows]).map(|(access, _)| access);
         let body = statements::without_loops(tree, root, band);
         let inner = statements::loops_in(tree, &body);
         let unrolled = short::pin(tree, &inner);
@@ -92,6 +93,11 @@ impl Sweep {
         }
     }
 
+    /// Whether the body may take the lead from a packed copy.
+    pub fn packs(&self, tree: &Tree) -> bool {
+        self.crossing && !tree.is_written(self.lead)
+    }
+
     /// Whether the loop that is swept along is not the innermost one of the band as written.
     pub fn is_interchanged(&self) -> bool {
         self.planes.iter().chain([&self.rows]).any(|&outer| outer > self.columns)
@@ -103,8 +109,9 @@ impl Sweep {
     }
 }
 
-/// A read that jumps with `columns` and moves least along one of `rows`, and that loop.
-fn crossing_read(
+/// An access that jumps with `columns` and moves least along one of `rows`, and that loop. One to an
+/// array that is only read comes first.
+fn crossing_access(
     tree: &Tree,
     root: NodeId,
     band: &[LoopId],
@@ -112,15 +119,15 @@ fn crossing_read(
     rows: &[LoopId],
 ) -> Option<(AccessId, LoopId)> {
     let kept = tree.kept_cells(root);
-    tree.model.accesses.iter().enumerate().find_map(|(id, access)| {
+    let crossing = tree.model.accesses.iter().enumerate().filter_map(|(id, access)| {
         let mut loops = access.index.iter().flat_map(|part| part.loops());
-        let eligible = !tree.is_written(id)
-            && tree.is_sure(id)
+        let eligible = tree.is_sure(id)
             && loops.all(|id| band.contains(&id))
             && !kept.iter().any(|&other| tree.same_cell(other, id))
             && access.varies_with(columns);
         let finest =
             finest_loop(access, band).filter(|finest| eligible && rows.contains(finest))?;
         Some((tree.first_alike(id), finest))
-    })
+    });
+    crossing.min_by_key(|&(id, _)| tree.is_written(id))
 }

@@ -29,14 +29,20 @@ impl Emitter<'_> {
     pub(super) fn sweep(&mut self, sweep: &Sweep) -> TokenStream {
         let body = self.body(
             sweep.body,
-            Mode { packed: sweep.crossing.then_some(sweep.lead), ..Mode::default() },
+            Mode { packed: sweep.packs(self.tree).then_some(sweep.lead), ..Mode::default() },
         );
         let [(view, _), (output, _)] = [sweep.lead, self.guard.output].map(|id| self.view(id));
         let (rt, roles) = (&self.declared.rt, &self.declared.roles);
-        let packable =
-            if sweep.crossing { code!(#rt::Ask(&#view).cells_are_copy()) } else { code!(false) };
+        let views = self.declared.views.iter().zip(&self.guard.views);
+        let tabled = views.filter(|(_, view)| view.access.index.len() > 1).map(|(name, _)| name);
+        let packable = if sweep.packs(self.tree) {
+            code!(#rt::Ask(&#view).cells_are_copy())
+        } else {
+            code!(false)
+        };
         code! {
             #rt::Guard::par_for_each_block(&guard, #roles, threads, (#view, #output), #packable, #[inline(always)] move |block| {
+                #(let #tabled = #tabled.in_block(block);)*
                 for footpoint in block.footpoints() {
                     for run in block.runs(footpoint) {
                         for at in run.points() { #body }

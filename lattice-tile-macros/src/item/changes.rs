@@ -4,6 +4,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::Expr;
 
+use crate::emit::Apart;
 use crate::fma;
 use crate::options::Options;
 use crate::syntax::{ByAddress, Rewrite, block};
@@ -11,8 +12,10 @@ use crate::syntax::{ByAddress, Rewrite, block};
 pub enum Change {
     /// The loop stays as written, after this statement.
     Reported(TokenStream),
-    /// It runs only if these statements have declined. A reduction goes to this variable.
-    Tiled(TokenStream, Option<Ident>),
+    /// It runs only if these statements have declined.
+    Tiled(TokenStream, Apart),
+    /// The same for a reduction, which goes to this variable.
+    Reduced(TokenStream, Ident),
 }
 
 #[derive(Default)]
@@ -39,7 +42,7 @@ impl Rewrite for Changes {
             {
                 attrs = std::mem::take(own);
             }
-            if let (Change::Tiled(_, Some(total)), Expr::MethodCall(call)) = (change, &mut *copy) {
+            if let (Change::Reduced(_, total), Expr::MethodCall(call)) = (change, &mut *copy) {
                 let ty = &call.turbofish;
                 first = Some(match call.args.first_mut() {
                     Some(first) => std::mem::replace(first, Expr::Verbatim(quote!(#total))),
@@ -51,12 +54,15 @@ impl Rewrite for Changes {
         if let Some((part, rt)) = self.fma.with_runtime(original) {
             fma::rewrite(copy, part, rt);
         }
-        let Some((change, _)) = change else { return };
+        let Some((change, rt)) = change else { return };
         let (span, plain) = (Span::mixed_site(), &*copy);
         let code = match change {
             Change::Reported(report) => quote!(#report #plain),
-            Change::Tiled(tiled, None) => quote_spanned!(span=> #tiled if declined { #plain; }),
-            Change::Tiled(tiled, Some(total)) => {
+            Change::Tiled(tiled, apart) => {
+                let plain = apart.around(quote!(#plain), rt);
+                quote_spanned!(span=> #tiled if declined { #plain })
+            }
+            Change::Reduced(tiled, total) => {
                 // What is declared for the tiled code is not in scope of the first value.
                 let value = quote_spanned!(span=> { let mut #total = #first; { #tiled if declined { #total = #plain; } } #total });
                 let expr = Expr::Verbatim(value).into();

@@ -59,7 +59,11 @@ pub fn tile(
     };
     nest.tree = tree;
     let code = emit::emit((&nest, &root), (context, constants), keyword.span(), total.as_ref());
-    Ok(Tiled { change: Change::Tiled(code, total), is_last_resort: root.is_last_resort(), fma })
+    let change = match total {
+        Some(total) => Change::Reduced(code, total),
+        None => Change::Tiled(code, emit::Apart::of(&nest, context)),
+    };
+    Ok(Tiled { change, is_last_resort: root.is_last_resort(), fma })
 }
 
 /// The scheduler's refusal, at the user's tokens.

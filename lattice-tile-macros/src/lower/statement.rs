@@ -180,6 +180,7 @@ impl<'a> Lowering<'a> {
         self.define_one(variable, declared.ty.map(bare_type).or(text.as_ref()), value, at, out);
         self.here.open.push(id);
         self.owed.scratch.push(id);
+        self.nest.has_scratch = true;
         Ok(true)
     }
 }

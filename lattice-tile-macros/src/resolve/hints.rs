@@ -155,6 +155,12 @@ impl<'a> Binding<'a> {
         if let [size] = sizes[..] { Some(size) } else { None }
     }
 
+    /// Whether it refers to a slice or an array whose own bytes are the cells, `rank` indices inside.
+    pub fn holds_cells(&self, rank: usize) -> bool {
+        matches!(self.target(), Some(Type::Slice(_) | Type::Array(_)))
+            && (1..rank).all(|depth| self.array_length(depth).is_some())
+    }
+
     /// The length of what is `depth` indices inside it, if that is spelled as an array.
     pub fn array_length(&self, depth: usize) -> Option<&'a Expr> {
         let Some(ty) = self.target() else {

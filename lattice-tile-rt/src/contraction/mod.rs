@@ -16,6 +16,7 @@ use lattice_tile_core::plan::gain::{Gain, Passes, Product, Way};
 use lattice_tile_core::plan::{self, Element};
 
 use self::schedule::Schedule;
+use crate::arithmetic::is_exact;
 use crate::ask::AllCopy;
 use crate::decline::Decline;
 use crate::group::Group;
@@ -237,7 +238,9 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
             along: (L::STEPS.last().copied().unwrap_or(0), run(L::STEPS)),
             runs: [run(L::ROWS), run(L::COLUMNS)],
             is_chained: L::STEPS.iter().any(|&axis| axis == setting.inner.id),
-            is_exact: !setting.survey.inexact,
+            is_exact: is_exact::<O::State>()
+                || !setting.survey.inexact
+                || !L::STARTS && !setting.survey.inexact_output,
             may_go_side_by_side: const { may_go_side_by_side::<L>() },
         }
         .gain(&setting)

@@ -216,34 +216,35 @@ impl<const D: usize> Guard<D> {
 
     /// The values of loop `axis` for which the line through `at` satisfies the bounds of all of
     /// `loops`.
+    #[inline(always)]
     pub(crate) fn clip(&self, loops: &[&[usize]], mut at: [i64; D], axis: usize) -> Range<i64> {
-        let mut range = self.bounds[axis].clone();
-        at[axis] = 0;
-        for &d in loops.iter().copied().flatten() {
-            let (lower, upper, own) =
-                (&self.domain.lower[d], &self.domain.upper[d], i128::from(d == axis));
-            let exact = |bound: &Affine<D>| {
-                (0..D).fold(i128::from(bound.constant), |sum, d| {
-                    sum + i128::from(bound.steps[d]) * i128::from(at[d])
-                })
+        let Range { mut start, mut end } = self.bounds[axis];
+        let is_listed = |d| loops.iter().any(|loops| loops.contains(&d));
+        // From a point of the box, at which `enter` proved that no bound overflows.
+        let first = start;
+        at[axis] = first;
+        let mut narrow = |slope: i64, room: i64| {
+            // The bound reads `slope * (x - first) + room >= 0` along the line.
+            let steps = if slope.unsigned_abs() > 1 {
+                room.div_euclid(slope.saturating_abs())
+            } else {
+                room
             };
-            // Each bound reads `slope * x + offset >= 0` along the line.
-            for (slope, offset) in [
-                (own - i128::from(lower.steps[axis]), i128::from(at[d]) - exact(lower)),
-                (i128::from(upper.steps[axis]) - own, exact(upper) - 1 - i128::from(at[d])),
-            ] {
-                let quotient =
-                    if slope.abs() > 1 { offset.div_euclid(slope.abs()) } else { offset };
-                let quotient =
-                    quotient.clamp((-2 * MAX_EXTENT).into(), (2 * MAX_EXTENT).into()) as i64;
-                match slope {
-                    0 if offset < 0 => return 0..0,
-                    0 => {}
-                    1.. => range.start = range.start.max(-quotient),
-                    _ => range.end = range.end.min(quotient + 1),
-                }
+            let steps = steps.clamp(-4 * MAX_EXTENT, 4 * MAX_EXTENT);
+            match slope {
+                0 if room < 0 => end = start,
+                0 => {}
+                1.. => start = start.max(first - steps),
+                _ => end = end.min(first + steps + 1),
             }
-        }
-        range
+        };
+        unrolled!(d < D => {
+            if is_listed(d) {
+                let (lower, upper, own) = (&self.domain.lower[d], &self.domain.upper[d], i64::from(d == axis));
+                narrow(own.saturating_sub(lower.steps[axis]), at[d].saturating_sub(lower.at(at)));
+                narrow(upper.steps[axis].saturating_sub(own), upper.at(at).saturating_sub(at[d] + 1));
+            }
+        });
+        start..end
     }
 }

@@ -1,7 +1,7 @@
 //! What the guard may spend on a call, and what it notes for the estimate of the gain.
 
 use lattice_tile_core::domain::Affine;
-use lattice_tile_core::plan::gain::{Hope, Setting};
+use lattice_tile_core::plan::gain::{Hope, Setting, THIN};
 
 use super::{Checked, Guard};
 use crate::arithmetic::{is_exact, is_simple};
@@ -9,17 +9,25 @@ use crate::decline::Decline;
 use crate::simd::Isa;
 use crate::unrolled::unrolled;
 
-/// The product of these `lengths`, unless it is below the `least` that can gain. Up to `quiet`, it
-/// is not even reported: the test then leaves no trace if the lengths are constants.
+/// The product of these `lengths`, unless it is below the `least` that can gain, or the least for a
+/// `thin` nest. Up to `quiet`, it is not even reported: the test then leaves no trace if the lengths
+/// are constants.
 #[inline(always)]
-pub fn work<const N: usize>(lengths: [Checked; N], least: i64, quiet: i64) -> Result<i64, Decline> {
-    let (mut work, mut is_empty) = (1_i64, false);
+pub fn work<const N: usize>(
+    lengths: [Checked; N],
+    [least, thin]: [i64; 2],
+    quiet: i64,
+) -> Result<i64, Decline> {
+    let (mut work, mut is_thin, mut is_empty) = (1_i64, false, false);
     unrolled!(axis < N => {
         // The guard declines lengths whose product would wrap.
         work = work.wrapping_mul(lengths[axis].value());
     });
     if work >= least {
-        return Ok(work);
+        unrolled!(axis < N => { is_thin |= lengths[axis].value() < THIN; });
+        if work >= thin || !is_thin {
+            return Ok(work);
+        }
     }
     unrolled!(axis < N => { is_empty |= lengths[axis].value() <= 0; });
     Err(match () {
@@ -53,9 +61,15 @@ impl<const D: usize> Guard<D> {
     }
 
     /// Notes an operand whose cells are `T`s of this `size` at about this `address`. The compiler
-    /// knows the steps of the loops in the mask `literal`.
+    /// knows the steps of the loops in the mask `literal`, and the nest `writes` it or not.
     #[inline(always)]
-    pub(crate) fn note<T: ?Sized>(&mut self, address: &Affine<D>, size: usize, literal: u8) {
+    pub(crate) fn note<T: ?Sized>(
+        &mut self,
+        address: &Affine<D>,
+        size: usize,
+        literal: u8,
+        writes: bool,
+    ) {
         let survey = &mut self.survey;
         unrolled!(axis < D => {
             let step = address.steps[axis].unsigned_abs();
@@ -65,6 +79,7 @@ impl<const D: usize> Guard<D> {
             survey.jumps |= skips & u8::from(step >= 64) << axis;
         });
         survey.inexact |= !is_exact::<T>();
+        survey.inexact_output |= writes && !is_exact::<T>();
         survey.compound |= !is_simple::<T>();
         survey.owning |= std::mem::needs_drop::<T>();
         survey.widest = survey.widest.max(size);

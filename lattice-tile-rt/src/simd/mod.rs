@@ -134,21 +134,36 @@ impl Isa {
     /// Each wider access would straddle two lines, and leave a longer scalar tail.
     #[inline(always)]
     pub fn run_narrow(self, code: impl FnOnce()) {
+        self.run_narrow_with(
+            (),
+            #[inline(always)]
+            |()| code(),
+        );
+    }
+
+    /// The same for code with an `argument`. If that is a reference, the optimiser knows that no store
+    /// changes what it refers to.
+    #[inline(always)]
+    pub fn run_narrow_with<A>(self, argument: A, code: impl FnOnce(A)) {
         compiled_for!(
             Avx2,
-            fn avx2(code: impl FnOnce()) {
-                code();
+            fn avx2<A>(argument: A, code: impl FnOnce(A)) {
+                code(argument);
             }
         );
+        #[inline(never)]
+        fn baseline<A>(argument: A, code: impl FnOnce(A)) {
+            code(argument);
+        }
         match self.0 {
             // SAFETY: `current` detected these features.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 | Level::Avx512 => unsafe { avx2(code) },
-            _ => Self::run_baseline(code),
+            Level::Avx2 | Level::Avx512 => unsafe { avx2(argument, code) },
+            _ => baseline(argument, code),
         }
     }
 
-    /// The same for the instruction set that the target always has.
+    /// Calls `code` compiled for the instruction set that the target always has, and for no other.
     #[inline(never)]
     pub fn run_baseline(code: impl FnOnce()) {
         code();

@@ -66,8 +66,8 @@ impl<'a, L: SweepLoops, const D: usize> Part<'a, L, D> {
 
     /// The block for code in which the optimiser sees that it is `turned`, or that it is not.
     #[inline(always)]
-    pub(super) fn turned(&self, turned: bool) -> Block<'_, L, D> {
-        Block { part: self, axes: Manner { turned, ..self.manner }.axes::<L>() }
+    pub(super) fn turned<'b>(&'b self, turned: bool, tables: &'b [*mut u8]) -> Block<'b, L, D> {
+        Block { part: self, tables, axes: Manner { turned, ..self.manner }.axes::<L>() }
     }
 
     #[inline(always)]
@@ -81,8 +81,14 @@ impl<'a, L: SweepLoops, const D: usize> Part<'a, L, D> {
     }
 
     /// The columns of `row` that are in the tile at `footpoint`, in the block and in the domain.
-    #[inline]
-    fn columns(&self, footpoint: [i64; 2], extent: [Range<i64>; 2], row: i64) -> Range<i64> {
+    #[inline(always)]
+    fn columns(
+        &self,
+        [down, along]: [usize; 2],
+        footpoint: [i64; 2],
+        extent: [Range<i64>; 2],
+        row: i64,
+    ) -> Range<i64> {
         let Self { guard, plan, area, .. } = self;
         let skewed = area[1].start - plan.skew * row..area[1].end - plan.skew * row;
         let columns = match self.manner.whole {
@@ -93,7 +99,6 @@ impl<'a, L: SweepLoops, const D: usize> Part<'a, L, D> {
         if guard.is_box {
             return columns;
         }
-        let [down, along] = self.manner.axes::<L>();
         let (mut at, first) = (self.origin, self.origin[along]);
         at[down] += row;
         let present = guard.clip(&[L::PLANES, &[L::ROWS, L::COLUMNS]], at, along);
@@ -135,6 +140,7 @@ impl<'a, L: SweepLoops, const D: usize> Part<'a, L, D> {
 #[derive(Debug)]
 pub struct Block<'a, L, const D: usize> {
     part: &'a Part<'a, L, D>,
+    pub(crate) tables: &'a [*mut u8],
     /// The loops of the rows and the columns.
     axes: [usize; 2],
 }
@@ -209,7 +215,7 @@ impl<'a, L: SweepLoops, const D: usize> Iterator for Runs<'a, L, D> {
         let columns = if self.all_alike {
             self.extent[1].clone()
         } else {
-            self.block.columns(self.footpoint, self.extent.clone(), row)
+            self.block.columns(self.axes, self.footpoint, self.extent.clone(), row)
         };
         let (columns, packed) =
             ([first + columns.start, first + columns.end], self.packed.filter(|_| L::CROSSING));

@@ -102,21 +102,19 @@ impl<const D: usize> Guard<D> {
             let first = Group { loops: L::PLANES, bounds: &self.bounds }.place(self.first(), plane);
             let area = plan.block(block[0], block[1]);
             let block = &Part::new(self, (plan, manner), &places, first, area, scratch);
-            let code = std::convert::identity(
+            let isa = if const { stays_narrow(L::SITE) } { Isa::BASELINE } else { Isa::current() };
+            isa.run_narrow_with(
+                // SAFETY: The guard has filled them, and nothing writes them again.
+                unsafe { &*self.tables.all() },
                 #[inline(always)]
-                move || {
+                move |tables| {
                     if const { !C::ROW_MAJOR && L::DISTANCES.is_empty() } && turned {
-                        run_block(&block.turned(true));
+                        run_block(&block.turned(true, tables));
                     } else {
-                        run_block(&block.turned(false));
+                        run_block(&block.turned(false, tables));
                     }
                 },
             );
-            if const { stays_narrow(L::SITE) } {
-                Isa::run_baseline(code);
-            } else {
-                Isa::current().run_narrow(code);
-            }
         };
         // SAFETY: No dependence joins two blocks of one wave, given the distinct cells that the
         // guard proved. There are several threads only if `run_block` is `Sync`.
@@ -161,7 +159,8 @@ impl<const D: usize> Guard<D> {
         turned: bool,
     ) -> Option<(Manner, Gain)> {
         let (setting, manner) = (self.setting(), Manner { turned, whole: false });
-        let ([rows, along], sizes) = (manner.axes::<L>(), *nest);
+        let [rows, along] = manner.axes::<L>();
+        let sizes = *nest;
         let pass = Pass {
             nest: &sizes,
             along,

@@ -25,6 +25,8 @@ pub struct Addresses<const D: usize> {
     base: *mut u8,
     /// Null if there is none.
     table: *const *mut u8,
+    /// Where the table is among all of the call.
+    position: usize,
     entry: Affine<D>,
     offset: Affine<D>,
     /// Bytes in an element.
@@ -94,7 +96,8 @@ impl<const D: usize> Addresses<D> {
             S::rows(container, false, outer, false, &mut |row| (end <= row.len()).then_some(()))
         }
         .ok_or(Decline::Bounds)?;
-        let mut slot = guard.tables.add(rows)?;
+        let (mut slot, position) = guard.tables.add(rows)?;
+        guard.survey.tabled = true;
         let addresses =
             Self::new::<S::Cell>(ptr::null_mut(), slot, entry.get()?, index.parts[R - 1].get()?);
         // SAFETY: The caller's promise. At most `rows` rows are within the reach, so the table holds
@@ -115,12 +118,13 @@ impl<const D: usize> Addresses<D> {
                 revisits.extents(&guard.bounds, |axis| index.varies(axis)),
             )?;
         }
-        Ok(addresses)
+        Ok(Self { position, ..addresses })
     }
 
     #[inline(always)]
     fn new<T>(base: *mut u8, table: *const *mut u8, entry: Affine<D>, offset: Affine<D>) -> Self {
-        Self { base, table, entry, offset, size: size_of::<T>(), numbers: is_primitive::<T>() }
+        let (size, numbers) = (size_of::<T>(), is_primitive::<T>());
+        Self { base, table, position: 0, entry, offset, size, numbers }
     }
 
     /// The strides along two groups of loops, if all cells that they reach lie in one strided block.
@@ -232,7 +236,7 @@ impl<T, A: Arrangement, M: Mode, const KNOWN: u64, const D: usize> Memory<T, A, 
     #[inline(always)]
     pub(super) fn view<'a>(guard: &mut Guard<D>, addresses: Addresses<D>) -> View<'a, Self, D> {
         let literal = const { if A::CONTIGUOUS { literal_steps(KNOWN) } else { 0 } };
-        guard.note::<T>(&addresses.in_bytes(), size_of::<T>(), literal);
+        guard.note::<T>(&addresses.in_bytes(), size_of::<T>(), literal, M::WRITES);
         View::new(Self(addresses, PhantomData))
     }
 }
@@ -281,6 +285,14 @@ impl<T, A: Arrangement, M: Mode, const KNOWN: u64, const D: usize> Cells<D>
         assert!(M::WRITES, "a view that is only read is asked to write");
         // SAFETY: The caller's promise. Written addresses come from a mutable borrow.
         unsafe { self.cell(at) }.cast_mut()
+    }
+
+    #[inline(always)]
+    fn among(mut self, tables: &[*mut u8]) -> Self {
+        if A::TABLE {
+            self.0.table = tables.as_ptr().wrapping_add(self.0.position);
+        }
+        self
     }
 
     #[inline(always)]

@@ -27,6 +27,7 @@ pub use sliced::{SlicedOtherwise, slices, slices_mut};
 
 use self::mode::{Lent, Mode};
 use crate::guard::{Guard, strides_at};
+use crate::sweep::Block;
 use crate::types::{Tie, tie};
 
 /// In [`known`], a step that is no small literal.
@@ -91,6 +92,12 @@ pub trait Cells<const D: usize>: Copy {
     /// The guard must have proved the view at this point, as a written one.
     unsafe fn cell_mut(&self, at: [i64; D]) -> *mut Self::Cell;
 
+    /// The same cells, with their row table among these `tables` of the call.
+    #[inline(always)]
+    fn among(self, _tables: &[*mut u8]) -> Self {
+        self
+    }
+
     /// The addresses, if they are known.
     fn addresses(&self) -> Option<&Addresses<D>>;
 }
@@ -137,6 +144,12 @@ impl<'a, C: Cells<D>, const D: usize> View<'a, C, D> {
     pub fn get_mut(&self, at: [i64; D]) -> &'a mut C::Cell {
         // SAFETY: The promise made to `Guard::new`.
         unsafe { &mut *self.cells.cell_mut(at) }
+    }
+
+    /// The same view for use in `block`, where the optimiser knows that no store changes a row table.
+    #[inline(always)]
+    pub fn in_block<L>(self, block: &Block<'_, L, D>) -> Self {
+        Self::new(self.cells.among(block.tables))
     }
 
     /// The type of a cell.

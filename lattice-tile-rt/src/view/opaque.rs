@@ -86,7 +86,7 @@ impl<'a, S: ?Sized, E: Evaluate<S, D>, const R: usize, const D: usize> AsOpaque<
         // A cell may have no size of its own before it is seen.
         let size = if is::<E::Cell, f32>() || is::<E::Cell, i32>() { 4 } else { 8 };
         guard.affords_opaque(visited, size)?;
-        guard.note::<E::Cell>(&row_major::<KNOWN, D>(size), size, 0);
+        guard.note::<E::Cell>(&row_major::<KNOWN, D>(size), size, 0, writes);
         guard.survey.opaque = true;
         let cells = Opaque { container: self.container, evaluate: self.evaluate };
         // SAFETY: The operand borrows the container, exclusively if it is written. The user's

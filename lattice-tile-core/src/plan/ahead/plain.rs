@@ -4,7 +4,7 @@ use super::Ahead;
 use crate::nest::tree::{Certainty, Kind, NodeId, Role};
 use crate::nest::{AccessId, Linear, LoopId, Poly};
 use crate::plan::gain::{Body, Build, Hope};
-use crate::schedule::{Engine, Sweep};
+use crate::schedule::{Contraction, Engine, Sweep};
 
 impl Ahead<'_> {
     /// The loops around the deepest statement, outermost first.
@@ -30,6 +30,7 @@ impl Ahead<'_> {
         let operations = parts.iter().map(|&id| match self.tree[id].kind {
             Kind::Op(Role::Operator(_) | Role::Call { .. })
             | Kind::Assign { updates: true, .. } => 1,
+            Kind::Op(Role::Plain) => self.tree[id].operands.len(),
             Kind::Choice => 2,
             _ => 0,
         });
@@ -37,7 +38,7 @@ impl Ahead<'_> {
         if sweep.is_some_and(|sweep| sweep.distances.iter().any(|[rows, _]| *rows == 0)) {
             body = body.max(Body::Scalar);
         }
-        (operations.sum::<usize>().clamp(1, 200) as u8, body)
+        (operations.sum::<usize>().min(200) as u8, body)
     }
 
     fn kind_of(&self, id: NodeId, sweep: Option<&Sweep>) -> Body {
@@ -89,13 +90,23 @@ impl Ahead<'_> {
             Engine::Sweep(_) if build == Build::Debug => Hope::None,
             Engine::Sweep(sweep) if sweep.crossing => Hope::Crossing,
             Engine::Sweep(sweep) if sweep.is_interchanged() => Hope::Order,
+            Engine::Sweep(_) if self.body().1 == Body::Hidden => Hope::None,
             Engine::Sweep(_) => Hope::Speed,
         }
     }
 
-    /// Below this many iterations nothing gains, so that a call need not look at its operands.
-    pub fn least_work(&self, build: Build) -> i64 {
-        let loops = &self.tree.model.loops;
+    /// Below this many iterations nothing gains, so that a call need not look at its operands. The
+    /// second figure holds if some loop is shorter than [`THIN`](crate::plan::gain::THIN).
+    pub fn least_work(&self, build: Build) -> [i64; 2] {
+        let least = self.least_work_if_stout(build);
+        match self.engine {
+            Engine::Contraction(_) if self.body().1 != Body::Wide => [least, least.max(8192)],
+            _ => [least; 2],
+        }
+    }
+
+    fn least_work_if_stout(&self, build: Build) -> i64 {
+        let (loops, accesses) = (&self.tree.model.loops, &self.tree.model.accesses);
         let is_box = loops.iter().all(|bounds| bounds.depends_on().next().is_none());
         let (_, body) = self.body();
         match self.engine {
@@ -106,16 +117,29 @@ impl Ahead<'_> {
             Engine::Contraction(_) if !is_box => 16384,
             Engine::Contraction(_) if build < Build::Full => 4096,
             Engine::Contraction(_) if body == Body::Wide => 128,
-            // The loop as written waits for each step, and is soon overtaken.
-            Engine::Contraction(contraction)
-                if contraction.roles.steps.last() == self.spine().last() && self.fixed() == 0 =>
+            Engine::Contraction(_) if self.fixed() != 0 => 4096,
+            // The loop as written waits for each step, and flat slices are soon proved.
+            Engine::Contraction(Contraction { roles, .. })
+                if roles.steps.last() == self.spine().last()
+                    && !roles.rows.is_empty()
+                    && accesses.iter().all(|access| access.index.len() <= 1) =>
             {
                 512
             }
             Engine::Contraction(_) => 2048,
-            Engine::Sweep(_) if build < Build::Loops => 65536,
-            Engine::Sweep(_) if !is_box => 16384,
-            Engine::Sweep(_) => 4096,
+            Engine::Sweep(sweep) => {
+                let points = match body {
+                    Body::Heavy => 4096,
+                    _ if build < Build::Loops || !is_box => 65536,
+                    Body::Wide => 2048,
+                    _ if sweep.crossing => 4096,
+                    Body::Lanes if sweep.unrolled.is_empty() => 16384,
+                    Body::Lanes => 4096,
+                    _ => 32768,
+                };
+                let lengths = sweep.unrolled.iter().filter(|(id, _)| self.spine().contains(id));
+                lengths.fold(points, |work, (_, range)| work * (range.end - range.start))
+            }
         }
     }
 }

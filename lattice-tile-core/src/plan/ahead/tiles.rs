@@ -55,7 +55,7 @@ impl Ahead<'_> {
                 let in_place = strides.map(|strides| {
                     planner.swept_in_place(size, strides, sweep.crossing, &sweep.distances)
                 });
-                if !sweep.crossing {
+                if !sweep.packs(self.tree) {
                     return Some([None, in_place]);
                 }
                 [Some(planner.packed_crossing(size)), in_place]
@@ -155,7 +155,7 @@ impl Ahead<'_> {
                 element_size,
                 strides: places.next()??.0,
                 crossing: sweep.crossing,
-                copyable: sweep.crossing,
+                copyable: sweep.packs(self.tree),
                 // The planner wants the constant of the generated code, and these are a few bytes.
                 distances: sweep.distances.clone().leak(),
                 threads: 1,

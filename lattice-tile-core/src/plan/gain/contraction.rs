@@ -107,7 +107,8 @@ impl Product<'_> {
     /// Cycles for one step of one cell in scalar code, if nothing waits.
     #[inline(always)]
     fn scalar_step(&self, setting: &Setting) -> f32 {
-        let operations = f32::from(setting.plain.operations) * self.nest.state.planes() as f32;
+        let operations =
+            f32::from(setting.plain.operations.max(1)) * self.nest.state.planes() as f32;
         let heavy = if setting.plain.body == Body::Heavy { HEAVY } else { 0.0 };
         0.3 * operations + heavy
     }
@@ -120,14 +121,17 @@ impl Product<'_> {
         let waits = self.is_chained && !self.is_exact;
         let has_vectors = *build >= Build::Loops
             && matches!(plain.body, Body::Lanes | Body::Hidden)
-            && (inner.unrolled > 1 || !waits && !has(survey.gaps, inner.id));
+            && (!waits && !has(survey.gaps, inner.id)
+                || inner.unrolled > 1 && !(has(survey.jumps, inner.last) && waits));
         let mut step = if *build == Build::Debug {
             DEBUG_STEP
         } else if plain.body == Body::Wide {
             scalar + 5.0
         } else if has_vectors {
-            let share = (nest.state.word as f32 / PLAIN_VECTOR as f32).min(0.5);
-            share * (scalar + if inner.unrolled > 1 { 0.0 } else { 0.5 })
+            let share = (nest.state.word.max(survey.widest) as f32 / PLAIN_VECTOR as f32).min(0.5);
+            share
+                * (scalar * if self.is_exact { 2.0 } else { 1.0 }
+                    + if inner.unrolled > 1 { 0.0 } else { 0.5 })
         } else {
             scalar + 0.8
         };
@@ -205,6 +209,11 @@ impl Product<'_> {
         // A block has at least a few rows, which repeat the last, and waits for its own last step.
         let blocks = (rows / 4.0).max(1.0);
         let filled = if nest.rows == 1 { 1.6 } else { rows.max(4.0) };
+        if nest.rows <= 2 {
+            // Each value comes from L2 at best, and words that differ in size are taken apart.
+            vector = vector.max(lanes as f32 * nest.column.size as f32 / 32.0 / filled)
+                * nest.state.planes() as f32;
+        }
         let edge = blocks * (4.0 * vector + if setting.vector < 64 { lanes as f32 } else { 1.0 });
         (whole * filled * vector).max(whole.min(1.0) * LATENCY) + if rest > 0 { edge } else { 0.0 }
     }

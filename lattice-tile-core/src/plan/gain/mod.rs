@@ -120,6 +120,9 @@ pub struct Plain {
     pub body: Body,
 }
 
+/// A loop that is shorter than this makes a nest thin.
+pub const THIN: i64 = 8;
+
 /// The most iterations of nested loops that the compiler unrolls completely.
 pub const MOST_UNROLLED: i64 = 49;
 
@@ -186,7 +189,7 @@ impl Plain {
             (depth, unrolled) = (depth - 1, unrolled * extent(id));
         }
         let id = self.spine[depth];
-        Inner { id, extent: extent(id), unrolled }
+        Inner { id, extent: extent(id), unrolled, last: self.spine[self.spine.len() - 1] }
     }
 }
 
@@ -199,6 +202,8 @@ pub struct Inner {
     pub extent: i64,
     /// The iterations of the loops that are unrolled into it.
     pub unrolled: i64,
+    /// The innermost of those, or else this loop.
+    pub last: usize,
 }
 
 /// What the guard has learnt of the operands. Each mask has a bit for each loop.
@@ -212,10 +217,14 @@ pub struct Survey {
     pub jumps: u8,
     /// Whether the user's own code finds the cells of one.
     pub opaque: bool,
+    /// Whether the rows of one are found through a table.
+    pub tabled: bool,
     /// Whether the guard has visited the cells of one for the sake of another order.
     pub visited: bool,
     /// Whether one holds anything but integers and `bool`s.
     pub inexact: bool,
+    /// Whether a written one does.
+    pub inexact_output: bool,
     /// Whether one holds anything but primitives.
     pub compound: bool,
     /// Whether one holds values that own memory, so that a step likely allocates.
@@ -258,7 +267,11 @@ impl Setting {
         // The compiler regroups integers by itself, which leaves wider vectors and threads.
         let is_long = length >= 256 && self.work >= 8192 && self.build >= Build::Loops;
         length >= 64
-            && (!is_exact || is_long && self.plain.body != Body::Scalar && !self.survey.opaque)
+            && (!is_exact
+                || is_long
+                    && self.plain.body != Body::Scalar
+                    && !has(self.survey.gaps, self.inner.id)
+                    && !self.survey.opaque)
     }
 }
 

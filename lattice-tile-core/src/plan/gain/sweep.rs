@@ -70,6 +70,14 @@ impl Pass<'_> {
             (false, _) => nest.columns / 8,
         };
         let is_heavy = setting.plain.body == Body::Heavy;
+        // The loop as written copies or fills rows with the library's own code.
+        if setting.plain.operations == 0
+            && !self.reorders(setting)
+            && setting.plain.body == Body::Lanes
+            && !has(survey.gaps, self.along)
+        {
+            return None;
+        }
         if !is_heavy && (columns < Sweep::LEAST_COLUMNS || nest.rows.saturating_mul(columns) < 512)
         {
             return None;

@@ -12,7 +12,7 @@ impl Machine<'_> {
         let mut loops = [&sweep.planes[..], &[sweep.rows, sweep.columns]].concat();
         loops.sort_unstable();
         let mut points = self.points(&loops)?;
-        if sweep.crossing {
+        if sweep.packs(self.tree) {
             self.pack(sweep, &points)?;
         }
 

@@ -39,10 +39,28 @@ impl Emitter<'_> {
         };
         match name.as_str() {
             name if trusted::has(HEAVY, name) => Body::Heavy,
-            name if self.context.options.pure.contains(name) => Body::Hidden,
+            name if self.context.options.pure.contains(name) => {
+                if self.is_getter(node) {
+                    Body::Hidden
+                } else {
+                    Body::Scalar
+                }
+            }
             name if trusted::has(WIDE, name) => Body::Wide,
             name if trusted::has(SCALAR, name) => Body::Scalar,
             _ => Body::Lanes,
         }
+    }
+
+    /// Whether `call` is one of a method of an outer variable, with nothing but indices.
+    fn is_getter(&self, call: NodeId) -> bool {
+        let tree = self.tree;
+        let is_index = |part: NodeId| {
+            let is_cast = matches!(self.nest.typed(part), Some(Expr::Cast(_)));
+            !is_cast && !matches!(tree[part].kind, Kind::Cell(_) | Kind::Lookup(_))
+        };
+        matches!(self.nest.typed(call), Some(Expr::MethodCall(_)))
+            && !tree.facts(tree[call].operands[0]).varies
+            && tree.parts_behind(call).into_iter().all(is_index)
     }
 }

@@ -48,10 +48,10 @@ impl Emitter<'_> {
         let (plan, build, rt) = (self.ahead(), profile::current(), &self.declared.rt);
         let lengths = plan.work().into_iter().map(|length| self.scalar(&length));
         let least =
-            if self.context.options.forces_tiles { i64::MIN + 1 } else { plan.least_work(build) };
+            if self.context.options.forces_tiles { [-i64::MAX; 2] } else { plan.least_work(build) };
         let is_fixed = plan.spine().into_iter().all(|id| self.tree.is_fixed(id));
         let quiet = if is_fixed && build != Build::Debug { QUIET } else { 0 };
-        let (least, quiet) = (number(least), number(quiet));
+        let (least, quiet) = (array(&least), number(quiet));
         code!(#rt::work([#((#lengths).into()),*], #least, #quiet))
     }
 

@@ -53,7 +53,7 @@ impl Emitter<'_> {
         let pack = self.context.options.plan.pack;
         let may_pack = match self.engine {
             Engine::Contraction(_) => true,
-            Engine::Sweep(sweep) => sweep.crossing,
+            Engine::Sweep(sweep) => sweep.packs(self.tree),
             Engine::Reduction(_) => false,
         };
         let in_place_unknown =
