@@ -54,6 +54,9 @@ impl<const D: usize> Group<'_, D> {
         if let [axis] = *self.loops {
             return Some(function.steps[axis]);
         }
+        if self.loops.is_empty() {
+            return Some(0);
+        }
         let mut moving = self.loops.iter().rev().filter(|&&axis| self.extent(axis) > 1);
         let Some(&innermost) = moving.next() else {
             return Some(self.innermost_step(&function.steps));

@@ -95,7 +95,16 @@ pub(crate) struct Tables {
 impl Tables {
     /// Room for `rows` pointers, which lasts as long as `self`, and its position in [`all`](Self::all).
     /// The tables before it must be full.
+    #[inline(always)]
     pub fn add(&mut self, rows: usize) -> Result<(*mut *mut u8, usize), Decline> {
+        // The guard around `self` stays in registers only if no call gets its address.
+        let mut tables = std::mem::take(self);
+        let room = tables.grow(rows);
+        *self = tables;
+        room
+    }
+
+    fn grow(&mut self, rows: usize) -> Result<(*mut *mut u8, usize), Decline> {
         let total = self.rows.checked_add(rows).filter(|&total| total < usize::MAX / 64);
         let bytes = LINE + total.ok_or(Decline::Memory)? * size_of::<*mut u8>();
         if self.last.as_ref().is_none_or(|last| last.allocation.layout.size() < bytes) {

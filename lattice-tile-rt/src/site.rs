@@ -55,6 +55,13 @@ impl<Nest, Plan> Plans<Nest, Plan> {
     }
 }
 
+/// `value`, of which the optimiser knows nothing. Otherwise it joins each exit of the guard to the loop
+/// as written, and loses what it knew of that loop's bounds.
+#[inline(always)]
+fn unknown(value: bool) -> bool {
+    std::hint::black_box(value)
+}
+
 impl Site {
     /// Runs `tiled`. If that declines, having changed nothing, reports why and returns `true`.
     #[inline(always)]
@@ -65,7 +72,7 @@ impl Site {
         if !matches!(reason, Decline::Tiny) && report::wanted() {
             report::declined(self, reason);
         }
-        true
+        matches!(reason, Decline::Tiny) || unknown(true)
     }
 
     /// The threads to offer the planner. The pool is not touched for work that one thread should do.

@@ -75,7 +75,7 @@ impl Emitter<'_> {
                 #row_place.values(move |at| #row_value),
                 #column_place.values(move |at| #column_value),
             );
-            let contraction = #rt::Guard::contraction(&guard, #roles, &operands, move |block| {
+            let contraction = #rt::Guard::contraction(guard, #roles, operands, move |block| {
                 for panel in block.panels() {
                     for footpoint in block.footpoints(panel) {
                         for run in block.runs(footpoint) {

@@ -34,8 +34,8 @@ impl Apart {
         }
         let variables = (0..nest.outers.len()).filter_map(|array| {
             let name = as_ident(&nest.outers[array].expr).filter(|name| *name != "self")?;
-            let mut own = accesses().filter(|access| access.array == array).peekable();
-            let binding = declaration(array).filter(|it| own.peek().is_some() && !it.mutable)?;
+            let mut own = accesses().filter(|access| access.array == array);
+            let binding = declaration(array).filter(|it| !it.mutable)?;
             let value = match (binding.is_unique_reference(), own.any(|access| access.write)) {
                 (true, true) => code!(&mut *#name),
                 (true, false) => return None,

@@ -23,6 +23,6 @@ impl Emitter<'_> {
             code!(#view.get_mut(#anywhere))
         };
         let operation = variant(reduction.operation);
-        code!(#rt::Guard::par_reduce(&guard, threads, #rt::Operation::#operation, #lead, #total, #[inline(always)] move |at, total| { #body }))
+        code!(let lead = #lead; #rt::Guard::par_reduce(guard, threads, #rt::Operation::#operation, lead, #total, #[inline(always)] move |at, total| { #body }))
     }
 }

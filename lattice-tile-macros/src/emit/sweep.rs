@@ -11,7 +11,7 @@ impl Emitter<'_> {
         let (rt, name, planes, crossing) =
             (&self.declared.rt, &self.declared.roles, loop_list(&sweep.planes), sweep.crossing);
         let [rows, columns] = [sweep.rows, sweep.columns].map(Literal::usize_unsuffixed);
-        let site = &self.declared.site;
+        let (site, may_repeat) = (&self.declared.site, sweep.may_repeat(self.tree));
         let distances = sweep.distances.iter().map(|distance| array(distance));
         code! {
             struct #name;
@@ -21,6 +21,7 @@ impl Emitter<'_> {
                 const COLUMNS: usize = #columns;
                 const DISTANCES: &[[i64; 2]] = &[#(#distances),*];
                 const CROSSING: bool = #crossing;
+                const MAY_REPEAT: bool = #may_repeat;
                 const SITE: &#rt::Site = &#site;
             }
         }
@@ -41,7 +42,7 @@ impl Emitter<'_> {
             code!(false)
         };
         code! {
-            #rt::Guard::par_for_each_block(&guard, #roles, threads, (#view, #output), #packable, #[inline(always)] move |block| {
+            #rt::Guard::par_for_each_block(guard, #roles, threads, (#view, #output), #packable, #[inline(always)] move |block| {
                 #(let #tabled = #tabled.in_block(block);)*
                 for footpoint in block.footpoints() {
                     for run in block.runs(footpoint) {

@@ -62,7 +62,8 @@ pub fn expand_statements(tokens: TokenStream) -> TokenStream {
     if let Some(other) = attributes.iter().find(|attribute| !is_mark(attribute)) {
         walker.fail(Error::new_spanned(other, "only `#![lattice_tile(..)]` may start `tile!`"));
     }
-    walker.annotated(Some(options), &tokens, &quote!(tile), |walker| walker.body(None, &body));
+    walker
+        .annotated(Some(options), &tokens, &quote!(tile), |walker| walker.body(None, &body, false));
     let error = walker.error.map(Error::into_compile_error);
     let mut expanded = if error.is_some() { body.clone() } else { walker.changes.of_block(&body) };
     Unmark.visit_block_mut(&mut expanded);

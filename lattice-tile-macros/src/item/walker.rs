@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use lattice_tile_core::plan::gain::{Build, QUIET};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::spanned::Spanned;
@@ -19,8 +20,8 @@ use crate::nest::Context;
 use crate::options::Options;
 use crate::refusal::{Cause, Refusal};
 use crate::resolve::{Arguments, Constants, Resolution};
-use crate::syntax::text;
-use crate::{emit, fma};
+use crate::syntax::{bare, parts_of, text};
+use crate::{emit, fma, profile};
 
 pub fn name_of(item: &Item) -> TokenStream {
     match item {
@@ -39,6 +40,8 @@ struct Function<'a> {
     code: TokenStream,
     is_const: bool,
     in_unsafe: bool,
+    /// Whether the attribute is on something around it, and not on itself.
+    is_member: bool,
     /// Whether a loop around the current place has been reported as left as written.
     in_reported_loop: bool,
 }
@@ -48,6 +51,8 @@ pub struct Walker<'a> {
     constants: &'a Constants<'a>,
     options: Options,
     function: Function<'a>,
+    /// Whether the current place is in an `impl`, a `mod` or a trait.
+    in_group: bool,
     /// The number of nests that were accepted.
     accepted: usize,
     /// Why the others were not, outermost first.
@@ -64,6 +69,7 @@ impl<'a> Walker<'a> {
             constants,
             options,
             function,
+            in_group: false,
             accepted: 0,
             refusals,
             changes,
@@ -125,13 +131,14 @@ impl<'a> Walker<'a> {
     }
 
     /// Walks the body of a function, or the statements of `tile!`.
-    pub fn body(&mut self, signature: Option<&'a Signature>, body: &'a Block) {
+    pub fn body(&mut self, signature: Option<&'a Signature>, body: &'a Block, is_member: bool) {
         let inner = Function {
             names: Resolution::of(signature, body, self.arguments).into(),
             code: quote!(#signature #body),
             is_const: signature.is_some_and(|signature| signature.constness.is_some()),
             in_unsafe: signature
                 .is_some_and(|signature| matches!(signature.safety, syn::Safety::Unsafe(_))),
+            is_member,
             in_reported_loop: false,
         };
         let outer = std::mem::replace(&mut self.function, inner);
@@ -141,8 +148,9 @@ impl<'a> Walker<'a> {
 
     fn function(&mut self, attributes: &[Attribute], signature: &'a Signature, body: &'a Block) {
         let (mark, name) = (self.mark(attributes), signature.ident.to_token_stream());
+        let is_member = mark.is_none() && self.in_group;
         self.annotated(mark, &quote!(#signature #body), &name, |walker| {
-            walker.body(Some(signature), body)
+            walker.body(Some(signature), body, is_member)
         });
     }
 
@@ -193,11 +201,31 @@ impl<'a> Walker<'a> {
             self.accept(expr, tiled);
         } else if reports {
             self.accepted += usize::from(refusal.cause.is_only_reported());
+            if self.is_too_hot_to_report(expr) {
+                return;
+            }
             let function = self.function.names.function.as_deref();
             let report =
                 emit::left_as_written(&refusal.reason(), keyword.span(), &self.options, function);
             self.changes.add(expr, Change::Reported(report), &self.options);
         }
+    }
+
+    /// Whether the test for a listener might slow the loop `expr` down. It keeps the optimiser from
+    /// inlining a small helper, and from vectorising the loop that calls it.
+    fn is_too_hot_to_report(&self, expr: &Expr) -> bool {
+        let length = |part: &Expr| {
+            let Expr::ForLoop(each) = part else { return None };
+            let Expr::Range(range) = bare(&each.expr) else { return None };
+            let [start, end] =
+                [&range.start, &range.end].map(|end| self.constants.spelled(end.as_deref()?));
+            end?.checked_sub(start?)
+        };
+        let mut loops =
+            parts_of(expr).into_iter().filter(|part| spelling::loop_keyword(part).is_some());
+        let work = loops.try_fold(1_i64, |work, part| work.checked_mul(length(part)?));
+        let is_helper = self.function.is_member && !spelling::has_inner_loops(expr);
+        profile::current() != Build::Debug && (is_helper || work.is_some_and(|work| work <= QUIET))
     }
 
     /// Tiles a call of `sum` or `fold` that is in no nest, as `reassociate` allows.
@@ -258,6 +286,7 @@ impl<'a> Visit<'a> for Walker<'a> {
             // The rest holds only constant expressions.
             _ => return,
         };
+        let outer = std::mem::replace(&mut self.in_group, true);
         self.annotated(mark, item, &name_of(item), |walker| match item {
             Item::Impl(methods) => {
                 methods.items.iter().for_each(|inner| walker.visit_impl_item(inner))
@@ -270,6 +299,7 @@ impl<'a> Visit<'a> for Walker<'a> {
             }
             _ => {}
         });
+        self.in_group = outer;
     }
 
     fn visit_expr_unsafe(&mut self, inner: &'a syn::ExprUnsafe) {

@@ -128,27 +128,27 @@ where
 
 /// A guarded contraction, and the code that runs one block of it.
 #[derive(Debug)]
-pub struct Contraction<'g, L, O, F, const D: usize> {
-    guard: &'g Guard<D>,
-    operands: &'g O,
+pub struct Contraction<L, O, F, const D: usize> {
+    guard: Guard<D>,
+    operands: O,
     run_block: F,
     loops: PhantomData<L>,
 }
 
 impl<L, O: Operands<D, State: Copy, Row: Copy, Column: Copy>, F, const D: usize> AllCopy
-    for Contraction<'_, L, O, F, D>
+    for Contraction<L, O, F, D>
 {
 }
 
 impl<const D: usize> Guard<D> {
     /// A contraction of `operands`, whose blocks `run_block` runs.
     #[inline(always)]
-    pub fn contraction<'g, L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>)>(
-        &'g self,
+    pub fn contraction<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>)>(
+        self,
         _loops: L,
-        operands: &'g O,
+        operands: O,
         run_block: F,
-    ) -> Contraction<'g, L, O, F, D> {
+    ) -> Contraction<L, O, F, D> {
         Contraction { guard: self, operands, run_block, loops: PhantomData }
     }
 
@@ -161,7 +161,7 @@ impl<const D: usize> Guard<D> {
 }
 
 impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const D: usize>
-    Contraction<'_, L, O, F, D>
+    Contraction<L, O, F, D>
 {
     /// Plans the call and runs every block, on this thread and on helpers from the rayon pool.
     /// `is_copy` tells whether all three kinds of value are `Copy`.
@@ -171,16 +171,17 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
         _: S,
         is_copy: bool,
     ) -> Result<(), Decline> {
-        let guard = self.guard;
-        let [batches, rows, columns, steps] = guard.groups::<L>();
+        let (guard, bounds) = (&self.guard, &self.guard.hull());
+        let group = |loops| Group { loops, bounds };
+        let (batches, rows, columns, steps) =
+            (group(L::BATCHES), group(L::ROWS), group(L::COLUMNS), group(L::STEPS));
         let copyable = O::FIT_REGISTERS && is_copy;
-        let row_place = self.operands.rows().place.exactly();
-        let column_place = &self.operands.columns().place;
+        let (row_place, column_place) = (self.operands.rows().place, self.operands.columns().place);
+        let (row_place, state_place) = (row_place.exactly(), self.operands.states().place);
         // Values that are made where they are used are tiled by the memory that they come from.
         let column_place =
             if copyable { column_place.exactly() } else { column_place.addresses.as_ref() };
-        let state_strides =
-            self.operands.states().place.exactly().and_then(|place| place.strides([rows, columns]));
+        let state_strides = state_place.exactly().and_then(|place| place.strides([rows, columns]));
         let state = Element::of::<O::State>();
         let mut nest = plan::Contraction {
             batches: batches.count()?,
@@ -212,12 +213,15 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
         }
         nest.threads = guard.threads::<S, _>(|| nest.useful_threads());
         let (way, gain) = self.gain(&nest).ok_or(Decline::NoGain)?;
+        // Only these copies need addresses, so a call that has declined by now has stored nothing.
+        let (Self { guard, operands, run_block, .. }, nest) = (self, nest);
+        let (guard, operands) = (&guard, &operands);
         let run_block = |schedule: &Schedule, batch, row, column, scratch| {
             let area = [schedule.plan.rows.part(row), schedule.plan.columns.part(column)];
             let at = guard.groups::<L>()[0].place(guard.first(), batch);
-            let mut block = Block::new(guard, self.operands, schedule, at, area, scratch);
+            let mut block = Block::new(guard, operands, schedule, at, area, scratch);
             block.start();
-            (self.run_block)(&mut block);
+            run_block(&mut block);
         };
         // SAFETY: Blocks have different cells, which the guard proved distinct. There are several
         // threads only if the closures are `Sync`.
@@ -230,7 +234,7 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
         if const { L::SITE.forced } {
             return Some((Way::Tiles, Gain::Forced));
         }
-        let (guard, setting) = (self.guard, self.guard.setting());
+        let (guard, setting) = (&self.guard, self.guard.setting());
         let run = |loops: &[usize]| loops.last().map_or(1, |&axis| guard.extent(axis));
         Product {
             nest,

@@ -1,7 +1,5 @@
 //! Proofs that different iterations write different cells.
 
-use std::ops::Range;
-
 use lattice_tile_core::domain::{Affine, Domain};
 
 use crate::decline::Decline;
@@ -23,11 +21,7 @@ impl<const D: usize> Revisits<'_, D> {
     /// The number of values along each loop that must lead to different cells. `varies` tells
     /// which counters occur in the index.
     #[inline(always)]
-    pub(crate) fn extents(
-        &self,
-        bounds: &[Range<i64>; D],
-        varies: impl Fn(usize) -> bool,
-    ) -> [i64; D] {
+    pub(crate) fn extents(&self, lengths: [i64; D], varies: impl Fn(usize) -> bool) -> [i64; D] {
         let mut extents = [1; D];
         unrolled!(axis < D => {
             let (mut low, mut high) = (0, 0);
@@ -35,7 +29,7 @@ impl<const D: usize> Revisits<'_, D> {
                 (low, high) = (shift[axis].min(low), shift[axis].max(high));
             }
             if varies(axis) {
-                extents[axis] = bounds[axis].end - bounds[axis].start + (high - low);
+                extents[axis] = lengths[axis] + (high - low);
             }
         });
         if let Some((outer, inner, ratio)) = self.fold {
@@ -61,15 +55,15 @@ pub(crate) fn strides_are_distinct<const D: usize>(
 }
 
 /// How far the steps that are no longer than that of `axis` lead together.
-#[inline]
+#[inline(always)]
 fn reach_of_shorter<const D: usize>(steps: [i64; D], extents: [i64; D], axis: usize) -> u64 {
     let mut reach = 0_u64;
-    for other in 0..D {
+    unrolled!(other < D => {
         let length = steps[other].unsigned_abs();
         if other != axis && length <= steps[axis].unsigned_abs() {
             reach = reach.saturating_add(length.saturating_mul(extents[other] as u64 - 1));
         }
-    }
+    });
     reach
 }
 

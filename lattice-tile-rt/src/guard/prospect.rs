@@ -1,5 +1,7 @@
 //! What the guard may spend on a call, and what it notes for the estimate of the gain.
 
+use std::ops::Range;
+
 use lattice_tile_core::domain::Affine;
 use lattice_tile_core::plan::gain::{Hope, Setting, THIN};
 
@@ -38,9 +40,25 @@ pub fn work<const N: usize>(
 }
 
 impl<const D: usize> Guard<D> {
+    /// The length of loop `axis` in the box. It indexes a copy, which keeps the guard in registers.
     #[inline(always)]
     pub(crate) fn extent(&self, axis: usize) -> i64 {
-        self.bounds[axis].end - self.bounds[axis].start
+        self.extents()[axis]
+    }
+
+    #[inline(always)]
+    pub(crate) fn extents(&self) -> [i64; D] {
+        let mut extents = [0; D];
+        unrolled!(axis < D => { extents[axis] = self.bounds[axis].end - self.bounds[axis].start; });
+        extents
+    }
+
+    /// A copy of the box, for the same reason.
+    #[inline(always)]
+    pub(crate) fn hull(&self) -> [Range<i64>; D] {
+        let mut hull = [const { 0..0 }; D];
+        unrolled!(axis < D => { hull[axis] = self.bounds[axis].start..self.bounds[axis].end; });
+        hull
     }
 
     /// Declines unless the work repays a visit to each of these `rows`, whose cells have this `size`.
@@ -55,7 +73,7 @@ impl<const D: usize> Guard<D> {
     #[inline(always)]
     pub(crate) fn affords_opaque(&mut self, visited: i64, size: usize) -> Result<(), Decline> {
         let plain = &self.site.plain;
-        let lengths = std::array::from_fn::<_, D, _>(|axis| self.extent(axis));
+        let lengths = self.extents();
         self.survey.visited |= visited > 0 && plain.hope == Hope::Crossing;
         plain.repays_opaque(self.work, visited, &lengths, size).then_some(()).ok_or(Decline::Opaque)
     }

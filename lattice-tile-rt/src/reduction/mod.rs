@@ -38,7 +38,7 @@ impl<const D: usize> Guard<D> {
     /// combines into it. `update` must be marked `#[inline(always)]`.
     #[inline(always)]
     pub fn par_reduce<T, S: Sharing<F>, F: Fn([i64; D], &mut T) + Copy>(
-        &self,
+        self,
         _: S,
         operation: Operation,
         lead: Place<D>,
@@ -54,7 +54,7 @@ impl<const D: usize> Guard<D> {
         }
         // SAFETY: It is a primitive number.
         unsafe { std::ptr::copy_nonoverlapping(total, &raw mut copy, 1) };
-        self.reduce::<T, S, F>(operation, lead, &mut copy, update)?;
+        { self }.reduce::<T, S, F>(operation, lead, &mut copy, update)?;
         *total = copy;
         Ok(())
     }

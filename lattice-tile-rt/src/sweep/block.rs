@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use lattice_tile_core::plan::{SweepPlan, clip};
 
-use super::{Manner, Places, SweepLoops, pitch};
+use super::{Manner, Places, SweepLoops, pitch, plane};
 use crate::guard::Guard;
 use crate::scratch::LINE;
 use crate::simd::Isa;
@@ -77,7 +77,7 @@ impl<'a, L: SweepLoops, const D: usize> Part<'a, L, D> {
         place: &Place<D>,
         origin: [i64; D],
     ) -> Option<Lines> {
-        place.addresses.as_ref()?.lines(origin, guard.plane::<L>(manner.turned))
+        place.addresses.as_ref()?.lines(origin, plane::<L, D>(&guard.bounds, manner.turned))
     }
 
     /// The columns of `row` that are in the tile at `footpoint`, in the block and in the domain.
@@ -173,6 +173,7 @@ impl<L: SweepLoops, const D: usize> Block<'_, L, D> {
             axes: self.axes,
             all_alike,
             rows,
+            last: None,
             extent,
             packed: None,
             pitch: pitch(&part.plan.tile),
@@ -192,6 +193,8 @@ pub struct Runs<'a, L, const D: usize> {
     footpoint: [i64; 2],
     extent: [Range<i64>; 2],
     rows: Range<i64>,
+    /// The point and the columns of the last vector of the current row, if that is still to come.
+    last: Option<([i64; D], [i64; 2])>,
     origin: [i64; D],
     /// The loops of the rows and the columns.
     axes: [usize; 2],
@@ -208,6 +211,29 @@ impl<'a, L: SweepLoops, const D: usize> Iterator for Runs<'a, L, D> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Run<'a, D>> {
+        if const { !L::MAY_REPEAT || L::CROSSING || L::SITE.forced } {
+            return self.next_row();
+        }
+        let mut run = match self.last.take() {
+            Some((at, columns)) => {
+                let (axis, tile) = (self.axes[1], PhantomData);
+                return Some(Run { at, axis, columns, packed: None, packed_from: 0, tile });
+            }
+            None => self.next_row()?,
+        };
+        let (lanes, [start, end]) = (self.block.manner.last_vector, run.columns);
+        let spare = (end - start) & (lanes - 1);
+        if lanes > 0 && spare > 2 && end - start > lanes {
+            self.last = Some((run.at, [end - lanes, end]));
+            run.columns[1] -= spare;
+        }
+        Some(run)
+    }
+}
+
+impl<'a, L: SweepLoops, const D: usize> Runs<'a, L, D> {
+    #[inline(always)]
+    fn next_row(&mut self) -> Option<Run<'a, D>> {
         let row = self.rows.next()?;
         let [down, axis] = self.axes;
         let (mut at, first) = (self.origin, self.origin[axis]);

@@ -2,6 +2,8 @@
 
 mod block;
 
+use std::ops::Range;
+
 pub use block::{Block, Run};
 use lattice_tile_core::dependence::skew;
 use lattice_tile_core::plan::gain::{Body, Gain, Pass};
@@ -29,6 +31,8 @@ pub trait SweepLoops {
     const DISTANCES: &'static [[i64; 2]];
     /// Whether the tiled operand lies across the sweep.
     const CROSSING: bool;
+    /// Whether running the body again at a point changes nothing.
+    const MAY_REPEAT: bool;
     /// The nest.
     const SITE: &'static Site;
 }
@@ -44,6 +48,8 @@ struct Manner {
     turned: bool,
     /// Whether a block runs row by row, without tiles.
     whole: bool,
+    /// If not 0, a row ends with a vector of this many cells, which may overlap the one before.
+    last_vector: i64,
 }
 
 impl Manner {
@@ -59,14 +65,18 @@ const fn stays_narrow(site: &Site) -> bool {
     !site.forced && matches!(site.plain.body, Body::Scalar)
 }
 
-impl<const D: usize> Guard<D> {
-    #[inline(always)]
-    fn plane<L: SweepLoops>(&self, turned: bool) -> [Group<'_, D>; 2] {
-        let group = |loops| Group { loops, bounds: &self.bounds };
-        let [rows, columns] = [group(const { &[L::ROWS] }), group(const { &[L::COLUMNS] })];
-        if turned { [columns, rows] } else { [rows, columns] }
-    }
+/// The loops of the rows and the columns within these `bounds`.
+#[inline(always)]
+fn plane<L: SweepLoops, const D: usize>(
+    bounds: &[Range<i64>; D],
+    turned: bool,
+) -> [Group<'_, D>; 2] {
+    let rows = Group { loops: const { &[L::ROWS] }, bounds };
+    let columns = Group { loops: const { &[L::COLUMNS] }, bounds };
+    if turned { [columns, rows] } else { [rows, columns] }
+}
 
+impl<const D: usize> Guard<D> {
     /// Plans a sweep that is tiled by the lattice of the operand `lead` and writes to `output`.
     /// Then runs its blocks, wave by wave, on this thread and on helpers from the rayon pool.
     ///
@@ -79,33 +89,36 @@ impl<const D: usize> Guard<D> {
         F: Fn(&Block<'_, L, D>) + Copy,
         C: Cells<D>,
     >(
-        &self,
+        self,
         _loops: L,
         _: S,
         (lead, output): (View<'_, impl Cells<D>, D>, View<'_, C, D>),
         packable: bool,
         run_block: F,
     ) -> Result<(), Decline> {
-        let places = Places { lead: lead.place(self), output: output.place(self) };
-        let [down, across] =
-            [L::ROWS, L::COLUMNS].map(|axis| places.output.guess.steps[axis].unsigned_abs());
+        let places = Places { lead: lead.place(&self), output: output.place(&self) };
+        let steps = places.output.guess.steps;
+        let (down, across) = (steps[L::ROWS].unsigned_abs(), steps[L::COLUMNS].unsigned_abs());
         let turned =
             const { !C::ROW_MAJOR && L::DISTANCES.is_empty() } && (1..across).contains(&down);
         let mut nest = self.sweep::<L>(&places.lead, turned, packable)?;
         let (manner, gain) = if const { L::SITE.forced } {
             nest.threads = self.threads::<S, F>(|| nest.useful_threads());
-            (Manner { turned, whole: false }, Gain::Forced)
+            (Manner { turned, whole: false, last_vector: 0 }, Gain::Forced)
         } else {
             self.gain::<L, S, F>(&mut nest, &places, turned).ok_or(Decline::NoGain)?
         };
+        // Only these copies need addresses, so a call that has declined by now has stored nothing.
+        let (guard, places, run_block, nest) = (self, places, run_block, nest);
         let run = |plan: &SweepPlan, plane, block: [i64; 2], scratch| {
-            let first = Group { loops: L::PLANES, bounds: &self.bounds }.place(self.first(), plane);
+            let first =
+                Group { loops: L::PLANES, bounds: &guard.bounds }.place(guard.first(), plane);
             let area = plan.block(block[0], block[1]);
-            let block = &Part::new(self, (plan, manner), &places, first, area, scratch);
+            let block = &Part::new(&guard, (plan, manner), &places, first, area, scratch);
             let isa = if const { stays_narrow(L::SITE) } { Isa::BASELINE } else { Isa::current() };
             isa.run_narrow_with(
                 // SAFETY: The guard has filled them, and nothing writes them again.
-                unsafe { &*self.tables.all() },
+                unsafe { &*guard.tables.all() },
                 #[inline(always)]
                 move |tables| {
                     if const { !C::ROW_MAJOR && L::DISTANCES.is_empty() } && turned {
@@ -118,7 +131,7 @@ impl<const D: usize> Guard<D> {
         };
         // SAFETY: No dependence joins two blocks of one wave, given the distinct cells that the
         // guard proved. There are several threads only if `run_block` is `Sync`.
-        unsafe { run_waves(self.site, &{ nest }, (manner.whole, gain), &run) }
+        unsafe { run_waves(guard.site, &nest, (manner.whole, gain), &run) }
     }
 
     /// The sizes and the layout of the call, on one thread.
@@ -129,9 +142,10 @@ impl<const D: usize> Guard<D> {
         turned: bool,
         packable: bool,
     ) -> Result<plan::Sweep, Decline> {
-        let plane = self.plane::<L>(turned);
+        let bounds = &self.hull();
+        let plane = plane::<L, D>(bounds, turned);
         Ok(plan::Sweep {
-            planes: Group { loops: L::PLANES, bounds: &self.bounds }.count()?,
+            planes: Group { loops: L::PLANES, bounds }.count()?,
             rows: plane[0].count()?,
             columns: plane[1].count()?,
             element_size: lead.size,
@@ -158,19 +172,29 @@ impl<const D: usize> Guard<D> {
         Places { lead, output }: &Places<D>,
         turned: bool,
     ) -> Option<(Manner, Gain)> {
-        let (setting, manner) = (self.setting(), Manner { turned, whole: false });
+        let (setting, manner) = (self.setting(), Manner { turned, whole: false, last_vector: 0 });
         let [rows, along] = manner.axes::<L>();
         let sizes = *nest;
         let pass = Pass {
             nest: &sizes,
             along,
             is_interchanged: rows > along || L::PLANES.iter().any(|&outer| outer > along),
-            strides_as_written: [lead, output].map(|place| place.guess.steps[setting.inner.id]),
+            strides_as_written: [
+                { lead.guess.steps }[setting.inner.id],
+                { output.guess.steps }[setting.inner.id],
+            ],
             transposes: lead.addresses.is_some_and(|cells| cells.numbers) && lead.size <= 8,
         };
         nest.threads = self.threads::<S, F>(|| pass.useful_threads(&setting));
         let gain = Pass { nest, ..pass }.gain(&setting)?;
-        Some((Manner { whole: !pass.crosses(&setting), ..manner }, gain))
+        Some((
+            Manner {
+                turned,
+                whole: !pass.crosses(&setting),
+                last_vector: pass.last_vector(&setting),
+            },
+            gain,
+        ))
     }
 }
 

@@ -3,6 +3,7 @@
 use super::known_step;
 use crate::decline::Decline;
 use crate::guard::{Checked, Form, Guard, Revisits};
+use crate::unrolled::unrolled;
 
 /// Whether a view is written.
 #[derive(Clone, Copy, Debug)]
@@ -87,19 +88,36 @@ impl<const R: usize, const D: usize> Index<'_, R, D> {
             Kind::Read => Revisits::NEVER.shifts,
             Kind::Written(revisits) => revisits.shifts,
         };
-        let mut reach = [(usize::MAX, 0); R];
-        for (part, (start, end)) in self.parts.iter().zip(&mut reach) {
-            let part = part.get()?;
-            let (least, greatest) = guard.extremes(&part)?;
-            for shift in shifts {
-                let moved = (0..D)
-                    .fold(Checked::from(0), |sum, d| sum + Checked::from(part.steps[d]) * shift[d]);
-                let bound =
-                    |value: Checked| usize::try_from(value.get()?).map_err(|_| Decline::Bounds);
-                (*start, *end) =
-                    (bound(moved + least)?.min(*start), bound(moved + greatest + 1)?.max(*end));
-            }
+        if R > 8 {
+            return Err(Decline::Opaque);
         }
+        let mut reach = [(0, 0); R];
+        unrolled!(position < R => {
+            let part = self.parts[position].get()?;
+            let (least, greatest) = guard.extremes(&part)?;
+            let [start, end] = shifted(part.steps, shifts, [least, greatest])?;
+            reach[position] = (start, end);
+        });
         Ok(reach)
     }
+}
+
+/// The half-open range of an index with these `steps` and extremes, over all `shifts`.
+#[inline(always)]
+fn shifted<const D: usize>(
+    steps: [i64; D],
+    shifts: &[[i64; D]],
+    [least, greatest]: [i64; 2],
+) -> Result<[usize; 2], Decline> {
+    let (mut low, mut high) = (i64::MAX, i64::MIN);
+    for shift in shifts {
+        let mut moved = Checked::from(0);
+        unrolled!(axis < D => { moved = moved + Checked::from(steps[axis]) * shift[axis]; });
+        (low, high) = (low.min(moved.get()?), high.max(moved.get()?));
+    }
+    let start = (Checked::from(least) + low).get()?;
+    let end = (Checked::from(greatest) + high + 1).get()?;
+    usize::try_from(start)
+        .and_then(|start| Ok([start, usize::try_from(end)?]))
+        .map_err(|_| Decline::Bounds)
 }

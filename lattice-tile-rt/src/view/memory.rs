@@ -44,18 +44,19 @@ impl<const D: usize> Addresses<D> {
         index: &Index<'_, R, D>,
     ) -> Result<Self, Decline> {
         let mut offset = Form::from(0);
-        for (part, (_, end)) in index.reach(guard)?.into_iter().enumerate() {
-            if end > block.shape[part] {
+        let reach = index.reach(guard)?;
+        unrolled!(part < R => {
+            if reach[part].1 > block.shape[part] {
                 return Err(Decline::Bounds);
             }
             offset = offset + index.parts[part] * block.strides[part] as i64;
-        }
+        });
         let addresses =
             Self::new::<T>(block.first.cast(), ptr::null(), Affine::constant(0), offset.get()?);
         if let Kind::Written(revisits) = index.kind {
             strides_are_distinct(
                 addresses.offset.steps,
-                revisits.extents(&guard.bounds, |axis| index.varies(axis)),
+                revisits.extents(guard.extents(), |axis| index.varies(axis)),
             )?;
         }
         Ok(addresses)
@@ -86,10 +87,11 @@ impl<const D: usize> Addresses<D> {
         let reach = index.reach(guard)?;
         let (&(first, end), outer) = reach.split_last().ok_or(Decline::Bounds)?;
         let (mut entry, mut rows) = (Form::from(0), 1_usize);
-        for (part, &(start, end)) in outer.iter().enumerate() {
+        unrolled!(part < R - 1, at most 4 => {
+            let (start, end) = reach[part];
             entry = entry * (end - start) as i64 + index.parts[part] - start as i64;
             rows = rows.checked_mul(end - start).ok_or(Decline::Range)?;
-        }
+        });
         guard.affords_rows(rows, size_of::<S::Cell>())?;
         // SAFETY: The caller's promise. This first pass bounds the table by the container's size.
         unsafe {
@@ -115,7 +117,7 @@ impl<const D: usize> Addresses<D> {
             let laid_out = (entry * (end - first) as i64 + index.parts[R - 1]).get()?;
             strides_are_distinct(
                 laid_out.steps,
-                revisits.extents(&guard.bounds, |axis| index.varies(axis)),
+                revisits.extents(guard.extents(), |axis| index.varies(axis)),
             )?;
         }
         Ok(Self { position, ..addresses })

@@ -171,10 +171,7 @@ impl<'a, C: Cells<D>, const D: usize> View<'a, C, D> {
         let (strided, size) = match &addresses {
             Some(addresses) => (addresses.in_bytes(), addresses.size),
             None if guard.is_box => {
-                let (first, extents) = (
-                    guard.first(),
-                    std::array::from_fn(|d| guard.bounds[d].end - guard.bounds[d].start),
-                );
+                let (first, extents) = (guard.first(), guard.extents());
                 (
                     strides_at(first, extents, |at| std::ptr::from_ref(self.get(at)).addr() as i64),
                     size_of_val(self.get(first)),

@@ -8,6 +8,7 @@ use super::{Addresses, Cells, View, known_step};
 use crate::arithmetic::is;
 use crate::decline::Decline;
 use crate::guard::{Guard, addresses_are_distinct, for_each_point, unless_it_panics};
+use crate::unrolled::unrolled;
 
 /// Cells that only the user's index expression can find. Each access evaluates it, with whatever
 /// checks it makes.
@@ -80,8 +81,8 @@ impl<'a, S: ?Sized, E: Evaluate<S, D>, const R: usize, const D: usize> AsOpaque<
         }
         let (writes, mut visited) = (matches!(index.kind, Kind::Written(_)), 0);
         if writes || index.needs == Needs::Cells {
-            let lengths = (0..D).filter(|&axis| index.varies(axis)).map(|axis| guard.extent(axis));
-            visited = lengths.fold(1, i64::saturating_mul);
+            visited = 1_i64;
+            unrolled!(axis < D => { if index.varies(axis) { visited = visited.saturating_mul(guard.extent(axis)); } });
         }
         // A cell may have no size of its own before it is seen.
         let size = if is::<E::Cell, f32>() || is::<E::Cell, i32>() { 4 } else { 8 };
@@ -99,7 +100,7 @@ impl<'a, S: ?Sized, E: Evaluate<S, D>, const R: usize, const D: usize> AsOpaque<
             // SAFETY: As above.
             let write = |at| unsafe { cells.cell_mut(at) }.addr() as i64;
             // The loop as written also skips a cell for which a loop around its write is empty.
-            let Domain { lower, upper } = &guard.domain;
+            let Domain { lower, upper } = guard.domain;
             let may_be_empty = |axis: usize| lower[axis].steps != upper[axis].steps;
             if index.needs == Needs::Cells
                 || (0..D).any(|axis| !index.varies(axis) && may_be_empty(axis))
@@ -136,11 +137,11 @@ fn once_each<const R: usize, const D: usize>(
     guard: &Guard<D>,
     index: &Index<'_, R, D>,
 ) -> Result<Domain<D>, Domain<D>> {
-    let domain = &guard.domain;
+    let (domain, bounds) = (&{ guard.domain }, guard.hull());
     let absent = || (0..D).filter(|&axis| !index.varies(axis));
     let pinned = |mut points: Domain<D>| {
         for axis in absent() {
-            let first = guard.bounds[axis].start;
+            let first = bounds[axis].start;
             (points.lower[axis], points.upper[axis]) =
                 (Affine::constant(first), Affine::constant(first + 1));
         }
@@ -149,7 +150,7 @@ fn once_each<const R: usize, const D: usize>(
     let is_in_a_bound =
         |axis| domain.lower.iter().chain(&domain.upper).any(|bound| bound.steps[axis] != 0);
     if absent().any(is_in_a_bound) {
-        Err(pinned(Domain::from_box(guard.bounds.clone())))
+        Err(pinned(Domain::from_box(bounds.clone())))
     } else {
         Ok(pinned(*domain))
     }

@@ -82,12 +82,17 @@ impl Ahead<'_> {
         self.spine().into_iter().map(|id| extent(id).unwrap_or(Poly::constant(1 << 10))).collect()
     }
 
+    fn is_box(&self) -> bool {
+        self.tree.model.loops.iter().all(|bounds| bounds.depends_on().next().is_none())
+    }
+
     /// Where the gain may come from.
     pub fn hope(&self, build: Build) -> Hope {
         match self.engine {
             Engine::Reduction(_) => Hope::Any,
             Engine::Contraction(_) => Hope::Reuse,
             Engine::Sweep(_) if build == Build::Debug => Hope::None,
+            Engine::Sweep(sweep) if sweep.crossing && !self.is_box() => Hope::Order,
             Engine::Sweep(sweep) if sweep.crossing => Hope::Crossing,
             Engine::Sweep(sweep) if sweep.is_interchanged() => Hope::Order,
             Engine::Sweep(_) if self.body().1 == Body::Hidden => Hope::None,
@@ -100,14 +105,15 @@ impl Ahead<'_> {
     pub fn least_work(&self, build: Build) -> [i64; 2] {
         let least = self.least_work_if_stout(build);
         match self.engine {
-            Engine::Contraction(_) if self.body().1 != Body::Wide => [least, least.max(8192)],
+            Engine::Contraction(_) if self.body().1 != Body::Wide => {
+                [least, least.max(if self.fixed() == 0 { 8192 } else { 32768 })]
+            }
             _ => [least; 2],
         }
     }
 
     fn least_work_if_stout(&self, build: Build) -> i64 {
-        let (loops, accesses) = (&self.tree.model.loops, &self.tree.model.accesses);
-        let is_box = loops.iter().all(|bounds| bounds.depends_on().next().is_none());
+        let (is_box, accesses) = (self.is_box(), &self.tree.model.accesses);
         let (_, body) = self.body();
         match self.engine {
             // Its bits depend on this, so it is the same in every build.
@@ -132,7 +138,7 @@ impl Ahead<'_> {
                     Body::Heavy => 4096,
                     _ if build < Build::Loops || !is_box => 65536,
                     Body::Wide => 2048,
-                    _ if sweep.crossing => 4096,
+                    _ if sweep.crossing => 16384,
                     Body::Lanes if sweep.unrolled.is_empty() => 16384,
                     Body::Lanes => 4096,
                     _ => 32768,

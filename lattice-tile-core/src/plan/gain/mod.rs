@@ -120,6 +120,9 @@ pub struct Plain {
     pub body: Body,
 }
 
+/// The most iterations of a nest with constant sizes that an optimised build does not report.
+pub const QUIET: i64 = 256;
+
 /// A loop that is shorter than this makes a nest thin.
 pub const THIN: i64 = 8;
 

@@ -41,6 +41,16 @@ impl Pass<'_> {
         *build >= Build::Loops && plain.body <= Body::Wide && !survey.opaque && !survey.compound
     }
 
+    /// The cells in a vector, if the body is so long that a row should rather repeat some cells than
+    /// end in scalar code. Otherwise 0.
+    #[inline(always)]
+    pub fn last_vector(&self, setting: &Setting) -> i64 {
+        let Setting { plain, survey, inner, .. } = setting;
+        let is_long = i64::from(plain.operations) * inner.unrolled >= 16;
+        let suits = is_long && self.has_vectors(setting) && survey.widest.is_power_of_two();
+        if suits { setting.vector.min(32) as i64 >> survey.widest.ilog2() } else { 0 }
+    }
+
     /// The most threads that this much work repays.
     #[inline(always)]
     pub fn useful_threads(&self, setting: &Setting) -> usize {
@@ -63,11 +73,11 @@ impl Pass<'_> {
     #[inline(always)]
     pub fn gain(&self, setting: &Setting) -> Option<Gain> {
         let (nest, survey) = (self.nest, &setting.survey);
-        // A row of a triangle is half as long on average, and more than half of a pyramid is empty.
+        // A row of a triangle is half as long on average and takes longer to find. Most of a pyramid is empty.
         let columns = match (setting.is_box, nest.planes) {
             (true, _) => nest.columns,
-            (false, 1) => nest.columns / 3,
-            (false, _) => nest.columns / 8,
+            (false, 1) => nest.columns / 8,
+            (false, _) => nest.columns / 24,
         };
         let is_heavy = setting.plain.body == Body::Heavy;
         // The loop as written copies or fills rows with the library's own code.
@@ -84,6 +94,9 @@ impl Pass<'_> {
         }
         let alone = if !self.reorders(setting) {
             self.in_order(setting, columns)
+        } else if self.crosses(setting) && !setting.is_box {
+            // Its tiles cannot be packed, and most of their time goes into finding short rows.
+            return None;
         } else if survey.visited || self.thrashes(setting) {
             Some(if has(survey.jumps, self.along) { Gain::Misses } else { Gain::Strides })
         } else {
@@ -114,7 +127,12 @@ impl Pass<'_> {
     #[inline(always)]
     fn thrashes(&self, setting: &Setting) -> bool {
         let (rows, [lead, output]) = (setting.inner.extent, self.strides_as_written);
-        let is_evicted = if conflicts(lead) || conflicts(output) { 256 } else { 2000 };
+        let is_evicted = match () {
+            () if conflicts(lead) || conflicts(output) => 256,
+            // A tile in place gains only on conflicts.
+            () if self.crosses(setting) && !self.nest.copyable => return false,
+            () => 2000,
+        };
         has(setting.survey.jumps, setting.inner.id)
             && rows >= is_evicted
             && self.nest.rows.min(self.nest.columns) >= 64
@@ -125,7 +143,9 @@ impl Pass<'_> {
     #[inline(always)]
     fn is_straightened(&self, setting: &Setting, columns: i64) -> bool {
         let (nest, Setting { survey, inner, .. }) = (self.nest, setting);
-        let is_packed = nest.copyable && self.transposes && nest.rows.min(columns) >= 64;
+        let is_packed = nest.copyable && self.transposes && nest.rows.min(columns) >= 64
+            // Wide cells, and few that stay in L1, move as fast one by one.
+            && nest.rows.saturating_mul(columns) >= if nest.element_size > 4 { 1 << 19 } else { 1 << 14 };
         self.has_vectors(setting)
             && has(survey.jumps, inner.id)
             && (is_packed || !has(survey.gaps, self.along) && columns >= 32)

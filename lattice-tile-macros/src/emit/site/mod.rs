@@ -5,16 +5,13 @@ mod source;
 mod summary;
 
 use lattice_tile_core::plan::ahead::Ahead;
-use lattice_tile_core::plan::gain::{Build, Hope};
+use lattice_tile_core::plan::gain::{Build, Hope, QUIET};
 use lattice_tile_core::plan::{Chosen, Points};
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote_spanned;
 
 use super::{Emitter, array, code, loop_list, number};
 use crate::profile;
-
-/// The most iterations of a nest with constant sizes that an optimised build does not report.
-pub const QUIET: i64 = 256;
 
 /// Items that the name of the function needs, and a `fn() -> &'static str` that gives it.
 pub fn function_name(function: Option<&str>) -> (TokenStream, TokenStream) {
