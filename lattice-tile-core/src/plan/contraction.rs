@@ -129,7 +129,14 @@ impl Contraction {
         // A thin product is bound by memory, and takes as long as one of eight rows and columns.
         let cells = self.batches as f64 * self.rows.max(8) as f64 * self.columns.max(8) as f64;
         let work = cells * self.steps as f64 * self.state.size.max(4) as f64;
-        ((work / WORK_FOR_A_THREAD) as usize).max(1)
+        let mut useful = (work / WORK_FOR_A_THREAD) as usize;
+        if self.rows <= 8 && self.column_strides.is_some_and(|[_, across]| across == 1) {
+            // Streamed tiles store their states every few steps, so threads must share few lines.
+            let bytes =
+                self.batches.saturating_mul(self.columns).saturating_mul(self.state.size as i64);
+            useful = useful.min(bytes as usize / 1024);
+        }
+        useful.max(1)
     }
 }
 

@@ -15,7 +15,7 @@ pub(crate) use distinct::{
     addresses_are_distinct, for_each_point, strides_are_distinct, strides_at,
 };
 use lattice_tile_core::domain::{Affine, Domain};
-use lattice_tile_core::plan::gain::Survey;
+use lattice_tile_core::plan::gain::{Hope, LEAST_REGROUPED, Survey};
 pub use prospect::work;
 
 use crate::decline::Decline;
@@ -156,6 +156,10 @@ impl<const D: usize> Guard<D> {
             let Range { start, end } = bounds[axis];
             in_range &= start >= -MAX_EXTENT && end <= MAX_EXTENT;
         });
+        let is_short = bounds[D - 1].end.wrapping_sub(bounds[D - 1].start) < LEAST_REGROUPED;
+        if matches!(site.plain.hope, Hope::Regrouping) && is_short {
+            return Err(Decline::NoGain);
+        }
         if !in_range {
             return Err(Decline::Range);
         }

@@ -47,6 +47,12 @@ impl Ahead<'_> {
             Kind::Op(Role::Repeat) => Body::Heavy,
             Kind::Loop(id) if sweep.is_some_and(|sweep| sweep.unrolls(id).is_some()) => Body::Lanes,
             Kind::Loop(id) if tree.is_fixed(id) => Body::Hidden,
+            // It picks a row, along which the loop as written may well have vectors.
+            Kind::Op(Role::Index)
+                if sweep.is_some_and(|sweep| self.picks_row(id, sweep.columns)) =>
+            {
+                Body::Hidden
+            }
             Kind::Loop(_) | Kind::Lookup(_) => Body::Scalar,
             Kind::Op(Role::Index) if tree.facts(id).varies => Body::Scalar,
             Kind::Cell(access) if tree.model.accesses[access].write && self.is_masked(access) => {
@@ -55,6 +61,17 @@ impl Ahead<'_> {
             Kind::Op(_) | Kind::Assign { .. } => self.revealed.operation(id),
             _ => Body::Lanes,
         }
+    }
+
+    /// Whether `lookup` moves along loop `id`, and depends on data that does not.
+    fn picks_row(&self, lookup: NodeId, id: LoopId) -> bool {
+        let tree = self.tree;
+        let cells = tree
+            .parts_behind(lookup)
+            .into_iter()
+            .filter(|&part| tree[part].kind.as_cell().is_some());
+        let moves: Vec<_> = cells.map(|cell| tree.facts(cell).depends_on(id)).collect();
+        tree.facts(lookup).depends_on(id) && !moves.is_empty() && !moves.contains(&true)
     }
 
     /// Whether some iterations do not store to this cell. Masked stores are slow on AMD's cores.
@@ -89,7 +106,7 @@ impl Ahead<'_> {
     /// Where the gain may come from.
     pub fn hope(&self, build: Build) -> Hope {
         match self.engine {
-            Engine::Reduction(_) => Hope::Any,
+            Engine::Reduction(_) => Hope::Regrouping,
             Engine::Contraction(_) => Hope::Reuse,
             Engine::Sweep(_) if build == Build::Debug => Hope::None,
             Engine::Sweep(sweep) if sweep.crossing && !self.is_box() => Hope::Order,

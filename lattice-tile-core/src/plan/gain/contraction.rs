@@ -91,7 +91,8 @@ impl Product<'_> {
             Some((way, gain))
         } else {
             // Tiles that are far slower may be slower still than the estimate.
-            (nest.threads > 1 && time < 1.4 * limit).then_some((way, Gain::Threads))
+            (nest.threads > 1 && nest.steps >= 16 && time < 1.4 * limit)
+                .then_some((way, Gain::Threads))
         }
     }
 
@@ -195,6 +196,10 @@ impl Product<'_> {
         let (rows, lanes) = (nest.rows as f32, (setting.vector / nest.state.word) as i64);
         let scalar = self.scalar_step(setting);
         let mut vector = match setting.plain.body {
+            // Tuples with 64-bit integers are not vectorised.
+            _ if self.is_exact && nest.state.word == 8 && nest.state.planes() > 1 => {
+                (scalar + 0.5) * lanes as f32
+            }
             Body::Lanes | Body::Wide => scalar * if self.is_exact { 2.0 } else { 1.0 },
             _ => (scalar + 0.5) * lanes as f32,
         };
@@ -254,7 +259,10 @@ impl Product<'_> {
         let scalar = self.scalar_step(setting) + 0.1 * survey.bytes as f32 / survey.widest as f32;
         let step = match build {
             Build::Loops | Build::Full
-                if self.is_exact && plain.body == Body::Lanes && !has(survey.gaps, along) =>
+                if self.is_exact
+                    && plain.body == Body::Lanes
+                    && !has(survey.gaps, along)
+                    && survey.widest <= 4 =>
             {
                 scalar * nest.state.word.max(survey.widest) as f32 / setting.vector.min(32) as f32
             }

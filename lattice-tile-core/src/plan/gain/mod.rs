@@ -99,7 +99,9 @@ pub enum Hope {
     Crossing,
     /// From values that are used many times.
     Reuse,
-    /// It is not asked for: an option forces tiles, or the bits of a regrouped sum depend on them.
+    /// From regrouping a sum, whose bits depend on whether that is done.
+    Regrouping,
+    /// It is not asked for, since an option forces tiles.
     Any,
 }
 
@@ -122,6 +124,9 @@ pub struct Plain {
 
 /// The most iterations of a nest with constant sizes that an optimised build does not report.
 pub const QUIET: i64 = 256;
+
+/// The shortest inner loop of a sum that is regrouped.
+pub const LEAST_REGROUPED: i64 = 64;
 
 /// A loop that is shorter than this makes a nest thin.
 pub const THIN: i64 = 8;
@@ -147,7 +152,7 @@ impl Plain {
     pub fn repays_rows(&self, work: i64, rows: usize, size: usize) -> bool {
         let (work, rows) = (work as u64, rows as u64);
         match (self.hope, self.body) {
-            (Hope::Any, _) => true,
+            (Hope::Any | Hope::Regrouping, _) => true,
             (_, Body::Heavy) => work / 4 >= rows,
             (Hope::Reuse, _) => work / 32 >= rows,
             (Hope::Order | Hope::Crossing, _) => work / 64 >= rows,
@@ -161,7 +166,7 @@ impl Plain {
     pub fn repays_opaque(&self, work: i64, visited: i64, lengths: &[i64], size: usize) -> bool {
         let is_heavy = self.body == Body::Heavy;
         match self.hope {
-            Hope::Any => true,
+            Hope::Any | Hope::Regrouping => true,
             Hope::Reuse => work / 16 >= visited,
             _ if visited == 0 => is_heavy || self.hope != Hope::Speed,
             // Only the misses of a walk across rows outweigh a second pass.
@@ -264,17 +269,16 @@ pub struct Setting {
 
 impl Setting {
     /// Whether to regroup a single reduction whose innermost loop has this `length`. Unless it
-    /// `is_exact`, its bits depend on the answer, which so depends on nothing but the sizes.
+    /// `is_exact`, its bits would depend on the answer, which is then always yes.
     #[inline(always)]
     pub fn regrouping_gains(&self, length: i64, is_exact: bool) -> bool {
         // The compiler regroups integers by itself, which leaves wider vectors and threads.
         let is_long = length >= 256 && self.work >= 8192 && self.build >= Build::Loops;
-        length >= 64
-            && (!is_exact
-                || is_long
-                    && self.plain.body != Body::Scalar
-                    && !has(self.survey.gaps, self.inner.id)
-                    && !self.survey.opaque)
+        !is_exact
+            || is_long
+                && self.plain.body != Body::Scalar
+                && !has(self.survey.gaps, self.inner.id)
+                && !self.survey.opaque
     }
 }
 
