@@ -21,6 +21,10 @@ pub enum Path {
     Tiled,
     /// Nothing is tiled, and a report gives a reason with these words.
     Plain(&'static str),
+    /// Some nest does not run as written, in tiles or without, for the gain of this name.
+    Gain(&'static str),
+    /// Every nest runs as written.
+    AsWritten,
     /// Only the result matters.
     Either,
 }
@@ -71,6 +75,8 @@ impl Outcome {
                     self.reports.iter().filter_map(|report| report["reason"].as_str());
                 self.tiled().next().is_none() && reasons.any(|reason| reason.contains(words))
             }
+            Path::Gain(name) => self.reports.iter().any(|report| report["gain"] == name),
+            Path::AsWritten => self.reports.iter().all(|report| report["gain"].is_null()),
             Path::Either => true,
         };
         assert!(took_path, "{case:?}: expected {path:?}, but ran\n{}", reports());

@@ -35,6 +35,7 @@ macro_rules! spellings {
     )*};
 }
 
+mod accumulators;
 mod bodies;
 mod fragments;
 mod inference;

@@ -3,3 +3,4 @@
 
 mod expansions;
 mod fuzz;
+mod profiles;

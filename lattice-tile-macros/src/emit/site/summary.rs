@@ -61,6 +61,7 @@ impl Emitter<'_> {
         let searches = self.context.options.plan.points == Points::Search;
         let search = if searches { "search for the " } else { "" };
         let left = [
+            (!self.context.options.forces_tiles, "whether tiles gain".to_owned()),
             (self.context.options.plan.geometry.known().is_none(), "the cache geometry".to_owned()),
             (tiles.is_empty(), format!("the {search}tile of `{operand}`")),
             (!tiles.is_empty() && in_place_unknown && !searches, "the tile in place".to_owned()),

@@ -1,0 +1,126 @@
+//! Products: reuse, chains side by side, and the shapes that the compiler already does well.
+
+use crate::common::Path;
+use crate::common::sample::{awkward, rows, values};
+
+twins! {
+    fn product(a: &[f32], b: &[f32], c: &mut [f32], [m, n, k]: [usize; 3]) {
+        for i in 0..m {
+            for j in 0..n {
+                for p in 0..k {
+                    c[i * n + j] += a[i * k + p] * b[p * n + j];
+                }
+            }
+        }
+    }
+
+    fn scores(weights: &[Vec<f64>], input: &[f64], out: &mut [f64]) {
+        for unit in 0..out.len() {
+            let mut total = 0.25;
+            for p in 0..input.len() {
+                total += weights[unit][p] * input[p];
+            }
+            out[unit] = total.max(0.0);
+        }
+    }
+
+    fn row_moments(x: &[f64], sums: &mut [[f64; 2]], width: usize) {
+        for i in 0..sums.len() {
+            let (mut first, mut second) = (0.0, 0.0);
+            for j in 0..width {
+                first += x[i * width + j];
+                second += x[i * width + j] * x[i * width + j];
+            }
+            sums[i] = [first, second];
+        }
+    }
+
+    fn row_counts(pixels: &[u8], bright: &mut [u32], width: usize) {
+        for y in 0..bright.len() {
+            for x in 0..width {
+                bright[y] += u32::from(pixels[y * width + x] > 127);
+            }
+        }
+    }
+
+    fn rotate(points: &[[f64; 2]], by: &[[f64; 2]; 2], out: &mut [[f64; 2]]) {
+        for i in 0..points.len() {
+            for j in 0..2 {
+                for p in 0..2 {
+                    out[i][j] += by[j][p] * points[i][p];
+                }
+            }
+        }
+    }
+
+    fn compose(a: &[[f32; 4]; 4], b: &[[f32; 4]; 4], c: &mut [[f32; 4]; 4]) {
+        for i in 0..4 {
+            for j in 0..4 {
+                for p in 0..4 {
+                    c[i][j] += a[i][p] * b[p][j];
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_product_is_tiled_where_values_are_reused() {
+    let (reuse, small) = (Path::Gain("reuse"), Path::Plain("too small"));
+    for (sizes, path) in [
+        ([64, 64, 64], reuse),
+        ([16, 16, 16], reuse),
+        ([4, 4, 4], small),
+        ([3, 3, 300], small),
+        ([0, 50, 50], Path::Plain("empty")),
+        ([5000, 2, 1], Path::Plain("cannot gain")),
+    ] {
+        let [m, n, k] = sizes;
+        let (a, b) = (awkward(1, m * k), awkward(2, k * n));
+        check!(path, 1, sizes, |twin, c = values(3, m * n)| twin::product(&a, &b, c, sizes));
+    }
+}
+
+#[test]
+fn a_matrix_that_is_used_once_is_read_in_place() {
+    for threads in [1, 2, 3] {
+        for (units, inputs) in (64..=73).map(|units| (units, 257)).chain([(1201, 1500)]) {
+            let (weights, input) = (rows(1, units, inputs), values(2, inputs));
+            let run = check!(Path::Gain("chains"), threads, units, |twin, out = values(3, units)| {
+                twin::scores(&weights, &input, out)
+            });
+            assert_eq!(run.tiled().count(), 0, "no tile runs, so none is reported");
+        }
+    }
+}
+
+#[test]
+fn chains_of_several_sums_run_side_by_side() {
+    for height in 60..=65 {
+        let x = awkward(1, height * 301);
+        check!(Path::Gain("chains"), 1, height, |twin, sums = values(2, height)| {
+            twin::row_moments(&x, sums, 301)
+        });
+    }
+}
+
+#[test]
+fn short_integer_sums_are_left_to_the_compiler() {
+    let pixels = values(1, 2000 * 40);
+    check!(Path::AsWritten, 1, (), |twin, bright = values(2, 2000)| {
+        twin::row_counts(&pixels, bright, 40)
+    });
+}
+
+#[test]
+fn loops_that_the_compiler_unrolls_run_as_written() {
+    let (points, by) = (values(1, 50_000), values(2, 1)[0]);
+    check!(Path::AsWritten, 1, (), |twin, out = values(3, 50_000)| twin::rotate(&points, &by, out));
+}
+
+#[test]
+fn constant_sizes_leave_not_even_a_report() {
+    let [a, b, first] = values(1, 1)[0];
+    let run = check!(Path::AsWritten, 1, (), |twin, c = first| twin::compose(&a, &b, c));
+    assert!(run.reports.is_empty());
+}

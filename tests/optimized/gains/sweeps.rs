@@ -1,0 +1,148 @@
+//! Sweeps: wider vectors, unrolled loops, strides, misses and threads.
+
+use crate::common::Path;
+use crate::common::sample::{awkward, values};
+use crate::{second_thread, wider_vectors};
+
+twins! {
+    fn blend(over: &[f32], under: &mut [f32], height: usize, width: usize) {
+        for y in 0..height {
+            for x in 0..width {
+                under[y * width + x] += 0.25 * (over[y * width + x] - under[y * width + x]);
+            }
+        }
+    }
+
+    fn blend_downward(over: &[f32], under: &mut [f32], height: usize, width: usize) {
+        for x in 0..width {
+            for y in 0..height {
+                under[y * width + x] += 0.25 * over[y * width + x];
+            }
+        }
+    }
+
+    fn crop(whole: &[f32], part: &mut [f32], height: usize, width: usize) {
+        for y in 0..height {
+            for x in 0..width {
+                part[y * width + x] = whole[y * (width + 9) + x];
+            }
+        }
+    }
+
+    fn emboss(src: &[f32], mask: &[f32; 15], dst: &mut [f32], height: usize, width: usize) {
+        for y in 0..height {
+            for x in 0..width {
+                let mut total = 0.0;
+                for dy in 0..3 {
+                    for dx in 0..5 {
+                        total += mask[5 * dy + dx] * src[(y + dy) * (width + 4) + x + dx];
+                    }
+                }
+                dst[y * width + x] = total;
+            }
+        }
+    }
+
+    fn add_edges(src: &[f32], mask: &[f32; 9], dst: &mut [f32], height: usize, width: usize) {
+        for y in 0..height {
+            for x in 0..width {
+                for dy in 0..3 {
+                    for dx in 0..3 {
+                        dst[y * width + x] += mask[3 * dy + dx] * src[(y + dy) * (width + 2) + x + dx];
+                    }
+                }
+            }
+        }
+    }
+
+    fn turn(src: &[f32], dst: &mut [f32], n: usize) {
+        for y in 0..n {
+            for x in 0..n {
+                dst[x * n + y] = src[y * n + x];
+            }
+        }
+    }
+
+    fn gaps(at: &[f64], out: &mut [f64]) {
+        for i in 0..at.len() {
+            for j in 0..i {
+                out[i * at.len() + j] = at[i] - at[j];
+            }
+        }
+    }
+
+    fn ripples(out: &mut [f64], height: usize, width: usize) {
+        for y in 0..height {
+            for x in 0..width {
+                out[y * width + x] = (x as f64).hypot(y as f64).sin();
+            }
+        }
+    }
+}
+
+#[test]
+fn long_rows_keep_their_order_and_get_wider_vectors() {
+    for (height, width, path) in [
+        (100, 500, wider_vectors()),
+        (10_000, 5, Path::Plain("cannot gain")),
+        (20, 20, Path::Plain("too small")),
+    ] {
+        let over = awkward(1, height * width);
+        let run = check!(path, 1, width, |twin, under = values(2, height * width)| {
+            twin::blend(&over, under, height, width)
+        });
+        assert_eq!(run.tiled().count(), 0, "no tile runs, so none is reported");
+    }
+}
+
+#[test]
+fn a_copy_of_rows_is_left_to_the_library() {
+    let whole = values(1, 200 * 509);
+    check!(Path::AsWritten, 1, (), |twin, part = values(2, 200 * 500)| {
+        twin::crop(&whole, part, 200, 500)
+    });
+}
+
+#[test]
+fn a_walk_down_the_columns_is_turned_along_the_rows() {
+    let over = awkward(1, 200 * 300);
+    check!(Path::Gain("strides"), 1, (), |twin, under = values(2, 200 * 300)| {
+        twin::blend_downward(&over, under, 200, 300)
+    });
+}
+
+/// The last vector of a row may overlap the one before it, but only if no cell is updated.
+#[test]
+fn short_literal_loops_unroll_into_rows_of_any_length() {
+    for width in 128..=145 {
+        let (src, [wide], [square]) = (awkward(1, 42 * (width + 4)), values(2, 1)[0], values(3, 1)[0]);
+        check!(wider_vectors(), 1, width, |twin, dst = values(4, 40 * width)| {
+            twin::emboss(&src, &wide, dst, 40, width)
+        });
+        check!(wider_vectors(), 1, width, |twin, dst = values(4, 40 * width)| {
+            twin::add_edges(&src, &square, dst, 40, width)
+        });
+    }
+}
+
+#[test]
+fn a_transpose_is_tiled_once_it_misses() {
+    for (n, path) in [(512, Path::Gain("misses")), (40, Path::AsWritten)] {
+        let src = values(1, n * n);
+        let run = check!(path, 1, n, |twin, dst = values(2, n * n)| twin::turn(&src, dst, n));
+        assert_eq!(run.tiled().count(), usize::from(n == 512));
+    }
+}
+
+#[test]
+fn a_small_triangle_runs_as_written() {
+    let at = values(1, 100);
+    check!(Path::AsWritten, 2, (), |twin, out = values(2, 100 * 100)| twin::gaps(&at, out));
+}
+
+#[test]
+fn a_heavy_body_gains_only_from_threads() {
+    for (threads, path) in [(1, Path::AsWritten), (2, second_thread())] {
+        check!(path, threads, (), |twin, out = values(1, 200 * 150)| twin::ripples(out, 200, 150));
+    }
+}
