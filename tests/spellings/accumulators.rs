@@ -122,7 +122,10 @@ fn a_buffer_that_is_too_short_still_panics() {
             }
         }
     }
-    let panics = |n| crate::common::panic_of(|| product(&[1.0; 289], &[1.0; 289], &mut [0.0; 289], n));
+    let panics =
+        |n| crate::common::panic_of(|| product(&[1.0; 289], &[1.0; 289], &mut [0.0; 289], n));
     assert_eq!(panics(16), None);
-    assert!(panics(17).is_some_and(|message| message.contains("the len is 16 but the index is 16")));
+    assert!(
+        panics(17).is_some_and(|message| message.contains("the len is 16 but the index is 16"))
+    );
 }

@@ -21,6 +21,7 @@ use std::collections::BTreeMap;
 
 use lattice_tile_core::nest::LoopId;
 use lattice_tile_core::nest::tree::{Tree, VariableId};
+use lattice_tile_core::plan::gain::QUIET;
 use lattice_tile_core::schedule::{Engine, Guard, Step};
 pub use plain::Apart;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
@@ -82,12 +83,14 @@ const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands c
 
 /// Statements that run `step`, and declare `declined`: whether the loop must still run as written.
 /// The loop starts at `keyword`. If it is a reduction, its value goes to the variable `total`.
+/// With them comes what the loop as written needs around it.
 pub fn emit<'a>(
     (nest, step): (&'a Nest<'a>, &'a Step),
     (context, constants): (Context<'a>, &'a Constants<'a>),
     keyword: Span,
     total: Option<&Ident>,
-) -> TokenStream {
+) -> (TokenStream, Apart) {
+    let as_written = |report| (code!(#report let declined = true;), Apart::default());
     let (guard, engine) = match step {
         Step::Guarded { guard, tiled, otherwise }
             if let (Step::Engine(engine), Step::AsWritten(_)) = (&**tiled, &**otherwise) =>
@@ -95,13 +98,19 @@ pub fn emit<'a>(
             (&**guard, &**engine)
         }
         // The written order is right for every step, so one that has no template runs in it.
-        _ => return code!(let declined = true;),
+        _ => return as_written(None),
     };
     let mut names = nest.names.clone();
     let declared = Declared::new(nest, guard, &mut names);
     let (tree, needs) = (&nest.tree, Needs::default());
     let mut emitter =
         Emitter { context, constants, nest, tree, guard, engine, names, declared, needs };
+    if let Some(work) = emitter.too_little_work() {
+        let (reason, function) =
+            ("the work is too small to gain", context.names.function.as_deref());
+        let report = || left_as_written(reason, keyword, context.options, function);
+        return as_written((work > QUIET).then(report));
+    }
 
     let (roles, loops) = match engine {
         Engine::Contraction(contraction) => {
@@ -117,7 +126,7 @@ pub fn emit<'a>(
     // The loop as written decides whether the user's code may do what it does.
     let tiled =
         if nest.has_unsafe { code!(unsafe { #guard #loops }) } else { code!(#guard #loops) };
-    code! {
+    let statements = code! {
         use #krate::__private as #rt;
         #description
         #[allow(warnings, unused, nonstandard_style, static_mut_refs)]
@@ -130,7 +139,8 @@ pub fn emit<'a>(
                 #tiled
             })
         };
-    }
+    };
+    (statements, Apart::of(nest, context))
 }
 
 /// The statement that reports a loop which stays as written.

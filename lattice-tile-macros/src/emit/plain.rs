@@ -15,7 +15,7 @@ pub struct Apart(Vec<(Ident, TokenStream)>);
 
 impl Apart {
     /// Those of `nest`, if it also reaches memory through pointers that the optimiser cannot tell from them.
-    pub fn of(nest: &Nest<'_>, context: Context<'_>) -> Self {
+    pub(super) fn of(nest: &Nest<'_>, context: Context<'_>) -> Self {
         let accesses = || nest.tree.model.accesses.iter().filter(|access| !access.index.is_empty());
         let declaration = |array: usize| {
             let outer = &nest.outers[array];

@@ -58,10 +58,11 @@ pub fn tile(
         None => (schedule(&nest).map_err(|refusal| explain(&nest, refusal, keyword))?, nest),
     };
     nest.tree = tree;
-    let code = emit::emit((&nest, &root), (context, constants), keyword.span(), total.as_ref());
+    let (code, apart) =
+        emit::emit((&nest, &root), (context, constants), keyword.span(), total.as_ref());
     let change = match total {
         Some(total) => Change::Reduced(code, total),
-        None => Change::Tiled(code, emit::Apart::of(&nest, context)),
+        None => Change::Tiled(code, apart),
     };
     Ok(Tiled { change, is_last_resort: root.is_last_resort(), fma })
 }

@@ -5,13 +5,13 @@ use std::ops::Range;
 
 use lattice_tile_core::plan::{SweepPlan, clip};
 
-use super::{Manner, Places, SweepLoops, pitch, plane};
+use super::{Manner, Places, SweepLoops, may_turn, pitch, plane};
 use crate::guard::Guard;
 use crate::scratch::LINE;
 use crate::simd::Isa;
 use crate::simd::ahead::Ahead;
 use crate::simd::copy::Lines;
-use crate::view::Place;
+use crate::view::{Cells, Place};
 
 /// A part of one plane: a rectangle in (row, skewed column).
 #[derive(Debug)]
@@ -64,10 +64,31 @@ impl<'a, L: SweepLoops, const D: usize> Part<'a, L, D> {
         Self { guard, plan, manner, places, origin, area, hull, scratch, loops: PhantomData }
     }
 
-    /// The block for code in which the optimiser sees that it is `turned`, or that it is not.
+    /// Calls `run` with the block. Each way to run it gets a copy of that code, since the optimiser
+    /// would not always take the test out of the inner loop. The output has cells `C`.
     #[inline(always)]
-    pub(super) fn turned<'b>(&'b self, turned: bool, tables: &'b [*mut u8]) -> Block<'b, L, D> {
-        Block { part: self, tables, axes: Manner { turned, ..self.manner }.axes::<L>() }
+    pub(super) fn run<C: Cells<D>>(
+        &self,
+        tables: &[*mut u8],
+        run: impl Fn(&Block<'_, L, D>) + Copy,
+    ) {
+        let packed = L::CROSSING && self.plan.tile.is_packed() && self.lead().is_some();
+        let block = |turned, packed| {
+            let axes = Manner { turned, ..self.manner }.axes::<L>();
+            Block { part: self, tables, axes, packed }
+        };
+        if const { may_turn::<L, C, D>() } && self.manner.turned {
+            run(&block(true, packed));
+        } else if L::CROSSING && packed {
+            run(&block(false, true));
+        } else {
+            run(&block(false, false));
+        }
+    }
+
+    #[inline(always)]
+    fn lead(&self) -> Option<Lines> {
+        Self::lines(self.guard, self.manner, &self.places.lead, self.origin)
     }
 
     #[inline(always)]
@@ -105,21 +126,16 @@ impl<'a, L: SweepLoops, const D: usize> Part<'a, L, D> {
         clip(columns, &(present.start - first..present.end - first))
     }
 
-    /// Packs a tile. Returns where it is, and the memory that the next tile will read and write.
+    /// Packs a tile into the scratch memory. Returns what the next tile will read and write.
     #[inline(never)]
-    fn pack(
-        &self,
-        [band, tile]: [i64; 2],
-        extent: [Range<i64>; 2],
-    ) -> (Option<*const u8>, [Ahead; 2]) {
-        let [lead, output] = [&self.places.lead, &self.places.output]
-            .map(|place| Self::lines(self.guard, self.manner, place, self.origin));
-        let packed = lead.map(|lines| {
+    fn pack(&self, [band, tile]: [i64; 2], extent: [Range<i64>; 2]) -> [Ahead; 2] {
+        let lead = self.lead();
+        let output = Self::lines(self.guard, self.manner, &self.places.output, self.origin);
+        if let Some(lines) = lead {
             // SAFETY: The domain is a box, so the view was proved on the whole extent, and the
             // scratch memory holds a tile.
             unsafe { lines.copy(Isa::current(), &extent, self.scratch, pitch(&self.plan.tile)) };
-            self.scratch.cast_const()
-        });
+        }
         let first_tile = self.hull[1].start / self.plan.tile.size()[1];
         let next = if extent[1].end < self.hull[1].end {
             [band, tile + 1]
@@ -132,7 +148,7 @@ impl<'a, L: SweepLoops, const D: usize> Part<'a, L, D> {
                 .filter(|_| self.plan.prefetches)
                 .map_or(Ahead::NOTHING, |lines| lines.ahead(&next))
         };
-        (packed, [ahead(lead), ahead(output)])
+        [ahead(lead), ahead(output)]
     }
 }
 
@@ -143,6 +159,8 @@ pub struct Block<'a, L, const D: usize> {
     pub(crate) tables: &'a [*mut u8],
     /// The loops of the rows and the columns.
     axes: [usize; 2],
+    /// Whether the body takes the lead from packed tiles.
+    packed: bool,
 }
 
 impl<L: SweepLoops, const D: usize> Block<'_, L, D> {
@@ -175,12 +193,12 @@ impl<L: SweepLoops, const D: usize> Block<'_, L, D> {
             rows,
             last: None,
             extent,
-            packed: None,
+            packed: self.packed.then_some(part.scratch.cast_const()),
             pitch: pitch(&part.plan.tile),
             ahead: [Ahead::NOTHING; 2],
         };
-        if L::CROSSING && part.plan.tile.is_packed() && !runs.rows.is_empty() {
-            (runs.packed, runs.ahead) = part.pack(footpoint, runs.extent.clone());
+        if self.packed && !runs.rows.is_empty() {
+            runs.ahead = part.pack(footpoint, runs.extent.clone());
         }
         runs
     }
@@ -243,8 +261,7 @@ impl<'a, L: SweepLoops, const D: usize> Runs<'a, L, D> {
         } else {
             self.block.columns(self.axes, self.footpoint, self.extent.clone(), row)
         };
-        let (columns, packed) =
-            ([first + columns.start, first + columns.end], self.packed.filter(|_| L::CROSSING));
+        let (columns, packed) = ([first + columns.start, first + columns.end], self.packed);
         if let Some(row) = packed {
             self.ahead[0].fetch_row();
             self.ahead[1].fetch_row();

@@ -60,6 +60,11 @@ impl Manner {
     }
 }
 
+/// Whether rows and columns may change places, if the output has cells `C`.
+const fn may_turn<L: SweepLoops, C: Cells<D>, const D: usize>() -> bool {
+    !C::ROW_MAJOR && L::DISTANCES.is_empty()
+}
+
 /// Whether the body is better off without wide vectors, whose gathers and masked stores are slow.
 const fn stays_narrow(site: &Site) -> bool {
     !site.forced && matches!(site.plain.body, Body::Scalar)
@@ -99,8 +104,7 @@ impl<const D: usize> Guard<D> {
         let places = Places { lead: lead.place(&self), output: output.place(&self) };
         let steps = places.output.guess.steps;
         let (down, across) = (steps[L::ROWS].unsigned_abs(), steps[L::COLUMNS].unsigned_abs());
-        let turned =
-            const { !C::ROW_MAJOR && L::DISTANCES.is_empty() } && (1..across).contains(&down);
+        let turned = const { may_turn::<L, C, D>() } && (1..across).contains(&down);
         let mut nest = self.sweep::<L>(&places.lead, turned, packable)?;
         let (manner, gain) = if const { L::SITE.forced } {
             nest.threads = self.threads::<S, F>(|| nest.useful_threads());
@@ -120,13 +124,7 @@ impl<const D: usize> Guard<D> {
                 // SAFETY: The guard has filled them, and nothing writes them again.
                 unsafe { &*guard.tables.all() },
                 #[inline(always)]
-                move |tables| {
-                    if const { !C::ROW_MAJOR && L::DISTANCES.is_empty() } && turned {
-                        run_block(&block.turned(true, tables));
-                    } else {
-                        run_block(&block.turned(false, tables));
-                    }
-                },
+                move |tables| block.run::<C>(tables, run_block),
             );
         };
         // SAFETY: No dependence joins two blocks of one wave, given the distinct cells that the

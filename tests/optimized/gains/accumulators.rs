@@ -37,7 +37,7 @@ twins! {
 #[test]
 fn sums_in_a_local_array_become_states() {
     let (batch, weights) = (awkward(1, 8 * 300), values(2, 500 * 300));
-    check!(Path::Gain("reuse"), 1, (), |twin, out = values(3, 8 * 500)| {
+    check!(Path::Gain("reuse"), 1, (), values(3, 8 * 500), |twin, out| {
         twin::eight_at_once(&batch, &weights, out, 500, 300)
     });
 }
@@ -45,7 +45,7 @@ fn sums_in_a_local_array_become_states() {
 #[test]
 fn a_few_short_sums_that_already_fill_a_vector_run_as_written() {
     let (batch, weights) = (awkward(1, 4 * 3), values(2, 5000 * 3));
-    check!(Path::AsWritten, 1, (), |twin, out = values(3, 4 * 5000)| {
+    check!(Path::AsWritten, 1, (), values(3, 4 * 5000), |twin, out| {
         twin::four_at_once(&batch, &weights, out, 3)
     });
 }

@@ -103,7 +103,7 @@ fn a_sweep_follows_the_smallest_stride() {
     let n = 203;
     for (strides, path) in [([n, 1], wider_vectors()), ([1, n], Path::Gain("strides"))] {
         let by = Square::new(1, n, strides);
-        check!(path, 1, strides, |twin, m = Square::new(2, n, strides)| twin::decay(&by, m, n));
+        check!(path, 1, strides, Square::new(2, n, strides), |twin, m| twin::decay(&by, m, n));
     }
 }
 
@@ -112,7 +112,7 @@ fn operands_of_opposite_layouts_keep_their_bits() {
     for (threads, n) in [(1, 256), (2, 1024)] {
         for [ours, theirs] in [[[n, 1], [1, n]], [[1, n], [n, 1]]] {
             let by = Square::new(1, n, theirs);
-            check!(Path::Either, threads, ours, |twin, m = Square::new(2, n, ours)| {
+            check!(Path::Either, threads, ours, Square::new(2, n, ours), |twin, m| {
                 twin::decay(&by, m, n)
             });
         }
@@ -125,14 +125,18 @@ fn a_call_that_declines_visits_no_cell_of_its_own() {
     let [by, mut m] = [1, 2].map(|seed| Square::new(seed, n, [n, 1]));
     let plain = observe(|| plain::decay_blindly(&by, &mut m, n));
     let visits = VISITS.take();
-    observe(|| annotated::decay_blindly(&by, &mut m, n)).assert_matches(&plain, Path::AsWritten, ());
+    observe(|| annotated::decay_blindly(&by, &mut m, n)).assert_matches(
+        &plain,
+        Path::AsWritten,
+        (),
+    );
     assert_eq!(VISITS.take(), visits);
 }
 
 #[test]
 fn a_sweep_through_a_getter_runs_as_written() {
     let ground = Square::new(1, 600, [600, 1]);
-    check!(Path::Plain("getter"), 2, (), |twin, out = values(2, 600 * 600)| {
+    check!(Path::Plain("getter"), 2, (), values(2, 600 * 600), |twin, out| {
         twin::slopes(&ground, out, 600)
     });
 }
@@ -141,6 +145,6 @@ fn a_sweep_through_a_getter_runs_as_written() {
 fn separate_rows_must_be_long_to_repay_their_table() {
     for (height, width, path) in [(70, 700, wider_vectors()), (5000, 12, Path::AsWritten)] {
         let [a, b] = [1, 2].map(|seed| rows(seed, height, width));
-        check!(path, 1, width, |twin, out = rows(3, height, width)| twin::mix(&a, &b, out, width));
+        check!(path, 1, width, rows(3, height, width), |twin, out| twin::mix(&a, &b, out, width));
     }
 }

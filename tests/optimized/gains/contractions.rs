@@ -77,7 +77,7 @@ fn a_product_is_tiled_where_values_are_reused() {
     ] {
         let [m, n, k] = sizes;
         let (a, b) = (awkward(1, m * k), awkward(2, k * n));
-        check!(path, 1, sizes, |twin, c = values(3, m * n)| twin::product(&a, &b, c, sizes));
+        check!(path, 1, sizes, values(3, m * n), |twin, c| twin::product(&a, &b, c, sizes));
     }
 }
 
@@ -86,9 +86,10 @@ fn a_matrix_that_is_used_once_is_read_in_place() {
     for threads in [1, 2, 3] {
         for (units, inputs) in (64..=73).map(|units| (units, 257)).chain([(1201, 1500)]) {
             let (weights, input) = (rows(1, units, inputs), values(2, inputs));
-            let run = check!(Path::Gain("chains"), threads, units, |twin, out = values(3, units)| {
-                twin::scores(&weights, &input, out)
-            });
+            let run =
+                check!(Path::Gain("chains"), threads, units, values(3, units), |twin, out| {
+                    twin::scores(&weights, &input, out)
+                });
             assert_eq!(run.tiled().count(), 0, "no tile runs, so none is reported");
         }
     }
@@ -98,7 +99,7 @@ fn a_matrix_that_is_used_once_is_read_in_place() {
 fn chains_of_several_sums_run_side_by_side() {
     for height in 60..=65 {
         let x = awkward(1, height * 301);
-        check!(Path::Gain("chains"), 1, height, |twin, sums = values(2, height)| {
+        check!(Path::Gain("chains"), 1, height, values(2, height), |twin, sums| {
             twin::row_moments(&x, sums, 301)
         });
     }
@@ -107,7 +108,7 @@ fn chains_of_several_sums_run_side_by_side() {
 #[test]
 fn short_integer_sums_are_left_to_the_compiler() {
     let pixels = values(1, 2000 * 40);
-    check!(Path::AsWritten, 1, (), |twin, bright = values(2, 2000)| {
+    check!(Path::AsWritten, 1, (), values(2, 2000), |twin, bright| {
         twin::row_counts(&pixels, bright, 40)
     });
 }
@@ -115,12 +116,12 @@ fn short_integer_sums_are_left_to_the_compiler() {
 #[test]
 fn loops_that_the_compiler_unrolls_run_as_written() {
     let (points, by) = (values(1, 50_000), values(2, 1)[0]);
-    check!(Path::AsWritten, 1, (), |twin, out = values(3, 50_000)| twin::rotate(&points, &by, out));
+    check!(Path::AsWritten, 1, (), values(3, 50_000), |twin, out| twin::rotate(&points, &by, out));
 }
 
 #[test]
 fn constant_sizes_leave_not_even_a_report() {
     let [a, b, first] = values(1, 1)[0];
-    let run = check!(Path::AsWritten, 1, (), |twin, c = first| twin::compose(&a, &b, c));
+    let run = check!(Path::AsWritten, 1, (), first, |twin, c| twin::compose(&a, &b, c));
     assert!(run.reports.is_empty());
 }

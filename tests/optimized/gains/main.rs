@@ -18,9 +18,10 @@ macro_rules! twins {
     };
 }
 
-/// Asserts that `$call` takes `$path` on `$threads` threads, and leaves the plain bits in `$out`.
+/// Asserts that `$call` takes `$path` on `$threads` threads, and leaves the plain bits in `$out`, which
+/// starts as `$first`.
 macro_rules! check {
-    ($path:expr, $threads:expr, $case:expr, |$twin:ident, $out:ident = $first:expr| $call:expr) => {{
+    ($path:expr, $threads:expr, $case:expr, $first:expr, |$twin:ident, $out:ident| $call:expr) => {{
         let [outcome] = $crate::common::on_threads($threads, || {
             same!($path, $case, [annotated], |$twin| {
                 let mut cells = $first;

@@ -88,7 +88,7 @@ fn long_rows_keep_their_order_and_get_wider_vectors() {
         (20, 20, Path::Plain("too small")),
     ] {
         let over = awkward(1, height * width);
-        let run = check!(path, 1, width, |twin, under = values(2, height * width)| {
+        let run = check!(path, 1, width, values(2, height * width), |twin, under| {
             twin::blend(&over, under, height, width)
         });
         assert_eq!(run.tiled().count(), 0, "no tile runs, so none is reported");
@@ -98,7 +98,7 @@ fn long_rows_keep_their_order_and_get_wider_vectors() {
 #[test]
 fn a_copy_of_rows_is_left_to_the_library() {
     let whole = values(1, 200 * 509);
-    check!(Path::AsWritten, 1, (), |twin, part = values(2, 200 * 500)| {
+    check!(Path::AsWritten, 1, (), values(2, 200 * 500), |twin, part| {
         twin::crop(&whole, part, 200, 500)
     });
 }
@@ -106,7 +106,7 @@ fn a_copy_of_rows_is_left_to_the_library() {
 #[test]
 fn a_walk_down_the_columns_is_turned_along_the_rows() {
     let over = awkward(1, 200 * 300);
-    check!(Path::Gain("strides"), 1, (), |twin, under = values(2, 200 * 300)| {
+    check!(Path::Gain("strides"), 1, (), values(2, 200 * 300), |twin, under| {
         twin::blend_downward(&over, under, 200, 300)
     });
 }
@@ -115,11 +115,12 @@ fn a_walk_down_the_columns_is_turned_along_the_rows() {
 #[test]
 fn short_literal_loops_unroll_into_rows_of_any_length() {
     for width in 128..=145 {
-        let (src, [wide], [square]) = (awkward(1, 42 * (width + 4)), values(2, 1)[0], values(3, 1)[0]);
-        check!(wider_vectors(), 1, width, |twin, dst = values(4, 40 * width)| {
+        let (src, [wide], [square]) =
+            (awkward(1, 42 * (width + 4)), values(2, 1)[0], values(3, 1)[0]);
+        check!(wider_vectors(), 1, width, values(4, 40 * width), |twin, dst| {
             twin::emboss(&src, &wide, dst, 40, width)
         });
-        check!(wider_vectors(), 1, width, |twin, dst = values(4, 40 * width)| {
+        check!(wider_vectors(), 1, width, values(4, 40 * width), |twin, dst| {
             twin::add_edges(&src, &square, dst, 40, width)
         });
     }
@@ -129,7 +130,7 @@ fn short_literal_loops_unroll_into_rows_of_any_length() {
 fn a_transpose_is_tiled_once_it_misses() {
     for (n, path) in [(512, Path::Gain("misses")), (40, Path::AsWritten)] {
         let src = values(1, n * n);
-        let run = check!(path, 1, n, |twin, dst = values(2, n * n)| twin::turn(&src, dst, n));
+        let run = check!(path, 1, n, values(2, n * n), |twin, dst| twin::turn(&src, dst, n));
         assert_eq!(run.tiled().count(), usize::from(n == 512));
     }
 }
@@ -137,12 +138,12 @@ fn a_transpose_is_tiled_once_it_misses() {
 #[test]
 fn a_small_triangle_runs_as_written() {
     let at = values(1, 100);
-    check!(Path::AsWritten, 2, (), |twin, out = values(2, 100 * 100)| twin::gaps(&at, out));
+    check!(Path::AsWritten, 2, (), values(2, 100 * 100), |twin, out| twin::gaps(&at, out));
 }
 
 #[test]
 fn a_heavy_body_gains_only_from_threads() {
     for (threads, path) in [(1, Path::AsWritten), (2, second_thread())] {
-        check!(path, threads, (), |twin, out = values(1, 200 * 150)| twin::ripples(out, 200, 150));
+        check!(path, threads, (), values(1, 200 * 150), |twin, out| twin::ripples(out, 200, 150));
     }
 }

@@ -52,6 +52,16 @@ impl Emitter<'_> {
         code!(#rt::work([#((#lengths).into()),*], #least, #quiet))
     }
 
+    /// Those iterations, if the tokens give them, they are too few, and the build is optimised.
+    pub(super) fn too_little_work(&self) -> Option<i64> {
+        let (plan, build) = (self.ahead(), profile::current());
+        let known = |symbol| self.tree.constants.get(&symbol).copied().flatten();
+        let mut lengths = plan.work().into_iter().map(|length| length.evaluate(&known));
+        let work = lengths.try_fold(1_i64, |work, length| work.checked_mul(length?))?;
+        let may_gain = self.context.options.forces_tiles || work >= plan.least_work(build)[0];
+        (!may_gain && build != Build::Debug).then_some(work)
+    }
+
     /// What the runtime is told of the loop as written.
     fn plain(&self) -> TokenStream {
         let (plan, build, rt) = (self.ahead(), profile::current(), &self.declared.rt);
