@@ -22,6 +22,11 @@ impl Emitter<'_> {
                 .map(|loops| loop_list(loops));
         let [starts, finishes] = contraction.starts_and_finishes(self.tree);
         let (folds, site) = (contraction.folds_row_value(self.tree), &self.declared.site);
+        let selects = self.selects(contraction.step).then(|| {
+            code!(
+                const SELECTS: bool = true;
+            )
+        });
         code! {
             struct #name;
             impl #rt::ContractionLoops for #name {
@@ -32,6 +37,7 @@ impl Emitter<'_> {
                 const STARTS: bool = #starts;
                 const FINISHES: bool = #finishes;
                 const FOLDS: bool = #folds;
+                #selects
                 const SITE: &#rt::Site = &#site;
             }
         }

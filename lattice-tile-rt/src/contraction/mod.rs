@@ -43,6 +43,8 @@ pub trait ContractionLoops {
     const FINISHES: bool;
     /// Whether a step adds or multiplies by the row value directly, and without fusing.
     const FOLDS: bool;
+    /// Whether it takes a `min` or a `max`.
+    const SELECTS: bool = false;
     /// The nest.
     const SITE: &'static Site;
 }
@@ -245,6 +247,7 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
             is_exact: is_exact::<O::State>()
                 || !setting.survey.inexact
                 || !L::STARTS && !setting.survey.inexact_output,
+            selects: L::SELECTS,
             may_go_side_by_side: const { may_go_side_by_side::<L>() },
         }
         .gain(&setting)

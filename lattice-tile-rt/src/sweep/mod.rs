@@ -188,7 +188,7 @@ impl<const D: usize> Guard<D> {
         Some((
             Manner {
                 turned,
-                whole: !pass.crosses(&setting),
+                whole: !pass.is_tiled(&setting),
                 last_vector: pass.last_vector(&setting),
             },
             gain,

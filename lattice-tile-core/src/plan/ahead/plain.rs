@@ -1,8 +1,8 @@
 //! What the tokens tell of the loop as written, and of the least work that can gain on it.
 
 use super::Ahead;
-use crate::nest::tree::{Certainty, Kind, NodeId, Role};
-use crate::nest::{AccessId, Linear, LoopId, Poly};
+use crate::nest::tree::{Kind, NodeId, Role};
+use crate::nest::{Linear, LoopId, Poly};
 use crate::plan::gain::{Body, Build, Hope};
 use crate::schedule::{Contraction, Engine, Sweep};
 
@@ -55,7 +55,8 @@ impl Ahead<'_> {
             }
             Kind::Loop(_) | Kind::Lookup(_) => Body::Scalar,
             Kind::Op(Role::Index) if tree.facts(id).varies => Body::Scalar,
-            Kind::Cell(access) if tree.model.accesses[access].write && self.is_masked(access) => {
+            // Masked stores are slow on AMD's cores.
+            Kind::Choice if tree.parts(id).into_iter().any(|part| self.stores(part)) => {
                 Body::Scalar
             }
             Kind::Op(_) | Kind::Assign { .. } => self.revealed.operation(id),
@@ -74,12 +75,11 @@ impl Ahead<'_> {
         tree.facts(lookup).depends_on(id) && !moves.is_empty() && !moves.contains(&true)
     }
 
-    /// Whether some iterations do not store to this cell. Masked stores are slow on AMD's cores.
-    fn is_masked(&self, access: AccessId) -> bool {
-        let tree = self.tree;
-        let writes = tree.alike(access).filter(|&other| tree.model.accesses[other].write);
-        let conditional = writes.map(|other| tree.reaches[other].certainty).min();
-        conditional.is_some_and(|certainty| certainty > Certainty::Asserted)
+    /// Whether `id` assigns to a cell of an array.
+    fn stores(&self, id: NodeId) -> bool {
+        let node = &self.tree[id];
+        matches!(node.kind, Kind::Assign { .. })
+            && self.tree[node.operands[0]].kind.as_cell().is_some()
     }
 
     /// Factors whose product is about the iterations of the deepest statement.
@@ -117,13 +117,13 @@ impl Ahead<'_> {
         }
     }
 
-    /// Below this many iterations nothing gains, so that a call need not look at its operands. The
-    /// second figure holds if some loop is shorter than [`THIN`](crate::plan::gain::THIN).
+    /// Below this many iterations a call does not look at its operands: if it then declined, that
+    /// would be over a twentieth of its time. The second figure holds if some loop is shorter than [`THIN`](crate::plan::gain::THIN).
     pub fn least_work(&self, build: Build) -> [i64; 2] {
         let least = self.least_work_if_stout(build);
         match self.engine {
             Engine::Contraction(_) if self.body().1 != Body::Wide => {
-                [least, least.max(if self.fixed() == 0 { 8192 } else { 32768 })]
+                [least, least.max(if self.fixed() == 0 { 4096 } else { 16384 })]
             }
             _ => [least; 2],
         }
@@ -131,7 +131,7 @@ impl Ahead<'_> {
 
     fn least_work_if_stout(&self, build: Build) -> i64 {
         let (is_box, accesses) = (self.is_box(), &self.tree.model.accesses);
-        let (_, body) = self.body();
+        let (operations, body) = self.body();
         match self.engine {
             // Its bits depend on this, so it is the same in every build.
             Engine::Reduction(_) => 512,
@@ -151,13 +151,22 @@ impl Ahead<'_> {
             }
             Engine::Contraction(_) => 2048,
             Engine::Sweep(sweep) => {
+                let reorders = sweep.crossing || sweep.is_interchanged();
                 let points = match body {
                     Body::Heavy => 4096,
-                    _ if build < Build::Loops || !is_box => 65536,
+                    _ if build < Build::Loops => 65536,
+                    Body::Lanes | Body::Wide if !is_box => {
+                        if reorders {
+                            32768
+                        } else {
+                            8192
+                        }
+                    }
                     Body::Wide => 2048,
-                    _ if sweep.crossing => 16384,
-                    Body::Lanes if sweep.unrolled.is_empty() => 16384,
-                    Body::Lanes => 4096,
+                    Body::Lanes if reorders => 2048,
+                    Body::Lanes if !sweep.unrolled.is_empty() => return 12288,
+                    Body::Lanes => 16384 >> (operations.clamp(1, 3) - 1),
+                    _ if !sweep.distances.is_empty() => 4096,
                     _ => 32768,
                 };
                 let lengths = sweep.unrolled.iter().filter(|(id, _)| self.spine().contains(id));

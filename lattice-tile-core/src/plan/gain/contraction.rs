@@ -1,7 +1,9 @@
 //! The gain of a contraction.
+//!
+//! The figures are fitted to timed nests of the generator, with a loss weighing five times a gain.
 
 use super::{Body, Build, Gain, HEAVY, PLAIN_VECTOR, Setting, has};
-use crate::plan::Contraction;
+use crate::plan::{Contraction, Element};
 
 /// The inner loops that a contraction may run in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +42,8 @@ pub struct Product<'a> {
     pub is_chained: bool,
     /// Whether the state is an integer, so that the compiler may regroup its steps.
     pub is_exact: bool,
+    /// Whether a step takes a `min` or a `max`, which the compiler regroups in floats too.
+    pub selects: bool,
     /// Whether it has code for [`Way::SideBySide`].
     pub may_go_side_by_side: bool,
 }
@@ -47,12 +51,8 @@ pub struct Product<'a> {
 /// Cycles from one addition of floats to the next that needs its result.
 const LATENCY: f32 = 3.0;
 
-/// Cycles for the guard, the plan and the dispatch, and then for each batch.
-const CALL: f32 = 220.0;
-const BATCH: f32 = 120.0;
-
-/// Cycles to start a pass over one line of values.
-const LINE: f32 = 12.0;
+/// Cycles for one step in a build without optimisation.
+const DEBUG_STEP: f32 = 40.0;
 
 /// The most that an estimate may be of the one for the loop as written.
 const MARGIN: f32 = 0.9;
@@ -62,6 +62,12 @@ impl Way {
     pub const fn lanes(words: usize) -> usize {
         if words > 1 { 4 } else { 8 }
     }
+}
+
+/// `value` if the `condition` holds, and else nothing.
+#[inline(always)]
+fn when(condition: bool, value: f32) -> f32 {
+    if condition { value } else { 0.0 }
 }
 
 impl Product<'_> {
@@ -79,19 +85,22 @@ impl Product<'_> {
             () if self.is_chained => Gain::Chains,
             () => Gain::Vectors,
         };
+        // A matrix that is used once is not packed if its rows can be read as they are.
+        let is_used_once =
+            nest.rows == 1 && self.along.1 >= 16 && !has(setting.survey.jumps, self.along.0);
         if let Some(direct) = self.side_by_side(setting, down)
-            && (direct < time || nest.rows == 1)
+            && (direct < time || is_used_once)
         {
             (way, time) = (Way::SideBySide { down }, direct);
             gain = if self.is_exact { Gain::Vectors } else { Gain::Chains };
         }
-        let limit = MARGIN * self.as_written(setting) * nest.batches as f32;
-        let time = CALL + (BATCH + time) * nest.batches as f32;
+        let limit = MARGIN * self.as_written(setting);
+        let time = time + 160.0 + 120.0 / nest.batches as f32;
         if time < limit {
             Some((way, gain))
         } else {
             // Tiles that are far slower may be slower still than the estimate.
-            (nest.threads > 1 && nest.steps >= 16 && time < 1.4 * limit)
+            (nest.threads > 1 && nest.steps >= 16 && time < 1.3 * limit)
                 .then_some((way, Gain::Threads))
         }
     }
@@ -110,41 +119,47 @@ impl Product<'_> {
     fn scalar_step(&self, setting: &Setting) -> f32 {
         let operations =
             f32::from(setting.plain.operations.max(1)) * self.nest.state.planes() as f32;
-        let heavy = if setting.plain.body == Body::Heavy { HEAVY } else { 0.0 };
-        0.3 * operations + heavy
+        0.3 * operations + when(setting.plain.body == Body::Heavy, HEAVY)
     }
 
     /// Cycles for one batch as written.
     #[inline(always)]
     fn as_written(&self, setting: &Setting) -> f32 {
         let (nest, Setting { plain, inner, survey, build, .. }) = (self.nest, setting);
-        let scalar = self.scalar_step(setting);
-        let waits = self.is_chained && !self.is_exact;
+        let (scalar, is_unrolled) = (self.scalar_step(setting), inner.unrolled > 1);
+        let waits = self.is_chained && !self.is_exact && !self.selects;
         let has_vectors = *build >= Build::Loops
             && matches!(plain.body, Body::Lanes | Body::Hidden)
             && (!waits && !has(survey.gaps, inner.id)
-                || inner.unrolled > 1 && !(has(survey.jumps, inner.last) && waits));
-        let mut step = if *build == Build::Debug {
-            DEBUG_STEP
+                || is_unrolled && !(has(survey.jumps, inner.last) && waits));
+        let finding = when(survey.tabled, 1.0) + when(survey.opaque, 0.21);
+        let mut step = 1.3 * scalar + if is_unrolled { 0.56 } else { 0.79 } + finding;
+        if *build == Build::Debug {
+            step = DEBUG_STEP;
         } else if plain.body == Body::Wide {
-            scalar + 5.0
+            step += 4.0;
         } else if has_vectors {
-            let share = (nest.state.word.max(survey.widest) as f32 / PLAIN_VECTOR as f32).min(0.5);
-            share
-                * (scalar * if self.is_exact { 2.0 } else { 1.0 }
-                    + if inner.unrolled > 1 { 0.0 } else { 0.5 })
-        } else {
-            scalar + 0.8
-        };
+            let word = nest.state.word.max(survey.widest);
+            // SSE2 multiplies and compares wide integers in several instructions.
+            let each = match (self.is_exact, word) {
+                (false, _) => 1.9,
+                (true, ..8) => 8.3,
+                (true, _) => 1.8,
+            };
+            let beside = if is_unrolled { 0.6 } else { 0.37 };
+            let vector = (word as f32 / PLAIN_VECTOR as f32).min(0.5) * (scalar * each + beside);
+            let ends = when(!is_unrolled && !plain.is_fixed(inner.id), 7.6 / inner.extent as f32);
+            step = step.min(vector + ends + finding * if is_unrolled { 1.2 } else { 2.2 });
+        }
         if waits {
-            // The processor overlaps the chains of neighbouring cells if they are short.
-            let chain = LATENCY * (nest.steps as f32 / 64.0).min(1.0);
+            // The processor overlaps the chains of neighbouring cells if they are short, and each
+            // starts from a value of its own.
+            let overlapped = if self.passes.starts { 48.0 } else { 16.0 };
+            let chain = 4.2 * (nest.steps as f32 / overlapped).min(1.0);
             step = step.max(chain / inner.unrolled as f32);
         }
-        if has(survey.jumps, inner.id) && inner.unrolled == 1 && inner.extent >= 512 {
-            step += 1.5;
-        }
-        step += 4.0 / (inner.extent as f32 * inner.unrolled as f32);
+        step += when(has(survey.jumps, inner.id) && !is_unrolled && inner.extent >= 512, 2.4);
+        step += 0.72 / (inner.extent as f32 * inner.unrolled as f32);
         let share = if setting.is_box { 1.0 } else { 0.5 };
         share * step * nest.rows as f32 * nest.columns as f32 * nest.steps as f32
     }
@@ -154,8 +169,7 @@ impl Product<'_> {
     fn in_tiles(&self, setting: &Setting) -> f32 {
         let nest = self.nest;
         let [rows, columns, steps] = [nest.rows as f32, nest.columns as f32, nest.steps as f32];
-        let (scalar, lanes) =
-            (self.scalar_step(setting), (setting.vector / nest.state.word) as i64);
+        let (scalar, lanes) = (self.scalar_step(setting), self.lanes(setting));
         let has_vectors = setting.plain.body <= Body::Wide;
         let step = match setting.build {
             Build::Full => self.in_registers(setting),
@@ -169,43 +183,62 @@ impl Product<'_> {
             _ => rows * (columns * (scalar + 0.6) + 8.0),
         };
         // The edge of a triangle runs row by row.
-        let step = if setting.is_box { step } else { 0.5 * step + rows * 2.0 * LATENCY };
-        let edge = if setting.is_box { 0.0 } else { 300.0 * rows };
+        let step = if setting.is_box { step } else { 0.5 * step + rows * 11.0 };
+        let edge = when(!setting.is_box, 1100.0 * rows);
 
-        let contiguous = nest.column.planes() == 1
-            && nest.column_strides.is_some_and(|[_, across]| across == 1 || nest.columns == 1);
+        let is_simple = nest.column.planes() == 1;
         let tile = match nest.column_strides {
-            _ if contiguous => 0.0,
-            Some([1, _]) if nest.column.planes() == 1 && nest.steps.min(nest.columns) >= 8 => {
-                0.15 * nest.column.size.max(4) as f32 * steps * columns
+            Some([_, across]) if is_simple && (across == 1 || nest.columns == 1) => self.in_place(),
+            Some([1, _]) if is_simple && nest.steps.min(nest.columns) >= 8 => {
+                0.13 * nest.column.size.max(4) as f32 * steps * columns
             }
-            _ => evaluated(nest.column.planes(), [nest.steps, nest.columns], self.shortest(1)),
+            _ => evaluated(nest.column, [nest.steps, nest.columns], self.shortest(1)),
         };
         let panel = match nest.row_strides {
-            Some(_) => 0.0,
-            None if nest.row.size == 0 => 0.0,
-            None => evaluated(nest.row.planes(), [nest.rows, nest.steps], self.shortest(0)),
+            None if nest.row.size > 0 => {
+                evaluated(nest.row, [nest.rows, nest.steps], self.shortest(0))
+            }
+            _ => 0.0,
         };
         step * steps + edge + (tile + panel + self.states()) * slowness(setting.build)
+    }
+
+    /// The states in a vector.
+    #[inline(always)]
+    fn lanes(&self, setting: &Setting) -> i64 {
+        (setting.vector / self.nest.state.word) as i64
+    }
+
+    /// Cycles to find the runs of tiles that stay in place.
+    #[inline(always)]
+    fn in_place(&self) -> f32 {
+        let nest = self.nest;
+        let (steps, line) = (nest.steps as f32, nest.columns as f32 * nest.column.size as f32);
+        if steps * line > 32768.0 {
+            // Flat tiles that stream through a large operand, if few rows use it.
+            when(nest.rows <= 8, steps * (26.0 + 0.017 * line))
+        } else {
+            // Skewed ones, of which each vector meets a part of its own.
+            line * 0.99 * (line / 512.0).min(1.0) + steps * 0.98
+        }
     }
 
     /// Cycles for one step of all cells in register blocks.
     #[inline(always)]
     fn in_registers(&self, setting: &Setting) -> f32 {
         let nest = self.nest;
-        let (rows, lanes) = (nest.rows as f32, (setting.vector / nest.state.word) as i64);
-        let scalar = self.scalar_step(setting);
+        let (rows, lanes) = (nest.rows as f32, self.lanes(setting));
+        let (scalar, planes) = (self.scalar_step(setting), nest.state.planes());
+        // Tuples with 64-bit integers, or of unlike numbers, are not vectorised.
+        let is_mixed = self.is_exact || nest.state.size != nest.column.size && nest.column.size > 0;
         let mut vector = match setting.plain.body {
-            // Tuples with 64-bit integers are not vectorised.
-            _ if self.is_exact && nest.state.word == 8 && nest.state.planes() > 1 => {
-                (scalar + 0.5) * lanes as f32
+            Body::Lanes | Body::Wide if !(is_mixed && nest.state.word == 8 && planes > 1) => {
+                scalar * if self.is_exact { 1.9 } else { 1.3 }
             }
-            Body::Lanes | Body::Wide => scalar * if self.is_exact { 2.0 } else { 1.0 },
-            _ => (scalar + 0.5) * lanes as f32,
+            _ => (scalar + 0.5) * 0.77 * lanes as f32,
         };
-        if nest.column.word != nest.state.word && nest.column.size != 0 {
-            vector += 0.25 * lanes as f32;
-        }
+        let converts = nest.column.word != nest.state.word && nest.column.size != 0;
+        vector += when(converts, 0.94 * lanes as f32);
         let (whole, rest) = ((nest.columns / lanes) as f32, nest.columns % lanes);
         if nest.columns == 1 && nest.state.size == 4 && nest.row_strides.is_some_and(|s| s[1] == 1)
         {
@@ -213,14 +246,16 @@ impl Product<'_> {
         }
         // A block has at least a few rows, which repeat the last, and waits for its own last step.
         let blocks = (rows / 4.0).max(1.0);
-        let filled = if nest.rows == 1 { 1.6 } else { rows.max(4.0) };
+        let filled = if nest.rows == 1 { 2.5 } else { rows.max(4.0) };
         if nest.rows <= 2 {
             // Each value comes from L2 at best, and words that differ in size are taken apart.
-            vector = vector.max(lanes as f32 * nest.column.size as f32 / 32.0 / filled)
-                * nest.state.planes() as f32;
+            let fetch = lanes as f32 * nest.column.size as f32 * 0.092 / filled;
+            vector = vector.max(fetch) * planes as f32;
         }
-        let edge = blocks * (4.0 * vector + if setting.vector < 64 { lanes as f32 } else { 1.0 });
-        (whole * filled * vector).max(whole.min(1.0) * LATENCY) + if rest > 0 { edge } else { 0.0 }
+        // Without masks, the last vector of a row is put together from its words.
+        let partial = if setting.vector < 64 { 2.3 * (lanes * planes as i64) as f32 } else { 0.82 };
+        let edge = when(rest > 0, blocks * (4.6 * vector + partial));
+        (whole * filled * vector).max(whole.min(1.0) * LATENCY) + edge
     }
 
     /// The shortest line along which the values of the rows, or of the columns, are packed.
@@ -234,12 +269,12 @@ impl Product<'_> {
     fn states(&self) -> f32 {
         let (nest, Passes { starts, finishes }) = (self.nest, self.passes);
         let is_contiguous = nest.state_strides.is_none_or(|[_, across]| across == 1);
-        let each = if is_contiguous { 0.1 * nest.state.size as f32 } else { 1.5 };
+        let each = if is_contiguous { 0.32 * nest.state.size as f32 } else { 1.3 };
         let cells = nest.rows as f32 * nest.columns as f32;
-        let pass = cells * (each + LINE / self.runs[1].max(2) as f32) + 30.0;
+        let pass = cells * (each + 14.0 / self.runs[1].max(2) as f32) + 110.0;
         let passes = if nest.state_in_place { u8::from(starts) + u8::from(finishes) } else { 2 };
         // Each block also loads and stores its states.
-        f32::from(passes) * pass + 0.08 * nest.state.size as f32 * cells + 5.0 * nest.rows as f32
+        f32::from(passes) * pass + 0.069 * nest.state.size as f32 * cells + 5.6 * nest.rows as f32
     }
 
     /// Cycles for one batch whose cells run side by side, if they may.
@@ -247,39 +282,39 @@ impl Product<'_> {
     fn side_by_side(&self, setting: &Setting, down: bool) -> Option<f32> {
         let (nest, Setting { plain, inner, survey, build, .. }) = (self.nest, setting);
         let (along, length) = self.along;
-        let least = if self.is_exact { 128 } else { 16 };
+        // Steps across rows are scalar code, which has little to give small integers.
+        let is_futile =
+            has(survey.jumps, along) && (survey.opaque || self.is_exact && survey.widest < 8);
         if !self.may_go_side_by_side
             || !setting.is_box
             || inner.id != along
-            || has(survey.jumps, along)
-            || length < least
+            || length < if self.is_exact { 16 } else { 8 }
+            || is_futile
         {
             return None;
         }
-        let scalar = self.scalar_step(setting) + 0.1 * survey.bytes as f32 / survey.widest as f32;
-        let step = match build {
-            Build::Loops | Build::Full
-                if self.is_exact
-                    && plain.body == Body::Lanes
-                    && !has(survey.gaps, along)
-                    && survey.widest <= 4 =>
-            {
-                scalar * nest.state.word.max(survey.widest) as f32 / setting.vector.min(32) as f32
+        let loads = survey.bytes as f32 / survey.widest as f32;
+        let scalar = 0.78 * self.scalar_step(setting) + 0.17 * loads;
+        let has_vectors = *build >= Build::Loops
+            && self.is_exact
+            && plain.body == Body::Lanes
+            && !has(survey.gaps, along);
+        // Cycles for a step, and the steps that it costs to start and end a chain.
+        let (step, ends) = match nest.state.word.max(survey.widest) {
+            word @ ..8 if has_vectors => {
+                (scalar * 2.2 * word as f32 / setting.vector.min(32) as f32, 33.0)
             }
-            _ => scalar,
+            _ if has_vectors => (scalar * 1.4, 13.0),
+            _ if has(survey.jumps, along) => (scalar + 0.31, 6.9),
+            _ => (scalar + 0.13, 12.0),
         };
         let (lanes, run) = (Way::lanes(nest.state.planes()) as i64, self.runs[usize::from(!down)]);
         let repeated = ((run + lanes - 1) & -lanes) as f32 / run as f32;
-        let cells = nest.rows as f32 * nest.columns as f32;
-        Some(
-            cells * repeated * step * nest.steps as f32 * (1.0 + 8.0 / length as f32)
-                + self.states(),
-        )
+        let cells = nest.rows as f32 * nest.columns as f32 * repeated;
+        let steps = nest.steps as f32 * (1.0 + ends / length as f32);
+        Some(cells * steps * step + self.states() * slowness(*build))
     }
 }
-
-/// Cycles for one step in a build without optimisation.
-const DEBUG_STEP: f32 = 40.0;
 
 /// How much longer the code around the steps takes than in a release build.
 #[inline(always)]
@@ -292,8 +327,13 @@ fn slowness(build: Build) -> f32 {
     }
 }
 
-/// Cycles to compute and pack a table of values of this many words, in lines of this length.
+/// Cycles to compute and pack a table of these `values`, in lines of this length.
 #[inline(always)]
-fn evaluated(words: usize, [x, y]: [i64; 2], line: i64) -> f32 {
-    x as f32 * y as f32 * (1.5 * words as f32 + LINE / line as f32)
+fn evaluated(values: Element, [x, y]: [i64; 2], line: i64) -> f32 {
+    let each = if values.planes() > 1 {
+        1.1 * values.planes() as f32
+    } else {
+        0.096 * values.size as f32 + 0.98
+    };
+    x as f32 * y as f32 * (each + 6.7 / line as f32)
 }

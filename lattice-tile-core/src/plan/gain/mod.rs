@@ -154,8 +154,9 @@ impl Plain {
         match (self.hope, self.body) {
             (Hope::Any | Hope::Regrouping, _) => true,
             (_, Body::Heavy) => work / 4 >= rows,
-            (Hope::Reuse, _) => work / 32 >= rows,
-            (Hope::Order | Hope::Crossing, _) => work / 64 >= rows,
+            (Hope::Reuse, _) => work / 16 >= rows,
+            (Hope::Order | Hope::Crossing, _) => work / 32 >= rows,
+            (_, Body::Lanes | Body::Wide) => work.saturating_mul(size.min(8) as u64) / 256 >= rows,
             _ => work.saturating_mul(size.min(8) as u64) / 512 >= rows,
         }
     }
@@ -167,7 +168,7 @@ impl Plain {
         let is_heavy = self.body == Body::Heavy;
         match self.hope {
             Hope::Any | Hope::Regrouping => true,
-            Hope::Reuse => work / 16 >= visited,
+            Hope::Reuse => work / 8 >= visited,
             _ if visited == 0 => is_heavy || self.hope != Hope::Speed,
             // Only the misses of a walk across rows outweigh a second pass.
             Hope::Crossing
@@ -273,7 +274,7 @@ impl Setting {
     #[inline(always)]
     pub fn regrouping_gains(&self, length: i64, is_exact: bool) -> bool {
         // The compiler regroups integers by itself, which leaves wider vectors and threads.
-        let is_long = length >= 256 && self.work >= 8192 && self.build >= Build::Loops;
+        let is_long = length >= 128 && self.work >= 8192 && self.build >= Build::Loops;
         !is_exact
             || is_long
                 && self.plain.body != Body::Scalar

@@ -34,6 +34,13 @@ impl Pass<'_> {
         self.nest.crossing && (has(setting.survey.jumps, self.along) || setting.survey.opaque)
     }
 
+    /// Whether it runs in tiles. Those of a triangle cannot be packed, and most of their time would go
+    /// into finding short rows.
+    #[inline(always)]
+    pub fn is_tiled(&self, setting: &Setting) -> bool {
+        self.crosses(setting) && setting.is_box
+    }
+
     /// Whether the body becomes a vector loop.
     #[inline(always)]
     fn has_vectors(&self, setting: &Setting) -> bool {
@@ -72,31 +79,22 @@ impl Pass<'_> {
     /// What the sweep gains, unless the loop as written is as fast.
     #[inline(always)]
     pub fn gain(&self, setting: &Setting) -> Option<Gain> {
-        let (nest, survey) = (self.nest, &setting.survey);
+        let (nest, Setting { plain, survey, .. }) = (self.nest, setting);
         // A row of a triangle is half as long on average and takes longer to find. Most of a pyramid is empty.
         let columns = match (setting.is_box, nest.planes) {
             (true, _) => nest.columns,
-            (false, 1) => nest.columns / 8,
-            (false, _) => nest.columns / 24,
+            (false, 1) => nest.columns / 3,
+            (false, _) => nest.columns / 12,
         };
-        let is_heavy = setting.plain.body == Body::Heavy;
-        // The loop as written copies or fills rows with the library's own code.
-        if setting.plain.operations == 0
-            && !self.reorders(setting)
-            && setting.plain.body == Body::Lanes
-            && !has(survey.gaps, self.along)
-        {
-            return None;
-        }
-        if !is_heavy && (columns < Sweep::LEAST_COLUMNS || nest.rows.saturating_mul(columns) < 512)
-        {
+        let is_small = columns < 8 || nest.rows.saturating_mul(columns) < 256;
+        if is_small && plain.body != Body::Heavy || self.copies_rows(setting) {
             return None;
         }
         let alone = if !self.reorders(setting) {
             self.in_order(setting, columns)
         } else if self.crosses(setting) && !setting.is_box {
-            // Its tiles cannot be packed, and most of their time goes into finding short rows.
-            return None;
+            let is_long = !self.is_interchanged && columns >= 80 && self.has_vectors(setting);
+            return is_long.then_some(Gain::Vectors);
         } else if survey.visited || self.thrashes(setting) {
             Some(if has(survey.jumps, self.along) { Gain::Misses } else { Gain::Strides })
         } else {
@@ -105,50 +103,81 @@ impl Pass<'_> {
         alone.or((nest.threads > 1 && self.keeps_up(setting, columns)).then_some(Gain::Threads))
     }
 
+    /// Whether the loop as written copies or fills rows, which the library's own code then does.
+    #[inline(always)]
+    fn copies_rows(&self, setting: &Setting) -> bool {
+        let Setting { plain, survey, .. } = setting;
+        plain.operations == 0
+            && plain.body == Body::Lanes
+            && !self.reorders(setting)
+            && !has(survey.gaps, self.along)
+            && self.strides_as_written[1] >= 0
+    }
+
     /// The gain of one thread that keeps the inner loop.
     #[inline(always)]
     fn in_order(&self, setting: &Setting, columns: i64) -> Option<Gain> {
-        let Setting { plain, survey, inner, .. } = setting;
+        let (nest, Setting { plain, survey, inner, build, .. }) = (self.nest, setting);
+        let is_fixed = plain.is_fixed(self.along);
+        if nest.distances.iter().any(|&[rows, _]| rows == 0) {
+            // Bounds checks keep the loop as written from carrying a value in a register. The compiler
+            // may make branches of a longer body.
+            let is_carried = *build >= Build::Loops && !is_fixed && !survey.opaque;
+            return (is_carried && columns >= 16 && plain.operations <= 3).then_some(Gain::Reuse);
+        }
         let is_wider = setting.vector.min(32) > PLAIN_VECTOR;
+        // The compiler has unrolled a short row, and its vectors run across rows.
+        if !is_wider || !self.has_vectors(setting) || inner.id != self.along && columns <= 32 {
+            return None;
+        }
         // The last vectors of a row are scalar code, which a constant length spares the loop as written.
-        let least = match plain.body {
-            Body::Wide => 64,
-            _ if inner.unrolled > 1 => 256,
-            _ if plain.is_fixed(self.along) => 1024,
-            _ => 384,
-        };
         let bytes = columns.saturating_mul(survey.widest as i64);
-        let is_long = bytes >= least && bytes.saturating_mul(self.nest.rows) >= 32 * least;
-        (is_wider && is_long && self.has_vectors(setting) && !has(survey.gaps, self.along))
-            .then_some(Gain::Vectors)
+        let is_long = match plain.body {
+            _ if inner.unrolled > 1 => {
+                columns >= if is_fixed { 32 } else { 8 } && columns * inner.unrolled >= 64
+            }
+            _ if has(survey.gaps, self.along) => false,
+            Body::Wide => bytes >= 64,
+            _ if is_fixed => bytes >= 768,
+            _ => bytes >= 128 && columns >= 32,
+        };
+        let plane = bytes.saturating_mul(nest.rows).saturating_mul(inner.unrolled);
+        (is_long && plane >= 2048).then_some(Gain::Vectors)
     }
 
     /// Whether the loop as written loses the lines of a walk across rows before it comes back.
     #[inline(always)]
     fn thrashes(&self, setting: &Setting) -> bool {
-        let (rows, [lead, output]) = (setting.inner.extent, self.strides_as_written);
+        let (nest, [lead, output]) = (self.nest, self.strides_as_written);
         let is_evicted = match () {
             () if conflicts(lead) || conflicts(output) => 256,
             // A tile in place gains only on conflicts.
-            () if self.crosses(setting) && !self.nest.copyable => return false,
+            () if self.crosses(setting) && !nest.copyable => return false,
+            () if nest.rows.saturating_mul(nest.columns) >= 1 << 20 => 1000,
             () => 2000,
         };
         has(setting.survey.jumps, setting.inner.id)
-            && rows >= is_evicted
-            && self.nest.rows.min(self.nest.columns) >= 64
+            && setting.inner.extent >= is_evicted
+            && nest.rows.min(nest.columns) >= 64
             && setting.build >= Build::Scalar
     }
 
-    /// Whether a loop that skips cells as written becomes a vector loop.
+    /// Whether a loop that skips cells as written gets neighbouring ones, in vectors if they suit them.
     #[inline(always)]
     fn is_straightened(&self, setting: &Setting, columns: i64) -> bool {
-        let (nest, Setting { survey, inner, .. }) = (self.nest, setting);
-        let is_packed = nest.copyable && self.transposes && nest.rows.min(columns) >= 64
-            // Wide cells, and few that stay in L1, move as fast one by one.
-            && nest.rows.saturating_mul(columns) >= if nest.element_size > 4 { 1 << 19 } else { 1 << 14 };
-        self.has_vectors(setting)
-            && has(survey.jumps, inner.id)
-            && (is_packed || !has(survey.gaps, self.along) && columns >= 32)
+        let (nest, Setting { plain, survey, inner, build, .. }) = (self.nest, setting);
+        if !self.crosses(setting) {
+            let is_simple = *build >= Build::Loops && plain.body <= Body::Wide && !survey.opaque;
+            let least = if inner.extent >= 512 { 8 } else { 32 };
+            return is_simple && has(survey.jumps, inner.id) && columns >= least;
+        }
+        // Wide cells move as fast one by one, unless they miss. So do short rows that the compiler unrolls.
+        let is_large = if nest.element_size > 4 {
+            nest.rows.min(columns) >= 64 && nest.rows.saturating_mul(columns) >= 1 << 19
+        } else {
+            nest.rows.min(columns) >= 32 || nest.rows >= 3 && columns >= 128 && inner.unrolled == 1
+        };
+        self.has_vectors(setting) && nest.copyable && self.transposes && is_large
     }
 
     /// Whether one thread is about as fast as the loop as written.
@@ -160,7 +189,7 @@ impl Pass<'_> {
             _ if is_wavefront && (columns < 1024 || nest.rows < 512) => false,
             Body::Heavy => nest.rows.saturating_mul(columns) >= 16,
             Body::Hidden => false,
-            _ if survey.opaque || *build < Build::Scalar => false,
+            _ if survey.opaque || *build < Build::Scalar || columns < Sweep::LEAST_COLUMNS => false,
             _ if self.reorders(setting) => {
                 has(survey.jumps, inner.id) && nest.rows.min(columns) >= 64
             }

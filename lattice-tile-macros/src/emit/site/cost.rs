@@ -6,7 +6,7 @@ use syn::Expr;
 
 use crate::emit::Emitter;
 use crate::nest::Form;
-use crate::syntax::{bare, last_name};
+use crate::syntax::{as_method, bare, last_name};
 use crate::trusted;
 
 /// Functions that call the maths library whatever the instruction set.
@@ -50,6 +50,15 @@ impl Emitter<'_> {
             name if trusted::has(SCALAR, name) => Body::Scalar,
             _ => Body::Lanes,
         }
+    }
+
+    /// Whether `step` assigns the result of a `min` or a `max`.
+    pub(in crate::emit) fn selects(&self, step: NodeId) -> bool {
+        self.tree.parts(step).into_iter().any(|id| {
+            let Kind::Assign { updates: false, .. } = self.tree[id].kind else { return false };
+            let call = self.nest.source(self.tree[id].operands[1]).and_then(|it| as_method(it.at));
+            call.is_some_and(|(name, _)| name == "min" || name == "max")
+        })
     }
 
     /// Whether `call` is one of a method of an outer variable, with nothing but indices.
