@@ -1,4 +1,5 @@
 //! Where the attribute may stand: functions, methods, impls, traits, modules, marks and `tile!`.
+//! `points` forces the tiles, which a sweep does not get in a debug build.
 
 #![allow(clippy::needless_range_loop, reason = "plain loops are the subject")]
 
@@ -26,7 +27,7 @@ fn check(function: &str, transpose: impl FnOnce(&Square) -> Vec<u32>) -> Outcome
 }
 
 impl Square {
-    #[lattice_tile]
+    #[lattice_tile(points = 7)]
     fn method(&self) -> Vec<u32> {
         let mut out = vec![0; N * N];
         for i in 0..N {
@@ -57,7 +58,7 @@ impl Square {
     }
 }
 
-#[lattice_tile]
+#[lattice_tile(points = 7)]
 trait Transpose<T: Copy + Default> {
     fn cells(&self) -> &[T];
 
@@ -97,7 +98,7 @@ mod module {
     }
 }
 
-#[lattice_tile]
+#[lattice_tile(points = 7)]
 async fn asynchronous(from: &[u32]) -> Vec<u32> {
     let mut out = std::future::ready(vec![0; N * N]).await;
     for i in 0..N {
@@ -166,6 +167,7 @@ fn statements_with_a_value() {
     check("statements_with_a_value", |square| {
         let (mut out, n) = (vec![0; N * N], N);
         tile! {
+            #![lattice_tile(points = 7)]
             for i in 0..n {
                 for j in 0..n {
                     out[j * n + i] = square.0[i * n + j];

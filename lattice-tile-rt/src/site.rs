@@ -23,9 +23,7 @@ pub struct Site {
     pub options: Options,
     /// Whether several threads may be used.
     pub parallel: bool,
-    /// Whether the user asked for tiles whatever the size.
-    pub forced: bool,
-    /// What it must beat otherwise.
+    /// What it must beat.
     pub plain: Plain,
     /// Tiles that were chosen during expansion.
     pub chosen: &'static [Chosen],
@@ -63,6 +61,12 @@ fn unknown(value: bool) -> bool {
 }
 
 impl Site {
+    /// Whether the user asked for tiles whatever they gain.
+    #[inline(always)]
+    pub(crate) const fn is_forced(&self) -> bool {
+        matches!(self.plain.hope, Hope::Any)
+    }
+
     /// Runs `tiled`. If that declines, having changed nothing, reports why and returns `true`.
     #[inline(always)]
     pub fn declines(&'static self, tiled: impl FnOnce() -> Result<(), Decline>) -> bool {

@@ -58,12 +58,20 @@ impl Outcome {
     /// Asserts that this has the bits of `plain`, and took `path`.
     #[track_caller]
     pub fn assert_matches(&self, plain: &Self, path: Path, case: impl Debug) {
-        let reports = || self.reports.iter().map(Value::to_string).collect::<Vec<_>>().join("\n");
         let [ours, theirs] = [self, plain].map(|outcome| outcome.result.split(", "));
         if self.result != plain.result {
             let difference = ours.zip(theirs).enumerate().find(|(_, (a, b))| a != b);
-            panic!("{case:?}: (position, (tiled, plain)) is {difference:?}\n{}", reports());
+            panic!("{case:?}: (position, (tiled, plain)) is {difference:?}\n{}", self.text());
         }
+        self.assert_took(path, case);
+    }
+
+    fn text(&self) -> String {
+        self.reports.iter().map(Value::to_string).collect::<Vec<_>>().join("\n")
+    }
+
+    #[track_caller]
+    pub fn assert_took(&self, path: Path, case: impl Debug) {
         let ran = |structure: &str| self.tiled().any(|report| report["structure"] == structure);
         let took_path = match path {
             Path::Contraction => ran("contraction"),
@@ -79,7 +87,7 @@ impl Outcome {
             Path::AsWritten => self.reports.iter().all(|report| report["gain"].is_null()),
             Path::Either => true,
         };
-        assert!(took_path, "{case:?}: expected {path:?}, but ran\n{}", reports());
+        assert!(took_path, "{case:?}: expected {path:?}, but ran\n{}", self.text());
     }
 }
 

@@ -16,19 +16,22 @@ affine!(#[lattice_tile] mod automatic);
 affine!(#[lattice_tile(pack = "never", reassociate = true)] mod in_place);
 
 /// Makes a test that a nest is tiled at the `large` sizes, on one thread and on several, and that
-/// small and empty sizes give the plain result too.
+/// small and empty sizes give the plain result too. A second path is that of the unforced nest.
 macro_rules! nests {
-    ($($name:ident: $path:ident, $large:expr, |$twin:ident, $sizes:pat_param| $call:expr;)*) => {$(
+    ($($name:ident: $path:ident $(or $untiled:ident)?, $large:expr, |$twin:ident, $sizes:pat_param| $call:expr;)*) => {$(
         #[test]
         fn $name() {
             let large = $large;
             for threads in [1, 2, 7] {
                 let runs = on_threads(threads, || {
                     let $sizes = large;
-                    same!(Path::$path, (threads, large), [automatic, in_place], |$twin| $call)
+                    same!(Path::Either, (threads, large), [automatic, in_place], |$twin| $call)
                 });
-                for run in runs {
-                    assert_eq!(run.plan("threads") != 1, usable(threads) > 1, "on {threads} threads");
+                let paths = [[$(Path::$untiled,)? Path::$path][0], Path::$path];
+                for (run, path) in runs.iter().zip(paths) {
+                    run.assert_took(path, (threads, large));
+                    let is_shared = run.reports.iter().any(|report| report["threads"].as_u64() > Some(1));
+                    assert_eq!(is_shared, usable(threads) > 1, "on {threads} threads");
                 }
             }
             let mut rng = fastrand::Rng::with_seed(1);
@@ -55,17 +58,17 @@ nests! {
         let hi = lo + rows;
         after(values(2, hi * w), |dst| twin::transpose_band(&values(1, hi * w), dst, lo, hi, w))
     };
-    permute: Sweep, [37, 70, 129], |twin, [x, y, z]|
+    permute: Sweep or Either, [37, 70, 129], |twin, [x, y, z]|
         after(values(2, x * y * z), |dst| twin::permute(&values(1, x * y * z), dst, x, y, z));
-    kronecker: Sweep, [9, 11, 47, 130], |twin, [m, n, p, q]|
+    kronecker: Sweep or Either, [9, 11, 47, 130], |twin, [m, n, p, q]|
         after(values(3, m * n * p * q), |a| twin::kronecker(a, &awkward(1, m * n), &awkward(2, p * q), m, n, p, q));
     matrix_vector: Contraction, [1500, 2051], |twin, [m, n]|
         after(values(3, n), |y| twin::matrix_vector(&values(1, m * n), &values(2, m), y, m, n));
-    outer_product: Sweep, [530, 610], |twin, [m, n]|
+    outer_product: Sweep or Either, [530, 610], |twin, [m, n]|
         after(values(3, m * (n + 3)), |y| twin::outer_product(&awkward(1, m), &awkward(2, n), y, n + 3));
     fir: Contraction, [50_001, 131], |twin, [n, k]|
         after(values(3, n), |out| twin::fir(&values(1, n + k), &values(2, k), out));
-    polynomial_product: Tiled, [1500, 1700], |twin, [m, n]|
+    polynomial_product: Tiled or Either, [1500, 1700], |twin, [m, n]|
         after(values(3, m + n), |y| twin::polynomial_product(&values(1, m), &values(2, n), y));
     padded_convolution: Contraction, [17, 23, 45, 51], |twin, [cin, cout, h, w]|
         after(values(3, cout * h * w), |y| {
@@ -80,12 +83,12 @@ nests! {
         after(awkward(3, n * n), |c| twin::rank_k_update(&values(1, n * k), c, 0.3, n, k));
     squared_distances: Contraction, [210, 190, 171], |twin, [m, n, k]|
         after(rows(3, m, n), |out| twin::squared_distances(&rows(1, m, k), &rows(2, n, k), out, k));
-    diffuse: Sweep, [600, 3], |twin, [n, steps]| {
+    diffuse: Sweep or Either, [600, 3], |twin, [n, steps]| {
         let (mut u, mut v) = (values(1, n * n + 1), values(2, n * n + 1));
         twin::diffuse(&mut u, &mut v, n.max(1), steps);
         (u, v)
     };
-    edit_table: Sweep, [1100, 1300], |twin, [m, n]| {
+    edit_table: Sweep or Either, [1100, 1300], |twin, [m, n]| {
         let letters = |seed, count| values(seed, count).iter().map(|x: &u8| x % 4).collect::<Vec<_>>();
         after(values(3, (m + 1) * (n + 1)), |d| twin::edit_table(&letters(1, m), &letters(2, n), d))
     };
@@ -103,7 +106,7 @@ fn backward_ranges_return_quietly() {
 #[test]
 fn single_reductions_keep_their_order_unless_told() {
     let (b, c) = (values(1, 100_000), values(2, 100_000));
-    same!(Path::Plain("reassociate"), (), [automatic], |twin| {
+    same!(Path::AsWritten, (), [automatic], |twin| {
         (twin::scalar_product(&b, &c), after(vec![0.5], |out| twin::reversed_product(&b, &c, out)))
     });
 }

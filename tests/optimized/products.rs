@@ -176,7 +176,7 @@ fn literal_arrays() {
 
 #[test]
 fn const_generic() {
-    same!(Path::Plain("small"), (), [automatic], |twin| {
+    same!(Path::AsWritten, (), [automatic], |twin| {
         twin::const_generic::<4>(&boxed(1), &boxed(2))
     });
     same!(Path::Contraction, (), [automatic, in_place], |twin| {
@@ -310,7 +310,7 @@ macro_rules! by_cloning {
 
 by_cloning! {
     fn cloning_plain;
-    #[lattice_tile] fn cloning_tiled;
+    #[lattice_tile(points = 7)] fn cloning_tiled;
 }
 
 #[test]

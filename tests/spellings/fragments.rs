@@ -65,7 +65,7 @@ nests!(#[lattice_tile(points = 7)] mod forced);
 
 #[test]
 fn in_an_annotated_item() {
-    for (n, unforced) in [(2, Path::Plain("small")), (20, Path::Either)] {
+    for (n, unforced) in [(2, Path::Plain("")), (20, Path::Either)] {
         for nest in 0..2 {
             let a = values(1, n * (n + 1));
             let call = |nests: [fn(&[i64], &mut [i64], usize); 2], outside: fn(usize) -> String| {

@@ -22,11 +22,14 @@ impl Emitter<'_> {
                 .map(|loops| loop_list(loops));
         let [starts, finishes] = contraction.starts_and_finishes(self.tree);
         let (folds, site) = (contraction.folds_row_value(self.tree), &self.declared.site);
-        let selects = self.selects(contraction.step).then(|| {
-            code!(
-                const SELECTS: bool = true;
-            )
-        });
+        let traits = [
+            ("STARTS", starts),
+            ("FINISHES", finishes),
+            ("FOLDS", folds),
+            ("SELECTS", self.selects(contraction.step)),
+        ];
+        let traits = traits.into_iter().filter(|&(_, holds)| holds);
+        let traits = traits.map(|(name, _)| quote::format_ident!("{name}"));
         code! {
             struct #name;
             impl #rt::ContractionLoops for #name {
@@ -34,10 +37,7 @@ impl Emitter<'_> {
                 const ROWS: &[usize] = #rows;
                 const COLUMNS: &[usize] = #columns;
                 const STEPS: &[usize] = #steps;
-                const STARTS: bool = #starts;
-                const FINISHES: bool = #finishes;
-                const FOLDS: bool = #folds;
-                #selects
+                #(const #traits: bool = true;)*
                 const SITE: &#rt::Site = &#site;
             }
         }

@@ -46,7 +46,8 @@ impl<'a> Emitter<'a> {
             #(let #locks = #rt::Locked(#locks.lattice_tile_mut()).unlocked();)*
             let [#(#counters),*] = #rt::counters();
             #early
-            let (work, bounds) = (#work?, #bounds);
+            #work
+            let bounds = #bounds;
             let mut guard = unsafe { #rt::Guard::new(&#site, bounds, work) }?;
             #uniform
             #late

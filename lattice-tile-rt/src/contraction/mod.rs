@@ -38,11 +38,11 @@ pub trait ContractionLoops {
     /// The loops of the reduction.
     const STEPS: &'static [usize];
     /// Whether a cell does more before its steps than to read its state.
-    const STARTS: bool;
+    const STARTS: bool = false;
     /// Whether it does more after them than to write it.
-    const FINISHES: bool;
+    const FINISHES: bool = false;
     /// Whether a step adds or multiplies by the row value directly, and without fusing.
-    const FOLDS: bool;
+    const FOLDS: bool = false;
     /// Whether it takes a `min` or a `max`.
     const SELECTS: bool = false;
     /// The nest.
@@ -51,9 +51,9 @@ pub trait ContractionLoops {
 
 /// Whether the nest has code for [`Way::SideBySide`], which keeps the innermost loop as written.
 const fn may_go_side_by_side<L: ContractionLoops>() -> bool {
-    let Site { forced, plain, .. } = L::SITE;
+    let plain = &L::SITE.plain;
     let is_last = matches!((plain.spine.last(), L::STEPS.last()), (Some(&a), Some(&b)) if a == b);
-    is_last && !*forced && plain.build.inlines()
+    is_last && !L::SITE.is_forced() && plain.build.inlines()
 }
 
 /// Values that depend on some of the counters, and the memory that they come from.
@@ -233,7 +233,7 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
     /// The fastest way to run `nest` and what it gains, unless that is the loop as written.
     #[inline(always)]
     fn gain(&self, nest: &plan::Contraction) -> Option<(Way, Gain)> {
-        if const { L::SITE.forced } {
+        if const { L::SITE.is_forced() } {
             return Some((Way::Tiles, Gain::Forced));
         }
         let (guard, setting) = (&self.guard, self.guard.setting());

@@ -47,7 +47,7 @@ impl<const D: usize> Guard<D> {
     ) -> Result<(), Decline> {
         // The engine gets a copy, so that the loop as written may keep its total in a register.
         let mut copy = operation.neutral(total)?;
-        if !self.site.forced
+        if !self.site.is_forced()
             && !self.setting().regrouping_gains(self.extent(D - 1), is_exact::<T>())
         {
             return Err(Decline::NoGain);
@@ -99,7 +99,7 @@ impl<const D: usize> Guard<D> {
                     extents: &[("steps", count)],
                     tile: &plan.tile,
                     threads,
-                    gain: if self.site.forced { Gain::Forced } else { Gain::Chains },
+                    gain: if self.site.is_forced() { Gain::Forced } else { Gain::Chains },
                 },
             );
         }

@@ -229,7 +229,7 @@ impl<'a, L: SweepLoops, const D: usize> Iterator for Runs<'a, L, D> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Run<'a, D>> {
-        if const { !L::MAY_REPEAT || L::CROSSING || L::SITE.forced } {
+        if const { !L::MAY_REPEAT || L::CROSSING || L::SITE.is_forced() } {
             return self.next_row();
         }
         let mut run = match self.last.take() {

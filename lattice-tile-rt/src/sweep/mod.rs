@@ -67,7 +67,7 @@ const fn may_turn<L: SweepLoops, C: Cells<D>, const D: usize>() -> bool {
 
 /// Whether the body is better off without wide vectors, whose gathers and masked stores are slow.
 const fn stays_narrow(site: &Site) -> bool {
-    !site.forced && matches!(site.plain.body, Body::Scalar)
+    !site.is_forced() && matches!(site.plain.body, Body::Scalar)
 }
 
 /// The loops of the rows and the columns within these `bounds`.
@@ -106,7 +106,7 @@ impl<const D: usize> Guard<D> {
         let (down, across) = (steps[L::ROWS].unsigned_abs(), steps[L::COLUMNS].unsigned_abs());
         let turned = const { may_turn::<L, C, D>() } && (1..across).contains(&down);
         let mut nest = self.sweep::<L>(&places.lead, turned, packable)?;
-        let (manner, gain) = if const { L::SITE.forced } {
+        let (manner, gain) = if const { L::SITE.is_forced() } {
             nest.threads = self.threads::<S, F>(|| nest.useful_threads());
             (Manner { turned, whole: false, last_vector: 0 }, Gain::Forced)
         } else {

@@ -107,9 +107,9 @@ fn chains_of_several_sums_run_side_by_side() {
 
 #[test]
 fn short_integer_sums_are_left_to_the_compiler() {
-    let pixels = values(1, 2000 * 40);
+    let pixels = values(1, 2000 * 12);
     check!(Path::AsWritten, 1, (), values(2, 2000), |twin, bright| {
-        twin::row_counts(&pixels, bright, 40)
+        twin::row_counts(&pixels, bright, 12)
     });
 }
 

@@ -71,6 +71,28 @@ twins! {
         }
     }
 
+    fn running_sums(src: &[f32], dst: &mut [f32], height: usize, width: usize) {
+        for y in 0..height {
+            for x in 1..width {
+                dst[y * width + x] = dst[y * width + x - 1] + src[y * width + x];
+            }
+        }
+    }
+
+    fn shrink(src: &[u32], dst: &mut [u32], height: usize, width: usize) {
+        for y in 0..height {
+            for x in 0..width {
+                let mut most = 0;
+                for dy in 0..2 {
+                    for dx in 0..2 {
+                        most = src[(2 * y + dy) * 2 * width + 2 * x + dx].max(most);
+                    }
+                }
+                dst[y * width + x] = most;
+            }
+        }
+    }
+
     fn ripples(out: &mut [f64], height: usize, width: usize) {
         for y in 0..height {
             for x in 0..width {
@@ -137,8 +159,8 @@ fn a_transpose_is_tiled_once_it_misses() {
 
 #[test]
 fn a_small_triangle_runs_as_written() {
-    let at = values(1, 100);
-    check!(Path::AsWritten, 2, (), values(2, 100 * 100), |twin, out| twin::gaps(&at, out));
+    let at = values(1, 60);
+    check!(Path::AsWritten, 2, (), values(2, 60 * 60), |twin, out| twin::gaps(&at, out));
 }
 
 #[test]
@@ -146,4 +168,20 @@ fn a_heavy_body_gains_only_from_threads() {
     for (threads, path) in [(1, Path::AsWritten), (2, second_thread())] {
         check!(path, threads, (), values(1, 200 * 150), |twin, out| twin::ripples(out, 200, 150));
     }
+}
+
+#[test]
+fn a_recurrence_carries_its_value_in_a_register() {
+    let src = values(1, 100 * 300);
+    check!(Path::Gain("reuse"), 1, (), values(2, 100 * 300), |twin, dst| {
+        twin::running_sums(&src, dst, 100, 300)
+    });
+}
+
+#[test]
+fn windows_at_a_literal_step_are_vectorised() {
+    let src = values(1, 4 * 70 * 133);
+    check!(wider_vectors(), 1, (), values(2, 70 * 133), |twin, dst| twin::shrink(
+        &src, dst, 70, 133
+    ));
 }

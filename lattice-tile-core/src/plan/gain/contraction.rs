@@ -86,8 +86,10 @@ impl Product<'_> {
             () => Gain::Vectors,
         };
         // A matrix that is used once is not packed if its rows can be read as they are.
-        let is_used_once =
-            nest.rows == 1 && self.along.1 >= 16 && !has(setting.survey.jumps, self.along.0);
+        let is_used_once = nest.rows == 1
+            && nest.column_strides.is_none_or(|[_, across]| across != 1)
+            && self.along.1 >= 16
+            && !has(setting.survey.jumps, self.along.0);
         if let Some(direct) = self.side_by_side(setting, down)
             && (direct < time || is_used_once)
         {

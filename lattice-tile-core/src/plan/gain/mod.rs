@@ -135,16 +135,21 @@ pub const THIN: i64 = 8;
 pub const MOST_UNROLLED: i64 = 49;
 
 impl Plain {
-    /// The same in few tokens.
+    /// The same in few tokens, in a release build.
     pub const fn new(
-        build: Build,
         hope: Hope,
         spine: &'static [usize],
         fixed: u8,
         operations: u8,
         body: Body,
     ) -> Self {
-        Self { build, hope, spine, fixed, operations, body }
+        Self { build: Build::Full, hope, spine, fixed, operations, body }
+    }
+
+    /// The same in another `build`.
+    #[must_use]
+    pub const fn under(self, build: Build) -> Self {
+        Self { build, ..self }
     }
 
     /// Whether this much `work` repays a visit to each of some `rows`, whose cells have this `size`.

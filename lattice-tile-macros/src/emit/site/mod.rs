@@ -40,7 +40,7 @@ impl Emitter<'_> {
         Ahead { tree, guard, engine, options, revealed: self }
     }
 
-    /// The iterations of the nest, unless they are too few to gain.
+    /// The statements that count the iterations of the nest, and decline if they are too few to gain.
     pub(super) fn work(&self) -> TokenStream {
         let (plan, build, rt) = (self.ahead(), profile::current(), &self.declared.rt);
         let lengths = plan.work().into_iter().map(|length| self.scalar(&length));
@@ -49,7 +49,10 @@ impl Emitter<'_> {
         let is_fixed = plan.spine().into_iter().all(|id| self.tree.is_fixed(id));
         let quiet = if is_fixed && build != Build::Debug { QUIET } else { 0 };
         let (least, quiet) = (array(&least), number(quiet));
-        code!(#rt::work([#((#lengths).into()),*], #least, #quiet))
+        code! {
+            let lengths = [#((#lengths).into()),*];
+            let work = #rt::work(lengths, #least, #quiet)?;
+        }
     }
 
     /// Those iterations, if the tokens give them, they are too few, and the build is optimised.
@@ -69,7 +72,7 @@ impl Emitter<'_> {
         let ((operations, body), spine) = (plan.body(), loop_list(&plan.spine()));
         let [fixed, operations] = [plan.fixed(), operations].map(Literal::u8_unsuffixed);
         let (build, hope, body) = (variant(build), variant(hope), variant(body));
-        code!(#rt::Plain::new(#rt::Build::#build, #rt::Hope::#hope, #spine, #fixed, #operations, #rt::Body::#body))
+        code!(#rt::Plain::new(#rt::Hope::#hope, #spine, #fixed, #operations, #rt::Body::#body).under(#rt::Build::#build))
     }
 
     pub(super) fn site(&self, keyword: Span) -> TokenStream {
@@ -90,8 +93,7 @@ impl Emitter<'_> {
 
         let (site, options) = (&self.declared.site, self.plan_options());
         let (definition, function) = function_name(self.context.names.function.as_deref());
-        let (parallel, forced, plain) =
-            (self.context.options.parallel, self.context.options.forces_tiles, self.plain());
+        let (parallel, plain) = (self.context.options.parallel, self.plain());
         let line = quote_spanned!(keyword=> ::core::line!());
         code! {
             #definition
@@ -102,7 +104,6 @@ impl Emitter<'_> {
                 operand: #operand,
                 options: #options,
                 parallel: #parallel,
-                forced: #forced,
                 plain: #plain,
                 chosen: &[#(#chosen),*],
                 found: #found,
