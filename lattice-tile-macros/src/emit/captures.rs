@@ -35,7 +35,7 @@ impl Emitter<'_> {
 
     /// Whether a reference into an outer variable may be stored or show its address, so that it must
     /// not lead to a copy.
-    fn may_keep_references(&self) -> bool {
+    pub(super) fn may_keep_references(&self) -> bool {
         let tree = self.tree;
         let lends = |id: NodeId| {
             let is_call = |(name, _): (String, _)| {

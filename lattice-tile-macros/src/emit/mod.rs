@@ -140,7 +140,7 @@ pub fn emit<'a>(
             })
         };
     };
-    (statements, Apart::of(nest, context))
+    (statements, emitter.apart())
 }
 
 /// The statement that reports a loop which stays as written.

@@ -1,54 +1,105 @@
 //! What the loop as written needs around it to compile as it would without the attribute.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Group, Ident, Punct, TokenStream, TokenTree};
 use quote::ToTokens;
 
-use super::code;
-use crate::nest::{Context, Nest};
+use super::{Emitter, code};
+use crate::nest::OuterId;
 use crate::profile;
-use crate::resolve::Binding;
 use crate::syntax::as_ident;
 
-/// The reference variables that the loop as written gets anew, each with the value that it gets.
+/// The reference variables that the loop as written gets anew.
 #[derive(Default)]
-pub struct Apart(Vec<(Ident, TokenStream)>);
+pub struct Apart {
+    /// Each with the value that it gets.
+    variables: Vec<(Ident, TokenStream)>,
+    /// The one that stands for `self`.
+    receiver: Option<Ident>,
+}
 
-impl Apart {
-    /// Those of `nest`, if it also reaches memory through pointers that the optimiser cannot tell from them.
-    pub(super) fn of(nest: &Nest<'_>, context: Context<'_>) -> Self {
-        let accesses = || nest.tree.model.accesses.iter().filter(|access| !access.index.is_empty());
-        let declaration = |array: usize| {
-            let outer = &nest.outers[array];
-            let binding = &context.names[outer.binding.filter(|_| outer.parent.is_none())?];
-            Some(binding).filter(|binding| binding.is_variable() && binding.is_reference())
+impl Emitter<'_> {
+    /// Those of the nest, if it also reaches memory through pointers that the optimiser cannot tell from them.
+    pub(super) fn apart(&mut self) -> Apart {
+        let (nest, names) = (self.nest, self.context.names);
+        let is_direct = |access: &lattice_tile_core::nest::Access| {
+            let outer = &nest.outers[access.array];
+            let binding = outer.binding.filter(|_| outer.parent.is_none()).map(|id| &names[id]);
+            access.index.is_empty()
+                || binding.is_some_and(|it| it.is_reference() && it.holds_cells(access.index.len()))
         };
-        let is_direct =
-            |array, rank| declaration(array).is_some_and(|it: &Binding<'_>| it.holds_cells(rank));
+        let mut apart = Apart::default();
         // A closure cannot capture a scratch variable that has no value yet, nor rebind those of others.
         if !profile::current().inlines()
             || nest.has_scratch
             || !nest.closures.is_empty()
-            || accesses().all(|access| is_direct(access.array, access.index.len()))
+            || nest.tree.model.accesses.iter().all(is_direct)
         {
-            return Self::default();
+            return apart;
         }
-        let variables = (0..nest.outers.len()).filter_map(|array| {
-            let name = as_ident(&nest.outers[array].expr).filter(|name| *name != "self")?;
-            let mut own = accesses().filter(|access| access.array == array);
-            let binding = declaration(array).filter(|it| !it.mutable)?;
-            let value = match (binding.is_unique_reference(), own.any(|access| access.write)) {
-                (true, true) => code!(&mut *#name),
-                (true, false) => return None,
-                (false, _) => name.to_token_stream(),
-            };
-            Some((name.clone(), value))
-        });
-        Self(variables.collect())
+        for id in (0..nest.outers.len()).filter(|&id| nest.outers[id].parent.is_none()) {
+            let Some((mut name, value)) = self.anew(id) else { continue };
+            if name == "self" {
+                name = apart.receiver.insert(self.fresh("this")).clone();
+            }
+            apart.variables.push((name, value));
+        }
+        apart
     }
 
-    /// The statement that runs the loop `plain`.
-    pub fn around(&self, plain: TokenStream, rt: &TokenStream) -> TokenStream {
-        let wrap = |inner, (name, value): &(Ident, TokenStream)| code!(#rt::apart(#value, |#name| { #inner }););
-        self.0.iter().fold(code!(#plain;), wrap)
+    /// The name of the outer variable `id` and a new reference to take its place, if that is sure to compile.
+    fn anew(&self, id: OuterId) -> Option<(Ident, TokenStream)> {
+        let (nest, names, root) = (self.nest, self.context.names, self.context.root);
+        let name = as_ident(&nest.outers[id].expr)?.clone();
+        let binding =
+            Some(&names[nest.outers[id].binding?]).filter(|it| it.is_variable() && !it.mutable)?;
+        let is_unique = if name == "self" {
+            // A placeholder in a message cannot be renamed.
+            names
+                .borrows_self_mutably
+                .filter(|_| !root.to_token_stream().to_string().contains("{self"))?
+        } else {
+            binding.is_reference().then(|| binding.is_unique_reference())?
+        };
+        let writes = nest.tree.model.accesses.iter().filter(|it| it.write && !it.index.is_empty());
+        let mut written =
+            writes.map(|access| access.array).filter(|&array| nest.outers[array].whole == id);
+        let may_lend = match written.next() {
+            _ if !is_unique => return Some((name.clone(), name.to_token_stream())),
+            Some(array) if array == id => true,
+            Some(_) => names.nothing_is_borrowed_at(root) && !self.may_keep_references(),
+            None => false,
+        };
+        may_lend.then(|| (name.clone(), code!(&mut *#name)))
     }
+}
+
+impl Apart {
+    /// The statement that runs the loop `plain`.
+    pub fn around(&self, mut plain: TokenStream, rt: &TokenStream) -> TokenStream {
+        if let Some(receiver) = &self.receiver {
+            plain = with_receiver(plain, receiver);
+        }
+        let wrap = |inner, (name, value): &(Ident, TokenStream)| code!(#rt::apart(#value, |#name| { #inner }););
+        self.variables.iter().fold(code!(#plain;), wrap)
+    }
+}
+
+/// `tokens` with `receiver` in place of the variable `self`.
+fn with_receiver(tokens: TokenStream, receiver: &Ident) -> TokenStream {
+    let tokens = Vec::from_iter(tokens);
+    let is_colon = |at: usize| matches!(tokens.get(at), Some(TokenTree::Punct(mark)) if Punct::as_char(mark) == ':');
+    let replace = |(at, token): (usize, &TokenTree)| match token {
+        TokenTree::Ident(name) if name == "self" && !(is_colon(at + 1) && is_colon(at + 2)) => {
+            let mut receiver = receiver.clone();
+            receiver.set_span(receiver.span().located_at(name.span()));
+            receiver.into()
+        }
+        TokenTree::Group(group) => {
+            let mut new = Group::new(group.delimiter(), with_receiver(group.stream(), receiver));
+            new.set_span(group.span());
+            new.into()
+        }
+        other => other.clone(),
+    };
+    tokens.iter().enumerate().map(replace).collect()
 }

@@ -5,6 +5,7 @@
 
 mod arguments;
 mod binding;
+mod borrows;
 mod constants;
 mod hints;
 mod scopes;
@@ -23,6 +24,10 @@ type Scope = Option<BindingId>;
 pub struct Resolution<'a> {
     /// The name of the function. `tile!` does not know it.
     pub function: Option<String>,
+    /// Its body, which `tile!` does not see either.
+    body: Option<&'a syn::Block>,
+    /// Whether it takes `&mut self`, or else `&self`.
+    pub borrows_self_mutably: Option<bool>,
     bindings: Vec<Binding<'a>>,
     uses: ByAddress<Expr, BindingId>,
     declarations: ByAddress<PatIdent, BindingId>,

@@ -40,6 +40,7 @@ impl<'a> Walk<'a> {
             Walk { found: Resolution::default(), scope: None, closure: None, constants, arguments };
         if let Some(signature) = signature {
             walk.found.function = Some(Identity::of(&signature.ident).name);
+            walk.found.body = Some(body);
             for input in &signature.inputs {
                 match input {
                     syn::FnArg::Typed(typed) => {
@@ -48,6 +49,9 @@ impl<'a> Walk<'a> {
                     syn::FnArg::Receiver(receiver) => {
                         let id = walk.declare(&receiver.self_token.into(), Kind::Variable);
                         walk.found.bindings[id].mutable = receiver.mutability.is_some();
+                        if let syn::ReceiverKind::Reference(_, _, unique) = &receiver.kind {
+                            walk.found.borrows_self_mutably = Some(unique.is_some());
+                        }
                     }
                 }
             }

@@ -243,7 +243,10 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
             passes: Passes { starts: L::STARTS, finishes: L::FINISHES },
             along: (L::STEPS.last().copied().unwrap_or(0), run(L::STEPS)),
             runs: [run(L::ROWS), run(L::COLUMNS)],
-            is_chained: L::STEPS.iter().any(|&axis| axis == setting.inner.id),
+            is_chained: L::STEPS.iter().fold(0_u8, |mask, axis| mask | 1 << axis)
+                >> setting.inner.id
+                & 1
+                == 1,
             is_exact: is_exact::<O::State>()
                 || !setting.survey.inexact
                 || !L::STARTS && !setting.survey.inexact_output,

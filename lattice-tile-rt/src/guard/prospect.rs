@@ -75,7 +75,10 @@ impl<const D: usize> Guard<D> {
         let plain = &self.site.plain;
         let lengths = self.extents();
         self.survey.visited |= visited > 0 && plain.hope == Hope::Crossing;
-        plain.repays_opaque(self.work, visited, &lengths, size).then_some(()).ok_or(Decline::Opaque)
+        plain
+            .repays_opaque((self.work, self.is_box), visited, &lengths, size)
+            .then_some(())
+            .ok_or(Decline::Opaque)
     }
 
     /// Notes an operand whose cells are `T`s of this `size` at about this `address`. The compiler

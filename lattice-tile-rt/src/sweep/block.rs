@@ -78,7 +78,7 @@ impl<'a, L: SweepLoops, const D: usize> Part<'a, L, D> {
             Block { part: self, tables, axes, packed }
         };
         if const { may_turn::<L, C, D>() } && self.manner.turned {
-            run(&block(true, packed));
+            if L::CROSSING && packed { run(&block(true, true)) } else { run(&block(true, false)) }
         } else if L::CROSSING && packed {
             run(&block(false, true));
         } else {

@@ -148,3 +148,84 @@ fn separate_rows_must_be_long_to_repay_their_table() {
         check!(path, 1, width, rows(3, height, width), |twin, out| twin::mix(&a, &b, out, width));
     }
 }
+
+/// The loop as written gets its references anew, which must not disturb the borrows around it.
+macro_rules! methods {
+    ($(#[$attribute:meta])* $name:ident) => {
+        #[derive(Debug)]
+        struct $name {
+            n: usize,
+            now: Square<false>,
+            next: Square<false>,
+        }
+
+        $(#[$attribute])*
+        impl $name {
+            const HALF: f64 = 0.5;
+
+            fn alone(&mut self) {
+                let last = self.n - 1;
+                for _ in 0..self.n / 20 {
+                    for i in 0..self.n {
+                        for j in 0..last {
+                            self.next[(i, j)] = Self::HALF * self.now[(i, j + 1)] + self::SHIFT;
+                        }
+                    }
+                    std::mem::swap(&mut self.now, &mut self.next);
+                }
+            }
+
+            fn beside_a_borrow(&mut self) -> f64 {
+                let now = &self.now;
+                for i in 0..self.n {
+                    for j in 0..self.n {
+                        self.next[(i, j)] -= now[(j, i)];
+                    }
+                }
+                now[(0, 0)]
+            }
+
+            fn inside_a_borrow(&mut self) {
+                for scale in self.now.cells.iter().take(2) {
+                    for i in 0..self.n {
+                        for j in 0..self.n {
+                            self.next[(i, j)] *= scale;
+                        }
+                    }
+                }
+            }
+
+            fn only_read(&self, out: &mut Square<false>) {
+                for i in 0..self.n {
+                    for j in 0..self.n {
+                        out[(i, j)] += self.now[(i, j)] * self.next[(j, i)];
+                    }
+                }
+            }
+        }
+    };
+}
+
+const SHIFT: f64 = 0.125;
+methods!(PlainField);
+methods!(
+    #[lattice_tile::lattice_tile]
+    Field
+);
+
+#[test]
+fn methods_that_run_as_written_keep_their_borrows() {
+    macro_rules! run {
+        ($name:ident) => {
+            observe(|| {
+                let [now, next, mut out] = [1, 2, 3].map(|seed| Square::new(seed, 60, [60, 1]));
+                let mut field = $name { n: 60, now, next };
+                field.alone();
+                field.inside_a_borrow();
+                field.only_read(&mut out);
+                (field.beside_a_borrow(), field.next, out)
+            })
+        };
+    }
+    run!(Field).assert_matches(&run!(PlainField), Path::AsWritten, ());
+}

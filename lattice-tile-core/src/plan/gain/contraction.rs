@@ -78,6 +78,10 @@ impl Product<'_> {
         if !nest.copyable {
             return self.cell_by_cell(setting).map(|gain| (Way::Tiles, gain));
         }
+        // Vectors as written would be done in less time than this estimate takes.
+        if nest.rows == 1 && (self.is_exact || !self.is_chained) && setting.work < 8192 {
+            return None;
+        }
         let down = nest.columns < nest.rows;
         let (mut way, mut time) = (Way::Tiles, self.in_tiles(setting));
         let mut gain = match () {
@@ -144,6 +148,7 @@ impl Product<'_> {
             let word = nest.state.word.max(survey.widest);
             // SSE2 multiplies and compares wide integers in several instructions.
             let each = match (self.is_exact, word) {
+                _ if plain.operations <= 1 => 1.5,
                 (false, _) => 1.9,
                 (true, ..8) => 8.3,
                 (true, _) => 1.8,
@@ -196,6 +201,7 @@ impl Product<'_> {
             }
             _ => evaluated(nest.column, [nest.steps, nest.columns], self.shortest(1)),
         };
+        let tile = tile + when(setting.survey.opaque, 2.0 * steps * columns);
         let panel = match nest.row_strides {
             None if nest.row.size > 0 => {
                 evaluated(nest.row, [nest.rows, nest.steps], self.shortest(0))
@@ -284,9 +290,11 @@ impl Product<'_> {
     fn side_by_side(&self, setting: &Setting, down: bool) -> Option<f32> {
         let (nest, Setting { plain, inner, survey, build, .. }) = (self.nest, setting);
         let (along, length) = self.along;
-        // Steps across rows are scalar code, which has little to give small integers.
-        let is_futile =
-            has(survey.jumps, along) && (survey.opaque || self.is_exact && survey.widest < 8);
+        // Integers wait for nothing, so they gain only from vectors, or from sharing lines across rows.
+        let is_futile = match has(survey.jumps, along) {
+            true => survey.opaque || self.is_exact && survey.widest < 8,
+            false => self.is_exact && nest.state.planes() > 1,
+        };
         if !self.may_go_side_by_side
             || !setting.is_box
             || inner.id != along

@@ -167,13 +167,20 @@ impl Plain {
     }
 
     /// Whether a nest with loops of these `lengths` may gain although the user's own code finds some
-    /// cells of this `size`, and the guard must have `visited` so many.
+    /// cells of this `size`, and the guard must have `visited` so many. Unless the domain `is_box`, it
+    /// must also sort them.
     #[inline(always)]
-    pub fn repays_opaque(&self, work: i64, visited: i64, lengths: &[i64], size: usize) -> bool {
+    pub fn repays_opaque(
+        &self,
+        (work, is_box): (i64, bool),
+        visited: i64,
+        lengths: &[i64],
+        size: usize,
+    ) -> bool {
         let is_heavy = self.body == Body::Heavy;
         match self.hope {
             Hope::Any | Hope::Regrouping => true,
-            Hope::Reuse => work / 8 >= visited,
+            Hope::Reuse => work / if is_box { 16 } else { 128 } >= visited,
             _ if visited == 0 => is_heavy || self.hope != Hope::Speed,
             // Only the misses of a walk across rows outweigh a second pass.
             Hope::Crossing

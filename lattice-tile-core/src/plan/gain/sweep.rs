@@ -139,6 +139,7 @@ impl Pass<'_> {
             _ if has(survey.gaps, self.along) => false,
             Body::Wide => bytes >= 64,
             _ if is_fixed => bytes >= 768,
+            _ if survey.widest >= 8 && plain.operations <= 2 && !survey.tabled => bytes >= 768,
             _ => bytes >= 128 && columns >= 32,
         };
         let plane = bytes.saturating_mul(nest.rows).saturating_mul(inner.unrolled);
