@@ -140,7 +140,7 @@ impl Ahead<'_> {
             Engine::Contraction(_) if !is_box => 16384,
             Engine::Contraction(_) if build < Build::Full => 4096,
             Engine::Contraction(_) if body == Body::Wide => 128,
-            Engine::Contraction(_) if self.fixed() != 0 => 4096,
+            Engine::Contraction(_) if self.fixed() != 0 || operations <= 1 => 4096,
             // The loop as written waits for each step, and flat slices are soon proved.
             Engine::Contraction(Contraction { roles, .. })
                 if roles.steps.last() == self.spine().last()
