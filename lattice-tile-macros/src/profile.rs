@@ -45,8 +45,9 @@ pub fn of(mut arguments: impl Iterator<Item = String>) -> Build {
     match level.as_str() {
         "0" => Build::Debug,
         "s" | "z" => Build::Small,
-        "2" if !asserts => Build::Loops,
-        "3" if !asserts => Build::Full,
+        _ if asserts => Build::Checked,
+        "2" => Build::Loops,
+        "3" => Build::Full,
         _ => Build::Scalar,
     }
 }

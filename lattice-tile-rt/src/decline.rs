@@ -45,7 +45,7 @@ impl fmt::Display for Decline {
             Self::Empty => "a loop is empty",
             Self::Skipped => "a bound or a stride is needed first, but a condition skips it",
             Self::Small | Self::Tiny => "the work is too small to gain",
-            Self::Hopeless => "a sweep cannot gain without optimisation, or through a getter",
+            Self::Hopeless => "this sweep cannot gain in this build profile, or through a getter",
             Self::NoGain => "tiling cannot gain on this shape",
             Self::Range => "a bound or an index is no integer, or may overflow",
             Self::Bounds => "an index may be out of bounds",

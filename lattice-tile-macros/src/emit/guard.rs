@@ -41,12 +41,17 @@ impl<'a> Emitter<'a> {
             self.needs.answers.iter().map(|(name, question)| code!(let #name = #question?;));
         let loops = self.needs.inner_loops.then(|| code!(let loops = guard.loops();));
         let (super::Declared { rt, site, counters, .. }, locks) = (&self.declared, &nest.locks);
+        // A debug build copies them, which a call that is too small should not pay for.
+        let mut counters = Some(code!(let [#(#counters),*] = #rt::counters();));
+        let has_bounds = |size: &Size| size.early && !size.entered.is_empty();
+        let early_counters = counters.take_if(|_| guard.sizes.iter().any(has_bounds));
         code! {
             #witnesses
             #(let #locks = #rt::Locked(#locks.lattice_tile_mut()).unlocked();)*
-            let [#(#counters),*] = #rt::counters();
+            #early_counters
             #early
             #work
+            #counters
             let bounds = #bounds;
             let mut guard = unsafe { #rt::Guard::new(&#site, bounds, work) }?;
             #uniform

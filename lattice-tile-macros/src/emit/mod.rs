@@ -21,7 +21,7 @@ use std::collections::BTreeMap;
 
 use lattice_tile_core::nest::LoopId;
 use lattice_tile_core::nest::tree::{Tree, VariableId};
-use lattice_tile_core::plan::gain::QUIET;
+use lattice_tile_core::plan::gain::{Build, QUIET};
 use lattice_tile_core::schedule::{Engine, Guard, Step};
 pub use plain::Apart;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
@@ -30,6 +30,7 @@ use syn::Expr;
 
 use crate::nest::{Context, Nest, OuterId};
 use crate::options::Options;
+use crate::profile;
 use crate::resolve::Constants;
 use crate::syntax::{Names, ends};
 
@@ -109,7 +110,7 @@ pub fn emit<'a>(
         let (reason, function) =
             ("the work is too small to gain", context.names.function.as_deref());
         let report = || left_as_written(reason, keyword, context.options, function);
-        return as_written((work > QUIET).then(report));
+        return as_written((work > QUIET || profile::current() == Build::Debug).then(report));
     }
 
     let (roles, loops) = match engine {

@@ -2,11 +2,12 @@
 
 use proc_macro2::{Group, Ident, Punct, TokenStream, TokenTree};
 use quote::ToTokens;
+use syn::Expr;
 
 use super::{Emitter, code};
 use crate::nest::OuterId;
-use crate::profile;
-use crate::syntax::as_ident;
+use crate::syntax::{as_ident, as_method, each_ident, parts_of};
+use crate::{profile, trusted};
 
 /// The reference variables that the loop as written gets anew.
 #[derive(Default)]
@@ -50,8 +51,21 @@ impl Emitter<'_> {
     fn anew(&self, id: OuterId) -> Option<(Ident, TokenStream)> {
         let (nest, names, root) = (self.nest, self.context.names, self.context.root);
         let name = as_ident(&nest.outers[id].expr)?.clone();
-        let binding =
-            Some(&names[nest.outers[id].binding?]).filter(|it| it.is_variable() && !it.mutable)?;
+        let binding = Some(&names[nest.outers[id].binding?]).filter(|it| it.is_variable())?;
+        let writes = nest.tree.model.accesses.iter().filter(|it| it.write && !it.index.is_empty());
+        let written = writes.map(|it| it.array).find(|&array| nest.outers[array].whole == id);
+        if name != "self" && !binding.is_reference() {
+            let is_container =
+                binding.has_sequence(0) != Some(true) && is_only_indexed(&name, root);
+            return match written {
+                None if is_container => Some((name.clone(), code!(&#name))),
+                Some(_) if is_container && binding.mutable => {
+                    Some((name.clone(), code!(&mut #name)))
+                }
+                _ => None,
+            };
+        }
+        (!binding.mutable).then_some(())?;
         let is_unique = if name == "self" {
             // A placeholder in a message cannot be renamed.
             names
@@ -60,10 +74,7 @@ impl Emitter<'_> {
         } else {
             binding.is_reference().then(|| binding.is_unique_reference())?
         };
-        let writes = nest.tree.model.accesses.iter().filter(|it| it.write && !it.index.is_empty());
-        let mut written =
-            writes.map(|access| access.array).filter(|&array| nest.outers[array].whole == id);
-        let may_lend = match written.next() {
+        let may_lend = match written {
             _ if !is_unique => return Some((name.clone(), name.to_token_stream())),
             Some(array) if array == id => true,
             Some(_) => names.nothing_is_borrowed_at(root) && !self.may_keep_references(),
@@ -82,6 +93,23 @@ impl Apart {
         let wrap = |inner, (name, value): &(Ident, TokenStream)| code!(#rt::apart(#value, |#name| { #inner }););
         self.variables.iter().fold(code!(#plain;), wrap)
     }
+}
+
+/// Whether `code` indexes the variable `name`, and otherwise only asks for its sizes. A reference to it
+/// then does as well.
+fn is_only_indexed(name: &Ident, code: &Expr) -> bool {
+    let (mut indexed, mut others) = (0, 0);
+    each_ident(code.to_token_stream(), &mut |word| others += i32::from(word == name));
+    for part in parts_of(code) {
+        match (part, as_method(part)) {
+            (Expr::Index(item), _) => indexed += i32::from(as_ident(&item.expr) == Some(name)),
+            (Expr::MethodCall(_), Some((method, call))) if trusted::is_size_getter(&method) => {
+                others -= i32::from(as_ident(&call.receiver) == Some(name));
+            }
+            _ => {}
+        }
+    }
+    indexed > 0 && indexed == others
 }
 
 /// `tokens` with `receiver` in place of the variable `self`.

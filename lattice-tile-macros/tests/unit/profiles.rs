@@ -14,8 +14,8 @@ fn the_arguments_of_rustc_give_the_build() {
         ("--codegen opt_level=2", Build::Loops),
         ("-C opt-level=3 --codegen=opt-level=2", Build::Loops),
         ("-C opt-level=1", Build::Scalar),
-        ("-C opt-level=3 -C debug-assertions=on", Build::Scalar),
-        ("-C debug-assertions -C opt-level=2", Build::Scalar),
+        ("-C opt-level=3 -C debug-assertions=on", Build::Checked),
+        ("-C debug-assertions -C opt-level=2", Build::Checked),
         ("-C opt-level=s", Build::Small),
         ("-C opt-level=z -C", Build::Small),
     ] {

@@ -12,7 +12,7 @@ mod schedule;
 use std::marker::PhantomData;
 
 pub use block::Block;
-use lattice_tile_core::plan::gain::{Gain, Passes, Product, Way};
+use lattice_tile_core::plan::gain::{Build, Gain, Passes, Product, Way};
 use lattice_tile_core::plan::{self, Element};
 
 use self::schedule::Schedule;
@@ -53,7 +53,7 @@ pub trait ContractionLoops {
 const fn may_go_side_by_side<L: ContractionLoops>() -> bool {
     let plain = &L::SITE.plain;
     let is_last = matches!((plain.spine.last(), L::STEPS.last()), (Some(&a), Some(&b)) if a == b);
-    is_last && !L::SITE.is_forced() && plain.build.inlines()
+    is_last && !L::SITE.is_forced() && plain.build as u8 >= Build::Scalar as u8
 }
 
 /// Values that depend on some of the counters, and the memory that they come from.

@@ -121,7 +121,8 @@ impl<const D: usize> Guard<D> {
                         let visit = |lanes: &mut [T], done: i64| {
                             for (lane, partial) in lanes.iter_mut().enumerate() {
                                 let mut at = start;
-                                at[D - 1] += done + lane as i64;
+                                // It stays in its loop. A debug build would test each sum.
+                                at[D - 1] = at[D - 1].wrapping_add(done.wrapping_add(lane as i64));
                                 update(at, partial);
                             }
                         };

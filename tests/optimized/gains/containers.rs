@@ -80,6 +80,18 @@ twins! {
         }
     }
 
+    fn squared(m: super::Square<false>, n: usize) -> super::Square<false> {
+        let mut out = super::Square::<false>::new(0, n, [n, 1]);
+        for i in 0..n {
+            for j in 0..n {
+                for p in 0..n {
+                    out[(i, j)] += m[(i, p)] * m[(p, j)];
+                }
+            }
+        }
+        out
+    }
+
     [pure(at)]
     fn slopes(ground: &super::Square<false>, out: &mut [f64], n: usize) {
         for i in 0..n {
@@ -131,6 +143,13 @@ fn a_call_that_declines_visits_no_cell_of_its_own() {
         (),
     );
     assert_eq!(VISITS.take(), visits);
+}
+
+#[test]
+fn containers_of_the_function_itself_gain_or_run_as_written() {
+    for (n, path) in [(5, Path::Plain("too small")), (96, Path::Gain("reuse"))] {
+        same!(path, n, [annotated], |twin| twin::squared(Square::new(1, n, [n, 1]), n));
+    }
 }
 
 #[test]

@@ -109,6 +109,8 @@ impl Ahead<'_> {
             Engine::Reduction(_) => Hope::Regrouping,
             Engine::Contraction(_) => Hope::Reuse,
             Engine::Sweep(_) if build == Build::Debug => Hope::None,
+            // Without vectors its loops take up to twice as long as those that the user wrote.
+            Engine::Sweep(_) if !build.has_vectors() && self.body().1 != Body::Heavy => Hope::None,
             Engine::Sweep(sweep) if sweep.crossing && !self.is_box() => Hope::Order,
             Engine::Sweep(sweep) if sweep.crossing => Hope::Crossing,
             Engine::Sweep(sweep) if sweep.is_interchanged() => Hope::Order,
@@ -154,7 +156,6 @@ impl Ahead<'_> {
                 let reorders = sweep.crossing || sweep.is_interchanged();
                 let points = match body {
                     Body::Heavy => 4096,
-                    _ if build < Build::Loops => 65536,
                     Body::Lanes | Body::Wide if !is_box => {
                         if reorders {
                             32768

@@ -134,7 +134,8 @@ impl Product<'_> {
         let (nest, Setting { plain, inner, survey, build, .. }) = (self.nest, setting);
         let (scalar, is_unrolled) = (self.scalar_step(setting), inner.unrolled > 1);
         let waits = self.is_chained && !self.is_exact && !self.selects;
-        let has_vectors = *build >= Build::Loops
+        // Overflow checks leave floats their vectors.
+        let has_vectors = (*build >= Build::Loops || *build == Build::Checked && !self.is_exact)
             && matches!(plain.body, Body::Lanes | Body::Hidden)
             && (!waits && !has(survey.gaps, inner.id)
                 || is_unrolled && !(has(survey.jumps, inner.last) && waits));
@@ -186,7 +187,8 @@ impl Product<'_> {
                 rows * (row * (scalar + 0.6) + 10.0)
             }
             Build::Debug => rows * (columns * 0.5 * DEBUG_STEP + 2.0 * DEBUG_STEP),
-            Build::Small => rows * (columns * (scalar + 1.2) + 20.0),
+            Build::Small if setting.survey.compound => rows * columns * (2.0 * scalar + 2.0),
+            Build::Small | Build::Checked => rows * (columns * (scalar + 1.2) + 20.0),
             _ => rows * (columns * (scalar + 0.6) + 8.0),
         };
         // The edge of a triangle runs row by row.
@@ -331,7 +333,7 @@ impl Product<'_> {
 fn slowness(build: Build) -> f32 {
     match build {
         Build::Debug => 200.0,
-        Build::Small => 6.0,
+        Build::Small | Build::Checked => 6.0,
         Build::Scalar => 3.0,
         Build::Loops | Build::Full => 1.0,
     }

@@ -50,6 +50,8 @@ pub enum Build {
     Debug,
     /// It inlines only what is very small.
     Small,
+    /// It optimises, but debug assertions check each pointer of an engine.
+    Checked,
     /// It optimises, but makes no vectors.
     Scalar,
     /// It vectorises loops.
@@ -61,7 +63,7 @@ pub enum Build {
 impl Build {
     /// Whether the layers of an engine melt into its loops.
     pub const fn inlines(self) -> bool {
-        self as u8 >= Self::Scalar as u8
+        self as u8 >= Self::Checked as u8
     }
 
     /// Whether loops become vector code.
@@ -180,7 +182,8 @@ impl Plain {
         let is_heavy = self.body == Body::Heavy;
         match self.hope {
             Hope::Any | Hope::Regrouping => true,
-            Hope::Reuse => work / if is_box { 16 } else { 128 } >= visited,
+            Hope::Reuse if !is_box => work / 128 >= visited,
+            Hope::Reuse => work / if self.fixed == 0 { 16 } else { 64 } >= visited,
             _ if visited == 0 => is_heavy || self.hope != Hope::Speed,
             // Only the misses of a walk across rows outweigh a second pass.
             Hope::Crossing

@@ -95,7 +95,7 @@ impl Pass<'_> {
         } else if self.crosses(setting) && !setting.is_box {
             let is_long = !self.is_interchanged && columns >= 80 && self.has_vectors(setting);
             return is_long.then_some(Gain::Vectors);
-        } else if survey.visited || self.thrashes(setting) {
+        } else if survey.visited && plain.build.has_vectors() || self.thrashes(setting) {
             Some(if has(survey.jumps, self.along) { Gain::Misses } else { Gain::Strides })
         } else {
             self.is_straightened(setting, columns).then_some(Gain::Strides)
@@ -160,7 +160,7 @@ impl Pass<'_> {
         has(setting.survey.jumps, setting.inner.id)
             && setting.inner.extent >= is_evicted
             && nest.rows.min(nest.columns) >= 64
-            && setting.build >= Build::Scalar
+            && setting.build >= Build::Loops
     }
 
     /// Whether a loop that skips cells as written gets neighbouring ones, in vectors if they suit them.
@@ -190,7 +190,7 @@ impl Pass<'_> {
             _ if is_wavefront && (columns < 1024 || nest.rows < 512) => false,
             Body::Heavy => nest.rows.saturating_mul(columns) >= 16,
             Body::Hidden => false,
-            _ if survey.opaque || *build < Build::Scalar || columns < Sweep::LEAST_COLUMNS => false,
+            _ if survey.opaque || *build < Build::Loops || columns < Sweep::LEAST_COLUMNS => false,
             _ if self.reorders(setting) => {
                 has(survey.jumps, inner.id) && nest.rows.min(columns) >= 64
             }

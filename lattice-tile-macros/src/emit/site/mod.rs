@@ -55,14 +55,14 @@ impl Emitter<'_> {
         }
     }
 
-    /// Those iterations, if the tokens give them, they are too few, and the build is optimised.
+    /// Those iterations, if the tokens give them and they are too few in a release build too.
     pub(super) fn too_little_work(&self) -> Option<i64> {
-        let (plan, build) = (self.ahead(), profile::current());
+        let plan = self.ahead();
         let known = |symbol| self.tree.constants.get(&symbol).copied().flatten();
         let mut lengths = plan.work().into_iter().map(|length| length.evaluate(&known));
         let work = lengths.try_fold(1_i64, |work, length| work.checked_mul(length?))?;
-        let may_gain = self.context.options.forces_tiles || work >= plan.least_work(build)[0];
-        (!may_gain && build != Build::Debug).then_some(work)
+        let may_gain = self.context.options.forces_tiles || work >= plan.least_work(Build::Full)[0];
+        (!may_gain).then_some(work)
     }
 
     /// What the runtime is told of the loop as written.
