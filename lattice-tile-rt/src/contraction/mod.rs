@@ -12,7 +12,7 @@ mod schedule;
 use std::marker::PhantomData;
 
 pub use block::Block;
-use lattice_tile_core::plan::gain::{Build, Gain, Passes, Product, Way};
+use lattice_tile_core::plan::gain::{Build, Gain, LEAST_ESTIMATED, Passes, Product, Way};
 use lattice_tile_core::plan::{self, Element};
 
 use self::schedule::Schedule;
@@ -49,11 +49,15 @@ pub trait ContractionLoops {
     const SITE: &'static Site;
 }
 
-/// Whether the nest has code for [`Way::SideBySide`], which keeps the innermost loop as written.
+/// Whether the innermost loop as written is that of the steps.
+const fn ends_in_steps<L: ContractionLoops>() -> bool {
+    matches!((L::SITE.plain.spine.last(), L::STEPS.last()), (Some(&a), Some(&b)) if a == b)
+}
+
+/// Whether the nest has code for [`Way::SideBySide`], which keeps that loop.
 const fn may_go_side_by_side<L: ContractionLoops>() -> bool {
-    let plain = &L::SITE.plain;
-    let is_last = matches!((plain.spine.last(), L::STEPS.last()), (Some(&a), Some(&b)) if a == b);
-    is_last && !L::SITE.is_forced() && plain.build as u8 >= Build::Scalar as u8
+    let is_optimised = L::SITE.plain.build as u8 >= Build::Scalar as u8;
+    ends_in_steps::<L>() && !L::SITE.is_forced() && is_optimised
 }
 
 /// Values that depend on some of the counters, and the memory that they come from.
@@ -173,6 +177,13 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
         _: S,
         is_copy: bool,
     ) -> Result<(), Decline> {
+        let has_vectors = const { !ends_in_steps::<L>() } || self.is_exact();
+        if const { L::ROWS.is_empty() && !L::SITE.is_forced() }
+            && has_vectors
+            && self.guard.work < LEAST_ESTIMATED
+        {
+            return Err(Decline::Small);
+        }
         let (guard, bounds) = (&self.guard, &self.guard.hull());
         let group = |loops| Group { loops, bounds };
         let (batches, rows, columns, steps) =
@@ -230,6 +241,13 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
         unsafe { Schedule::run(guard.site, &nest, (way, gain), &run_block) }
     }
 
+    /// Whether the state is likely made of integers.
+    #[inline(always)]
+    fn is_exact(&self) -> bool {
+        let survey = &self.guard.survey;
+        is_exact::<O::State>() || !survey.inexact || !L::STARTS && !survey.inexact_output
+    }
+
     /// The fastest way to run `nest` and what it gains, unless that is the loop as written.
     #[inline(always)]
     fn gain(&self, nest: &plan::Contraction) -> Option<(Way, Gain)> {
@@ -247,9 +265,7 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
                 >> setting.inner.id
                 & 1
                 == 1,
-            is_exact: is_exact::<O::State>()
-                || !setting.survey.inexact
-                || !L::STARTS && !setting.survey.inexact_output,
+            is_exact: self.is_exact(),
             selects: L::SELECTS,
             may_go_side_by_side: const { may_go_side_by_side::<L>() },
         }

@@ -157,7 +157,7 @@ impl Ahead<'_> {
                 let points = match body {
                     Body::Heavy => 4096,
                     Body::Lanes | Body::Wide if !is_box => {
-                        if reorders {
+                        if reorders || accesses.iter().all(|access| access.index.len() <= 1) {
                             32768
                         } else {
                             8192

@@ -78,10 +78,6 @@ impl Product<'_> {
         if !nest.copyable {
             return self.cell_by_cell(setting).map(|gain| (Way::Tiles, gain));
         }
-        // Vectors as written would be done in less time than this estimate takes.
-        if nest.rows == 1 && (self.is_exact || !self.is_chained) && setting.work < 8192 {
-            return None;
-        }
         let down = nest.columns < nest.rows;
         let (mut way, mut time) = (Way::Tiles, self.in_tiles(setting));
         let mut gain = match () {

@@ -130,6 +130,9 @@ pub const QUIET: i64 = 256;
 /// The shortest inner loop of a sum that is regrouped.
 pub const LEAST_REGROUPED: i64 = 64;
 
+/// The fewest steps of a product of one row that are worth an estimate, if it has vectors as written.
+pub const LEAST_ESTIMATED: i64 = 8192;
+
 /// A loop that is shorter than this makes a nest thin.
 pub const THIN: i64 = 8;
 

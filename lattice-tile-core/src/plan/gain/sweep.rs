@@ -83,8 +83,9 @@ impl Pass<'_> {
         // A row of a triangle is half as long on average and takes longer to find. Most of a pyramid is empty.
         let columns = match (setting.is_box, nest.planes) {
             (true, _) => nest.columns,
-            (false, 1) => nest.columns / 3,
-            (false, _) => nest.columns / 12,
+            (false, 1) if survey.tabled || self.reorders(setting) => nest.columns / 3,
+            (false, 1) => nest.columns / 16,
+            (false, _) => nest.columns / 24,
         };
         let is_small = columns < 8 || nest.rows.saturating_mul(columns) < 256;
         if is_small && plain.body != Body::Heavy || self.copies_rows(setting) {
@@ -133,6 +134,12 @@ impl Pass<'_> {
         // The last vectors of a row are scalar code, which a constant length spares the loop as written.
         let bytes = columns.saturating_mul(survey.widest as i64);
         let is_long = match plain.body {
+            // It has vectors along the channels of a cell.
+            _ if self.strides_as_written[1].unsigned_abs() > survey.widest as u64
+                && inner.id == self.along =>
+            {
+                false
+            }
             _ if inner.unrolled > 1 => {
                 columns >= if is_fixed { 32 } else { 8 } && columns * inner.unrolled >= 64
             }
@@ -191,6 +198,7 @@ impl Pass<'_> {
             Body::Heavy => nest.rows.saturating_mul(columns) >= 16,
             Body::Hidden => false,
             _ if survey.opaque || *build < Build::Loops || columns < Sweep::LEAST_COLUMNS => false,
+            _ if self.crosses(setting) && !nest.copyable => false,
             _ if self.reorders(setting) => {
                 has(survey.jumps, inner.id) && nest.rows.min(columns) >= 64
             }
