@@ -75,6 +75,7 @@ pub fn may_fail(name: &str) -> bool {
 /// Whether the method with this name, which is taken on trust, may return a reference to its receiver.
 pub fn may_lend(name: &str) -> bool {
     has("as_bytes as_deref as_ref dims shape strides iter get first last", name)
+        || is_size_getter(name) && name != "len"
 }
 
 pub fn is_numeric_function(path: &syn::ExprPath) -> bool {

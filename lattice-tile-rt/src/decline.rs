@@ -13,8 +13,10 @@ pub enum Decline {
     Small,
     /// The same for so little work, of constant sizes, that a report would slow it down.
     Tiny,
-    /// No shape gains, in this build or with this body.
-    Hopeless,
+    /// No shape gains in this build.
+    Build,
+    /// Nor with this body, of which the compiler sees more in the loop as written.
+    Hidden,
     /// The shape is one on which tiles are no faster.
     NoGain,
     /// A bound or an index leaves the range of its type or of the guard's arithmetic.
@@ -45,7 +47,8 @@ impl fmt::Display for Decline {
             Self::Empty => "a loop is empty",
             Self::Skipped => "a bound or a stride is needed first, but a condition skips it",
             Self::Small | Self::Tiny => "the work is too small to gain",
-            Self::Hopeless => "this sweep cannot gain in this build profile, or through a getter",
+            Self::Build => "this sweep can gain only at `opt-level` 2 or 3, without debug assertions",
+            Self::Hidden => "the compiler does better with a getter, a row that data picks, or an inner loop of constant length",
             Self::NoGain => "tiling cannot gain on this shape",
             Self::Range => "a bound or an index is no integer, or may overflow",
             Self::Bounds => "an index may be out of bounds",

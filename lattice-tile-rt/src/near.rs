@@ -6,6 +6,7 @@
 use std::mem::MaybeUninit;
 use std::ops::Deref;
 
+use crate::arithmetic::is_simple;
 use crate::ask::Ask;
 
 type Room = [u128; 4];
@@ -42,6 +43,19 @@ impl<'a, T: Copy> Ask<'a, T> {
     }
 }
 
+impl<'a, T> Ask<'a, T> {
+    /// The same for a type that inference may not know yet. Only a number or a `bool` is copied.
+    #[inline(always)]
+    pub fn near_if_number(self) -> Near<'a, T> {
+        if is_simple::<T>() {
+            // SAFETY: It is `Copy`.
+            unsafe { Near::new(self.0) }
+        } else {
+            Near { copy: MaybeUninit::uninit(), original: Some(self.0) }
+        }
+    }
+}
+
 impl<T> Deref for Near<'_, T> {
     type Target = T;
 
@@ -70,6 +84,12 @@ impl<'a, T> NearVec<'a, T> for Ask<'a, Vec<T>> {
 pub trait NearOtherwise<'a, T: ?Sized> {
     /// The value itself.
     fn near(&self) -> &'a T;
+
+    /// The same for a value without a size.
+    #[inline(always)]
+    fn near_if_number(&self) -> &'a T {
+        self.near()
+    }
 }
 
 impl<'a, T: ?Sized> NearOtherwise<'a, T> for Ask<'a, T> {

@@ -70,8 +70,11 @@ impl Site {
     /// Runs `tiled`. If that declines, having changed nothing, reports why and returns `true`.
     #[inline(always)]
     pub fn declines(&'static self, tiled: impl FnOnce() -> Result<(), Decline>) -> bool {
-        let outcome =
-            if let Hope::None = self.plain.hope { Err(Decline::Hopeless) } else { tiled() };
+        let outcome = match self.plain.hope {
+            Hope::None if self.plain.build.has_vectors() => Err(Decline::Hidden),
+            Hope::None => Err(Decline::Build),
+            _ => tiled(),
+        };
         let Err(reason) = outcome else { return false };
         if !matches!(reason, Decline::Tiny) && report::wanted() {
             report::declined(self, reason);

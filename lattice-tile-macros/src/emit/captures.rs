@@ -24,7 +24,10 @@ impl Emitter<'_> {
             let is_shared = binding.is_some_and(|it| it.is_reference() && it.is_read_only());
             let (may_copy, place) = (!keeps || is_shared && !self.is_borrowed(id), &outer.expr);
             if outer.capture == Capture::Reference && may_copy && !stays {
-                code!(&*#rt::Ask(&#place).near())
+                let is_open =
+                    outer.binding.is_none_or(|id| self.context.names[id].may_be_inferred_later());
+                let method = if is_open { code!(near_if_number) } else { code!(near) };
+                code!(&*#rt::Ask(&#place).#method())
             } else {
                 code!(&#place)
             }

@@ -58,7 +58,9 @@ impl Emitter<'_> {
             let is_container =
                 binding.has_sequence(0) != Some(true) && is_only_indexed(&name, root);
             return match written {
-                None if is_container => Some((name.clone(), code!(&#name))),
+                None if is_container && !may_borrow_mutably(root) => {
+                    Some((name.clone(), code!(&#name)))
+                }
                 Some(_) if is_container && binding.mutable => {
                     Some((name.clone(), code!(&mut #name)))
                 }
@@ -67,10 +69,8 @@ impl Emitter<'_> {
         }
         (!binding.mutable).then_some(())?;
         let is_unique = if name == "self" {
-            // A placeholder in a message cannot be renamed.
-            names
-                .borrows_self_mutably
-                .filter(|_| !root.to_token_stream().to_string().contains("{self"))?
+            // A macro may print its tokens, or have the name in a string.
+            names.borrows_self_mutably.filter(|_| !has_self_in_macro(root.to_token_stream()))?
         } else {
             binding.is_reference().then(|| binding.is_unique_reference())?
         };
@@ -90,7 +90,7 @@ impl Apart {
         if let Some(receiver) = &self.receiver {
             plain = with_receiver(plain, receiver);
         }
-        let wrap = |inner, (name, value): &(Ident, TokenStream)| code!(#rt::apart(#value, |#name| { #inner }););
+        let wrap = |inner, (name, value): &(Ident, TokenStream)| code!(#rt::apart(#value, |#[allow(nonstandard_style, clippy::pedantic, clippy::restriction)] #name| { #inner }););
         self.variables.iter().fold(code!(#plain;), wrap)
     }
 }
@@ -110,6 +110,28 @@ fn is_only_indexed(name: &Ident, code: &Expr) -> bool {
         }
     }
     indexed > 0 && indexed == others
+}
+
+/// Whether `code` has a `&mut`, a `ref mut` or a method such as `iter_mut`.
+fn may_borrow_mutably(code: &Expr) -> bool {
+    let (mut found, mut follows_let) = (false, false);
+    each_ident(code.to_token_stream(), &mut |word| {
+        found |= word.to_string().ends_with("mut") && !follows_let;
+        follows_let = word == "let";
+    });
+    found
+}
+
+fn has_self_in_macro(tokens: TokenStream) -> bool {
+    let mut is_call = false;
+    tokens.into_iter().any(|token| {
+        let is_mark = matches!(&token, TokenTree::Punct(mark) if mark.as_char() == '!');
+        match (std::mem::replace(&mut is_call, is_mark), token) {
+            (true, TokenTree::Group(arguments)) => arguments.to_string().contains("self"),
+            (false, TokenTree::Group(group)) => has_self_in_macro(group.stream()),
+            _ => false,
+        }
+    })
 }
 
 /// `tokens` with `receiver` in place of the variable `self`.

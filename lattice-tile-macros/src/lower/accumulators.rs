@@ -7,10 +7,10 @@ use lattice_tile_core::nest::tree::{
     Header, Kind, Meaning, Node, NodeId, Obligation, Role, VariableId,
 };
 use lattice_tile_core::nest::{Linear, LoopId, MAX_LOOPS, Poly};
-use syn::{Expr, Pat, parse_quote};
+use syn::{Expr, Lit, Pat, parse_quote};
 
 use crate::nest::{Capture, Form, Nest};
-use crate::syntax::{as_integer, bare, same_tokens};
+use crate::syntax::{as_integer, bare, primitive_size, same_tokens};
 
 /// `nest` with a variable in place of each such array, if it has any. It has a meaning only if the
 /// scheduler merges the loops that are `joined` in its tree.
@@ -45,8 +45,8 @@ fn scalarized<'a>(nest: &Nest<'a>, array: VariableId, around: &[LoopId]) -> Opti
         lengths.push(bare(&repeat.len));
         first = *tree[first].operands.first()?;
     }
-    // A type on the `let` could coerce anything but a literal.
-    let is_literal = tree[first].operands.is_empty() || tree[first].kind == Kind::Op(Role::Plain);
+    // A type on the `let` could coerce anything but a number.
+    let is_literal = nest.source(first).is_some_and(|source| is_number(source.at));
     (!lengths.is_empty() && (is_literal || !variable.coerces)).then_some(())?;
 
     let parts = tree.parts(nest.root);
@@ -86,6 +86,19 @@ fn scalarized<'a>(nest: &Nest<'a>, array: VariableId, around: &[LoopId]) -> Opti
     new.locals[array].typed = Some(nest.source(*example)?.at);
     new.tree.variables[array].coerces = false;
     Some(new)
+}
+
+/// Whether `value` is spelled as a number: `0.0`, `-1` or `f32::MIN`.
+fn is_number(value: &Expr) -> bool {
+    match bare(value) {
+        Expr::Lit(literal) => matches!(literal.lit, Lit::Int(_) | Lit::Float(_) | Lit::Bool(_)),
+        Expr::Unary(negated) => is_number(&negated.expr),
+        Expr::Path(name) => {
+            let segments = &name.path.segments;
+            segments.len() == 2 && primitive_size(&segments[0].ident.to_string()).is_some()
+        }
+        _ => false,
+    }
 }
 
 /// The loops whose counters `id` indexes `array` with, if it has just `rank` such indices.

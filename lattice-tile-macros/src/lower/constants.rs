@@ -1,4 +1,4 @@
-//! The sizes that the compiler likely knows. These are hints: what rests on one, the guard proves.
+//! The sizes that the compiler likely knows. These are hints: no result rests on one that the guard does not prove.
 
 use lattice_tile_core::nest::Poly;
 use lattice_tile_core::nest::tree::{Kind, Meaning};

@@ -1,5 +1,6 @@
 //! Whether a loop could borrow all of a parameter, although it uses only some of its fields.
 
+use quote::ToTokens;
 use syn::{Expr, Pat, Stmt, Type};
 
 use super::Resolution;
@@ -9,7 +10,13 @@ impl Resolution<'_> {
     /// Whether no variable or temporary of the function can hold a borrow while the loop `root` runs:
     /// only loops over ranges are around it, and the variables before it are copies or fresh vectors.
     pub fn nothing_is_borrowed_at(&self, root: &Expr) -> bool {
-        self.body.is_some_and(|body| is_clear(&body.stmts, bare(root)))
+        let Some((signature, body)) = self.whole else { return false };
+        // A borrow may also be handed to a parameter that names its lifetime, or be returned early.
+        let has_lifetime = signature.inputs.to_token_stream().to_string().contains('\'');
+        let code = body.to_token_stream().to_string();
+        let may_return = !matches!(signature.output, syn::ReturnType::Default)
+            && (code.contains("return") || code.contains('?'));
+        !has_lifetime && !may_return && is_clear(&body.stmts, bare(root))
     }
 }
 

@@ -1,16 +1,18 @@
-//! The values of constants, by their spelling. They serve only to plan ahead, and the runtime
-//! follows that plan if the sizes turn out so.
+//! The values of constants, by their spelling. Only speed depends on them: the runtime follows a
+//! plan if the sizes turn out so, and a nest that they show to be tiny stays as written.
 
 use std::collections::BTreeMap;
 
+use syn::ext::IdentExt;
 use syn::visit::{self, Visit};
-use syn::{BinOp, Expr};
+use syn::{BinOp, Expr, Ident};
 
 use crate::options::Options;
-use crate::syntax::{as_integer, bare, last_name};
+use crate::syntax::{as_integer, bare, last_name, same_tokens};
 
+/// A name that has several values has none here.
 #[derive(Default)]
-pub struct Constants<'a>(BTreeMap<String, &'a Expr>);
+pub struct Constants<'a>(BTreeMap<String, Option<&'a Expr>>);
 
 impl Constants<'_> {
     /// The value of `expr`, from literals, constants and `assume`.
@@ -31,7 +33,13 @@ impl Constants<'_> {
         }
         let mut value = |expr| self.value_within(expr, options, fuel);
         match bare(expr) {
-            Expr::Path(path) => value(self.0.get(&last_name(&path.path))?),
+            // Another module's constant may only share the name.
+            Expr::Path(path)
+                if path.path.segments.len() > 1 && path.path.segments[0].ident != "Self" =>
+            {
+                None
+            }
+            Expr::Path(path) => value((*self.0.get(&last_name(&path.path))?)?),
             Expr::Cast(cast) => value(&cast.expr),
             Expr::Binary(binary) => {
                 Self::apply(value(&binary.left)?, binary.op, value(&binary.right)?)
@@ -52,13 +60,20 @@ impl Constants<'_> {
     }
 }
 
+impl<'a> Constants<'a> {
+    fn define(&mut self, name: &Ident, value: &'a Expr) {
+        let known = self.0.entry(name.unraw().to_string()).or_insert(Some(value));
+        known.take_if(|known| !same_tokens(*known, value));
+    }
+}
+
 impl<'a> Visit<'a> for Constants<'a> {
     fn visit_item_const(&mut self, item: &'a syn::ItemConst) {
-        self.0.insert(item.ident.to_string(), &item.expr);
+        self.define(&item.ident, &item.expr);
         visit::visit_item_const(self, item);
     }
 
     fn visit_impl_item_const(&mut self, item: &'a syn::ImplItemConst) {
-        self.0.insert(item.ident.to_string(), &item.expr);
+        self.define(&item.ident, &item.expr);
     }
 }

@@ -61,6 +61,22 @@ impl<'a> Binding<'a> {
         }
     }
 
+    /// Whether later code may yet decide if it is `Copy`, so that asking would force the answer.
+    pub fn may_be_inferred_later(&self) -> bool {
+        let is_evident = match self.ty {
+            Some(ty) => {
+                let mut has_hole = false;
+                each_ident(ty.to_token_stream(), &mut |word| has_hole |= word == "_");
+                !has_hole || self.is_reference()
+            }
+            None => {
+                self.identity.name == "self"
+                    || matches!(self.init.map(bare), Some(Expr::Reference(_)))
+            }
+        };
+        !is_evident && !self.is_made_by_vec()
+    }
+
     pub fn is_reference(&self) -> bool {
         self.reference().is_some()
     }

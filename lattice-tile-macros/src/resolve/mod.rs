@@ -24,8 +24,8 @@ type Scope = Option<BindingId>;
 pub struct Resolution<'a> {
     /// The name of the function. `tile!` does not know it.
     pub function: Option<String>,
-    /// Its body, which `tile!` does not see either.
-    body: Option<&'a syn::Block>,
+    /// Its signature and its body, which `tile!` does not see either.
+    whole: Option<(&'a syn::Signature, &'a syn::Block)>,
     /// Whether it takes `&mut self`, or else `&self`.
     pub borrows_self_mutably: Option<bool>,
     bindings: Vec<Binding<'a>>,

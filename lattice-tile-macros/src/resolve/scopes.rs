@@ -40,7 +40,7 @@ impl<'a> Walk<'a> {
             Walk { found: Resolution::default(), scope: None, closure: None, constants, arguments };
         if let Some(signature) = signature {
             walk.found.function = Some(Identity::of(&signature.ident).name);
-            walk.found.body = Some(body);
+            walk.found.whole = Some((signature, body));
             for input in &signature.inputs {
                 match input {
                     syn::FnArg::Typed(typed) => {

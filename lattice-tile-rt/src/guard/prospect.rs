@@ -111,7 +111,6 @@ impl<const D: usize> Guard<D> {
     pub(crate) fn setting(&self) -> Setting {
         let plain = self.site.plain;
         Setting {
-            build: plain.build,
             plain,
             inner: plain.inner(
                 #[inline(always)]

@@ -1,5 +1,7 @@
 //! What nests do when no option forces tiles: which calls run as written, and what the others gain.
 
+// These are the decisions of a release build.
+#![cfg(not(debug_assertions))]
 #![allow(clippy::needless_range_loop, reason = "the loops are the subject")]
 
 #[macro_use]
@@ -35,6 +37,7 @@ macro_rules! check {
 }
 
 mod accumulators;
+mod compiles;
 mod containers;
 mod contractions;
 mod sweeps;

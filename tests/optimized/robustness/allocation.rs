@@ -77,7 +77,7 @@ fn a_repeated_call_allocates_nothing() {
 #[test]
 fn a_repeated_call_on_separate_rows_allocates_nothing() {
     let (a, mut c) = (rows(1, 50, 50), rows(2, 50, 50));
-    assert_allocates_once(|| auto::product_of_rows(&a, &a, &mut c));
+    assert_allocates_once(|| packed::product_of_rows(&a, &a, &mut c));
 }
 
 #[test]
@@ -92,7 +92,8 @@ fn small_work_allocates_nothing() {
     assert_eq!(on_threads(1, || requested(&mut calls)), 0);
     let reports = observe(calls).reports;
     let small = reports.iter().filter(|report| report["reason"].to_string().contains("small"));
-    assert_eq!(small.count(), 3);
+    // A debug build runs a sweep of any size as written.
+    assert_eq!((reports.len(), small.count()), (3, if cfg!(debug_assertions) { 2 } else { 3 }));
 }
 
 #[test]

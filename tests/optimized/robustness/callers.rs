@@ -31,7 +31,7 @@ fn assert_all_correct(threads: usize) {
             c
         }));
     }
-    outcomes.extend(same!(Path::Contraction, (), [auto], |twin| {
+    outcomes.extend(same!(Path::Contraction, (), [packed], |twin| {
         let ([m, n, k], mut c) = (SHAPE, rows(3, SHAPE[0], SHAPE[1]));
         twin::product_of_rows(&rows(1, m, k), &rows(2, k, n), &mut c);
         c
@@ -55,7 +55,7 @@ fn a_call_under_a_mutex_inside_par_iter_finishes() {
         on_threads(3, || {
             (0..CALLS as usize).into_par_iter().with_max_len(1).for_each(|_| {
                 let mut cells = cells.lock().unwrap();
-                let outcome = observe(|| auto::map(&cells.clone(), &mut cells, SIDE, &|x| x + 1));
+                let outcome = observe(|| packed::map(&cells.clone(), &mut cells, SIDE, &|x| x + 1));
                 assert_eq!(*outcome.plan("threads"), usable(3));
             });
         });
@@ -84,7 +84,7 @@ fn install_chooses_the_threads() {
         let name = move |number| format!("{pool} {number}");
         let builder = ThreadPoolBuilder::new().num_threads(3).thread_name(name);
         let src = vec![0; SIDE * SIDE];
-        builder.build().unwrap().install(|| auto::map(&src, &mut src.clone(), SIDE, &meet));
+        builder.build().unwrap().install(|| packed::map(&src, &mut src.clone(), SIDE, &meet));
         assert_eq!(names.into_inner().unwrap(), (0..3).map(name).map(Some).collect());
     }
 }
@@ -171,7 +171,7 @@ fn six_million_rows_of_three() {
     let mut expected = vec![0.0; PERIOD * n];
     plain::product([&a, &b], &mut expected, [PERIOD, n, k], in_rows(shape));
     let (a, mut c) = (a.repeat(m.div_ceil(PERIOD)), vec![0.0; m * n]);
-    let outcome = observe(|| auto::product([&a[..m * k], &b], &mut c, shape, in_rows(shape)));
+    let outcome = observe(|| packed::product([&a[..m * k], &b], &mut c, shape, in_rows(shape)));
     assert_eq!(outcome.plan("structure"), "contraction");
     assert!(c.chunks(PERIOD * n).all(|rows| *rows == expected[..rows.len()]));
 }

@@ -127,17 +127,18 @@ impl Product<'_> {
     /// Cycles for one batch as written.
     #[inline(always)]
     fn as_written(&self, setting: &Setting) -> f32 {
-        let (nest, Setting { plain, inner, survey, build, .. }) = (self.nest, setting);
+        let (nest, Setting { plain, inner, survey, .. }) = (self.nest, setting);
         let (scalar, is_unrolled) = (self.scalar_step(setting), inner.unrolled > 1);
         let waits = self.is_chained && !self.is_exact && !self.selects;
         // Overflow checks leave floats their vectors.
-        let has_vectors = (*build >= Build::Loops || *build == Build::Checked && !self.is_exact)
+        let has_vectors = (plain.build >= Build::Loops
+            || plain.build == Build::Checked && !self.is_exact)
             && matches!(plain.body, Body::Lanes | Body::Hidden)
             && (!waits && !has(survey.gaps, inner.id)
                 || is_unrolled && !(has(survey.jumps, inner.last) && waits));
         let finding = when(survey.tabled, 1.0) + when(survey.opaque, 0.21);
         let mut step = 1.3 * scalar + if is_unrolled { 0.56 } else { 0.79 } + finding;
-        if *build == Build::Debug {
+        if plain.build == Build::Debug {
             step = DEBUG_STEP;
         } else if plain.body == Body::Wide {
             step += 4.0;
@@ -175,7 +176,7 @@ impl Product<'_> {
         let [rows, columns, steps] = [nest.rows as f32, nest.columns as f32, nest.steps as f32];
         let (scalar, lanes) = (self.scalar_step(setting), self.lanes(setting));
         let has_vectors = setting.plain.body <= Body::Wide;
-        let step = match setting.build {
+        let step = match setting.plain.build {
             Build::Full => self.in_registers(setting),
             Build::Loops if has_vectors => {
                 let whole = nest.columns & -(4 * lanes).min(32);
@@ -206,7 +207,7 @@ impl Product<'_> {
             }
             _ => 0.0,
         };
-        step * steps + edge + (tile + panel + self.states()) * slowness(setting.build)
+        step * steps + edge + (tile + panel + self.states()) * slowness(setting.plain.build)
     }
 
     /// The states in a vector.
@@ -286,7 +287,7 @@ impl Product<'_> {
     /// Cycles for one batch whose cells run side by side, if they may.
     #[inline(always)]
     fn side_by_side(&self, setting: &Setting, down: bool) -> Option<f32> {
-        let (nest, Setting { plain, inner, survey, build, .. }) = (self.nest, setting);
+        let (nest, Setting { plain, inner, survey, .. }) = (self.nest, setting);
         let (along, length) = self.along;
         // Integers wait for nothing, so they gain only from vectors, or from sharing lines across rows.
         let is_futile = match has(survey.jumps, along) {
@@ -303,7 +304,7 @@ impl Product<'_> {
         }
         let loads = survey.bytes as f32 / survey.widest as f32;
         let scalar = 0.78 * self.scalar_step(setting) + 0.17 * loads;
-        let has_vectors = *build >= Build::Loops
+        let has_vectors = plain.build >= Build::Loops
             && self.is_exact
             && plain.body == Body::Lanes
             && !has(survey.gaps, along);
@@ -320,7 +321,7 @@ impl Product<'_> {
         let repeated = ((run + lanes - 1) & -lanes) as f32 / run as f32;
         let cells = nest.rows as f32 * nest.columns as f32 * repeated;
         let steps = nest.steps as f32 * (1.0 + ends / length as f32);
-        Some(cells * steps * step + self.states() * slowness(*build))
+        Some(cells * steps * step + self.states() * slowness(plain.build))
     }
 }
 

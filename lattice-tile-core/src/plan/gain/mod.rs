@@ -270,8 +270,6 @@ const fn has(mask: u8, id: usize) -> bool {
 /// All that the estimates take besides the sizes of the engine's own loops.
 #[derive(Clone, Copy, Debug)]
 pub struct Setting {
-    /// The user's build.
-    pub build: Build,
     /// The loop as written.
     pub plain: Plain,
     /// Its inner loop.
@@ -292,7 +290,7 @@ impl Setting {
     #[inline(always)]
     pub fn regrouping_gains(&self, length: i64, is_exact: bool) -> bool {
         // The compiler regroups integers by itself, which leaves wider vectors and threads.
-        let is_long = length >= 128 && self.work >= 8192 && self.build >= Build::Loops;
+        let is_long = length >= 128 && self.work >= 8192 && self.plain.build.has_vectors();
         !is_exact
             || is_long
                 && self.plain.body != Body::Scalar

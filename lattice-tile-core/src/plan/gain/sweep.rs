@@ -44,8 +44,11 @@ impl Pass<'_> {
     /// Whether the body becomes a vector loop.
     #[inline(always)]
     fn has_vectors(&self, setting: &Setting) -> bool {
-        let Setting { build, plain, survey, .. } = setting;
-        *build >= Build::Loops && plain.body <= Body::Wide && !survey.opaque && !survey.compound
+        let Setting { plain, survey, .. } = setting;
+        plain.build >= Build::Loops
+            && plain.body <= Body::Wide
+            && !survey.opaque
+            && !survey.compound
     }
 
     /// The cells in a vector, if the body is so long that a row should rather repeat some cells than
@@ -118,12 +121,12 @@ impl Pass<'_> {
     /// The gain of one thread that keeps the inner loop.
     #[inline(always)]
     fn in_order(&self, setting: &Setting, columns: i64) -> Option<Gain> {
-        let (nest, Setting { plain, survey, inner, build, .. }) = (self.nest, setting);
+        let (nest, Setting { plain, survey, inner, .. }) = (self.nest, setting);
         let is_fixed = plain.is_fixed(self.along);
         if nest.distances.iter().any(|&[rows, _]| rows == 0) {
             // Bounds checks keep the loop as written from carrying a value in a register. The compiler
             // may make branches of a longer body.
-            let is_carried = *build >= Build::Loops && !is_fixed && !survey.opaque;
+            let is_carried = plain.build >= Build::Loops && !is_fixed && !survey.opaque;
             return (is_carried && columns >= 16 && plain.operations <= 3).then_some(Gain::Reuse);
         }
         let is_wider = setting.vector.min(32) > PLAIN_VECTOR;
@@ -167,15 +170,16 @@ impl Pass<'_> {
         has(setting.survey.jumps, setting.inner.id)
             && setting.inner.extent >= is_evicted
             && nest.rows.min(nest.columns) >= 64
-            && setting.build >= Build::Loops
+            && setting.plain.build >= Build::Loops
     }
 
     /// Whether a loop that skips cells as written gets neighbouring ones, in vectors if they suit them.
     #[inline(always)]
     fn is_straightened(&self, setting: &Setting, columns: i64) -> bool {
-        let (nest, Setting { plain, survey, inner, build, .. }) = (self.nest, setting);
+        let (nest, Setting { plain, survey, inner, .. }) = (self.nest, setting);
         if !self.crosses(setting) {
-            let is_simple = *build >= Build::Loops && plain.body <= Body::Wide && !survey.opaque;
+            let is_simple =
+                plain.build >= Build::Loops && plain.body <= Body::Wide && !survey.opaque;
             let least = if inner.extent >= 512 { 8 } else { 32 };
             return is_simple && has(survey.jumps, inner.id) && columns >= least;
         }
@@ -191,13 +195,15 @@ impl Pass<'_> {
     /// Whether one thread is about as fast as the loop as written.
     #[inline(always)]
     fn keeps_up(&self, setting: &Setting, columns: i64) -> bool {
-        let (nest, Setting { plain, survey, build, inner, .. }) = (self.nest, setting);
+        let (nest, Setting { plain, survey, inner, .. }) = (self.nest, setting);
         let is_wavefront = !nest.distances.is_empty();
         match plain.body {
             _ if is_wavefront && (columns < 1024 || nest.rows < 512) => false,
             Body::Heavy => nest.rows.saturating_mul(columns) >= 16,
             Body::Hidden => false,
-            _ if survey.opaque || *build < Build::Loops || columns < Sweep::LEAST_COLUMNS => false,
+            _ if survey.opaque || plain.build < Build::Loops || columns < Sweep::LEAST_COLUMNS => {
+                false
+            }
             _ if self.crosses(setting) && !nest.copyable => false,
             _ if self.reorders(setting) => {
                 has(survey.jumps, inner.id) && nest.rows.min(columns) >= 64
