@@ -12,7 +12,11 @@ use common::{Path, observe, on_threads, usable};
 use lattice_tile::lattice_tile;
 
 affine!(mod plain);
+#[cfg(not(debug_assertions))]
 affine!(#[lattice_tile] mod automatic);
+// Unforced, a debug build runs most of them as written.
+#[cfg(debug_assertions)]
+affine!(#[lattice_tile(pack = "auto")] mod automatic);
 affine!(#[lattice_tile(pack = "never", reassociate = true)] mod in_place);
 
 /// Makes a test that a nest is tiled at the `large` sizes, on one thread and on several, and that

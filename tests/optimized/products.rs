@@ -18,7 +18,11 @@ use lattice_tile::lattice_tile;
 use num_complex::Complex;
 
 products!(mod plain);
+#[cfg(not(debug_assertions))]
 products!(#[lattice_tile] mod automatic);
+// Unforced, a debug build runs most of them as written.
+#[cfg(debug_assertions)]
+products!(#[lattice_tile(pack = "auto")] mod automatic);
 products!(#[lattice_tile(pack = "never")] mod in_place);
 
 /// Runs `check` with rows, steps and columns that are awkward, empty or worth several threads.
@@ -176,9 +180,8 @@ fn literal_arrays() {
 
 #[test]
 fn const_generic() {
-    same!(Path::AsWritten, (), [automatic], |twin| {
-        twin::const_generic::<4>(&boxed(1), &boxed(2))
-    });
+    let small = if cfg!(debug_assertions) { Path::Contraction } else { Path::AsWritten };
+    same!(small, (), [automatic], |twin| twin::const_generic::<4>(&boxed(1), &boxed(2)));
     same!(Path::Contraction, (), [automatic, in_place], |twin| {
         twin::const_generic::<67>(&boxed(1), &boxed(2))
     });

@@ -4,9 +4,9 @@ use lattice_tile_core::nest::Poly;
 use lattice_tile_core::nest::tree::{Kind, Meaning};
 use syn::Expr;
 
-use crate::nest::Nest;
+use crate::nest::{Capture, Nest};
 use crate::resolve::{BindingId, Constants, Resolution};
-use crate::syntax::{as_integer, as_method, bare, last_name};
+use crate::syntax::{as_ident, as_integer, as_method, bare, last_name};
 
 /// `None` if the compiler likely does not know a size, and else its value if the tokens give it.
 type Known = Option<Option<i64>>;
@@ -41,10 +41,9 @@ pub fn note_constants<'s>(
             },
             &Meaning::Length { array, depth } => {
                 let outer = &nest.outers[array];
-                outer
-                    .binding
-                    .filter(|_| outer.parent.is_none())
-                    .and_then(|id| sizes.length(id, depth))
+                let binding = outer.binding.filter(|_| outer.parent.is_none());
+                let length = binding.and_then(|id| sizes.length(id, depth));
+                length.or((outer.capture == Capture::Item).then_some(None))
             }
             Meaning::Min(a, b) => both(a, b, |a, b| Some(a.min(b))),
             Meaning::FloorDiv(a, b) => both(a, b, i64::checked_div_euclid),
@@ -52,6 +51,10 @@ pub fn note_constants<'s>(
         };
         nest.tree.constants.extend(known.map(|value| (symbol, value)));
     }
+}
+
+fn is_capital(name: &syn::Ident) -> bool {
+    name.to_string().starts_with(char::is_uppercase)
 }
 
 impl Sizes<'_> {
@@ -79,13 +82,21 @@ impl Sizes<'_> {
                 while let Expr::Index(item) = array {
                     (array, depth) = (bare(&item.expr), depth + 1);
                 }
-                self.length(self.names.binding_of(array).filter(|_| name == "len")?, depth)
+                let variable =
+                    self.names.binding_of(array).filter(|&id| self.names[id].is_variable());
+                match variable {
+                    _ if name != "len" => None,
+                    Some(id) => self.length(id, depth),
+                    None => as_ident(array).is_some_and(is_capital).then_some(None),
+                }
             }
             other => as_integer(other).map(Some),
         }
     }
 
     fn length(&self, array: BindingId, depth: usize) -> Known {
-        self.names[array].array_length(depth).map(|length| self.constants.spelled(length))
+        let binding = &self.names[array];
+        let listed = binding.listed_length(depth).map(|length| length.try_into().ok());
+        listed.or(binding.array_length(depth).map(|length| self.constants.spelled(length)))
     }
 }

@@ -191,6 +191,20 @@ impl<'a> Binding<'a> {
         }
     }
 
+    /// The same if its value lists the items, as `[1, 2, 1]` does.
+    pub fn listed_length(&self, depth: usize) -> Option<usize> {
+        let list = |value: &'a Expr| match bare(value) {
+            Expr::Reference(borrow) if let Expr::Array(list) = bare(&borrow.expr) => {
+                Some(&list.elems)
+            }
+            Expr::Array(list) => Some(&list.elems),
+            _ => None,
+        };
+        (0..depth)
+            .try_fold(list(self.init?)?, |outer, _| list(outer.first()?))
+            .map(|list| list.len())
+    }
+
     /// The lengths of the nested arrays in its type, outermost first.
     pub fn array_lengths(&self) -> Vec<&'a Expr> {
         struct Lengths<'a>(Vec<&'a Expr>);

@@ -53,6 +53,17 @@ twins! {
         }
     }
 
+    fn polynomial(xs: &[f32], out: &mut [f32]) {
+        let coefficients = [0.3, -0.2, 0.7, 1.0];
+        for (y, x) in out.iter_mut().zip(xs) {
+            let mut value = 0.0;
+            for coefficient in coefficients.iter() {
+                value = value * x + coefficient;
+            }
+            *y = value;
+        }
+    }
+
     fn compose(a: &[[f32; 4]; 4], b: &[[f32; 4]; 4], c: &mut [[f32; 4]; 4]) {
         for i in 0..4 {
             for j in 0..4 {
@@ -124,4 +135,10 @@ fn constant_sizes_leave_not_even_a_report() {
     let [a, b, first] = values(1, 1)[0];
     let run = check!(Path::AsWritten, 1, (), first, |twin, c| twin::compose(&a, &b, c));
     assert!(run.reports.is_empty());
+}
+
+#[test]
+fn a_list_of_coefficients_has_a_constant_length() {
+    let xs = values(1, 50_000);
+    check!(Path::AsWritten, 1, (), values(2, 50_000), |twin, out| twin::polynomial(&xs, out));
 }

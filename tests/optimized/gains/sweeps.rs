@@ -55,6 +55,19 @@ twins! {
         }
     }
 
+    fn soften(src: &[u8], dst: &mut [u8], height: usize, width: usize) {
+        let weights = [1, 4, 6, 4, 1];
+        for y in 0..height {
+            for x in 0..width {
+                let mut total = 0;
+                for dx in 0..weights.len() {
+                    total += weights[dx] * u32::from(src[y * (width + 4) + x + dx]);
+                }
+                dst[y * width + x] = (total / 16) as u8;
+            }
+        }
+    }
+
     fn turn(src: &[f32], dst: &mut [f32], n: usize) {
         for y in 0..n {
             for x in 0..n {
@@ -183,5 +196,13 @@ fn windows_at_a_literal_step_are_vectorised() {
     let src = values(1, 4 * 70 * 133);
     check!(wider_vectors(), 1, (), values(2, 70 * 133), |twin, dst| twin::shrink(
         &src, dst, 70, 133
+    ));
+}
+
+#[test]
+fn known_integer_weights_are_left_to_the_compiler() {
+    let src = values(1, 100 * 304);
+    check!(Path::AsWritten, 1, (), values(2, 100 * 300), |twin, dst| twin::soften(
+        &src, dst, 100, 300
     ));
 }

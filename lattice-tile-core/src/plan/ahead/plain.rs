@@ -4,7 +4,7 @@ use super::Ahead;
 use crate::nest::tree::{Kind, NodeId, Role};
 use crate::nest::{Linear, LoopId, Poly};
 use crate::plan::gain::{Body, Build, Hope};
-use crate::schedule::{Contraction, Engine, Sweep};
+use crate::schedule::{Contraction, Engine, Sweep, literal_step};
 
 impl Ahead<'_> {
     /// The loops around the deepest statement, outermost first.
@@ -103,10 +103,24 @@ impl Ahead<'_> {
         self.tree.model.loops.iter().all(|bounds| bounds.depends_on().next().is_none())
     }
 
+    /// Whether each step as written computes and checks the indices of its cell and of both operands,
+    /// which without optimisation takes longer than a step in a tile.
+    fn is_slow_unoptimised(&self, contraction: &Contraction) -> bool {
+        let (tree, views) = (self.tree, &self.guard.views);
+        let has_arrays = self.fixed() != 0 && views.iter().any(|view| view.access.index.len() > 1);
+        contraction.starts_and_finishes(tree) == [false; 2]
+            && views.iter().all(|view| view.find.is_some())
+            && !has_arrays
+            && !tree.parts(contraction.step).into_iter().any(|id| tree[id].kind == Kind::Choice)
+    }
+
     /// Where the gain may come from.
     pub fn hope(&self, build: Build) -> Hope {
         match self.engine {
             Engine::Reduction(_) => Hope::Regrouping,
+            Engine::Contraction(it) if build == Build::Debug && !self.is_slow_unoptimised(it) => {
+                Hope::None
+            }
             Engine::Contraction(_) => Hope::Reuse,
             Engine::Sweep(_) if build == Build::Debug => Hope::None,
             // Without vectors its loops take up to twice as long as those that the user wrote.
@@ -149,7 +163,9 @@ impl Ahead<'_> {
                     && !roles.rows.is_empty()
                     && accesses.iter().all(|access| access.index.len() <= 1) =>
             {
-                512
+                let lead = self.lead().map(|lead| &accesses[lead]).zip(roles.columns.last());
+                let packs = lead.is_none_or(|(lead, &id)| literal_step(lead, id) != Some(1));
+                if packs { 1024 } else { 512 }
             }
             Engine::Contraction(_) => 2048,
             Engine::Sweep(sweep) => {

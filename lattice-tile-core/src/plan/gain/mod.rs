@@ -122,6 +122,8 @@ pub struct Plain {
     pub operations: u8,
     /// Their kind.
     pub body: Body,
+    /// Whether an operand is a table of constants, which the compiler folds into the loop as written.
+    pub has_table: bool,
 }
 
 /// The most iterations of a nest with constant sizes that an optimised build does not report.
@@ -148,7 +150,13 @@ impl Plain {
         operations: u8,
         body: Body,
     ) -> Self {
-        Self { build: Build::Full, hope, spine, fixed, operations, body }
+        Self { build: Build::Full, hope, spine, fixed, operations, body, has_table: false }
+    }
+
+    /// The same with a [table](Self::has_table).
+    #[must_use]
+    pub const fn with_table(self) -> Self {
+        Self { has_table: true, ..self }
     }
 
     /// The same in another `build`.

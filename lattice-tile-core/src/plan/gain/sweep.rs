@@ -91,7 +91,9 @@ impl Pass<'_> {
             (false, _) => nest.columns / 24,
         };
         let is_small = columns < 8 || nest.rows.saturating_mul(columns) < 256;
-        if is_small && plain.body != Body::Heavy || self.copies_rows(setting) {
+        // Known integer factors become shifts and sums, in narrower lanes.
+        let is_folded = plain.has_table && !survey.inexact && setting.inner.unrolled > 1;
+        if is_small && plain.body != Body::Heavy || is_folded || self.copies_rows(setting) {
             return None;
         }
         let alone = if !self.reorders(setting) {

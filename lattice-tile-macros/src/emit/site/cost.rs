@@ -5,7 +5,7 @@ use lattice_tile_core::plan::gain::Body;
 use syn::Expr;
 
 use crate::emit::Emitter;
-use crate::nest::Form;
+use crate::nest::{Capture, Form};
 use crate::syntax::{as_method, bare, last_name};
 use crate::trusted;
 
@@ -50,6 +50,16 @@ impl Emitter<'_> {
             name if trusted::has(SCALAR, name) => Body::Scalar,
             _ => Body::Lanes,
         }
+    }
+
+    /// Whether some operand is a constant, or an array that lists its items and never changes.
+    pub(super) fn reads_table(&self) -> bool {
+        self.tree.model.accesses.iter().filter(|access| !access.index.is_empty()).any(|access| {
+            let outer = &self.nest.outers[access.array];
+            let binding = outer.binding.map(|id| &self.context.names[id]);
+            outer.capture == Capture::Item
+                || binding.is_some_and(|it| !it.mutable && it.listed_length(0).is_some())
+        })
     }
 
     /// Whether `step` assigns the result of a `min` or a `max`.

@@ -71,8 +71,9 @@ impl Emitter<'_> {
         let hope = if self.context.options.forces_tiles { Hope::Any } else { plan.hope(build) };
         let ((operations, body), spine) = (plan.body(), loop_list(&plan.spine()));
         let [fixed, operations] = [plan.fixed(), operations].map(Literal::u8_unsuffixed);
+        let table = self.reads_table().then(|| code!(.with_table()));
         let (build, hope, body) = (variant(build), variant(hope), variant(body));
-        code!(#rt::Plain::new(#rt::Hope::#hope, #spine, #fixed, #operations, #rt::Body::#body).under(#rt::Build::#build))
+        code!(#rt::Plain::new(#rt::Hope::#hope, #spine, #fixed, #operations, #rt::Body::#body).under(#rt::Build::#build) #table)
     }
 
     pub(super) fn site(&self, keyword: Span) -> TokenStream {
