@@ -59,6 +59,10 @@ impl Ahead<'_> {
             Kind::Choice if tree.parts(id).into_iter().any(|part| self.stores(part)) => {
                 Body::Scalar
             }
+            // So are masked loads, whose stride in a matrix the compiler does not even know.
+            Kind::Choice if node.operands[1..].iter().any(|&branch| self.reads_matrix(branch)) => {
+                Body::Scalar
+            }
             Kind::Op(_) | Kind::Assign { .. } => self.revealed.operation(id),
             _ => Body::Lanes,
         }
@@ -73,6 +77,13 @@ impl Ahead<'_> {
             .filter(|&part| tree[part].kind.as_cell().is_some());
         let moves: Vec<_> = cells.map(|cell| tree.facts(cell).depends_on(id)).collect();
         tree.facts(lookup).depends_on(id) && !moves.is_empty() && !moves.contains(&true)
+    }
+
+    /// Whether `code` reads a cell by more than one index.
+    fn reads_matrix(&self, code: NodeId) -> bool {
+        let (tree, code) = (self.tree, [code]);
+        let mut cells = tree.kinds(&code).filter_map(Kind::as_cell);
+        cells.any(|cell| tree.model.accesses[cell].index.len() > 1)
     }
 
     /// Whether `id` assigns to a cell of an array.
@@ -158,14 +169,14 @@ impl Ahead<'_> {
             Engine::Contraction(_) if body == Body::Wide => 128,
             Engine::Contraction(_) if self.fixed() != 0 || operations <= 1 => 4096,
             // The loop as written waits for each step, and flat slices are soon proved.
-            Engine::Contraction(Contraction { roles, .. })
+            Engine::Contraction(it @ Contraction { roles, .. })
                 if roles.steps.last() == self.spine().last()
                     && !roles.rows.is_empty()
                     && accesses.iter().all(|access| access.index.len() <= 1) =>
             {
                 let lead = self.lead().map(|lead| &accesses[lead]).zip(roles.columns.last());
                 let packs = lead.is_none_or(|(lead, &id)| literal_step(lead, id) != Some(1));
-                if packs { 1024 } else { 512 }
+                if packs || it.starts_and_finishes(self.tree) != [false; 2] { 1024 } else { 512 }
             }
             Engine::Contraction(_) => 2048,
             Engine::Sweep(sweep) => {

@@ -102,7 +102,9 @@ impl Product<'_> {
             Some((way, gain))
         } else {
             // Tiles that are far slower may be slower still than the estimate.
-            (nest.threads > 1 && nest.steps >= 16 && time < 1.3 * limit)
+            (nest.threads > 1
+                && nest.steps.min(nest.rows.max(nest.columns)) >= 16
+                && time < 1.3 * limit)
                 .then_some((way, Gain::Threads))
         }
     }
@@ -289,10 +291,11 @@ impl Product<'_> {
     fn side_by_side(&self, setting: &Setting, down: bool) -> Option<f32> {
         let (nest, Setting { plain, inner, survey, .. }) = (self.nest, setting);
         let (along, length) = self.along;
-        // Integers wait for nothing, so they gain only from vectors, or from sharing lines across rows.
+        // What the compiler regroups waits for nothing, so it gains only from vectors, or from sharing lines across rows.
         let is_futile = match has(survey.jumps, along) {
-            true => survey.opaque || self.is_exact && survey.widest < 8,
-            false => self.is_exact && nest.state.planes() > 1,
+            true => survey.opaque || length < 16 || self.is_exact && survey.widest < 8,
+            false if self.is_exact => nest.state.planes() > 1,
+            false => self.selects && self.passes.starts,
         };
         if !self.may_go_side_by_side
             || !setting.is_box

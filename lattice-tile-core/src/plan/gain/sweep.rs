@@ -151,7 +151,9 @@ impl Pass<'_> {
             _ if has(survey.gaps, self.along) => false,
             Body::Wide => bytes >= 64,
             _ if is_fixed => bytes >= 768,
-            _ if survey.widest >= 8 && plain.operations <= 2 && !survey.tabled => bytes >= 768,
+            _ if plain.operations <= 2 && !survey.tabled => {
+                columns >= 12 * survey.widest.max(4) as i64 && bytes >= 128
+            }
             _ => bytes >= 128 && columns >= 32,
         };
         let plane = bytes.saturating_mul(nest.rows).saturating_mul(inner.unrolled);
@@ -203,6 +205,7 @@ impl Pass<'_> {
             _ if is_wavefront && (columns < 1024 || nest.rows < 512) => false,
             Body::Heavy => nest.rows.saturating_mul(columns) >= 16,
             Body::Hidden => false,
+            Body::Scalar if survey.tabled && !is_wavefront => false,
             _ if survey.opaque || plain.build < Build::Loops || columns < Sweep::LEAST_COLUMNS => {
                 false
             }
