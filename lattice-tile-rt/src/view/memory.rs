@@ -239,6 +239,7 @@ impl<T, A: Arrangement, M: Mode, const KNOWN: u64, const D: usize> Memory<T, A, 
     pub(super) fn view<'a>(guard: &mut Guard<D>, addresses: Addresses<D>) -> View<'a, Self, D> {
         let literal = const { if A::CONTIGUOUS { literal_steps(KNOWN) } else { 0 } };
         guard.note::<T>(&addresses.in_bytes(), size_of::<T>(), literal, M::WRITES);
+        guard.survey.laid_out |= !A::CONTIGUOUS;
         View::new(Self(addresses, PhantomData))
     }
 }

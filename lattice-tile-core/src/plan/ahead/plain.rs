@@ -2,7 +2,7 @@
 
 use super::Ahead;
 use crate::nest::tree::{Kind, NodeId, Role};
-use crate::nest::{Linear, LoopId, Poly};
+use crate::nest::{AccessId, Linear, LoopId, Poly};
 use crate::plan::gain::{Body, Build, Hope};
 use crate::schedule::{Contraction, Engine, Sweep, literal_step};
 
@@ -59,10 +59,6 @@ impl Ahead<'_> {
             Kind::Choice if tree.parts(id).into_iter().any(|part| self.stores(part)) => {
                 Body::Scalar
             }
-            // So are masked loads, whose stride in a matrix the compiler does not even know.
-            Kind::Choice if node.operands[1..].iter().any(|&branch| self.reads_matrix(branch)) => {
-                Body::Scalar
-            }
             Kind::Op(_) | Kind::Assign { .. } => self.revealed.operation(id),
             _ => Body::Lanes,
         }
@@ -79,11 +75,14 @@ impl Ahead<'_> {
         tree.facts(lookup).depends_on(id) && !moves.is_empty() && !moves.contains(&true)
     }
 
-    /// Whether `code` reads a cell by more than one index.
-    fn reads_matrix(&self, code: NodeId) -> bool {
-        let (tree, code) = (self.tree, [code]);
-        let mut cells = tree.kinds(&code).filter_map(Kind::as_cell);
-        cells.any(|cell| tree.model.accesses[cell].index.len() > 1)
+    /// Whether a sweep reads some cell of a matrix in a branch.
+    pub fn has_masked_reads(&self) -> bool {
+        let (tree, Engine::Sweep(sweep)) = (self.tree, self.engine) else { return false };
+        let is_matrix = |cell: AccessId| tree.model.accesses[cell].index.len() > 1;
+        tree.parts(sweep.body).into_iter().any(|id| {
+            matches!(tree[id].kind, Kind::Branch { .. })
+                && tree.kinds(&[id]).filter_map(Kind::as_cell).any(is_matrix)
+        })
     }
 
     /// Whether `id` assigns to a cell of an array.

@@ -124,6 +124,8 @@ pub struct Plain {
     pub body: Body,
     /// Whether an operand is a table of constants, which the compiler folds into the loop as written.
     pub has_table: bool,
+    /// Whether a cell of a matrix is read only under a condition.
+    pub has_masked_reads: bool,
 }
 
 /// The most iterations of a nest with constant sizes that an optimised build does not report.
@@ -150,13 +152,28 @@ impl Plain {
         operations: u8,
         body: Body,
     ) -> Self {
-        Self { build: Build::Full, hope, spine, fixed, operations, body, has_table: false }
+        Self {
+            build: Build::Full,
+            hope,
+            spine,
+            fixed,
+            operations,
+            body,
+            has_table: false,
+            has_masked_reads: false,
+        }
     }
 
     /// The same with a [table](Self::has_table).
     #[must_use]
     pub const fn with_table(self) -> Self {
         Self { has_table: true, ..self }
+    }
+
+    /// The same with [such reads](Self::has_masked_reads).
+    #[must_use]
+    pub const fn with_masked_reads(self) -> Self {
+        Self { has_masked_reads: true, ..self }
     }
 
     /// The same in another `build`.
@@ -252,6 +269,8 @@ pub struct Survey {
     pub jumps: u8,
     /// Whether the user's own code finds the cells of one.
     pub opaque: bool,
+    /// Whether even the smallest stride of one is known only at run time.
+    pub laid_out: bool,
     /// Whether the rows of one are found through a table.
     pub tabled: bool,
     /// Whether the guard has visited the cells of one for the sake of another order.

@@ -93,7 +93,13 @@ impl Pass<'_> {
         let is_small = columns < 8 || nest.rows.saturating_mul(columns) < 256;
         // Known integer factors become shifts and sums, in narrower lanes.
         let is_folded = plain.has_table && !survey.inexact && setting.inner.unrolled > 1;
-        if is_small && plain.body != Body::Heavy || is_folded || self.copies_rows(setting) {
+        // Such reads stay branches, where the loop as written may have selects.
+        let has_branches = plain.has_masked_reads && survey.laid_out && !self.reorders(setting);
+        if is_small && plain.body != Body::Heavy
+            || is_folded
+            || has_branches
+            || self.copies_rows(setting)
+        {
             return None;
         }
         let alone = if !self.reorders(setting) {

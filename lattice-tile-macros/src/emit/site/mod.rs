@@ -72,8 +72,9 @@ impl Emitter<'_> {
         let ((operations, body), spine) = (plan.body(), loop_list(&plan.spine()));
         let [fixed, operations] = [plan.fixed(), operations].map(Literal::u8_unsuffixed);
         let table = self.reads_table().then(|| code!(.with_table()));
+        let masked = plan.has_masked_reads().then(|| code!(.with_masked_reads()));
         let (build, hope, body) = (variant(build), variant(hope), variant(body));
-        code!(#rt::Plain::new(#rt::Hope::#hope, #spine, #fixed, #operations, #rt::Body::#body).under(#rt::Build::#build) #table)
+        code!(#rt::Plain::new(#rt::Hope::#hope, #spine, #fixed, #operations, #rt::Body::#body).under(#rt::Build::#build) #table #masked)
     }
 
     pub(super) fn site(&self, keyword: Span) -> TokenStream {
