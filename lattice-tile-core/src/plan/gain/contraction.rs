@@ -86,7 +86,10 @@ impl Product<'_> {
             () => Gain::Vectors,
         };
         // A matrix that is used once is not packed if its rows can be read as they are.
+        let has_rows =
+            matches!(setting.plain.spine, &[.., outer, _] if has(setting.survey.gaps, outer));
         let is_used_once = nest.rows == 1
+            && has_rows
             && nest.column_strides.is_none_or(|[_, across]| across != 1)
             && self.along.1 >= 16
             && !has(setting.survey.jumps, self.along.0);
