@@ -135,7 +135,9 @@ impl Pass<'_> {
             // Bounds checks keep the loop as written from carrying a value in a register. The compiler
             // may make branches of a longer body.
             let is_carried = plain.build >= Build::Loops && !is_fixed && !survey.opaque;
-            return (is_carried && columns >= 16 && plain.operations <= 3).then_some(Gain::Reuse);
+            let most = if survey.inexact { 3 } else { 2 };
+            return (is_carried && columns >= 16 && plain.operations <= most)
+                .then_some(Gain::Reuse);
         }
         let is_wider = setting.vector.min(32) > PLAIN_VECTOR;
         // The compiler has unrolled a short row, and its vectors run across rows.
@@ -157,10 +159,8 @@ impl Pass<'_> {
             _ if has(survey.gaps, self.along) => false,
             Body::Wide => bytes >= 64,
             _ if is_fixed => bytes >= 768,
-            _ if plain.operations <= 2 && !survey.tabled => {
-                columns >= 12 * survey.widest.max(4) as i64 && bytes >= 128
-            }
-            _ => bytes >= 128 && columns >= 32,
+            _ if survey.widest >= 8 && plain.operations <= 2 => bytes >= 768,
+            _ => bytes >= 384,
         };
         let plane = bytes.saturating_mul(nest.rows).saturating_mul(inner.unrolled);
         (is_long && plane >= 2048).then_some(Gain::Vectors)
@@ -221,6 +221,7 @@ impl Pass<'_> {
             }
             _ => {
                 !has(survey.strided, self.along)
+                    && (inner.id == self.along || columns > 32)
                     && columns.saturating_mul(survey.widest as i64) >= 256
             }
         }
