@@ -8,9 +8,7 @@ use crate::plan;
 
 /// The likely values of the counter of loop `id`, if they are too few for a vector loop.
 pub fn range(tree: &Tree, id: LoopId) -> Option<Range<i64>> {
-    let value = |bound: &Linear| {
-        bound.as_invariant()?.evaluate(&|symbol| tree.constants.get(&symbol).copied().flatten())
-    };
+    let value = |bound: &Linear| tree.likely_value(bound.as_invariant()?);
     let bounds = &tree.model.loops[id];
     let range = value(&bounds.lower)?..value(&bounds.upper)?;
     (1..plan::Sweep::LEAST_COLUMNS).contains(&range.end.checked_sub(range.start)?).then_some(range)

@@ -72,7 +72,7 @@ impl Emitter<'_> {
             // A macro may print its tokens, or have the name in a string.
             names.borrows_self_mutably.filter(|_| !has_self_in_macro(root.to_token_stream()))?
         } else {
-            binding.is_reference().then(|| binding.is_unique_reference())?
+            binding.is_unique_reference()
         };
         let may_lend = match written {
             _ if !is_unique => return Some((name.clone(), name.to_token_stream())),

@@ -27,7 +27,7 @@ pub fn note_constants<'s>(
         let tree = &nest.tree;
         let of_poly = |poly: &Poly| {
             let mut symbols = poly.terms().flat_map(|(monomial, _)| monomial);
-            let value = poly.evaluate(&|id| tree.constants.get(&id).copied().flatten());
+            let value = tree.likely_value(poly);
             symbols.all(|id| tree.constants.contains_key(id)).then_some(value)
         };
         let both = |a, b, combine: fn(i64, i64) -> Option<i64>| {

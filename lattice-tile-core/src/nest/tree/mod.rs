@@ -170,6 +170,11 @@ impl Tree {
         self.headers.len() - 1
     }
 
+    /// The value of `poly`, if the tokens give all its symbols.
+    pub fn likely_value(&self, poly: &Poly) -> Option<i64> {
+        poly.evaluate(&|symbol| self.constants.get(&symbol).copied().flatten())
+    }
+
     /// Whether the compiler likely knows the length of loop `id`.
     pub fn is_fixed(&self, id: LoopId) -> bool {
         let bounds = &self.model.loops[id];

@@ -136,7 +136,7 @@ impl Product<'_> {
         let (scalar, is_unrolled) = (self.scalar_step(setting), inner.unrolled > 1);
         let waits = self.is_chained && !self.is_exact && !self.selects;
         // Overflow checks leave floats their vectors.
-        let has_vectors = (plain.build >= Build::Loops
+        let has_vectors = (plain.build.has_vectors()
             || plain.build == Build::Checked && !self.is_exact)
             && matches!(plain.body, Body::Lanes | Body::Hidden)
             && (!waits && !has(survey.gaps, inner.id)
@@ -310,7 +310,7 @@ impl Product<'_> {
         }
         let loads = survey.bytes as f32 / survey.widest as f32;
         let scalar = 0.78 * self.scalar_step(setting) + 0.17 * loads;
-        let has_vectors = plain.build >= Build::Loops
+        let has_vectors = plain.build.has_vectors()
             && self.is_exact
             && plain.body == Body::Lanes
             && !has(survey.gaps, along);

@@ -226,7 +226,7 @@ impl Plain {
     /// Whether loop `id` has a constant length.
     #[inline(always)]
     pub const fn is_fixed(&self, id: usize) -> bool {
-        self.fixed >> id & 1 == 1
+        has(self.fixed, id)
     }
 
     /// The innermost loop that the compiler leaves a loop.

@@ -1,6 +1,6 @@
 //! The gain of a sweep.
 
-use super::{Body, Build, Gain, HEAVY, PLAIN_VECTOR, Setting, conflicts, has};
+use super::{Body, Gain, HEAVY, PLAIN_VECTOR, Setting, conflicts, has};
 use crate::plan::Sweep;
 
 /// One call of a sweep.
@@ -45,10 +45,7 @@ impl Pass<'_> {
     #[inline(always)]
     fn has_vectors(&self, setting: &Setting) -> bool {
         let Setting { plain, survey, .. } = setting;
-        plain.build >= Build::Loops
-            && plain.body <= Body::Wide
-            && !survey.opaque
-            && !survey.compound
+        plain.build.has_vectors() && plain.body <= Body::Wide && !survey.opaque && !survey.compound
     }
 
     /// The cells in a vector, if the body is so long that a row should rather repeat some cells than
@@ -134,7 +131,7 @@ impl Pass<'_> {
         if nest.distances.iter().any(|&[rows, _]| rows == 0) {
             // Bounds checks keep the loop as written from carrying a value in a register. The compiler
             // may make branches of a longer body.
-            let is_carried = plain.build >= Build::Loops && !is_fixed && !survey.opaque;
+            let is_carried = plain.build.has_vectors() && !is_fixed && !survey.opaque;
             let most = if survey.inexact { 3 } else { 2 };
             return (is_carried && columns >= 16 && plain.operations <= most)
                 .then_some(Gain::Reuse);
@@ -180,7 +177,7 @@ impl Pass<'_> {
         has(setting.survey.jumps, setting.inner.id)
             && setting.inner.extent >= is_evicted
             && nest.rows.min(nest.columns) >= 64
-            && setting.plain.build >= Build::Loops
+            && setting.plain.build.has_vectors()
     }
 
     /// Whether a loop that skips cells as written gets neighbouring ones, in vectors if they suit them.
@@ -188,8 +185,7 @@ impl Pass<'_> {
     fn is_straightened(&self, setting: &Setting, columns: i64) -> bool {
         let (nest, Setting { plain, survey, inner, .. }) = (self.nest, setting);
         if !self.crosses(setting) {
-            let is_simple =
-                plain.build >= Build::Loops && plain.body <= Body::Wide && !survey.opaque;
+            let is_simple = plain.build.has_vectors() && plain.body <= Body::Wide && !survey.opaque;
             let least = if inner.extent >= 512 { 8 } else { 32 };
             return is_simple && has(survey.jumps, inner.id) && columns >= least;
         }
@@ -212,7 +208,7 @@ impl Pass<'_> {
             Body::Heavy => nest.rows.saturating_mul(columns) >= 16,
             Body::Hidden => false,
             Body::Scalar if survey.tabled && !is_wavefront => false,
-            _ if survey.opaque || plain.build < Build::Loops || columns < Sweep::LEAST_COLUMNS => {
+            _ if survey.opaque || !plain.build.has_vectors() || columns < Sweep::LEAST_COLUMNS => {
                 false
             }
             _ if self.crosses(setting) && !nest.copyable => false,

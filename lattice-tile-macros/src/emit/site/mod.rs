@@ -58,8 +58,7 @@ impl Emitter<'_> {
     /// Those iterations, if the tokens give them and they are too few in a release build too.
     pub(super) fn too_little_work(&self) -> Option<i64> {
         let plan = self.ahead();
-        let known = |symbol| self.tree.constants.get(&symbol).copied().flatten();
-        let mut lengths = plan.work().into_iter().map(|length| length.evaluate(&known));
+        let mut lengths = plan.work().into_iter().map(|length| self.tree.likely_value(&length));
         let work = lengths.try_fold(1_i64, |work, length| work.checked_mul(length?))?;
         let may_gain = self.context.options.forces_tiles || work >= plan.least_work(Build::Full)[0];
         (!may_gain).then_some(work)
