@@ -64,8 +64,10 @@ impl<const D: usize> Guard<D> {
     /// Declines unless the work repays a visit to each of these `rows`, whose cells have this `size`.
     #[inline(always)]
     pub(crate) fn affords_rows(&self, rows: usize, size: usize) -> Result<(), Decline> {
-        let plain = &self.site.plain;
-        if plain.repays_rows(self.work, rows, size) { Ok(()) } else { Err(Decline::NoGain) }
+        let mut is_thin = false;
+        unrolled!(axis < D => { is_thin |= self.extent(axis) < THIN; });
+        let repays = self.site.plain.repays_rows((self.work, is_thin), rows, size);
+        repays.then_some(()).ok_or(Decline::NoGain)
     }
 
     /// Declines unless the nest may gain with cells of this `size` that the user's own code finds,

@@ -41,7 +41,7 @@ impl<S: Nested<R> + ?Sized, const R: usize> Measured<'_, S, R> {
             return Ok(());
         }
         if let Some(guard) = guard {
-            guard.affords_rows(self.shape()[0], size_of::<S::Cell>())?;
+            guard.affords_rows(self.0.likely_rows(), size_of::<S::Cell>())?;
         }
         let length = length.get()? as usize;
         self.each_length(|other| (other == length).then_some(())).ok_or(Decline::Ragged)

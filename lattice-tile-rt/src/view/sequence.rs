@@ -120,6 +120,9 @@ pub unsafe trait Nested<const R: usize> {
         visit: &mut impl FnMut(*mut [Self::Cell]) -> Option<()>,
     ) -> Option<()>;
 
+    /// The number of innermost slices, if each sequence is as long as the first at its level.
+    fn likely_rows(&self) -> usize;
+
     /// The first cell and the length at each level, for a container that has `STRIDES`. Of any
     /// other, only the first length means something.
     ///
@@ -146,6 +149,11 @@ unsafe impl<S: Sequence + ?Sized> Nested<1> for S {
     ) -> Option<()> {
         // SAFETY: The caller's promise.
         visit(unsafe { S::items(this, write) })
+    }
+
+    #[inline(always)]
+    fn likely_rows(&self) -> usize {
+        1
     }
 
     #[inline(always)]
@@ -199,6 +207,13 @@ macro_rules! nested {
                     unsafe { Nested::<$Inner>::rows(items.cast::<S::Item>().add(index), write, inner, clamp, visit) }?;
                 }
                 Some(())
+            }
+
+            #[inline(always)]
+            fn likely_rows(&self) -> usize {
+                // SAFETY: The pointer comes from a reference, and nothing is written.
+                let items = unsafe { &*S::items(std::ptr::from_ref(self).cast_mut(), false) };
+                items.first().map_or(0, Nested::<$Inner>::likely_rows).saturating_mul(items.len())
             }
 
             #[inline(always)]

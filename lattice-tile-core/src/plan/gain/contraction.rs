@@ -150,7 +150,7 @@ impl Product<'_> {
         } else if has_vectors {
             let word = nest.state.word.max(survey.widest);
             // SSE2 multiplies and compares wide integers in several instructions.
-            let each = match (self.is_exact, word) {
+            let each = match (self.is_exact && !survey.inexact, word) {
                 _ if plain.operations <= 1 => 1.5,
                 (false, _) => 1.9,
                 (true, ..8) => 8.3,

@@ -183,13 +183,14 @@ impl Plain {
     }
 
     /// Whether this much `work` repays a visit to each of some `rows`, whose cells have this `size`.
+    /// A contraction that `is_thin` often declines after the visit, which must then have cost little.
     #[inline(always)]
-    pub fn repays_rows(&self, work: i64, rows: usize, size: usize) -> bool {
+    pub fn repays_rows(&self, (work, is_thin): (i64, bool), rows: usize, size: usize) -> bool {
         let (work, rows) = (work as u64, rows as u64);
         match (self.hope, self.body) {
             (Hope::Any | Hope::Regrouping, _) => true,
             (_, Body::Heavy) => work / 4 >= rows,
-            (Hope::Reuse, _) => work / 16 >= rows,
+            (Hope::Reuse, _) => work / if is_thin { 48 } else { 16 } >= rows,
             (Hope::Order | Hope::Crossing, _) => work / 32 >= rows,
             (_, Body::Lanes | Body::Wide) => work.saturating_mul(size.min(8) as u64) / 256 >= rows,
             _ => work.saturating_mul(size.min(8) as u64) / 512 >= rows,

@@ -103,7 +103,9 @@ impl Pass<'_> {
             self.in_order(setting, columns)
         } else if self.crosses(setting) && !setting.is_box {
             let is_long = !self.is_interchanged && columns >= 80 && self.has_vectors(setting);
-            return is_long.then_some(Gain::Vectors);
+            // Vectors do not hasten a walk that misses at every step.
+            let misses = self.strides_as_written.into_iter().any(conflicts);
+            return (is_long && !misses).then_some(Gain::Vectors);
         } else if survey.visited && plain.build.has_vectors() || self.thrashes(setting) {
             Some(if has(survey.jumps, self.along) { Gain::Misses } else { Gain::Strides })
         } else {
@@ -155,8 +157,11 @@ impl Pass<'_> {
             }
             _ if has(survey.gaps, self.along) => false,
             Body::Wide => bytes >= 64,
+            // So light a body waits for L2 at any width, and AVX2 has no product of wide integers.
+            _ if survey.widest >= 8 && (plain.operations <= 2 || !survey.inexact) => {
+                bytes >= if survey.tabled { 768 } else { 2048 }
+            }
             _ if is_fixed => bytes >= 768,
-            _ if survey.widest >= 8 && plain.operations <= 2 => bytes >= 768,
             _ => bytes >= 384,
         };
         let plane = bytes.saturating_mul(nest.rows).saturating_mul(inner.unrolled);
