@@ -28,6 +28,8 @@ pub fn work<const N: usize>(
     if work >= least {
         unrolled!(axis < N => { is_thin |= lengths[axis].value() < THIN; });
         if work >= thin || !is_thin {
+            // The loop as written then has the first claim on registers, and follows this test.
+            std::hint::cold_path();
             return Ok(work);
         }
     }

@@ -101,6 +101,16 @@ twins! {
         }
     }
 
+    fn tint(src: &[Vec<Vec<f32>>], dst: &mut [Vec<Vec<f32>>], width: usize, channels: usize) {
+        for y in 0..dst.len() {
+            for x in 0..width {
+                for c in 0..channels {
+                    dst[y][x][c] += src[y][x][c] * 0.75 + 0.125;
+                }
+            }
+        }
+    }
+
     fn mix(a: &[Vec<f32>], b: &[Vec<f32>], out: &mut [Vec<f32>], width: usize) {
         for i in 1..out.len() {
             for j in 0..width {
@@ -165,6 +175,14 @@ fn separate_rows_must_be_long_to_repay_their_table() {
     for (height, width, path) in [(70, 700, wider_vectors()), (5000, 12, Path::AsWritten)] {
         let [a, b] = [1, 2].map(|seed| rows(seed, height, width));
         check!(path, 1, width, rows(3, height, width), |twin, out| twin::mix(&a, &b, out, width));
+    }
+}
+
+#[test]
+fn the_rows_of_every_plane_count_against_the_work() {
+    for (width, channels, path) in [(4000, 3, Path::AsWritten), (20, 600, wider_vectors())] {
+        let [src, dst] = [1, 5].map(|seed| vec![rows(seed, width, channels); 4]);
+        check!(path, 1, width, dst.clone(), |twin, dst| twin::tint(&src, dst, width, channels));
     }
 }
 

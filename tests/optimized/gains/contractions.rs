@@ -24,6 +24,22 @@ twins! {
         }
     }
 
+    fn apply(matrix: &[f32], input: &[f32], out: &mut [f32]) {
+        for (row, total) in matrix.chunks_exact(input.len()).zip(out) {
+            *total = row.iter().zip(input).map(|(a, x)| a * x).sum();
+        }
+    }
+
+    fn project(basis: &[[f64; 40]], input: &[f64], out: &mut [f64]) {
+        for i in 0..out.len() {
+            let mut total = 0.0;
+            for p in 0..40 {
+                total += basis[i][p] * input[p];
+            }
+            out[i] = total;
+        }
+    }
+
     fn row_moments(x: &[f64], sums: &mut [[f64; 2]], width: usize) {
         for i in 0..sums.len() {
             let (mut first, mut second) = (0.0, 0.0);
@@ -104,6 +120,14 @@ fn a_matrix_that_is_used_once_is_read_in_place() {
             assert_eq!(run.tiled().count(), 0, "no tile runs, so none is reported");
         }
     }
+}
+
+#[test]
+fn short_chains_of_a_matrix_that_is_used_once_run_as_written() {
+    let (basis, input) = (values(1, 5000), values(2, 40));
+    check!(Path::AsWritten, 1, (), values(3, 5000), |twin, out| twin::project(&basis, &input, out));
+    let (a, b) = (awkward(1, 9), awkward(2, 9 * 20_000));
+    check!(Path::AsWritten, 1, (), values(3, 20_000), |twin, out| twin::apply(&b, &a, out));
 }
 
 #[test]

@@ -92,6 +92,30 @@ twins! {
         }
     }
 
+    fn cheapest_path(toll: &[i32], cost: &mut [i32], n: usize) {
+        for y in 1..n {
+            for x in 1..n {
+                cost[y * n + x] = toll[y * n + x] + cost[y * n + x - 1].min(cost[(y - 1) * n + x]);
+            }
+        }
+    }
+
+    fn deposit(src: &[f64], dst: &mut [f64], height: usize, width: usize) {
+        for y in 0..height {
+            for x in 0..width {
+                dst[y * width + x] += 0.5 * src[y * width + x];
+            }
+        }
+    }
+
+    fn mirror(src: &[f32], dst: &mut [f32], n: usize) {
+        for y in 0..n {
+            for x in 0..y {
+                dst[y * n + x] = 2.0 * src[x * n + y];
+            }
+        }
+    }
+
     fn shrink(src: &[u32], dst: &mut [u32], height: usize, width: usize) {
         for y in 0..height {
             for x in 0..width {
@@ -189,6 +213,32 @@ fn a_recurrence_carries_its_value_in_a_register() {
     check!(Path::Gain("reuse"), 1, (), values(2, 100 * 300), |twin, dst| {
         twin::running_sums(&src, dst, 100, 300)
     });
+}
+
+#[test]
+fn a_carried_minimum_of_integers_runs_as_written() {
+    let toll: Vec<_> = (0..300 * 300).map(|at| at * 7 % 13).collect();
+    check!(Path::AsWritten, 1, (), toll.clone(), |twin, cost| twin::cheapest_path(
+        &toll, cost, 300
+    ));
+}
+
+#[test]
+fn a_light_body_of_wide_cells_needs_longer_rows() {
+    for (width, path) in [(100, Path::AsWritten), (400, wider_vectors())] {
+        let src = values(1, 100 * width);
+        check!(path, 1, width, values(2, 100 * width), |twin, dst| {
+            twin::deposit(&src, dst, 100, width)
+        });
+    }
+}
+
+#[test]
+fn a_triangle_whose_rows_conflict_runs_as_written() {
+    for (n, path) in [(1024, Path::AsWritten), (1000, Path::Gain("vectors"))] {
+        let src = values(1, n * n);
+        check!(path, 1, n, values(2, n * n), |twin, dst| twin::mirror(&src, dst, n));
+    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //!
 //! The figures are fitted to timed nests of the generator, with a loss weighing five times a gain.
 
-use super::{Body, Build, Gain, HEAVY, PLAIN_VECTOR, Setting, has};
+use super::{Body, Build, Gain, HEAVY, MOST_UNROLLED, PLAIN_VECTOR, Setting, has};
 use crate::plan::{Contraction, Element};
 
 /// The inner loops that a contraction may run in.
@@ -161,7 +161,11 @@ impl Product<'_> {
             let ends = when(!is_unrolled && !plain.is_fixed(inner.id), 7.6 / inner.extent as f32);
             step = step.min(vector + ends + finding * if is_unrolled { 1.2 } else { 2.2 });
         }
-        if waits {
+        let is_straight = plain.is_fixed(self.along.0) && !has(survey.jumps, self.along.0);
+        if waits && is_straight && nest.steps <= MOST_UNROLLED && plain.build.has_vectors() {
+            // Without a loop or a check between them, the chains of several cells are in flight.
+            step = step.min(scalar + 0.3 + finding + when(plain.body == Body::Wide, 4.0));
+        } else if waits {
             // The processor overlaps the chains of neighbouring cells if they are short, and each
             // starts from a value of its own.
             let overlapped = if self.passes.starts { 48.0 } else { 16.0 };
@@ -198,9 +202,11 @@ impl Product<'_> {
         let edge = when(!setting.is_box, 1100.0 * rows);
 
         let is_simple = nest.column.planes() == 1;
+        // A transpose of a part of a block costs as much as a whole one, which only reuse repays.
+        let least = if nest.rows == 1 && nest.steps % 8 != 0 { 16 } else { 8 };
         let tile = match nest.column_strides {
             Some([_, across]) if is_simple && (across == 1 || nest.columns == 1) => self.in_place(),
-            Some([1, _]) if is_simple && nest.steps.min(nest.columns) >= 8 => {
+            Some([1, _]) if is_simple && nest.steps.min(nest.columns) >= least => {
                 0.13 * nest.column.size.max(4) as f32 * steps * columns
             }
             _ => evaluated(nest.column, [nest.steps, nest.columns], self.shortest(1)),

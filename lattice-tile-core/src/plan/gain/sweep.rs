@@ -132,9 +132,9 @@ impl Pass<'_> {
         let is_fixed = plain.is_fixed(self.along);
         if nest.distances.iter().any(|&[rows, _]| rows == 0) {
             // Bounds checks keep the loop as written from carrying a value in a register. The compiler
-            // may make branches of a longer body.
+            // may make branches of a longer body, and of any `min` of integers that is carried on.
             let is_carried = plain.build.has_vectors() && !is_fixed && !survey.opaque;
-            let most = if survey.inexact { 3 } else { 2 };
+            let most = if survey.inexact { 3 } else { 1 };
             return (is_carried && columns >= 16 && plain.operations <= most)
                 .then_some(Gain::Reuse);
         }
@@ -152,6 +152,8 @@ impl Pass<'_> {
             {
                 false
             }
+            // Wide cells that are only moved wait for memory at any width.
+            _ if is_fixed && plain.operations == 0 && survey.widest >= 8 => false,
             _ if inner.unrolled > 1 => {
                 columns >= if is_fixed { 32 } else { 8 } && columns * inner.unrolled >= 64
             }
