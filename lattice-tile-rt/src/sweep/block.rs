@@ -11,6 +11,7 @@ use crate::scratch::LINE;
 use crate::simd::Isa;
 use crate::simd::ahead::Ahead;
 use crate::simd::copy::Lines;
+use crate::unrolled::unrolled;
 use crate::view::{Cells, Place};
 
 /// A part of one plane: a rectangle in (row, skewed column).
@@ -254,8 +255,7 @@ impl<'a, L: SweepLoops, const D: usize> Runs<'a, L, D> {
     fn next_row(&mut self) -> Option<Run<'a, D>> {
         let row = self.rows.next()?;
         let [down, axis] = self.axes;
-        let (mut at, first) = (self.origin, self.origin[axis]);
-        at[down] += row;
+        let (at, first) = (with(self.origin, down, |first| first + row), { self.origin }[axis]);
         let columns = if self.all_alike {
             self.extent[1].clone()
         } else {
@@ -278,6 +278,16 @@ impl<'a, L: SweepLoops, const D: usize> Runs<'a, L, D> {
     }
 }
 
+/// `point` with another counter along `axis`.
+///
+/// A store to `point[axis]` would keep the point in memory. The last counter of a row then outlives
+/// its loop, and such a loop ends in scalar code instead of narrower vectors.
+#[inline(always)]
+fn with<const D: usize>(mut point: [i64; D], axis: usize, new: impl Fn(i64) -> i64) -> [i64; D] {
+    unrolled!(id < D => { point[id] = if id == axis { new(point[id]) } else { point[id] }; });
+    point
+}
+
 /// One row of a tile.
 #[derive(Clone, Copy, Debug)]
 pub struct Run<'a, const D: usize> {
@@ -296,13 +306,10 @@ impl<'a, const D: usize> Run<'a, D> {
     /// [receiver](crate::ask#receivers).
     #[inline(always)]
     pub fn points(self) -> impl Iterator<Item = [i64; D]> + use<D> {
-        let (mut at, axis) = (self.at, self.axis);
+        let (first, axis) = (self.at, self.axis);
         (self.columns[0]..self.columns[1]).map(
             #[inline(always)]
-            move |column| {
-                at[axis] = column;
-                at
-            },
+            move |column| with(first, axis, |_| column),
         )
     }
 

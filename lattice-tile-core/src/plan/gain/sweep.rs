@@ -175,7 +175,8 @@ impl Pass<'_> {
     fn thrashes(&self, setting: &Setting) -> bool {
         let (nest, [lead, output]) = (self.nest, self.strides_as_written);
         let is_evicted = match () {
-            () if conflicts(lead) || conflicts(output) => 256,
+            () if conflicts(output) => 64,
+            () if conflicts(lead) => 256,
             // A tile in place gains only on conflicts.
             () if self.crosses(setting) && !nest.copyable => return false,
             () if nest.rows.saturating_mul(nest.columns) >= 1 << 20 => 1000,
