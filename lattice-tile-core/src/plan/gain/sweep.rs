@@ -143,7 +143,7 @@ impl Pass<'_> {
         if !is_wider || !self.has_vectors(setting) || inner.id != self.along && columns <= 32 {
             return None;
         }
-        // The last vectors of a row are scalar code, which a constant length spares the loop as written.
+        // The end of a row takes a loop of its own, which a constant length spares the loop as written.
         let bytes = columns.saturating_mul(survey.widest as i64);
         let is_long = match plain.body {
             // It has vectors along the channels of a cell.
@@ -159,12 +159,12 @@ impl Pass<'_> {
             }
             _ if has(survey.gaps, self.along) => false,
             Body::Wide => bytes >= 64,
-            // So light a body waits for L2 at any width, and AVX2 has no product of wide integers.
-            _ if survey.widest >= 8 && (plain.operations <= 2 || !survey.inexact) => {
+            // So light a body waits for L2 at any width.
+            _ if survey.widest >= 8 && plain.operations <= 2 => {
                 bytes >= if survey.tabled { 768 } else { 2048 }
             }
-            _ if is_fixed => bytes >= 768,
-            _ => bytes >= 384,
+            _ if is_fixed => bytes >= 128,
+            _ => bytes >= 32,
         };
         let plane = bytes.saturating_mul(nest.rows).saturating_mul(inner.unrolled);
         (is_long && plane >= 2048).then_some(Gain::Vectors)
