@@ -76,6 +76,24 @@ twins! {
         }
     }
 
+    fn split(frames: &[u8], planes: &mut [u8], channels: usize, n: usize) {
+        for c in 0..channels {
+            for t in 0..n {
+                planes[c * n + t] = frames[t * channels + c];
+            }
+        }
+    }
+
+    fn reorient(src: &[f64], dst: &mut [f64], n: usize, depth: usize) {
+        for z in 0..depth {
+            for y in 0..n {
+                for x in 0..n {
+                    dst[(x * depth + z) * n + y] = src[(z * n + y) * n + x];
+                }
+            }
+        }
+    }
+
     fn gaps(at: &[f64], out: &mut [f64]) {
         for i in 0..at.len() {
             for j in 0..i {
@@ -143,6 +161,7 @@ twins! {
 fn long_rows_keep_their_order_and_get_wider_vectors() {
     for (height, width, path) in [
         (100, 500, wider_vectors()),
+        (1000, 21, wider_vectors()),
         (10_000, 5, Path::Plain("cannot gain")),
         (20, 20, Path::Plain("too small")),
     ] {
@@ -191,6 +210,24 @@ fn a_transpose_is_tiled_once_it_misses() {
         let src = values(1, n * n);
         let run = check!(path, 1, n, values(2, n * n), |twin, dst| twin::turn(&src, dst, n));
         assert_eq!(run.tiled().count(), usize::from(n == 512));
+    }
+}
+
+#[test]
+fn a_short_walk_is_tiled_if_its_stores_conflict() {
+    for (n, path) in [(64, Path::Gain("misses")), (70, Path::AsWritten)] {
+        let src = values(1, 8 * n * n);
+        check!(path, 1, n, values(2, 8 * n * n), |twin, dst| twin::reorient(&src, dst, n, 8));
+    }
+}
+
+#[test]
+fn interleaved_bytes_are_tiled_if_they_fill_a_transpose() {
+    for (channels, path) in [(16, Path::Gain("strides")), (12, Path::AsWritten)] {
+        let frames = values(1, channels * 3001);
+        check!(path, 1, channels, values(2, channels * 3001), |twin, planes| {
+            twin::split(&frames, planes, channels, 3001)
+        });
     }
 }
 

@@ -256,7 +256,9 @@ impl Product<'_> {
             _ => (scalar + 0.5) * 0.77 * lanes as f32,
         };
         let converts = nest.column.word != nest.state.word && nest.column.size != 0;
-        vector += when(converts, 0.94 * lanes as f32);
+        // The repeats of a single row share one conversion to floats.
+        let each = if nest.rows == 1 && !self.is_exact { 0.2 } else { 0.94 };
+        vector += when(converts, each * lanes as f32);
         let (whole, rest) = ((nest.columns / lanes) as f32, nest.columns % lanes);
         if nest.columns == 1 && nest.state.size == 4 && nest.row_strides.is_some_and(|s| s[1] == 1)
         {

@@ -28,10 +28,13 @@ impl Pass<'_> {
         self.is_interchanged || self.crosses(setting)
     }
 
-    /// Whether some operand moves to another line with each column, which calls for tiles.
+    /// Whether some operand moves to another line with each column, or by so many narrow cells that
+    /// they fill a transpose. That calls for tiles.
     #[inline(always)]
     pub fn crosses(&self, setting: &Setting) -> bool {
-        self.nest.crossing && (has(setting.survey.jumps, self.along) || setting.survey.opaque)
+        let (nest, survey) = (self.nest, &setting.survey);
+        let fills = self.transposes && nest.copyable && nest.rows.min(nest.strides[1]) >= 16;
+        nest.crossing && (has(survey.jumps, self.along) || survey.opaque || fills)
     }
 
     /// Whether it runs in tiles. Those of a triangle cannot be packed, and most of their time would go
