@@ -232,7 +232,11 @@ impl Product<'_> {
     fn in_place(&self) -> f32 {
         let nest = self.nest;
         let (steps, line) = (nest.steps as f32, nest.columns as f32 * nest.column.size as f32);
-        if steps * line > 32768.0 {
+        let is_skewed = nest.column_strides.is_some_and(|[down, _]| down.count_ones() != 1);
+        if nest.rows <= 2 && is_skewed && steps * line <= 49152.0 {
+            // An operand that may fit L1 gets skewed tiles, whose short runs so few rows do not repay.
+            2.5 * steps * nest.columns as f32
+        } else if steps * line > 32768.0 {
             // Flat tiles that stream through a large operand, if few rows use it.
             when(nest.rows <= 8, steps * (26.0 + 0.017 * line))
         } else {

@@ -105,7 +105,9 @@ impl Pass<'_> {
         let alone = if !self.reorders(setting) {
             self.in_order(setting, columns)
         } else if self.crosses(setting) && !setting.is_box {
-            let is_long = !self.is_interchanged && columns >= 80 && self.has_vectors(setting);
+            // Narrow cells are gathered one by one.
+            let has_vectors = self.has_vectors(setting) && nest.element_size >= 4;
+            let is_long = !self.is_interchanged && columns >= 80 && has_vectors;
             // Vectors do not hasten a walk that misses at every step.
             let misses = self.strides_as_written.into_iter().any(conflicts);
             return (is_long && !misses).then_some(Gain::Vectors);
@@ -167,7 +169,7 @@ impl Pass<'_> {
                 bytes >= if survey.tabled { 768 } else { 2048 }
             }
             _ if is_fixed => bytes >= 128,
-            _ => bytes >= 32,
+            _ => bytes >= 64,
         };
         let plane = bytes.saturating_mul(nest.rows).saturating_mul(inner.unrolled);
         (is_long && plane >= 2048).then_some(Gain::Vectors)
