@@ -111,6 +111,19 @@ impl Contraction {
         if self.copyable { self.state.lanes() as i64 } else { 1 }
     }
 
+    /// Whether a tile of the column values in place likely leans: its stride is no power of two.
+    #[inline(always)]
+    pub(super) fn is_skewed(&self) -> bool {
+        self.column_strides.is_some_and(|[down, _]| down.count_ones() != 1)
+    }
+
+    /// Whether such a tile cuts the values into so many runs that a copy is cheaper, although few
+    /// rows use it.
+    #[inline(always)]
+    pub(super) fn is_cut_up(&self) -> bool {
+        self.is_skewed() && (2..=6).contains(&self.rows) && self.columns > 32
+    }
+
     fn row_bytes(&self) -> i64 {
         self.rows.saturating_mul(self.steps).saturating_mul(self.row.size as i64)
     }
@@ -268,6 +281,7 @@ impl Planner<'_> {
         match self.options.pack {
             Pack::Always => packed,
             Pack::Auto if !contiguous || !fits_l1 && !used_once => packed,
+            Pack::Auto if fits_l1 && nest.is_cut_up() => packed,
             Pack::Auto if !fits_l1 => in_place(strides, self.streamed(0)),
             _ => in_place(strides, Shape::Compact),
         }

@@ -109,6 +109,17 @@ fn a_product_is_tiled_where_values_are_reused() {
 }
 
 #[test]
+fn few_rows_get_no_skewed_tiles_of_a_wide_operand() {
+    for (m, n, packed) in [(1, 75, None), (3, 75, Some(true)), (3, 64, Some(false))] {
+        let (sizes, a, b) = ([m, n, 60], awkward(1, m * 60), awkward(2, 60 * n));
+        let gain = Path::Gain(if m == 1 { "chains" } else { "reuse" });
+        let run =
+            check!(gain, 1, sizes, values(3, m * n), |twin, c| twin::product(&a, &b, c, sizes));
+        assert_eq!(run.tiled().next().map(|report| report["packed"] == true), packed, "{sizes:?}");
+    }
+}
+
+#[test]
 fn a_matrix_that_is_used_once_is_read_in_place() {
     for threads in [1, 2, 3] {
         for (units, inputs) in (64..=73).map(|units| (units, 257)).chain([(1201, 1500)]) {

@@ -232,8 +232,7 @@ impl Product<'_> {
     fn in_place(&self) -> f32 {
         let nest = self.nest;
         let (steps, line) = (nest.steps as f32, nest.columns as f32 * nest.column.size as f32);
-        let is_skewed = nest.column_strides.is_some_and(|[down, _]| down.count_ones() != 1);
-        if nest.rows <= 2 && is_skewed && steps * line <= 49152.0 {
+        if nest.rows <= 2 && nest.is_skewed() && !nest.is_cut_up() && steps * line <= 49152.0 {
             // An operand that may fit L1 gets skewed tiles, whose short runs so few rows do not repay.
             2.5 * steps * nest.columns as f32
         } else if steps * line > 32768.0 {
