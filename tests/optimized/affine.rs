@@ -96,7 +96,7 @@ nests! {
         let letters = |seed, count| values(seed, count).iter().map(|x: &u8| x % 4).collect::<Vec<_>>();
         after(values(3, (m + 1) * (n + 1)), |d| twin::edit_table(&letters(1, m), &letters(2, n), d))
     };
-    stepped: Sweep, [901], |twin, [n]|
+    stepped: Sweep, [1024], |twin, [n]|
         after(values(2, n * n), |dst| twin::stepped(&values(1, n * n), dst, n));
 }
 

@@ -276,7 +276,7 @@ impl Planner<'_> {
         };
         let contiguous = strides[1] == 1 || nest.columns == 1;
         let fits_l1 = nest.column_bytes() <= self.machine.l1.size() as i64;
-        // Values that few rows use are not worth a copy, and come fastest from memory in long runs.
+        // Values that few rows use are seldom worth a copy, and come fastest from memory in long runs.
         let used_once = nest.rows <= 8;
         match self.options.pack {
             Pack::Always => packed,

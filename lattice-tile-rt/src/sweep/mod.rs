@@ -181,9 +181,8 @@ impl<const D: usize> Guard<D> {
                 { lead.guess.steps }[setting.inner.id],
                 { output.guess.steps }[setting.inner.id],
             ],
-            transposes: lead.addresses.is_some_and(|cells| cells.numbers)
-                && lead.size <= 8
-                && sizes.strides[0].abs() == 1,
+            transposes: lead.addresses.is_some_and(|cells| cells.are_numbers_along(rows))
+                && lead.size <= 8,
         };
         nest.threads = self.threads::<S, F>(|| pass.useful_threads(&setting));
         let gain = Pass { nest, ..pass }.gain(&setting)?;

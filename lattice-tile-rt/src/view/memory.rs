@@ -129,6 +129,12 @@ impl<const D: usize> Addresses<D> {
         Self { base, table, position: 0, entry, offset, size, numbers }
     }
 
+    /// Whether the cells are numbers, and follow each other in memory along loop `axis`.
+    #[inline(always)]
+    pub(crate) fn are_numbers_along(self, axis: usize) -> bool {
+        self.numbers && { self.offset.steps }[axis] == 1 && { self.entry.steps }[axis] == 0
+    }
+
     /// The strides along two groups of loops, if all cells that they reach lie in one strided block.
     #[inline(always)]
     pub(crate) fn strides(&self, [x, y]: [Group<'_, D>; 2]) -> Option<[i64; 2]> {

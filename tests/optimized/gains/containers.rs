@@ -101,12 +101,20 @@ twins! {
         }
     }
 
-    fn tint(src: &[Vec<Vec<f32>>], dst: &mut [Vec<Vec<f32>>], width: usize, channels: usize) {
-        for y in 0..dst.len() {
-            for x in 0..width {
-                for c in 0..channels {
-                    dst[y][x][c] += src[y][x][c] * 0.75 + 0.125;
+    fn tint(src: &[Vec<Vec<f32>>], dst: &mut [Vec<Vec<f32>>]) {
+        for (from, to) in src.iter().zip(dst) {
+            for (from, to) in from.iter().zip(to) {
+                for (from, to) in from.iter().zip(to) {
+                    *to += from * 0.75 + 0.125;
                 }
+            }
+        }
+    }
+
+    fn flip(src: &[Vec<f32>], dst: &mut [Vec<f32>], n: usize) {
+        for i in 0..n {
+            for j in 0..n {
+                dst[j][i] = src[i][j];
             }
         }
     }
@@ -178,12 +186,20 @@ fn separate_rows_must_be_long_to_repay_their_table() {
     }
 }
 
+/// A visit would find the short row, and give that as the reason.
 #[test]
 fn the_rows_of_every_plane_count_against_the_work() {
-    for (width, channels, path) in [(4000, 3, Path::AsWritten), (20, 600, wider_vectors())] {
-        let [src, dst] = [1, 5].map(|seed| vec![rows(seed, width, channels); 4]);
-        check!(path, 1, width, dst.clone(), |twin, dst| twin::tint(&src, dst, width, channels));
+    for (width, channels, reason) in [(4000, 3, "cannot gain"), (20, 600, "length")] {
+        let [src, mut dst] = [1, 5].map(|seed| vec![rows(seed, width, channels); 4]);
+        dst[3][7].pop();
+        check!(Path::Plain(reason), 1, width, dst.clone(), |twin, dst| twin::tint(&src, dst));
     }
+}
+
+#[test]
+fn separate_rows_are_transposed_in_registers() {
+    let src = rows(1, 200, 200);
+    check!(Path::Gain("strides"), 1, (), rows(2, 200, 200), |twin, dst| twin::flip(&src, dst, 200));
 }
 
 /// The loop as written gets its references anew, which must not disturb the borrows around it.

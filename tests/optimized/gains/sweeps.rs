@@ -84,6 +84,14 @@ twins! {
         }
     }
 
+    fn split_backward(frames: &[u8], planes: &mut [u8], channels: usize, n: usize) {
+        for c in 0..channels {
+            for t in 0..n {
+                planes[c * n + t] = frames[t * channels + (channels - 1 - c)];
+            }
+        }
+    }
+
     fn reorient(src: &[f64], dst: &mut [f64], n: usize, depth: usize) {
         for z in 0..depth {
             for y in 0..n {
@@ -227,6 +235,9 @@ fn interleaved_bytes_are_tiled_if_they_fill_a_transpose() {
         let frames = values(1, channels * 3001);
         check!(path, 1, channels, values(2, channels * 3001), |twin, planes| {
             twin::split(&frames, planes, channels, 3001)
+        });
+        check!(Path::AsWritten, 1, channels, values(2, channels * 3001), |twin, planes| {
+            twin::split_backward(&frames, planes, channels, 3001)
         });
     }
 }

@@ -163,7 +163,7 @@ impl Product<'_> {
         }
         let is_straight = plain.is_fixed(self.along.0) && !has(survey.jumps, self.along.0);
         if waits && is_straight && nest.steps <= MOST_UNROLLED && plain.build.has_vectors() {
-            // Without a loop or a check between them, the chains of several cells are in flight.
+            // They are unrolled and unchecked, so the chains of several cells are in flight.
             step = step.min(scalar + 0.3 + finding + when(plain.body == Body::Wide, 4.0));
         } else if waits {
             // The processor overlaps the chains of neighbouring cells if they are short, and each
@@ -239,7 +239,8 @@ impl Product<'_> {
             // Flat tiles that stream through a large operand, if few rows use it.
             when(nest.rows <= 8, steps * (26.0 + 0.017 * line))
         } else {
-            // Skewed ones, of which each vector meets a part of its own.
+            // Skewed ones, of which each vector meets a part of its own. The copy that takes their
+            // place for few rows is given the same price.
             line * 0.99 * (line / 512.0).min(1.0) + steps * 0.98
         }
     }

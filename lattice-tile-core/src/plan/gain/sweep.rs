@@ -33,7 +33,8 @@ impl Pass<'_> {
     #[inline(always)]
     pub fn crosses(&self, setting: &Setting) -> bool {
         let (nest, survey) = (self.nest, &setting.survey);
-        let fills = self.transposes && nest.copyable && nest.rows.min(nest.strides[1]) >= 16;
+        let is_packed = self.transposes && nest.copyable && nest.distances.is_empty();
+        let fills = is_packed && nest.rows.min(nest.strides[1]) >= 16;
         nest.crossing && (has(survey.jumps, self.along) || survey.opaque || fills)
     }
 
@@ -52,7 +53,7 @@ impl Pass<'_> {
     }
 
     /// The cells in a vector, if the body is so long that a row should rather repeat some cells than
-    /// end in scalar code. Otherwise 0.
+    /// end in narrower code. Otherwise 0.
     #[inline(always)]
     pub fn last_vector(&self, setting: &Setting) -> i64 {
         let Setting { plain, survey, inner, .. } = setting;
@@ -137,7 +138,7 @@ impl Pass<'_> {
         let is_fixed = plain.is_fixed(self.along);
         if nest.distances.iter().any(|&[rows, _]| rows == 0) {
             // Bounds checks keep the loop as written from carrying a value in a register. The compiler
-            // may make branches of a longer body, and of any `min` of integers that is carried on.
+            // may make branches of a longer body, as it does of an integer `min` that feeds a sum.
             let is_carried = plain.build.has_vectors() && !is_fixed && !survey.opaque;
             let most = if survey.inexact { 3 } else { 1 };
             return (is_carried && columns >= 16 && plain.operations <= most)
@@ -180,8 +181,9 @@ impl Pass<'_> {
     fn thrashes(&self, setting: &Setting) -> bool {
         let (nest, [lead, output]) = (self.nest, self.strides_as_written);
         let is_evicted = match () {
-            () if conflicts(output) => 64,
-            () if conflicts(lead) => 256,
+            // The stride of separate rows is a guess.
+            () if conflicts(output) && !setting.survey.tabled => 64,
+            () if conflicts(lead) || conflicts(output) => 256,
             // A tile in place gains only on conflicts.
             () if self.crosses(setting) && !nest.copyable => return false,
             () if nest.rows.saturating_mul(nest.columns) >= 1 << 20 => 1000,
