@@ -40,6 +40,18 @@ twins! {
         }
     }
 
+    fn to_colour(spectra: &[f32], curves: &[f32], out: &mut [[f32; 3]], bands: usize) {
+        for (spectrum, colour) in spectra.chunks_exact(bands).zip(out) {
+            let mut sums = [0.0; 3];
+            for (band, power) in spectrum.iter().enumerate() {
+                for (e, curve) in curves.chunks_exact(bands).enumerate() {
+                    sums[e] += power * curve[band];
+                }
+            }
+            *colour = sums;
+        }
+    }
+
     fn row_moments(x: &[f64], sums: &mut [[f64; 2]], width: usize) {
         for i in 0..sums.len() {
             let (mut first, mut second) = (0.0, 0.0);
@@ -149,6 +161,14 @@ fn chains_of_several_sums_run_side_by_side() {
             twin::row_moments(&x, sums, 301)
         });
     }
+}
+
+#[test]
+fn a_step_that_loops_over_its_sums_runs_as_written() {
+    let (spectra, curves) = (values(1, 1024 * 1024), values(2, 3 * 1024));
+    check!(Path::AsWritten, 1, (), values(3, 1024), |twin, out| {
+        twin::to_colour(&spectra, &curves, out, 1024)
+    });
 }
 
 #[test]

@@ -142,6 +142,14 @@ twins! {
         }
     }
 
+    fn gate(src: &[i64], dst: &mut [i64], gain: i64, n: usize) {
+        for y in 0..n {
+            for x in 0..n {
+                dst[y * n + x] = if src[y * n + x] > 0 { src[y * n + x].wrapping_mul(gain) } else { 0 };
+            }
+        }
+    }
+
     fn shrink(src: &[u32], dst: &mut [u32], height: usize, width: usize) {
         for y in 0..height {
             for x in 0..width {
@@ -287,6 +295,12 @@ fn a_triangle_whose_rows_conflict_runs_as_written() {
         let src = values(1, n * n);
         check!(path, 1, n, values(2, n * n), |twin, dst| twin::mirror(&src, dst, n));
     }
+}
+
+#[test]
+fn a_choice_of_wide_integers_runs_as_written() {
+    let src = values(1, 400 * 400);
+    check!(Path::AsWritten, 2, (), values(2, 400 * 400), |twin, dst| twin::gate(&src, dst, 3, 400));
 }
 
 #[test]

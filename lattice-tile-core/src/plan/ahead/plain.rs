@@ -75,13 +75,13 @@ impl Ahead<'_> {
         tree.facts(lookup).depends_on(id) && !moves.is_empty() && !moves.contains(&true)
     }
 
-    /// Whether a sweep reads some cell of a matrix in a branch.
+    /// Whether a sweep reads some cell of an array in a branch.
     pub fn has_masked_reads(&self) -> bool {
         let (tree, Engine::Sweep(sweep)) = (self.tree, self.engine) else { return false };
-        let is_matrix = |cell: AccessId| tree.model.accesses[cell].index.len() > 1;
+        let is_indexed = |cell: AccessId| !tree.model.accesses[cell].index.is_empty();
         tree.parts(sweep.body).into_iter().any(|id| {
             matches!(tree[id].kind, Kind::Branch { .. })
-                && tree.kinds(&[id]).filter_map(Kind::as_cell).any(is_matrix)
+                && tree.kinds(&[id]).filter_map(Kind::as_cell).any(is_indexed)
         })
     }
 

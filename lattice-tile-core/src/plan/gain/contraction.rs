@@ -78,6 +78,11 @@ impl Product<'_> {
         if !nest.copyable {
             return self.cell_by_cell(setting).map(|gain| (Way::Tiles, gain));
         }
+        // The words of a state are chains of their own, and a loop over them in the step stays one.
+        let has_loop = matches!(setting.plain.body, Body::Scalar | Body::Hidden);
+        if has_loop && nest.state.planes() > 1 && nest.rows.min(nest.columns) == 1 {
+            return None;
+        }
         let down = nest.columns < nest.rows;
         let (mut way, mut time) = (Way::Tiles, self.in_tiles(setting));
         let mut gain = match () {
@@ -309,7 +314,7 @@ impl Product<'_> {
         // What the compiler regroups waits for nothing, so it gains only from vectors, or from sharing lines across rows.
         let is_futile = match has(survey.jumps, along) {
             true => survey.opaque || length < 16 || self.is_exact && survey.widest < 8,
-            false if self.is_exact => nest.state.planes() > 1,
+            false if self.is_exact => nest.state.planes() > 1 || survey.opaque,
             false => self.selects && self.passes.starts,
         };
         if !self.may_go_side_by_side

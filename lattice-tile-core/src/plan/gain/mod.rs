@@ -124,7 +124,7 @@ pub struct Plain {
     pub body: Body,
     /// Whether an operand is a table of constants, which the compiler folds into the loop as written.
     pub has_table: bool,
-    /// Whether a cell of a matrix is read only under a condition.
+    /// Whether a cell of an array is read only under a condition.
     pub has_masked_reads: bool,
 }
 

@@ -95,7 +95,8 @@ impl Pass<'_> {
         // Known integer factors become shifts and sums, in narrower lanes.
         let is_folded = plain.has_table && !survey.inexact && setting.inner.unrolled > 1;
         // Such reads stay branches, where the loop as written may have selects.
-        let has_branches = plain.has_masked_reads && survey.laid_out && !self.reorders(setting);
+        let is_scalar = survey.laid_out || survey.widest >= 8 && !survey.inexact;
+        let has_branches = plain.has_masked_reads && is_scalar && !self.reorders(setting);
         if is_small && plain.body != Body::Heavy
             || is_folded
             || has_branches
@@ -106,8 +107,9 @@ impl Pass<'_> {
         let alone = if !self.reorders(setting) {
             self.in_order(setting, columns)
         } else if self.crosses(setting) && !setting.is_box {
-            // Narrow cells are gathered one by one.
-            let has_vectors = self.has_vectors(setting) && nest.element_size >= 4;
+            // Narrow cells are gathered one by one, and constant sizes give the loop as written vectors.
+            let has_vectors =
+                self.has_vectors(setting) && nest.element_size >= 4 && plain.fixed == 0;
             let is_long = !self.is_interchanged && columns >= 80 && has_vectors;
             // Vectors do not hasten a walk that misses at every step.
             let misses = self.strides_as_written.into_iter().any(conflicts);
