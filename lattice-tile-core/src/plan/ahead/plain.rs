@@ -114,11 +114,12 @@ impl Ahead<'_> {
     }
 
     /// Whether each step as written computes and checks the indices of its cell and of both operands,
-    /// which without optimisation takes longer than a step in a tile.
+    /// which without optimisation takes longer than a step in a tile. The edge of a triangle takes longer still.
     fn is_slow_unoptimised(&self, contraction: &Contraction) -> bool {
         let (tree, views) = (self.tree, &self.guard.views);
         let has_arrays = self.fixed() != 0 && views.iter().any(|view| view.access.index.len() > 1);
         contraction.starts_and_finishes(tree) == [false; 2]
+            && self.is_box()
             && views.iter().all(|view| view.find.is_some())
             && !has_arrays
             && !tree.parts(contraction.step).into_iter().any(|id| tree[id].kind == Kind::Choice)
