@@ -1,7 +1,10 @@
 //! A lowered nest: the core's tree, and what its numbers stand for in the user's code.
 
+use std::collections::BTreeMap;
+
 use lattice_tile_core::nest::tree::{Kind, NodeId, Tree, VariableId};
-use lattice_tile_core::nest::{AccessId, LoopId};
+use lattice_tile_core::nest::{AccessId, Linear, LoopId};
+use lattice_tile_core::schedule::{Origin, Strips};
 use proc_macro2::{Ident, TokenStream};
 use quote::ToTokens;
 use syn::{Expr, Pat};
@@ -75,6 +78,10 @@ pub enum Form<'a> {
     },
     /// A call of this macro with the operands, and then these tokens.
     Macro(&'a syn::Macro, TokenStream),
+    /// A call of `vec!` with the operands.
+    Vector(&'a syn::Macro),
+    /// An exchange of the two cells.
+    Swap,
 }
 
 #[derive(Clone)]
@@ -91,8 +98,19 @@ pub struct Local<'a> {
     pub name: Ident,
     /// An expression of the same type, unless its value leaves no doubt.
     pub typed: Option<&'a Expr>,
+    /// The same in any case, if there is one.
+    pub mention: Option<&'a Expr>,
     /// What messages show for it.
     pub shown: TokenStream,
+}
+
+/// An array that is declared inside the nest, and read as one from outside it.
+#[derive(Clone)]
+pub struct Buffer<'a> {
+    /// One for each part of an index.
+    pub lengths: Vec<Linear>,
+    /// What it is filled with.
+    pub value: &'a Expr,
 }
 
 /// How the tiled loops get at something from outside the nest.
@@ -159,6 +177,7 @@ pub struct Nest<'a> {
     /// One for each variable.
     pub locals: Vec<Local<'a>>,
     pub outers: Vec<Outer<'a>>,
+    pub buffers: BTreeMap<OuterId, Buffer<'a>>,
     /// For each access, the user's expression.
     pub mentions: Vec<&'a Expr>,
     pub witnesses: Vec<Witness<'a>>,
@@ -198,6 +217,31 @@ impl<'a> Nest<'a> {
             names.push(Identity::of(name).name)
         });
         names.into_iter().find(|name| !["mut", "ref", "_"].contains(&name.as_str()))
+    }
+
+    /// The same with an outer for each temporary of `strips`, which has the name of what it stands for.
+    pub fn with_temporaries(&self, strips: &Strips) -> Self {
+        let mut nest = self.clone();
+        for (&array, temporary) in &strips.temporaries {
+            let expr = match temporary.origin {
+                Origin::Variable(id) => Expr::Verbatim(self.locals[id].name.to_token_stream()),
+                Origin::Scratch(original) => self.outers[original].expr.clone(),
+                Origin::Buffer => self.outers[array].expr.clone(),
+            };
+            let (binding, parent, capture) = (None, None, Capture::Reference);
+            let outer = Outer {
+                expr,
+                binding,
+                whole: array,
+                fields: Vec::new(),
+                parent,
+                capture,
+                ..self.outers[0]
+            };
+            nest.outers.resize(nest.outers.len().max(array + 1), outer.clone());
+            nest.outers[array] = outer;
+        }
+        nest
     }
 
     /// A word for an outer variable or field, to make names from.

@@ -29,6 +29,12 @@ pub enum Cause {
     NoWrite,
     /// It may meet the write with this text.
     Conflict(String),
+    /// The same, in another iteration of the loop that has this counter.
+    Dependence {
+        write: String,
+        across: Option<String>,
+    },
+    TooLong,
     /// It meets itself.
     Revisited,
     Carried,
@@ -64,6 +70,19 @@ impl Cause {
         Refusal { cause: self, is_of_nest: false, tokens: node.to_token_stream() }
     }
 
+    /// Whether a nest that is refused for this as a whole is refused in parts too.
+    pub fn stops_parts_too(&self) -> bool {
+        self.is_only_reported()
+            || matches!(
+                self,
+                Self::SingleLoop
+                    | Self::NoWrite
+                    | Self::Impure(_)
+                    | Self::RawPointer
+                    | Self::Moved(_)
+            )
+    }
+
     /// Whether an item with no other nest still compiles. A single reduction is no mistake without
     /// `reassociate`, a missing `mut` is for the compiler to report, and the other two are found in
     /// spellings that the attribute promises to accept.
@@ -80,6 +99,8 @@ impl Refusal {
             Cause::TooDeep => "merge loops, or move the inner ones into a function of their own",
             Cause::ConstFunction => "remove `const`, or remove the attribute",
             Cause::Conflict(_) => "write to a second array, or read from a copy",
+            Cause::Dependence { .. } => "remove the attribute",
+            Cause::TooLong => "split the nest by hand",
             Cause::Revisited => "loop over the cells that are written, and gather what each one needs",
             Cause::Carried => "declare a scratch variable inside the loops, or compute the value from the indices",
             Cause::Accumulated => "update it in a nest of its own, apart from the cells that each iteration writes",
@@ -135,6 +156,16 @@ impl fmt::Display for Refusal {
                 f,
                 "`{it}` may be the cell that `{write}` writes in another iteration, so their order matters"
             ),
+            Cause::Dependence { write, across } => {
+                let across = across
+                    .as_ref()
+                    .map_or("the outer loop".to_owned(), |name| format!("the loop over `{name}`"));
+                write!(
+                    f,
+                    "`{it}` may be the cell that `{write}` writes in another iteration of {across}, so their order matters"
+                )
+            }
+            Cause::TooLong => write!(f, "the nest has too many statements to be split"),
             Cause::Revisited => write!(
                 f,
                 "iterations of several loops write one cell through `{it}`, so their order matters"

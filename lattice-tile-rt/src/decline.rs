@@ -37,6 +37,8 @@ pub enum Decline {
     NotPrimitive,
     /// A partial result would start at zero and go below it.
     UnsignedDifference,
+    /// A value that passes from one part to another cannot be kept in scratch memory.
+    NotCopy,
     /// Scratch memory could not be allocated.
     Memory,
 }
@@ -59,6 +61,7 @@ impl fmt::Display for Decline {
             Self::Namesake => "a call, an iterator, a coercion or a `Drop` or `Deref` impl may run code that cannot be followed",
             Self::NotPrimitive => "the sum is not of a primitive number type",
             Self::UnsignedDifference => "subtractions from an unsigned number cannot be regrouped",
+            Self::NotCopy => "a value that one pass leaves to another is not `Copy`, or under a condition is no number",
             Self::Memory => "scratch memory could not be allocated",
         })
     }

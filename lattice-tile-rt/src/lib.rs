@@ -6,6 +6,7 @@
 //! 1. `guard` proves what the tiled code assumes, and hands out a `view` of each operand.
 //! 2. `contraction`, `sweep` or `reduction` asks the planner for the gain, a tile and blocks, and
 //!    `report` prints the plan if asked to.
+//!    A nest in `parts` has a guard for each, and runs them in contractions and `chains`, strip by strip.
 //! 3. `threads` shares the blocks out, and each runs in `scratch` memory and `simd` registers.
 //!
 //! `site` holds what the macro knew of a nest, and gives the planner the caches from `probe` and
@@ -14,11 +15,13 @@
 mod apart;
 mod arithmetic;
 mod ask;
+mod chains;
 mod contraction;
 mod decline;
 mod group;
 mod guard;
 mod near;
+mod parts;
 mod probe;
 mod reduction;
 mod report;
@@ -40,7 +43,7 @@ pub mod generated {
     pub use Option::{None, Some};
     pub use lattice_tile_core::cache::{Geometry, Level, Policy};
     pub use lattice_tile_core::model::{Mention, Source, Stride};
-    pub use lattice_tile_core::plan::gain::{Body, Build, Hope, Plain};
+    pub use lattice_tile_core::plan::gain::{Body, Build, Hope, Lanes, Plain};
     pub use lattice_tile_core::plan::{Chosen, Found, Options, Pack, Points, Shape};
 
     pub use crate::apart::apart;
@@ -48,11 +51,13 @@ pub mod generated {
         add_to_sum, empty_sum, fused, greatest, item, least, partial, reduced,
     };
     pub use crate::ask::Ask;
+    pub use crate::chains::ChainLoops;
     pub use crate::contraction::ContractionLoops;
     pub use crate::decline::Decline;
     pub use crate::guard::{
-        Checked, Form, Guard, Revisits, counters, entered, reached, unless_it_panics, work,
+        Checked, Form, Guard, Revisits, Spans, counters, entered, reached, unless_it_panics, work,
     };
+    pub use crate::parts::{StripLoops, Strips};
     pub use crate::reduction::Operation;
     pub use crate::report::{capture, left_as_written};
     pub use crate::search::impose_rectangle;
@@ -61,20 +66,22 @@ pub mod generated {
     pub use crate::threads::No;
     pub use crate::types::{Locked, Pair, never, tie};
     pub use crate::view::{
-        ANY, AsOpaque, Place, Pointer, Steps, computed, known, measure, read, shift, slices,
-        slices_mut, write,
+        ANY, AsOpaque, Place, Pointer, Steps, computed, known, measure, read, shared, shift,
+        slices, slices_mut, swap, write,
     };
 
     /// Traits whose methods generated code calls.
     pub mod methods {
         pub use crate::ask::Otherwise as _;
         pub use crate::near::{NearOtherwise as _, NearVec as _};
+        pub use crate::parts::TemporaryOtherwise as _;
         pub use crate::types::{
             LockedOtherwise as _, PairOtherwise as _, SizeOtherwise as _, TieOtherwise as _,
         };
         pub use crate::view::{
             AsLayout as _, AsOpaque as _, Borrowed as _, HeldOtherwise as _, LazyOtherwise as _,
-            LentOtherwise as _, SlicedOtherwise as _, Unmeasured as _,
+            LentOtherwise as _, SharedLayout as _, SharedOtherwise as _, SlicedOtherwise as _,
+            Unmeasured as _,
         };
     }
 }

@@ -32,9 +32,11 @@ pub(crate) enum Purpose {
     Tiles,
     /// Row tables.
     Tables,
+    /// The temporaries of a strip.
+    Temporaries,
 }
 
-const SLOTS: usize = 2;
+const SLOTS: usize = 3;
 
 thread_local! {
     static SPARE: [Cell<Option<Allocation>>; SLOTS] = const { [const { Cell::new(None) }; SLOTS] };

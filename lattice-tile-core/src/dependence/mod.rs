@@ -1,10 +1,23 @@
 //! Dependence analysis: which orders of a nest's iterations give the same result.
 //!
-//! Only written arrays matter. All accesses to one must be [neighbours](Neighbour) of one index;
-//! the distances between them then decide the [`Order`].
+//! Only written arrays matter. Where all accesses to one are [neighbours](Neighbour) of one index, the
+//! distances between them decide the [`Order`], and how a tile must lean. The scheduler has exact tests
+//! for any other two accesses.
 
+#[cfg(feature = "schedule")]
+mod exact;
 mod footprint;
+#[cfg(feature = "schedule")]
+mod subscripts;
+#[cfg(feature = "schedule")]
+mod system;
 
+#[cfg(feature = "schedule")]
+#[doc(hidden)]
+pub use self::{
+    exact::{Exact, Relation, Touch},
+    subscripts::Strides,
+};
 pub use footprint::{Fold, Footprint, Neighbour};
 
 use crate::nest::{AccessId, LoopId, Nest};

@@ -6,7 +6,7 @@ use super::{LoopId, Poly};
 
 /// `constant + Σ step · counter`. Operations give `None` on overflow or when the result is not
 /// affine.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Linear {
     /// The value when every counter is zero.
     pub constant: Poly,

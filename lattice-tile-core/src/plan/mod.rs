@@ -13,6 +13,7 @@ pub mod gain;
 mod reduction;
 mod search;
 mod split;
+mod strips;
 mod sweep;
 mod tile;
 
@@ -22,6 +23,8 @@ pub use reduction::ReductionPlan;
 pub use search::Found;
 pub use split::Split;
 pub(crate) use split::div_ceil;
+#[doc(hidden)]
+pub use strips::Strips;
 pub use sweep::{Sweep, SweepPlan};
 pub use tile::{Shape, Tile, TileRequest, clip};
 

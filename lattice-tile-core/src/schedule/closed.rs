@@ -48,6 +48,18 @@ pub fn pruned(
     kept
 }
 
+/// The loop or the choice `id` without the definitions that nothing in it needs.
+pub fn without_unused(tree: &mut Tree, id: NodeId) -> NodeId {
+    match tree[id].kind {
+        Kind::Loop(_) | Kind::Branch { valued: false } => {
+            let statements = pruned(tree, &tree[id].operands.clone(), without_unused);
+            tree.with_operands(id, statements)
+        }
+        Kind::Choice => tree.map_operands(id, without_unused),
+        _ => id,
+    }
+}
+
 fn close(tree: &mut Tree, statements: &[NodeId], valued: bool, stage: Stage) -> NodeId {
     let mut code = pruned(tree, statements, |tree, id| settled(tree, id, stage));
     let (mut declared, mut missing) = (BTreeSet::new(), BTreeSet::new());

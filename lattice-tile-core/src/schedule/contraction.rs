@@ -22,18 +22,22 @@ pub struct Contraction {
     pub row: Vec<Leaf>,
     /// What a step takes from the cell's column.
     pub column: Vec<Leaf>,
+    /// Whether the steps differ from row to row of a strip. The engine runs those that all rows have.
+    pub is_ragged: bool,
 }
 
 impl Contraction {
-    /// The contraction, if each of the independent `cells` has a reduction that suits registers.
+    /// The contraction, if each of the independent `cells` has a reduction that suits registers. In
+    /// a part, the steps may depend on the loop that has the `strips`.
     pub(super) fn of(
         tree: &mut Tree,
         root: NodeId,
         cells: &[LoopId],
         output: AccessId,
+        strips: Option<LoopId>,
     ) -> Option<Self> {
-        let mut start = Vec::new();
-        for statement in statements::without_loops(tree, root, cells) {
+        let (mut start, outer) = (Vec::new(), [cells, &tree.pinned].concat());
+        for statement in statements::without_loops(tree, root, &outer) {
             start.extend(distribute(tree, statement).unwrap_or_else(|| vec![statement]));
         }
         let deepest =
@@ -51,9 +55,13 @@ impl Contraction {
                     || tree.references_in(id).iter().any(|&borrow| tree.facts(borrow).ordered))
         };
         let kept = tree.kept_cells(root);
+        let is_known = |id| Some(id) == strips && cells.contains(&id) || tree.pinned.contains(&id);
+        let is_ragged = matches!(steps[..], [id] if !is_box(tree, id) && tree.model.loops[id].depends_on().all(is_known))
+            && start.iter().chain(&finish).all(|&id| tree.is_droppable(id))
+            && cells.iter().all(|&id| is_box(tree, id));
         if cells.is_empty()
             || steps.is_empty()
-            || !steps.iter().all(|&id| is_box(tree, id))
+            || !is_ragged && !steps.iter().all(|&id| is_box(tree, id))
             || !loops_in(tree, &step).is_empty()
             || statements::has_free_loop(tree, &step)
             || tree.cells_in(&step).into_iter().any(moves_state)
@@ -62,7 +70,8 @@ impl Contraction {
         {
             return None;
         }
-        let roles = Roles::of(tree, cells, steps, &step, output);
+        let mut roles = Roles::of(tree, cells, steps, &step, output);
+        roles.batches.splice(..0, tree.pinned.iter().copied());
         // Packing covers the box around the domain, which is safe only for a plain triangle.
         if !cells.iter().all(|&id| is_box(tree, id))
             && (cells.len(), roles.rows.len(), roles.columns.len()) != (2, 1, 1)
@@ -82,7 +91,7 @@ impl Contraction {
         }
         let [start, step, finish] =
             [start, step, finish].map(|code| closed::block(tree, &code, Stage::Body));
-        Some(Self { roles, start, step, finish, state, row, column })
+        Some(Self { roles, start, step, finish, state, row, column, is_ragged })
     }
 
     /// Whether the steps are few, and no two rows share their values. A sweep that has the steps
@@ -97,17 +106,8 @@ impl Contraction {
 
     /// The cells that are leaves, and all other code.
     pub(super) fn cells_and_code(&self) -> (Vec<AccessId>, Vec<NodeId>) {
-        let (mut cells, mut code) = (Vec::new(), vec![self.start, self.step, self.finish]);
-        for leaf in self.state.iter().chain(&self.row).chain(&self.column) {
-            match &leaf.kind {
-                LeafKind::Cell(access) => cells.push(*access),
-                LeafKind::Value { conditions, value } => {
-                    code.extend(conditions.iter().map(|(test, _)| test).chain([value]));
-                }
-                LeafKind::Variable => {}
-            }
-        }
-        (cells, code)
+        let leaves = self.state.iter().chain(&self.row).chain(&self.column);
+        Leaf::cells_and_code(leaves, [self.start, self.step, self.finish])
     }
 
     /// Whether a cell does anything before its steps, and after them.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::closed::{self, Stage};
-use crate::dependence::{Fold, Footprint};
+use crate::dependence::{Fold, Footprint, Neighbour};
 use crate::nest::tree::{
     Certainty, Destination, Effect, Kind, Meaning, Motion, NodeId, Obligation, Tree,
 };
@@ -77,24 +77,61 @@ impl Guard {
         footprints: &[Footprint],
         channel: Option<LoopId>,
     ) -> Self {
-        let in_sizes = tree.symbols.iter().flat_map(|symbol| match symbol {
-            Meaning::Value { node, .. } => tree.cells_in(&[*node]),
-            _ => Vec::new(),
-        });
-        let in_sizes: Vec<_> = in_sizes.collect();
-        // A read that nothing uses still has its bounds check.
-        let checked =
-            (0..tree.reaches.len()).filter(|id| tree.is_sure(*id) && !in_sizes.contains(id));
-        let reads = viewed.iter().copied().chain(checked).filter(|&id| !tree.is_written(id));
-        let reads: BTreeSet<_> = reads.map(|id| tree.first_alike(id)).collect();
+        let written = footprints.iter().map(|footprint| View::written(tree, footprint, channel));
+        let mut views: Vec<_> = written.collect();
+        views.extend(View::reads(tree, [viewed, &[]], &|_| false));
+        Self { sizes: sizes(tree, false), ..Self::with_views(tree, views, footprints[0].write) }
+    }
 
-        let mut views: Vec<_> =
-            footprints.iter().map(|footprint| View::written(tree, footprint, channel)).collect();
-        for first in reads {
-            let users = tree.alike(first).map(|id| (id, vec![0; tree.headers.len()])).collect();
-            let is_unused = !viewed.iter().any(|&id| tree.same_cell(id, first));
-            views.push(View::new(tree, first, users, is_unused));
+    /// The guard that only computes the sizes of a nest in parts, of which some may be empty.
+    pub(super) fn of_sizes(tree: &mut Tree) -> Self {
+        Self { sizes: sizes(tree, true), obligations: Vec::new(), views: Vec::new(), output: 0 }
+    }
+
+    /// The guard for a part that has views of the first of these `cells`, and holds the second even
+    /// where their loop is empty. The whole nest has borrowed the arrays that are `lent`.
+    pub(super) fn of_part(
+        tree: &mut Tree,
+        cells: [&[AccessId]; 2],
+        is_lent: &dyn Fn(usize) -> bool,
+    ) -> Self {
+        let accesses = tree.model.accesses.clone();
+        let mut views = Vec::<View>::new();
+        let writes = (0..accesses.len()).filter(|&id| accesses[id].write);
+        let others =
+            (0..accesses.len()).filter(|&id| is_lent(accesses[id].array) && cells[0].contains(&id));
+        for first in writes.chain(others) {
+            if views.iter().any(|view| tree.same_cell(view.first, first)) {
+                continue;
+            }
+            let shift = vec![0; tree.headers.len()];
+            let neighbours = tree.alike(first).map(|access| Neighbour {
+                access,
+                shift: shift.clone(),
+                channel: 0,
+            });
+            let footprint = Footprint {
+                write: first,
+                neighbours: neighbours.collect(),
+                channel: None,
+                fold: None,
+            };
+            let mut view = View::written(tree, &footprint, None);
+            if is_lent(view.access.array) {
+                let find = view.find.or_else(|| {
+                    Some(closed::value(tree, tree.reaches[first].spelled, Stage::View))
+                });
+                let find = find.filter(|_| tree.fields.contains(&tree.reaches[first].way));
+                view = View { needs: Needs::Slices, find, revisits: None, ..view };
+            }
+            views.push(view);
         }
+        let output = views.first().map_or(0, |view| view.first);
+        views.extend(View::reads(tree, cells, is_lent));
+        Self::with_views(tree, views, output)
+    }
+
+    fn with_views(tree: &Tree, views: Vec<View>, output: AccessId) -> Self {
         let users = views.iter().flat_map(|view| &view.users);
         let of_views = users.flat_map(|&(id, _)| &tree.reaches[id].obligations);
         let mut obligations = Vec::new();
@@ -103,7 +140,7 @@ impl Guard {
                 obligations.push(obligation.clone());
             }
         }
-        Self { sizes: sizes(tree), obligations, views, output: footprints[0].write }
+        Self { sizes: Vec::new(), obligations, views, output }
     }
 
     /// The number of the view for `access`, and how far the cell is from that of the view.
@@ -132,13 +169,14 @@ pub(super) fn unchecked_size(tree: &Tree) -> Option<NodeId> {
     })
 }
 
-fn sizes(tree: &mut Tree) -> Vec<Size> {
+/// They may `all` be needed before it is known that their loops are entered.
+fn sizes(tree: &mut Tree, all: bool) -> Vec<Size> {
     let bounds = tree.model.loops.iter().flat_map(|bounds| [&bounds.lower, &bounds.upper]);
     let mut early: BTreeSet<Symbol> = bounds.flat_map(Linear::symbols).collect();
     let mut sizes = vec![Size::default(); tree.symbols.len()];
     // A symbol only uses earlier ones.
     for (symbol, size) in sizes.iter_mut().enumerate().rev() {
-        size.early = early.contains(&symbol);
+        size.early = all || early.contains(&symbol);
         match tree.symbols[symbol].clone() {
             Meaning::Min(a, b) | Meaning::FloorDiv(a, b) if size.early => {
                 early.extend(a.symbols().chain(b.symbols()));
@@ -171,6 +209,30 @@ fn sizes(tree: &mut Tree) -> Vec<Size> {
 }
 
 impl View {
+    /// Those of the arrays that are neither written nor lent. See [`Guard::of_part`].
+    fn reads(
+        tree: &mut Tree,
+        [viewed, held]: [&[AccessId]; 2],
+        is_lent: &dyn Fn(usize) -> bool,
+    ) -> Vec<Self> {
+        let in_sizes = tree.cells_in_sizes();
+        // A read that nothing uses still has its bounds check.
+        let checked =
+            (0..tree.reaches.len()).filter(|id| tree.is_sure(*id) && !in_sizes.contains(id));
+        let is_read =
+            |&id: &AccessId| !tree.is_written(id) && !is_lent(tree.model.accesses[id].array);
+        let reads = viewed.iter().copied().chain(checked).filter(is_read);
+        let reads: BTreeSet<_> = reads.map(|id| tree.first_alike(id)).collect();
+        let is_ragged = !(0..tree.headers.len()).all(|id| super::statements::is_box(tree, id));
+        let view = |first| {
+            let users = tree.alike(first).map(|id| (id, vec![0; tree.headers.len()])).collect();
+            let has = |cells: &[AccessId]| cells.iter().any(|&id| tree.same_cell(id, first));
+            let may_skip = !has(viewed) || is_ragged && has(held);
+            Self::new(tree, first, users, may_skip)
+        };
+        reads.into_iter().map(view).collect()
+    }
+
     /// `may_skip` tells that either the written or the tiled loops may not ask for the cell.
     fn new(
         tree: &mut Tree,

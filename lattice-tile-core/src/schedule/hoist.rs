@@ -29,6 +29,35 @@ pub enum LeafKind {
 }
 
 impl Leaf {
+    /// The variable of the one among `leaves` that is the cell of `access`. It is added if need be.
+    pub(super) fn of_cell(tree: &mut Tree, leaves: &mut Vec<Self>, access: AccessId) -> VariableId {
+        let is_same = |leaf: &&Self| matches!(leaf.kind, LeafKind::Cell(other) if tree.same_cell(other, access));
+        leaves.iter().find(is_same).map(|leaf| leaf.variable).unwrap_or_else(|| {
+            let mutable = tree.is_written(access);
+            let variable = tree.add_variable(Variable { mutable, ..Variable::default() });
+            leaves.push(Self { variable, kind: LeafKind::Cell(access) });
+            variable
+        })
+    }
+
+    /// The cells among `leaves`, and the code of the others after `code`.
+    pub(super) fn cells_and_code<'l>(
+        leaves: impl Iterator<Item = &'l Self>,
+        code: [NodeId; 3],
+    ) -> (Vec<AccessId>, Vec<NodeId>) {
+        let (mut cells, mut code) = (Vec::new(), Vec::from(code));
+        for leaf in leaves {
+            match &leaf.kind {
+                LeafKind::Cell(access) => cells.push(*access),
+                LeafKind::Value { conditions, value } => {
+                    code.extend(conditions.iter().map(|(test, _)| test).chain([value]));
+                }
+                LeafKind::Variable => {}
+            }
+        }
+        (cells, code)
+    }
+
     /// The first access in `leaves` that is made at every point, or proved as if it were.
     pub fn first_proved_access(tree: &Tree, leaves: &[Self]) -> Option<AccessId> {
         leaves.iter().find_map(|leaf| match &leaf.kind {
@@ -165,10 +194,7 @@ impl Hoister<'_> {
 
     /// What stands for the cell `id`. All mentions of it share one leaf.
     fn cell(&mut self, tree: &mut Tree, id: NodeId, access: AccessId, side: Side) -> NodeId {
-        let is_same = |leaf: &&Leaf| matches!(leaf.kind, LeafKind::Cell(other) if tree.same_cell(other, access));
-        let earlier = self.leaves[side as usize].iter().find(is_same).map(|leaf| leaf.variable);
-        let variable = earlier.unwrap_or_else(|| self.add(tree, side, LeafKind::Cell(access)));
-        tree.variables[variable].mutable = tree.is_written(access);
+        let variable = Leaf::of_cell(tree, &mut self.leaves[side as usize], access);
         let kind = Kind::Given { variable, lazy: false, place: true };
         tree.add(Node { kind, operands: Vec::new(), ..tree[id] })
     }

@@ -3,6 +3,7 @@
 //! The structure of the nest picks the engine. No operation is known by its name. All code in a
 //! schedule is closed: it declares the variables that it needs, apart from those it is given.
 
+mod chains;
 mod closed;
 mod contraction;
 mod guard;
@@ -11,16 +12,21 @@ mod reduction;
 mod roles;
 mod short;
 mod siblings;
+mod split;
 mod statements;
 mod sweep;
 
+pub use chains::{Chains, Lanes};
 pub use contraction::Contraction;
 pub use guard::{Guard, Needs, Revisits, Size, View};
 pub use hoist::{Leaf, LeafKind};
 pub use reduction::Reduction;
 pub use roles::Roles;
+pub use split::{Origin, Part, Stage, Strips, Temporary, split};
+pub(crate) use statements::is_box;
 pub use sweep::{Sweep, literal_step};
 
+use self::siblings::Merged;
 use crate::dependence::{self, Dependences, Footprint, Order};
 use crate::nest::tree::{Header, NodeId, Tree};
 use crate::nest::{AccessId, Loop, LoopId, MAX_LOOPS};
@@ -36,6 +42,7 @@ pub enum Step {
     /// A statement in its written order.
     AsWritten(NodeId),
     Engine(Box<Engine>),
+    Strips(Box<Strips>),
 }
 
 #[derive(Clone, Debug)]
@@ -44,6 +51,8 @@ pub enum Engine {
     Contraction(Contraction),
     Sweep(Sweep),
     Reduction(Reduction),
+    /// Only in a part.
+    Chains(Chains),
 }
 
 #[derive(Clone, Debug)]
@@ -51,6 +60,20 @@ pub struct Schedule {
     /// The nest, with the nodes that scheduling has added.
     pub tree: Tree,
     pub root: Step,
+}
+
+impl Schedule {
+    /// Whether its one engine leaves a long loop as written, which a part could put in registers.
+    pub fn keeps_long_loops(&self) -> bool {
+        let Step::Guarded { tiled, .. } = &self.root else { return false };
+        match &**tiled {
+            Step::Engine(engine) if let Engine::Contraction(it) = &**engine => {
+                let loops = statements::loops_in(&self.tree, &[it.start, it.finish]);
+                loops.into_iter().any(|id| short::range(&self.tree, id).is_none())
+            }
+            step => step.is_last_resort(),
+        }
+    }
 }
 
 /// The options of the attribute that bear on the schedule.
@@ -81,6 +104,32 @@ pub enum Refusal {
     Imperfect(Option<NodeId>),
     /// This size may be undefined ahead of its conditions, and the guard cannot know them.
     UncheckedSize(NodeId),
+    /// The two accesses, which may be the same, meet in different iterations of this loop.
+    Dependence {
+        write: AccessId,
+        other: AccessId,
+        across: LoopId,
+    },
+    /// The two need views of their own, but no layout tells which of their cells are the same.
+    Hidden {
+        write: AccessId,
+        other: AccessId,
+    },
+    /// It has too many statements to be split.
+    TooLong,
+    /// No split of it could gain.
+    NoGain,
+}
+
+impl Engine {
+    /// The values of the counter of loop `id`, if that is unrolled into the code.
+    pub fn unrolls(&self, id: LoopId) -> Option<&std::ops::Range<i64>> {
+        let (Self::Sweep(Sweep { unrolled, .. }) | Self::Chains(Chains { unrolled, .. })) = self
+        else {
+            return None;
+        };
+        unrolled.iter().find(|(other, _)| *other == id).map(|(_, range)| range)
+    }
 }
 
 impl Step {
@@ -89,6 +138,7 @@ impl Step {
         match self {
             Self::Guarded { tiled, .. } => tiled.is_last_resort(),
             Self::AsWritten(_) => false,
+            Self::Strips(strips) => strips.is_last_resort,
             Self::Engine(engine) => {
                 matches!(&**engine, Engine::Sweep(sweep) if sweep.keeps_long_loops)
             }
@@ -108,10 +158,12 @@ pub fn schedule(mut tree: Tree, root: NodeId, options: Options) -> Result<Schedu
     }
     let merged = siblings::merge(&tree);
     if !tree.joined.is_empty() {
-        let (merged, shared) = merged.ok_or(Refusal::Imperfect(None))?;
-        return arrange(merged, root, &shared, options);
+        let Merged { tree, shared, .. } = merged.ok_or(Refusal::Imperfect(None))?;
+        return arrange(tree, root, &shared, options);
     }
-    let Some((merged, shared)) = merged else { return arrange(tree, root, &[], options) };
+    let Some(Merged { tree: merged, shared, .. }) = merged else {
+        return arrange(tree, root, &[], options);
+    };
     // Apart, siblings always seem to conflict, so the first refusal says more.
     arrange(merged, root, &shared, options)
         .or_else(|refusal| arrange(tree, root, &[], options).map_err(|_| refusal))
@@ -149,7 +201,7 @@ fn arrange(
             .reassociate
             .then_some(Engine::Reduction(reduction))
             .ok_or(Refusal::Regroupable(output))?
-    } else if let Some(contraction) = Contraction::of(&mut tree, root, &cells, output)
+    } else if let Some(contraction) = Contraction::of(&mut tree, root, &cells, output, None)
         && (options.forced || !tree.joined.is_empty() || !contraction.is_better_unrolled(&tree))
     {
         Engine::Contraction(contraction)
@@ -183,6 +235,7 @@ fn guarded(
     }
     let (mut viewed, code) = match &engine {
         Engine::Contraction(contraction) => contraction.cells_and_code(),
+        Engine::Chains(chains) => chains.cells_and_code(),
         Engine::Sweep(Sweep { body, .. }) | Engine::Reduction(Reduction { body, .. }) => {
             (Vec::new(), vec![*body])
         }

@@ -6,8 +6,16 @@
 use crate::nest::tree::{Meaning, Obligation, Tree};
 use crate::nest::{Linear, LoopId};
 
-/// The tree with its siblings merged, and the loops that stand for several. `None` if there are none.
-pub fn merge(tree: &Tree) -> Option<(Tree, Vec<LoopId>)> {
+pub struct Merged {
+    pub tree: Tree,
+    /// The loops that stand for several.
+    pub shared: Vec<LoopId>,
+    /// The number that each loop had.
+    pub kept: Vec<LoopId>,
+}
+
+/// The tree with its siblings merged, if it has any.
+pub fn merge(tree: &Tree) -> Option<Merged> {
     let loops = 0..tree.headers.len();
     let deepest = loops.clone().rev().max_by_key(|&id| tree.headers[id].inside.len())?;
     let spine = [tree.headers[deepest].inside.as_slice(), &[deepest]].concat();
@@ -39,7 +47,7 @@ pub fn merge(tree: &Tree) -> Option<(Tree, Vec<LoopId>)> {
     merged.obligations.extend(equalities);
     merged.renumber(&kept, &same_as);
     merged.complete();
-    Some((merged, shared))
+    Some(Merged { tree: merged, shared, kept })
 }
 
 /// The guard computes such a size before it compares the bounds, so the loop might be empty.

@@ -78,7 +78,7 @@ pub fn has_free_loop(tree: &Tree, code: &[NodeId]) -> bool {
     tree.kinds(code).any(|kind| *kind == Kind::Op(Role::Repeat))
 }
 
-/// Whether the bounds of loop `id` depend on no counter.
+/// Whether the bounds of loop `id` depend on no counter that moves while an engine runs.
 pub fn is_box(tree: &Tree, id: LoopId) -> bool {
-    tree.model.loops[id].depends_on().next().is_none()
+    tree.model.loops[id].depends_on().all(|outer| tree.pinned.contains(&outer))
 }

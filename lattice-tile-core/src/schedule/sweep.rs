@@ -115,11 +115,6 @@ impl Sweep {
     pub fn is_interchanged(&self) -> bool {
         self.planes.iter().chain([&self.rows]).any(|&outer| outer > self.columns)
     }
-
-    /// The values of the counter of loop `id`, if that is unrolled into the body.
-    pub fn unrolls(&self, id: LoopId) -> Option<&Range<i64>> {
-        self.unrolled.iter().find(|(other, _)| *other == id).map(|(_, range)| range)
-    }
 }
 
 /// An access that jumps with `columns` and moves least along one of `rows`, and that loop. One to an

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use lattice_tile_core::nest::tree::{Kind, NodeId, Role};
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 
 use super::{Emitter, code};
 use crate::nest::{Capture, OuterId, Typed};
@@ -66,8 +66,8 @@ impl Emitter<'_> {
         self.tree.parts(self.nest.root).into_iter().any(is_it)
     }
 
-    /// Asks of everything that the closures capture whether threads may share it.
-    pub(super) fn sharing(&mut self) -> TokenStream {
+    /// Asks of everything that the closures capture whether threads may share it, these `views` too.
+    pub(super) fn sharing(&mut self, views: Vec<Ident>) -> TokenStream {
         let rt = self.declared.rt.clone();
         if !self.context.options.parallel || self.nest.calls_closure {
             return code!(let threads = #rt::No;);
@@ -75,8 +75,6 @@ impl Emitter<'_> {
         let unknown = std::mem::take(&mut self.needs.unknown).into_iter();
         let unknown: Vec<_> =
             unknown.map(|name| self.tie(Typed::Value(name), "captured")).collect();
-        let views = self.declared.views.iter().zip(&self.guard.views);
-        let views = views.filter(|(_, view)| !view.access.index.is_empty()).map(|(name, _)| name);
         let references = self.needs.references.values();
         code! {
             let lent = (#(#views.lent(),)*);

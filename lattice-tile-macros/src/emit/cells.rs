@@ -25,6 +25,8 @@ pub(super) struct Mode {
     pub packed: Option<AccessId>,
     /// This array is the one value that the closure's parameter `total` refers to.
     pub total: Option<OuterId>,
+    /// It is the left side of an assignment.
+    pub assigned: bool,
 }
 
 /// `*pointer`, with the span of the tokens that it replaces. A type error then has the same span as
@@ -86,7 +88,7 @@ impl<'a> Emitter<'a> {
         let ((view, shift), rt) =
             (self.guard.view_of(access).unwrap_or((0, &[])), &self.declared.rt);
         let by = shift.iter().any(|&by| by != 0).then(|| array(shift));
-        (self.declared.views[view].clone(), by.map_or(code!(at), |by| code!(#rt::shift(at, #by))))
+        (self.own.views[view].clone(), by.map_or(code!(at), |by| code!(#rt::shift(at, #by))))
     }
 
     /// The name of the guard's answer to `question`.
@@ -103,10 +105,24 @@ impl<'a> Emitter<'a> {
 
     /// A cell, or a leaf of a contraction.
     pub(super) fn cell(&mut self, id: NodeId, mode: Mode) -> Expr {
-        match self.adapted(id, mode) {
+        let place = match self.adapted(id, mode) {
             Cell::Place(place) => place,
             Cell::Reference(reference) => dereferenced(reference, self.spans(id)),
+        };
+        let access = match self.tree[id].kind {
+            Kind::Given { variable, .. } => self.own.held.get(&variable).copied(),
+            ref kind => kind.as_cell(),
+        };
+        // The loop as written may move the value of a variable, which must compile for any type.
+        let is_variable = |id: AccessId| {
+            let access = &self.tree.model.accesses[id];
+            self.is_temporary(access.array) || self.strips.is_some() && access.index.is_empty()
+        };
+        if mode.assigned || !access.is_some_and(is_variable) {
+            return place;
         }
+        let rt = &self.declared.rt;
+        Expr::Verbatim(code!(#rt::Ask(&#place).copied_out()))
     }
 
     /// `&place`
@@ -192,10 +208,9 @@ impl<'a> Emitter<'a> {
     ) -> Cell {
         let (access, (view, _), rt) =
             (&self.tree.model.accesses[id], self.view(id), self.declared.rt.clone());
-        let is_sliced = self
-            .guard
-            .view_of(id)
-            .is_some_and(|(view, _)| self.guard.views[view].needs == Needs::Slices);
+        let is_sliced = self.guard.view_of(id).is_some_and(|(view, _)| {
+            self.guard.views[view].needs == Needs::Slices && self.guard.views[view].find.is_none()
+        });
         let word = self.nest.word_for(access.array);
         let (own, question, method) = match anchor {
             Anchor::Reference(typed) => {

@@ -1,10 +1,7 @@
 //! The tiled loops of a contraction.
 
-use lattice_tile_core::nest::tree::{Kind, NodeId, Role};
 use lattice_tile_core::schedule::{Contraction, Leaf, LeafKind};
 use proc_macro2::TokenStream;
-use quote::ToTokens;
-use syn::Expr;
 
 use super::cells::Mode;
 use super::{Emitter, code, loop_list};
@@ -16,17 +13,18 @@ fn tuple(items: Vec<TokenStream>) -> TokenStream {
 
 impl Emitter<'_> {
     pub(super) fn contraction_roles(&self, contraction: &Contraction) -> TokenStream {
-        let (rt, name, roles) = (&self.declared.rt, &self.declared.roles, &contraction.roles);
+        let (rt, name, roles) = (&self.declared.rt, &self.own.roles, &contraction.roles);
         let [batches, rows, columns, steps] =
             [&roles.batches, &roles.rows, &roles.columns, &roles.steps]
                 .map(|loops| loop_list(loops));
         let [starts, finishes] = contraction.starts_and_finishes(self.tree);
-        let (folds, site) = (contraction.folds_row_value(self.tree), &self.declared.site);
+        let (folds, site) = (contraction.folds_row_value(self.tree), &self.own.site);
         let traits = [
             ("STARTS", starts),
             ("FINISHES", finishes),
             ("FOLDS", folds),
             ("SELECTS", self.selects(contraction.step)),
+            ("IS_PART", self.strips.is_some()),
         ];
         let traits = traits.into_iter().filter(|&(_, holds)| holds);
         let traits = traits.map(|(name, _)| quote::format_ident!("{name}"));
@@ -45,7 +43,7 @@ impl Emitter<'_> {
 
     pub(super) fn contraction(&mut self, contraction: &Contraction) -> TokenStream {
         let Contraction { start, step, finish, state, row, column, .. } = contraction;
-        let (rt, roles) = (self.declared.rt.clone(), self.declared.roles.clone());
+        let (rt, roles) = (self.declared.rt.clone(), self.own.roles.clone());
         for (leaves, side) in [(state, "cell"), (row, "row"), (column, "column")] {
             leaves.iter().for_each(|leaf| self.name_leaf(leaf, side));
         }
@@ -58,18 +56,9 @@ impl Emitter<'_> {
             self.place_of(self.guard.output, false)
         };
         let [row_place, column_place] = [row, column].map(|leaves| self.place(leaves));
-        let names = |leaves: &[Leaf], as_pattern: bool| {
-            let name = |leaf: &Leaf| {
-                let mutability =
-                    (as_pattern && self.tree.variables[leaf.variable].mutable).then(|| code!(mut));
-                let name = self.name(leaf.variable);
-                code!(#mutability #name)
-            };
-            tuple(leaves.iter().map(name).collect())
-        };
         let [state_pattern, row_pattern, column_pattern] =
-            [state, row, column].map(|leaves| names(leaves, true));
-        let next_state = names(state, false);
+            [state, row, column].map(|leaves| tuple(self.leaf_names(leaves, true)));
+        let next_state = tuple(self.leaf_names(state, false));
         let [start, step, finish] =
             [start, step, finish].map(|&block| self.body(block, Mode::default()));
         let put_back: Vec<_> = state.iter().filter_map(|leaf| self.put_back(leaf)).collect();
@@ -94,75 +83,6 @@ impl Emitter<'_> {
             let is_copy = #rt::Ask(&contraction).is_copy();
             contraction.par_for_each_block(threads, is_copy)
         }
-    }
-
-    fn name_leaf(&mut self, leaf: &Leaf, side: &str) {
-        let wish = match leaf.kind {
-            LeafKind::Cell(access) => {
-                format!("{}_cell", self.nest.word_for(self.tree.model.accesses[access].array))
-            }
-            LeafKind::Value { .. } => format!("{side}_value"),
-            LeafKind::Variable => return,
-        };
-        let name = self.stand_in(&wish);
-        self.declared.leaves.insert(leaf.variable, name);
-    }
-
-    /// The value of `leaf` at the point `at`.
-    fn leaf(&mut self, leaf: &Leaf) -> TokenStream {
-        let rt = self.declared.rt.clone();
-        match &leaf.kind {
-            LeafKind::Variable => self.name(leaf.variable).to_token_stream(),
-            LeafKind::Cell(access) => {
-                let (view, at) = self.view(*access);
-                code!(#rt::Ask(&#view).hold(#at))
-            }
-            LeafKind::Value { conditions, value } if conditions.is_empty() => self.held(*value),
-            LeafKind::Value { conditions, value } => {
-                let conditions = conditions.iter().map(|&(test, holds)| {
-                    let (test, not) = (
-                        self.value(test, Mode::default(), |test| test),
-                        (!holds).then(|| code!(!)),
-                    );
-                    code!(#not(#test))
-                });
-                let (conditions, value) = (conditions.collect::<Vec<_>>(), self.held(*value));
-                code!(#rt::Ask(&|| #value).unless(!(#(#conditions)&&*)))
-            }
-        }
-    }
-
-    /// The value of `block`, or what dereferences to it if it is a place.
-    fn held(&mut self, block: NodeId) -> TokenStream {
-        let (tree, rt) = (self.tree, self.declared.rt.clone());
-        let last = tree[block].operands.last().map(|&last| &tree[last]);
-        let held = self.value(block, Mode::default(), |value| {
-            match (last.map(|last| (&last.kind, &last.operands[..])), value) {
-                // What a call returns would be gone before a reference into it is used.
-                (
-                    Some((Kind::Op(Role::Deref), &[call])),
-                    Expr::Unary(syn::ExprUnary { expr, .. }),
-                ) if matches!(tree[call].kind, Kind::Op(Role::Call { .. } | Role::Clone)) => {
-                    Expr::Verbatim(code!(#rt::Pointer(#expr).held()))
-                }
-                (
-                    Some((
-                        Kind::Cell(_) | Kind::Lookup(_) | Kind::Op(Role::Index | Role::Deref),
-                        _,
-                    )),
-                    place,
-                ) => Expr::Verbatim(code!(#rt::Ask(&#place).held())),
-                (_, value) => value,
-            }
-        });
-        held.into_token_stream()
-    }
-
-    fn put_back(&self, leaf: &Leaf) -> Option<TokenStream> {
-        let LeafKind::Cell(access) = leaf.kind else { return None };
-        let ((view, at), rt, name) =
-            (self.view(access), &self.declared.rt, self.name(leaf.variable));
-        self.tree.is_written(access).then(|| code!(#rt::Ask(&#view).put_back(#at, #name);))
     }
 
     /// What the runtime may know of the memory behind `leaves`.

@@ -11,47 +11,44 @@ use super::nodes::borrowed;
 use super::{Emitter, code};
 use crate::nest::{Form, Typed, Witness};
 
-pub(super) const DIRECTLY: Mode =
-    Mode { directly: true, parameter: None, mutable: false, packed: None, total: None };
+pub(super) const DIRECTLY: Mode = Mode {
+    directly: true,
+    parameter: None,
+    mutable: false,
+    packed: None,
+    total: None,
+    assigned: false,
+};
 
 impl<'a> Emitter<'a> {
     /// The statements before the tiled loops.
     pub(super) fn guard(&mut self) -> TokenStream {
-        let (nest, guard) = (self.nest, self.guard);
+        let guard = self.guard;
         let in_loops = self.needs.references.keys().copied().collect();
-        let witnesses: TokenStream =
-            nest.witnesses.iter().map(|&witness| self.witness(witness)).collect();
-        let [early, late]: [TokenStream; 2] = [true, false].map(|early| {
-            let symbols =
-                (0..guard.sizes.len()).filter(|&symbol| guard.sizes[symbol].early == early);
-            symbols.map(|symbol| self.size_definition(symbol)).collect()
-        });
-        let bounds = self.bounds(&Vec::from_iter(0..self.tree.headers.len()));
-        let proofs: TokenStream =
-            guard.obligations.iter().map(|obligation| self.proof(obligation)).collect();
+        let (early, late) = (self.witnesses_and_sizes(), self.sizes(false));
+        let (bounds, proofs) =
+            (self.bounds(&Vec::from_iter(0..self.tree.headers.len())), self.proofs());
         let views: TokenStream =
             (0..guard.views.len()).map(|view| self.proved_view(view)).collect();
-        let sharing = self.sharing();
+        let lent = self
+            .own
+            .views
+            .iter()
+            .zip(&guard.views)
+            .filter(|(_, view)| !view.access.index.is_empty());
+        let sharing = self.sharing(lent.map(|(name, _)| name.clone()).collect());
 
         let (references, work) = (self.references(&in_loops), self.work());
         let uniform = (0..guard.sizes.len()).filter(|&symbol| self.is_proved_late(symbol));
         let uniform: TokenStream =
             uniform.filter_map(|symbol| self.uniform(symbol, true)).collect();
-        let answers =
-            self.needs.answers.iter().map(|(name, question)| code!(let #name = #question?;));
         let loops = self.needs.inner_loops.then(|| code!(let loops = guard.loops();));
-        let (super::Declared { rt, site, counters, .. }, locks) = (&self.declared, &nest.locks);
-        // A debug build copies them, which a call that is too small should not pay for.
-        let mut counters = Some(code!(let [#(#counters),*] = #rt::counters();));
-        let has_bounds = |size: &Size| size.early && !size.entered.is_empty();
-        let early_counters = counters.take_if(|_| guard.sizes.iter().any(has_bounds));
+        let (rt, super::Own { site, counters, .. }, answers) =
+            (&self.declared.rt, &self.own, self.answers());
         code! {
-            #witnesses
-            #(let #locks = #rt::Locked(#locks.lattice_tile_mut()).unlocked();)*
-            #early_counters
             #early
             #work
-            #counters
+            let [#(#counters),*] = #rt::counters();
             let bounds = #bounds;
             let mut guard = unsafe { #rt::Guard::new(&#site, bounds, work) }?;
             #uniform
@@ -59,10 +56,33 @@ impl<'a> Emitter<'a> {
             #references
             #proofs
             #views
-            #(#answers)*
+            #answers
             #loops
             #sharing
         }
+    }
+
+    /// All that comes before the test of the work.
+    pub(super) fn witnesses_and_sizes(&mut self) -> TokenStream {
+        let nest = self.nest;
+        let witnesses: TokenStream =
+            nest.witnesses.iter().map(|&witness| self.witness(witness)).collect();
+        let (sizes, rt, locks) = (self.sizes(true), &self.declared.rt, &nest.locks);
+        code!(#witnesses #(let #locks = #rt::Locked(#locks.lattice_tile_mut()).unlocked();)* #sizes)
+    }
+
+    fn sizes(&mut self, early: bool) -> TokenStream {
+        let sizes = &self.guard.sizes;
+        let symbols = (0..sizes.len()).filter(|&symbol| sizes[symbol].early == early);
+        symbols.map(|symbol| self.size_definition(symbol)).collect()
+    }
+
+    pub(super) fn proofs(&mut self) -> TokenStream {
+        self.guard.obligations.iter().map(|obligation| self.proof(obligation)).collect()
+    }
+
+    pub(super) fn answers(&self) -> TokenStream {
+        self.needs.answers.iter().map(|(name, question)| code!(let #name = #question?;)).collect()
     }
 
     fn witness(&mut self, witness: Witness<'a>) -> TokenStream {
@@ -89,16 +109,23 @@ impl<'a> Emitter<'a> {
         code!(#tie.#question?;)
     }
 
-    /// The bounds of `loops`. Every other loop gets one iteration.
-    fn bounds(&self, loops: &[LoopId]) -> TokenStream {
-        let bounds = self.tree.model.loops.iter().enumerate().map(|(id, bounds)| {
-            let once = [&0.into(), &1.into()];
-            let [lower, upper] =
-                if loops.contains(&id) { [&bounds.lower, &bounds.upper] } else { once }
-                    .map(|form| self.form(form));
+    pub(super) fn bounds(&self, loops: &[LoopId]) -> TokenStream {
+        let bounds = loops.iter().map(|&id| {
+            let bounds = &self.tree.model.loops[id];
+            let [lower, upper] = [&bounds.lower, &bounds.upper].map(|form| self.form(form));
             code!([#lower, #upper])
         });
         code!([#(#bounds),*])
+    }
+
+    /// The statement that declines unless these `loops`, each inside the last, are entered.
+    fn entered(&self, loops: &[LoopId]) -> Option<TokenStream> {
+        let (rt, bounds) = (&self.declared.rt, self.bounds(loops));
+        let counters = loops.iter().map(|&id| &self.own.counters[id]);
+        let count = Literal::usize_unsuffixed(loops.len());
+        (!loops.is_empty()).then(
+            || code!({ let [#(#counters),*] = #rt::counters::<#count>(); #rt::entered(#bounds)?; }),
+        )
     }
 
     /// The statements that define `symbol`.
@@ -107,8 +134,7 @@ impl<'a> Emitter<'a> {
         let size = &self.guard.sizes[symbol];
         match (&self.tree.symbols[symbol], size.value) {
             (&Meaning::Value { node, .. }, Some(closed)) => {
-                let entered =
-                    (!size.entered.is_empty()).then(|| self.bounds(&size.entered)).into_iter();
+                let entered = self.entered(&size.entered);
                 let conditions = size.conditions.iter().map(|&(test, holds)| {
                     let test = self.value(test, DIRECTLY, |test| test);
                     code!(#rt::reached((#test) == #holds)?;)
@@ -123,7 +149,7 @@ impl<'a> Emitter<'a> {
                 if size.tried {
                     asked = Expr::Verbatim(code!(#rt::unless_it_panics(|| #asked)));
                 }
-                code!(#(#rt::entered(#entered)?;)* #conditions let #value = #asked?; let #name = #value.checked();)
+                code!(#entered #conditions let #value = #asked?; let #name = #value.checked();)
             }
             (Meaning::Length { array, depth }, _) => {
                 let (container, rank) =
@@ -159,7 +185,9 @@ impl<'a> Emitter<'a> {
     fn is_proved_late(&self, symbol: Symbol) -> bool {
         let counts =
             |size: &Size| size.early && !(size.entered.is_empty() && size.conditions.is_empty());
-        self.guard.sizes[symbol].early && !self.guard.sizes[symbol..].iter().any(counts)
+        self.strips.is_none()
+            && self.guard.sizes[symbol].early
+            && !self.guard.sizes[symbol..].iter().any(counts)
     }
 
     fn proof(&mut self, obligation: &Obligation) -> TokenStream {

@@ -6,9 +6,12 @@
 
 mod captures;
 mod cells;
+mod chains;
 mod contraction;
 mod guard;
+mod leaves;
 mod nodes;
+mod parts;
 mod plain;
 mod reduction;
 mod site;
@@ -19,10 +22,10 @@ mod views;
 
 use std::collections::BTreeMap;
 
-use lattice_tile_core::nest::LoopId;
 use lattice_tile_core::nest::tree::{Tree, VariableId};
-use lattice_tile_core::plan::gain::{Build, QUIET};
-use lattice_tile_core::schedule::{Engine, Guard, Step};
+use lattice_tile_core::nest::{AccessId, LoopId};
+use lattice_tile_core::plan::gain::{Build, Hope, QUIET};
+use lattice_tile_core::schedule::{Engine, Guard, Step, Strips};
 pub use plain::Apart;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote_spanned;
@@ -55,18 +58,25 @@ struct Needs<'a> {
 /// The names of what the expansion declares.
 struct Declared {
     rt: Ident,
+    /// Each symbol as the user's value, and in the guard's arithmetic.
+    sizes: Vec<[Ident; 2]>,
+}
+
+/// Those that each part has for itself.
+struct Own {
     /// The type that tells the runtime the roles of the loops.
     roles: Ident,
     /// The static that describes the nest.
     site: Ident,
     /// The counters in the guard's arithmetic.
     counters: Vec<Ident>,
-    /// Each symbol as the user's value, and in the guard's arithmetic.
-    sizes: Vec<[Ident; 2]>,
     views: Vec<Ident>,
     leaves: BTreeMap<VariableId, Ident>,
+    /// The leaves that are cells.
+    held: BTreeMap<VariableId, AccessId>,
 }
 
+/// Prints one nest. In a nest of parts, `nest` to `engine` and `own` are those of the current part.
 struct Emitter<'a> {
     context: Context<'a>,
     constants: &'a Constants<'a>,
@@ -74,61 +84,85 @@ struct Emitter<'a> {
     tree: &'a Tree,
     guard: &'a Guard,
     engine: &'a Engine,
+    strips: Option<&'a Strips>,
+    /// That of a nest in parts.
+    hope: Option<Hope>,
     names: Names,
     declared: Declared,
+    own: Own,
     needs: Needs<'a>,
 }
 
 /// The variables that the templates of this module declare.
-const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction loops total counter declined cells bounds lengths work lead lent threads";
+const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction loops total counter declined cells bounds lengths work lead lent threads strip strips turn";
 
 /// Statements that run `step`, and declare `declined`: whether the loop must still run as written.
 /// The loop starts at `keyword`. If it is a reduction, its value goes to the variable `total`.
 /// With them comes what the loop as written needs around it.
-pub fn emit<'a>(
-    (nest, step): (&'a Nest<'a>, &'a Step),
-    (context, constants): (Context<'a>, &'a Constants<'a>),
+pub fn emit(
+    (nest, step): (&Nest<'_>, &Step),
+    (context, constants): (Context<'_>, &Constants<'_>),
     keyword: Span,
     total: Option<&Ident>,
 ) -> (TokenStream, Apart) {
     let as_written = |report| (code!(#report let declined = true;), Apart::default());
-    let (guard, engine) = match step {
-        Step::Guarded { guard, tiled, otherwise }
-            if let (Step::Engine(engine), Step::AsWritten(_)) = (&**tiled, &**otherwise) =>
-        {
-            (&**guard, &**engine)
-        }
-        // The written order is right for every step, so one that has no template runs in it.
+    // The written order is right for every step, so one that has no template runs in it.
+    let Step::Guarded { guard, tiled, .. } = step else { return as_written(None) };
+    let (engine, strips) = match &**tiled {
+        Step::Engine(engine) => (&**engine, None),
+        Step::Strips(strips) => (&strips.parts[strips.deepest()].engine, Some(&**strips)),
         _ => return as_written(None),
     };
+    let with_temporaries = strips.map(|strips| nest.with_temporaries(strips));
+    let nest = with_temporaries.as_ref().unwrap_or(nest);
+    let parts = strips.iter().flat_map(|strips| &strips.parts);
+    let nests: Vec<_> =
+        parts.map(|part| Nest { tree: part.tree.clone(), ..nest.clone() }).collect();
     let mut names = nest.names.clone();
-    let declared = Declared::new(nest, guard, &mut names);
-    let (tree, needs) = (&nest.tree, Needs::default());
-    let mut emitter =
-        Emitter { context, constants, nest, tree, guard, engine, names, declared, needs };
-    if let Some(work) = emitter.too_little_work() {
+    let (declared, own) = (Declared::new(nest, &mut names), Own::new(nest, guard, &mut names));
+    let (tree, needs, hope) = (&nest.tree, Needs::default(), None);
+    let mut emitter = Emitter {
+        context,
+        constants,
+        nest,
+        tree,
+        guard,
+        engine,
+        strips,
+        hope,
+        names,
+        declared,
+        own,
+        needs,
+    };
+    let mut pieces = strips.map(|strips| (emitter.pieces(strips, &nests), strips.deepest()));
+    let too_little = match &mut pieces {
+        Some((pieces, deepest)) => emitter.in_part(pieces, *deepest, |it| it.too_little_work()),
+        None => emitter.too_little_work(),
+    };
+    if let Some(work) = too_little {
         let (reason, function) =
             ("the work is too small to gain", context.names.function.as_deref());
         let report = || left_as_written(reason, keyword, context.options, function);
         return as_written((work > QUIET || profile::current() == Build::Debug).then(report));
     }
 
-    let (roles, loops) = match engine {
-        Engine::Contraction(contraction) => {
-            (emitter.contraction_roles(contraction), emitter.contraction(contraction))
+    let (roles, (description, tiled)) = match &mut pieces {
+        Some((pieces, _)) => (None, emitter.parts(pieces, keyword)),
+        None => {
+            let (roles, loops) = emitter.engine();
+            let guard = emitter.guard();
+            (Some(roles), (emitter.site(keyword, None), code!(#guard #loops)))
         }
-        Engine::Sweep(sweep) => (emitter.sweep_roles(sweep), emitter.sweep(sweep)),
-        Engine::Reduction(reduction) => (TokenStream::new(), emitter.reduction(reduction)),
     };
-    let guard = emitter.guard();
-    let description = emitter.site(keyword);
+    let (definition, _) = site::function_name(context.names.function.as_deref());
     let twin = emitter.twin(total);
-    let (Declared { rt, site, .. }, krate) = (&emitter.declared, &context.options.krate);
+    let (rt, site, krate) = (&emitter.declared.rt, &emitter.own.site, &context.options.krate);
     // The loop as written decides whether the user's code may do what it does.
-    let tiled =
-        if nest.has_unsafe { code!(unsafe { #guard #loops }) } else { code!(#guard #loops) };
+    let tiled = if nest.has_unsafe { code!(unsafe { #tiled }) } else { tiled };
     let statements = code! {
         use #krate::__private as #rt;
+        #definition
         #description
         #[allow(warnings, unused, nonstandard_style, static_mut_refs)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
@@ -157,28 +191,46 @@ pub fn left_as_written(
 }
 
 impl Declared {
-    fn new(nest: &Nest<'_>, guard: &Guard, names: &mut Names) -> Self {
+    fn new(nest: &Nest<'_>, names: &mut Names) -> Self {
         let mut fresh = |wish: &str| names.fresh(wish, Span::mixed_site());
         TEMPLATE_NAMES.split(' ').for_each(|name| drop(fresh(name)));
-        let (rt, roles, site) = (fresh("rt"), fresh("Loops"), fresh("SITE"));
-        let loops = 0..nest.tree.headers.len();
-        let counters = loops
-            .map(|id| fresh(&format!("{}_loop", nest.name_of_loop(id).unwrap_or("inner".into()))))
-            .collect();
+        let rt = fresh("rt");
         let words = nest.tree.symbols.iter().map(|symbol| sizes::word_for(nest, symbol));
         let sizes = words
             .map(|word| ["value", "size"].map(|role| fresh(&format!("{word}_{role}"))))
+            .collect();
+        Self { rt, sizes }
+    }
+}
+
+impl Own {
+    fn new(nest: &Nest<'_>, guard: &Guard, names: &mut Names) -> Self {
+        let mut fresh = |wish: &str| names.fresh(wish, Span::mixed_site());
+        let (roles, site) = (fresh("Loops"), fresh("SITE"));
+        let loops = 0..nest.tree.headers.len();
+        let counters = loops
+            .map(|id| fresh(&format!("{}_loop", nest.name_of_loop(id).unwrap_or("inner".into()))))
             .collect();
         let views = guard
             .views
             .iter()
             .map(|view| fresh(&format!("{}_view", nest.word_for(view.access.array))))
             .collect();
-        Self { rt, roles, site, counters, sizes, views, leaves: BTreeMap::new() }
+        Self { roles, site, counters, views, leaves: BTreeMap::new(), held: BTreeMap::new() }
     }
 }
 
 impl Emitter<'_> {
+    /// The roles of the loops, and the call of the engine.
+    fn engine(&mut self) -> (TokenStream, TokenStream) {
+        match self.engine {
+            Engine::Contraction(it) => (self.contraction_roles(it), self.contraction(it)),
+            Engine::Sweep(sweep) => (self.sweep_roles(sweep), self.sweep(sweep)),
+            Engine::Reduction(reduction) => (TokenStream::new(), self.reduction(reduction)),
+            Engine::Chains(chains) => (self.chain_roles(chains), self.chains(chains)),
+        }
+    }
+
     fn fresh(&mut self, wish: &str) -> Ident {
         self.names.fresh(wish, Span::mixed_site())
     }

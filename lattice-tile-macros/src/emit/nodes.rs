@@ -1,7 +1,6 @@
 //! Printing the nodes of a tree. The result is syntax, so that `syn` puts in the parentheses.
 
-use lattice_tile_core::nest::tree::{Kind, NodeId, VariableId};
-use lattice_tile_core::schedule::Engine;
+use lattice_tile_core::nest::tree::{Kind, NodeId, Role, VariableId};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::ToTokens;
 use syn::{Expr, Pat, Stmt, parse_quote};
@@ -10,6 +9,7 @@ use super::cells::Mode;
 use super::{Emitter, code};
 use crate::fma;
 use crate::nest::{Form, Source, Typed};
+use crate::resolve::Arguments;
 use crate::syntax::{Identity, block, block_expr, ends, with_operands};
 
 /// `&place`, or `&mut place`.
@@ -40,7 +40,7 @@ fn statement(code: TokenStream) -> Stmt {
 
 impl<'a> Emitter<'a> {
     pub(super) fn name(&self, variable: VariableId) -> &Ident {
-        self.declared.leaves.get(&variable).unwrap_or_else(|| &self.nest.locals[variable].name)
+        self.own.leaves.get(&variable).unwrap_or_else(|| &self.nest.locals[variable].name)
     }
 
     /// The statements of a block, a branch or a loop.
@@ -102,7 +102,16 @@ impl<'a> Emitter<'a> {
     }
 
     fn operands(&mut self, id: NodeId, mode: Mode) -> Vec<Expr> {
-        self.tree[id].operands.iter().map(|&operand| self.expr(operand, mode)).collect()
+        let node = &self.tree[id];
+        let is_swap = matches!(self.nest.source(id), Some(Source { form: Form::Swap, .. }));
+        let operand = |(position, &operand): (usize, &NodeId)| {
+            let assigned = match node.kind {
+                Kind::Assign { .. } => position == 0 || is_swap,
+                _ => mode.assigned && (position == 0 || node.kind == Kind::Op(Role::Aggregate)),
+            };
+            self.expr(operand, Mode { assigned, ..mode })
+        };
+        node.operands.iter().enumerate().map(operand).collect()
     }
 
     pub(super) fn expr(&mut self, id: NodeId, mode: Mode) -> Expr {
@@ -117,10 +126,7 @@ impl<'a> Emitter<'a> {
             (Kind::Size(symbol), _) => self.size_value(*symbol, id, mode),
             (Kind::Choice, _) => self.choice(id, mode),
             (Kind::Loop(axis), _) => {
-                let unrolled = match self.engine {
-                    Engine::Sweep(sweep) => sweep.unrolls(*axis),
-                    _ => None,
-                };
+                let unrolled = self.engine.unrolls(*axis);
                 self.needs.inner_loops |= unrolled.is_none();
                 let (axis, body) = (Literal::usize_unsuffixed(*axis), self.body(id, mode));
                 let ends =
@@ -140,6 +146,9 @@ impl<'a> Emitter<'a> {
                 self.operands(id, mode).into_iter().chain([parse_quote!(0)]),
             ),
             (Kind::Op(_) | Kind::Assign { .. }, Some(source)) => self.operation(id, source, mode),
+            (Kind::Assign { .. }, None) => {
+                with_operands(&parse_quote!(() = ()), self.operands(id, mode))
+            }
             _ => block_expr(self.statements(id, mode)),
         }
     }
@@ -202,6 +211,14 @@ impl<'a> Emitter<'a> {
                 let fused =
                     is_fused.then(|| fma::fused(sum, (false, false), term, plain, &rt)).flatten();
                 fused.unwrap_or_else(|| plain(term.clone()))
+            }
+            Form::Swap => Expr::Verbatim(code!(#rt::swap(#(|| &mut #operands),*))),
+            Form::Vector(call) => {
+                let tokens = Arguments::tokens(&with_operands(at, operands));
+                Expr::Macro(syn::ExprMacro {
+                    attrs: Vec::new(),
+                    mac: syn::Macro { tokens, ..(*call).clone() },
+                })
             }
             Form::Macro(call, rest) => {
                 let mac = syn::Macro { tokens: code!(#(#operands,)* #rest), ..(*call).clone() };

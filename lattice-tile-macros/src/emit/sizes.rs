@@ -127,7 +127,7 @@ impl<'a> Emitter<'a> {
             None => self.combination(
                 linear,
                 |emitter, id| {
-                    let name = &emitter.declared.counters[id];
+                    let name = &emitter.own.counters[id];
                     code!(#name)
                 },
                 code!(#rt::Form::from(0)),

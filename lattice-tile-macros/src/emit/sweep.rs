@@ -9,9 +9,9 @@ use super::{Emitter, array, code, loop_list};
 impl Emitter<'_> {
     pub(super) fn sweep_roles(&self, sweep: &Sweep) -> TokenStream {
         let (rt, name, planes, crossing) =
-            (&self.declared.rt, &self.declared.roles, loop_list(&sweep.planes), sweep.crossing);
+            (&self.declared.rt, &self.own.roles, loop_list(&sweep.planes), sweep.crossing);
         let [rows, columns] = [sweep.rows, sweep.columns].map(Literal::usize_unsuffixed);
-        let (site, may_repeat) = (&self.declared.site, sweep.may_repeat(self.tree));
+        let (site, may_repeat) = (&self.own.site, sweep.may_repeat(self.tree));
         let distances = sweep.distances.iter().map(|distance| array(distance));
         code! {
             struct #name;
@@ -33,8 +33,8 @@ impl Emitter<'_> {
             Mode { packed: sweep.packs(self.tree).then_some(sweep.lead), ..Mode::default() },
         );
         let [(view, _), (output, _)] = [sweep.lead, self.guard.output].map(|id| self.view(id));
-        let (rt, roles) = (&self.declared.rt, &self.declared.roles);
-        let views = self.declared.views.iter().zip(&self.guard.views);
+        let (rt, roles) = (&self.declared.rt, &self.own.roles);
+        let views = self.own.views.iter().zip(&self.guard.views);
         let tabled = views.filter(|(_, view)| view.access.index.len() > 1).map(|(name, _)| name);
         let packable = if sweep.packs(self.tree) {
             code!(#rt::Ask(&#view).cells_are_copy())

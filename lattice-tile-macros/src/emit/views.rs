@@ -22,7 +22,7 @@ impl Emitter<'_> {
 
     /// The statements that prove the view of this number. A variable needs none.
     pub(super) fn proved_view(&mut self, position: usize) -> TokenStream {
-        let (view, name) = (&self.guard.views[position], self.declared.views[position].clone());
+        let (view, name) = (&self.guard.views[position], self.own.views[position].clone());
         if view.access.index.is_empty() {
             return TokenStream::new();
         }
@@ -62,10 +62,7 @@ impl Emitter<'_> {
                 code!(#rt::read(#index, #container, #finder)),
             );
         }
-        let container = crate::syntax::with_operands(
-            &syn::parse_quote!(().lattice_tile_mut()),
-            [self.nest.outers[array].expr.clone()],
-        );
+        let container = self.for_writing(array);
         let Some(find) = view.find else {
             return (None, code!(#rt::slices_mut::<#rank, _>(#container)));
         };
@@ -76,6 +73,12 @@ impl Emitter<'_> {
         (Some(writer), code!(#finder))
     }
 
+    /// A mutable reference to `array`, however the user's variable holds it.
+    pub(super) fn for_writing(&self, array: usize) -> Expr {
+        let container = self.nest.outers[array].expr.clone();
+        crate::syntax::with_operands(&syn::parse_quote!(().lattice_tile_mut()), [container])
+    }
+
     fn finder(&mut self, find: NodeId, mode: Mode) -> Expr {
         self.value(find, mode, |cell| match cell {
             Expr::Reference(_) => cell,
@@ -84,7 +87,7 @@ impl Emitter<'_> {
     }
 
     /// The affine index, and what the guard must know about its uses.
-    fn index(&self, view: &View) -> TokenStream {
+    pub(super) fn index(&self, view: &View) -> TokenStream {
         let rt = &self.declared.rt;
         let known = (0..self.tree.headers.len()).map(|id| {
             let step = literal_step(&view.access, id).filter(|step| step.abs() <= i8::MAX.into());

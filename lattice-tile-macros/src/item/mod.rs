@@ -1,6 +1,7 @@
 //! The expansion of an annotated item and of `tile!`.
 
 mod changes;
+mod explain;
 mod marks;
 mod stages;
 mod walker;

@@ -1,18 +1,16 @@
 //! The way of one nest through the stages.
 
-use lattice_tile_core::nest::tree::Kind;
+use lattice_tile_core::nest::tree::{Kind, Role};
 use lattice_tile_core::schedule::{self, Schedule};
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::ToTokens;
 use syn::spanned::Spanned;
 
 use super::changes::Change;
-use crate::lower::{self, spelling};
+use super::explain::explain;
+use crate::lower::{self, Reading, spelling};
 use crate::nest::{Context, Nest};
-use crate::options::Options;
-use crate::refusal::{Cause, Refusal};
+use crate::refusal::{Cause, Refusal, Result};
 use crate::resolve::Constants;
-use crate::syntax::text;
 use crate::{emit, fma};
 
 pub struct Tiled {
@@ -23,12 +21,19 @@ pub struct Tiled {
     pub is_last_resort: bool,
 }
 
+/// Reads and schedules one nest.
+struct Stages<'s, 'a> {
+    context: Context<'a>,
+    constants: &'s Constants<'a>,
+    keyword: &'s TokenStream,
+}
+
 /// Tiles the loop or the reduction at the root of `context`, whose first word is `keyword`.
 pub fn tile(
     context: Context<'_>,
     constants: &Constants<'_>,
     keyword: &TokenStream,
-) -> Result<Tiled, Refusal> {
+) -> Result<Tiled> {
     let mut fma = context.fma.clone();
     if context.options.fma {
         fma::choose(
@@ -42,20 +47,10 @@ pub fn tile(
     let total = spelling::loop_keyword(context.root)
         .is_none()
         .then(|| Ident::new("reduced", Span::mixed_site()));
-    let mut nest = match &total {
-        Some(total) => lower::lower_reduction(context, total)?,
-        None => lower::lower_loop(context)?,
-    };
-    lower::note_constants(&mut nest, context.names, constants);
-    let Options { reassociate, forces_tiles: forced, .. } = *context.options;
-    let schedule = |nest: &Nest<'_>| {
-        schedule::schedule(nest.tree.clone(), nest.root, schedule::Options { reassociate, forced })
-    };
-    let scalarized =
-        lower::with_accumulators(&nest).and_then(|new| Some((schedule(&new).ok()?, new)));
-    let (Schedule { tree, root }, mut nest) = match scalarized {
-        Some(scheduled) => scheduled,
-        None => (schedule(&nest).map_err(|refusal| explain(&nest, refusal, keyword))?, nest),
+    let stages = Stages { context, constants, keyword };
+    let (Schedule { tree, root }, mut nest) = match &total {
+        Some(total) => stages.whole(lower::lower_reduction(context, total)?)?,
+        None => stages.best()?,
     };
     nest.tree = tree;
     let (code, apart) =
@@ -67,36 +62,66 @@ pub fn tile(
     Ok(Tiled { change, is_last_resort: root.is_last_resort(), fma })
 }
 
-/// The scheduler's refusal, at the user's tokens.
-fn explain(nest: &Nest<'_>, refusal: schedule::Refusal, keyword: &TokenStream) -> Refusal {
-    use schedule::Refusal::{
-        Carried, Conflict, Imperfect, NoWrite, Regroupable, SingleLoop, TooDeep,
-    };
-    let (tree, mentions) = (&nest.tree, &nest.mentions);
-    match refusal {
-        SingleLoop => Cause::SingleLoop.at(keyword),
-        schedule::Refusal::UncheckedSize(size) => Cause::MayPanicEarly
-            .at(&nest.source(size).map_or(keyword.clone(), |source| source.at.to_token_stream())),
-        TooDeep => Cause::TooDeep.at(keyword),
-        NoWrite => Cause::NoWrite.at(keyword),
-        Conflict { write, other } if write == other => Cause::Revisited.at(mentions[write]),
-        Conflict { write, other } => Cause::Conflict(text(mentions[write])).at(mentions[other]),
-        Carried(write) if tree.model.accesses[write].index.is_empty() => {
-            Cause::Carried.at(mentions[write])
+impl<'a> Stages<'_, 'a> {
+    fn options(&self) -> schedule::Options {
+        let options = self.context.options;
+        schedule::Options { reassociate: options.reassociate, forced: options.forces_tiles }
+    }
+
+    /// The loop in one engine if that has all its inner loops, and otherwise in parts.
+    fn best(&self) -> Result<(Schedule, Nest<'a>)> {
+        let whole =
+            lower::lower_loop(self.context, Reading::default()).and_then(|nest| self.whole(nest));
+        match whole {
+            Ok(whole) if whole.0.keeps_long_loops() => Ok(self
+                .in_parts()
+                .ok()
+                .filter(|(parts, _)| !parts.root.is_last_resort())
+                .unwrap_or(whole)),
+            Err(refusal) if !refusal.cause.stops_parts_too() => {
+                self.in_parts().map_err(|own| own.unwrap_or(refusal))
+            }
+            whole => whole,
         }
-        Carried(write) => Cause::Accumulated.at(mentions[write]),
-        Regroupable(write) => Cause::Regroupable.at(mentions[write]),
-        Imperfect(culprit) => {
-            // The scheduler's own nodes are not in this tree, and are never at fault.
-            let shown = culprit.and_then(|node| match &tree[node].kind {
-                Kind::Let(declared) => declared
-                    .iter()
-                    .find(|&&id| tree.variables[id].mutable)
-                    .map(|&id| nest.locals[id].shown.clone()),
-                Kind::Variable(id) => Some(nest.locals[*id].shown.clone()),
-                kind => Some(mentions[kind.as_cell()?].to_token_stream()),
-            });
-            Cause::Imperfect.at(shown.as_ref().unwrap_or(keyword))
+    }
+
+    fn whole(&self, mut nest: Nest<'a>) -> Result<(Schedule, Nest<'a>)> {
+        lower::note_constants(&mut nest, self.context.names, self.constants);
+        let schedule =
+            |nest: &Nest<'_>| schedule::schedule(nest.tree.clone(), nest.root, self.options());
+        match lower::with_accumulators(&nest).and_then(|new| Some((schedule(&new).ok()?, new))) {
+            Some(scheduled) => Ok(scheduled),
+            None => Ok((
+                schedule(&nest).map_err(|refusal| explain(&nest, refusal, self.keyword))?,
+                nest,
+            )),
         }
+    }
+
+    /// The first reading of the loop that can be split. The error is that of the reading which got
+    /// furthest, unless the refusal of the whole nest says as much.
+    fn in_parts(&self) -> std::result::Result<(Schedule, Nest<'a>), Option<Refusal>> {
+        let (mut unread, mut unsplit) = (None, None);
+        for reading in Reading::for_parts(self.context) {
+            let mut nest = match lower::lower_loop(self.context, reading) {
+                Ok(nest) => nest,
+                Err(refusal) => {
+                    unread = Some(refusal);
+                    continue;
+                }
+            };
+            if nest.tree.headers.len() == 1
+                && !nest.tree.kinds(&[nest.root]).any(|kind| *kind == Kind::Op(Role::Repeat))
+            {
+                return Err(Some(Cause::SingleLoop.at(self.keyword)));
+            }
+            lower::note_constants(&mut nest, self.context.names, self.constants);
+            match schedule::split(nest.tree.clone(), nest.root, self.options()) {
+                Ok(schedule) => return Ok((schedule, nest)),
+                Err(schedule::Refusal::NoGain) => unsplit = unsplit.or(Some(None)),
+                Err(refusal) => unsplit = Some(Some(explain(&nest, refusal, self.keyword))),
+            }
+        }
+        Err(unsplit.unwrap_or(unread))
     }
 }

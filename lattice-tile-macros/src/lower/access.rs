@@ -12,7 +12,8 @@ use crate::refusal::{Cause, Result};
 
 impl<'a> Lowering<'a> {
     /// The node for a use of `place`.
-    pub(super) fn use_place(&mut self, place: Place<'a>, write: bool) -> Result<NodeId> {
+    pub(super) fn use_place(&mut self, mut place: Place<'a>, write: bool) -> Result<NodeId> {
+        let is_field = self.enter_field(&mut place);
         let (at, is_cell) = (place.at, matches!(place.extent, Extent::Itself));
         let binding = self.nest.outers[place.root].binding.map(|id| &self.context.names[id]);
         let is_read_only =
@@ -28,7 +29,7 @@ impl<'a> Lowering<'a> {
                 return Err(Cause::MutableBorrow.at(at));
             }
             Ok(index) if write || is_cell && !index.is_empty() => {
-                let cell = self.cell(&place, index.clone(), write);
+                let cell = self.cell(&place, index.clone(), write, is_field);
                 if keeps_reference { self.borrow(cell, place.is.unique, at) } else { cell }
             }
             // A read that is not affine stays as the user wrote it, with its own bounds check.
@@ -51,7 +52,13 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    fn cell(&mut self, place: &Place<'a>, index: Vec<Linear>, write: bool) -> NodeId {
+    fn cell(
+        &mut self,
+        place: &Place<'a>,
+        index: Vec<Linear>,
+        write: bool,
+        is_field: bool,
+    ) -> NodeId {
         let calls = place.turns.iter().any(|turn| matches!(turn, Turn::Getter(_)));
         let certainty = match self.nest.tree.certainty_of(self.here.path) {
             _ if place.is.item => Certainty::Always,
@@ -62,15 +69,17 @@ impl<'a> Lowering<'a> {
             certainty => certainty,
         };
         let is_special = place.turns.iter().any(|turn| *turn != Turn::Index);
-        let turns = if is_special { place.turns.clone() } else { Vec::new() };
+        let skipped = if is_field { place.turns.len() - 1 } else { 0 };
+        let turns = if is_special { place.turns[skipped..].to_vec() } else { Vec::new() };
         let ways = &mut self.owed.ways;
         let way = ways.iter().position(|known| *known == turns).unwrap_or(ways.len());
         ways.extend((way == ways.len()).then_some(turns));
+        self.nest.tree.fields.extend(is_field.then_some(way));
         let reach = Reach {
             spelled: place.spelled,
             way,
             sliced: place.is.sliced,
-            irregular: place.is_irregular(),
+            irregular: place.is_irregular() && !is_field,
             calls,
             obligations: place.obligations.clone(),
             certainty,
@@ -125,7 +134,8 @@ impl<'a> Lowering<'a> {
         let depth = place.index.as_ref().map_or(usize::MAX, Vec::len);
         let hints = self.hints(place).filter(|_| place.fields.is_empty() && place.index.is_ok());
         let is_sequence = hints.and_then(|hints| hints.has_sequence(depth));
-        let is_window = matches!(place.extent, Extent::Window(_));
+        let is_window = matches!(place.extent, Extent::Window(_))
+            || self.nest.buffers.contains_key(&place.root);
         if !is_window && !self.nest.tree.facts(place.spelled).varies {
             let operands = vec![self.spelled_base(&mut place.clone())];
             let effect = match name {

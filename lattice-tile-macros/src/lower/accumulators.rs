@@ -89,7 +89,7 @@ fn scalarized<'a>(nest: &Nest<'a>, array: VariableId, around: &[LoopId]) -> Opti
 }
 
 /// Whether `value` is spelled as a number: `0.0`, `-1` or `f32::MIN`.
-fn is_number(value: &Expr) -> bool {
+pub(super) fn is_number(value: &Expr) -> bool {
     match bare(value) {
         Expr::Lit(literal) => matches!(literal.lit, Lit::Int(_) | Lit::Float(_) | Lit::Bool(_)),
         Expr::Unary(negated) => is_number(&negated.expr),

@@ -20,17 +20,27 @@ enum Claim<'a> {
 }
 
 impl<'a> Lowering<'a> {
+    /// The arguments of `call`, if it is one of the standard library's macros that a nest may call.
+    pub(super) fn standard_arguments(&self, call: &'a syn::Macro) -> Option<&'a Expr> {
+        let is_standard = match &call.path.segments[0].ident {
+            _ if call.path.get_ident().is_some() => {
+                !self.context.names.defines_macro(&last_name(&call.path))
+            }
+            owner => owner == "std" || owner == "core",
+        };
+        self.context.arguments.of(call).filter(|_| is_standard)
+    }
+
     /// Reads a call of `matches!`, `assert!`, `panic!` or their kind.
     ///
     /// The guard proves an assertion about counters and sizes; where it cannot, the loop as written
     /// makes the assertion. Any other stays in the body, if its message names no variable.
     pub(super) fn macro_call(&mut self, call: &'a syn::Macro) -> Result<NodeId> {
         let (hidden, name) = (|| Cause::Macro.at(&call.path), last_name(&call.path));
-        let is_standard = match &call.path.segments[0].ident {
-            _ if call.path.get_ident().is_some() => !self.context.names.defines_macro(&name),
-            owner => owner == "std" || owner == "core",
-        };
-        let at = self.context.arguments.of(call).filter(|_| is_standard).ok_or_else(hidden)?;
+        let at = self.standard_arguments(call).ok_or_else(hidden)?;
+        if name == "vec" {
+            return self.vector(call, at);
+        }
         let Expr::Array(arguments) = at else { return self.expr(at) };
         let (arguments, is_debug) = (Vec::from_iter(&arguments.elems), name.starts_with("debug_"));
         let (claim, message) = match (name.trim_start_matches("debug_"), &arguments[..]) {

@@ -10,6 +10,7 @@ use syn::Expr;
 use super::Lowering;
 use crate::nest::{Capture, Context, Nest, OuterId, Witness};
 use crate::refusal::{Cause, Result};
+use crate::resolve;
 use crate::syntax::{as_ident, text};
 
 impl<'a> Lowering<'a> {
@@ -26,6 +27,20 @@ impl<'a> Lowering<'a> {
         {
             return Err(Cause::Carried.at(outer.base));
         }
+        // The guard borrows a variable that parts assign, so it must have a value.
+        let is_unset = |(_, access): &(AccessId, &Access)| {
+            let binding = self.binding(self.nest.outers[access.array].base);
+            access.write
+                && access.index.is_empty()
+                && binding.is_some_and(|it| it.kind == resolve::Kind::Let && it.init.is_none())
+        };
+        let mut accesses = self.nest.tree.model.accesses.iter().enumerate();
+        if let Some((id, _)) = accesses.find(is_unset).filter(|_| self.reading.in_parts) {
+            return Err(Cause::Carried.at(self.nest.mentions[id]));
+        }
+        self.nest.tree.arrays = self.nest.outers.len();
+        self.check_buffers()?;
+        self.check_fields()?;
         self.copy_sizes()?;
         self.check_aliasing()?;
         self.nest.tree.complete();
@@ -98,7 +113,9 @@ impl<'a> Lowering<'a> {
         let tree = &self.nest.tree;
         for (id, access) in tree.model.accesses.iter().enumerate() {
             let other_way = |&(write, other): &(AccessId, &Access)| {
-                other.array != access.array || tree.reaches[write].way != tree.reaches[id].way
+                let ways = [write, id].map(|access| tree.reaches[access].way);
+                other.array != access.array
+                    || ways[0] != ways[1] && !ways.iter().all(|way| tree.fields.contains(way))
             };
             if let Some((write, _)) = self.writes_to(access.array).find(other_way) {
                 return Err(self.alias(write, access.array).at(self.nest.mentions[id]));
@@ -122,6 +139,9 @@ impl<'a> Lowering<'a> {
         let mut values: Vec<NodeId> = Vec::new();
         for symbol in &tree.symbols {
             match *symbol {
+                Meaning::Length { array, .. } if self.nest.buffers.contains_key(&array) => {
+                    return Err(Cause::Unsupported.at(self.nest.outers[array].base));
+                }
                 Meaning::Length { array, depth } => asked.push((array, depth)),
                 Meaning::Value { node, .. } => values.push(node),
                 _ => {}

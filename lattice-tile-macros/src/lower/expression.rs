@@ -156,9 +156,11 @@ impl<'a> Lowering<'a> {
             }
             _ => self.operand(at)?,
         };
+        let is_in_field = matches!(item, Item::Value(value) if self.write_field(value));
         let tree = &self.nest.tree;
         match item {
             Item::Place(place) => self.use_place(place, true),
+            Item::Value(value) if is_in_field => Ok(value),
             Item::Value(value) if matches!(tree[tree.whole(value)].kind, Kind::Variable(id) if tree.variables[id].mutable) => {
                 Ok(value)
             }

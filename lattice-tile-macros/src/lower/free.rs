@@ -17,7 +17,8 @@ impl<'a> Lowering<'a> {
     /// Whether a loop at the current place may stay as written: the loops around it can be tiled
     /// without it.
     pub(super) fn may_be_free(&self) -> bool {
-        self.here.loops.len() >= 2 || !self.here.free.is_empty()
+        self.here.loops.len() >= if self.reading.in_parts { 1 } else { 2 }
+            || !self.here.free.is_empty()
     }
 
     /// Runs `read` for code that runs an unknown number of times.

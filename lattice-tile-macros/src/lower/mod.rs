@@ -9,6 +9,7 @@ mod access;
 mod accumulators;
 mod affine;
 mod assertion;
+mod buffers;
 mod build;
 mod call;
 mod checks;
@@ -16,6 +17,7 @@ mod choice;
 mod closure;
 mod constants;
 mod expression;
+mod fields;
 mod free;
 mod item;
 mod iterator;
@@ -40,6 +42,7 @@ use lattice_tile_core::nest::LoopId;
 use lattice_tile_core::nest::tree::Path;
 use meaning::{Meaning, Owed};
 use proc_macro2::Ident;
+use syn::Expr;
 
 use crate::nest::{Context, Nest};
 use crate::refusal::Result;
@@ -58,9 +61,34 @@ struct Position<'a> {
     in_unsafe: bool,
 }
 
+/// The rules that hold only for a nest in parts.
+#[derive(Clone, Copy, Default)]
+pub struct Reading {
+    /// Whether `vec!`, and loops that are not affine, may stay as written inside a single loop.
+    in_parts: bool,
+    /// Whether local arrays are [`buffers`].
+    buffers: bool,
+    /// Whether the [`fields`] of a written array's items are cells of their own.
+    fields: bool,
+}
+
+impl Reading {
+    /// Those that may differ for the loop at the root of `context`, the likeliest to gain first.
+    pub fn for_parts(context: Context<'_>) -> impl Iterator<Item = Self> {
+        let parts = context.arguments.parts_of(context.root);
+        let has_buffer = parts.iter().any(|part| matches!(part, Expr::Macro(_) | Expr::Repeat(_)));
+        let has_field = parts.iter().any(|part| matches!(part, Expr::Field(_)));
+        let all = [(true, false), (true, true), (false, false), (false, true)].into_iter();
+        let differing =
+            all.filter(move |&(buffers, fields)| buffers <= has_buffer && fields <= has_field);
+        differing.map(|(buffers, fields)| Self { in_parts: true, buffers, fields })
+    }
+}
+
 #[derive(Clone)]
 struct Lowering<'a> {
     context: Context<'a>,
+    reading: Reading,
     nest: Nest<'a>,
     /// What the names that the nest declares stand for.
     meanings: BTreeMap<BindingId, Meaning<'a>>,
@@ -69,25 +97,25 @@ struct Lowering<'a> {
 }
 
 /// Reads the loop at the root of `context`.
-pub fn lower_loop(context: Context<'_>) -> Result<Nest<'_>> {
-    let mut lowering = Lowering::new(context)?;
+pub fn lower_loop(context: Context<'_>, reading: Reading) -> Result<Nest<'_>> {
+    let mut lowering = Lowering::new(context, reading)?;
     lowering.nest.root = lowering.each(context.root)?;
     lowering.finish()
 }
 
 /// Reads the reduction at the root of `context`, as a loop that updates the variable `total`.
 pub fn lower_reduction<'a>(context: Context<'a>, total: &Ident) -> Result<Nest<'a>> {
-    let mut lowering = Lowering::new(context)?;
+    let mut lowering = Lowering::new(context, Reading::default())?;
     lowering.nest.root = lowering.lone_reduction(total)?;
     lowering.finish()
 }
 
 impl<'a> Lowering<'a> {
-    fn new(context: Context<'a>) -> Result<Self> {
+    fn new(context: Context<'a>, reading: Reading) -> Result<Self> {
         spelling::check_attributes(context.root)?;
         let here = Position { in_unsafe: context.in_unsafe, ..Position::default() };
         let (nest, meanings, owed) = Default::default();
-        let mut lowering = Self { context, nest, meanings, here, owed };
+        let mut lowering = Self { context, reading, nest, meanings, here, owed };
         lowering.reserve_names();
         Ok(lowering)
     }

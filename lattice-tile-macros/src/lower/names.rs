@@ -69,7 +69,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The variable or the item at `base`.
-    fn outer(&mut self, base: &'a Expr) -> OuterId {
+    pub(super) fn outer(&mut self, base: &'a Expr) -> OuterId {
         let (names, outers) = (self.context.names, &mut self.nest.outers);
         let binding = names.binding_of(base);
         let is_same = |outer: &Outer<'_>| {

@@ -109,7 +109,14 @@ impl<'a> Lowering<'a> {
         indexed: &'a syn::ExprIndex,
         at: &'a Expr,
     ) -> Result<Item<'a>> {
-        let mut place = match self.container(&indexed.expr)? {
+        let container = match self.container(&indexed.expr)? {
+            Item::Place(place) if self.is_in_field(&place) => {
+                let field = Place { is: Is { reference: false, ..place.is }, ..place };
+                Item::Value(self.use_place(field, false)?)
+            }
+            other => other,
+        };
+        let mut place = match container {
             Item::Place(place) => place,
             other => {
                 let (base, index) = (self.value(other)?, self.expr(&indexed.index)?);
@@ -249,7 +256,12 @@ impl<'a> Lowering<'a> {
     }
 
     /// Gives `place` one more index, or slices it by a range. An index is one more turn.
-    fn apply_index(&mut self, place: &mut Place<'a>, index: NodeId, at: &'a Expr) -> Option<Turn> {
+    pub(super) fn apply_index(
+        &mut self,
+        place: &mut Place<'a>,
+        index: NodeId,
+        at: &'a Expr,
+    ) -> Option<Turn> {
         let value = self.nest.tree.resolved(index);
         let (turn, parts) = match self.nest.source(value).map(|source| (&source.form, source.at)) {
             Some((Form::Written, whole @ (Expr::Tuple(_) | Expr::Array(_)))) => {
@@ -330,6 +342,11 @@ impl<'a> Lowering<'a> {
 }
 
 /// `place` after a further step, which the user spells so.
-fn moved<'a>(place: Place<'a>, spelled: NodeId, anchor: Anchor<'a>, at: &'a Expr) -> Place<'a> {
+pub(super) fn moved<'a>(
+    place: Place<'a>,
+    spelled: NodeId,
+    anchor: Anchor<'a>,
+    at: &'a Expr,
+) -> Place<'a> {
     Place { spelled, anchor, at, is: Is { reference: false, item: false, ..place.is }, ..place }
 }

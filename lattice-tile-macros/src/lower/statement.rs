@@ -118,6 +118,9 @@ impl<'a> Lowering<'a> {
             self.meanings.insert(binding, meaning);
             return Ok(());
         }
+        if self.declare_buffer(&local.pat, &init.expr, out)? {
+            return Ok(());
+        }
         let item = self.item_for(&local.pat, &init.expr)?;
         self.bind(&local.pat, Annotation::of(&local.pat, true), item, out)
     }

@@ -178,7 +178,8 @@ impl Lowering<'_> {
     /// The length of the sequences that are `depth` indices inside `array`. The guard declines unless
     /// they are those of the standard library.
     pub(super) fn length(&mut self, array: OuterId, depth: usize) -> Linear {
-        self.symbol(Meaning::Length { array, depth })
+        let declared = self.nest.buffers.get(&array).and_then(|buffer| buffer.lengths.get(depth));
+        declared.cloned().unwrap_or_else(|| self.symbol(Meaning::Length { array, depth }))
     }
 
     /// `⌊dividend / divisor⌋`. The guard fails unless the divisor is positive.

@@ -55,8 +55,15 @@ impl<'a> Lowering<'a> {
             self.fresh(&declared.identity.name, name.span())
         };
         let typed = declared.uses.first().copied();
-        self.nest.locals.push(Local { name: own, typed, shown: name.to_token_stream() });
-        let id = self.nest.tree.add_variable(Variable { mutable, ..Variable::default() });
+        self.nest.locals.push(Local {
+            name: own,
+            typed,
+            mention: typed,
+            shown: name.to_token_stream(),
+        });
+        let is_anonymous = typed.is_none();
+        let id =
+            self.nest.tree.add_variable(Variable { mutable, is_anonymous, ..Variable::default() });
         self.meanings.insert(binding, Meaning::Variable(id, None));
         id
     }
@@ -70,8 +77,12 @@ impl<'a> Lowering<'a> {
         at: &Expr,
     ) -> VariableId {
         let name = self.fresh(wish, Span::mixed_site());
-        self.nest.locals.push(Local { name, typed, shown: at.to_token_stream() });
-        self.nest.tree.add_variable(Variable { mutable, ..Variable::default() })
+        self.nest.locals.push(Local { name, typed, mention: typed, shown: at.to_token_stream() });
+        self.nest.tree.add_variable(Variable {
+            mutable,
+            is_anonymous: typed.is_none(),
+            ..Variable::default()
+        })
     }
 
     fn fresh(&mut self, wish: &str, span: Span) -> Ident {

@@ -10,6 +10,7 @@ use crate::fragments;
 use crate::syntax::{ByAddress, last_name};
 
 /// For an assertion or a panic, an array of its arguments. For `matches!`, the same as a `match`.
+/// For `vec!`, an array of its items, or a tuple of its value and its length.
 #[derive(Default)]
 pub struct Arguments(ByAddress<Macro, Box<Expr>>);
 
@@ -34,6 +35,10 @@ impl Arguments {
     pub fn tokens(arguments: &Expr) -> TokenStream {
         match arguments {
             Expr::Array(array) => array.elems.to_token_stream(),
+            Expr::Tuple(both) => {
+                let both = both.elems.iter();
+                quote!(#(#both);*)
+            }
             Expr::Match(syn::ExprMatch { expr, arms, .. }) => {
                 let pattern = arms.first().map(|arm| &arm.pat);
                 quote!(#expr, #pattern)
@@ -65,6 +70,10 @@ fn parse(call: &Macro) -> Option<Expr> {
     let written = &call.tokens;
     let code = match last_name(&call.path).trim_start_matches("debug_") {
         "assert" | "assert_eq" | "assert_ne" | "panic" | "unreachable" => quote!([#written]),
+        "vec" => match syn::parse2(quote!([#written])).ok()? {
+            Expr::Repeat(syn::ExprRepeat { expr, len, .. }) => quote!((#expr, #len)),
+            _ => quote!([#written]),
+        },
         "matches" => {
             let parts = |input: syn::parse::ParseStream<'_>| {
                 let (value, _): (Expr, syn::Token![,]) = (input.parse()?, input.parse()?);

@@ -45,6 +45,8 @@ pub trait ContractionLoops {
     const FOLDS: bool = false;
     /// Whether it takes a `min` or a `max`.
     const SELECTS: bool = false;
+    /// Whether it is one part of a nest, which has chains for what tiles do not suit.
+    const IS_PART: bool = false;
     /// The nest.
     const SITE: &'static Site;
 }
@@ -57,7 +59,7 @@ const fn ends_in_steps<L: ContractionLoops>() -> bool {
 /// Whether the nest has code for [`Way::SideBySide`], which keeps that loop.
 const fn may_go_side_by_side<L: ContractionLoops>() -> bool {
     let is_optimised = L::SITE.plain.build as u8 >= Build::Scalar as u8;
-    ends_in_steps::<L>() && !L::SITE.is_forced() && is_optimised
+    ends_in_steps::<L>() && !L::SITE.is_forced() && !L::IS_PART && is_optimised
 }
 
 /// Values that depend on some of the counters, and the memory that they come from.
@@ -221,8 +223,11 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
                 return Err(Decline::Memory);
             }
         }
-        if !guard.has_plain_edges::<L>() {
+        if !guard.has_plain_edges::<L>() || const { L::IS_PART } && !guard.has_equal_steps::<L>() {
             return Err(Decline::NoGain);
+        }
+        if const { L::IS_PART } && guard.estimate(|| self.product(&nest).cycles(&guard.setting())) {
+            return Ok(());
         }
         nest.threads = guard.threads::<S, _>(|| nest.useful_threads());
         let (way, gain) = self.gain(&nest).ok_or(Decline::NoGain)?;
@@ -254,6 +259,11 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
         if const { L::SITE.is_forced() } {
             return Some((Way::Tiles, Gain::Forced));
         }
+        self.product(nest).gain(&self.guard.setting())
+    }
+
+    #[inline(always)]
+    fn product<'a>(&self, nest: &'a plan::Contraction) -> Product<'a> {
         let (guard, setting) = (&self.guard, self.guard.setting());
         let run = |loops: &[usize]| loops.last().map_or(1, |&axis| guard.extent(axis));
         Product {
@@ -269,6 +279,5 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
             selects: L::SELECTS,
             may_go_side_by_side: const { may_go_side_by_side::<L>() },
         }
-        .gain(&setting)
     }
 }

@@ -76,6 +76,10 @@ pub fn counters<const D: usize>() -> [Form<D>; D] {
 }
 
 impl<const D: usize> Form<D> {
+    pub(super) fn from_affine(affine: Affine<D>) -> Self {
+        Self { affine, exact: true }
+    }
+
     #[inline(always)]
     pub(crate) fn get(&self) -> Result<Affine<D>, Decline> {
         if self.exact { Ok(self.affine) } else { Err(Decline::Range) }

@@ -4,6 +4,7 @@
 
 mod checked;
 mod distinct;
+mod part;
 mod prospect;
 
 use std::ops::Range;
@@ -16,9 +17,11 @@ pub(crate) use distinct::{
 };
 use lattice_tile_core::domain::{Affine, Domain};
 use lattice_tile_core::plan::gain::{Hope, LEAST_REGROUPED, Survey};
+pub use part::Spans;
 pub use prospect::work;
 
 use crate::decline::Decline;
+use crate::parts::Purpose;
 use crate::scratch::Tables;
 use crate::site::Site;
 use crate::threads::Sharing;
@@ -44,6 +47,9 @@ pub struct Guard<const D: usize> {
     pub(crate) writes_memory: bool,
     /// The row tables of those views.
     pub(crate) tables: Tables,
+    /// A bit for each loop that never runs. Only a part may have such loops.
+    pub(crate) empty: u8,
+    pub(crate) purpose: Purpose,
 }
 
 /// The domain of loops with these bounds and a box around it, unless one of them is never entered.
@@ -163,8 +169,24 @@ impl<const D: usize> Guard<D> {
         if !in_range {
             return Err(Decline::Range);
         }
-        let (survey, tables) = (Survey { widest: 1, ..Survey::default() }, Tables::default());
-        Ok(Self { site, domain, bounds, is_box, work, survey, writes_memory: true, tables })
+        Ok(Self { bounds, is_box, ..Self::on(site, domain, work) })
+    }
+
+    /// A guard that has not measured its `domain` yet.
+    #[inline(always)]
+    fn on(site: &'static Site, domain: Domain<D>, work: i64) -> Self {
+        Self {
+            site,
+            domain,
+            bounds: [const { 0..1 }; D],
+            is_box: false,
+            work,
+            survey: Survey { widest: 1, ..Survey::default() },
+            writes_memory: true,
+            tables: Tables::default(),
+            empty: 0,
+            purpose: Purpose::Run,
+        }
     }
 
     /// Proves that `value` stays within the `limits` of a type, so that the user's arithmetic
@@ -203,7 +225,9 @@ impl<const D: usize> Guard<D> {
 
     #[inline(always)]
     pub(crate) fn extremes(&self, function: &Affine<D>) -> Result<(i64, i64), Decline> {
-        if self.is_box {
+        if self.is_void(function) {
+            Ok((0, -1))
+        } else if self.is_box {
             extremes_on_box(&self.bounds, function)
         } else {
             extremes(self.domain, *function)

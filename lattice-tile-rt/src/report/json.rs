@@ -2,7 +2,7 @@
 
 use lattice_tile_core::explain::{Explanation, Prediction};
 
-use super::{Path, Report};
+use super::{InParts, Path, Report};
 use crate::simd::Isa;
 
 pub(super) fn line(report: &Report<'_>, explanation: Option<&Explanation<'_>>) -> String {
@@ -42,6 +42,11 @@ pub(super) fn line(report: &Report<'_>, explanation: Option<&Explanation<'_>>) -
                 ("threads", plan.threads.to_string()),
             ]);
         }
+    }
+    if let Some(InParts { part, parts, strip, scratch, .. }) = report.in_parts {
+        let counts =
+            [("part", part), ("parts", parts), ("strip", strip as usize), ("scratch", scratch)];
+        fields.extend(counts.map(|(name, count)| (name, count.to_string())));
     }
     fields.extend(explanation.into_iter().flat_map(predictions));
     object(&fields)

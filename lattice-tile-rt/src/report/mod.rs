@@ -4,7 +4,7 @@ mod html;
 mod json;
 mod text;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -25,6 +25,23 @@ struct Report<'a> {
     function: &'a str,
     line: u32,
     path: Path<'a>,
+    in_parts: Option<InParts>,
+}
+
+/// The place of a part in its nest.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct InParts {
+    /// Its number, from 1.
+    pub part: usize,
+    pub parts: usize,
+    /// The rows in a strip.
+    pub strip: i64,
+    /// The bytes of the temporaries of one thread.
+    pub scratch: usize,
+    /// The threads that share the strips.
+    pub threads: usize,
+    /// Whether the nest would gain without them.
+    pub gains_alone: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -81,6 +98,8 @@ static LISTENERS: AtomicUsize = AtomicUsize::new(1);
 
 thread_local! {
     static CAPTURED: RefCell<Option<Vec<String>>> = const { RefCell::new(None) };
+    /// The part that is running, and its place if this strip is the one that is reported.
+    static PART: Cell<Option<(&'static Site, Option<InParts>)>> = const { Cell::new(None) };
 }
 
 fn format() -> Option<Format> {
@@ -116,13 +135,18 @@ fn short_name(path: &str) -> &str {
     path.rsplit("::").next().unwrap_or(path)
 }
 
-fn publish<'a>(function: &'a str, line: u32, path: impl FnOnce() -> Path<'a>) {
+fn publish<'a>(
+    function: &'a str,
+    line: u32,
+    in_parts: Option<InParts>,
+    path: impl FnOnce() -> Path<'a>,
+) {
     static PRINTED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
     let capturing = CAPTURED.try_with(|captured| captured.borrow().is_some()).unwrap_or(false);
     if format().is_none() && !capturing {
         return;
     }
-    let report = Report { function: short_name(function), line, path: path() };
+    let report = Report { function: short_name(function), line, path: path(), in_parts };
     let line = json::line(&report, None);
     if capturing {
         CAPTURED.with_borrow_mut(|captured| captured.get_or_insert_default().push(line.clone()));
@@ -154,19 +178,48 @@ fn publish<'a>(function: &'a str, line: u32, path: impl FnOnce() -> Path<'a>) {
 #[cold]
 #[inline(never)]
 pub(crate) fn declined(site: &Site, reason: Decline) {
-    publish((site.function)(), site.line, || Path::Plain { reason: reason.to_string() });
+    publish((site.function)(), site.line, None, || Path::Plain { reason: reason.to_string() });
 }
 
 #[cold]
 #[inline(never)]
-pub(crate) fn tiled(site: &'static Site, plan: Plan<'_>) {
-    publish((site.function)(), site.line, || Path::Tiled { site, plan });
+pub(crate) fn tiled(site: &'static Site, mut plan: Plan<'_>) {
+    let Some(in_parts) = place_of(site, &mut plan.threads, &mut plan.gain) else { return };
+    publish((site.function)(), site.line, in_parts, || Path::Tiled { site, plan });
 }
 
 #[cold]
 #[inline(never)]
-pub(crate) fn untiled(site: &Site, call: Untiled) {
-    publish((site.function)(), site.line, || Path::Untiled(call));
+pub(crate) fn untiled(site: &Site, mut call: Untiled) {
+    let Some(in_parts) = place_of(site, &mut call.threads, &mut call.gain) else { return };
+    publish((site.function)(), site.line, in_parts, || Path::Untiled(call));
+}
+
+/// The place of `site` if it is a part, whose `threads` and `gain` then become those of its nest. `None`
+/// if another strip is the one to report it.
+fn place_of(site: &Site, threads: &mut usize, gain: &mut Gain) -> Option<Option<InParts>> {
+    let Some((_, place)) = PART.get().filter(|(part, _)| std::ptr::eq(*part, site)) else {
+        return Some(None);
+    };
+    let place = place?;
+    *threads = place.threads.max(*threads);
+    if !place.gains_alone {
+        *gain = Gain::Threads;
+    }
+    Some(Some(place))
+}
+
+/// Runs the part `site`, which reports only if it is given its `place`.
+#[inline(always)]
+pub(crate) fn in_parts(site: &'static Site, place: Option<InParts>, run: impl FnOnce()) {
+    struct Running(Option<(&'static Site, Option<InParts>)>);
+    impl Drop for Running {
+        fn drop(&mut self) {
+            PART.set(self.0);
+        }
+    }
+    let _running = Running(PART.replace(Some((site, place))));
+    run();
 }
 
 /// Reports a loop that the macro left as written.
@@ -175,7 +228,7 @@ pub fn left_as_written(function: fn() -> &'static str, line: u32, reason: &'stat
     #[cold]
     #[inline(never)]
     fn report(function: &str, line: u32, reason: &str) {
-        publish(function, line, || Path::Plain { reason: reason.to_owned() });
+        publish(function, line, None, || Path::Plain { reason: reason.to_owned() });
     }
     if wanted() {
         report(function(), line, reason);

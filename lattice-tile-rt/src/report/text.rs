@@ -3,7 +3,7 @@
 use lattice_tile_core::explain::Explanation;
 use lattice_tile_core::plan::gain::Gain;
 
-use super::{Path, Report};
+use super::{InParts, Path, Report};
 use crate::simd::Isa;
 
 /// A heading, and the lines below it.
@@ -11,17 +11,22 @@ pub(super) fn parts(
     report: &Report<'_>,
     explanation: Option<&Explanation<'_>>,
 ) -> (String, Vec<String>) {
-    let place = format!("`{}`, line {}", report.function, report.line);
+    let (mut place, mut strips) = (format!("`{}`, line {}", report.function, report.line), None);
+    if let Some(InParts { part, parts, strip, scratch, .. }) = report.in_parts {
+        place += &format!(", part {part} of {parts}");
+        strips = Some(format!("strips   {strip} rows, {scratch} bytes of temporaries"));
+    }
     match &report.path {
         Path::Plain { reason } => (format!("{place}: plain, because {reason}"), Vec::new()),
         Path::Untiled(call) => (
             format!("{place}: untiled, because {}", call.reason),
-            how(call.gain, call.isa, call.threads).into(),
+            strips.into_iter().chain(how(call.gain, call.isa, call.threads)).collect(),
         ),
         Path::Tiled { site, plan } => {
             let extents: Vec<_> =
                 plan.extents.iter().map(|(name, extent)| format!("{name} {extent}")).collect();
             let mut lines = Vec::from(plan.tile.describe(site.operand));
+            lines.extend(strips);
             lines.extend(how(plan.gain, Isa::current(), plan.threads));
             lines.extend(explanation.into_iter().flat_map(Explanation::describe));
             (format!("{place}: tiled {} ({})", plan.structure, extents.join(", ")), lines)

@@ -47,17 +47,17 @@ pub(crate) fn available() -> usize {
 struct Job<'a> {
     task: &'a Task<'a>,
     count: i64,
-    bytes: usize,
+    memory: (Purpose, usize),
     next: AtomicI64,
     panics: Mutex<Vec<Box<dyn Any + Send>>>,
 }
 
 impl Job<'_> {
-    /// Takes tasks until there are none. Never unwinds.
-    fn work(&self, scratch: *mut u8) {
+    /// Runs the `first` task, and takes others until there are none. Never unwinds.
+    fn work(&self, mut first: Option<i64>, scratch: *mut u8) {
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
             loop {
-                let number = self.next.fetch_add(1, Relaxed);
+                let number = first.take().unwrap_or_else(|| self.next.fetch_add(1, Relaxed));
                 if number >= self.count {
                     break;
                 }
@@ -120,9 +120,9 @@ impl Crew {
             // SAFETY: The caller withdraws the job and then waits until `inside` is zero, so a job
             // that is seen after the increment outlives the decrement.
             if let Some(job) = unsafe { self.job.load(SeqCst).cast::<Job<'_>>().as_ref() }
-                && let Ok(scratch) = Scratch::take(Purpose::Tiles, job.bytes)
+                && let Ok(scratch) = Scratch::take(job.memory.0, job.memory.1)
             {
-                job.work(scratch.start());
+                job.work(None, scratch.start());
                 worked = true;
             }
             if self.inside.fetch_sub(1, SeqCst) == 1 {
@@ -156,11 +156,11 @@ pub(super) unsafe fn share(
     count: i64,
     task: &Task<'_>,
     scratch: *mut u8,
-    bytes: usize,
+    memory: (Purpose, usize),
 ) {
     // A body that calls tiled code finds the slot empty, and gets a crew of its own.
     let crew = CREW.try_with(Cell::take).ok().flatten().unwrap_or_default();
-    let job = Job { task, count, bytes, next: AtomicI64::new(0), panics: Mutex::default() };
+    let job = Job { task, count, memory, next: AtomicI64::new(1), panics: Mutex::default() };
     {
         /// Withdraws the job even if spawning unwinds.
         struct Posted<'a>(&'a Crew);
@@ -177,7 +177,7 @@ pub(super) unsafe fn share(
             let crew = Arc::clone(&crew);
             rayon::spawn(move || crew.help());
         }
-        job.work(scratch);
+        job.work(Some(0), scratch);
     }
     let _ = CREW.try_with(|slot| slot.set(Some(crew)));
     let panics = job.panics.into_inner();

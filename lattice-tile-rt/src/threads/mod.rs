@@ -24,7 +24,7 @@ type Task<'a> = dyn Fn(i64, *mut u8) + 'a;
 #[derive(Debug)]
 pub(crate) struct Team {
     threads: usize,
-    bytes: usize,
+    memory: (Purpose, usize),
     scratch: Option<Scratch>,
 }
 
@@ -32,11 +32,17 @@ impl Team {
     /// A team of up to `threads`, each with `bytes` of scratch memory.
     #[inline]
     pub fn new(threads: usize, bytes: usize) -> Result<Self, Decline> {
-        let scratch = if bytes == 0 { None } else { Some(Scratch::take(Purpose::Tiles, bytes)?) };
-        Ok(Self { threads, bytes, scratch })
+        Self::for_purpose(Purpose::Tiles, threads, bytes)
     }
 
-    /// Runs tasks `0..count`, and returns when all are done. A panic in one reaches the caller.
+    /// The same with memory for another `purpose`, so that a task may have a team of its own.
+    #[inline]
+    pub fn for_purpose(purpose: Purpose, threads: usize, bytes: usize) -> Result<Self, Decline> {
+        let scratch = if bytes == 0 { None } else { Some(Scratch::take(purpose, bytes)?) };
+        Ok(Self { threads, memory: (purpose, bytes), scratch })
+    }
+
+    /// Runs tasks `0..count`, and returns when all are done. The caller runs the first. A panic in one reaches the caller.
     ///
     /// # Safety
     ///
@@ -55,10 +61,10 @@ impl Team {
             };
             let (count, task) = ((count - 1) / each + 1, &run);
             // SAFETY: The caller's promise.
-            return unsafe { crew::share(helpers, count, task, scratch, self.bytes) };
+            return unsafe { crew::share(helpers, count, task, scratch, self.memory) };
         }
         #[cfg(not(feature = "rayon"))]
-        let _ = (helpers, self.bytes);
+        let _ = (helpers, self.memory);
         for number in 0..count {
             task(number, scratch);
         }

@@ -10,6 +10,8 @@ use crate::unrolled::unrolled;
 pub enum Kind<'a, const D: usize> {
     Read,
     Written(Revisits<'a, D>),
+    /// The array is written, and the dependences tell which views meet.
+    Shared,
 }
 
 /// The index of an access, in the guard's arithmetic.
@@ -17,7 +19,7 @@ pub enum Kind<'a, const D: usize> {
 pub struct Index<'a, const R: usize, const D: usize> {
     pub(super) parts: [Form<D>; R],
     pub(super) kind: Kind<'a, D>,
-    known: u64,
+    pub(super) known: u64,
     pub(super) needs: Needs,
 }
 
@@ -49,6 +51,10 @@ impl<const KNOWN: u64> Steps<KNOWN> {
 }
 
 impl<const KNOWN: u64, const R: usize, const D: usize> Known<'_, KNOWN, R, D> {
+    pub(crate) fn parts(&self) -> [Form<D>; R] {
+        self.0.parts
+    }
+
     /// The cell is written. Only for an operand that is borrowed for writing.
     #[inline(always)]
     pub fn written(self, revisits: Revisits<'_, D>) -> Known<'_, KNOWN, R, D> {
@@ -85,7 +91,7 @@ impl<const R: usize, const D: usize> Index<'_, R, D> {
     #[inline(always)]
     pub(super) fn reach(&self, guard: &Guard<D>) -> Result<[(usize, usize); R], Decline> {
         let shifts = match self.kind {
-            Kind::Read => Revisits::NEVER.shifts,
+            Kind::Read | Kind::Shared => Revisits::NEVER.shifts,
             Kind::Written(revisits) => revisits.shifts,
         };
         if R > 8 {

@@ -73,7 +73,7 @@ impl<const D: usize> Addresses<D> {
         container: *mut S,
         index: &Index<'_, R, D>,
     ) -> Result<Self, Decline> {
-        let write = matches!(index.kind, Kind::Written(_));
+        let write = !matches!(index.kind, Kind::Read);
         if let Some(strides) = S::STRIDES {
             // SAFETY: The caller's promise.
             let (first, shape) = unsafe { S::block(container, write) };
@@ -121,6 +121,12 @@ impl<const D: usize> Addresses<D> {
             )?;
         }
         Ok(Self { position, ..addresses })
+    }
+
+    /// These offsets from a first cell that is given later.
+    #[inline(always)]
+    pub(crate) fn of_offsets<T>(offset: Affine<D>) -> Self {
+        Self::new::<T>(ptr::dangling_mut::<T>().cast(), ptr::null(), Affine::constant(0), offset)
     }
 
     #[inline(always)]
@@ -231,6 +237,26 @@ impl Arrangement for OfLayout {
     const CONTIGUOUS: bool = false;
 }
 
+/// The arrangement of a temporary.
+#[derive(Debug)]
+pub struct InOrder;
+
+impl Arrangement for InOrder {
+    const TABLE: bool = false;
+    const CONTIGUOUS: bool = true;
+}
+
+impl<T, M: Mode, const KNOWN: u64, const D: usize> View<'_, Memory<T, InOrder, M, KNOWN, D>, D> {
+    /// The same view, with the cell that had the offset `first` at `base`.
+    #[inline(always)]
+    pub(crate) fn moved(mut self, base: *mut u8, first: i64) -> Self {
+        let addresses = &mut self.cells.0;
+        (addresses.base, addresses.offset.constant) =
+            (base, addresses.offset.constant.wrapping_sub(first));
+        self
+    }
+}
+
 /// [`Addresses`] with what the compiler must know to vectorise: the element type, and the steps
 /// that are literals in the user's index.
 #[derive(Debug)]
@@ -242,7 +268,7 @@ pub struct Memory<T, A, M, const KNOWN: u64, const D: usize>(
 impl<T, A: Arrangement, M: Mode, const KNOWN: u64, const D: usize> Memory<T, A, M, KNOWN, D> {
     /// The view of these `addresses`, which `guard` has proved and now notes.
     #[inline(always)]
-    pub(super) fn view<'a>(guard: &mut Guard<D>, addresses: Addresses<D>) -> View<'a, Self, D> {
+    pub(crate) fn view<'a>(guard: &mut Guard<D>, addresses: Addresses<D>) -> View<'a, Self, D> {
         let literal = const { if A::CONTIGUOUS { literal_steps(KNOWN) } else { 0 } };
         guard.note::<T>(&addresses.in_bytes(), size_of::<T>(), literal, M::WRITES);
         guard.survey.laid_out |= !A::CONTIGUOUS;

@@ -1,5 +1,6 @@
 //! Views: an operand's cell at each point of the nest, proved once and then unchecked.
 
+mod field;
 mod foreign;
 mod held;
 mod index;
@@ -10,22 +11,26 @@ mod mode;
 mod opaque;
 mod operand;
 mod sequence;
+mod shared;
 mod sliced;
 pub(crate) mod strided;
 
 use std::marker::PhantomData;
 
 pub use held::{HeldOtherwise, LentOtherwise, Pointer};
+pub(crate) use index::Known;
 pub use index::Steps;
 use lattice_tile_core::domain::Affine;
 pub use lazy::{LazyOtherwise, computed};
 pub use measure::{Unmeasured, measure};
-pub(crate) use memory::Addresses;
+pub(crate) use memory::{Addresses, InOrder, Memory};
+pub(crate) use mode::{Lent, Written};
 pub use opaque::AsOpaque;
 pub use operand::{AsLayout, Borrowed, read, write};
+pub use shared::{SharedLayout, SharedOtherwise, shared, swap};
 pub use sliced::{SlicedOtherwise, slices, slices_mut};
 
-use self::mode::{Lent, Mode};
+use self::mode::Mode;
 use crate::guard::{Guard, strides_at};
 use crate::sweep::Block;
 use crate::types::{Tie, tie};

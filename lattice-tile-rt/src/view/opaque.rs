@@ -75,6 +75,9 @@ impl<'a, S: ?Sized, E: Evaluate<S, D>, const R: usize, const D: usize> AsOpaque<
         if index.needs > Needs::Cells {
             return Err(Decline::Opaque);
         }
+        if guard.empty != 0 {
+            return Err(Decline::Empty);
+        }
         // A symbol that is no integer would make the affine index meaningless.
         for part in &index.parts {
             part.get()?;

@@ -221,7 +221,7 @@ where
             // SAFETY: `read` took the pointer from a reference that lives for `'a`.
             Kind::Read => unsafe { &*self.container }.layout().map(|layout| layout.0),
             // SAFETY: `write` took the pointer from a mutable reference that lives for `'a`.
-            Kind::Written(_) => unsafe { &mut *self.container }.layout_mut().map(|layout| layout.0),
+            _ => unsafe { &mut *self.container }.layout_mut().map(|layout| layout.0),
         };
         let addresses = Addresses::of_block(guard, &block.ok_or(Decline::Opaque)?, &index)?;
         Ok(Memory::view(guard, addresses))

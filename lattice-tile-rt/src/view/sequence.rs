@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::cell::{Ref, RefMut};
-use std::ptr::{self, from_mut, from_ref};
+use std::ptr;
 use std::rc::Rc;
 use std::sync::{Arc, MutexGuard, RwLockReadGuard, RwLockWriteGuard};
 
@@ -48,6 +48,21 @@ unsafe impl<T, const N: usize> Sequence for [T; N] {
     }
 }
 
+// SAFETY: The items stay in place while the vector is borrowed. No reference to them is made, so the
+// pointers of other views stay valid.
+unsafe impl<T> Sequence for Vec<T> {
+    type Item = T;
+
+    #[inline(always)]
+    unsafe fn items(this: *mut Self, write: bool) -> *mut [T] {
+        // SAFETY: The caller's promise makes either reference valid.
+        unsafe {
+            let first = if write { (*this).as_mut_ptr() } else { (*this).as_ptr().cast_mut() };
+            ptr::slice_from_raw_parts_mut(first, (*this).len())
+        }
+    }
+}
+
 /// Implements [`Sequence`] for pointers of the standard library, whose `Deref` can be trusted.
 macro_rules! pointers {
     ($([$($generics:tt)*] $pointer:ty => $Target:ty, $access:ident;)*) => {$(
@@ -63,18 +78,17 @@ macro_rules! pointers {
                     if write {
                         pointers!(@$access this, $Target)
                     } else {
-                        <$Target>::items(from_ref::<$Target>(&**this).cast_mut(), false)
+                        { let pointer = &*this; <$Target>::items((&raw const **pointer).cast_mut(), false) }
                     }
                 }
             }
         }
     )*};
-    (@exclusive $this:ident, $Target:ty) => { <$Target>::items(from_mut::<$Target>(&mut **$this), true) };
+    (@exclusive $this:ident, $Target:ty) => {{ let pointer = &mut *$this; <$Target>::items(&raw mut **pointer, true) }};
     (@shared $this:ident, $Target:ty) => { ptr::slice_from_raw_parts_mut(ptr::dangling_mut(), 0) };
 }
 
 pointers! {
-    [T] Vec<T> => [T], exclusive;
     [T: Clone] Cow<'_, [T]> => [T], shared;
     [S: Sequence + ?Sized] &S => S, shared;
     [S: Sequence + ?Sized] &mut S => S, exclusive;

@@ -1,6 +1,6 @@
 //! How each access gets to its cell, and which accesses reach the same one.
 
-use super::{Certainty, Kind, NodeId, Obligation, Tree};
+use super::{Certainty, Kind, Meaning, NodeId, Obligation, Tree};
 use crate::nest::{Access, AccessId};
 
 /// What tells apart two ways through one container that have equal indices, as `m[(i, j)]` and
@@ -24,7 +24,54 @@ pub struct Reach {
     pub certainty: Certainty,
 }
 
+impl Reach {
+    /// That of a cell of a temporary, for which `spelled` only stands in.
+    pub(crate) fn of_temporary(spelled: NodeId) -> Self {
+        let (obligations, certainty) = (Vec::new(), Certainty::Always);
+        Self {
+            spelled,
+            way: 0,
+            sliced: false,
+            irregular: false,
+            calls: false,
+            obligations,
+            certainty,
+        }
+    }
+}
+
 impl Tree {
+    /// A number above that of every array.
+    pub(crate) fn arrays(&self) -> usize {
+        let outers = self
+            .nodes
+            .iter()
+            .filter_map(|node| if let Kind::Outer(id) = node.kind { Some(id) } else { None });
+        let all = self.model.accesses.iter().map(|access| access.array).chain(outers);
+        all.map(|array| array + 1).fold(self.arrays, usize::max)
+    }
+
+    pub(crate) fn new_array(&mut self) -> usize {
+        self.arrays = self.arrays() + 1;
+        self.arrays - 1
+    }
+
+    /// Makes `id` an access that is like no other, and that no guard proves.
+    pub(crate) fn forget_access(&mut self, id: AccessId) {
+        let (access, reach) = (&mut self.model.accesses[id], &mut self.reaches[id]);
+        (access.index, access.write, reach.obligations) = Default::default();
+        (reach.way, reach.certainty) = (Way::MAX - id, Certainty::Fenced);
+    }
+
+    /// The cells that the guard reads for its sizes.
+    pub(crate) fn cells_in_sizes(&self) -> Vec<AccessId> {
+        let cells = |symbol: &Meaning| match symbol {
+            Meaning::Value { node, .. } => self.cells_in(&[*node]),
+            _ => Vec::new(),
+        };
+        self.symbols.iter().flat_map(cells).collect()
+    }
+
     pub fn add_access(&mut self, access: Access, reach: Reach) -> AccessId {
         self.model.accesses.push(access);
         self.reaches.push(reach);
@@ -56,10 +103,11 @@ impl Tree {
         self.certainty(access) <= Certainty::Asserted
     }
 
-    /// Whether the nest writes to the array of `access`.
+    /// Whether the nest writes to the array of `access`, or the part to a cell that it reaches.
     pub fn is_written(&self, access: AccessId) -> bool {
         let accesses = &self.model.accesses;
-        accesses.iter().any(|other| other.write && other.array == accesses[access].array)
+        let writes = |other: &Access| other.write && other.array == accesses[access].array;
+        self.written.get(access).copied().unwrap_or_else(|| accesses.iter().any(writes))
     }
 
     /// The cells that `code` mentions.

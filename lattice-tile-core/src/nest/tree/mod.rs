@@ -32,6 +32,27 @@ impl Linear {
         let polys = self.loops().map(|id| self.step(id)).chain([self.constant.clone()]);
         polys.flat_map(|poly| Vec::from_iter(poly.symbols())).collect()
     }
+
+    /// The same function with `value` in place of the counter of loop `id`.
+    pub(crate) fn with(&self, id: LoopId, value: &Self) -> Option<Self> {
+        self.plus(1, &value.plus(-1, &Self::counter(id))?.times(&self.step(id).into())?)
+    }
+
+    /// The `greatest` or the least value over those of `loops` that are `free`, if symbols are positive.
+    pub(crate) fn extreme(
+        &self,
+        loops: &[Loop],
+        greatest: bool,
+        free: &dyn Fn(LoopId) -> bool,
+    ) -> Option<Self> {
+        let Some(id) = self.loops().filter(|&id| free(id)).last() else {
+            return Some(self.clone());
+        };
+        let grows = self.step(id).leading().is_some_and(|(_, factor)| factor > 0);
+        let Loop { lower, upper } = &loops[id];
+        let end = if grows == greatest { upper.plus(-1, &1.into())? } else { lower.clone() };
+        self.with(id, &end)?.extreme(loops, greatest, free)
+    }
 }
 
 pub type NodeId = usize;
@@ -48,6 +69,8 @@ pub struct Variable {
     pub is_whole: bool,
     /// Whether that `let` has a type, to which it may coerce the value.
     pub coerces: bool,
+    /// Whether no expression of the loop as written has its type.
+    pub is_anonymous: bool,
 }
 
 /// What the guard must prove besides bounds and distinct cells.
@@ -59,6 +82,20 @@ pub enum Obligation {
     Room(Linear),
     /// This is zero.
     Equal(Linear),
+}
+
+impl Obligation {
+    fn form(&mut self) -> &mut Linear {
+        let (Self::Fits(form, _) | Self::Room(form) | Self::Equal(form)) = self;
+        form
+    }
+
+    /// The same of what `change` makes of its form.
+    pub(crate) fn map(&self, change: impl FnOnce(&Linear) -> Option<Linear>) -> Option<Self> {
+        let mut new = self.clone();
+        *new.form() = change(new.form())?;
+        Some(new)
+    }
 }
 
 /// What a symbol of the polynomials stands for.
@@ -102,6 +139,18 @@ pub struct Tree {
     pub constants: BTreeMap<Symbol, Option<i64>>,
     /// Sibling loops that stand for the items of one local array, and have no meaning but as one loop.
     pub joined: Vec<Vec<LoopId>>,
+    /// The arrays that are declared inside the nest. The first statement that touches one fills it.
+    pub buffers: Vec<usize>,
+    /// The ways that each lead to a field of its own, of the items of an array.
+    pub fields: Vec<Way>,
+    /// The numbers of arrays are below this, if it is not 0.
+    pub arrays: usize,
+    /// In a split nest, the subscripts of all parts of each index.
+    pub subscripts: Vec<Vec<Linear>>,
+    /// In a part, the loops that have one value each time that it runs.
+    pub pinned: Vec<LoopId>,
+    /// In a part, whether each access meets a write.
+    pub(crate) written: Vec<bool>,
     nodes: Vec<Node>,
     facts: Vec<Facts>,
     uses: Vec<facts::Use>,
@@ -147,9 +196,14 @@ impl Tree {
     /// Makes `id` a leaf of this kind wherever it is used, and returns a copy of what it was.
     pub fn reinterpret(&mut self, id: NodeId, kind: Kind) -> NodeId {
         let before = self.add(self[id].clone());
-        self.nodes[id] = Node { kind, operands: Vec::new(), effect: Effect::None, ..self[id] };
+        self.set_leaf(id, kind);
         self.recompute_facts();
         before
+    }
+
+    /// The same without the copy. The facts are out of date until the tree is completed.
+    pub(crate) fn set_leaf(&mut self, id: NodeId, kind: Kind) {
+        self.nodes[id] = Node { kind, operands: Vec::new(), effect: Effect::None, ..self[id] };
     }
 
     /// Makes `id` again what the copy `before` is.
@@ -282,9 +336,8 @@ impl Tree {
             self.model.loops.iter_mut().flat_map(|each| [&mut each.lower, &mut each.upper]);
         let indices = self.model.accesses.iter_mut().flat_map(|access| &mut access.index);
         let of_accesses = self.reaches.iter_mut().flat_map(|reach| &mut reach.obligations);
-        let obligations = of_accesses.chain(&mut self.obligations).map(
-            |(Obligation::Fits(form, _) | Obligation::Room(form) | Obligation::Equal(form))| form,
-        );
+        let obligations = of_accesses.chain(&mut self.obligations).map(Obligation::form);
+        let indices = indices.chain(self.subscripts.iter_mut().flatten());
         let counters = self.nodes.iter_mut().filter_map(|node| match &mut node.kind {
             Kind::Counter(value) => Some(value),
             _ => None,

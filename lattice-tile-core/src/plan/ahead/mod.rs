@@ -43,6 +43,7 @@ impl Ahead<'_> {
             }
             Engine::Sweep(sweep) => Some(sweep.lead),
             Engine::Reduction(reduction) => reduction.lead,
+            Engine::Chains(_) => None,
         }
     }
 

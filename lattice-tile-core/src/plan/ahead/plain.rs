@@ -3,8 +3,8 @@
 use super::Ahead;
 use crate::nest::tree::{Kind, NodeId, Role};
 use crate::nest::{AccessId, Linear, LoopId, Poly};
-use crate::plan::gain::{Body, Build, Hope};
-use crate::schedule::{Contraction, Engine, Sweep, literal_step};
+use crate::plan::gain::{Body, Build, Hope, Lanes};
+use crate::schedule::{Contraction, Engine, Sweep, is_box, literal_step};
 
 impl Ahead<'_> {
     /// The loops around the deepest statement, outermost first.
@@ -25,6 +25,7 @@ impl Ahead<'_> {
             Engine::Contraction(contraction) => (contraction.step, None),
             Engine::Sweep(sweep) => (sweep.body, Some(sweep)),
             Engine::Reduction(reduction) => (reduction.body, None),
+            Engine::Chains(it) => (if it.steps.is_some() { it.step } else { it.start }, None),
         };
         let parts = self.tree.parts(code);
         let operations = parts.iter().map(|&id| match self.tree[id].kind {
@@ -45,7 +46,7 @@ impl Ahead<'_> {
         let (tree, node) = (self.tree, &self.tree[id]);
         match node.kind {
             Kind::Op(Role::Repeat) => Body::Heavy,
-            Kind::Loop(id) if sweep.is_some_and(|sweep| sweep.unrolls(id).is_some()) => Body::Lanes,
+            Kind::Loop(id) if self.engine.unrolls(id).is_some() => Body::Lanes,
             Kind::Loop(id) if tree.is_fixed(id) => Body::Hidden,
             // It picks a row, along which the loop as written may well have vectors.
             Kind::Op(Role::Index)
@@ -54,6 +55,7 @@ impl Ahead<'_> {
                 Body::Hidden
             }
             Kind::Loop(_) | Kind::Lookup(_) => Body::Scalar,
+            Kind::Op(Role::Index) if self.is_item_of_value(id) => Body::Lanes,
             Kind::Op(Role::Index) if tree.facts(id).varies => Body::Scalar,
             // Masked stores are slow on AMD's cores.
             Kind::Choice if tree.parts(id).into_iter().any(|part| self.stores(part)) => {
@@ -62,6 +64,17 @@ impl Ahead<'_> {
             Kind::Op(_) | Kind::Assign { .. } => self.revealed.operation(id),
             _ => Body::Lanes,
         }
+    }
+
+    /// Whether a part holds what `lookup` indexes, and the index is a constant once loops are unrolled.
+    fn is_item_of_value(&self, lookup: NodeId) -> bool {
+        let tree = self.tree;
+        let index = tree.facts(tree[lookup].operands[1]);
+        let is_fixed = |id| !index.depends_on(id) || self.engine.unrolls(id).is_some();
+        matches!(self.engine, Engine::Chains(_))
+            && matches!(tree[tree.whole(lookup)].kind, Kind::Given { .. } | Kind::Variable(_))
+            && !(index.reads || index.ordered)
+            && (0..tree.headers.len()).all(is_fixed)
     }
 
     /// Whether `lookup` moves along loop `id`, and depends on data that does not.
@@ -110,7 +123,7 @@ impl Ahead<'_> {
     }
 
     fn is_box(&self) -> bool {
-        self.tree.model.loops.iter().all(|bounds| bounds.depends_on().next().is_none())
+        (0..self.tree.headers.len()).all(|id| is_box(self.tree, id))
     }
 
     /// Whether each step as written computes and checks the indices of its cell and of both operands,
@@ -129,6 +142,7 @@ impl Ahead<'_> {
     pub fn hope(&self, build: Build) -> Hope {
         match self.engine {
             Engine::Reduction(_) => Hope::Regrouping,
+            Engine::Chains(_) => Hope::Reuse,
             Engine::Contraction(it) if build == Build::Debug && !self.is_slow_unoptimised(it) => {
                 Hope::None
             }
@@ -142,6 +156,20 @@ impl Ahead<'_> {
             Engine::Sweep(_) if self.body().1 == Body::Hidden => Hope::None,
             Engine::Sweep(_) => Hope::Speed,
         }
+    }
+
+    /// The same for a nest in parts, of which this is the deepest.
+    pub fn hope_in_parts(&self, build: Build) -> Hope {
+        let has_threads = build != Build::Debug && self.body().1 == Body::Heavy;
+        if build.has_vectors() || has_threads { Hope::Reuse } else { Hope::None }
+    }
+
+    /// And its [least work](Self::least_work). Each part has a guard and an estimate of its own.
+    pub fn least_work_in_parts(&self, build: Build, parts: usize) -> [i64; 2] {
+        let least = self.least_work(build)[0];
+        let least =
+            if self.body().1 == Body::Heavy { least } else { least.max(4096 * (parts as i64 + 1)) };
+        [least, if self.body().1 == Body::Heavy { least } else { least.max(65536) }]
     }
 
     /// Below this many iterations a call does not look at its operands: if it then declined, that
@@ -162,6 +190,9 @@ impl Ahead<'_> {
         match self.engine {
             // Its bits depend on this, so it is the same in every build.
             Engine::Reduction(_) => 512,
+            Engine::Chains(_) if body == Body::Heavy => 2048,
+            Engine::Chains(it) if it.lanes != Lanes::One => 16384,
+            Engine::Chains(_) => 131072,
             Engine::Contraction(_) if build <= Build::Small => 32768,
             // The edge of a small triangle is most of it, and runs row by row.
             Engine::Contraction(_) if !is_box => 16384,

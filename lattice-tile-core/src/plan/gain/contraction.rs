@@ -117,6 +117,12 @@ impl Product<'_> {
         }
     }
 
+    /// Cycles as written, and in tiles.
+    pub fn cycles(&self, setting: &Setting) -> [f32; 2] {
+        let tiles = if self.nest.copyable { self.in_tiles(setting) + 280.0 } else { f32::INFINITY };
+        [self.as_written(setting), tiles].map(|each| each * self.nest.batches as f32)
+    }
+
     /// Values that fit no register go through memory one by one, and the step outweighs that only if
     /// it is long.
     #[inline(always)]

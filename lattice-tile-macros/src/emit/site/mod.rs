@@ -35,9 +35,14 @@ pub(super) fn variant(value: impl std::fmt::Debug) -> TokenStream {
 }
 
 impl Emitter<'_> {
-    fn ahead(&self) -> Ahead<'_> {
+    pub(super) fn ahead(&self) -> Ahead<'_> {
         let (Self { tree, guard, engine, .. }, options) = (self, &self.context.options.plan);
         Ahead { tree, guard, engine, options, revealed: self }
+    }
+
+    fn least_work(&self, build: Build) -> [i64; 2] {
+        let (plan, parts) = (self.ahead(), self.strips.map(|strips| strips.parts.len()));
+        parts.map_or_else(|| plan.least_work(build), |parts| plan.least_work_in_parts(build, parts))
     }
 
     /// The statements that count the iterations of the nest, and decline if they are too few to gain.
@@ -45,7 +50,7 @@ impl Emitter<'_> {
         let (plan, build, rt) = (self.ahead(), profile::current(), &self.declared.rt);
         let lengths = plan.work().into_iter().map(|length| self.scalar(&length));
         let least =
-            if self.context.options.forces_tiles { [-i64::MAX; 2] } else { plan.least_work(build) };
+            if self.context.options.forces_tiles { [-i64::MAX; 2] } else { self.least_work(build) };
         let is_fixed = plan.spine().into_iter().all(|id| self.tree.is_fixed(id));
         let quiet = if is_fixed && build != Build::Debug { QUIET } else { 0 };
         let (least, quiet) = (array(&least), number(quiet));
@@ -60,14 +65,18 @@ impl Emitter<'_> {
         let plan = self.ahead();
         let mut lengths = plan.work().into_iter().map(|length| self.tree.likely_value(&length));
         let work = lengths.try_fold(1_i64, |work, length| work.checked_mul(length?))?;
-        let may_gain = self.context.options.forces_tiles || work >= plan.least_work(Build::Full)[0];
+        let may_gain = self.context.options.forces_tiles || work >= self.least_work(Build::Full)[0];
         (!may_gain).then_some(work)
     }
 
     /// What the runtime is told of the loop as written.
     fn plain(&self) -> TokenStream {
         let (plan, build, rt) = (self.ahead(), profile::current(), &self.declared.rt);
-        let hope = if self.context.options.forces_tiles { Hope::Any } else { plan.hope(build) };
+        let hope = if self.context.options.forces_tiles {
+            Hope::Any
+        } else {
+            self.hope.unwrap_or_else(|| plan.hope(build))
+        };
         let ((operations, body), spine) = (plan.body(), loop_list(&plan.spine()));
         let [fixed, operations] = [plan.fixed(), operations].map(Literal::u8_unsuffixed);
         let table = self.reads_table().then(|| code!(.with_table()));
@@ -76,12 +85,13 @@ impl Emitter<'_> {
         code!(#rt::Plain::new(#rt::Hope::#hope, #spine, #fixed, #operations, #rt::Body::#body).under(#rt::Build::#build) #table #masked)
     }
 
-    pub(super) fn site(&self, keyword: Span) -> TokenStream {
+    /// The static. That of a part starts its summary with its `place` in the nest.
+    pub(super) fn site(&self, keyword: Span, place: Option<String>) -> TokenStream {
         let plan = self.ahead();
         let (operand, described) = (plan.operand_text(), plan.described());
         let (searched, ahead) = (plan.search_ahead(&described), plan.tiles_ahead());
         let tiles: Vec<_> = searched.iter().map(|(_, tile)| tile).chain(&ahead).copied().collect();
-        let mut summary = vec![self.roles_summary()];
+        let mut summary = Vec::from_iter(place.into_iter().chain([self.roles_summary()]));
         summary.extend(tiles.iter().flat_map(|tile| tile.describe(&operand)));
         summary.push(self.left_to_run_time(&tiles, &operand));
         let summary = summary.iter().map(|line| format!(" {line}"));
@@ -92,12 +102,11 @@ impl Emitter<'_> {
             code!(#rt::Some(#rt::Found { extents: #extents, chosen: #chosen }))
         });
 
-        let (site, options) = (&self.declared.site, self.plan_options());
-        let (definition, function) = function_name(self.context.names.function.as_deref());
+        let (site, options) = (&self.own.site, self.plan_options());
+        let (_, function) = function_name(self.context.names.function.as_deref());
         let (parallel, plain) = (self.context.options.parallel, self.plain());
         let line = quote_spanned!(keyword=> ::core::line!());
         code! {
-            #definition
             #(#[doc = #summary])*
             static #site: #rt::Site = #rt::Site {
                 function: #function,

@@ -1,29 +1,59 @@
 //! The words that tell a reader of the expansion what was planned.
 
+use std::collections::BTreeSet;
+
 use lattice_tile_core::nest::LoopId;
 use lattice_tile_core::plan::{Pack, Points, Tile};
-use lattice_tile_core::schedule::{Contraction, Engine};
+use lattice_tile_core::schedule::{Contraction, Engine, Lanes, Strips, View};
 
 use crate::emit::Emitter;
 use crate::syntax::text;
 
 impl Emitter<'_> {
-    pub(super) fn roles_summary(&self) -> String {
-        let names = |role: &str, loops: &[LoopId]| {
-            let items = |id: LoopId| {
-                self.tree.headers[id]
-                    .source
-                    .map(|source| format!("`{}`", text(self.nest.sources[source].at)))
-            };
-            let names: Vec<_> = loops
-                .iter()
-                .filter_map(|&id| self.nest.name_of_loop(id).or_else(|| items(id)))
-                .collect();
-            (!names.is_empty()).then(|| format!("{role} {}", names.join(" ")))
+    fn loops_in_role(&self, role: &str, loops: &[LoopId]) -> Option<String> {
+        let items = |id: LoopId| {
+            self.tree.headers[id]
+                .source
+                .map(|source| format!("`{}`", text(self.nest.sources[source].at)))
         };
+        let names: Vec<_> = loops
+            .iter()
+            .filter_map(|&id| self.nest.name_of_loop(id).or_else(|| items(id)))
+            .collect();
+        (!names.is_empty()).then(|| format!("{role} {}", names.join(" ")))
+    }
+
+    /// Where the current part, which has this `number` unless that is 0, is among the `count` of `strips`.
+    pub(in crate::emit) fn place_summary(
+        &self,
+        strips: &Strips,
+        [number, count]: [usize; 2],
+    ) -> String {
+        let name = |view: &View| format!("`{}`", text(&self.nest.outers[view.access.array].expr));
+        let temporaries =
+            self.guard.views.iter().filter(|view| self.is_temporary(view.access.array));
+        let temporaries = Vec::from_iter(BTreeSet::from_iter(temporaries.map(name))).join(" ");
+        if number == 0 {
+            return format!(
+                "After the parts, {temporaries} gets what the loop as written leaves in it."
+            );
+        }
+        let words = [
+            self.loops_in_role("in strips of", &[strips.axis]),
+            self.loops_in_role("for each", &self.tree.pinned),
+            (!temporaries.is_empty()).then(|| format!("with the temporaries {temporaries}")),
+        ];
+        format!(
+            "Part {number} of {count}, {}.",
+            words.into_iter().flatten().collect::<Vec<_>>().join(", ")
+        )
+    }
+
+    pub(super) fn roles_summary(&self) -> String {
+        let names = |role, loops: &[LoopId]| self.loops_in_role(role, loops);
         let (structure, roles) = match self.engine {
             Engine::Contraction(Contraction { roles, .. }) => (
-                "contraction",
+                "A tiled contraction",
                 vec![
                     names("batches", &roles.batches),
                     names("rows", &roles.rows),
@@ -32,21 +62,26 @@ impl Emitter<'_> {
                 ],
             ),
             Engine::Sweep(sweep) => (
-                "sweep",
+                "A tiled sweep",
                 vec![
                     names("planes", &sweep.planes),
                     names("rows", &[sweep.rows]),
                     names("columns", &[sweep.columns]),
                 ],
             ),
+            Engine::Chains(chains) => (
+                match chains.lanes {
+                    Lanes::One => "Untiled, row by row",
+                    Lanes::Registers => "Untiled, with rows side by side",
+                    Lanes::Vectors => "Untiled, with rows in the lanes of vectors",
+                },
+                vec![names("rows", &chains.outer), names("steps", chains.steps.as_slice())],
+            ),
             Engine::Reduction(_) => {
-                ("reduction", vec![names("steps", &self.tree.model.common_loops())])
+                ("A tiled reduction", vec![names("steps", &self.tree.model.common_loops())])
             }
         };
-        format!(
-            "A tiled {structure}: {}.",
-            roles.into_iter().flatten().collect::<Vec<_>>().join(", ")
-        )
+        format!("{structure}: {}.", roles.into_iter().flatten().collect::<Vec<_>>().join(", "))
     }
 
     pub(super) fn left_to_run_time(&self, tiles: &[Tile], operand: &str) -> String {
@@ -54,19 +89,21 @@ impl Emitter<'_> {
         let may_pack = match self.engine {
             Engine::Contraction(_) => true,
             Engine::Sweep(sweep) => sweep.packs(self.tree),
-            Engine::Reduction(_) => false,
+            Engine::Reduction(_) | Engine::Chains(_) => false,
         };
         let in_place_unknown =
             (!may_pack || pack != Pack::Always) && tiles.iter().all(Tile::is_packed);
         let searches = self.context.options.plan.points == Points::Search;
         let search = if searches { "search for the " } else { "" };
+        let has_tile = !matches!(self.engine, Engine::Chains(_));
         let left = [
             (!self.context.options.forces_tiles, "whether tiles gain".to_owned()),
             (self.context.options.plan.geometry.known().is_none(), "the cache geometry".to_owned()),
-            (tiles.is_empty(), format!("the {search}tile of `{operand}`")),
+            (has_tile && tiles.is_empty(), format!("the {search}tile of `{operand}`")),
             (!tiles.is_empty() && in_place_unknown && !searches, "the tile in place".to_owned()),
             (may_pack && pack == Pack::Auto, "whether to pack".to_owned()),
-            (true, "the blocks for L2 and L3".to_owned()),
+            (has_tile, "the blocks for L2 and L3".to_owned()),
+            (self.strips.is_some(), "the length of the strips".to_owned()),
             (true, "the instruction set".to_owned()),
             (self.context.options.parallel, "the number of rayon threads".to_owned()),
         ];

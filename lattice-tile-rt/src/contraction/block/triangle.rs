@@ -97,6 +97,14 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
 }
 
 impl<const D: usize> Guard<D> {
+    /// Whether all cells have the same steps.
+    #[inline(always)]
+    pub(in crate::contraction) fn has_equal_steps<L: ContractionLoops>(&self) -> bool {
+        L::STEPS.iter().all(|&axis| {
+            [self.domain.lower[axis].steps, self.domain.upper[axis].steps] == [[0; D]; 2]
+        })
+    }
+
     /// Whether each end of a row moves only one way, which bisection needs, and no row or column
     /// between two others can be empty.
     #[inline(always)]

@@ -1,0 +1,90 @@
+//! The gain of a part whose rows each run their inner loop, alone or side by side.
+
+use super::{Body, Gain, HEAVY, PLAIN_VECTOR, Setting, has};
+
+/// How many rows go through their inner loop together.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Lanes {
+    /// One, so that the compiler may give that loop vectors.
+    #[default]
+    One,
+    /// A few, each in scalar registers of its own.
+    Registers,
+    /// Many, in the lanes of vectors.
+    Vectors,
+}
+
+impl Lanes {
+    /// The most rows.
+    pub const fn width(self) -> usize {
+        match self {
+            Self::One => 1,
+            Self::Registers => 8,
+            Self::Vectors => 64,
+        }
+    }
+}
+
+/// One run of such a part.
+#[derive(Clone, Copy, Debug)]
+pub struct Rows {
+    /// See [`Lanes`].
+    pub lanes: Lanes,
+    /// The loop that numbers the lanes, and its iterations.
+    pub across: (usize, i64),
+    /// The inner loop, and its iterations.
+    pub along: (usize, i64),
+    /// Whether a step needs the one before.
+    pub carries: bool,
+    /// Whether what it carries is made of integers, so that the compiler may regroup the steps.
+    pub is_exact: bool,
+}
+
+impl Rows {
+    /// What running it gains, if anything does.
+    pub fn gain(&self) -> Gain {
+        match self.lanes {
+            Lanes::One => Gain::Vectors,
+            _ if self.carries => Gain::Chains,
+            _ => Gain::Strides,
+        }
+    }
+
+    /// Cycles as written, and in this engine.
+    pub fn cycles(&self, setting: &Setting) -> [f32; 2] {
+        let Setting { plain, survey, .. } = setting;
+        let (along, length) = (self.along.0, self.along.1.max(1) as f32);
+        let scalar = 0.3 * f32::from(plain.operations.max(1)) + 0.5;
+        let bytes = survey.widest.min(8) as f32;
+        let suits_vectors = plain.body <= Body::Wide && plain.build.has_vectors() && !survey.opaque;
+        let waits = self.carries && !self.is_exact;
+        let (written, alone) = match plain.body {
+            Body::Heavy => (scalar + HEAVY, scalar + HEAVY),
+            _ if suits_vectors && !waits && !has(survey.gaps, along) => {
+                let in_vectors = |width: usize| {
+                    scalar * (bytes / width as f32).min(1.0) + 0.04 * survey.bytes.min(32) as f32
+                };
+                let call = if plain.body == Body::Wide { 4.0 } else { 0.0 };
+                (in_vectors(PLAIN_VECTOR) + call, in_vectors(setting.vector.min(32)))
+            }
+            _ => {
+                // The processor overlaps the chains of neighbouring rows if they are short.
+                let chain = if waits { 3.0 * (length / 48.0).min(1.0) } else { 0.0 };
+                let misses = if has(survey.jumps, along) && length >= 512.0 { 3.0 } else { 0.0 };
+                (scalar.max(chain) + misses, scalar.max(chain) + misses)
+            }
+        };
+        let fills = self.across.1 >= 8 && plain.body != Body::Heavy;
+        let step = match self.lanes {
+            Lanes::Vectors if fills && suits_vectors => {
+                (scalar + 1.0) * bytes / setting.vector.min(32) as f32 * 1.5
+                    + 4.0 / self.across.1.min(64) as f32
+            }
+            Lanes::Vectors if fills => scalar + 1.0,
+            Lanes::Registers if fills && (waits || has(survey.jumps, along)) => scalar + 0.1,
+            _ => alone,
+        };
+        let steps = setting.work as f32 * if setting.is_box { 1.0 } else { 0.5 };
+        [steps * (written + 3.0 / length), steps * (step + 10.0 / length) + 60.0]
+    }
+}

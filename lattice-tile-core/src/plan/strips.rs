@@ -1,0 +1,85 @@
+//! Plans for a nest in parts: the length of its strips, and its threads.
+
+use super::split::div_ceil;
+use crate::cache::Hierarchy;
+
+/// The fewest rows that repay packing the other operand of a product anew for each strip.
+const PRODUCT_ROWS: i64 = 96;
+
+/// A multiple of the heights of the register blocks, and of the lanes in registers.
+const UNIT: i64 = 24;
+
+/// Cycles of work that a thread must get before it repays waking it.
+const CYCLES_FOR_A_THREAD: f32 = 100_000.0;
+
+/// The most that the estimate for the parts may be of the one for the loop as written.
+const MARGIN: f32 = 0.8;
+
+/// The sizes of one call.
+#[derive(Clone, Copy, Debug)]
+pub struct Strips {
+    /// Iterations of the independent loops around the strips.
+    pub planes: i64,
+    /// Those of the loop that is cut into strips.
+    pub rows: i64,
+    /// Whether strips may run in any order.
+    pub independent: bool,
+    /// Bytes of the temporaries for each row.
+    pub scratch: usize,
+    /// Bytes of each row that a later part should still find in the cache.
+    pub streamed: usize,
+    /// Whether some part is a contraction.
+    pub has_product: bool,
+    /// Whether the steps of one differ from row to row.
+    pub is_ragged: bool,
+    /// Whether an option asks for tiles, so that a test reaches the ends of strips with little work.
+    pub is_forced: bool,
+}
+
+impl Strips {
+    /// The rows of a strip on one thread. Its temporaries take a share of L3 at most, or else one row.
+    pub fn length(&self, machine: &Hierarchy) -> i64 {
+        let fitting = |cache: usize, row: usize| (cache / row.max(1)) as i64;
+        let in_l2 = |row| fitting(machine.l2.size() / 2, row);
+        let rows = match self.has_product {
+            _ if self.is_forced => UNIT,
+            true if self.is_ragged => 2 * UNIT,
+            true if self.scratch == 0 => self.rows,
+            true => in_l2(self.scratch).clamp(PRODUCT_ROWS, 5 * PRODUCT_ROWS) / UNIT * UNIT,
+            false if self.scratch + self.streamed == 0 => self.rows,
+            false => in_l2(self.scratch.saturating_add(self.streamed)).clamp(8, 4096) & !7,
+        };
+        let most = fitting(machine.l3.size().min(32 << 20) / 8, self.scratch);
+        rows.min(most).min(self.rows).max(1)
+    }
+
+    /// The most threads that so many `cycles` repay.
+    pub fn useful_threads(&self, cycles: f32) -> usize {
+        let tasks =
+            self.planes.saturating_mul(if self.independent { div_ceil(self.rows, 8) } else { 1 });
+        let useful = if self.is_forced { i64::MAX } else { (cycles / CYCLES_FOR_A_THREAD) as i64 };
+        usize::try_from(useful.min(tasks).max(1)).unwrap_or(usize::MAX)
+    }
+
+    /// The rows of a strip for these `threads`, from its `length` on one. `None` if the contractions
+    /// had better share their own blocks.
+    pub fn shared(&self, length: i64, threads: usize) -> Option<i64> {
+        let (threads, least) = (threads as i64, if self.has_product { 2 * UNIT } else { 8 });
+        let wanted = div_ceil(4 * threads, self.planes);
+        let even = div_ceil(div_ceil(self.rows, wanted), least) * least;
+        let length = if self.independent { length.min(even) } else { length };
+        let tasks = self.planes.saturating_mul(if self.independent {
+            div_ceil(self.rows, length)
+        } else {
+            1
+        });
+        (threads > 1 && (tasks >= 2 * threads || !self.has_product)).then_some(length)
+    }
+
+    /// Whether the parts gain on one thread, or on these `threads`, given the cycles as `written` and
+    /// in `parts`. If only on the latter, the answer is `Some(false)`.
+    pub fn gains_alone(&self, [written, parts]: [f32; 2], threads: usize) -> Option<bool> {
+        let alone = self.is_forced || parts < MARGIN * written;
+        (alone || threads > 1 && parts < 1.25 * written).then_some(alone)
+    }
+}

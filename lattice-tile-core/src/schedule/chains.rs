@@ -1,0 +1,231 @@
+//! A part whose rows each run their inner loop in its written order, alone or side by side.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use super::closed::{self, Stage};
+use super::hoist::{Leaf, LeafKind};
+use super::statements::{has_free_loop, loops_in};
+use super::{literal_step, short};
+use crate::nest::tree::{Effect, Kind, Node, NodeId, Role, Tree, Variable, VariableId};
+use crate::nest::{AccessId, LoopId};
+pub use crate::plan::gain::Lanes;
+
+#[derive(Clone, Debug, Default)]
+pub struct Chains {
+    /// The loops that number the rows, outermost first. The lanes take values of the last.
+    pub outer: Vec<LoopId>,
+    /// The inner loop.
+    pub steps: Option<LoopId>,
+    pub lanes: Lanes,
+    /// Whether a step needs the one before.
+    pub carries: bool,
+    /// What a row does before its steps.
+    pub start: NodeId,
+    pub step: NodeId,
+    /// What it does after them.
+    pub finish: NodeId,
+    /// What it holds through its steps.
+    pub state: Vec<Leaf>,
+    /// What a step reads for all lanes at once.
+    pub uniform: Vec<Leaf>,
+    /// The loops in the code that run over these literal ranges, as the guard proves.
+    pub unrolled: Vec<(LoopId, Range<i64>)>,
+}
+
+/// What the dependences of a part allow.
+#[derive(Default)]
+pub(super) struct Freedom {
+    /// The loops around every statement whose iterations share nothing that is written.
+    pub cells: Vec<LoopId>,
+    /// The loops along which a value passes, within one iteration of those around them.
+    pub carrying: Vec<LoopId>,
+    /// The accesses that meet one with another index.
+    pub aliased: BTreeSet<AccessId>,
+}
+
+/// The number of long loops in `statement`, if it is a loop itself.
+fn weight(tree: &Tree, statement: NodeId) -> usize {
+    let is_long = |id: &LoopId| short::range(tree, *id).is_none();
+    let is_loop = matches!(tree[statement].kind, Kind::Loop(_));
+    loops_in(tree, &[statement]).into_iter().filter(|id| is_loop && is_long(id)).count()
+}
+
+/// The loops around all statements of `root` but for the innermost, and what runs inside them.
+fn rows(tree: &Tree, root: NodeId) -> (Vec<LoopId>, Vec<NodeId>) {
+    let (mut outer, mut body) = (Vec::new(), vec![root]);
+    loop {
+        let active = (0..body.len()).filter(|&at| !tree.is_definition(body[at]));
+        let [at] = active.collect::<Vec<_>>()[..] else { return (outer, body) };
+        let (Kind::Loop(id), inner) = (&tree[body[at]].kind, &tree[body[at]].operands) else {
+            return (outer, body);
+        };
+        let has_row = outer.iter().any(|id| !tree.pinned.contains(id));
+        if has_row && !tree.pinned.contains(id) && inner.iter().all(|&id| weight(tree, id) == 0) {
+            return (outer, body);
+        }
+        outer.push(*id);
+        body.splice(at..=at, inner.iter().copied());
+    }
+}
+
+impl Chains {
+    pub(super) fn of(tree: &mut Tree, root: NodeId, freedom: &Freedom) -> Self {
+        let (mut outer, mut start) = rows(tree, root);
+        outer.sort_by_key(|id| !tree.pinned.contains(id));
+        // The state of a row is moved from one closure to the next.
+        let is_no_state = |&id: &NodeId| {
+            matches!(tree[id].kind, Kind::Let(_))
+                && !tree.is_definition(id)
+                && (tree[id].operands.is_empty() || !tree.references_in(id).is_empty())
+        };
+        let kept = tree.kept_cells(root);
+        let keeps_reference = tree.parts(root).into_iter().any(|id| {
+            matches!(tree[id].kind, Kind::Assign { .. })
+                && !tree.references_in(tree[id].operands[1]).is_empty()
+        });
+        let longest = (0..start.len()).max_by_key(|&at| weight(tree, start[at]));
+        let longest = longest.filter(|&at| {
+            weight(tree, start[at]) > 0
+                && !start[..at].iter().any(is_no_state)
+                && !keeps_reference
+                && kept.is_empty()
+        });
+        let mut chains = Self { outer, ..Self::default() };
+        let (mut step, mut finish) = Default::default();
+        if let Some(at) = longest
+            && let Kind::Loop(steps) = tree[start[at]].kind
+        {
+            finish = start.split_off(at + 1);
+            step = tree[start.remove(at)].operands.clone();
+            (chains.steps, chains.carries) = (Some(steps), freedom.carrying.contains(&steps));
+            chains.lanes = chains.lanes_for(tree, &step, freedom);
+            let mut holder =
+                Holder { chains: &mut chains, freedom, start: &start, definitions: Vec::new() };
+            step = closed::pruned(tree, &step, |tree, id| holder.visit(tree, id));
+            let later = tree.variables_in(&[&step[..], &finish].concat());
+            for &statement in start.iter().filter(|&&id| !tree.is_definition(id)) {
+                let carried = tree.declared_by(statement).iter().filter(|id| later.contains(id));
+                chains
+                    .state
+                    .extend(carried.map(|&variable| Leaf { variable, kind: LeafKind::Variable }));
+            }
+        }
+        let code = [start, step, finish];
+        chains.unrolled = short::pin(tree, &loops_in(tree, &code.concat()));
+        [chains.start, chains.step, chains.finish] =
+            code.map(|code| closed::block(tree, &code, Stage::Body));
+        chains
+    }
+
+    fn lanes_for(&self, tree: &Tree, step: &[NodeId], freedom: &Freedom) -> Lanes {
+        let (Some(&lane), Some(steps)) = (self.outer.last(), self.steps) else { return Lanes::One };
+        let has_loop = has_free_loop(tree, step)
+            || loops_in(tree, step).into_iter().any(|id| short::range(tree, id).is_none());
+        if has_loop || freedom.carrying.contains(&lane) || tree.pinned.contains(&lane) {
+            return Lanes::One;
+        }
+        // For each read or write that both loops move, whether neighbouring lanes have neighbouring cells.
+        let parts = step.iter().flat_map(|&statement| tree.parts_behind(statement));
+        let moving =
+            parts.filter(|&id| tree.facts(id).depends_on(lane) && tree.facts(id).depends_on(steps));
+        let are_neighbours = moving.filter_map(|id| match tree[id].kind {
+            Kind::Cell(access) => Some(
+                literal_step(&tree.model.accesses[access], lane)
+                    .is_some_and(|step| step.abs() == 1),
+            ),
+            Kind::Op(Role::Index) if !matches!(tree[tree.whole(id)].kind, Kind::Variable(_)) => {
+                Some(false)
+            }
+            _ => None,
+        });
+        let are_neighbours: Vec<_> = are_neighbours.collect();
+        match (self.carries || are_neighbours.contains(&true), are_neighbours.contains(&false)) {
+            (false, _) => Lanes::One,
+            (true, true) => Lanes::Registers,
+            (true, false) => Lanes::Vectors,
+        }
+    }
+
+    /// Whether the first step differs from lane to lane, and whether the last does.
+    pub fn is_ragged(&self, tree: &Tree) -> [bool; 2] {
+        let Some((steps, &lane)) = self.steps.zip(self.outer.last()) else { return [false; 2] };
+        let bounds = &tree.model.loops[steps];
+        [&bounds.lower, &bounds.upper].map(|bound| !bound.step(lane).is_zero())
+    }
+
+    /// The cells that are leaves, and all other code.
+    pub(super) fn cells_and_code(&self) -> (Vec<AccessId>, Vec<NodeId>) {
+        Leaf::cells_and_code(
+            self.state.iter().chain(&self.uniform),
+            [self.start, self.step, self.finish],
+        )
+    }
+}
+
+/// Takes out of a step what stays the same through a row, or across the lanes.
+struct Holder<'a> {
+    chains: &'a mut Chains,
+    freedom: &'a Freedom,
+    start: &'a [NodeId],
+    /// The definitions that have become leaves, each with the variable of its leaf.
+    definitions: Vec<(VariableId, VariableId)>,
+}
+
+impl Holder<'_> {
+    fn visit(&mut self, tree: &mut Tree, id: NodeId) -> NodeId {
+        let (variable, place) = match tree[id].kind {
+            Kind::Cell(access) => (self.cell(tree, access), true),
+            Kind::Variable(variable) => (self.definition(tree, id, variable), false),
+            _ => return tree.map_operands(id, |tree, part| self.visit(tree, part)),
+        };
+        variable.map_or(id, |variable| {
+            let kind = Kind::Given { variable, lazy: false, place };
+            tree.add(Node { kind, operands: Vec::new(), ..tree[id] })
+        })
+    }
+
+    fn cell(&mut self, tree: &mut Tree, id: AccessId) -> Option<VariableId> {
+        let Chains { outer, steps, lanes, state, uniform, .. } = &mut *self.chains;
+        let (access, is_written) = (&tree.model.accesses[id], tree.is_written(id));
+        let moving: Vec<_> = access.index.iter().flat_map(|part| part.loops()).collect();
+        // A condition is likely there for an index that has an offset.
+        let is_proved = is_written
+            || tree.is_sure(id)
+            || access.index.iter().all(|part| part.constant.is_zero());
+        let leaves = match moving.iter().find(|id| !outer.contains(id)) {
+            _ if !is_proved || self.freedom.aliased.contains(&id) => return None,
+            None => state,
+            Some(_) if is_written || *lanes == Lanes::One || moving.contains(outer.last()?) => {
+                return None;
+            }
+            Some(_) => moving
+                .iter()
+                .all(|id| outer.contains(id) || Some(*id) == *steps)
+                .then_some(uniform)?,
+        };
+        Some(Leaf::of_cell(tree, leaves, id))
+    }
+
+    /// The leaf for the mention `id` of a definition from before the steps, if that is worth keeping.
+    fn definition(&mut self, tree: &mut Tree, id: NodeId, own: VariableId) -> Option<VariableId> {
+        if let Some(&(_, variable)) = self.definitions.iter().find(|(other, _)| *other == own) {
+            return Some(variable);
+        }
+        let is_it = |&&statement: &&NodeId| {
+            tree.declared_by(statement).contains(&own) && tree.is_definition(statement)
+        };
+        let statement = *self.start.iter().find(is_it)?;
+        let facts = tree.facts(statement);
+        ((facts.reads || facts.effect >= Effect::Panic)
+            && tree.references_in(statement).is_empty())
+        .then_some(())?;
+        let (variable, value) =
+            (tree.add_variable(Variable::default()), closed::value(tree, id, Stage::Body));
+        self.chains
+            .state
+            .push(Leaf { variable, kind: LeafKind::Value { conditions: Vec::new(), value } });
+        self.definitions.push((own, variable));
+        Some(variable)
+    }
+}

@@ -1,0 +1,210 @@
+//! A nest of several passes, as parts that each have their own loop order and engine.
+//!
+//! 1. `private` gives each iteration a scratch row of its own.
+//! 2. `units` lists the statements, and `graph` has the dependences between them.
+//! 3. `band` picks the outer loops that all parts share, one of which is cut into strips.
+//! 4. `groups` divides the statements into parts, along those dependences.
+//! 5. `part` makes a nest of each, in which a variable that it shares with another is a temporary.
+
+mod band;
+mod graph;
+mod groups;
+mod part;
+mod private;
+mod units;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use self::band::Band;
+use self::graph::Graph;
+use self::part::Draft;
+use super::{Engine, Guard, Lanes, Options, Refusal, Schedule, Step};
+use crate::dependence::{Exact, Strides};
+use crate::nest::LoopId;
+use crate::nest::tree::{NodeId, Tree, VariableId};
+
+/// Runs the stages on one strip of a loop after another. The first loops of each part are those of
+/// the band, in their written order.
+#[derive(Clone, Debug)]
+pub struct Strips {
+    /// The positions in the band of the independent loops that go one value at a time, outermost.
+    pub planes: Vec<usize>,
+    /// That of the loop which is cut into strips.
+    pub axis: usize,
+    /// Whether strips may run in any order.
+    pub independent: bool,
+    pub stages: Vec<Stage>,
+    pub parts: Vec<Part>,
+    /// By their numbers as arrays. The first part of an index is the counter of the strips.
+    pub temporaries: BTreeMap<usize, Temporary>,
+    /// The written arrays that have several views, each with the strides that the guard proves apart.
+    pub shared: BTreeMap<usize, Vec<Strides>>,
+    /// Whether nests further in may gain as much.
+    pub is_last_resort: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Stage {
+    /// The part of this number.
+    Part(usize),
+    /// These stages for each value of the next of their parts' [`turns`](Part::turns), in order.
+    Turns(Vec<Stage>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Part {
+    /// A copy of the nest that has only the loops and accesses of the part.
+    pub tree: Tree,
+    /// Its views and obligations. The sizes are those of the whole nest.
+    pub guard: Guard,
+    pub engine: Engine,
+    /// What runs where a contraction has nothing to gain, and at the ragged ends of its steps.
+    pub otherwise: Option<Engine>,
+    /// The loops of the [`Stage::Turns`] around it, outermost first.
+    pub turns: Vec<LoopId>,
+    /// Whether its inner loop as written is also that of an earlier part.
+    pub shares_loop: bool,
+    /// The temporary that it copies to the caller's array, if that is all it does.
+    pub copies: Option<usize>,
+}
+
+/// Cells that hold a value of each iteration in a strip.
+#[derive(Clone, Debug)]
+pub struct Temporary {
+    pub origin: Origin,
+    /// The loops whose iterations each have cells of their own.
+    pub scope: Vec<LoopId>,
+    /// Whether some are never written, although a tile may fetch them.
+    pub has_gaps: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Variable(VariableId),
+    /// An array from outside the nest, of which each iteration writes what it reads.
+    Scratch(usize),
+    /// One of the tree's [`buffers`](Tree::buffers), whose number it keeps.
+    Buffer,
+}
+
+impl Stage {
+    pub fn first_part(&self) -> usize {
+        match self {
+            Self::Part(part) => *part,
+            Self::Turns(stages) => stages.first().map_or(0, Self::first_part),
+        }
+    }
+}
+
+impl Part {
+    fn depth(&self) -> usize {
+        self.tree.model.statements.iter().map(Vec::len).max().unwrap_or(0)
+    }
+
+    /// Whether it gains from loop `id`, which a nest further in would not have.
+    fn gains_from(&self, id: LoopId) -> bool {
+        match &self.engine {
+            Engine::Contraction(it) => {
+                [&it.roles.rows, &it.roles.columns, &it.roles.steps].contains(&&vec![id])
+            }
+            Engine::Chains(it) => it.lanes != Lanes::One && it.outer.last() == Some(&id),
+            _ => false,
+        }
+    }
+}
+
+impl Strips {
+    /// The part with the most loops around a statement.
+    pub fn deepest(&self) -> usize {
+        let rank = |&at: &usize| (self.parts[at].depth(), self.parts[at].otherwise.is_some());
+        (0..self.parts.len()).rev().max_by_key(rank).unwrap_or(0)
+    }
+}
+
+/// Schedules the loop `root` in parts.
+///
+/// # Errors
+///
+/// If no part could gain, since a dependence runs along the outer loop.
+pub fn split(mut tree: Tree, written: NodeId, options: Options) -> Result<Schedule, Refusal> {
+    tree.complete();
+    if let Some(size) = super::guard::unchecked_size(&tree) {
+        return Err(Refusal::UncheckedSize(size));
+    }
+    let exact = Exact::of(&tree.model.accesses, &tree.model.loops);
+    let subscripts = |access| exact.subscripts(access, &tree.model.loops).unwrap_or_default();
+    tree.subscripts =
+        tree.model.accesses.iter().map(|access| subscripts(access).concat()).collect();
+    let private = private::privatize(&mut tree, written, &exact)?;
+    let graph = Graph::new(&tree, &exact, units::units(&tree, private.root, &private.copies));
+    let band = Band::of(&graph)?;
+    let (stages, drafts) = groups::divide(&graph, &band, &private)?;
+
+    let shared = shared_arrays(&drafts, &exact)?;
+    let temporaries = drafts.iter().flat_map(|draft| draft.temporaries.clone()).collect();
+    let mut seen = BTreeSet::new();
+    let finish = |draft: Draft| {
+        let shares_loop = !seen.insert(draft.inner_loop);
+        draft.finish(&shared, shares_loop)
+    };
+    let parts = drafts.into_iter().map(finish).collect();
+    let (planes, axis, independent) = (band.planes.clone(), band.axis, band.independent);
+    let mut strips = Strips {
+        planes,
+        axis,
+        independent,
+        stages,
+        parts,
+        temporaries,
+        shared,
+        is_last_resort: true,
+    };
+
+    let deepest = strips.parts[strips.deepest()].depth();
+    let heavy = || strips.parts.iter().filter(|part| part.depth() == deepest);
+    let reuses = heavy().any(|part| part.otherwise.is_some());
+    let gains = heavy().any(|part| part.gains_from(axis));
+    if !(gains || reuses || independent || !strips.planes.is_empty()) {
+        return Err(graph.blame(band.loops[axis]));
+    }
+    strips.is_last_resort = !gains || !reuses && (options.reassociate || deepest > axis + 2);
+    drop(graph);
+    let guard = Guard::of_sizes(&mut tree).into();
+    let (tiled, otherwise) = (Step::Strips(strips.into()).into(), Step::AsWritten(written).into());
+    Ok(Schedule { tree, root: Step::Guarded { guard, tiled, otherwise } })
+}
+
+/// The arrays that one view cannot serve, since only it would know which cells are the same.
+fn shared_arrays(
+    drafts: &[Draft],
+    exact: &Exact,
+) -> Result<BTreeMap<usize, Vec<Strides>>, Refusal> {
+    let mut views = BTreeMap::<usize, Vec<_>>::new();
+    for draft in drafts {
+        for id in draft.own_cells() {
+            views.entry(draft.tree.model.accesses[id].array).or_default().push((draft, id));
+        }
+    }
+    let mut shared = BTreeMap::new();
+    for (array, views) in views {
+        let access = |&(draft, id): &(&Draft, usize)| draft.tree.model.accesses[id].clone();
+        let Some(&(first, write)) = views.iter().find(|view| access(view).write) else { continue };
+        let rank = access(&(first, write)).index.len();
+        let is_alone = views
+            .iter()
+            .all(|&(draft, id)| std::ptr::eq(draft, first) && first.tree.same_cell(id, write));
+        if is_alone && rank > 0 && first.may_have_own_view(write) {
+            continue;
+        }
+        let is_hidden = |view: &&(&Draft, usize)| {
+            view.0.tree.reaches[view.1].irregular
+                || access(view).index.len() != rank
+                || rank > 0 && view.0.tree.subscripts[view.1].is_empty()
+        };
+        if let Some(&(_, other)) = views.iter().find(is_hidden) {
+            return Err(Refusal::Hidden { write, other });
+        }
+        shared.insert(array, exact.strides(array).to_vec());
+    }
+    Ok(shared)
+}

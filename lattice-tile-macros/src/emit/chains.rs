@@ -1,0 +1,59 @@
+//! The loops of a part whose rows run alone or side by side.
+
+use lattice_tile_core::schedule::Chains;
+use proc_macro2::{Literal, TokenStream};
+
+use super::cells::Mode;
+use super::site::variant;
+use super::{Emitter, code, loop_list};
+
+/// `(a, (b, ()))`
+fn list(items: Vec<TokenStream>) -> TokenStream {
+    items.into_iter().rfold(code!(()), |rest, item| code!((#item, #rest)))
+}
+
+impl Emitter<'_> {
+    pub(super) fn chain_roles(&self, chains: &Chains) -> TokenStream {
+        let (rt, name, site) = (&self.declared.rt, &self.own.roles, &self.own.site);
+        let (outer, lanes, carries) =
+            (loop_list(&chains.outer), variant(chains.lanes), chains.carries);
+        let [first, last] = chains.is_ragged(self.tree);
+        let steps = chains.steps.map(Literal::usize_unsuffixed);
+        let steps = steps.map_or(code!(#rt::None), |axis| code!(#rt::Some(#axis)));
+        code! {
+            struct #name;
+            impl #rt::ChainLoops for #name {
+                const OUTER: &[usize] = #outer;
+                const STEPS: ::core::option::Option<usize> = #steps;
+                const LANES: #rt::Lanes = #rt::Lanes::#lanes;
+                const CARRIES: bool = #carries;
+                const RAGGED: [bool; 2] = [#first, #last];
+                const SITE: &#rt::Site = &#site;
+            }
+        }
+    }
+
+    pub(super) fn chains(&mut self, chains: &Chains) -> TokenStream {
+        let Chains { start, step, finish, state, uniform, .. } = chains;
+        [state, uniform].into_iter().flatten().for_each(|leaf| self.name_leaf(leaf, "row"));
+        let [first_state, values] = [state, uniform]
+            .map(|leaves| list(leaves.iter().map(|leaf| self.leaf(leaf)).collect()));
+        let [state_pattern, values_pattern] =
+            [state, uniform].map(|leaves| list(self.leaf_names(leaves, true)));
+        let next_state = list(self.leaf_names(state, false));
+        let [start, step, finish] =
+            [start, step, finish].map(|&block| self.body(block, Mode::default()));
+        let put_back = state.iter().filter_map(|leaf| self.put_back(leaf));
+        let (rt, roles) = (&self.declared.rt, &self.own.roles);
+        code! {
+            #rt::Guard::chains(
+                guard,
+                #roles,
+                #[inline(always)] move |at| { #start #first_state },
+                #[inline(always)] move |at| #values,
+                #[inline(always)] move |at, #state_pattern, #values_pattern| { #step #next_state },
+                #[inline(always)] move |at, #state_pattern| { #(#put_back)* #finish },
+            )
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! The proofs of a nest in parts: the guard of each, the arrays that they share, and the temporaries.
+
+use std::collections::BTreeMap;
+
+use lattice_tile_core::nest::Access;
+use lattice_tile_core::schedule::{Origin, Temporary, View};
+use proc_macro2::{Ident, Literal, TokenStream};
+use syn::Expr;
+
+use super::Pieces;
+use crate::emit::cells::Mode;
+use crate::emit::{Emitter, code, loop_list};
+use crate::nest::{OuterId, Typed};
+
+/// What stands for an array that has several views.
+struct Lent {
+    name: Ident,
+    /// For each part of its index that has several subscripts, their spans.
+    spans: Vec<Option<Ident>>,
+}
+
+impl<'a> Emitter<'a> {
+    pub(in crate::emit) fn is_temporary(&self, array: OuterId) -> bool {
+        self.strips.is_some_and(|strips| strips.temporaries.contains_key(&array))
+    }
+
+    /// The statements that declare `strips` and each part, unless one of them declines.
+    pub(super) fn proofs_of_parts(
+        &mut self,
+        pieces: &mut Pieces<'a>,
+        roles: &Ident,
+    ) -> TokenStream {
+        let (strips, rt) = (pieces.strips, self.declared.rt.clone());
+        let (mut lent, mut borrows, mut apart) = (BTreeMap::new(), Vec::new(), Vec::new());
+        for (&array, strides) in &strips.shared {
+            let word = self.nest.word_for(array);
+            let name = self.fresh(&format!("{word}_cells"));
+            borrows.push(self.borrow_once(pieces, array, &name));
+            let spans = strides.iter().map(|strides| {
+                (strides.0.len() > 1).then_some(())?;
+                let (spans, strides) = (
+                    self.fresh(&format!("{word}_spans")),
+                    strides.0.iter().map(|stride| self.checked(stride)),
+                );
+                borrows.push(code!(let #spans = #rt::Spans::NONE;));
+                apart.push(code!(#spans.are_apart([#(#strides),*])?;));
+                Some(spans)
+            });
+            lent.insert(array, Lent { spans: spans.collect(), name });
+        }
+        for &array in strips.temporaries.keys() {
+            let name = self.fresh(&format!("{}_temporary", self.nest.word_for(array)));
+            lent.insert(array, Lent { name, spans: Vec::new() });
+        }
+
+        let (mut guards, mut covers, mut parts) = (Vec::new(), Vec::new(), Vec::new());
+        for (at, part) in strips.parts.iter().enumerate() {
+            let (name, number) =
+                (pieces.pieces[at].2.clone(), Literal::usize_unsuffixed(pieces.number(at)));
+            self.in_part(pieces, at, |it| {
+                let (mut views, mut placed) = (Vec::new(), Vec::new());
+                for (position, view) in part.guard.views.iter().enumerate() {
+                    let own = it.own.views[position].clone();
+                    match lent.get(&view.access.array) {
+                        None => views.push(it.proved_view(position)),
+                        Some(Lent { name: cells, .. }) if it.is_temporary(view.access.array) => {
+                            let index = it.index(view);
+                            covers.push(code!(let #cells = #cells.cover(&#name, #index)?;));
+                            placed.push(code!(let #own = #cells.view(&mut #name, #index)?;));
+                        }
+                        Some(lent) => views.push(it.shared_view(view, &own, lent)),
+                    }
+                }
+                let (bounds, proofs) = (it.bounds(&Vec::from_iter(0..it.tree.headers.len())), it.proofs());
+                let (counters, site) = (&it.own.counters, &it.own.site);
+                guards.push(code! {
+                    let [#(#counters),*] = #rt::counters();
+                    let bounds = #bounds;
+                    let mut guard = unsafe { #rt::Guard::of_part(&#site, bounds, work) }?;
+                    #proofs
+                    #(#views)*
+                    let mut #name = guard;
+                });
+                let (turns, shares_loop) = (loop_list(&part.turns), part.shares_loop);
+                parts.push(code!(#(#placed)* let #name = strips.part(#name, #number, #turns, #shares_loop);));
+            });
+        }
+
+        let (mut types, mut reserved) = (Vec::new(), Vec::new());
+        for (&array, temporary @ Temporary { has_gaps, .. }) in &strips.temporaries {
+            let (name, ty) = (&lent[&array].name, self.type_of(pieces, array, temporary));
+            types.push(code!(let #name = #ty.temporary()?;));
+            reserved.push(code!(let #name = #name.reserve(&mut strips, #has_gaps)?;));
+        }
+        let deepest = &pieces.pieces[strips.deepest()].2;
+        code! {
+            #(#borrows)* #(#guards)* #(#apart)* #(#types)* #(#covers)*
+            let mut strips = #rt::Strips::new(#roles, &#deepest)?;
+            #(#reserved)* #(#parts)*
+        }
+    }
+
+    /// The statements that borrow the written `array` as `name`. A variable is an array of one cell.
+    fn borrow_once(&self, pieces: &Pieces<'a>, array: OuterId, name: &Ident) -> TokenStream {
+        let (rt, place) = (&self.declared.rt, &self.nest.outers[array].expr);
+        let accesses = pieces.strips.parts.iter().flat_map(|part| {
+            let views = part.guard.views.iter().filter(|view| view.access.array == array);
+            views.flat_map(move |view| {
+                view.users
+                    .iter()
+                    .map(move |&(id, _)| (view.access.index.len(), &part.tree.reaches[id]))
+            })
+        });
+        let (rank, is_sliced, has_fields) =
+            accesses.fold((0, false, false), |(_, sliced, fields), (rank, reach)| {
+                (rank, sliced || reach.sliced, fields || self.tree.fields.contains(&reach.way))
+            });
+        if rank == 0 {
+            return code! {
+                let #name = #rt::shared::<1, _>(::core::slice::from_mut(&mut #place)).lent_cells(true)?;
+                #name.cell_type().is_copy_type()?;
+            };
+        }
+        let (container, rank) = (self.for_writing(array), Literal::usize_unsuffixed(rank));
+        let is_direct = has_fields.then(|| code!(#name.cell_type().has_no_deref()?;));
+        code!(let #name = #rt::shared::<#rank, _>(#container).lent_cells(#is_sliced)?; #is_direct)
+    }
+
+    /// The statements that declare `view` as `name`, and add its subscripts to their spans.
+    fn shared_view(
+        &mut self,
+        view: &View,
+        name: &Ident,
+        Lent { name: cells, spans }: &Lent,
+    ) -> TokenStream {
+        let index = match view.access.index.len() {
+            0 => self.index(&View {
+                access: Access { index: vec![0.into()], ..view.access },
+                ..view.clone()
+            }),
+            _ => self.index(view),
+        };
+        let proved = match view.find {
+            Some(find) => {
+                let mode = Mode { parameter: Some(view.access.array), ..Mode::default() };
+                let field =
+                    self.value(find, mode, |place| Expr::Verbatim(code!(&raw const #place)));
+                code!(#cells.field(&mut guard, #index, move |cells, at| #field))
+            }
+            None => code!(#cells.view(&mut guard, #index)),
+        };
+        let strides = self.strips.into_iter().flat_map(|strips| &strips.shared[&view.access.array]);
+        let mut subscripts = self.tree.subscripts[view.first].iter();
+        let covers = strides.zip(spans).filter_map(|(strides, spans)| {
+            let own: Vec<_> =
+                subscripts.by_ref().take(strides.0.len()).map(|part| self.form(part)).collect();
+            spans.as_ref().map(|spans| code!(let #spans = #spans.cover(&guard, [#(#own),*])?;))
+        });
+        code!(let #name = #proved?; #(#covers)*)
+    }
+
+    /// The tie that has the type of the cells of a temporary.
+    fn type_of(
+        &mut self,
+        pieces: &Pieces<'a>,
+        array: OuterId,
+        temporary: &Temporary,
+    ) -> TokenStream {
+        let example = match temporary.origin {
+            Origin::Variable(id) => self.nest.locals[id].mention,
+            Origin::Buffer => self.nest.buffers.get(&array).map(|buffer| buffer.value),
+            Origin::Scratch(original) => {
+                let mut views = pieces
+                    .pieces
+                    .iter()
+                    .flat_map(|(piece, own, _)| own.views.iter().zip(&piece.part.guard.views));
+                let view =
+                    views.find(|(_, view)| view.access.array == original).map(|(name, _)| name);
+                return code!(#view.cell_type());
+            }
+        };
+        let tie =
+            example.map(|example| self.tie(Typed::Value(example), &self.nest.word_for(array)));
+        code!(#tie)
+    }
+}

@@ -1,0 +1,159 @@
+//! A nest in parts: the guards of all, and then the stages of one strip.
+
+mod memory;
+
+use lattice_tile_core::schedule::{Engine, Guard, Part, Stage, Strips};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+
+use super::{Emitter, Own, code, loop_list};
+use crate::nest::Nest;
+use crate::profile;
+
+/// A part, with the copy of the nest that has its tree.
+#[derive(Clone, Copy)]
+pub(super) struct Piece<'a> {
+    pub nest: &'a Nest<'a>,
+    pub part: &'a Part,
+}
+
+/// The parts, each with its names while the emitter is at another.
+pub(super) struct Pieces<'a> {
+    strips: &'a Strips,
+    pieces: Vec<(Piece<'a>, Own, Ident)>,
+}
+
+impl<'a> Pieces<'a> {
+    /// The number of part `at` in a report. One that only copies back has none.
+    fn number(&self, at: usize) -> usize {
+        let counted = self.strips.parts[..=at].iter().filter(|part| part.copies.is_none());
+        if self.strips.parts[at].copies.is_none() { counted.count() } else { 0 }
+    }
+
+    fn count(&self) -> usize {
+        self.strips.parts.iter().filter(|part| part.copies.is_none()).count()
+    }
+}
+
+impl<'a> Emitter<'a> {
+    pub(super) fn pieces(&mut self, strips: &'a Strips, nests: &'a [Nest<'a>]) -> Pieces<'a> {
+        let piece = |(nest, part): (&'a Nest<'a>, &'a Part)| {
+            let own = Own::new(nest, &part.guard, &mut self.names);
+            (Piece { nest, part }, own, self.names.fresh("part", Span::mixed_site()))
+        };
+        let mut pieces =
+            Pieces { strips, pieces: nests.iter().zip(&strips.parts).map(piece).collect() };
+        // The nest reports a refusal as its deepest part does.
+        pieces.pieces[strips.deepest()].1.site = self.own.site.clone();
+        self.hope = Some(self.in_part(&mut pieces, strips.deepest(), |it| {
+            it.ahead().hope_in_parts(profile::current())
+        }));
+        pieces
+    }
+
+    /// Calls `print` with the tree and the names of part `at`.
+    pub(super) fn in_part<T>(
+        &mut self,
+        pieces: &mut Pieces<'a>,
+        at: usize,
+        print: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let &mut (Piece { nest, part }, ref mut own, _) = &mut pieces.pieces[at];
+        let outer: (_, _, &Guard, &Engine) = (self.nest, self.tree, self.guard, self.engine);
+        (self.nest, self.tree, self.guard, self.engine) =
+            (nest, &nest.tree, &part.guard, &part.engine);
+        std::mem::swap(&mut self.own, own);
+        let printed = print(self);
+        std::mem::swap(&mut self.own, own);
+        (self.nest, self.tree, self.guard, self.engine) = outer;
+        printed
+    }
+
+    /// The statics that describe the parts, and the statements that prove and run them.
+    pub(super) fn parts(
+        &mut self,
+        pieces: &mut Pieces<'a>,
+        keyword: Span,
+    ) -> (TokenStream, TokenStream) {
+        let (strips, rt) = (pieces.strips, self.declared.rt.clone());
+        let stages = self.stages(pieces, &strips.stages);
+        let in_loops = self.needs.references.keys().copied().collect();
+        let sizes = self.witnesses_and_sizes();
+        let work = self.in_part(pieces, strips.deepest(), |it| it.work());
+        let roles = self.fresh("Band");
+        let proofs = self.proofs_of_parts(pieces, &roles);
+        let views = pieces.pieces.iter().flat_map(|(_, own, _)| own.views.clone());
+        let sharing = self.sharing(views.collect());
+        let (references, answers) = (self.references(&in_loops), self.answers());
+
+        let (planes, independent) = (loop_list(&strips.planes), strips.independent);
+        let [axis, count] = [strips.axis, pieces.count()].map(Literal::usize_unsuffixed);
+        let has_product = strips.parts.iter().any(|part| part.otherwise.is_some());
+        let is_ragged = strips.parts.iter().any(|part| ragged_steps(part).is_some());
+        let site = |at| {
+            let (number, count) = (pieces.number(at), pieces.count());
+            self.in_part(pieces, at, |it| {
+                it.site(keyword, Some(it.place_summary(strips, [number, count])))
+            })
+        };
+        let sites = (0..strips.parts.len()).map(site).collect();
+        let statements = code! {
+            struct #roles;
+            impl #rt::StripLoops for #roles {
+                const PLANES: &[usize] = #planes;
+                const AXIS: usize = #axis;
+                const INDEPENDENT: bool = #independent;
+                const PARTS: usize = #count;
+                const HAS_PRODUCT: bool = #has_product;
+                const IS_RAGGED: bool = #is_ragged;
+            }
+            #sizes
+            #work
+            #references
+            #proofs
+            #answers
+            #sharing
+            strips.par_for_each_strip(threads, |strip| { #stages })
+        };
+        (sites, statements)
+    }
+
+    fn stages(&mut self, pieces: &mut Pieces<'a>, stages: &[Stage]) -> TokenStream {
+        let stage = |stage: &Stage| match stage {
+            &Stage::Part(at) => {
+                let (Piece { part, .. }, _, name) = &pieces.pieces[at];
+                let (part, name) = (*part, name.clone());
+                self.in_part(pieces, at, |it| it.part(part, &name))
+            }
+            Stage::Turns(inner) => {
+                let (first, inner) =
+                    (pieces.pieces[stage.first_part()].2.clone(), self.stages(pieces, inner));
+                code!(for turn in strip.turns(&#first) { let strip = &turn; #inner })
+            }
+        };
+        stages.iter().map(stage).collect()
+    }
+
+    /// The statement that runs `part` on a strip.
+    fn part(&mut self, part: &'a Part, name: &Ident) -> TokenStream {
+        let mut engines = [Some(&part.engine), part.otherwise.as_ref()].into_iter().flatten().map(|engine| {
+            self.engine = engine;
+            self.needs.inner_loops = false;
+            let (roles, loops) = self.engine();
+            let views = self.own.views.iter().zip(&self.guard.views);
+            let temporaries = views.filter(|(_, view)| self.is_temporary(view.access.array)).map(|(name, _)| name);
+            let inner = self.needs.inner_loops.then(|| code!(let loops = guard.loops();));
+            code!(&|guard| { #roles #(let #temporaries = #temporaries.in_strip(strip);)* #inner #loops })
+        });
+        let (first, second) = (engines.next(), engines.next());
+        let Some(chains) = second else { return code!(strip.chains(&#name, #first);) };
+        let rt = &self.declared.rt;
+        let ragged = ragged_steps(part).map(Literal::usize_unsuffixed);
+        let ragged = ragged.map_or(code!(#rt::None), |axis| code!(#rt::Some(#axis)));
+        code!(strip.product(&#name, #ragged, #first, #chains);)
+    }
+}
+
+fn ragged_steps(part: &Part) -> Option<usize> {
+    let Engine::Contraction(product) = &part.engine else { return None };
+    product.roles.steps.first().copied().filter(|_| product.is_ragged)
+}
