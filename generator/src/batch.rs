@@ -8,7 +8,7 @@ use std::{fs, io};
 
 use crate::compiler::Compiler;
 use crate::outcome::Outcome;
-use crate::program::Program;
+use crate::program::{Family, Program};
 
 /// The folder of a program's sources. It is kept if the program shows a fault.
 pub fn sources(folder: &Path, seed: u64) -> PathBuf {
@@ -20,10 +20,11 @@ pub fn check(
     compiler: &Compiler,
     folder: &Path,
     seeds: Vec<u64>,
+    family: impl Fn(u64) -> Family,
 ) -> io::Result<BTreeMap<u64, Outcome>> {
     for &seed in &seeds {
-        let (Program { annotated, plain, driver }, sources) =
-            (Program::new(seed), sources(folder, seed));
+        let (Program { annotated, plain, driver, .. }, sources) =
+            (Program::new(seed, family(seed)), sources(folder, seed));
         fs::create_dir_all(&sources)?;
         fs::write(sources.join("annotated.rs"), annotated)?;
         fs::write(sources.join("plain.rs"), plain)?;

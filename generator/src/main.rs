@@ -7,6 +7,8 @@ mod batch;
 mod compiler;
 mod outcome;
 mod program;
+mod random;
+mod text;
 mod timing;
 
 use std::io;
@@ -15,16 +17,17 @@ use std::sync::Mutex;
 
 use compiler::Compiler;
 use outcome::Tally;
-use program::Feature;
+use program::{Family, Program};
 
 const USAGE: &str = "\
-usage: cargo run -p lattice-tile-generator -- [--nests N] [--seed S] [--optimized] [--list]
+usage: cargo run -p lattice-tile-generator -- [--nests N] [--seed S] [--passes] [--optimized] [--list]
 
   --nests N    the number of programs (200)
   --seed S     the seed of the first; the others follow it (0)
+  --passes     only nests of several passes, which every third seed has anyway
   --optimized  build as a release does: with register blocks, without overflow checks
-  --list       print a line for each seed, with its rare features and its outcome: refused,
-               plain, tiled or fault. All else goes to stderr
+  --list       print a line for each seed, with its rare features or its blocks, and its
+               outcome: refused, plain, tiled or fault. All else goes to stderr
   --timing     look for nests that the attribute makes slower; see --timing --help";
 
 /// The most programs in one call of rustc. They share instances of generic functions.
@@ -36,17 +39,20 @@ const SAMPLE: u64 = 40;
 struct Arguments {
     nests: u64,
     seed: u64,
+    passes: bool,
     optimized: bool,
     list: bool,
 }
 
 impl Arguments {
     fn parse(mut words: impl Iterator<Item = String>) -> Option<Self> {
-        let mut arguments = Self { nests: 200, seed: 0, optimized: false, list: false };
+        let mut arguments =
+            Self { nests: 200, seed: 0, passes: false, optimized: false, list: false };
         while let Some(word) = words.next() {
             match word.as_str() {
                 "--nests" => arguments.nests = words.next()?.parse().ok()?,
                 "--seed" => arguments.seed = words.next()?.parse().ok()?,
+                "--passes" => arguments.passes = true,
                 "--optimized" => arguments.optimized = true,
                 "--list" => arguments.list = true,
                 _ => return None,
@@ -54,6 +60,10 @@ impl Arguments {
         }
         arguments.seed.checked_add(arguments.nests)?;
         Some(arguments)
+    }
+
+    fn family(&self, seed: u64) -> Family {
+        if self.passes { Family::Passes } else { Family::of(seed) }
     }
 
     /// Prints `text` where it does not mix with the list.
@@ -66,10 +76,11 @@ fn check_all(arguments: &Arguments) -> io::Result<Tally> {
     let target = compiler::target()?;
     let compiler = Compiler::new(&target, arguments.optimized)?;
     let folder = target.join("generated");
-    let tally = Mutex::new(Tally::default());
     let seeds = arguments.seed..arguments.seed + arguments.nests;
+    let passes = seeds.clone().filter(|&seed| arguments.family(seed) == Family::Passes).collect();
+    let tally = Mutex::new(Tally { passes, ..Tally::default() });
     batch::on_all_cores(seeds, arguments.nests, BATCH, |seeds| {
-        let outcomes = batch::check(&compiler, &folder, seeds)?;
+        let outcomes = batch::check(&compiler, &folder, seeds, |seed| arguments.family(seed))?;
         let mut tally = tally.lock().expect("no worker panics");
         for (&seed, outcome) in &outcomes {
             if let Some(fault) = outcome.fault() {
@@ -77,8 +88,8 @@ fn check_all(arguments: &Arguments) -> io::Result<Tally> {
                 arguments.report(&format!("FAULT in {}\n{fault}\n", sources.display()));
             }
         }
-        tally.0.extend(outcomes);
-        eprintln!("{} of {}", tally.0.len(), arguments.nests);
+        tally.outcomes.extend(outcomes);
+        eprintln!("{} of {}", tally.outcomes.len(), arguments.nests);
         Ok(())
     })?;
     Ok(tally.into_inner().expect("no worker panics"))
@@ -95,8 +106,9 @@ fn main() -> ExitCode {
     match check_all(&arguments) {
         Ok(tally) => {
             if arguments.list {
-                for (&seed, outcome) in &tally.0 {
-                    println!("{seed}\t{:?}\t{outcome}", Feature::of(seed));
+                for (&seed, outcome) in &tally.outcomes {
+                    let traits = Program::new(seed, arguments.family(seed)).traits;
+                    println!("{seed}\t{traits}\t{outcome}");
                 }
             }
             arguments.report(&tally.to_string());

@@ -40,7 +40,8 @@ impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (kind, text) = match self {
             Self::Equal(_) => {
-                return f.write_str(if self.has("tiled") { "tiled" } else { "plain" });
+                f.write_str(if self.has("tiled") { "tiled" } else { "plain" })?;
+                return f.write_str(if self.has("parts") { ", as parts" } else { "" });
             }
             Self::Refused(cause) => ("refused", cause),
             Self::Different(text) => ("fault: differs", text),
@@ -53,11 +54,15 @@ impl fmt::Display for Outcome {
 
 /// The outcome of each seed.
 #[derive(Default)]
-pub struct Tally(pub BTreeMap<u64, Outcome>);
+pub struct Tally {
+    pub outcomes: BTreeMap<u64, Outcome>,
+    /// The seeds whose programs have several passes.
+    pub passes: BTreeSet<u64>,
+}
 
 impl Tally {
     fn count(&self, test: impl Fn(&Outcome) -> bool) -> usize {
-        self.0.values().filter(|outcome| test(outcome)).count()
+        self.outcomes.values().filter(|outcome| test(outcome)).count()
     }
 
     pub fn faults(&self) -> usize {
@@ -85,6 +90,15 @@ impl fmt::Display for Tally {
             self.seen("threaded"),
         )?;
         writeln!(f, "  {} panicked, as their twins did", self.seen("panicked"))?;
+        let passes = || self.passes.iter().filter_map(|seed| self.outcomes.get(seed));
+        writeln!(
+            f,
+            "{} of all have several passes: {} refused, {} ran tiled, {} ran as parts",
+            passes().count(),
+            passes().filter(|outcome| matches!(outcome, Outcome::Refused(_))).count(),
+            passes().filter(|outcome| outcome.has("tiled")).count(),
+            passes().filter(|outcome| outcome.has("parts")).count(),
+        )?;
         write!(f, "{} passed, {} failed", refused + equal, self.faults())
     }
 }

@@ -143,7 +143,7 @@ impl<T> Strided<2> for Grid<T, STRIDED> {
     }
 }
 
-impl<T: Element, const KIND: u8> Container for Grid<T, KIND> {
+impl<T: Container, const KIND: u8> Container for Grid<T, KIND> {
     const IS_OPAQUE: bool = KIND != STRIDED;
 
     fn new(shape: &[usize], rng: &mut Rng) -> Self {

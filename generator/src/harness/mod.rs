@@ -4,9 +4,11 @@ mod container;
 mod element;
 mod fragile;
 mod namesakes;
+mod records;
 mod rows;
 pub mod timing;
 
+use std::collections::BTreeSet;
 use std::panic::{self, AssertUnwindSafe};
 use std::time::Duration;
 
@@ -15,6 +17,7 @@ pub use element::{Element, larger};
 use fastrand::Rng;
 pub use fragile::{Bank, Homebound, Loaded};
 pub use namesakes::{Pair, Range, Taps};
+pub use records::{Body, Boxed, Starts};
 pub use rows::{Backward, Ring};
 
 /// The input of one call.
@@ -74,11 +77,15 @@ impl Call {
         self.reports.iter().filter(is_tiled)
     }
 
+    fn ran_as_parts(&self) -> bool {
+        self.reports.iter().any(|line| line.contains(r#""part":"#))
+    }
+
     /// How this call differs from the `plain` one.
     fn difference(&self, plain: &Self) -> Option<String> {
-        // Tiles may meet another of the body's panics first, and leave other cells written. A user's
-        // `Index` is part of the body, and the guard calls it too.
-        let is_unordered = self.has_opaque || self.tiled().next().is_some();
+        // Tiles and parts may meet another of the body's panics first, and leave other cells written.
+        // A user's `Index` is part of the body, and the guard calls it too.
+        let is_unordered = self.has_opaque || self.tiled().next().is_some() || self.ran_as_parts();
         if self.panic.is_some() && plain.panic.is_some() && is_unordered {
             return None;
         }
@@ -123,7 +130,12 @@ pub fn compare(trials: &[Trial], driver: fn(&mut Call)) {
         }
         if plain.panic.is_some() {
             println!("panicked");
-        } else if let Some(report) = annotated.tiled().next() {
+            continue;
+        }
+        if annotated.ran_as_parts() {
+            println!("parts");
+        }
+        for report in annotated.tiled().collect::<BTreeSet<_>>() {
             println!("tiled");
             for structure in ["contraction", "sweep", "reduction"] {
                 if report.contains(&format!(r#""structure":"{structure}""#)) {

@@ -8,23 +8,19 @@ mod int;
 mod loops;
 mod operand;
 mod options;
+mod passes;
+mod source;
 mod statement;
 mod value;
 
 use fastrand::Rng;
-pub use features::Feature;
+use features::Feature;
 use int::SIZES;
 use loops::Counter;
 use operand::Operand;
+use source::either;
+pub use source::{Family, Program};
 use value::Arithmetic;
-
-/// The source files of one program.
-pub struct Program {
-    pub annotated: String,
-    pub plain: String,
-    /// Calls the other two, which are its modules.
-    pub driver: String,
-}
 
 /// What has been chosen so far, and what is in scope at the place that is being written.
 struct Generator {
@@ -69,33 +65,6 @@ struct Generator {
     prologue: String,
     /// The statements after the loops.
     epilogue: String,
-}
-
-/// Separates the pieces of [`either`].
-const SEPARATOR: char = '\0';
-
-/// Text that differs between the twins.
-fn either(annotated: &str, plain: &str) -> String {
-    format!("{SEPARATOR}{annotated}{SEPARATOR}{plain}{SEPARATOR}")
-}
-
-impl Program {
-    pub fn new(seed: u64) -> Self {
-        let mut generator = Generator::new(seed);
-        let function = generator.function();
-        let imports = "use harness::*;\nuse std::collections::VecDeque;\n";
-        let twin = |other: usize| {
-            let pieces = function.split(SEPARATOR).enumerate();
-            let text: String =
-                pieces.filter(|(n, _)| n % 3 != other).map(|(_, piece)| piece).collect();
-            format!("{imports}{text}")
-        };
-        Self {
-            annotated: twin(2),
-            plain: twin(1),
-            driver: format!("{imports}mod annotated;\nmod plain;\n{}", generator.driver()),
-        }
-    }
 }
 
 impl Generator {

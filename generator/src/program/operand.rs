@@ -15,7 +15,7 @@ pub struct Storage {
     pub is_slice: bool,
 }
 
-const fn storage(
+pub const fn storage(
     owned: &'static str,
     borrowed: &'static str,
     rank: usize,
@@ -25,7 +25,7 @@ const fn storage(
 }
 
 /// Each with its weight.
-static STORAGES: [(u32, Storage); 12] = [
+pub static STORAGES: [(u32, Storage); 12] = [
     (16, storage("Vec<T>", "[T]", 1, true)),
     (2, storage("Vec<T>", "Vec<T>", 1, true)),
     (1, storage("Box<[T]>", "Box<[T]>", 1, true)),

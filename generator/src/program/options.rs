@@ -4,19 +4,21 @@ use super::Generator;
 use super::int::SIZES;
 use super::value::Arithmetic;
 
+/// Most caches are tiny, so that small inputs span many tiles.
+pub const GEOMETRIES: [&str; 8] = [
+    "",
+    r#"cache = "L1", ways = 8"#,
+    r#"cache = "L2""#,
+    r#"ways = 1, size = 512"#,
+    r#"ways = 2, size = "1KiB""#,
+    r#"ways = 4, size = "1KiB", line = 32"#,
+    r#"ways = 4, size = "2K""#,
+    r#"ways = 12, size = "3 KiB""#,
+];
+
 impl Generator {
     pub(super) fn options(&mut self, nest: &str) -> String {
-        // Most caches are tiny, so that small inputs span many tiles.
-        let geometry = *self.pick(&[
-            "",
-            r#"cache = "L1", ways = 8"#,
-            r#"cache = "L2""#,
-            r#"ways = 1, size = 512"#,
-            r#"ways = 2, size = "1KiB""#,
-            r#"ways = 4, size = "1KiB", line = 32"#,
-            r#"ways = 4, size = "2K""#,
-            r#"ways = 12, size = "3 KiB""#,
-        ]);
+        let geometry = *self.pick(&GEOMETRIES);
         let forcing = *self.weighted(&[
             (6, r#"pack = "never""#),
             (6, r#"pack = "always""#),

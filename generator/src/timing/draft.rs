@@ -7,7 +7,8 @@ use fastrand::Rng;
 
 use super::element::Element;
 use super::shape::Shape;
-use super::text::items;
+use crate::random::weighted;
+use crate::text::items;
 
 pub const SCALARS: [&str; 3] = ["alpha", "beta", "limit"];
 
@@ -42,6 +43,8 @@ pub struct Draft {
     pub in_place: bool,
     /// Whether the nest accumulates into one variable, `total`.
     pub is_reduction: bool,
+    /// Whether the nest updates `total` beside its outputs, in the written order.
+    pub has_total: bool,
 }
 
 impl Draft {
@@ -62,7 +65,17 @@ impl Draft {
         ];
         let (input, number) = weighted(&mut rng, &types);
         let (arrays, updates) = (Vec::new(), String::new());
-        Self { rng, input, number, arrays, updates, least: 2, in_place: false, is_reduction: false }
+        Self {
+            rng,
+            input,
+            number,
+            arrays,
+            updates,
+            least: 2,
+            in_place: false,
+            is_reduction: false,
+            has_total: false,
+        }
     }
 
     pub fn chance(&mut self, percent: u32) -> bool {
@@ -129,18 +142,6 @@ impl Draft {
         let cells = self.outputs().map(|array| array.cells(shape)).min();
         cells.map_or(1, |cells| shape.leading_term(&self.updates).div_ceil(cells))
     }
-}
-
-/// One of `choices`, each as often as its weight says.
-pub fn weighted<T: Copy>(rng: &mut Rng, choices: &[(u32, T)]) -> T {
-    let mut rest = rng.u32(..choices.iter().map(|choice| choice.0).sum::<u32>());
-    for &(weight, choice) in choices {
-        if rest < weight {
-            return choice;
-        }
-        rest -= weight;
-    }
-    unreachable!("the draw is below the sum")
 }
 
 /// `body` inside loops such as `i in 0..n, j in 0..m`.

@@ -14,6 +14,7 @@ pub enum Element {
     Bool,
     Complex,
     Pair,
+    Body,
 }
 
 impl Element {
@@ -32,6 +33,7 @@ impl Element {
             Self::Bool => (value != 0).to_string(),
             Self::Complex => format!("Complex({value}.0, 0.0)"),
             Self::Pair => format!("({value}.0f32, 0.0f32)"),
+            Self::Body => format!("Body {{ mass: {value}.0f32, ..Body::default() }}"),
             _ => format!("{value}{self}"),
         }
     }
@@ -63,6 +65,7 @@ impl fmt::Display for Element {
             Self::Bool => "bool",
             Self::Complex => "Complex",
             Self::Pair => "(f32, f32)",
+            Self::Body => "Body<f32>",
         })
     }
 }

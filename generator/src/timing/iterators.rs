@@ -2,7 +2,7 @@
 
 use super::draft::Array;
 use super::spelling::Storage;
-use super::text::{has_word, product, replace_cells};
+use crate::text::{has_word, product, replace_cells};
 
 /// Rewrites each loop of `body` that walks the first axis of some arrays. Their rows and cells are
 /// added to `arrays`.

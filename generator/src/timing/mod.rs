@@ -15,7 +15,6 @@ mod report;
 mod shape;
 mod source;
 mod spelling;
-mod text;
 mod value;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -69,8 +68,12 @@ fn run(arguments: &Arguments) -> io::Result<bool> {
     let folder =
         compiler::target()?.join("timing").join(format!("{}{suffix}", arguments.profile.name));
     fs::create_dir_all(&folder)?;
-    let nests: Vec<_> =
-        arguments.seeds.iter().map(|&seed| Nest::new(seed, arguments.profile.updates)).collect();
+    let kinds = if arguments.passes { kinds::PASSES } else { kinds::KINDS };
+    let nests: Vec<_> = arguments
+        .seeds
+        .iter()
+        .map(|&seed| Nest::new(seed, kinds, arguments.profile.updates))
+        .collect();
     for nest in &nests {
         fs::write(folder.join(format!("seed_{}.rs", nest.seed)), source::module(nest))?;
     }

@@ -4,11 +4,12 @@ use std::fmt;
 
 use fastrand::Rng;
 
-use super::draft::{Draft, weighted};
-use super::kinds::KINDS;
+use super::draft::Draft;
+use super::kinds::Kind;
 use super::shape::{FREE, SMALL, Scale, Shape};
 use super::spelling::Storage;
-use super::text::has_word;
+use crate::random::weighted;
+use crate::text::has_word;
 
 /// How the function gets its arrays.
 #[derive(Clone, Copy, PartialEq)]
@@ -41,12 +42,12 @@ pub struct Nest {
 
 impl Nest {
     /// An ordinary large call has up to `large` updates. Only the shapes depend on that.
-    pub fn new(seed: u64, large: f64) -> Self {
+    pub fn new(seed: u64, kinds: &[(u32, Kind)], large: f64) -> Self {
         let mut draft = Draft::new(Rng::with_seed(seed));
-        let (kind, write) = weighted(&mut draft.rng, KINDS);
+        let (kind, write) = weighted(&mut draft.rng, kinds);
         let body = write(&mut draft);
         let storage = Storage::choose(&mut draft);
-        let can_return = draft.outputs().count() == 1 && !draft.in_place;
+        let can_return = draft.outputs().count() == 1 && !draft.in_place && !draft.has_total;
         let passings = [
             (6, Passing::Arguments),
             (2, Passing::Fields),

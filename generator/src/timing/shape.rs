@@ -4,7 +4,8 @@ use std::fmt;
 
 use fastrand::Rng;
 
-use super::draft::{Draft, weighted};
+use super::draft::Draft;
+use crate::random::weighted;
 
 /// The sizes that grow with the work.
 pub const FREE: [&str; 6] = ["batch", "n", "m", "k", "h", "w"];

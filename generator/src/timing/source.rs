@@ -4,7 +4,7 @@ use super::draft::{Array, SCALARS};
 use super::iterators;
 use super::nest::{Nest, Passing};
 use super::spelling::Storage;
-use super::text::{has_word, indented, replace_cells, replace_words};
+use crate::text::{has_word, indented, replace_cells, replace_words};
 
 /// A parameter of the twins or a field of their struct, and the driver's variable for it.
 struct Variable {
@@ -54,7 +54,7 @@ fn variables(nest: &Nest) -> Vec<Variable> {
 /// The variable that the twins return, with its type and its first value.
 fn returned(nest: &Nest) -> Option<(String, String, String)> {
     let Nest { draft, storage, .. } = nest;
-    if draft.is_reduction {
+    if draft.is_reduction || draft.has_total {
         return Some(("total".into(), draft.number.to_string(), draft.number.zero()));
     }
     let array = draft.outputs().next().filter(|_| nest.passing == Passing::Returned)?;
@@ -113,12 +113,15 @@ fn driver(nest: &Nest, variables: &[Variable]) -> String {
         setup += &format!("\nlet mut {name} = {value};");
         call = format!("{name} = {call}");
     }
-    let [inputs, outputs] = [false, true].map(|is_written| {
+    let [inputs, mut outputs] = [false, true].map(|is_written| {
         let arrays = nest.draft.arrays.iter().filter(|array| array.is_written == is_written);
         arrays
             .map(|array| format!("visitor.visit(&mut {owner}{});\n", array.name))
             .collect::<String>()
     });
+    if nest.draft.has_total {
+        outputs += "visitor.visit(&mut total);\n";
+    }
     let same = if nest.draft.is_reduction {
         "Nothing"
     } else if ["max", "min", "clamp"].iter().any(|word| has_word(&nest.body, word)) {

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use super::draft::{Array, Draft, weighted};
-use super::text::{grouped, product};
+use super::draft::{Array, Draft};
+use crate::random::weighted;
+use crate::text::{grouped, product};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Storage {

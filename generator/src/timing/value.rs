@@ -2,7 +2,7 @@
 
 use super::draft::{Draft, loops};
 use super::element::Element;
-use super::text::{grouped, has_word, items};
+use crate::text::{grouped, has_word, items};
 
 /// How terms are accumulated.
 #[derive(Clone, Copy, PartialEq)]

@@ -2,6 +2,8 @@
 
 use fastrand::Rng;
 
+use crate::Body;
+
 /// Fills the cells that it is shown, or hashes them.
 pub struct Visitor {
     source: Option<Rng>,
@@ -112,6 +114,17 @@ impl<A: Cells, B: Cells> Cells for (A, B) {
         for (first, second) in all {
             visitor.visit(first);
             visitor.visit(second);
+        }
+    }
+}
+
+impl<T: Cells> Cells for Body<T> {
+    #[inline(never)]
+    fn visit(all: &mut [Self], visitor: &mut Visitor) {
+        for Self { at, pull, mass } in all {
+            visitor.visit(at);
+            visitor.visit(pull);
+            visitor.visit(mass);
         }
     }
 }

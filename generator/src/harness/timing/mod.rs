@@ -10,6 +10,7 @@ mod matrix;
 
 use std::time::Duration;
 
+pub use crate::Body;
 pub use cells::{Cells, Visitor};
 pub use complex::Complex;
 pub use matrix::{ColumnMajor, IndexOnly, RowMajor};

@@ -1,13 +1,15 @@
 //! The kinds of nests. Each function declares its arrays in the draft, and returns its loops.
 
+mod apart;
 mod images;
 mod maps;
+mod passes;
 mod products;
 mod sums;
 
 use super::draft::Draft;
 
-type Kind = (&'static str, fn(&mut Draft) -> String);
+pub type Kind = (&'static str, fn(&mut Draft) -> String);
 
 /// Each kind with its weight.
 pub const KINDS: &[(u32, Kind)] = &[
@@ -37,4 +39,24 @@ pub const KINDS: &[(u32, Kind)] = &[
     (2, ("moments", sums::moments)),
     (3, ("flags", sums::flags)),
     (3, ("reduction", sums::total)),
+];
+
+/// The kinds of `--passes`.
+pub const PASSES: &[(u32, Kind)] = &[
+    (4, ("nearest", passes::nearest)),
+    (3, ("attention", passes::attention)),
+    (3, ("change-basis", passes::change_basis)),
+    (3, ("two-layers", passes::two_layers)),
+    (5, ("normalise", passes::normalise)),
+    (3, ("backward", passes::backward)),
+    (3, ("margins", passes::margins)),
+    (2, ("quantised", passes::quantised)),
+    (3, ("covariance", apart::covariance)),
+    (2, ("gravity", apart::gravity)),
+    (3, ("swaps", apart::swaps)),
+    (3, ("measured", apart::measured)),
+    (3, ("previous-row", apart::previous_row)),
+    (2, ("enlarge", apart::enlarge)),
+    (2, ("sparse", apart::sparse)),
+    (2, ("escape", apart::escape)),
 ];

@@ -4,8 +4,12 @@ fn is_in_word(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }
 
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|character| !is_in_word(character))
+}
+
 pub fn has_word(text: &str, word: &str) -> bool {
-    text.split(|character| !is_in_word(character)).any(|other| other == word)
+    words(text).any(|other| other == word)
 }
 
 /// Replaces each word for which `replacement` has one.
