@@ -49,6 +49,10 @@ impl Strips {
             false if self.scratch + self.streamed == 0 => self.rows,
             false => in_l2(self.scratch.saturating_add(self.streamed)).clamp(8, 4096) & !7,
         };
+        // A short last strip would pack as much as any other.
+        let is_near =
+            self.has_product && !self.is_forced && !self.is_ragged && self.rows <= rows + rows / 2;
+        let rows = if is_near { self.rows } else { rows };
         let most = fitting(machine.l3.size().min(32 << 20) / 8, self.scratch);
         rows.min(most).min(self.rows).max(1)
     }
@@ -65,15 +69,17 @@ impl Strips {
     /// had better share their own blocks.
     pub fn shared(&self, length: i64, threads: usize) -> Option<i64> {
         let (threads, least) = (threads as i64, if self.has_product { 2 * UNIT } else { 8 });
-        let wanted = div_ceil(4 * threads, self.planes);
-        let even = div_ceil(div_ceil(self.rows, wanted), least) * least;
+        let wanted = div_ceil(4 * threads, self.planes).min(self.rows / least).max(1);
+        let even = div_ceil(div_ceil(self.rows, wanted), 8) * 8;
         let length = if self.independent { length.min(even) } else { length };
-        let tasks = self.planes.saturating_mul(if self.independent {
-            div_ceil(self.rows, length)
-        } else {
-            1
-        });
-        (threads > 1 && (tasks >= 2 * threads || !self.has_product)).then_some(length)
+        let strips = if self.independent { div_ceil(self.rows, length) } else { 1 };
+        // Without temporaries a strip only adds to the packing.
+        let enough = match (self.has_product, self.scratch) {
+            (false, _) => 2,
+            (true, 0) => 4 * threads,
+            (true, _) => threads,
+        };
+        (threads > 1 && self.planes.saturating_mul(strips) >= enough).then_some(length)
     }
 
     /// Whether the parts gain on one thread, or on these `threads`, given the cycles as `written` and

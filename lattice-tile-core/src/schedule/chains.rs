@@ -194,7 +194,9 @@ impl Holder<'_> {
             || tree.is_sure(id)
             || access.index.iter().all(|part| part.constant.is_zero());
         let leaves = match moving.iter().find(|id| !outer.contains(id)) {
-            _ if !is_proved || self.freedom.aliased.contains(&id) => return None,
+            _ if !is_proved || tree.alike(id).any(|id| self.freedom.aliased.contains(&id)) => {
+                return None;
+            }
             None => state,
             Some(_) if is_written || *lanes == Lanes::One || moving.contains(outer.last()?) => {
                 return None;

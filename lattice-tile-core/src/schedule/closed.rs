@@ -33,12 +33,21 @@ pub fn value(tree: &mut Tree, value: NodeId, stage: Stage) -> NodeId {
 pub fn pruned(
     tree: &mut Tree,
     statements: &[NodeId],
+    rewrite: impl FnMut(&mut Tree, NodeId) -> NodeId,
+) -> Vec<NodeId> {
+    pruned_by(tree, statements, Tree::is_droppable, rewrite)
+}
+
+fn pruned_by(
+    tree: &mut Tree,
+    statements: &[NodeId],
+    may_drop: fn(&Tree, NodeId) -> bool,
     mut rewrite: impl FnMut(&mut Tree, NodeId) -> NodeId,
 ) -> Vec<NodeId> {
     let (mut kept, mut needed) = (Vec::new(), BTreeSet::new());
     for &statement in statements.iter().rev() {
         let is_needed = tree.declared_by(statement).iter().any(|id| needed.contains(id));
-        if is_needed || !tree.is_droppable(statement) {
+        if is_needed || !may_drop(tree, statement) {
             let statement = rewrite(tree, statement);
             needed.extend(tree.variables_in(&[statement]));
             kept.push(statement);
@@ -48,14 +57,17 @@ pub fn pruned(
     kept
 }
 
-/// The loop or the choice `id` without the definitions that nothing in it needs.
-pub fn without_unused(tree: &mut Tree, id: NodeId) -> NodeId {
+/// The loop or the choice `id` without the definitions that read cells and that nothing in it needs.
+/// Others may yet be needed by the user's own expression for a cell.
+pub fn without_unused_reads(tree: &mut Tree, id: NodeId) -> NodeId {
     match tree[id].kind {
         Kind::Loop(_) | Kind::Branch { valued: false } => {
-            let statements = pruned(tree, &tree[id].operands.clone(), without_unused);
+            let may_drop = |tree: &Tree, id| tree.is_droppable(id) && tree.facts(id).reads;
+            let statements =
+                pruned_by(tree, &tree[id].operands.clone(), may_drop, without_unused_reads);
             tree.with_operands(id, statements)
         }
-        Kind::Choice => tree.map_operands(id, without_unused),
+        Kind::Choice => tree.map_operands(id, without_unused_reads),
         _ => id,
     }
 }

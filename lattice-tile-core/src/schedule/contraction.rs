@@ -22,6 +22,8 @@ pub struct Contraction {
     pub row: Vec<Leaf>,
     /// What a step takes from the cell's column.
     pub column: Vec<Leaf>,
+    /// What the finish of a part takes from the cell's row, and from its column.
+    pub lookups: [Vec<Leaf>; 2],
     /// Whether the steps differ from row to row of a strip. The engine runs those that all rows have.
     pub is_ragged: bool,
 }
@@ -89,9 +91,17 @@ impl Contraction {
             let carried = tree.declared_by(statement).iter().filter(|id| later.contains(id));
             state.extend(carried.map(|&variable| Leaf { variable, kind: LeafKind::Variable }));
         }
+        let is_rectangle = strips.is_some()
+            && roles.columns.len() == 1
+            && cells.iter().all(|&id| is_box(tree, id));
+        let (finish, lookups) = if is_rectangle {
+            hoist::lookups(tree, &roles, &finish)
+        } else {
+            (finish, Default::default())
+        };
         let [start, step, finish] =
             [start, step, finish].map(|code| closed::block(tree, &code, Stage::Body));
-        Some(Self { roles, start, step, finish, state, row, column, is_ragged })
+        Some(Self { roles, start, step, finish, state, row, column, lookups, is_ragged })
     }
 
     /// Whether the steps are few, and no two rows share their values. A sweep that has the steps
@@ -106,7 +116,12 @@ impl Contraction {
 
     /// The cells that are leaves, and all other code.
     pub(super) fn cells_and_code(&self) -> (Vec<AccessId>, Vec<NodeId>) {
-        let leaves = self.state.iter().chain(&self.row).chain(&self.column);
+        let leaves = self
+            .state
+            .iter()
+            .chain(&self.row)
+            .chain(&self.column)
+            .chain(self.lookups.iter().flatten());
         Leaf::cells_and_code(leaves, [self.start, self.step, self.finish])
     }
 

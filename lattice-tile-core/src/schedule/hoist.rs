@@ -87,10 +87,7 @@ pub fn hoist(
     start: &[NodeId],
     step: &[NodeId],
 ) -> (Vec<NodeId>, [Vec<Leaf>; 3]) {
-    let Roles { batches, rows, columns, steps } = roles;
-    let known = [[batches, rows, columns], [batches, rows, steps], [batches, columns, steps]];
-    let known = known.map(|roles| roles.into_iter().flatten().copied().collect());
-    let mut hoister = Hoister { known, kept, leaves: Default::default(), names: Vec::new() };
+    let mut hoister = Hoister::new(roles, kept);
     let mut step = closed::pruned(tree, step, |tree, id| hoister.visit(tree, id));
     for &statement in start.iter().rev() {
         let needed = tree.variables_in(&step);
@@ -100,6 +97,15 @@ pub fn hoist(
         }
     }
     (step, hoister.leaves)
+}
+
+/// What is left of `finish`, and the reads with a check of their own that it takes from the cell's row and
+/// from its column. The rest of it can then have vectors.
+pub fn lookups(tree: &mut Tree, roles: &Roles, finish: &[NodeId]) -> (Vec<NodeId>, [Vec<Leaf>; 2]) {
+    let mut hoister = Hoister::new(roles, &[]);
+    let finish = finish.iter().map(|&statement| hoister.operand(tree, statement)).collect();
+    let [_, row, column] = hoister.leaves;
+    (finish, [row, column])
 }
 
 struct Hoister<'a> {
@@ -112,7 +118,29 @@ struct Hoister<'a> {
     names: Vec<(VariableId, VariableId)>,
 }
 
-impl Hoister<'_> {
+impl<'a> Hoister<'a> {
+    fn new(Roles { batches, rows, columns, steps }: &Roles, kept: &'a [AccessId]) -> Self {
+        let known = [[batches, rows, columns], [batches, rows, steps], [batches, columns, steps]];
+        let known = known.map(|roles| roles.into_iter().flatten().copied().collect());
+        Self { known, kept, leaves: Default::default(), names: Vec::new() }
+    }
+
+    /// `id` with a leaf for each lookup that is an operand of its arithmetic.
+    fn operand(&mut self, tree: &mut Tree, id: NodeId) -> NodeId {
+        match tree[id].kind {
+            Kind::Op(Role::Index) => {
+                let fits =
+                    |&side: &Side| tree.motion(id, self.destination(side, false)) == Motion::FREE;
+                let side = [Side::Row, Side::Column].into_iter().find(fits);
+                side.and_then(|side| self.leaf(tree, id, side)).unwrap_or(id)
+            }
+            Kind::Assign { .. } | Kind::Op(Role::Operator(_) | Role::Plain) => {
+                tree.map_operands(id, |tree, part| self.operand(tree, part))
+            }
+            _ => id,
+        }
+    }
+
     fn destination(&self, side: Side, ahead: bool) -> Destination<'_> {
         Destination::Loops { loops: &self.known[side as usize], ahead }
     }

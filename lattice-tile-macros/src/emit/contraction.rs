@@ -42,9 +42,15 @@ impl Emitter<'_> {
     }
 
     pub(super) fn contraction(&mut self, contraction: &Contraction) -> TokenStream {
-        let Contraction { start, step, finish, state, row, column, .. } = contraction;
+        let Contraction { start, step, finish, state, row, column, lookups, .. } = contraction;
         let (rt, roles) = (self.declared.rt.clone(), self.own.roles.clone());
-        for (leaves, side) in [(state, "cell"), (row, "row"), (column, "column")] {
+        for (leaves, side) in [
+            (state, "cell"),
+            (row, "row"),
+            (column, "column"),
+            (&lookups[0], "row"),
+            (&lookups[1], "column"),
+        ] {
             leaves.iter().for_each(|leaf| self.name_leaf(leaf, side));
         }
         let [first_state, row_value, column_value] = [state, row, column]
@@ -62,6 +68,16 @@ impl Emitter<'_> {
         let [start, step, finish] =
             [start, step, finish].map(|&block| self.body(block, Mode::default()));
         let put_back: Vec<_> = state.iter().filter_map(|leaf| self.put_back(leaf)).collect();
+        let finish = code!({ #(#put_back)* #finish });
+        let finish = if lookups.iter().all(Vec::is_empty) {
+            code!(finish(move |at, #state_pattern| #finish))
+        } else {
+            let [row, column] = lookups
+                .each_ref()
+                .map(|leaves| tuple(leaves.iter().map(|leaf| self.leaf(leaf)).collect()));
+            let names = lookups.iter().map(|leaves| tuple(self.leaf_names(leaves, true)));
+            code!(finish_with(move |at| #row, move |at| #column, move |at, #state_pattern, #(#names),*| #finish))
+        };
         let first_state =
             if start.is_empty() { first_state } else { code!({ #start #first_state }) };
         code! {
@@ -78,7 +94,7 @@ impl Emitter<'_> {
                         }
                     }
                 }
-                block.finish(move |at, #state_pattern| { #(#put_back)* #finish });
+                block.#finish;
             });
             let is_copy = #rt::Ask(&contraction).is_copy();
             contraction.par_for_each_block(threads, is_copy)

@@ -30,7 +30,7 @@ impl Reach {
         let (obligations, certainty) = (Vec::new(), Certainty::Always);
         Self {
             spelled,
-            way: 0,
+            way: Way::MAX,
             sliced: false,
             irregular: false,
             calls: false,
@@ -60,7 +60,7 @@ impl Tree {
     pub(crate) fn forget_access(&mut self, id: AccessId) {
         let (access, reach) = (&mut self.model.accesses[id], &mut self.reaches[id]);
         (access.index, access.write, reach.obligations) = Default::default();
-        (reach.way, reach.certainty) = (Way::MAX - id, Certainty::Fenced);
+        (reach.way, reach.certainty) = (Way::MAX - 1 - id, Certainty::Fenced);
     }
 
     /// The cells that the guard reads for its sizes.

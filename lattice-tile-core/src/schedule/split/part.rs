@@ -200,7 +200,7 @@ impl Maker<'_> {
             group.contains(&unit).then(|| *replaced.get(&unit).unwrap_or(&units[unit].node))
         };
         let root = rebuilt(&mut tree, (self.private.root, 0), units, &mut keep)?;
-        let root = closed::without_unused(&mut tree, root);
+        let root = closed::without_unused_reads(&mut tree, root);
 
         let cells: BTreeSet<_> =
             tree.parts_behind(root).into_iter().filter_map(|id| tree[id].kind.as_cell()).collect();

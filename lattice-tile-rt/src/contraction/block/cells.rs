@@ -1,6 +1,8 @@
 //! What each cell of a block does by itself: its start, its finish, and its steps if its values are
 //! not `Copy`.
 
+use std::mem::MaybeUninit;
+
 use super::{Block, cell};
 use crate::contraction::runs::Run;
 use crate::contraction::{ContractionLoops, Operands};
@@ -106,6 +108,55 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
                 },
             );
         }
+    }
+
+    /// The same with a value from the cell's `row` and one from its `column`, which are computed once for
+    /// many cells. The block is a rectangle, with one loop of columns.
+    #[inline(always)]
+    pub fn finish_with<A: Copy, B: Copy>(
+        &mut self,
+        row: impl Fn([i64; D]) -> A + Copy,
+        column: impl Fn([i64; D]) -> B + Copy,
+        finish: impl Fn([i64; D], O::State, A, B) + Copy,
+    ) {
+        const WIDTH: usize = 256;
+        if const { size_of::<B>() > 32 } || !self.is_copy() {
+            return self.finish(move |at, state| finish(at, state, row(at), column(at)));
+        }
+        let (states, origin, bounds) = (self.states, self.at, self.guard.bounds.clone());
+        let [numbers, all] = [self.rows.clone(), self.columns.clone()];
+        self.schedule.isa.run_narrow(
+            #[inline(always)]
+            move || {
+                let [rows, columns] =
+                    [L::ROWS, L::COLUMNS].map(|loops| Group { loops, bounds: &bounds });
+                let mut values = [MaybeUninit::<B>::uninit(); WIDTH];
+                for first in all.clone().step_by(WIDTH) {
+                    let values = &mut values[..WIDTH.min((all.end - first) as usize)];
+                    for (number, value) in (first..).zip(&mut *values) {
+                        value.write(column(columns.place(origin, number)));
+                    }
+                    for number in numbers.clone() {
+                        let at = rows.place(origin, number);
+                        let own = row(at);
+                        for (across, value) in values.iter().enumerate() {
+                            let across = first + across as i64;
+                            // SAFETY: Each cell has a state, and each value was written above.
+                            let (state, value) = unsafe {
+                                (
+                                    Words::read(
+                                        cell::<O::State>(states, number, across),
+                                        states.plane,
+                                    ),
+                                    value.assume_init(),
+                                )
+                            };
+                            finish(columns.place(at, across), state, own, value);
+                        }
+                    }
+                }
+            },
+        );
     }
 
     /// Calls `visit` with the point, row and column of each cell, at the `START` or at the finish.
