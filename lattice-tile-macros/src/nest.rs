@@ -22,6 +22,8 @@ pub struct Context<'a> {
     /// The loop, or the call of a reduction.
     pub root: &'a Expr,
     pub in_unsafe: bool,
+    /// Whether a loop around the root is tiled unless a nest inside it is.
+    pub in_last_resort: bool,
     pub options: &'a Options,
     pub names: &'a Resolution<'a>,
     pub arguments: &'a Arguments,

@@ -83,6 +83,8 @@ pub struct Options {
     pub reassociate: bool,
     /// Whether tiles are wanted even where unrolled loops are faster.
     pub forced: bool,
+    /// Whether parts are wanted only for a contraction, since a sweep around the nest gains all else.
+    pub needs_product: bool,
 }
 
 /// Why a nest must run as written.

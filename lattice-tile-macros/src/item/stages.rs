@@ -65,7 +65,11 @@ pub fn tile(
 impl<'a> Stages<'_, 'a> {
     fn options(&self) -> schedule::Options {
         let options = self.context.options;
-        schedule::Options { reassociate: options.reassociate, forced: options.forces_tiles }
+        schedule::Options {
+            reassociate: options.reassociate,
+            forced: options.forces_tiles,
+            needs_product: self.context.in_last_resort,
+        }
     }
 
     /// The loop in one engine if that has all its inner loops, and otherwise in parts.

@@ -44,6 +44,8 @@ struct Function<'a> {
     is_member: bool,
     /// Whether a loop around the current place has been reported as left as written.
     in_reported_loop: bool,
+    /// Whether a loop around the current place is tiled unless a nest inside it is.
+    in_last_resort: bool,
 }
 
 pub struct Walker<'a> {
@@ -140,6 +142,7 @@ impl<'a> Walker<'a> {
                 .is_some_and(|signature| matches!(signature.safety, syn::Safety::Unsafe(_))),
             is_member,
             in_reported_loop: false,
+            in_last_resort: false,
         };
         let outer = std::mem::replace(&mut self.function, inner);
         self.visit_block(body);
@@ -159,10 +162,10 @@ impl<'a> Walker<'a> {
         if self.function.is_const {
             return Err(Cause::ConstFunction.at(keyword));
         }
-        let Function { names, in_unsafe, .. } = &self.function;
+        let Function { ref names, in_unsafe, in_last_resort, .. } = self.function;
         let (options, arguments, fma) = (&self.options, self.arguments, &self.changes.fma);
         stages::tile(
-            Context { root, in_unsafe: *in_unsafe, options, names, arguments, fma },
+            Context { root, in_unsafe, in_last_resort, options, names, arguments, fma },
             self.constants,
             keyword,
         )
@@ -193,9 +196,12 @@ impl<'a> Walker<'a> {
         if self.options.fma && reports {
             fma::choose(expr, (&self.function.names, &self.options), None, &mut self.changes.fma);
         }
+        let outer = self.function.in_last_resort;
+        self.function.in_last_resort |= last_resort.is_some();
         if refusal.cause != Cause::TooDeep {
             self.inside(expr);
         }
+        self.function.in_last_resort = outer;
         self.function.in_reported_loop = reported;
         if let Some(tiled) = last_resort.filter(|_| self.accepted == accepted) {
             self.accept(expr, tiled);

@@ -200,6 +200,13 @@ impl Lowering<'_> {
             return Some(self.symbol(Meaning::Min(a.clone(), b.clone())));
         }
         let (small, large) = if a.as_invariant().is_some() { (b, a) } else { (a, b) };
+        // What is left of a sequence is as likely the larger, and parts would displace the nests inside.
+        let is_length = |&id: &Symbol| matches!(self.nest.tree.symbols[id], Meaning::Length { .. });
+        if self.reading.in_parts
+            && small.constant.terms().any(|(symbols, _)| symbols.iter().any(is_length))
+        {
+            return None;
+        }
         self.nest.tree.obligations.push(Obligation::Room(large.plus(-1, small)?));
         Some(small.clone())
     }

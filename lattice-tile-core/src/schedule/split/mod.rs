@@ -164,10 +164,10 @@ pub fn split(mut tree: Tree, written: NodeId, options: Options) -> Result<Schedu
     let heavy = || strips.parts.iter().filter(|part| part.depth() == deepest);
     let reuses = heavy().any(|part| part.otherwise.is_some());
     let gains = heavy().any(|part| part.gains_from(axis));
-    if !(gains || reuses || independent || !strips.planes.is_empty()) {
+    if !(reuses || !options.needs_product && (gains || independent || !strips.planes.is_empty())) {
         return Err(graph.blame(band.loops[axis]));
     }
-    strips.is_last_resort = !gains || !reuses && (options.reassociate || deepest > axis + 2);
+    strips.is_last_resort = !gains || !reuses && options.reassociate;
     drop(graph);
     let guard = Guard::of_sizes(&mut tree).into();
     let (tiled, otherwise) = (Step::Strips(strips.into()).into(), Step::AsWritten(written).into());
