@@ -14,7 +14,8 @@ pub enum Difference {
     Memory(Address),
 }
 
-pub fn compare(written: &Run, scheduled: &Run) -> Result<(), Difference> {
+/// The `buffers` end with the nest, so what they hold does not matter.
+pub fn compare(written: &Run, scheduled: &Run, buffers: &[usize]) -> Result<(), Difference> {
     for (order, run) in [("written order", written), ("schedule", scheduled)] {
         if let Err(Stop::Fault(fault)) = &run.end {
             return Err(Difference::Fault(format!("in the {order}, {fault}")));
@@ -34,7 +35,8 @@ pub fn compare(written: &Run, scheduled: &Run) -> Result<(), Difference> {
         return Err(Difference::Lost(*event));
     }
     let [a, b] = [&written.memory, &scheduled.memory];
-    match a.written.keys().chain(b.written.keys()).find(|&&at| a.get(at) != b.get(at)) {
+    let cells = a.written.keys().chain(b.written.keys());
+    match cells.filter(|at| !buffers.contains(&at.array)).find(|&&at| a.get(at) != b.get(at)) {
         Some(address) => Err(Difference::Memory(*address)),
         None => Ok(()),
     }

@@ -1,8 +1,8 @@
 //! The scheduler against an interpreter: every order that a schedule allows must give the memory and
 //! the panics of the loop as written.
 //!
-//! `LATTICE_TILE_NESTS` sets the number of random nests, and `LATTICE_TILE_SEED` the seed of the
-//! first. With `--nocapture` the test prints what they reached.
+//! `LATTICE_TILE_NESTS` sets the number of seeds, and `LATTICE_TILE_SEED` the first. Each gives a
+//! nest for one engine and a nest of several passes. With `--nocapture` the test prints what they reached.
 
 mod census;
 mod compare;
@@ -13,6 +13,7 @@ mod machine;
 mod print;
 mod program;
 mod sizes;
+mod spans;
 mod trial;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -31,7 +32,7 @@ fn trials(seeds: impl Iterator<Item = u64>) -> (Census, Vec<String>) {
     let mut census = Census::default();
     let failure = |seed| {
         let result = catch_unwind(AssertUnwindSafe(|| {
-            trial::trial(&generate::case(seed), seed, &mut census)
+            generate::cases(seed).iter().try_for_each(|case| trial::trial(case, seed, &mut census))
         }));
         result.unwrap_or_else(|_| Err(format!("seed {seed}: the trial panicked"))).err()
     };
@@ -53,11 +54,11 @@ fn random_nests_keep_their_memory_and_panics() {
             failures.extend(failed);
         }
     });
-    println!("{nests:>8}  nests\n{census}");
+    println!("{nests:>8}  seeds\n{census}");
 
     failures.sort_by_key(String::len);
     if let Some(shortest) = failures.first() {
-        let heads = failures.iter().take(20).filter_map(|failure| failure.lines().next());
+        let heads = failures.iter().take(60).filter_map(|failure| failure.lines().next());
         let heads = heads.collect::<Vec<_>>().join("\n");
         panic!("{} nests fail, among them\n{heads}\n\n{shortest}", failures.len());
     }

@@ -26,6 +26,10 @@ pub enum Source {
     Less,
     /// A cell of an array, or a row of them.
     Subscript,
+    /// The field of an item that has this way.
+    Field(usize),
+    /// An assignment that exchanges its operands.
+    Swap,
     /// It matches every value unless it is `refutable`.
     Pattern {
         binds: Option<VariableId>,

@@ -1,8 +1,8 @@
-//! One nest, scheduled and run on a benign input and on a hostile one.
+//! One nest, scheduled whole and in parts, and run on a benign input and on a hostile one.
 
 use fastrand::Rng;
 use lattice_tile_core::nest::tree::Effect;
-use lattice_tile_core::schedule::{Options, schedule};
+use lattice_tile_core::schedule::{Options, Schedule, Step, Strips, schedule, split};
 
 use crate::census::Census;
 use crate::compare::{Difference, compare};
@@ -10,32 +10,57 @@ use crate::generate::Case;
 use crate::machine::{Input, Run, run_schedule, run_written};
 use crate::print;
 
+pub fn strips_of(schedule: &Schedule) -> Option<&Strips> {
+    let Step::Guarded { tiled, .. } = &schedule.root else { return None };
+    if let Step::Strips(strips) = &**tiled { Some(strips) } else { None }
+}
+
 /// The error describes the first difference from the written order.
 pub fn trial(case: &Case, seed: u64, census: &mut Census) -> Result<(), String> {
-    let (written, lowered) = (case.written.as_ref().unwrap_or(&case.lowered), &case.lowered);
+    let (lowered, tree) = (&case.lowered, &case.lowered.tree);
     let options = Options { reassociate: lowered.reassociate, forced: seed.is_multiple_of(2) };
-    let schedule = match schedule(lowered.tree.clone(), lowered.root, options) {
-        Ok(schedule) => schedule,
-        Err(refusal) => {
-            census.add_refusal(refusal);
-            return Ok(());
+    // The macro reads buffers and fields only for a split.
+    let is_plain = tree.buffers.is_empty() && tree.fields.is_empty();
+    let whole = is_plain.then(|| ("", schedule(tree.clone(), lowered.root, options)));
+    let in_parts = ("parts: ", split(tree.clone(), lowered.root, options));
+    for (prefix, result) in whole.into_iter().chain([in_parts]) {
+        match result {
+            Ok(schedule) => {
+                census.add(&format!("{prefix}scheduled"));
+                try_schedule(case, &schedule, seed, census)?;
+            }
+            Err(refusal) => census.add_refusal(prefix, refusal),
         }
-    };
-    census.add("scheduled");
+    }
+    Ok(())
+}
+
+fn try_schedule(
+    case: &Case,
+    schedule: &Schedule,
+    seed: u64,
+    census: &mut Census,
+) -> Result<(), String> {
+    let (written, lowered) = (case.written.as_ref().unwrap_or(&case.lowered), &case.lowered);
+    let buffers = &lowered.tree.buffers;
     let mut rng = Rng::with_seed(!seed);
     let limits = vec![[i64::MAX; _]; written.outers.len()];
     let benign = Input { limits, panicking: Vec::new() };
     let usual = run_written(written, &benign);
-    let hostile = hostile(&benign, &usual, &mut rng);
+    let mut hostile = hostile(&benign, &usual, &mut rng);
+    buffers.iter().for_each(|&array| hostile.limits[array] = benign.limits[array]);
     let unusual = run_written(written, &hostile);
     for (name, input, expected) in [("benign", benign, usual), ("hostile", hostile, unusual)] {
-        let run = run_schedule(lowered, &schedule, &input, rng.u64(..));
-        census.add_run(&schedule, &run, case.written.is_some());
-        let difference = match compare(&expected, &run) {
+        let run = run_schedule(lowered, schedule, &input, rng.u64(..));
+        census.add_run(schedule, &run, case.written.is_some());
+        let difference = match compare(&expected, &run, buffers) {
             Ok(()) => continue,
             Err(Difference::Fault(fault)) => fault,
             Err(Difference::Appears(event)) => {
-                format!("a panic appears in {}", print::code(lowered, &schedule.tree, event.node))
+                let part =
+                    strips_of(schedule).zip(event.part).map(|(strips, at)| &strips.parts[at]);
+                let tree = part.map_or(&schedule.tree, |part| &part.tree);
+                format!("a panic appears in {}", print::code(lowered, tree, event.node))
             }
             Err(Difference::Lost(event)) => {
                 format!("a panic is lost in {}", print::code(written, &written.tree, event.node))
@@ -49,7 +74,7 @@ pub fn trial(case: &Case, seed: u64, census: &mut Census) -> Result<(), String> 
             sizes.collect::<String>(),
             run.declined,
             print::nest(written),
-            print::schedule(lowered, &schedule),
+            print::schedule(lowered, schedule),
         ));
     }
     Ok(())

@@ -125,12 +125,13 @@ impl<'a> Graph<'a> {
         Refusal::Dependence { write, other, across: id }
     }
 
-    /// The accesses that meet a write, and those among all that meet one with another index.
+    /// The accesses that meet a write, and all accesses to a cell that one with another index meets.
     pub fn written_and_aliased(&self) -> [BTreeSet<AccessId>; 2] {
         let pairs =
             || self.meetings.iter().map(|meeting| self.accesses(meeting).map(|(id, _)| *id));
         let aliased = pairs().filter(|&[a, b]| !self.tree.same_cell(a, b));
-        [pairs().flatten().collect(), aliased.flatten().collect()]
+        let aliased = aliased.flatten().flat_map(|id| self.tree.alike(id));
+        [pairs().flatten().collect(), aliased.collect()]
     }
 
     /// Whether `local` may become a temporary, if the loops `fixed` have one value or a strip of them.

@@ -83,7 +83,7 @@ impl Generator {
     }
 
     /// An `if`, whose test may bind a variable for the first branch.
-    fn branch_on(
+    pub(super) fn branch_on(
         &mut self,
         test: NodeId,
         mut binds: Option<usize>,

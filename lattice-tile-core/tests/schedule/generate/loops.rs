@@ -51,6 +51,12 @@ impl Generator {
         count
     }
 
+    /// Another axis of the same length.
+    pub(super) fn axis_like(&mut self, axis: usize) -> usize {
+        self.axes.push(self.axes[axis].clone());
+        self.axes.len() - 1
+    }
+
     pub(super) fn counter(&self, axis: usize) -> Option<Linear> {
         self.axes[axis].open.map(Linear::counter)
     }
@@ -78,9 +84,19 @@ impl Generator {
             upper =
                 if self.rng.bool() { self.computed_bound(length) } else { self.to.size(length) };
         }
+        self.loop_between(axis, [lower, upper], &mut |g| g.loops(inner, body));
+    }
+
+    /// One such loop, with these bounds.
+    pub(super) fn loop_between(
+        &mut self,
+        axis: usize,
+        [lower, upper]: [Linear; 2],
+        body: Body<'_>,
+    ) {
         self.axes[axis].open = Some(self.to.enter_loop(lower, upper));
         self.definitions();
-        self.perhaps_conditional(12, &mut |g| g.loops(inner, body));
+        self.perhaps_conditional(12, body);
         if self.odd(4) {
             self.aside();
         }

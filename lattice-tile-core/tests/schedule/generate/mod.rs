@@ -4,6 +4,7 @@ mod cells;
 mod choices;
 mod loops;
 mod nests;
+mod passes;
 mod sizes;
 mod statements;
 mod values;
@@ -21,10 +22,13 @@ pub struct Case {
     pub lowered: Program,
 }
 
-pub fn case(seed: u64) -> Case {
-    let lowering = Generator::run(seed, true);
-    let written = lowering.has_flattened.then(|| Generator::run(seed, false).finish());
-    Case { written, lowered: lowering.finish() }
+/// A nest for one engine, and one of several passes.
+pub fn cases(seed: u64) -> [Case; 2] {
+    [Generator::nest, Generator::nest_of_passes].map(|shape| {
+        let lowering = Generator::run(seed, shape, true);
+        let written = lowering.has_flattened.then(|| Generator::run(seed, shape, false).finish());
+        Case { written, lowered: lowering.finish() }
+    })
 }
 
 /// A seed gives the same nest, with the same sources, whether or not it is flattened.
@@ -41,14 +45,14 @@ struct Generator {
 }
 
 impl Generator {
-    fn run(seed: u64, flattens: bool) -> Lowering {
+    fn run(seed: u64, shape: fn(&mut Self), flattens: bool) -> Lowering {
         let mut rng = Rng::with_seed(seed);
         let oddity = [20, 50, 100, 150][rng.usize(..4)];
         let mut to = Lowering::default();
         to.flattens = flattens;
         let (axes, inputs, outputs) = Default::default();
         let mut generator = Self { rng, to, oddity, axes, focus: None, inputs, outputs };
-        generator.nest();
+        shape(&mut generator);
         generator.to
     }
 

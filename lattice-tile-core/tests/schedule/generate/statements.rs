@@ -1,11 +1,13 @@
 //! Definitions, assertions and assignments.
 
+use lattice_tile_core::nest::Linear;
 use lattice_tile_core::nest::tree::{
     Effect, Kind, NodeId, Obligation, Operation, Role, Test, Variable, VariableId,
 };
 
 use super::cells::{Array, Offset};
 use super::loops::plus;
+use super::passes::Row;
 use super::{Body, Expression, Generator};
 use crate::lower::whole;
 use crate::program::Source;
@@ -15,6 +17,8 @@ use crate::program::Source;
 pub enum Target {
     Variable(VariableId),
     Cell(Array, Offset),
+    /// The cell of a row at a column.
+    Row(Box<Row>, Linear),
 }
 
 impl Target {
@@ -129,6 +133,7 @@ impl Generator {
         match target {
             Target::Variable(id) => self.to.add(Kind::Variable(*id), Vec::new()),
             Target::Cell(array, offset) => self.cell(array, offset, write),
+            Target::Row(row, column) => self.row_cell(row, column, write),
         }
     }
 

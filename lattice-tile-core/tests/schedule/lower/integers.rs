@@ -57,14 +57,29 @@ impl Lowering {
     }
 
     pub fn cell(&mut self, array: usize, index: Vec<Linear>, write: bool) -> NodeId {
+        self.field(array, index, None, write)
+    }
+
+    /// The same, or the `field` of that item which has this way.
+    pub fn field(
+        &mut self,
+        array: usize,
+        index: Vec<Linear>,
+        field: Option<usize>,
+        write: bool,
+    ) -> NodeId {
         let mut spelled = self.add(Kind::Outer(array), Vec::new());
         for part in &index {
             let operands = vec![spelled, self.integer(part)];
             spelled = self.op(Role::Index, Source::Subscript, Effect::Panic, operands);
         }
+        if let Some(way) = field {
+            spelled = self.op(Role::Field, Source::Field(way), Effect::None, vec![spelled]);
+            self.program.tree.fields.push(way);
+        }
         let reach = Reach {
             spelled,
-            way: 0,
+            way: field.unwrap_or(0),
             sliced: false,
             irregular: false,
             calls: false,

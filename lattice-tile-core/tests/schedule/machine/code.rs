@@ -14,18 +14,29 @@ impl Machine<'_> {
         match &node.kind {
             Kind::Counter(form) => Ok(self.linear(form)? as Value),
             Kind::Size(symbol) => Ok(self.size(*symbol)? as Value),
-            Kind::Op(_) if self.source(id) != Some(Source::Subscript) => self.operation(id),
+            Kind::Op(_)
+                if !matches!(self.source(id), Some(Source::Subscript | Source::Field(_))) =>
+            {
+                self.operation(id)
+            }
             Kind::Op(_)
             | Kind::Variable(_)
             | Kind::Given { .. }
             | Kind::Outer(_)
             | Kind::Cell(_)
             | Kind::Lookup(_) => self.place(id).and_then(|place| self.load(place)),
+            Kind::Assign { .. } if self.source(id) == Some(Source::Swap) => {
+                let (a, b) = (self.place(operands[0])?, self.place(operands[1])?);
+                let (first, second) = (self.load(a)?, self.load(b)?);
+                self.store(a, second)?;
+                self.store(b, first).map(|()| 0)
+            }
             Kind::Assign { updates, .. } => {
                 let mut value = self.value(operands[1])?;
                 let target = self.place(operands[0])?;
                 if *updates {
-                    value = self.apply(id, &[self.load(target)?, value])?;
+                    let old = self.load(target)?;
+                    value = self.apply(id, &[old, value])?;
                 }
                 self.store(target, value).map(|()| 0)
             }
@@ -78,7 +89,7 @@ impl Machine<'_> {
         if panics && stops { Err(Stop::Panic) } else { Ok(()) }
     }
 
-    fn source(&self, id: NodeId) -> Option<Source> {
+    pub(super) fn source(&self, id: NodeId) -> Option<Source> {
         self.tree[id].source.map(|source| self.program.sources[source])
     }
 

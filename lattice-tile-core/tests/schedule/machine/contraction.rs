@@ -10,7 +10,7 @@ use super::domain::{Point, along};
 use super::{Flow, Machine};
 use crate::hash::Value;
 
-type Given = Vec<(VariableId, Option<Value>)>;
+pub type Given = Vec<(VariableId, Option<Value>)>;
 
 /// The values of the rows or of the columns. Each is computed once.
 struct Side<'c> {
@@ -93,10 +93,10 @@ impl Machine<'_> {
         Ok(operands)
     }
 
-    fn leaves(&mut self, leaves: &[Leaf]) -> Flow<Given> {
+    pub(super) fn leaves(&mut self, leaves: &[Leaf]) -> Flow<Given> {
         let started = std::mem::take(&mut self.variables);
         let value = |leaf: &Leaf| match &leaf.kind {
-            LeafKind::Cell(access) => Ok(Some(self.memory.get(self.viewed(*access)?))),
+            LeafKind::Cell(access) => self.fetch(self.viewed(*access)?),
             LeafKind::Value { conditions, value } => {
                 for &(test, expected) in conditions {
                     if (self.value(test)? != 0) != expected {
@@ -114,12 +114,12 @@ impl Machine<'_> {
         Ok(leaves.iter().map(|leaf| leaf.variable).zip(values).collect())
     }
 
-    fn put_back(&mut self, leaves: &[Leaf], held: &Given) -> Flow<()> {
+    pub(super) fn put_back(&mut self, leaves: &[Leaf], held: &Given) -> Flow<()> {
         for (leaf, held) in leaves.iter().zip(held) {
-            if let (&LeafKind::Cell(access), Some(value)) = (&leaf.kind, held.1)
+            if let LeafKind::Cell(access) = leaf.kind
                 && self.tree.is_written(access)
             {
-                self.memory.set(self.viewed(access)?, value);
+                self.put(self.viewed(access)?, held.1)?;
             }
         }
         Ok(())

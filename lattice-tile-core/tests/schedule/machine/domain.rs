@@ -12,11 +12,14 @@ use super::{Flow, Machine, fault};
 pub type Point = Vec<(LoopId, i64)>;
 
 /// A [`Linear`] whose sizes are known.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Affine {
     pub constant: i64,
     pub steps: Vec<(LoopId, i64)>,
 }
+
+/// The lower and the upper bound of each loop.
+pub type Domain = Vec<[Affine; 2]>;
 
 /// The part of `point` that lies along `loops`.
 pub fn along(point: &[(LoopId, i64)], loops: &[LoopId]) -> Point {
@@ -53,7 +56,7 @@ impl Machine<'_> {
         })
     }
 
-    fn poly(&mut self, poly: &Poly) -> Flow<i64> {
+    pub(super) fn poly(&mut self, poly: &Poly) -> Flow<i64> {
         let mut sum = 0;
         for (monomial, mut term) in poly.terms() {
             for &symbol in monomial {
@@ -81,6 +84,9 @@ impl Machine<'_> {
     }
 
     pub(super) fn range(&mut self, id: LoopId) -> Flow<Range<i64>> {
+        if let Some(domain) = &self.domain {
+            return Ok(self.here(&domain[id][0])?..self.here(&domain[id][1])?);
+        }
         let bounds = &self.tree.model.loops[id];
         Ok(self.linear(&bounds.lower)?..self.linear(&bounds.upper)?)
     }

@@ -11,32 +11,40 @@ use super::memory::Index;
 use super::{Decline, Flow, Machine, Site, Stop, fault};
 
 /// What the guard hands to the engine.
+#[derive(Clone)]
 pub struct Proved {
     pub sizes: Vec<Option<i64>>,
     /// The index of each access that has a view.
     pub cells: BTreeMap<AccessId, Vec<Affine>>,
 }
 
-fn require(holds: bool, otherwise: Decline) -> Flow<()> {
+pub fn require(holds: bool, otherwise: Decline) -> Flow<()> {
     if holds { Ok(()) } else { Err(Stop::Decline(otherwise)) }
 }
 
 impl Machine<'_> {
-    pub(super) fn guard(&mut self, guard: &Guard) -> Flow<()> {
+    /// A nest that is `in_parts` may have empty loops.
+    pub(super) fn guard(&mut self, guard: &Guard, in_parts: bool) -> Flow<()> {
         self.proved = Some(Proved { sizes: vec![None; guard.sizes.len()], cells: BTreeMap::new() });
         let sizes = |early| guard.sizes.iter().enumerate().filter(move |(_, s)| s.early == early);
         sizes(true).try_for_each(|(symbol, size)| self.compute_size(symbol, size))?;
-        (0..self.tree.headers.len()).try_for_each(|id| self.require_entered(id))?;
+        if !in_parts {
+            (0..self.tree.headers.len()).try_for_each(|id| self.require_entered(id))?;
+        }
         sizes(false).try_for_each(|(symbol, size)| self.compute_size(symbol, size))?;
+        self.proofs(guard)
+    }
+
+    pub(super) fn proofs(&mut self, guard: &Guard) -> Flow<()> {
         guard.obligations.iter().try_for_each(|obligation| self.prove(obligation))?;
         guard.views.iter().try_for_each(|view| self.prove_view(view))
     }
 
-    fn proved(&mut self) -> &mut Proved {
+    pub(super) fn proved(&mut self) -> &mut Proved {
         self.proved.as_mut().expect("the guard is running")
     }
 
-    fn require_entered(&mut self, id: LoopId) -> Flow<()> {
+    pub(super) fn require_entered(&mut self, id: LoopId) -> Flow<()> {
         let loops = self.tree.headers[id].inside.iter().copied().chain([id]);
         require(!self.points_around(loops)?.is_empty(), Decline::Empty)
     }
@@ -73,7 +81,6 @@ impl Machine<'_> {
     }
 
     fn prove_view(&mut self, view: &View) -> Flow<()> {
-        let array = view.access.array;
         let index = view.access.index.iter().map(|part| self.affine(part));
         let index = index.collect::<Flow<Vec<_>>>()?;
         let points = self.points_around(view.access.index.iter().flat_map(|part| part.loops()))?;
@@ -82,7 +89,7 @@ impl Machine<'_> {
             let index = self.shifted(&index, shift);
             for point in &points {
                 self.move_to(point);
-                require(self.memory.has(self.address(array, &index)?), Decline::Bounds)?;
+                require(self.exists(self.address(view.first, &index)?), Decline::Bounds)?;
             }
         }
         if let Some(revisits) = &view.revisits {
@@ -91,7 +98,7 @@ impl Machine<'_> {
         if let Some((find, point)) = view.find.zip(points.last()) {
             self.move_to(point);
             let (found, _) = self.spelled(find)?;
-            if found != self.address(array, &index)? {
+            if found != self.address(view.first, &index)? {
                 return fault(format!("the view of access {} finds {found:?}", view.first));
             }
         }

@@ -12,6 +12,8 @@ pub struct Event {
     /// The hash of the operation and its operands.
     pub key: Value,
     pub node: NodeId,
+    /// The part whose tree has that node.
+    pub part: Option<usize>,
     pub effect: Effect,
     pub panics: bool,
     pub site: Site,
@@ -33,6 +35,7 @@ pub enum Site {
 
 #[derive(Default)]
 pub struct Journal {
+    pub part: Option<usize>,
     pub events: Vec<Event>,
     pub site: Site,
     /// The events in the `let`s and conditions of the innermost iteration that is running.
@@ -41,10 +44,10 @@ pub struct Journal {
 
 impl Journal {
     pub fn record(&mut self, key: Value, node: NodeId, effect: Effect, panics: bool) {
-        let site = self.site;
+        let (site, part) = (self.site, self.part);
         if matches!(site, Site::Let | Site::Condition) {
             self.open.push(self.events.len());
         }
-        self.events.push(Event { key, node, effect, panics, site, beside_empty_loop: false });
+        self.events.push(Event { key, node, part, effect, panics, site, beside_empty_loop: false });
     }
 }

@@ -5,17 +5,20 @@ use std::collections::BTreeMap;
 use crate::hash::{Value, mix};
 
 /// An index, filled up with zeros.
-pub type Index = [i64; 5];
+pub type Index = [i64; 8];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Address {
     pub array: usize,
     pub index: Index,
+    /// The way to a field of the item, or 0.
+    pub field: usize,
 }
 
 impl Address {
     pub fn hash(&self) -> Value {
-        self.index.iter().fold(!(self.array as Value), |hash, &part| mix(hash, part as Value))
+        let start = !((self.array + (self.field << 32)) as Value);
+        self.index.iter().fold(start, |hash, &part| mix(hash, part as Value))
     }
 }
 

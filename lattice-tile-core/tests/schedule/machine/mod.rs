@@ -7,14 +7,17 @@ mod empty;
 mod guard;
 mod journal;
 mod memory;
+mod parts;
 mod places;
 mod reduction;
 mod sweep;
 
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
 pub use journal::{Event, Site};
 use lattice_tile_core::nest::tree::{Tree, VariableId};
-use lattice_tile_core::schedule::{Engine, Schedule, Step};
+use lattice_tile_core::schedule::{Engine, Guard, Schedule, Step};
 pub use memory::{Address, Index, Memory};
 
 use crate::hash::Value;
@@ -45,6 +48,8 @@ pub enum Decline {
     Obligation,
     Bounds,
     Overlap,
+    /// The subscripts of a shared array do not tell its cells apart.
+    Spans,
 }
 
 type Flow<T> = Result<T, Stop>;
@@ -58,6 +63,8 @@ pub struct Run {
     pub declined: Option<Decline>,
     pub memory: Memory,
     pub events: Vec<Event>,
+    /// The ways in which parts have run.
+    pub reached: BTreeSet<&'static str>,
 }
 
 /// Runs the written order, and goes on after a panic to find all that another order may meet first.
@@ -81,6 +88,10 @@ struct Machine<'a> {
     tree: &'a Tree,
     /// `None` in the written order, which has the user's own expressions instead.
     proved: Option<guard::Proved>,
+    /// In a part, the bounds of its loops in this strip.
+    domain: Option<domain::Domain>,
+    task: parts::Task,
+    reached: BTreeSet<&'static str>,
     outlives_panics: bool,
     declined: Option<Decline>,
     counters: Vec<Option<i64>>,
@@ -98,6 +109,9 @@ impl<'a> Machine<'a> {
             input,
             tree: &program.tree,
             proved: None,
+            domain: None,
+            task: parts::Task::default(),
+            reached: BTreeSet::new(),
             outlives_panics: false,
             declined: None,
             // A schedule may add a loop for the channels.
@@ -110,32 +124,43 @@ impl<'a> Machine<'a> {
     }
 
     fn into_run(self, end: Flow<()>) -> Run {
-        Run { end, declined: self.declined, memory: self.memory, events: self.journal.events }
+        let Self { declined, memory, journal, reached, .. } = self;
+        Run { end, declined, memory, events: journal.events, reached }
     }
 
-    fn step(&mut self, scheduled: &'a Tree, step: &Step) -> Flow<()> {
+    fn step(&mut self, scheduled: &'a Tree, step: &'a Step) -> Flow<()> {
         self.tree = scheduled;
         self.move_to(&[]);
         match step {
-            Step::Guarded { guard, tiled, otherwise } => match self.guard(guard) {
-                Ok(()) => self.step(scheduled, tiled),
-                Err(Stop::Decline(reason)) => {
-                    self.declined = Some(reason);
-                    self.step(scheduled, otherwise)
+            Step::Guarded { guard, tiled, otherwise } => {
+                match self.guarded(scheduled, guard, tiled) {
+                    Err(Stop::Decline(reason)) => {
+                        self.declined = Some(reason);
+                        self.step(scheduled, otherwise)
+                    }
+                    end => end,
                 }
-                stop => stop,
-            },
+            }
             // The scheduled tree gives merged siblings the bounds of one of them, so this needs the
             // tree as it was lowered.
             Step::AsWritten(statement) => {
                 (self.tree, self.proved) = (&self.program.tree, None);
+                self.task = parts::Task::default();
                 self.value(*statement).map(drop)
             }
             Step::Engine(engine) => match &**engine {
                 Engine::Contraction(contraction) => self.contraction(contraction),
                 Engine::Sweep(sweep) => self.sweep(sweep),
                 Engine::Reduction(reduction) => self.reduction(reduction),
+                Engine::Chains(_) => fault("chains run only in a part".to_owned()),
             },
+            Step::Strips(strips) => self.strips(strips),
         }
+    }
+
+    /// Only a guard declines, so nothing is written then.
+    fn guarded(&mut self, scheduled: &'a Tree, guard: &Guard, tiled: &'a Step) -> Flow<()> {
+        self.guard(guard, matches!(tiled, Step::Strips(_)))?;
+        self.step(scheduled, tiled)
     }
 }

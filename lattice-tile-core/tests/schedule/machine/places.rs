@@ -7,6 +7,7 @@ use super::domain::Affine;
 use super::memory::{Address, Index};
 use super::{Flow, Machine, fault};
 use crate::hash::Value;
+use crate::program::Source;
 
 #[derive(Clone, Copy)]
 pub enum Place {
@@ -27,7 +28,9 @@ impl Machine<'_> {
             Kind::Lookup(_) => self.place(node.operands[0])?,
             _ => {
                 let (address, _) = self.spelled(id)?;
-                if self.memory.has(address) {
+                if self.task.lent.contains(&address.array) {
+                    return fault(format!("a{} is reached without a view", address.array));
+                } else if self.memory.has(address) {
                     self.memory.note_use(address);
                 } else {
                     self.risk(address.hash(), id, Effect::Panic, true)?;
@@ -41,11 +44,16 @@ impl Machine<'_> {
     pub(super) fn spelled(&mut self, id: NodeId) -> Flow<(Address, usize)> {
         let node = &self.tree[id];
         match (&node.kind, &node.operands[..]) {
-            (&Kind::Outer(array), _) => Ok((Address { array, index: Index::default() }, 0)),
+            (&Kind::Outer(array), _) => {
+                Ok((Address { array, index: Index::default(), field: 0 }, 0))
+            }
             (Kind::Op(_), &[container, part]) => {
                 let (mut address, depth) = self.spelled(container)?;
                 address.index[depth] = self.value(part)? as i64;
                 Ok((address, depth + 1))
+            }
+            (Kind::Op(_), &[item]) if let Some(Source::Field(field)) = self.source(id) => {
+                self.spelled(item).map(|(address, depth)| (Address { field, ..address }, depth))
             }
             (Kind::Block { .. }, &[ref definitions @ .., place]) => {
                 self.statements(definitions)?;
@@ -60,19 +68,31 @@ impl Machine<'_> {
         let Some(index) = self.proved.as_ref().and_then(|proved| proved.cells.get(&access)) else {
             return fault(format!("access {access} has no view"));
         };
-        let address = self.address(self.tree.model.accesses[access].array, index)?;
-        if !self.memory.has(address) {
+        let address = self.address(access, index)?;
+        if !self.exists(address) {
             return fault(format!("a view leads out of bounds, to {address:?}"));
         }
         Ok(address)
     }
 
-    pub(super) fn address(&self, array: usize, parts: &[Affine]) -> Flow<Address> {
+    /// A temporary is as large as its views need, and its first index is the counter of the strips.
+    pub(super) fn exists(&self, address: Address) -> bool {
+        if self.task.is_temporary(address.array) {
+            return address.index[1..].iter().all(|&part| part >= 0);
+        }
+        self.memory.has(address)
+    }
+
+    pub(super) fn address(&self, access: AccessId, parts: &[Affine]) -> Flow<Address> {
         let mut index = Index::default();
         for (value, part) in index.iter_mut().zip(parts) {
             *value = self.here(part)?;
         }
-        Ok(Address { array, index })
+        Ok(Address {
+            array: self.tree.model.accesses[access].array,
+            index,
+            field: self.tree.reaches[access].way,
+        })
     }
 
     pub(super) fn slot(&self, variable: VariableId) -> Flow<usize> {
@@ -80,16 +100,18 @@ impl Machine<'_> {
         slot.map_or_else(|| fault(format!("v{variable} is not declared")), Ok)
     }
 
-    pub(super) fn load(&self, place: Place) -> Flow<Value> {
+    pub(super) fn load(&mut self, place: Place) -> Flow<Value> {
         match place {
             Place::Slot(slot) => match self.variables[slot] {
                 (_, Some(value)) => Ok(value),
-                (variable, None) => fault(format!("v{variable} was skipped")),
+                (variable, None) => fault(format!("v{variable} was skipped, or not written yet")),
             },
-            Place::Cell(address) => Ok(match self.program.outers[address.array] {
-                Some(size) => size as Value,
-                None => self.memory.get(address),
-            }),
+            Place::Cell(address) => match self.program.outers.get(address.array) {
+                Some(&Some(size)) if !self.task.is_temporary(address.array) => Ok(size as Value),
+                _ => self
+                    .fetch(address)?
+                    .map_or_else(|| fault(format!("{address:?} is not written yet")), Ok),
+            },
         }
     }
 
@@ -102,7 +124,7 @@ impl Machine<'_> {
                 }
                 *held = Some(value);
             }
-            Place::Cell(address) => self.memory.set(address, value),
+            Place::Cell(address) => self.put(address, Some(value))?,
         }
         Ok(())
     }

@@ -18,11 +18,19 @@ impl Printer<'_> {
         match &node.kind {
             Kind::Variable(variable) => format!("v{variable}"),
             Kind::Outer(array) => format!("a{array}"),
-            Kind::Cell(id) => access(&self.tree.model.accesses[*id]),
+            Kind::Cell(id) => match self.tree.reaches[*id].way {
+                0 => access(&self.tree.model.accesses[*id]),
+                way => format!("{}.{way}", access(&self.tree.model.accesses[*id])),
+            },
             Kind::Lookup(_) => format!("lookup({})", operands[0]),
             Kind::Counter(form) => linear(form),
             Kind::Size(symbol) => format!("s{symbol}"),
             Kind::Op(_) => self.operation(id, &operands),
+            Kind::Assign { .. }
+                if node.source.is_some_and(|id| self.sources[id] == Source::Swap) =>
+            {
+                format!("swap({})", list(&operands))
+            }
             Kind::Assign { updates, by } => {
                 let sign = if *updates { by.map_or("?", sign) } else { "" };
                 format!("{} {sign}= {}", operands[0], operands[1])
@@ -62,6 +70,7 @@ impl Printer<'_> {
             (Source::Exact(by), [a, b]) => return format!("({a} {} {b})", sign(by)),
             (Source::Less, [a, b]) => return format!("{a} < {b}"),
             (Source::Subscript, [array, index]) => return format!("{array}[{index}]"),
+            (Source::Field(way), [item]) => return format!("{item}.{way}"),
             (Source::Integer(value), _) => format!("gives_{value}"),
             (Source::Exact(by), _) => sign(by).to_owned(),
             (Source::Pattern { binds: Some(variable), .. }, _) => format!("binds_v{variable}"),

@@ -4,6 +4,7 @@
 //! `f7<Panic>(..)` is the opaque operation with source 7 and that effect.
 
 mod code;
+mod parts;
 mod tests;
 
 use std::fmt::Display;
@@ -64,6 +65,7 @@ impl Printer<'_> {
             }
             Step::AsWritten(_) => "as written\n".to_owned(),
             Step::Engine(engine) => self.engine(engine),
+            Step::Strips(strips) => self.strips(strips),
         }
     }
 
@@ -109,7 +111,8 @@ impl Printer<'_> {
                     format!("step {}\nfinish {}", self.code(it.step), self.code(it.finish)),
                 ];
                 let cells = format!("batches {batches}, rows {rows}, columns {columns}");
-                (format!("contraction: {cells}, steps {steps}"), parts.concat())
+                let ragged = if it.is_ragged { ", ragged" } else { "" };
+                (format!("contraction: {cells}, steps {steps}{ragged}"), parts.concat())
             }
             Engine::Sweep(it) => {
                 let (planes, plane) = (loops(&it.planes), loops(&[it.rows, it.columns]));
@@ -121,6 +124,7 @@ impl Printer<'_> {
                 let total = access(&self.tree.model.accesses[it.total]);
                 (format!("reduction: {:?} into {total}", it.operation), self.code(it.body))
             }
+            Engine::Chains(it) => self.chains(it),
         };
         format!("{head}\n{}", indented(&body))
     }

@@ -1,11 +1,14 @@
 //! Counts of what the random nests have reached.
 
+mod parts;
+
 use std::collections::BTreeMap;
 
 use lattice_tile_core::nest::tree::{Kind, Obligation};
 use lattice_tile_core::schedule::{Engine, LeafKind, Refusal, Schedule, Step};
 
 use crate::machine::Run;
+use crate::trial::strips_of;
 
 /// The least count of each thing, in a thousand nests. A nest that is scheduled runs twice.
 const LEAST: &[(&str, u64)] = &[
@@ -55,16 +58,26 @@ impl Census {
         other.0.into_iter().for_each(|(name, count)| *self.0.entry(name).or_default() += count);
     }
 
-    pub fn add_refusal(&mut self, refusal: Refusal) {
+    pub fn add_refusal(&mut self, prefix: &str, refusal: Refusal) {
         let text = format!("{refusal:?}");
-        self.add(&format!("refused: {}", text.split([' ', '(']).next().unwrap_or_default()));
+        self.add(&format!(
+            "{prefix}refused: {}",
+            text.split([' ', '(']).next().unwrap_or_default()
+        ));
     }
 
     /// Counts a run. The parts of a schedule count only if its engine has run to the end.
     pub fn add_run(&mut self, schedule: &Schedule, run: &Run, is_flattened: bool) {
+        let prefix = if strips_of(schedule).is_some() { "parts: " } else { "" };
         match run.declined {
-            Some(reason) => self.add(&format!("declined: {reason:?}")),
-            None if run.end.is_err() => self.add("panicked before or in an engine"),
+            Some(reason) => self.add(&format!("{prefix}declined: {reason:?}")),
+            None if run.end.is_err() => {
+                self.add(&format!("{prefix}panicked before or in an engine"))
+            }
+            None if let Some(strips) = strips_of(schedule) => {
+                run.reached.iter().for_each(|name| self.add(&format!("{prefix}{name}")));
+                self.add_strips(strips);
+            }
             None => {
                 self.add_all(&[("with flattened blocks", is_flattened)]);
                 self.add_step(schedule, &schedule.root);
@@ -95,7 +108,7 @@ impl Census {
                 ]);
                 self.add_step(schedule, tiled);
             }
-            Step::AsWritten(_) => {}
+            Step::AsWritten(_) | Step::Strips(_) => {}
             Step::Engine(engine) => self.add_engine(schedule, engine),
         }
     }
@@ -128,13 +141,17 @@ impl Census {
                 ),
             ]),
             Engine::Reduction(_) => self.add("reduction"),
+            Engine::Chains(_) => self.add("chains"),
         }
     }
 
     /// What so many nests should have reached more often.
     pub fn too_rare(&self, nests: u64) -> Vec<&'static str> {
         let count = |name: &str| self.0.get(name).copied().unwrap_or(0);
-        let rare = LEAST.iter().filter(|(name, least)| count(name) * 1000 < least * nests);
+        let rare = LEAST
+            .iter()
+            .chain(parts::LEAST)
+            .filter(|(name, least)| count(name) * 1000 < least * nests);
         rare.map(|(name, _)| *name).collect()
     }
 }

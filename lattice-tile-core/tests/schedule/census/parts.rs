@@ -1,0 +1,47 @@
+//! What the nests in parts have reached.
+
+use lattice_tile_core::nest::Linear;
+use lattice_tile_core::schedule::{Engine, Origin, Part, Strips};
+
+use super::Census;
+
+/// The least count of each thing, for a thousand seeds.
+pub const LEAST: &[(&str, u64)] = &[];
+
+/// Whether `part` has some loop of `strips` only in its last iteration.
+fn is_cut_short(part: &Part, strips: &Strips) -> bool {
+    let scope = part.copies.map_or(0, |array| strips.temporaries[&array].scope.len());
+    let whole = &strips.parts[strips.deepest()].tree.model.loops;
+    let loops = part.tree.model.loops.iter().zip(whole).take(scope);
+    let mut changed = loops.filter(|(own, whole)| own != whole);
+    changed.any(|(own, _)| own.upper.plus(-1, &own.lower) == Some(Linear::from(1)))
+}
+
+impl Census {
+    pub(super) fn add_strips(&mut self, strips: &Strips) {
+        let has = |wanted: &dyn Fn(&Part) -> bool| strips.parts.iter().any(wanted);
+        let temporaries = || strips.temporaries.values();
+        let from = |wanted: fn(Origin) -> bool| temporaries().any(|it| wanted(it.origin));
+        let copies = |last| has(&|it| it.copies.is_some() && is_cut_short(it, strips) == last);
+        let is_ragged = |it: &Part| matches!(&it.engine, Engine::Contraction(it) if it.is_ragged);
+        let has_spans = strips.shared.values().flatten().any(|strides| strides.0.len() > 1);
+        self.add_all(&[
+            ("parts", true),
+            ("parts: several", strips.parts.len() > 1),
+            ("parts: independent strips", strips.independent),
+            ("parts: strips in order", !strips.independent),
+            ("parts: planes", !strips.planes.is_empty()),
+            ("parts: turns", has(&|it| !it.turns.is_empty())),
+            ("parts: a ragged product", has(&is_ragged)),
+            ("parts: a temporary for a variable", from(|it| matches!(it, Origin::Variable(_)))),
+            ("parts: a temporary for a scratch row", from(|it| matches!(it, Origin::Scratch(_)))),
+            ("parts: a temporary for a buffer", from(|it| it == Origin::Buffer)),
+            ("parts: a temporary with gaps", temporaries().any(|it| it.has_gaps)),
+            ("parts: a copy in the last iteration", copies(true)),
+            ("parts: a copy in every iteration", copies(false)),
+            ("parts: a shared array with spans", has_spans),
+            ("parts: a shared variable", strips.shared.values().any(Vec::is_empty)),
+            ("parts: fields", has(&|it| !it.tree.fields.is_empty())),
+        ]);
+    }
+}
