@@ -7,7 +7,7 @@ use crate::{Result, THREADS};
 
 pub const HELP: &str = include_str!("help.txt");
 
-const TYPES: &[&str] = &["f32", "f64", "i32", "i64", "u8", "u32", "u64", "complex"];
+const TYPES: &[&str] = &["f32", "f64", "i8", "i32", "i64", "u8", "u32", "u64", "complex"];
 
 const CONTENDERS: &[&str] = &[
     "fused",
@@ -39,6 +39,8 @@ pub enum Suite {
     Spellings,
     #[cfg(feature = "affine")]
     Affine,
+    #[cfg(feature = "passes")]
+    Passes,
     Build,
 }
 
@@ -49,6 +51,8 @@ const SUITES: &[(&str, Suite)] = &[
     ("spellings", Suite::Spellings),
     #[cfg(feature = "affine")]
     ("affine", Suite::Affine),
+    #[cfg(feature = "passes")]
+    ("passes", Suite::Passes),
     ("build", Suite::Build),
 ];
 
@@ -145,7 +149,7 @@ impl Options {
             "--align" => self
                 .placements
                 .add(value, |item| choose(item, Placement::CHOICES, Placement::name))?,
-            #[cfg(any(feature = "affine", feature = "spellings"))]
+            #[cfg(any(feature = "affine", feature = "passes", feature = "spellings"))]
             "--nest" => {
                 self.nests.add(value, |item| choose(item, &crate::nests::names(), |name| name))?
             }

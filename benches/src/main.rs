@@ -9,7 +9,7 @@ mod element;
 mod gemm;
 mod harness;
 mod machine;
-#[cfg(any(feature = "affine", feature = "spellings"))]
+#[cfg(any(feature = "affine", feature = "passes", feature = "spellings"))]
 mod nests;
 mod report;
 
@@ -71,6 +71,8 @@ fn run(options: &Options, args: &[String]) -> Result<()> {
             Suite::Spellings => nests::spellings::run(options)?,
             #[cfg(feature = "affine")]
             Suite::Affine => nests::affine::run(options)?,
+            #[cfg(feature = "passes")]
+            Suite::Passes => nests::passes::run(options)?,
             Suite::Build => build_cost::run(options)?,
         };
     }

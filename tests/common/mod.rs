@@ -23,6 +23,8 @@ pub enum Path {
     Plain(&'static str),
     /// Some nest does not run as written, in tiles or without, for the gain of this name.
     Gain(&'static str),
+    /// Some nest runs in parts.
+    Parts,
     /// Every nest runs as written.
     AsWritten,
     /// Only the result matters.
@@ -55,6 +57,18 @@ impl Outcome {
         &self.tiled().last().expect("a nest was tiled")[field]
     }
 
+    /// The reports of the parts of nests, tiled or not.
+    pub fn parts(&self) -> impl Iterator<Item = &Value> {
+        self.reports.iter().filter(|report| report["part"].is_u64())
+    }
+
+    /// A count in the report of the first of those.
+    #[track_caller]
+    pub fn of_parts(&self, field: &str) -> usize {
+        let part = self.parts().next().expect("a nest ran in parts");
+        part[field].as_u64().expect("the field is a count") as usize
+    }
+
     /// Asserts that this has the bits of `plain`, and took `path`.
     #[track_caller]
     pub fn assert_matches(&self, plain: &Self, path: Path, case: impl Debug) {
@@ -84,6 +98,7 @@ impl Outcome {
                 self.tiled().next().is_none() && reasons.any(|reason| reason.contains(words))
             }
             Path::Gain(name) => self.reports.iter().any(|report| report["gain"] == name),
+            Path::Parts => self.parts().next().is_some(),
             Path::AsWritten => self.reports.iter().all(|report| report["gain"].is_null()),
             Path::Either => true,
         };

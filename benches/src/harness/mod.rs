@@ -23,7 +23,10 @@ pub struct Timing {
     pub name: &'static str,
     pub threads: usize,
     /// Per call.
-    #[cfg_attr(not(any(feature = "affine", feature = "spellings")), expect(dead_code))]
+    #[cfg_attr(
+        not(any(feature = "affine", feature = "passes", feature = "spellings")),
+        expect(dead_code)
+    )]
     pub seconds: f64,
     /// Units of work per nanosecond, such as GFLOP/s.
     pub rate: f64,

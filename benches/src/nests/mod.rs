@@ -1,19 +1,22 @@
-//! Suites that measure a nest against its plain twin, on one thread.
+//! Suites that measure a nest against its plain twin.
 
 #[cfg(feature = "affine")]
 pub mod affine;
+#[cfg(feature = "passes")]
+pub mod passes;
 #[cfg(feature = "spellings")]
 pub mod spellings;
 mod twins;
+#[cfg(any(feature = "affine", feature = "spellings"))]
+mod yardstick;
 
 use crate::Result;
 use crate::cli::Options;
-use crate::element::{Float, Random, random};
-use crate::gemm::case::{Case, Placement, Shape};
-use crate::gemm::ours::{self, Mode};
-use crate::gemm::problem::Product;
+use crate::element::{Random, random};
 use crate::harness::{self, Contender, Heat, Timings};
 use crate::report;
+#[cfg(any(feature = "affine", feature = "spellings"))]
+use yardstick::{flat_product, print_table};
 
 /// One function to measure.
 struct Nest {
@@ -101,13 +104,21 @@ pub fn names() -> Vec<&'static str> {
         spellings::NESTS,
         #[cfg(feature = "affine")]
         affine::NESTS,
+        #[cfg(feature = "passes")]
+        passes::NESTS,
     ];
     suites.into_iter().flatten().map(|nest| nest.name).collect()
 }
 
-fn measure(suite: &str, nests: &'static [Nest], options: &Options) -> Result<Vec<Row>> {
+/// Measures the nests, whose contenders have these counts of `threads`.
+fn measure(
+    suite: &str,
+    nests: &'static [Nest],
+    threads: &[usize],
+    options: &Options,
+) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
-    if !options.threads.allows(1) {
+    if !threads.iter().any(|&count| options.threads.allows(count)) {
         return Ok(rows);
     }
     for nest in nests {
@@ -128,24 +139,12 @@ fn measure(suite: &str, nests: &'static [Nest], options: &Options) -> Result<Vec
 fn heat(nest: &Nest, n: usize, options: &Options) -> Heat {
     fastrand::seed(0);
     let mut contenders = (nest.contenders)(n);
-    contenders
-        .retain(|contender| contender.name == "plain" || options.contenders.allows(contender.name));
+    contenders.retain(|contender| {
+        contender.name == "plain"
+            || options.contenders.allows(contender.name)
+                && options.threads.allows(contender.threads)
+    });
     Heat { label: format!("{} at {n}", nest.name), contenders }
-}
-
-/// Prints a table with a "vs" column for each of `others`.
-fn print_table<'a>(heading: &str, rows: impl IntoIterator<Item = &'a Row>, others: &[&str]) {
-    let mut header = COLUMNS.map(String::from).to_vec();
-    header.extend(others.iter().map(|other| format!("vs {other}")));
-    header.push("Noise".into());
-    let mut table = report::Table::new(2, header);
-    for row in rows {
-        let mut cells = row.cells();
-        cells.extend(others.iter().map(|other| report::figure(row.lead(other))));
-        cells.push(row.timings.noise(1));
-        table.row(cells);
-    }
-    table.print(heading);
 }
 
 /// A labelled figure for each row, for [`report::Targets::each`].
@@ -154,13 +153,6 @@ fn figures<'a>(
     figure: impl Fn(&Row) -> Option<f64>,
 ) -> Vec<(String, Option<f64>)> {
     rows.into_iter().map(|row| (row.label(), figure(row))).collect()
-}
-
-/// Our flat product of two `n` × `n` matrices, as a yardstick.
-fn flat_product<T: Float>(name: &'static str, n: usize, mode: Mode) -> Contender {
-    let case = Case { placement: Placement::Natural, ..Case::row_major(Shape::cube(n)) };
-    let contender = ours::contender(&Product::<T>::new(case), mode, 1);
-    Contender { name, work: case.shape.updates(), ..contender }
 }
 
 /// A random square matrix, a `Vec` to a row.

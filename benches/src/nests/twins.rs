@@ -25,7 +25,7 @@ macro_rules! numbers {
     )*};
 }
 
-numbers!(f32, f64, u8, i32, u32, i64, u64);
+numbers!(f32, f64, u8, i32, u32, i64, u64, usize);
 
 impl Cells for Complex<f64> {
     fn list(&self, cells: &mut Vec<f64>) {
@@ -42,6 +42,13 @@ impl<T: Cells> Cells for Vec<T> {
 impl<T: Cells, const N: usize> Cells for [T; N] {
     fn list(&self, cells: &mut Vec<f64>) {
         self.iter().for_each(|item| item.list(cells));
+    }
+}
+
+impl<A: Cells, B: Cells> Cells for (A, B) {
+    fn list(&self, cells: &mut Vec<f64>) {
+        self.0.list(cells);
+        self.1.list(cells);
     }
 }
 
@@ -144,12 +151,14 @@ impl<O: Cells> Twins<O> {
 }
 
 /// The function of this name in the modules `plain` and `tiled`.
+#[cfg(any(feature = "affine", feature = "spellings"))]
 macro_rules! pair {
     ($($function:tt)*) => {
         [plain::$($function)*, tiled::$($function)*]
     };
 }
 
+#[cfg(any(feature = "affine", feature = "spellings"))]
 pub(super) use pair;
 
 #[cfg(test)]

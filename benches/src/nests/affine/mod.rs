@@ -17,7 +17,7 @@ unfused 512³ product in the same element type.";
 
 /// Returns the number of rows measured.
 pub fn run(options: &Options) -> Result<usize> {
-    let rows = super::measure("affine", NESTS, options)?;
+    let rows = super::measure("affine", NESTS, &[1], options)?;
     if rows.is_empty() {
         return Ok(0);
     }

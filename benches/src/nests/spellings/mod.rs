@@ -24,7 +24,7 @@ pub fn run(options: &Options) -> Result<usize> {
     let rows = std::thread::scope(|scope| {
         let thread = std::thread::Builder::new()
             .stack_size(256 << 20)
-            .spawn_scoped(scope, || super::measure("spellings", NESTS, options))?;
+            .spawn_scoped(scope, || super::measure("spellings", NESTS, &[1], options))?;
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })?;
     if !rows.is_empty() {

@@ -1,0 +1,130 @@
+//! How much memory the temporaries take, and what a call does when it gets none.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use crate::common::sample::values;
+use crate::common::{Path, observe, on_threads};
+use crate::{automatic, plain};
+
+thread_local! {
+    /// The bytes that this thread has asked for.
+    static REQUESTED: Cell<usize> = const { Cell::new(0) };
+    /// The largest request that it is granted.
+    static LIMIT: Cell<usize> = const { Cell::new(usize::MAX) };
+}
+
+/// Enough for a report, and too little for the temporaries.
+const SCARCE: usize = 1500;
+
+struct Metered;
+
+// SAFETY: It passes requests on to the system's allocator, or refuses them.
+unsafe impl GlobalAlloc for Metered {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        REQUESTED.set(REQUESTED.get().wrapping_add(layout.size()));
+        if layout.size() > LIMIT.get() {
+            return std::ptr::null_mut();
+        }
+        // SAFETY: The caller's promise.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, start: *mut u8, layout: Layout) {
+        // SAFETY: The caller's promise.
+        unsafe { System.dealloc(start, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Metered = Metered;
+
+/// The bytes that `call` asks for on this thread.
+fn requested(call: impl FnOnce()) -> usize {
+    let before = REQUESTED.get();
+    call();
+    REQUESTED.get().wrapping_sub(before)
+}
+
+fn with_scarce_memory(call: impl FnOnce()) {
+    LIMIT.set(SCARCE);
+    call();
+    LIMIT.set(usize::MAX);
+}
+
+/// More than the longest strip of a product on any machine.
+const ROWS: usize = 1000;
+const N: usize = 48;
+
+/// Asserts that `call` allocates no more for ten times the rows, and nothing when it is repeated.
+#[track_caller]
+fn assert_bounded(mut call: impl FnMut(usize) + Send) {
+    // What a process allocates once is not counted.
+    on_threads(1, || call(ROWS));
+    let [few, many] = [ROWS, 10 * ROWS].map(|rows| {
+        // A new thread has no buffers from earlier calls.
+        on_threads(1, || {
+            let [first, again] = [(); 2].map(|()| requested(|| call(rows)));
+            let scratch = observe(|| call(rows)).of_parts("scratch");
+            assert!((1..=first).contains(&scratch), "{rows} rows: {scratch} of {first} bytes");
+            assert_eq!(again, 0, "{rows} rows");
+            first
+        })
+    });
+    assert!(many <= few, "{few} bytes grew to {many}");
+}
+
+#[test]
+fn the_distances_of_all_points_are_never_kept() {
+    let (points, centres) = (values(1, 10 * ROWS * N), values(2, N * N));
+    let mut label = vec![0; 10 * ROWS];
+    assert_bounded(|rows| automatic::assign(&points, &centres, &mut label[..rows], N, N));
+}
+
+#[test]
+fn the_copies_of_a_scratch_row_do_not_grow_with_the_rows() {
+    let (mut x, basis, mut row) = (values(1, 10 * ROWS * N), values(2, N * N), values(3, N));
+    assert_bounded(|rows| automatic::change_basis(&mut x[..rows * N], &basis, &mut row, N));
+}
+
+#[test]
+fn without_temporaries_the_whole_nest_runs_as_written() {
+    let (points, square) = (values(1, ROWS * N), values(2, N * N));
+    for threads in [1, 3] {
+        let [outcome] = on_threads(threads, || {
+            same!(Path::AsWritten, threads, [automatic], |twin| {
+                let (mut label, mut x, mut row) = (vec![N; ROWS], points.clone(), values(3, N));
+                with_scarce_memory(|| twin::assign(&points, &square, &mut label, N, N));
+                with_scarce_memory(|| twin::change_basis(&mut x, &square, &mut row, N));
+                (label, x, row)
+            })
+        });
+        let blames_memory =
+            |report: &serde_json::Value| report["reason"].to_string().contains("memory");
+        let reports = &outcome.reports;
+        assert!(reports.len() == 2 && reports.iter().all(blames_memory), "{reports:?}");
+    }
+}
+
+#[test]
+fn the_caller_runs_the_strips_of_helpers_that_get_no_memory() {
+    let basis = values(2, N * N);
+    on_threads(3, || {
+        let caller = rayon::current_thread_index();
+        let limit_helpers = |limit| {
+            rayon::broadcast(|context| {
+                if Some(context.index()) != caller {
+                    LIMIT.set(limit);
+                }
+            })
+        };
+        limit_helpers(16 << 10);
+        let [outcome] = same!(Path::Parts, (), [automatic], |twin| {
+            let (mut x, mut row) = (values(1, 4 * ROWS * N), values(3, N));
+            twin::change_basis(&mut x, &basis, &mut row, N);
+            (x, row)
+        });
+        limit_helpers(usize::MAX);
+        assert!(outcome.of_parts("scratch") > 16 << 10);
+    });
+}

@@ -1,0 +1,23 @@
+//! The nests of `nests/passes.rs`, with register blocks and with the strips that the planner picks.
+
+// A debug build runs them as written.
+#![cfg(not(debug_assertions))]
+
+#[macro_use]
+#[path = "../../common/mod.rs"]
+mod common;
+#[macro_use]
+#[path = "../../nests/passes.rs"]
+mod nests;
+
+mod allocation;
+#[path = "../../passes/calls.rs"]
+mod calls;
+mod strips;
+
+use nests::{Body, Gradients};
+
+passes!(mod plain);
+passes!(#[lattice_tile::lattice_tile] mod automatic);
+
+test_each_instruction_set!("allocation::", "mirror_and_measure");

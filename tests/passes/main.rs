@@ -1,0 +1,44 @@
+//! Nests of several passes, forced to run in parts. Each must give the bits of its plain twin.
+//! `optimized/passes` has the cases that need register blocks, or the planner's own choice.
+
+#![allow(clippy::needless_range_loop, reason = "the loops are what is tested")]
+
+#[macro_use]
+#[path = "../common/mod.rs"]
+mod common;
+#[macro_use]
+#[path = "../nests/passes.rs"]
+mod nests;
+
+use nests::{Body, Gradients};
+
+passes!(mod plain);
+passes!(#[lattice_tile::lattice_tile(pack = "always")] mod forced);
+
+/// Defines these functions in the modules `plain` and `forced`.
+macro_rules! twins {
+    ($($function:item)*) => {
+        mod plain {
+            #[allow(unused_imports)]
+            use super::*;
+            $($function)*
+        }
+
+        mod forced {
+            #[allow(unused_imports)]
+            use super::*;
+            $(#[lattice_tile::lattice_tile(pack = "always")] $function)*
+        }
+    };
+}
+
+mod buffers;
+mod calls;
+mod containers;
+mod edges;
+mod functions;
+mod near_misses;
+mod panics;
+mod shapes;
+
+test_each_instruction_set!("panics::", "near_misses::");
