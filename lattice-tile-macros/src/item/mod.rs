@@ -1,5 +1,6 @@
 //! The expansion of an annotated item and of `tile!`.
 
+mod advice;
 mod changes;
 mod explain;
 mod marks;

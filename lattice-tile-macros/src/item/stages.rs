@@ -72,19 +72,32 @@ impl<'a> Stages<'_, 'a> {
         }
     }
 
+    fn explain(&self, nest: &Nest<'_>, refusal: schedule::Refusal) -> Refusal {
+        explain((nest, self.context), refusal, self.keyword)
+    }
+
     /// The loop in one engine if that has all its inner loops, and otherwise in parts.
     fn best(&self) -> Result<(Schedule, Nest<'a>)> {
-        let whole =
-            lower::lower_loop(self.context, Reading::default()).and_then(|nest| self.whole(nest));
-        match whole {
+        let nest = lower::lower_loop(self.context, Reading::default());
+        let unread = nest.as_ref().err().cloned();
+        match nest.and_then(|nest| self.whole(nest)) {
             Ok(whole) if whole.0.keeps_long_loops() => Ok(self
                 .in_parts()
                 .ok()
                 .filter(|(parts, _)| !parts.root.is_last_resort())
                 .unwrap_or(whole)),
-            Err(refusal) if !refusal.cause.stops_parts_too() => {
-                self.in_parts().map_err(|own| own.unwrap_or(refusal))
-            }
+            Err(refusal) if !refusal.cause.stops_parts_too() => self.in_parts().map_err(|own| {
+                // Parts leave a loop as written if they cannot read it. That its counter is then no
+                // longer affine is a consequence, and not the cause.
+                let is_about_loop = |first: &Refusal| {
+                    own.cause == Cause::NotAffine
+                        && matches!(
+                            first.cause,
+                            Cause::EarlyExit | Cause::BuriedContinue | Cause::Iterator | Cause::Unsupported
+                        )
+                };
+                unread.filter(is_about_loop).unwrap_or(own)
+            }),
             whole => whole,
         }
     }
@@ -96,15 +109,15 @@ impl<'a> Stages<'_, 'a> {
         match lower::with_accumulators(&nest).and_then(|new| Some((schedule(&new).ok()?, new))) {
             Some(scheduled) => Ok(scheduled),
             None => Ok((
-                schedule(&nest).map_err(|refusal| explain(&nest, refusal, self.keyword))?,
+                schedule(&nest).map_err(|refusal| self.explain(&nest, refusal))?,
                 nest,
             )),
         }
     }
 
     /// The first reading of the loop that can be split. The error is that of the reading which got
-    /// furthest, unless the refusal of the whole nest says as much.
-    fn in_parts(&self) -> std::result::Result<(Schedule, Nest<'a>), Option<Refusal>> {
+    /// furthest.
+    fn in_parts(&self) -> Result<(Schedule, Nest<'a>)> {
         let (mut unread, mut unsplit) = (None, None);
         for reading in Reading::for_parts(self.context) {
             let mut nest = match lower::lower_loop(self.context, reading) {
@@ -117,15 +130,15 @@ impl<'a> Stages<'_, 'a> {
             if nest.tree.headers.len() == 1
                 && !nest.tree.kinds(&[nest.root]).any(|kind| *kind == Kind::Op(Role::Repeat))
             {
-                return Err(Some(Cause::SingleLoop.at(self.keyword)));
+                return Err(Cause::SingleLoop.at(self.keyword));
             }
             lower::note_constants(&mut nest, self.context.names, self.constants);
             match schedule::split(nest.tree.clone(), nest.root, self.options()) {
                 Ok(schedule) => return Ok((schedule, nest)),
-                Err(schedule::Refusal::NoGain) => unsplit = unsplit.or(Some(None)),
-                Err(refusal) => unsplit = Some(Some(explain(&nest, refusal, self.keyword))),
+                Err(schedule::Refusal::NoGain) if unsplit.is_some() => {}
+                Err(refusal) => unsplit = Some(self.explain(&nest, refusal)),
             }
         }
-        Err(unsplit.unwrap_or(unread))
+        Err(unsplit.or(unread).unwrap_or_else(|| Cause::Inseparable.at(self.keyword)))
     }
 }

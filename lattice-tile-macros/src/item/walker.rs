@@ -12,13 +12,14 @@ use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 use syn::{Attribute, Block, Error, Expr, Item, Meta, Signature};
 
+use super::advice;
 use super::changes::{Change, Changes};
 use super::marks::{attributes_of, has_marks, is_mark};
 use super::stages::{self, Tiled};
 use crate::lower::spelling::{self, Reducer};
 use crate::nest::Context;
 use crate::options::Options;
-use crate::refusal::{Cause, Refusal};
+use crate::refusal::{Cause, Help, Refusal};
 use crate::resolve::{Arguments, Constants, Resolution};
 use crate::syntax::{bare, parts_of, text};
 use crate::{emit, fma, profile};
@@ -124,10 +125,15 @@ impl<'a> Walker<'a> {
         walk(self);
         self.options = outer;
         if self.accepted == accepted {
-            // What stops the innermost nest says most. A lone loop is no nest.
+            // What stops the innermost nest says most, unless an option would tile one around it. A
+            // lone loop is no nest.
             let refusals = &self.refusals[refused..];
-            let refusal =
-                refusals.iter().rfind(|refusal| refusal.is_of_nest).or(refusals.first()).cloned();
+            let nests = refusals.iter().filter(|refusal| refusal.is_of_nest);
+            let rank = |refusal: &&Refusal| {
+                let is_idle = matches!(refusal.cause, Cause::NoWrite | Cause::SingleLoop);
+                (matches!(refusal.help, Some(Help::Pure(_))), !is_idle)
+            };
+            let refusal = nests.max_by_key(rank).or(refusals.first()).cloned();
             self.fail(refusal.unwrap_or_else(|| Cause::NoLoop.at(name)).into_error());
         }
     }
@@ -157,18 +163,20 @@ impl<'a> Walker<'a> {
         });
     }
 
+    fn context<'c>(&'c self, root: &'c Expr) -> Context<'c> {
+        let Function { ref names, in_unsafe, in_last_resort, .. } = self.function;
+        let (options, arguments, fma) = (&self.options, self.arguments, &self.changes.fma);
+        Context { root, in_unsafe, in_last_resort, options, names, arguments, fma }
+    }
+
     /// Sends `root`, a loop or a reduction whose first word is `keyword`, through the stages.
-    fn tile(&self, root: &Expr, keyword: &TokenStream) -> Result<Tiled, Refusal> {
+    fn tile(&self, root: &Expr, keyword: &TokenStream, is_marked: bool) -> Result<Tiled, Refusal> {
         if self.function.is_const {
             return Err(Cause::ConstFunction.at(keyword));
         }
-        let Function { ref names, in_unsafe, in_last_resort, .. } = self.function;
-        let (options, arguments, fma) = (&self.options, self.arguments, &self.changes.fma);
-        stages::tile(
-            Context { root, in_unsafe, in_last_resort, options, names, arguments, fma },
-            self.constants,
-            keyword,
-        )
+        let context = self.context(root);
+        let tile = |context: Context<'_>| stages::tile(context, self.constants, keyword);
+        tile(context).map_err(|refusal| advice::with_help(refusal, context, is_marked, &tile))
     }
 
     fn accept(&mut self, expr: &Expr, tiled: Tiled) {
@@ -182,7 +190,7 @@ impl<'a> Walker<'a> {
         if has_marks(expr) {
             return self.inside(expr);
         }
-        let (last_resort, mut refusal) = match self.tile(expr, keyword) {
+        let (last_resort, mut refusal) = match self.tile(expr, keyword, false) {
             Ok(tiled) if !tiled.is_last_resort => return self.accept(expr, tiled),
             Ok(tiled) => (Some(tiled), Cause::BetterInside.at(keyword)),
             Err(refusal) => (None, refusal),
@@ -241,7 +249,7 @@ impl<'a> Walker<'a> {
         else {
             return self.inside(expr);
         };
-        match self.tile(expr, &call.method.to_token_stream()) {
+        match self.tile(expr, &call.method.to_token_stream(), false) {
             Ok(tiled) => {
                 self.accept(expr, tiled);
                 // The first value of a fold stays as it is.
@@ -330,7 +338,7 @@ impl<'a> Visit<'a> for Walker<'a> {
             (Some(keyword), None) => self.unmarked_loop(expr, &keyword),
             (Some(keyword), mark) => {
                 self.annotated(mark, &self.function.code.clone(), &keyword, |walker| {
-                    match walker.tile(expr, &keyword) {
+                    match walker.tile(expr, &keyword, true) {
                         Ok(tiled) => walker.accept(expr, tiled),
                         Err(refusal) => walker.fail(refusal.into_error()),
                     }

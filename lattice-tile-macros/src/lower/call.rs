@@ -97,6 +97,7 @@ impl<'a> Lowering<'a> {
                 let operands = self.with_callback(receiver, call)?;
                 return Ok(Item::Value(self.written(CALL, Effect::Panic, operands, at)));
             }
+            () if spelling::is_iterator(at) => return Err(Cause::LooseIterator.at(call)),
             () => return Err(Cause::Impure(name).at(call)),
         };
         let operands = [vec![receiver], self.exprs(&call.args)?].concat();

@@ -9,9 +9,9 @@ use syn::Expr;
 
 use super::Lowering;
 use crate::nest::{Capture, Context, Nest, OuterId, Witness};
-use crate::refusal::{Cause, Result};
+use crate::refusal::{Blame, Cause, Result};
 use crate::resolve;
-use crate::syntax::{as_ident, text};
+use crate::syntax::as_ident;
 
 impl<'a> Lowering<'a> {
     pub(super) fn finish(mut self) -> Result<Nest<'a>> {
@@ -25,7 +25,7 @@ impl<'a> Lowering<'a> {
         if let Some(outer) =
             self.nest.outers.iter().find(|outer| outer.binding.is_some_and(is_scratch))
         {
-            return Err(Cause::Carried.at(outer.base));
+            return Err(self.blame().scratch(outer.base));
         }
         // The guard borrows a variable that parts assign, so it must have a value.
         let is_unset = |(_, access): &(AccessId, &Access)| {
@@ -36,7 +36,7 @@ impl<'a> Lowering<'a> {
         };
         let mut accesses = self.nest.tree.model.accesses.iter().enumerate();
         if let Some((id, _)) = accesses.find(is_unset).filter(|_| self.reading.in_parts) {
-            return Err(Cause::Carried.at(self.nest.mentions[id]));
+            return Err(self.blame().unset(id));
         }
         self.nest.tree.arrays = self.nest.outers.len();
         self.check_buffers()?;
@@ -89,7 +89,7 @@ impl<'a> Lowering<'a> {
             let (array, is_size) = (*array, matches!(self.nest.tree[node].kind, Kind::Size(_)));
             let is_field = self.nest.outers[id].fields.len() > self.nest.outers[array].fields.len();
             match (index.is_empty(), &self.nest.tree[node].kind) {
-                (true, Kind::Size(_)) if array == id => return Err(Cause::Carried.at(at)),
+                (true, Kind::Size(_)) if array == id => return Err(self.blame().variable(write, at)),
                 // A variable that is also assigned is an array with an empty index.
                 (true, Kind::Outer(_)) if array == id => {
                     let tree = &mut self.nest.tree;
@@ -102,12 +102,12 @@ impl<'a> Lowering<'a> {
                 }
                 // A field of an indexed container may be one of its sizes, as `c.cols` is.
                 (false, _) if is_size && is_field => {}
-                _ => return Err(self.alias(write, id).at(at)),
+                _ => return Err(self.blame().hidden(write, at)),
             }
         }
         for &(id, at) in &self.owed.copies {
             if let Some((write, _)) = self.writes_to(id).next() {
-                return Err(self.alias(write, id).at(at));
+                return Err(self.blame().hidden(write, at));
             }
         }
         let tree = &self.nest.tree;
@@ -118,17 +118,14 @@ impl<'a> Lowering<'a> {
                     || ways[0] != ways[1] && !ways.iter().all(|way| tree.fields.contains(way))
             };
             if let Some((write, _)) = self.writes_to(access.array).find(other_way) {
-                return Err(self.alias(write, access.array).at(self.nest.mentions[id]));
+                return Err(self.blame().hidden(write, self.nest.mentions[id]));
             }
         }
         Ok(())
     }
 
-    fn alias(&self, write: AccessId, reader: OuterId) -> Cause {
-        match self.nest.tree.model.accesses[write].array {
-            array if array == reader => Cause::Conflict(text(self.nest.mentions[write])),
-            array => Cause::Alias(text(&self.nest.outers[array].expr)),
-        }
+    fn blame(&self) -> Blame<'_> {
+        Blame::new(&self.nest, self.context)
     }
 
     /// Sizes are read once, so no write may change one, or a condition that it needs.
@@ -160,7 +157,7 @@ impl<'a> Lowering<'a> {
             .chain(cells.filter(|&id| tree.is_written(id)))
             .next()
         {
-            return Err(Cause::Carried.at(self.nest.mentions[access]));
+            return Err(self.blame().size(access));
         }
         let is_stuck = |&&node: &&NodeId| {
             tree.motion(node, Destination::Guard) == Motion::Never && !self.may_try(node)

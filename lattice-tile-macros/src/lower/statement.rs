@@ -20,7 +20,7 @@ impl<'a> Lowering<'a> {
         statements.iter().try_for_each(|statement| match statement {
             Stmt::Local(local) => self.local(local, out),
             Stmt::Macro(call) => self.macro_call(&call.mac).map(|call| out.push(call)),
-            Stmt::Item(item) => Err(Cause::Unsupported.at(item)),
+            Stmt::Item(item) => Err(Cause::Item.at(item)),
             Stmt::Expr(expr, _) => self.effect(expr, out),
         })
     }
