@@ -1,9 +1,11 @@
 //! Compile errors: each `ui/*/*.rs` gives the messages in the `.stderr` file beside it.
 //! `LATTICE_TILE_UI=overwrite cargo test --test ui` records them anew.
+//!
+//! Where a refusal has a help, a `.fixed` file follows it.
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Output};
 
 use rayon::prelude::*;
 use serde_json::Value;
@@ -31,16 +33,22 @@ fn library() -> PathBuf {
     artifact["filenames"][0].as_str().unwrap().into()
 }
 
-/// What rustc says of `case`, which it must reject.
-fn diagnostics(library: &Path, case: &Path) -> String {
-    let output = Command::new(std::env::var_os("RUSTC").unwrap_or_else(|| "rustc".into()))
-        .args(["--edition=2024", "--emit=metadata", "--error-format=json", "-Adead_code"])
-        .args(["--diagnostic-width=140", "--out-dir", env!("CARGO_TARGET_TMPDIR")])
+fn rustc(library: &Path, case: &Path, arguments: &[&str]) -> Output {
+    Command::new(std::env::var_os("RUSTC").unwrap_or_else(|| "rustc".into()))
+        .args(["--edition=2024", "-Adead_code", "--diagnostic-width=140"])
+        .args(arguments)
         .arg(format!("--extern=lattice_tile={}", library.display()))
         .arg(format!("-Ldependency={}", library.parent().unwrap().display()))
         .arg(case)
         .output()
-        .expect("rustc starts");
+        .expect("rustc starts")
+}
+
+/// What rustc says of `case`, which it must reject.
+fn diagnostics(library: &Path, case: &Path) -> String {
+    let folder = env!("CARGO_TARGET_TMPDIR");
+    let output =
+        rustc(library, case, &["--emit=metadata", "--error-format=json", "--out-dir", folder]);
     let stderr = String::from_utf8(output.stderr).unwrap();
     assert_eq!(output.status.code(), Some(1), "{} must not compile:\n{stderr}", case.display());
     let all = stderr.lines().map(|line| line.parse::<Value>().expect(line));
@@ -109,6 +117,41 @@ fn compile_errors_are_as_recorded() {
     });
     let differences: String = differences.collect();
     assert!(differences.is_empty(), "{differences}");
+}
+
+/// What the program `source` prints.
+fn output_of(library: &Path, name: &str, source: &str) -> String {
+    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    let file = program.with_extension("rs");
+    fs::write(&file, source).unwrap();
+    let built = rustc(library, &file, &["-o", program.to_str().unwrap()]);
+    assert!(built.status.success(), "{name}: {}", String::from_utf8_lossy(&built.stderr));
+    let ran = Command::new(&program).output().expect("the program starts");
+    assert!(ran.status.success() && !ran.stdout.is_empty(), "{name}: {ran:?}");
+    String::from_utf8(ran.stdout).unwrap()
+}
+
+#[test]
+fn each_help_compiles_and_keeps_the_result() {
+    let library = library();
+    cases("tests/ui/refusals".as_ref()).par_iter().for_each(|case| {
+        let read = |extension| fs::read_to_string(case.with_extension(extension));
+        let (name, message) = (case.file_stem().unwrap().display(), read("stderr").unwrap());
+        if !message.contains("help: ") || message.contains("help: remove the attribute") {
+            return assert!(read("fixed").is_err(), "{name} has no help to follow");
+        }
+        let source = read("rs").unwrap();
+        let plain = source.lines().filter(|line| !line.trim().starts_with("#[lattice_tile"));
+        let plain = Vec::from_iter(plain).join("\n");
+        // `points` makes the tiled loops run at any size.
+        let fixed = read("fixed").unwrap_or_else(|_| panic!("{name}.fixed is missing"));
+        assert!(fixed.contains("points = "), "{name}");
+        assert_eq!(
+            output_of(&library, &format!("{name}_fixed"), &fixed),
+            output_of(&library, &format!("{name}_plain"), &plain),
+            "{name}"
+        );
+    });
 }
 
 #[test]

@@ -102,8 +102,6 @@ pub struct Local<'a> {
     pub typed: Option<&'a Expr>,
     /// The same in any case, if there is one.
     pub mention: Option<&'a Expr>,
-    /// What messages show for it.
-    pub shown: TokenStream,
 }
 
 /// An array that is declared inside the nest, and read as one from outside it.

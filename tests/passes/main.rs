@@ -1,7 +1,7 @@
 //! Nests of several passes, forced to run in parts. Each must give the bits of its plain twin.
 //! `optimized/passes` has the cases that need register blocks, or the planner's own choice.
 
-#![allow(clippy::needless_range_loop, reason = "the loops are what is tested")]
+#![allow(clippy::needless_range_loop, clippy::ptr_arg, reason = "the spellings are what is tested")]
 
 #[macro_use]
 #[path = "../common/mod.rs"]

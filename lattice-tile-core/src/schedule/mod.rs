@@ -93,17 +93,10 @@ pub enum Refusal {
     SingleLoop,
     TooDeep,
     NoWrite,
-    /// The two accesses, which may be the same, meet in iterations that tiling would reorder.
-    Conflict {
-        write: AccessId,
-        other: AccessId,
-    },
-    /// Every iteration of a loop updates the cell of this write.
-    Carried(AccessId),
+    /// No single engine fits it. [`split`] has the exact tests, and names the cause.
+    Unfit,
     /// This write is that of a single reduction, which may not be regrouped.
     Regroupable(AccessId),
-    /// A statement must run between the passes of an inner loop. This may be its variable or cell.
-    Imperfect(Option<NodeId>),
     /// This size may be undefined ahead of its conditions, and the guard cannot know them.
     UncheckedSize(NodeId),
     /// The two accesses, which may be the same, meet in different iterations of this loop.
@@ -135,7 +128,7 @@ impl Engine {
 }
 
 impl Step {
-    /// Whether a body keeps loops as written that a nest further in might put in registers.
+    /// Whether a nest further in may gain more.
     pub fn is_last_resort(&self) -> bool {
         match self {
             Self::Guarded { tiled, .. } => tiled.is_last_resort(),
@@ -160,13 +153,13 @@ pub fn schedule(mut tree: Tree, root: NodeId, options: Options) -> Result<Schedu
     }
     let merged = siblings::merge(&tree);
     if !tree.joined.is_empty() {
-        let Merged { tree, shared, .. } = merged.ok_or(Refusal::Imperfect(None))?;
+        let Merged { tree, shared, .. } = merged.ok_or(Refusal::Unfit)?;
         return arrange(tree, root, &shared, options);
     }
     let Some(Merged { tree: merged, shared, .. }) = merged else {
         return arrange(tree, root, &[], options);
     };
-    // Apart, siblings always seem to conflict, so the first refusal says more.
+    // Apart, siblings never fit, so the first refusal says more.
     arrange(merged, root, &shared, options)
         .or_else(|refusal| arrange(tree, root, &[], options).map_err(|_| refusal))
 }
@@ -180,15 +173,11 @@ fn arrange(
 ) -> Result<Schedule, Refusal> {
     let ordered = statements::ordered(&tree, root);
     tree.model.statements = ordered.iter().map(|(loops, _)| loops.clone()).collect();
-    let outermost = ordered.iter().min_by_key(|(loops, _)| loops.len());
-    let culprit = outermost.and_then(|&(_, code)| statements::first_changed(&tree, code));
     let model = tree.model.clone();
     let explain = |refusal| match refusal {
         _ if model.loops.len() == 1 => Refusal::SingleLoop,
         dependence::Refusal::NoWrite => Refusal::NoWrite,
-        dependence::Refusal::Conflict { write, other } => Refusal::Conflict { write, other },
-        dependence::Refusal::Carried { write, .. } => Refusal::Carried(write),
-        dependence::Refusal::NoBand => Refusal::Imperfect(culprit),
+        _ => Refusal::Unfit,
     };
     let dependences = Dependences::of(&model).map_err(explain)?;
     let footprints = dependences.footprints();
@@ -208,7 +197,7 @@ fn arrange(
     {
         Engine::Contraction(contraction)
     } else if !tree.joined.is_empty() {
-        return Err(Refusal::Imperfect(None));
+        return Err(Refusal::Unfit);
     } else if cells.len() >= 2 {
         Engine::Sweep(Sweep::independent(&mut tree, root, &cells, output))
     } else if let Order::Ordered { band, distances } = dependences.ordered().map_err(explain)?
@@ -216,7 +205,7 @@ fn arrange(
     {
         Engine::Sweep(Sweep::ordered(&mut tree, root, &band, distances, output))
     } else {
-        return Err(Refusal::Imperfect(None));
+        return Err(Refusal::Unfit);
     };
     guarded(tree, root, engine, footprints)
 }

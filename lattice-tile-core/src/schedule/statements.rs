@@ -40,16 +40,6 @@ pub fn ordered(tree: &Tree, statement: NodeId) -> Vec<(Vec<LoopId>, NodeId)> {
     }
 }
 
-/// The first `let` of a mutable variable, such a variable, or a written cell, behind `code`.
-pub fn first_changed(tree: &Tree, code: NodeId) -> Option<NodeId> {
-    tree.parts_behind(code).into_iter().find(|&part| match &tree[part].kind {
-        Kind::Let(declared) => declared.iter().any(|&id| tree.variables[id].mutable),
-        Kind::Variable(id) => tree.variables[*id].mutable,
-        Kind::Cell(access) => tree.is_written(*access),
-        _ => false,
-    })
-}
-
 /// What `statement` does for one value of the counters of `loops`.
 pub fn without_loops(tree: &mut Tree, statement: NodeId, loops: &[LoopId]) -> Vec<NodeId> {
     let inside = |tree: &mut Tree, parent: NodeId| {

@@ -49,7 +49,8 @@ pub fn index([row, column]: [Linear; 2], stride: Option<&Linear>) -> Vec<Linear>
 
 impl Case {
     pub fn new(loops: Vec<Loop>, [a, b]: [Vec<Linear>; 2], around: [Vec<LoopId>; 2]) -> Self {
-        let accesses = [(a, true), (b, false)].map(|(index, write)| Access { array: 0, index, write });
+        let accesses =
+            [(a, true), (b, false)].map(|(index, write)| Access { array: 0, index, write });
         Self { loops, accesses, around }
     }
 
@@ -102,7 +103,8 @@ fn inner_loop(rng: &mut Rng) -> Loop {
 pub fn random(seed: u64) -> Case {
     let (rng, [rows, columns, pitch]) = (&mut Rng::with_seed(seed), sizes());
     let upper = pick(rng, &[rows.clone(), rows, columns.clone(), 3.into()]);
-    let (outer, short) = (Loop { lower: rng.i64(0..=1).into(), upper }, Loop { lower: 0.into(), upper: 2.into() });
+    let (outer, short) =
+        (Loop { lower: rng.i64(0..=1).into(), upper }, Loop { lower: 0.into(), upper: 2.into() });
     let loops = vec![outer, inner_loop(rng), inner_loop(rng), short];
     let mut around = [vec![0, 1], vec![0, rng.usize(1..=2)]];
     let has_channels = rng.u32(..8) == 0;

@@ -18,7 +18,11 @@ pub fn strips_of(schedule: &Schedule) -> Option<&Strips> {
 /// The error describes the first difference from the written order.
 pub fn trial(case: &Case, seed: u64, census: &mut Census) -> Result<(), String> {
     let (lowered, tree) = (&case.lowered, &case.lowered.tree);
-    let options = Options { reassociate: lowered.reassociate, forced: seed.is_multiple_of(2) };
+    let options = Options {
+        reassociate: lowered.reassociate,
+        forced: seed.is_multiple_of(2),
+        needs_product: false,
+    };
     // The macro reads buffers and fields only for a split.
     let is_plain = tree.buffers.is_empty() && tree.fields.is_empty();
     let whole = is_plain.then(|| ("", schedule(tree.clone(), lowered.root, options)));

@@ -20,24 +20,36 @@ const CHANGES: &str = "\
 type Tile<'t> = &'t dyn Fn(Context<'_>) -> Result<Tiled>;
 
 /// `refusal` of the root of `context`, with a help that makes `tile` succeed if there is one.
-pub fn with_help(mut refusal: Refusal, context: Context<'_>, is_marked: bool, tile: Tile<'_>) -> Refusal {
-    let mark = || match is_marked {
-        true => inner_loop(context, tile).map(Help::MoveMark),
-        // Inside any other loop without a mark, the loops are tried anyway.
-        false if refusal.cause == Cause::TooDeep => inner_loop(context, tile).map(Help::AddMark),
-        false => None,
-    };
+pub fn with_help(
+    refusal: Refusal,
+    context: Context<'_>,
+    is_marked: bool,
+    tile: Tile<'_>,
+) -> Refusal {
+    let mut refusal = past_calls(&refusal, context, tile).unwrap_or(refusal);
     if refusal.help.is_none() {
-        refusal.help = pure_names(&refusal, context, tile).map(Help::Pure).or_else(mark);
+        refusal.help = match is_marked {
+            true => inner_loop(context, tile).map(Help::MoveMark),
+            // Inside any other loop without a mark, the loops are tried anyway.
+            false if refusal.cause == Cause::TooDeep => {
+                inner_loop(context, tile).map(Help::AddMark)
+            }
+            false => None,
+        };
     }
     refusal
 }
 
-/// What `pure(..)` lacks, if nothing else stands in the way.
-fn pure_names(first: &Refusal, context: Context<'_>, tile: Tile<'_>) -> Option<Vec<String>> {
-    let (mut options, mut refusal, mut names) = (context.options.clone(), first.clone(), Vec::new());
+/// The refusal of an unknown call with what `pure(..)` lacks, or else the dependence behind it.
+fn past_calls(first: &Refusal, context: Context<'_>, tile: Tile<'_>) -> Option<Refusal> {
+    let (mut options, mut refusal, mut names) =
+        (context.options.clone(), first.clone(), Vec::new());
     for _ in 0..MOST_TRIALS {
-        let Cause::Impure(name) = &refusal.cause else { return None };
+        let name = match &refusal.cause {
+            Cause::Impure(name) => name,
+            Cause::Dependence(_) => return Some(refusal),
+            _ => return None,
+        };
         let mut calls = context.arguments.parts_of(context.root).into_iter();
         if name.split('_').any(|word| trusted::has(CHANGES, word))
             || calls.any(|call| refusal.is_at(call) && is_stateful(call, context))
@@ -47,7 +59,11 @@ fn pure_names(first: &Refusal, context: Context<'_>, tile: Tile<'_>) -> Option<V
         }
         names.push(name.clone());
         match tile(Context { options: &options, ..context }) {
-            Ok(_) => return Some(names),
+            Ok(_) => {
+                refusal = first.clone();
+                refusal.help = Some(Help::Pure(names));
+                return Some(refusal);
+            }
             Err(next) => refusal = next,
         }
     }

@@ -33,10 +33,7 @@ pub fn explain(
         TooDeep => Cause::TooDeep,
         TooLong => Cause::TooLong,
         NoWrite => Cause::NoWrite,
-        // The first three say only that no single engine fits. The split has the exact tests.
-        Conflict { .. } | Carried(_) | Imperfect(_) | NoGain | Dependence { .. } | Hidden { .. } => {
-            Cause::Inseparable
-        }
+        Unfit | NoGain | Dependence { .. } | Hidden { .. } => Cause::Inseparable,
     };
     cause.at(keyword)
 }

@@ -93,7 +93,10 @@ impl<'a> Stages<'_, 'a> {
                     own.cause == Cause::NotAffine
                         && matches!(
                             first.cause,
-                            Cause::EarlyExit | Cause::BuriedContinue | Cause::Iterator | Cause::Unsupported
+                            Cause::EarlyExit
+                                | Cause::BuriedContinue
+                                | Cause::Iterator
+                                | Cause::Unsupported
                         )
                 };
                 unread.filter(is_about_loop).unwrap_or(own)
@@ -108,10 +111,7 @@ impl<'a> Stages<'_, 'a> {
             |nest: &Nest<'_>| schedule::schedule(nest.tree.clone(), nest.root, self.options());
         match lower::with_accumulators(&nest).and_then(|new| Some((schedule(&new).ok()?, new))) {
             Some(scheduled) => Ok(scheduled),
-            None => Ok((
-                schedule(&nest).map_err(|refusal| self.explain(&nest, refusal))?,
-                nest,
-            )),
+            None => Ok((schedule(&nest).map_err(|refusal| self.explain(&nest, refusal))?, nest)),
         }
     }
 

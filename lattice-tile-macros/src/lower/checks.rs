@@ -9,9 +9,9 @@ use syn::Expr;
 
 use super::Lowering;
 use crate::nest::{Capture, Context, Nest, OuterId, Witness};
-use crate::refusal::{Blame, Cause, Result};
+use crate::refusal::{Blame, Cause, Help, Result};
 use crate::resolve;
-use crate::syntax::as_ident;
+use crate::syntax::{as_ident, assignment_target};
 
 impl<'a> Lowering<'a> {
     pub(super) fn finish(mut self) -> Result<Nest<'a>> {
@@ -89,7 +89,9 @@ impl<'a> Lowering<'a> {
             let (array, is_size) = (*array, matches!(self.nest.tree[node].kind, Kind::Size(_)));
             let is_field = self.nest.outers[id].fields.len() > self.nest.outers[array].fields.len();
             match (index.is_empty(), &self.nest.tree[node].kind) {
-                (true, Kind::Size(_)) if array == id => return Err(self.blame().variable(write, at)),
+                (true, Kind::Size(_)) if array == id => {
+                    return Err(self.blame().variable(write, at));
+                }
                 // A variable that is also assigned is an array with an empty index.
                 (true, Kind::Outer(_)) if array == id => {
                     let tree = &mut self.nest.tree;
@@ -194,7 +196,14 @@ impl<'a> Lowering<'a> {
             if let Some(name) =
                 names.captures(closure, arguments).into_iter().find(may_differ).and_then(as_ident)
             {
-                return Err(Cause::Moved(name.to_string()).at(keyword));
+                let writes = |part: &Expr| {
+                    assignment_target(part).is_some()
+                        || matches!(part, Expr::Reference(it) if it.mutability.is_some())
+                };
+                let only_reads = !arguments.parts_of(closure).into_iter().any(writes);
+                let mut refusal = Cause::Moved(name.to_string()).at(keyword);
+                refusal.help = only_reads.then(|| Help::Copy(name.to_string()));
+                return Err(refusal);
             }
         }
         Ok(())

@@ -233,7 +233,7 @@ impl<'a> Lowering<'a> {
                 if !self.nest.tree[value].operands.is_empty()
                     || self.nest.tree[value].effect > Effect::None =>
             {
-                let id = self.hidden("item", false, None, at);
+                let id = self.hidden("item", false, None);
                 self.define_one(id, None, value, at, out);
                 Item::Value(self.mention(id, at))
             }

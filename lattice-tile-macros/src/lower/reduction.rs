@@ -89,7 +89,7 @@ impl<'a> Lowering<'a> {
             Reducer::Search(_, undecided) => (self.constant(quote!(#undecided), at), None),
             Reducer::Fold(first, function) => (self.expr(first)?, state_type(function, call)),
         };
-        let (total, mut statements) = (self.hidden("total", true, Some(at), at), Vec::new());
+        let (total, mut statements) = (self.hidden("total", true, Some(at)), Vec::new());
         self.define_one(total, ty, first, at, &mut statements);
         statements.push(self.updates(reducer, items, &Total::Local(total), at)?);
         let value = self.mention(total, at);

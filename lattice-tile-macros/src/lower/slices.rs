@@ -60,7 +60,7 @@ impl<'a> Lowering<'a> {
         at: &'a Expr,
         out: &mut Vec<NodeId>,
     ) -> Result<()> {
-        let (node, id) = (self.expr(value)?, self.hidden("filling", false, Some(value), value));
+        let (node, id) = (self.expr(value)?, self.hidden("filling", false, Some(value)));
         self.define_one(id, None, node, at, out);
         self.fill_with(Item::Place(place), rank, (id, value), at, out)
     }

@@ -3,7 +3,6 @@
 
 use lattice_tile_core::nest::tree::{Effect, Kind, NodeId, Role, Variable, VariableId};
 use proc_macro2::{Ident, Span};
-use quote::ToTokens;
 use syn::visit::{self, Visit};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Pat, Type, parse_quote};
@@ -55,12 +54,7 @@ impl<'a> Lowering<'a> {
             self.fresh(&declared.identity.name, name.span())
         };
         let typed = declared.uses.first().copied();
-        self.nest.locals.push(Local {
-            name: own,
-            typed,
-            mention: typed,
-            shown: name.to_token_stream(),
-        });
+        self.nest.locals.push(Local { name: own, typed, mention: typed });
         let is_anonymous = typed.is_none();
         let id =
             self.nest.tree.add_variable(Variable { mutable, is_anonymous, ..Variable::default() });
@@ -68,16 +62,15 @@ impl<'a> Lowering<'a> {
         id
     }
 
-    /// A variable that the user's code cannot see. Messages show `at` for it.
+    /// A variable that the user's code cannot see.
     pub(super) fn hidden(
         &mut self,
         wish: &str,
         mutable: bool,
         typed: Option<&'a Expr>,
-        at: &Expr,
     ) -> VariableId {
         let name = self.fresh(wish, Span::mixed_site());
-        self.nest.locals.push(Local { name, typed, mention: typed, shown: at.to_token_stream() });
+        self.nest.locals.push(Local { name, typed, mention: typed });
         self.nest.tree.add_variable(Variable {
             mutable,
             is_anonymous: typed.is_none(),
@@ -188,7 +181,7 @@ impl<'a> Lowering<'a> {
         typed: Option<&'a Expr>,
         at: &'a Expr,
     ) -> NodeId {
-        let (id, mut statements) = (self.hidden("value", false, typed, at), Vec::new());
+        let (id, mut statements) = (self.hidden("value", false, typed), Vec::new());
         self.define_one(id, ty, value, at, &mut statements);
         let value = self.mention(id, at);
         self.ending_in(statements, value, at)

@@ -44,7 +44,10 @@ impl fmt::Display for Dependence {
                 if *is_variable {
                     write!(f, "`{place}` may carry a value between iterations of {across}: ")?;
                 } else {
-                    write!(f, "different iterations of {across} may reach one cell through `{place}`: ")?;
+                    write!(
+                        f,
+                        "different iterations of {across} may reach one cell through `{place}`: "
+                    )?;
                 }
                 match (write == other, other_writes) {
                     (true, true) => write!(f, "`{write}` changes it in each"),
@@ -111,7 +114,8 @@ impl<'a> Blame<'a> {
 
     /// No assignment of the same iteration is sure to reach this `mention` of a variable.
     pub fn scratch(&self, mention: &'a Expr) -> Refusal {
-        let targets = Vec::from_iter(self.parts().into_iter().filter_map(assignment_target).map(bare));
+        let targets =
+            Vec::from_iter(self.parts().into_iter().filter_map(assignment_target).map(bare));
         let write = targets.iter().find(|target| self.context.names.same(target, mention));
         let is_write = targets.iter().any(|&target| std::ptr::eq(target, mention));
         let binding = self.context.names.binding_of(mention).map(|id| &self.context.names[id]);
@@ -174,7 +178,10 @@ impl<'a> Blame<'a> {
     /// The assignment that `mention` is in, or else the largest plain expression.
     fn statement(&self, mention: &'a Expr) -> &'a Expr {
         let is_plain = |part: &&Expr| {
-            !matches!(part, Expr::If(_) | Expr::Match(_) | Expr::ForLoop(_) | Expr::While(_) | Expr::Closure(_))
+            !matches!(
+                part,
+                Expr::If(_) | Expr::Match(_) | Expr::ForLoop(_) | Expr::While(_) | Expr::Closure(_)
+            )
         };
         let outward = |&inner: &&'a Expr| {
             self.parent(inner).filter(is_plain).filter(|_| assignment_target(inner).is_none())

@@ -32,7 +32,6 @@ impl Help {
             Cause::Unset { is_private: true } => Some(Self::DeclareInside),
             Cause::Shadowed => Some(Self::Rename),
             Cause::BuriedContinue => Some(Self::SkipDirectly),
-            Cause::Moved(name) => Some(Self::Copy(name.clone())),
             Cause::Item => Some(Self::MoveItem),
             _ => None,
         }

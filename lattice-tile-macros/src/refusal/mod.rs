@@ -70,7 +70,12 @@ pub enum Cause {
 impl Cause {
     /// This cause, found at `node`.
     pub fn at(self, node: &impl ToTokens) -> Refusal {
-        Refusal { help: Help::of(&self), cause: self, is_of_nest: false, tokens: node.to_token_stream() }
+        Refusal {
+            help: Help::of(&self),
+            cause: self,
+            is_of_nest: false,
+            tokens: node.to_token_stream(),
+        }
     }
 
     /// Whether a nest that is refused for this as a whole is refused in parts too.
@@ -134,10 +139,16 @@ impl fmt::Display for Refusal {
             }
             Cause::NoWrite => write!(f, "the nest writes no array"),
             Cause::Dependence(dependence) => dependence.fmt(f),
-            Cause::Resized(across) => write!(f, "`{it}` may change a length that other iterations of {across} use"),
-            Cause::Unset { .. } => write!(f, "`{it}` is declared without a value, so the tiled loops cannot borrow it"),
+            Cause::Resized(across) => {
+                write!(f, "`{it}` may change a length that other iterations of {across} use")
+            }
+            Cause::Unset { .. } => {
+                write!(f, "`{it}` is declared without a value, so the tiled loops cannot borrow it")
+            }
             Cause::TooLong => write!(f, "the nest has too many statements to be split into parts"),
-            Cause::Inseparable => f.write_str("the nest can neither be reordered whole nor be split into parts"),
+            Cause::Inseparable => {
+                f.write_str("the nest can neither be reordered whole nor be split into parts")
+            }
             Cause::Regroupable => write!(
                 f,
                 "`{it}` is a single reduction, whose rounding or overflow may depend on its order, and `reassociate` is off"
@@ -151,7 +162,9 @@ impl fmt::Display for Refusal {
                 "`{it}` is needed before the loops, but may panic where they would skip it"
             ),
             Cause::Iterator => write!(f, "the items of `{it}` have no known positions"),
-            Cause::LooseIterator => write!(f, "what becomes of the iterator `{it}` cannot be followed"),
+            Cause::LooseIterator => {
+                write!(f, "what becomes of the iterator `{it}` cannot be followed")
+            }
             Cause::PassedOver => write!(f, "`{it}` may panic on the items that it passes over"),
             Cause::Shadowed => {
                 write!(f, "`{it}` is needed where a pattern has the same name for something else")
@@ -165,7 +178,9 @@ impl fmt::Display for Refusal {
             Cause::ReadOnly => write!(f, "`{it}` is written, but not mutable"),
             Cause::RawPointer => write!(f, "`{it}` may be a raw pointer into a written array"),
             Cause::Moved(name) => write!(f, "`{it}` may copy `{name}`, which the nest changes"),
-            Cause::Item | Cause::Unsupported => write!(f, "`{it}` is not supported inside a tiled nest"),
+            Cause::Item | Cause::Unsupported => {
+                write!(f, "`{it}` is not supported inside a tiled nest")
+            }
         }
     }
 }

@@ -9,4 +9,9 @@ pub fn f(a: &[f64], c: &mut [f64], n: usize) {
     }
 }
 
-fn main() {}
+fn main() {
+    let a = Vec::from_iter((0..900).map(|i| f64::from(i % 7) - 2.5));
+    let mut c = vec![0.0; 900];
+    f(&a, &mut c, 30);
+    println!("{c:?}");
+}

@@ -12,4 +12,9 @@ pub fn f(a: &[Option<u32>], c: &mut [u32], n: usize) {
     }
 }
 
-fn main() {}
+fn main() {
+    let a = Vec::from_iter((0..900).map(|i| (i % 3 > 0).then_some(i)));
+    let mut c = vec![1; 900];
+    f(&a, &mut c, 30);
+    println!("{c:?}");
+}

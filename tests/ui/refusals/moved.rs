@@ -13,4 +13,9 @@ pub fn f(a: &[i64], c: &mut [i64], n: usize) {
     }
 }
 
-fn main() {}
+fn main() {
+    let a = Vec::from_iter((0..900).map(|i| i % 3));
+    let mut c = vec![1; 900];
+    f(&a, &mut c, 30);
+    println!("{c:?}");
+}

@@ -6,11 +6,15 @@ pub fn f(c: &mut [f64], n: usize) {
     for i in 0..n {
         for j in 0..n {
             for k in 0..n {
-                let x = 1.0;
+                let x = 1.0 / (i + k + 1) as f64;
                 c[i + j + k] += x;
             }
         }
     }
 }
 
-fn main() {}
+fn main() {
+    let mut c = vec![0.0; 90];
+    f(&mut c, 30);
+    println!("{c:?}");
+}

@@ -1,10 +1,10 @@
 use lattice_tile::lattice_tile;
 
 #[lattice_tile]
-pub fn f(c: &mut Vec<f64>, n: usize) {
+pub fn f(a: &[f64], c: &mut Vec<f64>, n: usize) {
     for i in 0..n {
         for j in 0..n {
-            c.swap(i * n + j, j * n + i);
+            c.push(a[j * n + i]);
         }
     }
 }

@@ -30,4 +30,8 @@ pub fn f(t: &mut [u8]) {
     }
 }
 
-fn main() {}
+fn main() {
+    let mut t = vec![0; 600];
+    f(&mut t);
+    println!("{t:?}");
+}

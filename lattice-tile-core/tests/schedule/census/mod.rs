@@ -36,14 +36,12 @@ const LEAST: &[(&str, u64)] = &[
     ("declined: Overlap", 10),
     ("declined: Size", 1),
     ("panicked before or in an engine", 100),
-    ("refused: Carried", 40),
-    ("refused: Conflict", 40),
-    ("refused: Imperfect", 35),
     ("refused: NoWrite", 14),
     ("refused: Regroupable", 4),
     ("refused: SingleLoop", 15),
     ("refused: TooDeep", 4),
     ("refused: UncheckedSize", 3),
+    ("refused: Unfit", 115),
 ];
 
 #[derive(Default)]
