@@ -2,6 +2,8 @@
 //!
 //! `cargo run --release --example attention`
 
+#![allow(clippy::needless_range_loop, reason = "the loops follow the formula")]
+
 use std::time::Instant;
 
 use lattice_tile::lattice_tile;

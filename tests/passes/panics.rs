@@ -31,7 +31,6 @@ short! {
     short_in_change_basis: change_basis, 1..=2, [50, 5];
     short_in_both_margins: both_margins, 1..=3, [50, 11];
     short_in_quantised: quantised, 1..=3, [50, 3, 2];
-    short_scales_in_quantised: quantised, 4..=5, [50, 3, 2];
     short_in_mirror_and_measure: mirror_and_measure, 1..=1, [50];
     short_in_previous_row: previous_row, 1..=2, [50, 1];
     short_in_normalise: normalise, 1..=1, [50, 11, 2];

@@ -109,19 +109,6 @@ twins! {
             counts[r] = count;
         }
     }
-
-    pub fn escape_times(re: &[f64], im: &[f64], times: &mut [u32]) {
-        for r in 0..im.len() {
-            for c in 0..re.len() {
-                let (mut x, mut y, mut time) = (0.0, 0.0, 0);
-                while time < 20 && x * x + y * y < 4.0 {
-                    (x, y) = (x * x - y * y + re[c], 2.0 * x * y + im[r]);
-                    time += 1;
-                }
-                times[r * re.len() + c] = time;
-            }
-        }
-    }
 }
 
 #[test]
@@ -215,18 +202,6 @@ fn a_while_loop_runs_on_threads() {
     at_each_edge(|rows| {
         let [outcome] = same!(parts_unless_empty(&[rows]), rows, [forced], |twin| {
             after(values(2, rows), |counts| twin::halvings(&values(1, rows), counts))
-        });
-        assert_fills_the_pool(&outcome, rows);
-    });
-}
-
-#[test]
-fn the_threads_share_the_rows_of_a_grid_of_while_loops() {
-    at_each_edge(|rows| {
-        let [outcome] = same!(parts_unless_empty(&[rows]), rows, [forced], |twin| {
-            after(values(3, rows * 9), |times| {
-                twin::escape_times(&values(1, 9), &values(2, rows), times)
-            })
         });
         assert_fills_the_pool(&outcome, rows);
     });

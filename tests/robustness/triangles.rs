@@ -69,11 +69,13 @@ fn a_row_without_steps_may_be_missing() {
             c
         });
     }
-    same!(Path::Sweep, (), [packed, in_place], |twin| {
-        let mut c = values(3, N * N);
-        twin::read_in_those_steps(&deque(2, N - 1), &a, &mut c);
-        c
-    });
+    for (rows, path) in [(N, Path::Parts), (N - 1, Path::Plain("out of bounds"))] {
+        same!(path, rows, [packed, in_place], |twin| {
+            let mut c = values(3, N * N);
+            twin::read_in_those_steps(&deque(2, rows), &a, &mut c);
+            c
+        });
+    }
 }
 
 #[test]

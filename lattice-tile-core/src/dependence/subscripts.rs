@@ -51,7 +51,8 @@ impl Strides {
             });
             *stride = stride.times(&Poly::constant(factor.max(1))).unwrap_or(stride.clone());
         }
-        strides.extend(literal(&moves, loops).into_iter().rev().map(Poly::constant));
+        let literals = literal(&moves, loops).into_iter().rev();
+        strides.extend(literals.map(|step| Poly::constant(row_length(step, indices))));
         strides.truncate(MAX_LOOPS - 1);
         strides.push(Poly::constant(1));
         Self(strides)
@@ -127,6 +128,17 @@ fn literal(moves: &[(LoopId, Poly)], loops: &[Loop]) -> Vec<i64> {
         open = open.or(is_symbolic.then_some(step));
     }
     strides
+}
+
+/// The part of a literal `step` that is one row: 1000 for `2000 * y + x` beside `2000 * y + 1000 + x`.
+fn row_length(step: i64, indices: &[&Linear]) -> i64 {
+    let offsets = indices.iter().map(|index| index.constant.coefficient(&Vec::new()));
+    let fits = |length: &i64| {
+        let is_near = |offset: i64| offset.wrapping_add(MAX_FOLD).rem_euclid(*length) <= 2 * MAX_FOLD;
+        offsets.clone().all(is_near)
+    };
+    let lengths = (1..=MAX_FOLD).filter(|rows| step % rows == 0).map(|rows| step / rows);
+    lengths.filter(|&length| length > 4 * MAX_FOLD).find(fits).unwrap_or(step)
 }
 
 /// About `constant / stride`.

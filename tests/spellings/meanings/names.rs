@@ -31,7 +31,7 @@ meanings! {
         }
     }
 
-    Plain("`t` carries") raw_identifier_scratch {
+    Plain("`t` may carry") raw_identifier_scratch {
         {}
         {
             fn run() -> i32 {

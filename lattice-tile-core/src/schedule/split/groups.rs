@@ -57,12 +57,10 @@ pub fn divide(
     let tree = graph.tree;
     let in_sizes = tree.cells_in_sizes();
     for id in (0..tree.reaches.len()).filter(|id| tree.is_sure(*id) && !in_sizes.contains(id)) {
-        if !tree.is_written(id) && !drafts.iter().any(|draft| draft.has(id)) {
-            drafts
-                .iter_mut()
-                .any(|draft| draft.adopt(tree, id))
-                .then_some(())
-                .ok_or(Refusal::NoGain)?;
+        let is_missing = !drafts.iter().any(|draft| draft.has(id));
+        let adopts = |draft: &mut Draft| !tree.is_written(id) && draft.adopt(tree, id);
+        if is_missing && !tree.model.accesses[id].index.is_empty() && !drafts.iter_mut().any(adopts) {
+            return Err(Refusal::NoGain);
         }
     }
     let is_taken =

@@ -33,11 +33,13 @@ impl Machine<'_> {
         let mut loops = [&roles.batches[..], &roles.rows, &roles.columns].concat();
         loops.sort_unstable();
         let (points, steps) = (self.points(&loops)?, self.points(&roles.steps)?);
-        let mut sides = [(row, &roles.rows), (column, &roles.columns)].map(|(leaves, own)| Side {
+        let side = |leaves, own: &[LoopId]| Side {
             leaves,
             loops: [&roles.batches[..], own].concat(),
             packed: BTreeMap::new(),
-        });
+        };
+        let [mut sides, mut lookups] = [[row, column], contraction.lookups.each_ref()]
+            .map(|[row, column]| [side(row, &roles.rows), side(column, &roles.columns)]);
         if self.rng.bool() {
             for (point, step) in points.iter().flat_map(|p| steps.iter().map(move |s| (p, s))) {
                 self.operands(&mut sides, point, step)?;
@@ -66,9 +68,10 @@ impl Machine<'_> {
                     cell.steps_taken += 1;
                 }
                 (Some(held), None) => {
+                    let looked_up = self.operands(&mut lookups, &cell.point, &Point::new())?;
                     self.move_to(&cell.point);
                     self.put_back(state, &held)?;
-                    self.variables = held;
+                    self.variables = [held, looked_up].concat();
                     if finishes || self.rng.bool() {
                         self.value(contraction.finish)?;
                     }

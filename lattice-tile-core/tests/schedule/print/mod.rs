@@ -108,6 +108,7 @@ impl Printer<'_> {
                     self.leaves("state", &it.state),
                     self.leaves("row", &it.row),
                     self.leaves("column", &it.column),
+                    self.leaves("lookup", &it.lookups.concat()),
                     format!("step {}\nfinish {}", self.code(it.step), self.code(it.finish)),
                 ];
                 let cells = format!("batches {batches}, rows {rows}, columns {columns}");
