@@ -134,7 +134,8 @@ fn literal(moves: &[(LoopId, Poly)], loops: &[Loop]) -> Vec<i64> {
 fn row_length(step: i64, indices: &[&Linear]) -> i64 {
     let offsets = indices.iter().map(|index| index.constant.coefficient(&Vec::new()));
     let fits = |length: &i64| {
-        let is_near = |offset: i64| offset.wrapping_add(MAX_FOLD).rem_euclid(*length) <= 2 * MAX_FOLD;
+        let is_near =
+            |offset: i64| offset.wrapping_add(MAX_FOLD).rem_euclid(*length) <= 2 * MAX_FOLD;
         offsets.clone().all(is_near)
     };
     let lengths = (1..=MAX_FOLD).filter(|rows| step % rows == 0).map(|rows| step / rows);

@@ -7,7 +7,7 @@ use super::closed::{self, Stage};
 use super::hoist::{Leaf, LeafKind};
 use super::statements::{has_free_loop, loops_in};
 use super::{literal_step, short};
-use crate::nest::tree::{Effect, Kind, Node, NodeId, Role, Tree, Variable, VariableId};
+use crate::nest::tree::{Effect, Kind, Node, NodeId, Role, Test, Tree, Variable, VariableId};
 use crate::nest::{AccessId, LoopId};
 pub use crate::plan::gain::Lanes;
 
@@ -20,6 +20,8 @@ pub struct Chains {
     pub lanes: Lanes,
     /// Whether a step needs the one before.
     pub carries: bool,
+    /// A row runs only if each of these tests has this value.
+    pub conditions: Vec<(NodeId, bool)>,
     /// What a row does before its steps.
     pub start: NodeId,
     pub step: NodeId,
@@ -51,28 +53,57 @@ fn weight(tree: &Tree, statement: NodeId) -> usize {
     loops_in(tree, &[statement]).into_iter().filter(|id| is_loop && is_long(id)).count()
 }
 
-/// The loops around all statements of `root` but for the innermost, and what runs inside them.
-fn rows(tree: &Tree, root: NodeId) -> (Vec<LoopId>, Vec<NodeId>) {
-    let (mut outer, mut body) = (Vec::new(), vec![root]);
-    loop {
-        let active = (0..body.len()).filter(|&at| !tree.is_definition(body[at]));
-        let [at] = active.collect::<Vec<_>>()[..] else { return (outer, body) };
-        let (Kind::Loop(id), inner) = (&tree[body[at]].kind, &tree[body[at]].operands) else {
-            return (outer, body);
-        };
-        let has_row = outer.iter().any(|id| !tree.pinned.contains(id));
-        if has_row && !tree.pinned.contains(id) && inner.iter().all(|&id| weight(tree, id) == 0) {
-            return (outer, body);
-        }
-        outer.push(*id);
-        body.splice(at..=at, inner.iter().copied());
-    }
+/// The test of `choice` and its one branch that acts, if that has a long loop and the part does not
+/// change the test.
+fn only_branch(tree: &Tree, choice: NodeId) -> Option<((NodeId, bool), NodeId)> {
+    let (Kind::Choice, &[test, then, otherwise]) = (&tree[choice].kind, &tree[choice].operands[..])
+    else {
+        return None;
+    };
+    let is_idle = |branch: NodeId| tree[branch].operands.iter().all(|&id| tree.is_droppable(id));
+    let branch =
+        [[then, otherwise], [otherwise, then]].into_iter().find(|both| is_idle(both[1]))?[0];
+    let (_, Test::Is(_, holds)) = tree.steps(tree[branch].path).next()? else { return None };
+    let is_open = tree[branch].kind == Kind::Branch { valued: false }
+        && !tree.facts(test).ordered
+        && !tree.kinds(&[test]).any(|kind| *kind == Kind::Op(Role::Pattern))
+        && loops_in(tree, &[branch]).into_iter().any(|id| short::range(tree, id).is_none());
+    is_open.then_some(((test, holds), branch))
 }
 
 impl Chains {
+    /// The chains with the loops and conditions around all statements of `root` but for the innermost
+    /// loop, and what runs inside them.
+    fn around(tree: &Tree, root: NodeId) -> (Self, Vec<NodeId>) {
+        let (mut chains, mut body) = (Self::default(), vec![root]);
+        loop {
+            let active = (0..body.len()).filter(|&at| !tree.is_definition(body[at]));
+            let [at] = active.collect::<Vec<_>>()[..] else { return (chains, body) };
+            let has_row = chains.outer.iter().any(|id| !tree.pinned.contains(id));
+            let may_skip = body.iter().all(|&id| id == body[at] || tree.is_droppable(id));
+            let has_loops = |&id: &NodeId| weight(tree, id) > 0 || only_branch(tree, id).is_some();
+            let parent = match (&tree[body[at]].kind, only_branch(tree, body[at])) {
+                (Kind::Loop(id), _)
+                    if !has_row
+                        || tree.pinned.contains(id)
+                        || tree[body[at]].operands.iter().any(has_loops) =>
+                {
+                    chains.outer.push(*id);
+                    body[at]
+                }
+                (_, Some((condition, branch))) if may_skip => {
+                    chains.conditions.push(condition);
+                    branch
+                }
+                _ => return (chains, body),
+            };
+            body.splice(at..=at, tree[parent].operands.iter().copied());
+        }
+    }
+
     pub(super) fn of(tree: &mut Tree, root: NodeId, freedom: &Freedom) -> Self {
-        let (mut outer, mut start) = rows(tree, root);
-        outer.sort_by_key(|id| !tree.pinned.contains(id));
+        let (mut chains, mut start) = Self::around(tree, root);
+        chains.outer.sort_by_key(|id| !tree.pinned.contains(id));
         // The state of a row is moved from one closure to the next.
         let is_no_state = |&id: &NodeId| {
             matches!(tree[id].kind, Kind::Let(_))
@@ -91,7 +122,6 @@ impl Chains {
                 && !keeps_reference
                 && kept.is_empty()
         });
-        let mut chains = Self { outer, ..Self::default() };
         let (mut step, mut finish) = Default::default();
         if let Some(at) = longest
             && let Kind::Loop(steps) = tree[start[at]].kind
@@ -114,7 +144,10 @@ impl Chains {
         let code = [start, step, finish];
         chains.unrolled = short::pin(tree, &loops_in(tree, &code.concat()));
         [chains.start, chains.step, chains.finish] =
-            code.map(|code| closed::block(tree, &code, Stage::Body));
+            code.map(|code| closed::block(tree, &code, Stage::Rows));
+        for (test, _) in &mut chains.conditions {
+            *test = closed::value(tree, *test, Stage::Rows);
+        }
         chains
     }
 
@@ -125,10 +158,13 @@ impl Chains {
         if has_loop || freedom.carrying.contains(&lane) || tree.pinned.contains(&lane) {
             return Lanes::One;
         }
-        // For each read or write that both loops move, whether neighbouring lanes have neighbouring cells.
+        // For each read or write that the lanes and an inner loop move, whether neighbouring lanes have neighbouring cells.
         let parts = step.iter().flat_map(|&statement| tree.parts_behind(statement));
-        let moving =
-            parts.filter(|&id| tree.facts(id).depends_on(lane) && tree.facts(id).depends_on(steps));
+        let inner = [vec![steps], loops_in(tree, step)].concat();
+        let moving = parts.filter(|&id| {
+            let facts = tree.facts(id);
+            facts.depends_on(lane) && inner.iter().any(|&id| facts.depends_on(id))
+        });
         let are_neighbours = moving.filter_map(|id| match tree[id].kind {
             Kind::Cell(access) => Some(
                 literal_step(&tree.model.accesses[access], lane)
@@ -156,10 +192,10 @@ impl Chains {
 
     /// The cells that are leaves, and all other code.
     pub(super) fn cells_and_code(&self) -> (Vec<AccessId>, Vec<NodeId>) {
-        Leaf::cells_and_code(
-            self.state.iter().chain(&self.uniform),
-            [self.start, self.step, self.finish],
-        )
+        let leaves = self.state.iter().chain(&self.uniform);
+        let (cells, mut code) = Leaf::cells_and_code(leaves, [self.start, self.step, self.finish]);
+        code.extend(self.conditions.iter().map(|&(test, _)| test));
+        (cells, code)
     }
 }
 
@@ -223,7 +259,7 @@ impl Holder<'_> {
             && tree.references_in(statement).is_empty())
         .then_some(())?;
         let (variable, value) =
-            (tree.add_variable(Variable::default()), closed::value(tree, id, Stage::Body));
+            (tree.add_variable(Variable::default()), closed::value(tree, id, Stage::Rows));
         self.chains
             .state
             .push(Leaf { variable, kind: LeafKind::Value { conditions: Vec::new(), value } });

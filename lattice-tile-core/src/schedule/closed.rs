@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::nest::tree::{Kind, Meaning, Node, NodeId, Path, Tree};
+use crate::nest::tree::{Certainty, Kind, Meaning, Node, NodeId, Path, Tree};
 
 /// Where code runs.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -14,6 +14,8 @@ pub enum Stage {
     View,
     /// In the tiled loops, under its conditions. A read that they may skip keeps its own check.
     Body,
+    /// The same in chains, which have the guard prove a read that only data can skip.
+    Rows,
     /// In the tiled loops, ahead of its conditions, so that every cell must be proved.
     Ahead,
 }
@@ -97,6 +99,7 @@ fn settled(tree: &mut Tree, id: NodeId, stage: Stage) -> NodeId {
     let is_spelled = |access| match stage {
         Stage::Guard | Stage::View => true,
         Stage::Body => !tree.is_sure(access) && !tree.is_written(access),
+        Stage::Rows => tree.certainty(access) == Certainty::Fenced && !tree.is_written(access),
         Stage::Ahead => false,
     };
     match tree[id].kind {

@@ -43,17 +43,22 @@ impl Emitter<'_> {
         let next_state = list(self.leaf_names(state, false));
         let [start, step, finish] =
             [start, step, finish].map(|&block| self.body(block, Mode::default()));
+        let runs = self.all_hold(&chains.conditions);
         let put_back = state.iter().filter_map(|leaf| self.put_back(leaf));
+        let views = self.own.views.iter().zip(&self.guard.views);
+        let tabled = views.filter(|(_, view)| view.access.index.len() > 1).map(|(name, _)| name);
         let (rt, roles) = (&self.declared.rt, &self.own.roles);
         code! {
-            #rt::Guard::chains(
-                guard,
-                #roles,
-                #[inline(always)] move |at| { #start #first_state },
-                #[inline(always)] move |at| #values,
-                #[inline(always)] move |at, #state_pattern, #values_pattern| { #step #next_state },
-                #[inline(always)] move |at, #state_pattern| { #(#put_back)* #finish },
-            )
+            #rt::Guard::chains(guard, #roles, part, #[inline(always)] move |tables| {
+                #(let #tabled = #tabled.in_rows(&tables);)*
+                tables.row(
+                    #[inline(always)] move |at| #runs,
+                    #[inline(always)] move |at| { #start #first_state },
+                    #[inline(always)] move |at| #values,
+                    #[inline(always)] move |at, #state_pattern, #values_pattern| { #step #next_state },
+                    #[inline(always)] move |at, #state_pattern| { #(#put_back)* #finish },
+                )
+            })
         }
     }
 }

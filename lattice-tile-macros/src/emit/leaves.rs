@@ -45,17 +45,20 @@ impl Emitter<'_> {
             }
             LeafKind::Value { conditions, value } if conditions.is_empty() => self.held(*value),
             LeafKind::Value { conditions, value } => {
-                let conditions = conditions.iter().map(|&(test, holds)| {
-                    let (test, not) = (
-                        self.value(test, Mode::default(), |test| test),
-                        (!holds).then(|| code!(!)),
-                    );
-                    code!(#not(#test))
-                });
-                let (conditions, value) = (conditions.collect::<Vec<_>>(), self.held(*value));
-                code!(#rt::Ask(&|| #value).unless(!(#(#conditions)&&*)))
+                let (conditions, value) = (self.all_hold(conditions), self.held(*value));
+                code!(#rt::Ask(&|| #value).unless(!(#conditions)))
             }
         }
+    }
+
+    /// Whether each test has its value.
+    pub(super) fn all_hold(&mut self, conditions: &[(NodeId, bool)]) -> TokenStream {
+        let each = conditions.iter().map(|&(test, holds)| {
+            let (test, not) =
+                (self.value(test, Mode::default(), |test| test), (!holds).then(|| code!(!)));
+            code!(#not(#test))
+        });
+        if conditions.is_empty() { code!(true) } else { code!(#(#each)&&*) }
     }
 
     /// The value of `block`, or what dereferences to it if it is a place.

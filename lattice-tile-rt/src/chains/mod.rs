@@ -1,6 +1,6 @@
 //! The engine for a part whose rows each run their inner loop in its written order.
 //!
-//! Generated code describes a row by closures: its first state, what all rows read at a step, the step,
+//! Generated code describes a row by closures: whether it runs, its first state, what all rows read at a step, the step,
 //! and what to do with the last state. Several rows may take each step together.
 
 mod planes;
@@ -14,6 +14,7 @@ use lattice_tile_core::plan::gain::{Body, Gain, Lanes, Rows};
 
 use self::planes::State;
 use crate::guard::Guard;
+use crate::parts::Part;
 use crate::report;
 use crate::simd::Isa;
 use crate::site::Site;
@@ -35,12 +36,45 @@ pub trait ChainLoops {
     const SITE: &'static Site;
 }
 
-/// The closures of a row, and its bounds.
-struct Row<L, Start, Uniform, Step, Finish, const D: usize> {
+/// The row tables of a part, of which the optimiser knows that no store changes them.
+#[derive(Debug)]
+pub struct Tables<'a, const D: usize>(pub(crate) &'a [*mut u8]);
+
+/// The closures of a row.
+#[derive(Debug)]
+pub struct Code<Runs, Start, Uniform, Step, Finish> {
+    runs: Runs,
     start: Start,
     uniform: Uniform,
     step: Step,
     finish: Finish,
+}
+
+impl<const D: usize> Tables<'_, D> {
+    /// Describes a row. The closures must be marked `#[inline(always)]`.
+    #[inline(always)]
+    pub fn row<S, U, Runs, Start, Uniform, Step, Finish>(
+        self,
+        runs: Runs,
+        start: Start,
+        uniform: Uniform,
+        step: Step,
+        finish: Finish,
+    ) -> Code<Runs, Start, Uniform, Step, Finish>
+    where
+        Runs: Fn([i64; D]) -> bool,
+        Start: Fn([i64; D]) -> S,
+        Uniform: Fn([i64; D]) -> U,
+        Step: Fn([i64; D], S, U) -> S,
+        Finish: Fn([i64; D], S),
+    {
+        Code { runs, start, uniform, step, finish }
+    }
+}
+
+/// Those closures, and the bounds.
+struct Row<L, Code, const D: usize> {
+    code: Code,
     domain: Domain<D>,
     loops: PhantomData<L>,
 }
@@ -53,31 +87,38 @@ const fn lanes<L: ChainLoops, S>() -> Lanes {
 }
 
 impl<const D: usize> Guard<D> {
-    /// Runs every row. The closures must be marked `#[inline(always)]`.
+    /// Runs every row of `part` that this guard has.
     #[inline(always)]
-    pub fn chains<L: ChainLoops, S: State, U>(
+    pub fn chains<L: ChainLoops, S: State, U, Runs, Start, Uniform, Step, Finish>(
         self,
         _: L,
-        start: impl Fn([i64; D]) -> S,
-        uniform: impl Fn([i64; D]) -> U,
-        step: impl Fn([i64; D], S, U) -> S,
-        finish: impl Fn([i64; D], S),
-    ) {
+        part: &Part<D>,
+        row: impl FnOnce(Tables<'_, D>) -> Code<Runs, Start, Uniform, Step, Finish>,
+    ) where
+        Runs: Fn([i64; D]) -> bool,
+        Start: Fn([i64; D]) -> S,
+        Uniform: Fn([i64; D]) -> U,
+        Step: Fn([i64; D], S, U) -> S,
+        Finish: Fn([i64; D], S),
+    {
         let is_narrow = const { matches!(L::SITE.plain.body, Body::Scalar) };
         let isa = if is_narrow { Isa::BASELINE } else { Isa::current() };
         if !self.announce(L::OUTER, L::STEPS, (const { lanes::<L, S>() }, L::CARRIES), isa) {
             return;
         }
-        let row =
-            Row { start, uniform, step, finish, domain: self.domain, loops: PhantomData::<L> };
+        let (domain, tables) = (self.domain, part.tables());
         let run = std::convert::identity(
             #[inline(always)]
-            move || row.run_all(),
+            move |tables| {
+                Row { code: row(Tables(tables)), domain, loops: PhantomData::<L> }.run_all()
+            },
         );
-        match const { lanes::<L, S>() } {
-            _ if const { matches!(L::SITE.plain.body, Body::Scalar) } => Isa::run_baseline(run),
-            _ if const { matches!(lanes::<L, S>(), Lanes::Vectors) } => isa.run(run),
-            _ => isa.run_narrow(run),
+        if const { matches!(L::SITE.plain.body, Body::Scalar) } {
+            Isa::run_baseline_with(tables, run);
+        } else if const { matches!(lanes::<L, S>(), Lanes::Vectors) } {
+            isa.run_with(tables, run);
+        } else {
+            isa.run_narrow_with(tables, run);
         }
     }
 
@@ -90,8 +131,9 @@ impl<const D: usize> Guard<D> {
         (lanes, carries): (Lanes, bool),
         isa: Isa,
     ) -> bool {
-        let [across, along] = [outer.last().copied(), steps]
-            .map(|axis| axis.map_or((0, 1), |axis| (axis, self.extent(axis))));
+        let [across, along] =
+            [outer.last().copied(), steps].map(|axis| axis.map(|axis| (axis, self.extent(axis))));
+        let across = across.unwrap_or((0, 1));
         let rows = Rows { lanes, across, along, carries, is_exact: !self.survey.inexact };
         let is_empty = steps.is_some_and(|axis| self.empty >> axis & 1 == 1);
         if self.estimate(|| if is_empty { [0.0; 2] } else { rows.cycles(&self.setting()) }) {
@@ -110,10 +152,12 @@ impl<const D: usize> Guard<D> {
     }
 }
 
-impl<L, S, U, Start, Uniform, Step, Finish, const D: usize> Row<L, Start, Uniform, Step, Finish, D>
+impl<L, S, U, Runs, Start, Uniform, Step, Finish, const D: usize>
+    Row<L, Code<Runs, Start, Uniform, Step, Finish>, D>
 where
     L: ChainLoops,
     S: State,
+    Runs: Fn([i64; D]) -> bool,
     Start: Fn([i64; D]) -> S,
     Uniform: Fn([i64; D]) -> U,
     Step: Fn([i64; D], S, U) -> S,
@@ -143,7 +187,11 @@ where
             let Range { start: mut first, end } = self.range(Self::LANE, plane);
             while first < end {
                 let at = Self::with(plane, Self::LANE, first);
-                let count = (end - first).min(const { lanes::<L, S>().width() as i64 });
+                let most = (end - first).min(const { lanes::<L, S>().width() as i64 });
+                let mut count = 0;
+                while count < most && (self.code.runs)(Self::lane(at, count as usize)) {
+                    count += 1;
+                }
                 let steps = self.steps_of_all(at, count);
                 if const { lanes::<L, S>().width() > 1 } && count >= 8 && !steps.is_empty() {
                     if const { matches!(lanes::<L, S>(), Lanes::Vectors) } {
@@ -152,9 +200,11 @@ where
                         self.in_registers(at, steps);
                     }
                     first += count;
+                } else if count == 0 {
+                    first += 1;
                 } else {
-                    let state = (self.start)(at);
-                    (self.finish)(at, self.advance(at, state, self.range(Self::STEPS, at)));
+                    let state = (self.code.start)(at);
+                    (self.code.finish)(at, self.advance(at, state, self.range(Self::STEPS, at)));
                     first += 1;
                 }
             }
@@ -174,7 +224,7 @@ where
         if const { L::STEPS.is_some() } {
             for counter in steps {
                 let at = Self::with(at, Self::STEPS, counter);
-                state = (self.step)(at, state, (self.uniform)(at));
+                state = (self.code.step)(at, state, (self.code.uniform)(at));
             }
         }
         state
@@ -189,7 +239,7 @@ where
     /// The state of the row at `at` before the step `first`.
     #[inline(always)]
     fn open(&self, at: [i64; D], first: i64) -> S {
-        let state = (self.start)(at);
+        let state = (self.code.start)(at);
         if const { L::RAGGED[0] } {
             self.advance(at, state, self.range(Self::STEPS, at).start..first)
         } else {
@@ -203,7 +253,7 @@ where
         if const { L::RAGGED[1] } {
             state = self.advance(at, state, next..self.range(Self::STEPS, at).end);
         }
-        (self.finish)(at, state);
+        (self.code.finish)(at, state);
     }
 
     #[inline(always)]
@@ -218,10 +268,10 @@ where
             unrolled!(lane < 8 => { states[lane].write(stored[lane].assume_init_read()); });
             for counter in steps.clone() {
                 let at = Self::with(at, Self::STEPS, counter);
-                let uniform = ManuallyDrop::new((self.uniform)(at));
+                let uniform = ManuallyDrop::new((self.code.uniform)(at));
                 unrolled!(lane < 8 => {
                     let state = states[lane].assume_init_read();
-                    states[lane].write((self.step)(Self::lane(at, lane), state, std::ptr::read(&*uniform)));
+                    states[lane].write((self.code.step)(Self::lane(at, lane), state, std::ptr::read(&*uniform)));
                 });
             }
             unrolled!(lane < 8 => { stored[lane].write(states[lane].assume_init_read()); });
@@ -241,10 +291,10 @@ where
             }
             for counter in steps.clone() {
                 let at = Self::with(at, Self::STEPS, counter);
-                let uniform = ManuallyDrop::new((self.uniform)(at));
+                let uniform = ManuallyDrop::new((self.code.uniform)(at));
                 for lane in 0..count {
                     let state = S::take(&planes, lane);
-                    (self.step)(Self::lane(at, lane), state, std::ptr::read(&*uniform))
+                    (self.code.step)(Self::lane(at, lane), state, std::ptr::read(&*uniform))
                         .put(&mut planes, lane);
                 }
             }

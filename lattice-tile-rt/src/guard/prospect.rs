@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use lattice_tile_core::domain::Affine;
-use lattice_tile_core::plan::gain::{Hope, Setting, THIN};
+use lattice_tile_core::plan::gain::{Hope, Setting, THIN, conflicts};
 
 use super::{Checked, Guard};
 use crate::arithmetic::{is_exact, is_simple};
@@ -102,6 +102,7 @@ impl<const D: usize> Guard<D> {
             survey.gaps |= skips;
             survey.strided |= skips & !literal;
             survey.jumps |= skips & u8::from(step >= 64) << axis;
+            survey.conflicts |= u8::from(conflicts(step as i64)) << axis;
         });
         survey.inexact |= !is_exact::<T>();
         survey.inexact_output |= writes && !is_exact::<T>();

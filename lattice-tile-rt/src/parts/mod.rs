@@ -11,8 +11,8 @@ use std::ops::Range;
 
 use lattice_tile_core::nest::MAX_LOOPS;
 use lattice_tile_core::plan;
-pub(crate) use strip::Purpose;
 pub use strip::Strip;
+pub(crate) use strip::{Part, Purpose};
 pub use temporary::TemporaryOtherwise;
 
 use self::strip::Task;

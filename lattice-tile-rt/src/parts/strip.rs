@@ -44,6 +44,13 @@ pub struct Part<const D: usize> {
 // SAFETY: Threads only copy its plain fields. The row tables are no longer written.
 unsafe impl<const D: usize> Sync for Part<D> {}
 
+impl<const D: usize> Part<D> {
+    pub(crate) fn tables(&self) -> &[*mut u8] {
+        // SAFETY: The guard has filled them, and nothing writes them again.
+        unsafe { &*self.guard.tables.all() }
+    }
+}
+
 impl Strips {
     /// The part of this `number`, inside the loops `turns`. As written, it may share its inner loop.
     #[inline(always)]
@@ -123,7 +130,7 @@ impl<'a> Strip<'a> {
     /// Runs `part` in `chains`.
     ///
     /// Generated code holds a `&Strip`, so that is the [receiver](crate::ask#receivers).
-    pub fn chains<const D: usize>(&self, part: &Part<D>, chains: &dyn Fn(Guard<D>)) {
+    pub fn chains<const D: usize>(&self, part: &Part<D>, chains: &dyn Fn(Guard<D>, &Part<D>)) {
         self.product(part, None, &|_| Err(Decline::NoGain), chains);
     }
 
@@ -135,9 +142,10 @@ impl<'a> Strip<'a> {
         part: &Part<D>,
         ragged: Option<usize>,
         product: &dyn Fn(Guard<D>) -> Result<(), Decline>,
-        chains: &dyn Fn(Guard<D>),
+        chains: &dyn Fn(Guard<D>, &Part<D>),
     ) {
         let Some(domain) = self.domain(part) else { return };
+        let chains = |guard| chains(guard, part);
         let [before, middle, after] = self.pieces(domain, ragged);
         let (has_threads, reports) = match self.task {
             Task::Run { has_threads, reports, .. } => {

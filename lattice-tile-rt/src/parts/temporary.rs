@@ -67,6 +67,12 @@ impl<T: Copy> Ask<'_, T> {
     pub fn copied_out(self) -> T {
         *self.0
     }
+
+    /// What the parts write in place of a variable, whose [address](crate::near) then stays unknown.
+    #[inline(always)]
+    pub fn stand_in(self) -> Result<T, Decline> {
+        Ok(*self.0)
+    }
 }
 
 /// The answers for a type that is not `Copy`.
@@ -80,6 +86,11 @@ pub trait TemporaryOtherwise<T>: Sized {
 
     #[inline(always)]
     fn is_copy_type(self) -> Result<(), Decline> {
+        Err(Decline::NotCopy)
+    }
+
+    #[inline(always)]
+    fn stand_in(self) -> Result<T, Decline> {
         Err(Decline::NotCopy)
     }
 

@@ -116,17 +116,28 @@ impl Isa {
     /// It is passed by value so that the optimiser knows that no store changes what it captured.
     #[inline(always)]
     pub fn run(self, code: impl FnOnce()) {
+        self.run_with(
+            (),
+            #[inline(always)]
+            |()| code(),
+        );
+    }
+
+    /// The same for code with an `argument`. If that is a reference, the optimiser knows that no store
+    /// changes what it refers to.
+    #[inline(always)]
+    pub fn run_with<A>(self, argument: A, code: impl FnOnce(A)) {
         compiled_for!(
             Avx512,
-            fn avx512(code: impl FnOnce()) {
-                code();
+            fn avx512<A>(argument: A, code: impl FnOnce(A)) {
+                code(argument);
             }
         );
         match self.0 {
             // SAFETY: `current` detected these features.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => unsafe { avx512(code) },
-            _ => self.run_narrow(code),
+            Level::Avx512 => unsafe { avx512(argument, code) },
+            _ => self.run_narrow_with(argument, code),
         }
     }
 
@@ -141,8 +152,7 @@ impl Isa {
         );
     }
 
-    /// The same for code with an `argument`. If that is a reference, the optimiser knows that no store
-    /// changes what it refers to.
+    /// The same with an [argument](Self::run_with).
     #[inline(always)]
     pub fn run_narrow_with<A>(self, argument: A, code: impl FnOnce(A)) {
         compiled_for!(
@@ -151,15 +161,11 @@ impl Isa {
                 code(argument);
             }
         );
-        #[inline(never)]
-        fn baseline<A>(argument: A, code: impl FnOnce(A)) {
-            code(argument);
-        }
         match self.0 {
             // SAFETY: `current` detected these features.
             #[cfg(target_arch = "x86_64")]
             Level::Avx2 | Level::Avx512 => unsafe { avx2(argument, code) },
-            _ => baseline(argument, code),
+            _ => Self::run_baseline_with(argument, code),
         }
     }
 
@@ -167,6 +173,12 @@ impl Isa {
     #[inline(never)]
     pub fn run_baseline(code: impl FnOnce()) {
         code();
+    }
+
+    /// The same with an [argument](Self::run_with).
+    #[inline(never)]
+    pub fn run_baseline_with<A>(argument: A, code: impl FnOnce(A)) {
+        code(argument);
     }
 }
 

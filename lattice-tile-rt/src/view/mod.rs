@@ -31,6 +31,7 @@ pub use shared::{SharedLayout, SharedOtherwise, shared, swap};
 pub use sliced::{SlicedOtherwise, slices, slices_mut};
 
 use self::mode::Mode;
+use crate::chains::Tables;
 use crate::guard::{Guard, strides_at};
 use crate::sweep::Block;
 use crate::types::{Tie, tie};
@@ -155,6 +156,12 @@ impl<'a, C: Cells<D>, const D: usize> View<'a, C, D> {
     #[inline(always)]
     pub fn in_block<L>(self, block: &Block<'_, L, D>) -> Self {
         Self::new(self.cells.among(block.tables))
+    }
+
+    /// The same in a part.
+    #[inline(always)]
+    pub fn in_rows(self, tables: &Tables<'_, D>) -> Self {
+        Self::new(self.cells.among(tables.0))
     }
 
     /// The type of a cell.

@@ -32,8 +32,8 @@ pub struct Rows {
     pub lanes: Lanes,
     /// The loop that numbers the lanes, and its iterations.
     pub across: (usize, i64),
-    /// The inner loop, and its iterations.
-    pub along: (usize, i64),
+    /// The inner loop and its iterations, unless a row is one step.
+    pub along: Option<(usize, i64)>,
     /// Whether a step needs the one before.
     pub carries: bool,
     /// Whether what it carries is made of integers, so that the compiler may regroup the steps.
@@ -53,8 +53,14 @@ impl Rows {
     /// Cycles as written, and in this engine.
     pub fn cycles(&self, setting: &Setting) -> [f32; 2] {
         let Setting { plain, survey, .. } = setting;
-        let (along, length) = (self.along.0, self.along.1.max(1) as f32);
+        let steps = setting.work as f32 * if setting.is_box { 1.0 } else { 0.5 };
         let scalar = 0.3 * f32::from(plain.operations.max(1)) + 0.5;
+        let Some((along, length)) = self.along.map(|(id, length)| (id, length.max(1) as f32))
+        else {
+            // A loop of unknown length takes some steps at least.
+            let row = scalar + if plain.body == Body::Heavy { 2.0 * HEAVY } else { 0.0 };
+            return [steps * row, steps * (row + 0.3) + 60.0];
+        };
         let bytes = survey.widest.min(8) as f32;
         let suits_vectors = plain.body <= Body::Wide && plain.build.has_vectors() && !survey.opaque;
         let waits = self.carries && !self.is_exact;
@@ -70,7 +76,11 @@ impl Rows {
             _ => {
                 // The processor overlaps the chains of neighbouring rows if they are short.
                 let chain = if waits { 3.0 * (length / 48.0).min(1.0) } else { 0.0 };
-                let misses = if has(survey.jumps, along) && length >= 512.0 { 3.0 } else { 0.0 };
+                let misses = match has(survey.jumps, along) && length >= 256.0 {
+                    true if has(survey.conflicts, along) && !survey.tabled => 6.0,
+                    true if length >= 512.0 => 0.5,
+                    _ => 0.0,
+                };
                 (scalar.max(chain) + misses, scalar.max(chain) + misses)
             }
         };
@@ -84,7 +94,6 @@ impl Rows {
             Lanes::Registers if fills && (waits || has(survey.jumps, along)) => scalar + 0.1,
             _ => alone,
         };
-        let steps = setting.work as f32 * if setting.is_box { 1.0 } else { 0.5 };
         [steps * (written + 3.0 / length), steps * (step + 10.0 / length) + 60.0]
     }
 }

@@ -270,6 +270,8 @@ pub struct Survey {
     pub strided: u8,
     /// Those along which it moves to another line.
     pub jumps: u8,
+    /// Those along which its lines [conflict](conflicts).
+    pub conflicts: u8,
     /// Whether the user's own code finds the cells of one.
     pub opaque: bool,
     /// Whether even the smallest stride of one is known only at run time.

@@ -19,7 +19,7 @@ pub struct Band {
 
 impl Band {
     /// A loop is a plane if it is independent, and another lets the deepest statements reuse all the
-    /// reads that it does. The first of the others has the strips.
+    /// reads that it does, in strips that are independent too. The first of the others has the strips.
     pub fn of(graph: &Graph<'_>) -> Result<Self, Refusal> {
         let (tree, all) = (graph.tree, graph.all());
         let loops = common(graph.units.iter()).to_vec();
@@ -53,9 +53,12 @@ impl Band {
         for at in 0..candidates {
             let mut others =
                 (0..candidates).filter(|other| *other != at && !planes.contains(other));
-            if others.any(|other| reused(loops[at]).is_subset(&reused(loops[other])))
-                && !graph.carries(&all, loops[at], &[])
-            {
+            let (own, is_free) =
+                (reused(loops[at]), |at: usize| !graph.carries(&all, loops[at], &[]));
+            let serves = |other: usize| {
+                own.is_subset(&reused(loops[other])) && (own.is_empty() || is_free(other))
+            };
+            if others.any(serves) && is_free(at) {
                 planes.push(at);
             }
         }

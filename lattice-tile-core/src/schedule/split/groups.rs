@@ -59,12 +59,22 @@ pub fn divide(
     for id in (0..tree.reaches.len()).filter(|id| tree.is_sure(*id) && !in_sizes.contains(id)) {
         let is_missing = !drafts.iter().any(|draft| draft.has(id));
         let adopts = |draft: &mut Draft| !tree.is_written(id) && draft.adopt(tree, id);
-        if is_missing && !tree.model.accesses[id].index.is_empty() && !drafts.iter_mut().any(adopts) {
+        if is_missing && !tree.model.accesses[id].index.is_empty() && !drafts.iter_mut().any(adopts)
+        {
             return Err(Refusal::NoGain);
         }
     }
-    let is_taken =
-        |obligation: &Obligation| drafts.iter_mut().any(|draft| draft.require(obligation));
+    let is_taken = |obligation: &Obligation| {
+        // No part has a loop that was merged into its sibling.
+        let at_worst = match obligation {
+            Obligation::Room(room) => {
+                room.extreme(&tree.model.loops, false, &|_| true).map(Obligation::Room)
+            }
+            _ => None,
+        };
+        let mut forms = [obligation].into_iter().chain(&at_worst);
+        forms.any(|form| drafts.iter_mut().any(|draft| draft.require(form)))
+    };
     tree.obligations.iter().all(is_taken).then_some((stages, drafts)).ok_or(Refusal::NoGain)
 }
 

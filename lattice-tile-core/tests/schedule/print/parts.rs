@@ -55,6 +55,13 @@ impl Printer<'_> {
             self.leaves("uniform", &chains.uniform),
             format!("step {}\nfinish {}", self.code(chains.step), self.code(chains.finish)),
         ];
-        (format!("chains: rows {rows}, steps {steps}, lanes {:?}", chains.lanes), body.concat())
+        (
+            format!(
+                "chains: rows {rows}{}, steps {steps}, lanes {:?}",
+                self.conditions(&chains.conditions),
+                chains.lanes
+            ),
+            body.concat(),
+        )
     }
 }

@@ -24,18 +24,20 @@ impl<'a> Emitter<'a> {
         self.strips.is_some_and(|strips| strips.temporaries.contains_key(&array))
     }
 
-    /// The statements that declare `strips` and each part, unless one of them declines.
+    /// The statements that declare `strips` and each part, unless one of them declines. Then those that
+    /// give the written variables their last values.
     pub(super) fn proofs_of_parts(
         &mut self,
         pieces: &mut Pieces<'a>,
         roles: &Ident,
-    ) -> TokenStream {
+    ) -> (TokenStream, TokenStream) {
         let (strips, rt) = (pieces.strips, self.declared.rt.clone());
         let (mut lent, mut borrows, mut apart) = (BTreeMap::new(), Vec::new(), Vec::new());
+        let mut put_back = TokenStream::new();
         for (&array, strides) in &strips.shared {
             let word = self.nest.word_for(array);
             let name = self.fresh(&format!("{word}_cells"));
-            borrows.push(self.borrow_once(pieces, array, &name));
+            borrows.push(self.borrow_once(pieces, array, &name, &mut put_back));
             let spans = strides.iter().map(|strides| {
                 (strides.0.len() > 1).then_some(())?;
                 let (spans, strides) = (
@@ -93,16 +95,23 @@ impl<'a> Emitter<'a> {
             reserved.push(code!(let #name = #name.reserve(&mut strips, #has_gaps)?;));
         }
         let deepest = &pieces.pieces[strips.deepest()].2;
-        code! {
+        let proofs = code! {
             #(#borrows)* #(#guards)* #(#apart)* #(#types)* #(#covers)*
             let mut strips = #rt::Strips::new(#roles, &#deepest)?;
             #(#reserved)* #(#parts)*
-        }
+        };
+        (proofs, put_back)
     }
 
     /// The statements that borrow the written `array` as `name`. A variable is an array of one cell.
-    fn borrow_once(&self, pieces: &Pieces<'a>, array: OuterId, name: &Ident) -> TokenStream {
-        let (rt, place) = (&self.declared.rt, &self.nest.outers[array].expr);
+    fn borrow_once(
+        &mut self,
+        pieces: &Pieces<'a>,
+        array: OuterId,
+        name: &Ident,
+        put_back: &mut TokenStream,
+    ) -> TokenStream {
+        let (rt, place) = (self.declared.rt.clone(), &self.nest.outers[array].expr);
         let accesses = pieces.strips.parts.iter().flat_map(|part| {
             let views = part.guard.views.iter().filter(|view| view.access.array == array);
             views.flat_map(move |view| {
@@ -116,10 +125,15 @@ impl<'a> Emitter<'a> {
                 (rank, sliced || reach.sliced, fields || self.tree.fields.contains(&reach.way))
             });
         if rank == 0 {
-            return code! {
-                let #name = #rt::shared::<1, _>(::core::slice::from_mut(&mut #place)).lent_cells(true)?;
-                #name.cell_type().is_copy_type()?;
-            };
+            let lend = |cell| code!(let #name = #rt::shared::<1, _>(::core::slice::from_mut(&mut #cell)).lent_cells(true)?;);
+            if self.may_keep_references() {
+                let lent = lend(code!(#place));
+                return code!(#lent #name.cell_type().is_copy_type()?;);
+            }
+            let copy = self.fresh(&format!("{}_copy", self.nest.word_for(array)));
+            put_back.extend(code!(#place = #copy;));
+            let lent = lend(code!(#copy));
+            return code!(let mut #copy = #rt::Ask(&#place).stand_in()?; #lent);
         }
         let (container, rank) = (self.for_writing(array), Literal::usize_unsuffixed(rank));
         let is_direct = has_fields.then(|| code!(#name.cell_type().has_no_deref()?;));

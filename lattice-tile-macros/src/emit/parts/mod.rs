@@ -80,7 +80,7 @@ impl<'a> Emitter<'a> {
         let sizes = self.witnesses_and_sizes();
         let work = self.in_part(pieces, strips.deepest(), |it| it.work());
         let roles = self.fresh("Band");
-        let proofs = self.proofs_of_parts(pieces, &roles);
+        let (proofs, put_back) = self.proofs_of_parts(pieces, &roles);
         let views = pieces.pieces.iter().flat_map(|(_, own, _)| own.views.clone());
         let sharing = self.sharing(views.collect());
         let (references, answers) = (self.references(&in_loops), self.answers());
@@ -112,7 +112,9 @@ impl<'a> Emitter<'a> {
             #proofs
             #answers
             #sharing
-            strips.par_for_each_strip(threads, |strip| { #stages })
+            let ran = strips.par_for_each_strip(threads, |strip| { #stages });
+            #put_back
+            ran
         };
         (sites, statements)
     }
@@ -142,7 +144,8 @@ impl<'a> Emitter<'a> {
             let views = self.own.views.iter().zip(&self.guard.views);
             let temporaries = views.filter(|(_, view)| self.is_temporary(view.access.array)).map(|(name, _)| name);
             let inner = self.needs.inner_loops.then(|| code!(let loops = guard.loops();));
-            code!(&|guard| { #roles #(let #temporaries = #temporaries.in_strip(strip);)* #inner #loops })
+            let parameters = if let Engine::Chains(_) = engine { code!(guard, part) } else { code!(guard) };
+            code!(&|#parameters| { #roles #(let #temporaries = #temporaries.in_strip(strip);)* #inner #loops })
         });
         let (first, second) = (engines.next(), engines.next());
         let Some(chains) = second else { return code!(strip.chains(&#name, #first);) };

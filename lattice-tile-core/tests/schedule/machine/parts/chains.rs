@@ -29,13 +29,35 @@ impl Machine<'_> {
                 let most = if chains.lanes == Lanes::One { 1 } else { self.rng.usize(1..=5) };
                 let point = |counter| [&plane[..], &[(lane, counter)]].concat();
                 let points: Vec<_> = counters.by_ref().take(most).map(point).collect();
-                self.side_by_side(chains, &points)?;
+                let mut running = Vec::new();
+                for point in points {
+                    if self.runs(chains, &point)? {
+                        running.push(point);
+                    } else {
+                        self.reached.insert("a skipped row");
+                        self.side_by_side(chains, &std::mem::take(&mut running))?;
+                    }
+                }
+                self.side_by_side(chains, &running)?;
             }
         }
         Ok(())
     }
 
+    fn runs(&mut self, chains: &Chains, point: &Point) -> Flow<bool> {
+        self.move_to(point);
+        for &(test, expected) in &chains.conditions {
+            if (self.value(test)? != 0) != expected {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     fn side_by_side(&mut self, chains: &Chains, points: &[Point]) -> Flow<()> {
+        if points.is_empty() {
+            return Ok(());
+        }
         let first = self.steps_at(chains, &points[0])?;
         let last = self.steps_at(chains, &points[points.len() - 1])?;
         let common = first.start.max(last.start)..first.end.min(last.end);
