@@ -36,6 +36,11 @@ pub struct Strips {
     pub is_forced: bool,
 }
 
+/// At most so many `rows`, as fill the lanes of a transposition or else those in registers.
+fn whole_lanes(rows: i64) -> i64 {
+    rows & if rows >= 32 { !31 } else { !7 }
+}
+
 impl Strips {
     /// The rows of a strip on one thread. Its temporaries take a share of L3 at most, or else one row.
     pub fn length(&self, machine: &Hierarchy) -> i64 {
@@ -47,7 +52,7 @@ impl Strips {
             true if self.scratch == 0 => self.rows,
             true => in_l2(self.scratch).clamp(PRODUCT_ROWS, 5 * PRODUCT_ROWS) / UNIT * UNIT,
             false if self.scratch + self.streamed == 0 => self.rows,
-            false => in_l2(self.scratch.saturating_add(self.streamed)).clamp(8, 4096) & !7,
+            false => whole_lanes(in_l2(self.scratch.saturating_add(self.streamed)).clamp(8, 4096)),
         };
         // A short last strip would pack as much as any other.
         let is_near =
@@ -71,6 +76,7 @@ impl Strips {
         let (threads, least) = (threads as i64, if self.has_product { 2 * UNIT } else { 8 });
         let wanted = div_ceil(4 * threads, self.planes).min(self.rows / least).max(1);
         let even = div_ceil(div_ceil(self.rows, wanted), 8) * 8;
+        let even = if self.has_product { even } else { whole_lanes(even) };
         let length = if self.independent { length.min(even) } else { length };
         let strips = if self.independent { div_ceil(self.rows, length) } else { 1 };
         // Without temporaries a strip only adds to the packing.

@@ -31,6 +31,10 @@ pub struct Chains {
     pub state: Vec<Leaf>,
     /// What a step reads for all lanes at once.
     pub uniform: Vec<Leaf>,
+    /// The cells that a step reads from its own row, where neighbouring lanes are not neighbours.
+    pub crossing: Vec<Leaf>,
+    /// Whether it takes nothing else from there, so that the lanes could be vectors if those were turned.
+    pub may_turn: bool,
     /// The loops in the code that run over these literal ranges, as the guard proves.
     pub unrolled: Vec<(LoopId, Range<i64>)>,
 }
@@ -133,6 +137,8 @@ impl Chains {
             let mut holder =
                 Holder { chains: &mut chains, freedom, start: &start, definitions: Vec::new() };
             step = closed::pruned(tree, &step, |tree, id| holder.visit(tree, id));
+            chains.may_turn =
+                !chains.crossing.is_empty() && chains.are_neighbours(tree, &step).is_empty();
             let later = tree.variables_in(&[&step[..], &finish].concat());
             for &statement in start.iter().filter(|&&id| !tree.is_definition(id)) {
                 let carried = tree.declared_by(statement).iter().filter(|id| later.contains(id));
@@ -152,20 +158,31 @@ impl Chains {
     }
 
     fn lanes_for(&self, tree: &Tree, step: &[NodeId], freedom: &Freedom) -> Lanes {
-        let (Some(&lane), Some(steps)) = (self.outer.last(), self.steps) else { return Lanes::One };
+        let Some(&lane) = self.outer.last() else { return Lanes::One };
         let has_loop = has_free_loop(tree, step)
             || loops_in(tree, step).into_iter().any(|id| short::range(tree, id).is_none());
         if has_loop || freedom.carrying.contains(&lane) || tree.pinned.contains(&lane) {
             return Lanes::One;
         }
-        // For each read or write that the lanes and an inner loop move, whether neighbouring lanes have neighbouring cells.
+        let are_neighbours = self.are_neighbours(tree, step);
+        match (self.carries || are_neighbours.contains(&true), are_neighbours.contains(&false)) {
+            (false, _) => Lanes::One,
+            (true, true) => Lanes::Registers,
+            (true, false) => Lanes::Vectors,
+        }
+    }
+
+    /// For each read or write that the lanes and an inner loop move, whether neighbouring lanes have
+    /// neighbouring cells.
+    fn are_neighbours(&self, tree: &Tree, step: &[NodeId]) -> Vec<bool> {
+        let Some((steps, &lane)) = self.steps.zip(self.outer.last()) else { return Vec::new() };
         let parts = step.iter().flat_map(|&statement| tree.parts_behind(statement));
         let inner = [vec![steps], loops_in(tree, step)].concat();
         let moving = parts.filter(|&id| {
             let facts = tree.facts(id);
             facts.depends_on(lane) && inner.iter().any(|&id| facts.depends_on(id))
         });
-        let are_neighbours = moving.filter_map(|id| match tree[id].kind {
+        let each = moving.filter_map(|id| match tree[id].kind {
             Kind::Cell(access) => Some(
                 literal_step(&tree.model.accesses[access], lane)
                     .is_some_and(|step| step.abs() == 1),
@@ -175,12 +192,7 @@ impl Chains {
             }
             _ => None,
         });
-        let are_neighbours: Vec<_> = are_neighbours.collect();
-        match (self.carries || are_neighbours.contains(&true), are_neighbours.contains(&false)) {
-            (false, _) => Lanes::One,
-            (true, true) => Lanes::Registers,
-            (true, false) => Lanes::Vectors,
-        }
+        each.collect()
     }
 
     /// Whether the first step differs from lane to lane, and whether the last does.
@@ -192,7 +204,7 @@ impl Chains {
 
     /// The cells that are leaves, and all other code.
     pub(super) fn cells_and_code(&self) -> (Vec<AccessId>, Vec<NodeId>) {
-        let leaves = self.state.iter().chain(&self.uniform);
+        let leaves = self.state.iter().chain(&self.uniform).chain(&self.crossing);
         let (cells, mut code) = Leaf::cells_and_code(leaves, [self.start, self.step, self.finish]);
         code.extend(self.conditions.iter().map(|&(test, _)| test));
         (cells, code)
@@ -222,7 +234,8 @@ impl Holder<'_> {
     }
 
     fn cell(&mut self, tree: &mut Tree, id: AccessId) -> Option<VariableId> {
-        let Chains { outer, steps, lanes, state, uniform, .. } = &mut *self.chains;
+        let Chains { outer, steps, lanes, carries, state, uniform, crossing, .. } =
+            &mut *self.chains;
         let (access, is_written) = (&tree.model.accesses[id], tree.is_written(id));
         let moving: Vec<_> = access.index.iter().flat_map(|part| part.loops()).collect();
         // A condition is likely there for an index that has an offset.
@@ -234,13 +247,15 @@ impl Holder<'_> {
                 return None;
             }
             None => state,
-            Some(_) if is_written || *lanes == Lanes::One || moving.contains(outer.last()?) => {
+            Some(_) if is_written || *lanes == Lanes::One => return None,
+            Some(_) if moving.iter().any(|id| !outer.contains(id) && Some(*id) != *steps) => {
                 return None;
             }
-            Some(_) => moving
-                .iter()
-                .all(|id| outer.contains(id) || Some(*id) == *steps)
-                .then_some(uniform)?,
+            Some(_) if !moving.contains(outer.last()?) => uniform,
+            Some(_) => {
+                let is_along = *carries && literal_step(access, (*steps)?) == Some(1);
+                (is_along && *lanes == Lanes::Registers).then_some(crossing)?
+            }
         };
         Some(Leaf::of_cell(tree, leaves, id))
     }

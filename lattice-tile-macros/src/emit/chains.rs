@@ -1,6 +1,6 @@
 //! The loops of a part whose rows run alone or side by side.
 
-use lattice_tile_core::schedule::Chains;
+use lattice_tile_core::schedule::{Chains, Leaf, LeafKind};
 use proc_macro2::{Literal, TokenStream};
 
 use super::cells::Mode;
@@ -18,6 +18,7 @@ impl Emitter<'_> {
         let (outer, lanes, carries) =
             (loop_list(&chains.outer), variant(chains.lanes), chains.carries);
         let [first, last] = chains.is_ragged(self.tree);
+        let may_turn = chains.may_turn;
         let steps = chains.steps.map(Literal::usize_unsuffixed);
         let steps = steps.map_or(code!(#rt::None), |axis| code!(#rt::Some(#axis)));
         code! {
@@ -28,18 +29,28 @@ impl Emitter<'_> {
                 const LANES: #rt::Lanes = #rt::Lanes::#lanes;
                 const CARRIES: bool = #carries;
                 const RAGGED: [bool; 2] = [#first, #last];
+                const MAY_TURN: bool = #may_turn;
                 const SITE: &#rt::Site = &#site;
             }
         }
     }
 
     pub(super) fn chains(&mut self, chains: &Chains) -> TokenStream {
-        let Chains { start, step, finish, state, uniform, .. } = chains;
-        [state, uniform].into_iter().flatten().for_each(|leaf| self.name_leaf(leaf, "row"));
+        let Chains { start, step, finish, state, uniform, crossing, .. } = chains;
+        [state, uniform, crossing]
+            .into_iter()
+            .flatten()
+            .for_each(|leaf| self.name_leaf(leaf, "row"));
         let [first_state, values] = [state, uniform]
             .map(|leaves| list(leaves.iter().map(|leaf| self.leaf(leaf)).collect()));
-        let [state_pattern, values_pattern] =
-            [state, uniform].map(|leaves| list(self.leaf_names(leaves, true)));
+        let across = |leaf: &Leaf| {
+            let LeafKind::Cell(access) = leaf.kind else { return None };
+            let ((view, _), hold) = (self.view(access), self.leaf(leaf));
+            Some(code!(#view.across(#[inline(always)] move |at| #hold)))
+        };
+        let own = list(crossing.iter().filter_map(across).collect());
+        let [state_pattern, values_pattern, own_pattern] =
+            [state, uniform, crossing].map(|leaves| list(self.leaf_names(leaves, true)));
         let next_state = list(self.leaf_names(state, false));
         let [start, step, finish] =
             [start, step, finish].map(|&block| self.body(block, Mode::default()));
@@ -55,7 +66,8 @@ impl Emitter<'_> {
                     #[inline(always)] move |at| #runs,
                     #[inline(always)] move |at| { #start #first_state },
                     #[inline(always)] move |at| #values,
-                    #[inline(always)] move |at, #state_pattern, #values_pattern| { #step #next_state },
+                    #own,
+                    #[inline(always)] move |at, #state_pattern, #values_pattern, #own_pattern| { #step #next_state },
                     #[inline(always)] move |at, #state_pattern| { #(#put_back)* #finish },
                 )
             })

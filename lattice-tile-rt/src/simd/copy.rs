@@ -28,7 +28,7 @@ impl Lines {
     ///
     /// The cell's row must be one that the guard proved.
     #[inline(always)]
-    pub(super) unsafe fn cell(&self, x: i64, y: i64) -> *mut u8 {
+    pub(crate) unsafe fn cell(&self, x: i64, y: i64) -> *mut u8 {
         let dot = |[a, b]: [i64; 2]| a.wrapping_mul(x).wrapping_add(b.wrapping_mul(y));
         let row = if self.table.is_null() {
             self.base

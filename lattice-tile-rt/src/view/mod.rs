@@ -164,6 +164,11 @@ impl<'a, C: Cells<D>, const D: usize> View<'a, C, D> {
         Self::new(self.cells.among(tables.0))
     }
 
+    #[inline(always)]
+    pub(crate) fn addresses(&self) -> Option<Addresses<D>> {
+        self.cells.addresses().copied()
+    }
+
     /// The type of a cell.
     #[inline(always)]
     pub fn cell_type(self) -> Tie<C::Cell> {
@@ -179,7 +184,7 @@ impl<'a, C: Cells<D>, const D: usize> View<'a, C, D> {
     /// Where the cells are, for values that are these cells unchanged.
     #[inline(always)]
     pub fn place(&self, guard: &Guard<D>) -> Place<D> {
-        let addresses = self.cells.addresses().copied();
+        let addresses = self.addresses();
         let (strided, size) = match &addresses {
             Some(addresses) => (addresses.in_bytes(), addresses.size),
             None if guard.is_box => {

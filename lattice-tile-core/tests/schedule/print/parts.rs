@@ -53,6 +53,7 @@ impl Printer<'_> {
             format!("start {}\n", self.code(chains.start)),
             self.leaves("state", &chains.state),
             self.leaves("uniform", &chains.uniform),
+            self.leaves("crossing", &chains.crossing),
             format!("step {}\nfinish {}", self.code(chains.step), self.code(chains.finish)),
         ];
         (

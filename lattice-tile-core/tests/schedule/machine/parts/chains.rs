@@ -124,7 +124,11 @@ impl Machine<'_> {
 
     fn take_step(&mut self, chains: &Chains, at: i64, uniform: &Given, row: &mut Row) -> Flow<()> {
         self.move_to_step(chains, &row.point, at);
-        self.variables = [&row.state[..], uniform].concat();
+        let crossing = self.leaves(&chains.crossing)?;
+        if chains.may_turn {
+            self.reached.insert("a turned step");
+        }
+        self.variables = [&row.state[..], uniform, &crossing].concat();
         self.value(chains.step)?;
         row.state = self.variables[..row.state.len()].to_vec();
         Ok(())

@@ -1,0 +1,266 @@
+//! Running the rows of a part, alone or in groups.
+
+use std::marker::PhantomData;
+use std::mem::{ManuallyDrop, MaybeUninit};
+use std::ops::Range;
+
+use lattice_tile_core::domain::{Affine, Domain};
+use lattice_tile_core::plan::gain::{Body, Lanes};
+
+use super::crossing::{self, Crossing};
+use super::planes::State;
+use super::{ChainLoops, Code, lanes};
+use crate::unrolled::unrolled;
+
+/// The closures of a row, and its bounds.
+pub(super) struct Row<L, Code, const D: usize> {
+    pub code: Code,
+    pub domain: Domain<D>,
+    pub loops: PhantomData<L>,
+}
+
+impl<L, S, U, Runs, Start, Uniform, Own, Step, Finish, const D: usize>
+    Row<L, Code<Runs, Start, Uniform, Own, Step, Finish>, D>
+where
+    L: ChainLoops,
+    S: State,
+    Runs: Fn([i64; D]) -> bool,
+    Start: Fn([i64; D]) -> S,
+    Uniform: Fn([i64; D]) -> U,
+    Own: Crossing<D>,
+    Step: Fn([i64; D], S, U, Own::Values) -> S,
+    Finish: Fn([i64; D], S),
+{
+    const LANE: usize = L::OUTER[L::OUTER.len() - 1];
+    const STEPS: usize = if let Some(axis) = L::STEPS { axis } else { Self::LANE };
+    const MAY_TURN: bool = L::MAY_TURN
+        && Own::ARE_WORDS
+        && matches!(lanes::<L, S>(), Lanes::Registers)
+        && matches!(L::SITE.plain.body, Body::Lanes | Body::Wide)
+        && L::SITE.plain.build.has_vectors();
+
+    #[inline(always)]
+    fn range(&self, axis: usize, at: [i64; D]) -> Range<i64> {
+        self.domain.lower[axis].at(at)..self.domain.upper[axis].at(at)
+    }
+
+    #[inline(always)]
+    fn with(mut at: [i64; D], axis: usize, counter: i64) -> [i64; D] {
+        at[axis] = counter;
+        at
+    }
+
+    #[inline(always)]
+    pub fn run_all(self) {
+        let turns = Self::MAY_TURN && self.code.own.are_numbers_along(Self::STEPS);
+        let mut planes = self.domain;
+        for axis in (0..D).filter(|axis| *axis == Self::LANE || !L::OUTER.contains(axis)) {
+            (planes.lower[axis], planes.upper[axis]) = (Affine::constant(0), Affine::constant(1));
+        }
+        for plane in planes.points() {
+            let Range { start: mut first, end } = self.range(Self::LANE, plane);
+            while first < end {
+                let at = Self::with(plane, Self::LANE, first);
+                let width = if turns { crossing::LANES } else { const { lanes::<L, S>().width() } };
+                let most = (end - first).min(width as i64);
+                let mut count = 0;
+                while count < most && (self.code.runs)(Self::lane(at, count as usize)) {
+                    count += 1;
+                }
+                let steps = self.steps_of_all(at, count);
+                if Self::MAY_TURN && count == crossing::LANES as i64 && steps.end - steps.start >= 8
+                {
+                    self.turned(at, steps);
+                    first += count;
+                    continue;
+                }
+                let count = count.min(const { lanes::<L, S>().width() as i64 });
+                let steps = self.steps_of_all(at, count);
+                if const { lanes::<L, S>().width() > 1 } && count >= 8 && !steps.is_empty() {
+                    if const { matches!(lanes::<L, S>(), Lanes::Vectors) } {
+                        self.in_vectors(at, count as usize, steps);
+                    } else {
+                        self.in_registers(at, steps);
+                    }
+                    first += count;
+                } else if count == 0 {
+                    first += 1;
+                } else {
+                    let state = (self.code.start)(at);
+                    (self.code.finish)(at, self.advance(at, state, self.range(Self::STEPS, at)));
+                    first += 1;
+                }
+            }
+        }
+    }
+
+    /// The steps that each of `count` rows has, from the one at `at`.
+    #[inline(always)]
+    fn steps_of_all(&self, at: [i64; D], count: i64) -> Range<i64> {
+        let last = Self::with(at, Self::LANE, at[Self::LANE] + count - 1);
+        let (first, last) = (self.range(Self::STEPS, at), self.range(Self::STEPS, last));
+        first.start.max(last.start)..first.end.min(last.end)
+    }
+
+    #[inline(always)]
+    fn advance(&self, at: [i64; D], mut state: S, steps: Range<i64>) -> S {
+        if const { L::STEPS.is_some() } {
+            for counter in steps {
+                let at = Self::with(at, Self::STEPS, counter);
+                state =
+                    (self.code.step)(at, state, (self.code.uniform)(at), self.code.own.hold(at));
+            }
+        }
+        state
+    }
+
+    /// The point of `lane`, where the first is at `at`.
+    #[inline(always)]
+    fn lane(at: [i64; D], lane: usize) -> [i64; D] {
+        Self::with(at, Self::LANE, at[Self::LANE] + lane as i64)
+    }
+
+    /// The state of the row at `at` before the step `first`.
+    #[inline(always)]
+    fn open(&self, at: [i64; D], first: i64) -> S {
+        let state = (self.code.start)(at);
+        if const { L::RAGGED[0] } {
+            self.advance(at, state, self.range(Self::STEPS, at).start..first)
+        } else {
+            state
+        }
+    }
+
+    /// Finishes the row at `at` from the step `next` on.
+    #[inline(always)]
+    fn close(&self, at: [i64; D], mut state: S, next: i64) {
+        if const { L::RAGGED[1] } {
+            state = self.advance(at, state, next..self.range(Self::STEPS, at).end);
+        }
+        (self.code.finish)(at, state);
+    }
+
+    #[inline(always)]
+    fn in_registers(&self, at: [i64; D], steps: Range<i64>) {
+        let [mut stored, mut states] = [const { [const { MaybeUninit::<S>::uninit() }; 8] }; 2];
+        for (lane, state) in stored.iter_mut().enumerate() {
+            state.write(self.open(Self::lane(at, lane), steps.start));
+        }
+        // SAFETY: Each state is moved from one slot to the next. What all rows read is a copy of a
+        // cell or the way to one, which may be duplicated.
+        unsafe {
+            unrolled!(lane < 8 => { states[lane].write(stored[lane].assume_init_read()); });
+            for counter in steps.clone() {
+                let at = Self::with(at, Self::STEPS, counter);
+                let uniform = ManuallyDrop::new((self.code.uniform)(at));
+                unrolled!(lane < 8 => {
+                    let (state, at) = (states[lane].assume_init_read(), Self::lane(at, lane));
+                    states[lane].write((self.code.step)(at, state, std::ptr::read(&*uniform), self.code.own.hold(at)));
+                });
+            }
+            unrolled!(lane < 8 => { stored[lane].write(states[lane].assume_init_read()); });
+            for (lane, state) in stored.iter().enumerate() {
+                self.close(Self::lane(at, lane), state.assume_init_read(), steps.end);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn in_vectors(&self, at: [i64; D], count: usize, steps: Range<i64>) {
+        let mut planes = S::planes();
+        // SAFETY: There are at most as many rows as lanes.
+        unsafe {
+            self.open_all(&mut planes, at, count, steps.start);
+            for counter in steps.clone() {
+                let at = Self::with(at, Self::STEPS, counter);
+                self.step_all(
+                    &mut planes,
+                    at,
+                    count,
+                    #[inline(always)]
+                    |at, _| self.code.own.hold(at),
+                );
+            }
+            self.close_all(&planes, at, count, steps.end);
+        }
+    }
+
+    /// The same with the cells that cross the lanes in buffers.
+    #[inline(always)]
+    fn turned(&self, at: [i64; D], steps: Range<i64>) {
+        let (mut planes, mut buffers, count) = (S::planes(), Own::buffers(), crossing::LANES);
+        let loops: [&[usize]; 2] = [const { &[Self::STEPS] }, const { &[Self::LANE] }];
+        // SAFETY: The cells are words and numbers, or there would be fewer rows. All have these steps.
+        unsafe {
+            self.open_all(&mut planes, at, count, steps.start);
+            let mut first = steps.start;
+            while first < steps.end {
+                let length = (steps.end - first).min(crossing::STEPS as i64);
+                let back = (first + length == steps.end).then_some(first - steps.start);
+                let corner = Self::with(at, Self::STEPS, first);
+                self.code.own.turn(&mut buffers, corner, loops, length as usize, back);
+                for step in 0..length as usize {
+                    let at = Self::with(at, Self::STEPS, first + step as i64);
+                    self.step_all(
+                        &mut planes,
+                        at,
+                        count,
+                        #[inline(always)]
+                        |_, lane| Own::take(&buffers, step, lane),
+                    );
+                }
+                first += length;
+            }
+            self.close_all(&planes, at, count, steps.end);
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `count` must be at most the width of the planes.
+    #[inline(always)]
+    unsafe fn open_all(&self, planes: &mut S::Planes, at: [i64; D], count: usize, first: i64) {
+        for lane in 0..count {
+            // SAFETY: The caller's promise.
+            unsafe { self.open(Self::lane(at, lane), first).put(planes, lane) };
+        }
+    }
+
+    /// # Safety
+    ///
+    /// The first `count` lanes must hold states.
+    #[inline(always)]
+    unsafe fn step_all(
+        &self,
+        planes: &mut S::Planes,
+        at: [i64; D],
+        count: usize,
+        own: impl Fn([i64; D], usize) -> Own::Values,
+    ) {
+        let uniform = ManuallyDrop::new((self.code.uniform)(at));
+        for lane in 0..count {
+            let at = Self::lane(at, lane);
+            // SAFETY: The caller's promise. The rest is as in `in_registers`.
+            unsafe {
+                (self.code.step)(
+                    at,
+                    S::take(planes, lane),
+                    std::ptr::read(&*uniform),
+                    own(at, lane),
+                )
+                .put(planes, lane);
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// The same, and they hold none afterwards.
+    #[inline(always)]
+    unsafe fn close_all(&self, planes: &S::Planes, at: [i64; D], count: usize, next: i64) {
+        for lane in 0..count {
+            // SAFETY: The caller's promise.
+            self.close(Self::lane(at, lane), unsafe { S::take(planes, lane) }, next);
+        }
+    }
+}
