@@ -98,8 +98,10 @@ impl Guard {
         let accesses = tree.model.accesses.clone();
         let mut views = Vec::<View>::new();
         let writes = (0..accesses.len()).filter(|&id| accesses[id].write);
-        let others =
-            (0..accesses.len()).filter(|&id| is_lent(accesses[id].array) && cells[0].contains(&id));
+        // A read that nothing uses still has its bounds check.
+        let is_checked = |&id: &AccessId| cells[0].contains(&id) || tree.is_sure(id);
+        let others = (0..accesses.len()).filter(|&id| is_lent(accesses[id].array));
+        let others = Vec::from_iter(others.filter(is_checked));
         for first in writes.chain(others) {
             if views.iter().any(|view| tree.same_cell(view.first, first)) {
                 continue;

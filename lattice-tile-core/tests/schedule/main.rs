@@ -10,6 +10,7 @@ mod generate;
 mod hash;
 mod lower;
 mod machine;
+mod near_misses;
 mod print;
 mod program;
 mod sizes;

@@ -22,9 +22,10 @@ struct Passes {
 impl Passes {
     fn assign(&mut self, array: usize, index: &[&Linear], operands: Vec<NodeId>) {
         let value = self.to.op(Role::Plain, Source::Opaque, Effect::None, operands);
-        let operands = vec![self.to.cell(array, index.iter().copied().cloned().collect(), true), value];
+        let operands =
+            vec![self.to.cell(array, index.iter().copied().cloned().collect(), true), value];
         let kind = Kind::Assign { updates: false, by: None };
-let statement = self.to.sourced(kind, Source::Opaque, Effect::Unknown, operands);
+        let statement = self.to.sourced(kind, Source::Opaque, Effect::Unknown, operands);
         self.to.push(statement);
     }
 
@@ -35,7 +36,8 @@ let statement = self.to.sourced(kind, Source::Opaque, Effect::Unknown, operands)
 
     /// `for j in first..length { row[j] = f(input[i][j]) }`, which may also read the `old` cell.
     fn fill(&mut self, first: Linear, old: bool) {
-        let (i, j) = (self.i.clone(), Linear::counter(self.to.enter_loop(first, self.length.clone())));
+        let (i, j) =
+            (self.i.clone(), Linear::counter(self.to.enter_loop(first, self.length.clone())));
         let mut operands = vec![self.input(&[&i, &j])];
         operands.extend(old.then(|| self.to.cell(self.row, vec![j.clone()], false)));
         self.assign(self.row, &[&j], operands);
@@ -43,8 +45,8 @@ let statement = self.to.sourced(kind, Source::Opaque, Effect::Unknown, operands)
     }
 }
 
-/// The nest in which `first` fills the row and a second pass reads all of it, with its schedule if it has
-/// one. Both are printed without the guards and engines of the parts.
+/// The outline of the schedule, or the cause of its refusal, for the nest in which `first` fills the
+/// row and a second pass reads all of it.
 fn outline(first: impl FnOnce(&mut Passes)) -> String {
     let mut to = Lowering::default();
     let (row, output, rows, length) = (to.outer(None), to.outer(None), to.size(4), to.size(3));
@@ -68,28 +70,34 @@ fn outline(first: impl FnOnce(&mut Passes)) -> String {
         }
         Err(refusal) => format!("{refusal:?}\n"),
     };
-    let nest = print::code(program, &program.tree, program.root);
-    let nest = nest.lines().filter(|line| !line.trim().starts_with("let "));
     let is_head = |line: &&str| !line.starts_with("        ") && !line.ends_with("early");
-    nest.chain(verdict.lines().filter(is_head)).fold("\n".to_owned(), |text, line| text + line + "\n")
+    Vec::from_iter(verdict.lines().filter(is_head)).join("\n")
 }
+
+/// The row is the first array, and the loop over the rows is the first.
+const CARRIED: &str = "a0 passes along i0";
 
 #[test]
 fn a_scratch_row_that_is_rewritten_is_private() {
-    let expected = "@1";
+    let expected = "\
+guard
+strips of i0, independent, planes []
+    temporary a5: Scratch(0) in [i0]
+    part 0: i0 in 0..s0, i1 in 0..s1
+    part 1: i0 in 0..s0, i1 in 0..s1
+    part 2: i0 in s0 - 1..s0, i1 in 0..s1, copies a5
+otherwise as written";
     assert_eq!(outline(|it| it.fill(0.into(), false)), expected);
 }
 
 #[test]
 fn a_scratch_row_that_is_partly_rewritten_is_not() {
-    let expected = "@2";
-    assert_eq!(outline(|it| it.fill(1.into(), false)), expected);
+    assert_eq!(outline(|it| it.fill(1.into(), false)), CARRIED);
 }
 
 #[test]
 fn nor_is_one_whose_range_shrinks() {
-    let expected = "@3";
-    assert_eq!(outline(|it| it.fill(it.i.clone(), false)), expected);
+    assert_eq!(outline(|it| it.fill(it.i.clone(), false)), CARRIED);
 }
 
 #[test]
@@ -106,12 +114,10 @@ fn nor_one_that_is_rewritten_under_a_condition() {
         let choice = it.to.add(Kind::Choice, vec![test, then, otherwise]);
         it.to.push(choice);
     });
-    let expected = "@4";
-    assert_eq!(text, expected);
+    assert_eq!(text, CARRIED);
 }
 
 #[test]
 fn a_state_that_passes_from_row_to_row_keeps_their_order() {
-    let expected = "@5";
-    assert_eq!(outline(|it| it.fill(0.into(), true)), expected);
+    assert_eq!(outline(|it| it.fill(0.into(), true)), CARRIED);
 }

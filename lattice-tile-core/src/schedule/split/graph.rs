@@ -3,9 +3,9 @@
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 use std::collections::BTreeSet;
 
-use super::units::{Unit, targets};
+use super::units::{Unit, asserts, targets};
 use crate::dependence::{Exact, Relation, Touch};
-use crate::nest::tree::{Effect, Kind, Role, Tree, VariableId};
+use crate::nest::tree::{Kind, NodeId, Role, Tree, VariableId};
 use crate::nest::{AccessId, LoopId};
 use crate::schedule::Refusal;
 
@@ -192,12 +192,14 @@ impl<'a> Graph<'a> {
                 }
             }
         }
-        let asserts = |&&unit: &&usize| {
-            let mut parts = self.tree.parts(self.units[unit].node).into_iter();
-            parts.any(|part| self.tree[part].effect == Effect::Assertion)
-        };
-        for &assertion in group.iter().filter(asserts) {
+        // Every part keeps a `let` that may panic although nothing needs it.
+        let tree = self.tree;
+        let is_kept = |id: NodeId| tree.is_definition(id) && !tree.is_droppable(id);
+        for &assertion in group.iter().filter(|&&unit| asserts(tree, self.units[unit].node)) {
             edges.extend(group.range(assertion + 1..).map(|&later| [assertion, later]));
+            if tree.parts(self.units[assertion].nodes[0]).into_iter().any(is_kept) {
+                edges.extend(group.range(..assertion).map(|&earlier| [assertion, earlier]));
+            }
         }
         edges
     }

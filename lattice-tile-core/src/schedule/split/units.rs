@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::dependence::Touch;
-use crate::nest::tree::{Kind, NodeId, Role, Tree, VariableId};
+use crate::nest::tree::{Effect, Kind, NodeId, Role, Tree, VariableId};
 use crate::nest::{AccessId, Linear, LoopId};
 use crate::schedule::short;
 use crate::schedule::statements::{as_choice, loops_in, map_branches, ordered};
 
 /// A statement whose place in the order matters. A loop of literal length is one, and so is a choice
-/// that has no loop or whose test follows the writes.
+/// that has no loop or whose test follows the writes or asserts.
 #[derive(Clone, Debug)]
 pub struct Unit {
     pub node: NodeId,
@@ -39,6 +39,10 @@ pub fn common<'u>(mut units: impl Iterator<Item = &'u Unit>) -> &'u [LoopId] {
     units.map(|unit| first.common(unit)).min_by_key(|loops| loops.len()).unwrap_or(&first.loops)
 }
 
+pub fn asserts(tree: &Tree, code: NodeId) -> bool {
+    tree.parts(code).into_iter().any(|part| tree[part].effect == Effect::Assertion)
+}
+
 /// The statements inside `statement`, if a split may part them.
 fn inside(tree: &Tree, statement: NodeId, depth: usize) -> Option<Vec<NodeId>> {
     let is_long = |&id: &LoopId| short::range(tree, id).is_none();
@@ -48,7 +52,8 @@ fn inside(tree: &Tree, statement: NodeId, depth: usize) -> Option<Vec<NodeId>> {
         return (depth == 0 || has_long_loop()).then(|| tree[statement].operands.clone());
     }
     let (tests, branches) = as_choice(tree, statement)?;
-    let is_open = tests.iter().all(|&test| !tree.facts(test).ordered) && has_long_loop();
+    let may_repeat = |&test: &NodeId| !tree.facts(test).ordered && !asserts(tree, test);
+    let is_open = tests.iter().all(may_repeat) && has_long_loop();
     is_open.then(|| branches.iter().flat_map(|&branch| tree[branch].operands.clone()).collect())
 }
 

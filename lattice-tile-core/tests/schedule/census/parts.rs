@@ -6,7 +6,32 @@ use lattice_tile_core::schedule::{Engine, Origin, Part, Strips};
 use super::Census;
 
 /// The least count of each thing, for a thousand seeds.
-pub const LEAST: &[(&str, u64)] = &[];
+pub const LEAST: &[(&str, u64)] = &[
+    ("parts: a copy in every iteration", 1),
+    ("parts: a copy in the last iteration", 60),
+    ("parts: a product in chains", 150),
+    ("parts: a product in tiles", 230),
+    ("parts: a ragged product", 35),
+    ("parts: a shared array with spans", 160),
+    ("parts: a shared variable", 25),
+    ("parts: a skipped row", 20),
+    ("parts: a temporary for a buffer", 75),
+    ("parts: a temporary for a scratch row", 60),
+    ("parts: a temporary for a variable", 250),
+    ("parts: a temporary with gaps", 30),
+    ("parts: a turned step", 110),
+    ("parts: declined: Spans", 30),
+    ("parts: fields", 45),
+    ("parts: lanes in registers", 160),
+    ("parts: lanes in vectors", 110),
+    ("parts: planes", 140),
+    ("parts: ragged lanes", 25),
+    ("parts: ragged steps in pieces", 25),
+    ("parts: refused: Dependence", 270),
+    ("parts: several", 480),
+    ("parts: strips in order", 130),
+    ("parts: turns", 45),
+];
 
 /// Whether `part` has some loop of `strips` only in its last iteration.
 fn is_cut_short(part: &Part, strips: &Strips) -> bool {

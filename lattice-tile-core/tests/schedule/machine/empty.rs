@@ -26,7 +26,7 @@ impl Machine<'_> {
                     found = found || self.has_empty_loop(&node.operands)?;
                 }
                 self.counters[id] = None;
-            } else if matches!(node.kind, Kind::Choice | Kind::Branch { valued: false }) {
+            } else {
                 found = found || self.has_empty_loop(&node.operands)?;
             }
         }
