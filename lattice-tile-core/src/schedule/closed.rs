@@ -76,9 +76,10 @@ pub fn without_unused_reads(tree: &mut Tree, id: NodeId) -> NodeId {
 
 fn close(tree: &mut Tree, statements: &[NodeId], valued: bool, stage: Stage) -> NodeId {
     let mut code = pruned(tree, statements, |tree, id| settled(tree, id, stage));
-    let (mut declared, mut missing) = (BTreeSet::new(), BTreeSet::new());
-    let mut added = code.clone();
+    let (mut added, mut missing) = (code.clone(), BTreeSet::new());
     loop {
+        // What goes in front cannot use a definition that comes after it.
+        let mut declared = BTreeSet::new();
         for kind in tree.kinds(&added) {
             if let Kind::Let(variables) = kind {
                 declared.extend(variables.iter().copied());
