@@ -13,6 +13,7 @@ mod nests;
 mod allocation;
 #[path = "../../passes/calls.rs"]
 mod calls;
+mod lanes;
 mod strips;
 
 use nests::{Body, Gradients};
@@ -20,4 +21,5 @@ use nests::{Body, Gradients};
 passes!(mod plain);
 passes!(#[lattice_tile::lattice_tile] mod automatic);
 
-test_each_instruction_set!("allocation::", "mirror_and_measure");
+// The baseline has no vectors that multiply 32-bit integers.
+test_each_instruction_set!("allocation::", "quantised");

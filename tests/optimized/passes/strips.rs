@@ -54,9 +54,28 @@ strips! {
     change_basis: "c-", shared = true, [800, 53];
     both_margins: "--", shared = false, [600, 501];
     quantised: "-c-", shared = true, [400, 67, 4];
-    mirror_and_measure: "---", shared = false, [700];
     previous_row: "-", shared = false, [300, 5];
     normalise: "---", shared = true, [600, 301, 3];
+}
+
+/// Only where its columns share cache sets do three passes beat the one that was written.
+#[test]
+fn mirror_and_measure() {
+    for (n, path) in [(767, Path::AsWritten), (768, Path::Parts), (1024, Path::Parts)] {
+        same!(path, n, [automatic], |twin| Whole.mirror_and_measure(twin::mirror_and_measure, [n]));
+    }
+}
+
+/// Rows of `f32` are transposed 32 at a time, and 64 steps at a time.
+#[test]
+fn normalise_at_the_edges_of_a_transposition() {
+    for rows in [607, 608, 609, 616] {
+        for n in [191, 192, 193, 199] {
+            same!(Path::Parts, (rows, n), [automatic], |twin| {
+                Whole.normalise(twin::normalise, [rows, n, 3])
+            });
+        }
+    }
 }
 
 /// These may run as written.
