@@ -85,7 +85,9 @@ impl Call {
     fn difference(&self, plain: &Self) -> Option<String> {
         // Tiles and parts may meet another of the body's panics first, and leave other cells written.
         // A user's `Index` is part of the body, and the guard calls it too.
-        let is_unordered = self.has_opaque || self.tiled().next().is_some() || self.ran_as_parts();
+        // Parts that panic before their middle strip have not reported yet.
+        let has_parts = self.ran_as_parts() || self.reports.is_empty();
+        let is_unordered = self.has_opaque || self.tiled().next().is_some() || has_parts;
         if self.panic.is_some() && plain.panic.is_some() && is_unordered {
             return None;
         }
