@@ -6,7 +6,7 @@
 //! 2. Nor has a function or method that is [numeric](is_numeric_method), or named in `pure(..)`.
 //! 3. Nor has a [size getter](is_size_getter), and writing a cell does not change its result.
 //! 4. On a range, a slice or an iterator of the standard library, a method is the library's own.
-//! 5. `Some`, `None`, `Ok`, `Err` and [a few macros](declares_nothing) are the usual ones, unless the
+//! 5. `Some`, `None`, `Ok`, `Err`, `vec!` and [a few other macros](declares_nothing) are the usual ones, unless the
 //!    function itself declares a namesake.
 //! 6. An operator or a call does not depend on the address of a cell, of which it may be lent a copy.
 
