@@ -93,7 +93,7 @@ pub enum Refusal {
     SingleLoop,
     TooDeep,
     NoWrite,
-    /// No single engine fits it. [`split`] has the exact tests, and names the cause.
+    /// No single engine fits it. `split` has the exact tests, and names the cause.
     Unfit,
     /// This write is that of a single reduction, which may not be regrouped.
     Regroupable(AccessId),
