@@ -1,56 +1,9 @@
 //! How much memory the temporaries take, and what a call does when it gets none.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
-
 use crate::common::sample::values;
 use crate::common::{Path, observe, on_threads};
+use crate::metered::{LIMIT, requested, with_scarce_memory};
 use crate::{automatic, plain};
-
-thread_local! {
-    /// The bytes that this thread has asked for.
-    static REQUESTED: Cell<usize> = const { Cell::new(0) };
-    /// The largest request that it is granted.
-    static LIMIT: Cell<usize> = const { Cell::new(usize::MAX) };
-}
-
-/// Enough for a report, and too little for the temporaries.
-const SCARCE: usize = 1500;
-
-struct Metered;
-
-// SAFETY: It passes requests on to the system's allocator, or refuses them.
-unsafe impl GlobalAlloc for Metered {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        REQUESTED.set(REQUESTED.get().wrapping_add(layout.size()));
-        if layout.size() > LIMIT.get() {
-            return std::ptr::null_mut();
-        }
-        // SAFETY: The caller's promise.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, start: *mut u8, layout: Layout) {
-        // SAFETY: The caller's promise.
-        unsafe { System.dealloc(start, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Metered = Metered;
-
-/// The bytes that `call` asks for on this thread.
-fn requested(call: impl FnOnce()) -> usize {
-    let before = REQUESTED.get();
-    call();
-    REQUESTED.get().wrapping_sub(before)
-}
-
-fn with_scarce_memory(call: impl FnOnce()) {
-    LIMIT.set(SCARCE);
-    call();
-    LIMIT.set(usize::MAX);
-}
 
 /// More than the longest strip of a product on any machine.
 const ROWS: usize = 1000;

@@ -6,6 +6,8 @@
 #[macro_use]
 #[path = "../../common/mod.rs"]
 mod common;
+#[path = "../../common/metered.rs"]
+mod metered;
 #[macro_use]
 #[path = "../../nests/passes.rs"]
 mod nests;

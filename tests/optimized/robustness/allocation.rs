@@ -1,56 +1,9 @@
 //! How much a call allocates, and what it does when it may not.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
-
 use crate::common::sample::{rows, values};
 use crate::common::{Path, observe, on_threads, usable};
+use crate::metered::{LIMIT, requested, with_scarce_memory};
 use crate::nests::{auto, in_columns, in_place, in_rows, packed, plain};
-
-thread_local! {
-    /// The bytes that this thread has asked for.
-    static REQUESTED: Cell<usize> = const { Cell::new(0) };
-    /// The largest request that it is granted.
-    static LIMIT: Cell<usize> = const { Cell::new(usize::MAX) };
-}
-
-/// Enough for a report, and too little for a tile.
-const SCARCE: usize = 1500;
-
-struct Metered;
-
-// SAFETY: It passes requests on to the system's allocator, or refuses them.
-unsafe impl GlobalAlloc for Metered {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        REQUESTED.set(REQUESTED.get().wrapping_add(layout.size()));
-        if layout.size() > LIMIT.get() {
-            return std::ptr::null_mut();
-        }
-        // SAFETY: The caller's promise.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, start: *mut u8, layout: Layout) {
-        // SAFETY: The caller's promise.
-        unsafe { System.dealloc(start, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Metered = Metered;
-
-/// The bytes that `call` asks for on this thread.
-fn requested(call: impl FnOnce()) -> usize {
-    let before = REQUESTED.get();
-    call();
-    REQUESTED.get().wrapping_sub(before)
-}
-
-fn with_scarce_memory(call: impl FnOnce()) {
-    LIMIT.set(SCARCE);
-    call();
-    LIMIT.set(usize::MAX);
-}
 
 /// Asserts that `call` is tiled, and allocates nothing from its second time on.
 #[track_caller]

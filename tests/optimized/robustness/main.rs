@@ -3,6 +3,8 @@
 #[macro_use]
 #[path = "../../common/mod.rs"]
 mod common;
+#[path = "../../common/metered.rs"]
+mod metered;
 #[path = "../../nests/robustness.rs"]
 mod nests;
 
