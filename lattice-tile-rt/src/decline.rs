@@ -27,6 +27,8 @@ pub enum Decline {
     Ragged,
     /// Two iterations may write one cell.
     Overlap,
+    /// Two fields of a written item share bytes, or one is not aligned.
+    Field,
     /// The proof needs the layout of a container that does not reveal it.
     Opaque,
     /// What is sliced or iterated is no sequence of the standard library.
@@ -56,6 +58,7 @@ impl fmt::Display for Decline {
             Self::Bounds => "an index may be out of bounds",
             Self::Ragged => "lengths that must be equal differ",
             Self::Overlap => "written cells may overlap",
+            Self::Field => "the fields of a written item overlap as in a union, or are packed",
             Self::Opaque => "a container does not reveal its layout, which this nest or this shape needs; implement `Strided` for it",
             Self::NoSlice => "the layout of what is sliced, iterated or borrowed is known only for slices, arrays and `Vec`s",
             Self::Namesake => "a call, an iterator, a coercion or a `Drop` or `Deref` impl may run code that cannot be followed",

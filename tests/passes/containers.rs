@@ -93,6 +93,12 @@ impl DerefMut for Handle {
     }
 }
 
+#[derive(Clone, Copy)]
+pub union Word {
+    number: f64,
+    bits: u64,
+}
+
 /// Defines functions that change the basis of each row of `x`, for these types of `x` and `basis`.
 macro_rules! grids {
     ($($name:ident: $x:ty, $basis:ty;)*) => {
@@ -272,4 +278,31 @@ fn fields_are_apart_unless_they_are_behind_deref() {
     same!(Path::Plain("`Deref`"), (), [forced], |twin| {
         after(Vec::from_iter(fields().map(Handle)), |cells| twin::fields_behind_deref(cells))
     });
+}
+
+mod unions {
+    use super::*;
+
+    twins! {
+        pub fn under_two_names(cells: &mut [Word], weights: &[f64]) {
+            for i in 0..cells.len() {
+                let mut sum = 0.0;
+                for j in 0..cells.len() {
+                    // SAFETY: Any bits are a `u64`.
+                    sum += (unsafe { cells[j].bits } >> 44) as f64 * weights[j];
+                }
+                cells[i].number = sum;
+            }
+        }
+    }
+
+    #[test]
+    fn the_fields_of_a_union_are_not_apart() {
+        same!(Path::Plain("union"), (), [forced], |twin| {
+            let mut cells = Vec::from_iter(values(1, 50).into_iter().map(|number| Word { number }));
+            twin::under_two_names(&mut cells, &values(2, 50));
+            // SAFETY: Any bits are a `u64`.
+            Vec::from_iter(cells.iter().map(|cell| unsafe { cell.bits }))
+        });
+    }
 }

@@ -1,5 +1,5 @@
 //! The fields of the items of a written array, as cells of their own: `bodies[i].pull` is then never
-//! `bodies[j].at`. The guard proves that the items have no `Deref`, so that two names are two places.
+//! `bodies[j].at`. The guard proves that the items have no `Deref`, and that two names share no byte.
 
 use lattice_tile_core::nest::tree::{Kind, NodeId};
 

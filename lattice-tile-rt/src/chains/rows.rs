@@ -83,12 +83,15 @@ where
                         self.in_registers(at, steps);
                     }
                     first += count;
-                } else if count == 0 {
-                    first += 1;
                 } else {
-                    let state = (self.code.start)(at);
-                    (self.code.finish)(at, self.advance(at, state, self.range(Self::STEPS, at)));
-                    first += 1;
+                    // Where only a triangle's corner is in the way, later rows may still go together.
+                    let alone = if count < 8 { count } else { 1 };
+                    for lane in 0..alone as usize {
+                        let at = Self::lane(at, lane);
+                        let (state, steps) = ((self.code.start)(at), self.range(Self::STEPS, at));
+                        (self.code.finish)(at, self.advance(at, state, steps));
+                    }
+                    first += alone.max(1);
                 }
             }
         }

@@ -2,6 +2,7 @@
 //! writing its other fields.
 
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use super::{Addresses, Cells, View};
 use crate::decline::Decline;
@@ -39,13 +40,29 @@ impl<C, F> Field<C, F> {
             || !offset.is_multiple_of(align_of::<F>())
             || align_of::<F>() > align_of::<C::Cell>()
         {
-            return Err(Decline::Namesake);
+            return Err(Decline::Field);
         }
         if let Some(addresses) = whole.cells.addresses() {
             guard.note::<F>(&addresses.in_bytes(), size_of::<F>().min(align_of::<F>()), 0, true);
         }
         Ok(View::new(Self(whole.cells, offset, PhantomData)))
     }
+}
+
+impl<C, F, const D: usize> View<'_, Field<C, F>, D> {
+    /// Where the field lies in its cell.
+    #[inline(always)]
+    pub fn bytes(&self) -> Range<usize> {
+        self.cells.1..self.cells.1 + size_of::<F>()
+    }
+}
+
+/// Proves that `fields` of different names share no byte, as those of a union do.
+#[inline(always)]
+pub fn are_apart<const N: usize>(fields: [Range<usize>; N]) -> Result<(), Decline> {
+    let meet = |a: &Range<usize>, b: &Range<usize>| a.start.max(b.start) < a.end.min(b.end);
+    let any_meet = (0..N).any(|at| fields[..at].iter().any(|other| meet(other, &fields[at])));
+    if any_meet { Err(Decline::Field) } else { Ok(()) }
 }
 
 impl<C: Cells<D, Cell: Sized>, F, const D: usize> Cells<D> for Field<C, F> {

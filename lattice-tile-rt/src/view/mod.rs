@@ -17,6 +17,7 @@ pub(crate) mod strided;
 
 use std::marker::PhantomData;
 
+pub use field::are_apart;
 pub use held::{HeldOtherwise, LentOtherwise, Pointer};
 pub(crate) use index::Known;
 pub use index::Steps;

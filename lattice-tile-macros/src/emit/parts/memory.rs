@@ -88,6 +88,8 @@ impl<'a> Emitter<'a> {
             });
         }
 
+        apart.extend(strips.shared.keys().filter_map(|&array| self.fields_apart(pieces, array)));
+
         let (mut types, mut reserved) = (Vec::new(), Vec::new());
         for (&array, temporary @ Temporary { has_gaps, .. }) in &strips.temporaries {
             let (name, ty) = (&lent[&array].name, self.type_of(pieces, array, temporary));
@@ -138,6 +140,20 @@ impl<'a> Emitter<'a> {
         let (container, rank) = (self.for_writing(array), Literal::usize_unsuffixed(rank));
         let is_direct = has_fields.then(|| code!(#name.cell_type().has_no_deref()?;));
         code!(let #name = #rt::shared::<#rank, _>(#container).lent_cells(#is_sliced)?; #is_direct)
+    }
+
+    /// The statement that proves the fields of the items of `array` apart, if the nest names several.
+    fn fields_apart(&self, pieces: &Pieces<'a>, array: OuterId) -> Option<TokenStream> {
+        let mut fields = BTreeMap::new();
+        for (piece, own, _) in &pieces.pieces {
+            for (view, name) in piece.part.guard.views.iter().zip(&own.views) {
+                if view.access.array == array && view.find.is_some() {
+                    fields.entry(piece.part.tree.reaches[view.first].way).or_insert(name);
+                }
+            }
+        }
+        let (rt, views) = (&self.declared.rt, fields.values());
+        (fields.len() > 1).then(|| code!(#rt::are_apart([#(#views.bytes()),*])?;))
     }
 
     /// The statements that declare `view` as `name`, and add its subscripts to their spans.
