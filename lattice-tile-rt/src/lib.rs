@@ -66,8 +66,8 @@ pub mod generated {
     pub use crate::threads::No;
     pub use crate::types::{Locked, Pair, never, tie};
     pub use crate::view::{
-        ANY, AsOpaque, Place, Pointer, Steps, are_apart, computed, known, measure, read, shared, shift,
-        slices, slices_mut, swap, write,
+        ANY, AsOpaque, Place, Pointer, Steps, are_apart, computed, known, measure, read, shared,
+        shift, slices, slices_mut, swap, write,
     };
 
     /// Traits whose methods generated code calls.

@@ -53,46 +53,60 @@ where
     #[inline(always)]
     pub fn run_all(self) {
         let turns = Self::MAY_TURN && self.code.own.are_numbers_along(Self::STEPS);
+        // The iterator is slow for short rows, so it has only the loops further out.
+        let around = const { L::OUTER.len().checked_sub(2) }.map(|at| L::OUTER[at]);
         let mut planes = self.domain;
-        for axis in (0..D).filter(|axis| *axis == Self::LANE || !L::OUTER.contains(axis)) {
+        for axis in
+            (0..D).filter(|axis| !L::OUTER[..L::OUTER.len().saturating_sub(2)].contains(axis))
+        {
             (planes.lower[axis], planes.upper[axis]) = (Affine::constant(0), Affine::constant(1));
         }
         for plane in planes.points() {
-            let Range { start: mut first, end } = self.range(Self::LANE, plane);
-            while first < end {
-                let at = Self::with(plane, Self::LANE, first);
-                let width = if turns { crossing::LANES } else { const { lanes::<L, S>().width() } };
-                let most = (end - first).min(width as i64);
-                let mut count = 0;
-                while count < most && (self.code.runs)(Self::lane(at, count as usize)) {
-                    count += 1;
-                }
-                let steps = self.steps_of_all(at, count);
-                if Self::MAY_TURN && count == crossing::LANES as i64 && steps.end - steps.start >= 8
-                {
-                    self.turned(at, steps);
-                    first += count;
-                    continue;
-                }
-                let count = count.min(const { lanes::<L, S>().width() as i64 });
-                let steps = self.steps_of_all(at, count);
-                if const { lanes::<L, S>().width() > 1 } && count >= 8 && !steps.is_empty() {
-                    if const { matches!(lanes::<L, S>(), Lanes::Vectors) } {
-                        self.in_vectors(at, count as usize, steps);
-                    } else {
-                        self.in_registers(at, steps);
-                    }
-                    first += count;
+            for counter in around.map_or(0..1, |axis| self.range(axis, plane)) {
+                self.run_plane(
+                    around.map_or(plane, |axis| Self::with(plane, axis, counter)),
+                    turns,
+                );
+            }
+        }
+    }
+
+    /// Runs the rows that differ from `plane` only in their lane. Their cells may be worth the `turns`.
+    #[inline(always)]
+    fn run_plane(&self, plane: [i64; D], turns: bool) {
+        let Range { start: mut first, end } = self.range(Self::LANE, plane);
+        while first < end {
+            let at = Self::with(plane, Self::LANE, first);
+            let width = if turns { crossing::LANES } else { const { lanes::<L, S>().width() } };
+            let most = (end - first).min(width as i64);
+            let mut count = 0;
+            while count < most && (self.code.runs)(Self::lane(at, count as usize)) {
+                count += 1;
+            }
+            let steps = self.steps_of_all(at, count);
+            if Self::MAY_TURN && count == crossing::LANES as i64 && steps.end - steps.start >= 8 {
+                self.turned(at, steps);
+                first += count;
+                continue;
+            }
+            let count = count.min(const { lanes::<L, S>().width() as i64 });
+            let steps = self.steps_of_all(at, count);
+            if const { lanes::<L, S>().width() > 1 } && count >= 8 && !steps.is_empty() {
+                if const { matches!(lanes::<L, S>(), Lanes::Vectors) } {
+                    self.in_vectors(at, count as usize, steps);
                 } else {
-                    // Where only a triangle's corner is in the way, later rows may still go together.
-                    let alone = if count < 8 { count } else { 1 };
-                    for lane in 0..alone as usize {
-                        let at = Self::lane(at, lane);
-                        let (state, steps) = ((self.code.start)(at), self.range(Self::STEPS, at));
-                        (self.code.finish)(at, self.advance(at, state, steps));
-                    }
-                    first += alone.max(1);
+                    self.in_registers(at, steps);
                 }
+                first += count;
+            } else {
+                // Where only a triangle's corner is in the way, later rows may still go together.
+                let alone = if count < 8 { count } else { 1 };
+                for lane in 0..alone as usize {
+                    let at = Self::lane(at, lane);
+                    let (state, steps) = ((self.code.start)(at), self.range(Self::STEPS, at));
+                    (self.code.finish)(at, self.advance(at, state, steps));
+                }
+                first += alone.max(1);
             }
         }
     }

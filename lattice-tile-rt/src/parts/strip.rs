@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use lattice_tile_core::domain::{Affine, Domain};
 use lattice_tile_core::nest::MAX_LOOPS;
@@ -39,6 +40,8 @@ pub struct Part<const D: usize> {
     number: usize,
     turns: &'static [usize],
     shares_loop: bool,
+    /// Whether the estimate has found its contraction far slower than its chains.
+    shuns_tiles: AtomicBool,
 }
 
 // SAFETY: Threads only copy its plain fields. The row tables are no longer written.
@@ -62,7 +65,7 @@ impl Strips {
         shares_loop: bool,
     ) -> Part<D> {
         self.writes_memory &= guard.writes_memory;
-        Part { guard, number, turns, shares_loop }
+        Part { guard, number, turns, shares_loop, shuns_tiles: AtomicBool::new(false) }
     }
 }
 
@@ -167,6 +170,9 @@ impl<'a> Strip<'a> {
                     } else {
                         [share * in_chains.get()[0], f32::INFINITY]
                     };
+                    if tiled.is_finite() && !part.guard.site.is_forced() {
+                        part.shuns_tiles.store(tiled > 2.0 * in_chains.get()[1], Relaxed);
+                    }
                     let own = [written, tiled.min(in_chains.get()[1])];
                     all.update(|all| [0, 1].map(|side| all[side] + self.weight * own[side]));
                 }
@@ -179,7 +185,8 @@ impl<'a> Strip<'a> {
         if let Some(middle) = middle {
             let reports = reports.map(|reports| InParts { part: part.number, ..reports });
             report::in_parts(part.guard.site, reports, || {
-                let tiled = Some(guard(middle)).filter(|guard| guard.empty == 0);
+                let tiled = Some(guard(middle))
+                    .filter(|guard| guard.empty == 0 && !part.shuns_tiles.load(Relaxed));
                 if tiled.is_none_or(|guard| product(guard).is_err()) {
                     chains(guard(middle));
                 }
