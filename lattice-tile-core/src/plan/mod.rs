@@ -24,7 +24,7 @@ pub use search::Found;
 pub use split::Split;
 pub(crate) use split::div_ceil;
 #[doc(hidden)]
-pub use strips::Strips;
+pub use strips::{StripCycles, Strips, rows_of_a_task, threads_for_rows};
 pub use sweep::{Sweep, SweepPlan};
 pub use tile::{Shape, Tile, TileRequest, clip};
 

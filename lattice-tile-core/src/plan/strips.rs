@@ -15,6 +15,20 @@ const CYCLES_FOR_A_THREAD: f32 = 100_000.0;
 /// The most that the estimate for the parts may be of the one for the loop as written.
 const MARGIN: f32 = 0.8;
 
+/// The least share of the work that must be in independent parts, if threads are to gain from those alone.
+const INDEPENDENT_SHARE: f32 = 0.75;
+
+/// Estimated cycles for one strip.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct StripCycles {
+    /// As written.
+    pub written: f32,
+    /// In parts.
+    pub parts: f32,
+    /// Those of the latter that are in untiled parts with independent rows.
+    pub independent: f32,
+}
+
 /// The sizes of one call.
 #[derive(Clone, Copy, Debug)]
 pub struct Strips {
@@ -41,6 +55,17 @@ fn whole_lanes(rows: i64) -> i64 {
     rows & if rows >= 32 { !31 } else { !7 }
 }
 
+/// The most threads that so many independent `rows` of one part repay, with these `cycles` in each.
+pub fn threads_for_rows(rows: i64, cycles: f32, is_forced: bool) -> usize {
+    let useful = if is_forced { rows } else { (rows as f32 * cycles / CYCLES_FOR_A_THREAD) as i64 };
+    usize::try_from(useful.min(div_ceil(rows, 8)).max(1)).unwrap_or(usize::MAX)
+}
+
+/// How many of those `rows` a thread takes at a time.
+pub fn rows_of_a_task(rows: i64, threads: usize) -> i64 {
+    whole_lanes(div_ceil(rows, 4 * threads as i64).max(8))
+}
+
 impl Strips {
     /// The rows of a strip on one thread. Its temporaries take a share of L3 at most, or else one row.
     pub fn length(&self, machine: &Hierarchy) -> i64 {
@@ -58,8 +83,31 @@ impl Strips {
         let is_near =
             self.has_product && !self.is_forced && !self.is_ragged && self.rows <= rows + rows / 2;
         let rows = if is_near { self.rows } else { rows };
-        let most = fitting(machine.l3.size().min(32 << 20) / 8, self.scratch);
-        rows.min(most).min(self.rows).max(1)
+        self.at_most(rows, machine)
+    }
+
+    fn at_most(&self, rows: i64, machine: &Hierarchy) -> i64 {
+        let most = machine.l3.size().min(32 << 20) / 8 / self.scratch.max(1);
+        rows.min(most as i64).min(self.rows).max(1)
+    }
+
+    /// The most threads that the independent parts repay where the strips, of this `length`, keep
+    /// their order. With them, the strips get the returned length.
+    pub fn within_strips(
+        &self,
+        (length, cycles): (i64, StripCycles),
+        machine: &Hierarchy,
+        available: impl FnOnce(usize) -> usize,
+    ) -> (usize, i64) {
+        if self.is_forced || cycles.independent <= INDEPENDENT_SHARE * cycles.parts {
+            return (1, length);
+        }
+        let row = cycles.independent / length as f32;
+        let threads = available(threads_for_rows(self.at_most(i64::MAX, machine), row, false));
+        // They are woken for each part of each strip.
+        let wanted = (4.0 * threads as f32 * CYCLES_FOR_A_THREAD / row) as i64;
+        let longer = self.at_most(whole_lanes(wanted).max(length), machine);
+        (threads, if threads > 1 { longer } else { length })
     }
 
     /// The most threads that so many `cycles` repay.
@@ -88,9 +136,10 @@ impl Strips {
         (threads > 1 && self.planes.saturating_mul(strips) >= enough).then_some(length)
     }
 
-    /// Whether the parts gain on one thread, or on these `threads`, given the cycles as `written` and
-    /// in `parts`. If only on the latter, the answer is `Some(false)`.
-    pub fn gains_alone(&self, [written, parts]: [f32; 2], threads: usize) -> Option<bool> {
+    /// Whether the parts gain on one thread, or on these `threads`. If only on the latter, the answer
+    /// is `Some(false)`.
+    pub fn gains_alone(&self, cycles: StripCycles, threads: usize) -> Option<bool> {
+        let StripCycles { written, parts, .. } = cycles;
         let alone = self.is_forced || parts < MARGIN * written;
         (alone || threads > 1 && parts < 1.25 * written).then_some(alone)
     }

@@ -120,18 +120,25 @@ impl Strips {
     /// If it is `shareable`, any thread must be able to run `stages`.
     #[inline(never)]
     unsafe fn run(&self, shareable: bool, stages: &dyn Fn(&Strip<'_>)) -> Result<(), Decline> {
-        let (sizes, cycles) = (&self.sizes, Cell::new([0.0; 2]));
+        let (sizes, cycles) = (&self.sizes, Cell::default());
         let count = |length: i64| (sizes.rows + length - 1) / length;
         // One in the middle stands for all, also in a triangle.
         let middle = |length: i64| sizes.rows / length / 2;
         let mut length = sizes.length(probe::hierarchy());
         stages(&self.strip([0, middle(length), length], Task::Estimate(&cycles)));
         let all = sizes.planes as f32 * sizes.rows as f32 / length as f32;
-        let threads = self.site.threads(shareable, || sizes.useful_threads(cycles.get()[1] * all));
+        let threads =
+            self.site.threads(shareable, || sizes.useful_threads(cycles.get().parts * all));
         let shared = sizes.shared(length, threads);
         let threads = shared.map_or(1, |_| threads);
         length = shared.unwrap_or(length);
-        let gains_alone = sizes.gains_alone(cycles.get(), threads).ok_or(Decline::NoGain)?;
+        let mut busy = threads;
+        if threads == 1 && !sizes.independent {
+            let available = |useful| self.site.threads(shareable, || useful);
+            (busy, length) =
+                sizes.within_strips((length, cycles.get()), probe::hierarchy(), available);
+        }
+        let gains_alone = sizes.gains_alone(cycles.get(), busy).ok_or(Decline::NoGain)?;
 
         let bytes = sizes.scratch.checked_mul(length as usize);
         let bytes = bytes

@@ -2,15 +2,17 @@
 
 use std::cell::Cell;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
 use lattice_tile_core::domain::{Affine, Domain};
 use lattice_tile_core::nest::MAX_LOOPS;
+use lattice_tile_core::plan::{self, StripCycles};
 
 use super::Strips;
 use crate::decline::Decline;
 use crate::guard::Guard;
 use crate::report::{self, InParts};
+use crate::threads::Team;
 
 /// What an engine is to do with a guard.
 #[derive(Clone, Copy, Debug)]
@@ -22,15 +24,18 @@ pub(crate) enum Purpose {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Task<'a> {
-    /// The parts add their cycles as written, and their own.
-    Estimate(&'a Cell<[f32; 2]>),
+    /// The parts add their cycles.
+    Estimate(&'a Cell<StripCycles>),
     Run {
         scratch: *mut u8,
-        /// Whether a contraction may share its blocks among threads.
+        /// Whether a part may share its blocks or its rows among threads.
         has_threads: bool,
         reports: Option<InParts>,
     },
 }
+
+/// Runs a contraction, unless it declines.
+type Product<'a, const D: usize> = &'a dyn Fn(Guard<D>) -> Result<(), Decline>;
 
 /// A part whose guard has passed.
 #[derive(Debug)]
@@ -42,6 +47,8 @@ pub struct Part<const D: usize> {
     shares_loop: bool,
     /// Whether the estimate has found its contraction far slower than its chains.
     shuns_tiles: AtomicBool,
+    /// If its rows are independent, the bits of the estimated cycles for one in chains.
+    row_cycles: Option<AtomicU32>,
 }
 
 // SAFETY: Threads only copy its plain fields. The row tables are no longer written.
@@ -56,6 +63,7 @@ impl<const D: usize> Part<D> {
 
 impl Strips {
     /// The part of this `number`, inside the loops `turns`. As written, it may share its inner loop.
+    /// Its rows may be `independent`.
     #[inline(always)]
     pub fn part<const D: usize>(
         &mut self,
@@ -63,9 +71,12 @@ impl Strips {
         number: usize,
         turns: &'static [usize],
         shares_loop: bool,
+        independent: bool,
     ) -> Part<D> {
         self.writes_memory &= guard.writes_memory;
-        Part { guard, number, turns, shares_loop, shuns_tiles: AtomicBool::new(false) }
+        let (shuns_tiles, row_cycles) =
+            (AtomicBool::new(false), independent.then(AtomicU32::default));
+        Part { guard, number, turns, shares_loop, shuns_tiles, row_cycles }
     }
 }
 
@@ -144,55 +155,100 @@ impl<'a> Strip<'a> {
         &self,
         part: &Part<D>,
         ragged: Option<usize>,
-        product: &dyn Fn(Guard<D>) -> Result<(), Decline>,
+        product: Product<'_, D>,
         chains: &dyn Fn(Guard<D>, &Part<D>),
     ) {
         let Some(domain) = self.domain(part) else { return };
         let chains = |guard| chains(guard, part);
-        let [before, middle, after] = self.pieces(domain, ragged);
+        let pieces @ [before, middle, after] = self.pieces(domain, ragged);
         let (has_threads, reports) = match self.task {
-            Task::Run { has_threads, reports, .. } => {
-                (has_threads, reports.filter(|_| part.number > 0))
-            }
-            Task::Estimate(all) => {
-                let pieces = [(before, false), (middle, true), (after, false)];
-                let share = if part.shares_loop { 0.5 } else { 1.0 };
-                for (domain, may_tile) in
-                    pieces.into_iter().filter_map(|(piece, may)| Some((piece?, may)))
-                {
-                    let [in_chains, in_tiles] = [(); 2].map(|()| Cell::new([0.0, f32::INFINITY]));
-                    let guard =
-                        |cycles| part.guard.within(domain, Purpose::Estimate(cycles), false);
-                    chains(guard(&in_chains));
-                    let is_box = may_tile && guard(&in_tiles).empty == 0;
-                    let [written, tiled] = if is_box && product(guard(&in_tiles)).is_ok() {
-                        in_tiles.get()
-                    } else {
-                        [share * in_chains.get()[0], f32::INFINITY]
-                    };
-                    if tiled.is_finite() && !part.guard.site.is_forced() {
-                        part.shuns_tiles.store(tiled > 2.0 * in_chains.get()[1], Relaxed);
-                    }
-                    let own = [written, tiled.min(in_chains.get()[1])];
-                    all.update(|all| [0, 1].map(|side| all[side] + self.weight * own[side]));
-                }
-                return;
-            }
+            Task::Run { has_threads, reports, .. } => (has_threads, reports),
+            Task::Estimate(all) => return self.estimate(part, pieces, (product, &chains), all),
         };
+        let reports =
+            reports.filter(|_| part.number > 0).map(|it| InParts { part: part.number, ..it });
         let guard = |domain| part.guard.within(domain, Purpose::Run, has_threads);
         let quietly = |domain| report::in_parts(part.guard.site, None, || chains(guard(domain)));
         before.map(quietly);
         if let Some(middle) = middle {
-            let reports = reports.map(|reports| InParts { part: part.number, ..reports });
-            report::in_parts(part.guard.site, reports, || {
-                let tiled = Some(guard(middle))
-                    .filter(|guard| guard.empty == 0 && !part.shuns_tiles.load(Relaxed));
-                if tiled.is_none_or(|guard| product(guard).is_err()) {
-                    chains(guard(middle));
-                }
-            });
+            let tiled =
+                Some(guard(middle)).filter(|it| it.empty == 0 && !part.shuns_tiles.load(Relaxed));
+            let run = |guard| report::in_parts(part.guard.site, reports, || product(guard));
+            if tiled.is_none_or(|guard| run(guard).is_err()) {
+                // SAFETY: It has threads only if the stages, and so `chains`, are `Sync`.
+                unsafe { self.share_rows(part, middle, (has_threads, reports), &chains) };
+            }
         }
         after.map(quietly);
+    }
+
+    /// Runs `chains` on `domain`, on several threads if the rows of `part` allow and repay that.
+    ///
+    /// # Safety
+    ///
+    /// If it `has_threads`, any thread must be able to run `chains`.
+    unsafe fn share_rows<const D: usize>(
+        &self,
+        part: &Part<D>,
+        domain: Domain<D>,
+        (has_threads, reports): (bool, Option<InParts>),
+        chains: &dyn Fn(Guard<D>),
+    ) {
+        let (site, axis) = (part.guard.site, self.axis);
+        let (start, end) = (domain.lower[axis].constant, domain.upper[axis].constant);
+        let threads = part.row_cycles.as_ref().map_or(1, |cycles| {
+            let cycles = f32::from_bits(cycles.load(Relaxed));
+            site.threads(has_threads, || {
+                plan::threads_for_rows(end - start, cycles, site.is_forced())
+            })
+        });
+        let each =
+            if threads > 1 { plan::rows_of_a_task(end - start, threads) } else { end - start };
+        let run = |task: i64, _| {
+            let (mut domain, first) = (domain, start + task * each);
+            (domain.lower[axis].constant, domain.upper[axis].constant) =
+                (first, end.min(first + each));
+            let reports = reports
+                .filter(|_| task == 0)
+                .map(|it| InParts { threads: it.threads.max(threads), ..it });
+            report::in_parts(site, reports, || {
+                chains(part.guard.within(domain, Purpose::Run, false))
+            });
+        };
+        // SAFETY: The caller's promise. Independent rows share no written cell, in a temporary or elsewhere.
+        unsafe { Team::without_memory(threads).run((end - start + each - 1) / each, &run) };
+    }
+
+    /// Adds the cycles of the `pieces` of `part` to `all`, and notes in it what they mean for a run.
+    fn estimate<const D: usize>(
+        &self,
+        part: &Part<D>,
+        pieces: [Option<Domain<D>>; 3],
+        (product, chains): (Product<'_, D>, &dyn Fn(Guard<D>)),
+        all: &Cell<StripCycles>,
+    ) {
+        let (mut sum, share) = (all.get(), if part.shares_loop { 0.5 } else { 1.0 });
+        for (at, domain) in pieces.into_iter().enumerate().filter_map(|(at, it)| Some((at, it?))) {
+            let [in_chains, in_tiles] = [(); 2].map(|()| Cell::new([0.0, f32::INFINITY]));
+            let guard = |cycles| part.guard.within(domain, Purpose::Estimate(cycles), false);
+            chains(guard(&in_chains));
+            let (is_middle, [written, chained]) = (at == 1, in_chains.get());
+            let may_tile =
+                is_middle && guard(&in_tiles).empty == 0 && product(guard(&in_tiles)).is_ok();
+            let [written, tiled] =
+                if may_tile { in_tiles.get() } else { [share * written, f32::INFINITY] };
+            let shuns_tiles = tiled > 2.0 * chained;
+            if may_tile && !part.guard.site.is_forced() {
+                part.shuns_tiles.store(shuns_tiles, Relaxed);
+            }
+            if let Some(row) = part.row_cycles.as_ref().filter(|_| is_middle) {
+                row.store((chained / self.length as f32).to_bits(), Relaxed);
+                sum.independent += if shuns_tiles { self.weight * chained } else { 0.0 };
+            }
+            sum.written += self.weight * written;
+            sum.parts += self.weight * tiled.min(chained);
+        }
+        all.set(sum);
     }
 
     /// `domain` cut where the `ragged` loop starts to run in all rows, and where it ceases to.

@@ -203,7 +203,7 @@ fn place_of(site: &Site, threads: &mut usize, gain: &mut Gain) -> Option<Option<
     };
     let place = place?;
     *threads = place.threads.max(*threads);
-    if !place.gains_alone {
+    if !place.gains_alone && *threads > 1 {
         *gain = Gain::Threads;
     }
     Some(Some(place))
@@ -211,7 +211,11 @@ fn place_of(site: &Site, threads: &mut usize, gain: &mut Gain) -> Option<Option<
 
 /// Runs the part `site`, which reports only if it is given its `place`.
 #[inline(always)]
-pub(crate) fn in_parts(site: &'static Site, place: Option<InParts>, run: impl FnOnce()) {
+pub(crate) fn in_parts<R>(
+    site: &'static Site,
+    place: Option<InParts>,
+    run: impl FnOnce() -> R,
+) -> R {
     struct Running(Option<(&'static Site, Option<InParts>)>);
     impl Drop for Running {
         fn drop(&mut self) {
@@ -219,7 +223,7 @@ pub(crate) fn in_parts(site: &'static Site, place: Option<InParts>, run: impl Fn
         }
     }
     let _running = Running(PART.replace(Some((site, place))));
-    run();
+    run()
 }
 
 /// Reports a loop that the macro left as written.

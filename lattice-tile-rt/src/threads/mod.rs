@@ -35,6 +35,12 @@ impl Team {
         Self::for_purpose(Purpose::Tiles, threads, bytes)
     }
 
+    /// The same where tasks need no memory.
+    #[inline]
+    pub fn without_memory(threads: usize) -> Self {
+        Self { threads, memory: (Purpose::Tiles, 0), scratch: None }
+    }
+
     /// The same with memory for another `purpose`, so that a task may have a team of its own.
     #[inline]
     pub fn for_purpose(purpose: Purpose, threads: usize, bytes: usize) -> Result<Self, Decline> {

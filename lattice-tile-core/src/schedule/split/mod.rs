@@ -64,6 +64,8 @@ pub struct Part {
     pub turns: Vec<LoopId>,
     /// Whether its inner loop as written is also that of an earlier part.
     pub shares_loop: bool,
+    /// Whether the rows of a strip may run it in any order, even if the strips may not.
+    pub independent: bool,
     /// The temporary that it copies to the caller's array, if that is all it does.
     pub copies: Option<usize>,
 }
@@ -164,7 +166,8 @@ pub fn split(mut tree: Tree, written: NodeId, options: Options) -> Result<Schedu
     let heavy = || strips.parts.iter().filter(|part| part.depth() == deepest);
     let reuses = heavy().any(|part| part.otherwise.is_some());
     let gains = heavy().any(|part| part.gains_from(axis));
-    if !(reuses || !options.needs_product && (gains || independent || !strips.planes.is_empty())) {
+    let has_threads = !strips.planes.is_empty() || independent || heavy().all(|it| it.independent);
+    if !(reuses || !options.needs_product && (gains || has_threads)) {
         return Err(graph.blame(band.loops[axis]));
     }
     strips.is_last_resort = !gains || !reuses && options.reassociate;

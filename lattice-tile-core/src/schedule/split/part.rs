@@ -38,6 +38,7 @@ pub struct Draft {
     pub temporaries: BTreeMap<usize, Temporary>,
     /// The node of its inner loop as written.
     pub inner_loop: Option<NodeId>,
+    independent: bool,
     copies: Option<usize>,
     product: Option<Contraction>,
     chains: Option<Chains>,
@@ -121,6 +122,7 @@ impl Maker<'_> {
             }
         }
         tree.complete();
+        draft.independent = freedom.cells.contains(&self.band.axis);
         freedom
     }
 
@@ -224,6 +226,7 @@ impl Maker<'_> {
             temporaries,
             inner_loop: deepest.nodes.last().copied(),
             copies: self.private.copies.get(&deepest.node).map(|&(array, _)| array),
+            independent: false,
             product: None,
             chains: None,
         };
@@ -314,6 +317,7 @@ impl Draft {
             Some(product) => (Engine::Contraction(product), Some(Engine::Chains(chains))),
             None => (Engine::Chains(chains), None),
         };
-        Part { tree: self.tree, guard, engine, otherwise, turns, shares_loop, copies: self.copies }
+        let Self { tree, independent, copies, .. } = self;
+        Part { tree, guard, engine, otherwise, turns, shares_loop, independent, copies }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use lattice_tile_core::nest::Access;
-use lattice_tile_core::schedule::{Origin, Temporary, View};
+use lattice_tile_core::schedule::{Origin, Part, Temporary, View};
 use proc_macro2::{Ident, Literal, TokenStream};
 use syn::Expr;
 
@@ -83,8 +83,8 @@ impl<'a> Emitter<'a> {
                     #(#views)*
                     let mut #name = guard;
                 });
-                let (turns, shares_loop) = (loop_list(&part.turns), part.shares_loop);
-                parts.push(code!(#(#placed)* let #name = strips.part(#name, #number, #turns, #shares_loop);));
+                let (turns, Part { shares_loop, independent, .. }) = (loop_list(&part.turns), part);
+                parts.push(code!(#(#placed)* let #name = strips.part(#name, #number, #turns, #shares_loop, #independent);));
             });
         }
 

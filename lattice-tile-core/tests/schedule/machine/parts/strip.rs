@@ -11,7 +11,7 @@ impl Machine<'_> {
     pub(super) fn part(&mut self, part: &Part, axis: LoopId, strip: &Strip) -> Flow<()> {
         let Some(domain) = self.narrowed(part, axis, strip)? else { return Ok(()) };
         match (&part.engine, &part.otherwise) {
-            (Engine::Chains(chains), None) => self.chains_in(domain, chains),
+            (Engine::Chains(chains), None) => self.rows_in(domain, (part, axis), chains),
             (Engine::Contraction(product), Some(Engine::Chains(chains))) => {
                 let [before, middle, after] = self.pieces(domain, axis, product)?;
                 before.into_iter().try_for_each(|domain| self.chains_in(domain, chains))?;
@@ -19,9 +19,9 @@ impl Machine<'_> {
                 if self.may_tile(product)? && self.rng.u32(..4) > 0 {
                     self.reached.insert("a product in tiles");
                     self.contraction(product)?;
-                } else if self.domain.is_some() {
+                } else if let Some(middle) = self.domain.take() {
                     self.reached.insert("a product in chains");
-                    self.chains(chains)?;
+                    self.rows_in(middle, (part, axis), chains)?;
                 }
                 after.into_iter().try_for_each(|domain| self.chains_in(domain, chains))
             }
@@ -32,6 +32,31 @@ impl Machine<'_> {
     fn chains_in(&mut self, domain: Domain, chains: &Chains) -> Flow<()> {
         self.domain = Some(domain);
         self.chains(chains)
+    }
+
+    /// The same with runs of rows in any order, if those of `part` are independent.
+    fn rows_in(
+        &mut self,
+        domain: Domain,
+        (part, axis): (&Part, LoopId),
+        chains: &Chains,
+    ) -> Flow<()> {
+        if !part.independent || self.rng.bool() {
+            return self.chains_in(domain, chains);
+        }
+        let [start, end] = [0, 1].map(|side| domain[axis][side].constant);
+        let each = self.rng.i64(1..=end - start);
+        let mut firsts = Vec::from_iter((start..end).step_by(each as usize));
+        self.rng.shuffle(&mut firsts);
+        self.reached.insert("threads within a strip");
+        for (number, first) in firsts.into_iter().enumerate() {
+            let mut rows = domain.clone();
+            (rows[axis][0].constant, rows[axis][1].constant) = (first, end.min(first + each));
+            self.task.share(Some(number));
+            self.chains_in(rows, chains)?;
+        }
+        self.task.share(None);
+        Ok(())
     }
 
     /// The points of `part` in `strip`, unless it has none.

@@ -19,8 +19,28 @@ pub struct Task {
     pub lent: BTreeSet<usize>,
     /// The cells of temporaries that this strip has written.
     cells: BTreeMap<Address, Value>,
-    /// The first task that has used each other cell, and whether any has written it.
-    users: BTreeMap<Address, (Option<usize>, bool)>,
+    /// Who uses the other cells.
+    users: Users,
+    /// The run of rows within the strip that one thread has, and what such runs use.
+    share: Option<(usize, Users)>,
+}
+
+/// The only one that has used each cell, unless several have, and whether any has written it.
+#[derive(Default)]
+struct Users(BTreeMap<Address, (Option<usize>, bool)>);
+
+impl Users {
+    /// They may run at once, so even a write of the old value must be the only use of its cell.
+    fn note(&mut self, user: usize, address: Address, writes: bool) -> Flow<()> {
+        let (only, written) = self.0.entry(address).or_insert((Some(user), false));
+        only.take_if(|only| *only != user);
+        *written |= writes;
+        if *written && only.is_none() {
+            fault(format!("two tasks race for {address:?}"))
+        } else {
+            Ok(())
+        }
+    }
 }
 
 impl Task {
@@ -40,21 +60,21 @@ impl Task {
         self.temporaries.contains_key(&array)
     }
 
-    /// Tasks may run at once, so even a write of the old value must be the only use of its cell.
+    /// Starts the run of rows with this `number`, or ends the last.
+    pub(super) fn share(&mut self, number: Option<usize>) {
+        let users = self.share.take().unwrap_or_default().1;
+        self.share = number.map(|number| (number, users));
+    }
+
     fn note(&mut self, address: Address, writes: bool) -> Flow<()> {
+        if let Some((number, users)) = &mut self.share {
+            users.note(*number, address, writes)?;
+        }
         if self.is_temporary(address.array) {
             let is_inside = self.rows.contains(&address.index[0]);
             return if is_inside { Ok(()) } else { fault(format!("{address:?} is in no strip")) };
         }
-        if !self.rows.is_empty() {
-            let (only, written) = self.users.entry(address).or_insert((Some(self.number), false));
-            only.take_if(|only| *only != self.number);
-            *written |= writes;
-            if *written && only.is_none() {
-                return fault(format!("two tasks race for {address:?}"));
-            }
-        }
-        Ok(())
+        if self.rows.is_empty() { Ok(()) } else { self.users.note(self.number, address, writes) }
     }
 }
 
