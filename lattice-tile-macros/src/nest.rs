@@ -1,6 +1,6 @@
 //! A lowered nest: the core's tree, and what its numbers stand for in the user's code.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use lattice_tile_core::nest::tree::{Kind, NodeId, Tree, VariableId};
 use lattice_tile_core::nest::{AccessId, Linear, LoopId};
@@ -178,6 +178,8 @@ pub struct Nest<'a> {
     pub locals: Vec<Local<'a>>,
     pub outers: Vec<Outer<'a>>,
     pub buffers: BTreeMap<OuterId, Buffer<'a>>,
+    /// The containers that are written at indices which are not affine, and so are one cell each.
+    pub scattered: BTreeSet<OuterId>,
     /// For each access, the user's expression.
     pub mentions: Vec<&'a Expr>,
     pub witnesses: Vec<Witness<'a>>,

@@ -281,7 +281,7 @@ fn fields_are_apart_unless_they_are_behind_deref() {
 }
 
 mod unions {
-    use super::*;
+    use super::{Path, Word, values};
 
     twins! {
         pub fn under_two_names(cells: &mut [Word], weights: &[f64]) {

@@ -38,6 +38,7 @@ mod containers;
 mod edges;
 mod functions;
 mod near_misses;
+mod ordered;
 mod panics;
 mod shapes;
 

@@ -20,6 +20,8 @@ pub struct Chains {
     pub lanes: Lanes,
     /// Whether a step needs the one before.
     pub carries: bool,
+    /// Whether a row has a loop whose length is not known.
+    pub repeats: bool,
     /// A row runs only if each of these tests has this value.
     pub conditions: Vec<(NodeId, bool)>,
     /// What a row does before its steps.
@@ -148,6 +150,7 @@ impl Chains {
             }
         }
         let code = [start, step, finish];
+        chains.repeats = has_free_loop(tree, &code.concat());
         chains.unrolled = short::pin(tree, &loops_in(tree, &code.concat()));
         [chains.start, chains.step, chains.finish] =
             code.map(|code| closed::block(tree, &code, Stage::Rows));

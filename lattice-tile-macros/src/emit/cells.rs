@@ -118,6 +118,12 @@ impl<'a> Emitter<'a> {
             let access = &self.tree.model.accesses[id];
             self.is_temporary(access.array) || self.strips.is_some() && access.index.is_empty()
         };
+        // This cell holds a reference to the container.
+        if access
+            .is_some_and(|id| self.nest.scattered.contains(&self.tree.model.accesses[id].array))
+        {
+            return dereferenced(place.into_token_stream(), self.spans(id));
+        }
         if mode.assigned || !access.is_some_and(is_variable) {
             return place;
         }

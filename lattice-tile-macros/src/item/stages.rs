@@ -115,11 +115,19 @@ impl<'a> Stages<'_, 'a> {
         }
     }
 
-    /// The first reading of the loop that can be split. The error is that of the reading which got
-    /// furthest.
+    /// The loop in parts, with writes that are not affine only if it needs them.
     fn in_parts(&self) -> Result<(Schedule, Nest<'a>)> {
+        let readings = || Reading::for_parts(self.context);
+        self.split(readings()).or_else(|refusal| match refusal.cause {
+            Cause::NotAffine => self.split(readings().map(Reading::with_scatters)).or(Err(refusal)),
+            _ => Err(refusal),
+        })
+    }
+
+    /// The first of these `readings` that can be split. The error is that of the one which got furthest.
+    fn split(&self, readings: impl Iterator<Item = Reading>) -> Result<(Schedule, Nest<'a>)> {
         let (mut unread, mut unsplit) = (None, None);
-        for reading in Reading::for_parts(self.context) {
+        for reading in readings {
             let mut nest = match lower::lower_loop(self.context, reading) {
                 Ok(nest) => nest,
                 Err(refusal) => {

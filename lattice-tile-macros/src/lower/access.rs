@@ -23,7 +23,10 @@ impl<'a> Lowering<'a> {
         let keeps_reference = has_reference
             && if place.fields.is_empty() { place.is.reference } else { place.fields_of_reference };
         let mut node = match &place.index {
-            Err(refusal) if write => return Err(refusal.clone()),
+            Err(refusal) if write => {
+                let is_plain = !is_read_only && !borrows_mutably;
+                is_plain.then(|| self.scatter(&place)).flatten().ok_or_else(|| refusal.clone())?
+            }
             _ if write && is_read_only => return Err(Cause::ReadOnly.at(at)),
             _ if borrows_mutably || write && (!is_cell || place.is.reference) => {
                 return Err(Cause::MutableBorrow.at(at));

@@ -43,6 +43,7 @@ impl<'a> Lowering<'a> {
         self.check_fields()?;
         self.copy_sizes()?;
         self.check_aliasing()?;
+        self.check_scatters()?;
         self.nest.tree.complete();
         self.check_sizes()?;
         self.check_moves()?;
@@ -83,6 +84,11 @@ impl<'a> Lowering<'a> {
 
     fn check_aliasing(&mut self) -> Result<()> {
         for (node, id, at) in self.owed.mentions.clone() {
+            if self.nest.scattered.contains(&id)
+                && self.as_one_cell((node, at), id, false).is_some()
+            {
+                continue;
+            }
             let Some((write, Access { array, index, .. })) = self.writes_to(id).next() else {
                 continue;
             };
@@ -147,7 +153,10 @@ impl<'a> Lowering<'a> {
             }
         }
         let changes_size = |&(of, depth)| {
-            self.writes_to(of).find(|(_, write)| write.index.len() <= depth).map(|(id, _)| id)
+            let indices = |write: &Access| {
+                write.index.len().max(self.nest.scattered.contains(&write.array).into())
+            };
+            self.writes_to(of).find(|(_, write)| indices(write) <= depth).map(|(id, _)| id)
         };
         let cells = values
             .iter()

@@ -27,6 +27,7 @@ mod names;
 mod pattern;
 mod place;
 mod reduction;
+mod scatter;
 mod skip;
 mod slices;
 pub mod spelling;
@@ -70,6 +71,8 @@ pub struct Reading {
     buffers: bool,
     /// Whether the [`fields`] of a written array's items are cells of their own.
     fields: bool,
+    /// Whether a write may [`scatter`].
+    scatters: bool,
 }
 
 impl Reading {
@@ -81,7 +84,11 @@ impl Reading {
         let all = [(true, false), (true, true), (false, false), (false, true)].into_iter();
         let differing =
             all.filter(move |&(buffers, fields)| buffers <= has_buffer && fields <= has_field);
-        differing.map(|(buffers, fields)| Self { in_parts: true, buffers, fields })
+        differing.map(|(buffers, fields)| Self { in_parts: true, buffers, fields, scatters: false })
+    }
+
+    pub fn with_scatters(self) -> Self {
+        Self { scatters: true, ..self }
     }
 }
 

@@ -99,8 +99,11 @@ impl Stage {
 }
 
 impl Part {
+    /// The most loops around a statement. One of unknown length counts if it is a row's only one.
     fn depth(&self) -> usize {
-        self.tree.model.statements.iter().map(Vec::len).max().unwrap_or(0)
+        let repeats =
+            matches!(&self.engine, Engine::Chains(it) if it.repeats && it.steps.is_none());
+        self.tree.model.statements.iter().map(Vec::len).max().unwrap_or(0) + usize::from(repeats)
     }
 
     /// Whether it gains from loop `id`, which a nest further in would not have.

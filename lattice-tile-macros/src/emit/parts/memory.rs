@@ -128,6 +128,14 @@ impl<'a> Emitter<'a> {
             });
         if rank == 0 {
             let lend = |cell| code!(let #name = #rt::shared::<1, _>(::core::slice::from_mut(&mut #cell)).lent_cells(true)?;);
+            if self.nest.scattered.contains(&array) {
+                let (whole, container) = (
+                    self.fresh(&format!("{}_whole", self.nest.word_for(array))),
+                    self.for_writing(array),
+                );
+                let lent = lend(code!(#whole));
+                return code!(let mut #whole = #container; #lent);
+            }
             if self.may_keep_references() {
                 let lent = lend(code!(#place));
                 return code!(#lent #name.cell_type().is_copy_type()?;);
