@@ -85,6 +85,22 @@ twins! {
         (members, used)
     }
 
+    pub fn closest_pair(points: &[f32], d: usize) -> (f32, usize, usize) {
+        let mut best = (f32::INFINITY, 0, 0);
+        for i in 0..points.len() / d {
+            for j in 0..i {
+                let mut far = 0.0;
+                for e in 0..d {
+                    far += (points[i * d + e] - points[j * d + e]).abs();
+                }
+                if far < best.0 {
+                    best = (far, i, j);
+                }
+            }
+        }
+        best
+    }
+
     /// Each point moves its centre, which the next one must see.
     pub fn online_means(points: &[f32], centres: &mut [f32], d: usize) {
         for p in 0..points.len() / d {
@@ -137,6 +153,14 @@ fn a_total_leaves_the_rows_their_threads() {
             let threads = Vec::from_iter(outcome.parts().map(|part| part["threads"].clone()));
             assert_eq!(threads, [usable(rayon::current_num_threads()).min(3), 1]);
         }
+    });
+}
+
+#[test]
+fn a_running_best_may_be_a_tuple_from_outside() {
+    at_each_edge(|rows| {
+        let (points, path) = (values(1, rows * WIDTH), parts_unless_empty(&[rows / 2]));
+        same!(path, rows, [forced], |twin| twin::closest_pair(&points, WIDTH));
     });
 }
 

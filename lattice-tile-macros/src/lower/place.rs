@@ -10,7 +10,7 @@ use super::meaning::{Extent, Is, Item, Meaning, Place, Turn, Window};
 use super::spelling::both_names;
 use crate::nest::{Anchor, Form, Typed};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{as_method, bare, member_name};
+use crate::syntax::{as_method, assignment_target, bare, member_name, parts_of, same_tokens};
 
 impl Place<'_> {
     /// Whether it is all of its container.
@@ -83,10 +83,17 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// Whether parts assign all of the variable `place`, as in `best = (sum, i)`. Its fields are then in that cell.
+    fn is_replaced(&self, place: &Place<'a>) -> bool {
+        let variable = &self.nest.outers[place.root].expr;
+        let targets = || parts_of(self.context.root).into_iter().filter_map(assignment_target);
+        self.reading.in_parts && targets().any(|target| same_tokens(bare(target), variable))
+    }
+
     /// `base.member`
     pub(super) fn member(&mut self, field: &'a syn::ExprField, at: &'a Expr) -> Result<Item<'a>> {
         match self.operand(&field.base)? {
-            Item::Place(place) if place.is_root() => {
+            Item::Place(place) if place.is_root() && !self.is_replaced(&place) => {
                 let root = self.inner_outer(&place, Some(&field.member));
                 Ok(Item::Place(self.root(root, at)))
             }

@@ -20,7 +20,9 @@ impl<'a> Lowering<'a> {
     pub(super) fn scatter(&mut self, place: &Place<'a>) -> Option<NodeId> {
         let is_cell = matches!((place.anchor, &place.extent), (Anchor::Place(_), Extent::Itself));
         let is_local = self.nest.buffers.contains_key(&place.root);
-        (self.reading.scatters && is_cell && !place.is.reference && !is_local).then_some(())?;
+        // Only a view would prove that slicing and iterating mean what they suggest.
+        let is_spelled = !place.is.reference && !place.is.sliced;
+        (self.reading.scatters && is_cell && is_spelled && !is_local).then_some(())?;
         self.as_one_cell((place.spelled, place.at), place.root, true)?;
         self.nest.scattered.insert(place.root);
         Some(place.spelled)

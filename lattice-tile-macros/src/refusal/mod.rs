@@ -169,6 +169,10 @@ impl fmt::Display for Refusal {
             Cause::Shadowed => {
                 write!(f, "`{it}` is needed where a pattern has the same name for something else")
             }
+            // The quote may end before the call.
+            Cause::Impure(name) if it.ends_with("..") => {
+                write!(f, "the call of `{name}` in `{it}` may have side effects")
+            }
             Cause::Impure(_) => write!(f, "`{it}` may have side effects"),
             Cause::Effect => write!(f, "`{it}` is called for an effect that cannot be followed"),
             Cause::Macro => write!(f, "the macro call `{it}` hides what it does"),

@@ -150,6 +150,7 @@ impl Strips {
         let team = Team::for_purpose(scratch::Purpose::Temporaries, threads, bytes)?;
         let in_parts = InParts {
             part: 0,
+            line: 0,
             parts: self.parts,
             strip: length,
             scratch: bytes,

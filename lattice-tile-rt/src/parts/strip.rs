@@ -43,6 +43,8 @@ pub struct Part<const D: usize> {
     guard: Guard<D>,
     /// From 1. A part that is not reported has 0.
     number: usize,
+    /// The line of its innermost loop.
+    line: u32,
     turns: &'static [usize],
     shares_loop: bool,
     /// Whether the estimate has found its contraction far slower than its chains.
@@ -62,13 +64,13 @@ impl<const D: usize> Part<D> {
 }
 
 impl Strips {
-    /// The part of this `number`, inside the loops `turns`. As written, it may share its inner loop.
+    /// The part of this `number` and `line`, inside the loops `turns`. As written, it may share its inner loop.
     /// Its rows may be `independent`.
     #[inline(always)]
     pub fn part<const D: usize>(
         &mut self,
         guard: Guard<D>,
-        number: usize,
+        (number, line): (usize, u32),
         turns: &'static [usize],
         shares_loop: bool,
         independent: bool,
@@ -76,7 +78,7 @@ impl Strips {
         self.writes_memory &= guard.writes_memory;
         let (shuns_tiles, row_cycles) =
             (AtomicBool::new(false), independent.then(AtomicU32::default));
-        Part { guard, number, turns, shares_loop, shuns_tiles, row_cycles }
+        Part { guard, number, line, turns, shares_loop, shuns_tiles, row_cycles }
     }
 }
 
@@ -165,8 +167,11 @@ impl<'a> Strip<'a> {
             Task::Run { has_threads, reports, .. } => (has_threads, reports),
             Task::Estimate(all) => return self.estimate(part, pieces, (product, &chains), all),
         };
-        let reports =
-            reports.filter(|_| part.number > 0).map(|it| InParts { part: part.number, ..it });
+        let reports = reports.filter(|_| part.number > 0).map(|it| InParts {
+            part: part.number,
+            line: part.line,
+            ..it
+        });
         let guard = |domain| part.guard.within(domain, Purpose::Run, has_threads);
         let quietly = |domain| report::in_parts(part.guard.site, None, || chains(guard(domain)));
         before.map(quietly);

@@ -34,6 +34,8 @@ pub(crate) struct InParts {
     /// Its number, from 1.
     pub part: usize,
     pub parts: usize,
+    /// The line of its innermost loop.
+    pub line: u32,
     /// The rows in a strip.
     pub strip: i64,
     /// The bytes of the temporaries of one thread.

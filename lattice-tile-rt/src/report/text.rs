@@ -12,8 +12,8 @@ pub(super) fn parts(
     explanation: Option<&Explanation<'_>>,
 ) -> (String, Vec<String>) {
     let (mut place, mut strips) = (format!("`{}`, line {}", report.function, report.line), None);
-    if let Some(InParts { part, parts, strip, scratch, .. }) = report.in_parts {
-        place += &format!(", part {part} of {parts}");
+    if let Some(InParts { part, parts, line, strip, scratch, .. }) = report.in_parts {
+        place += &format!(", part {part} of {parts} (line {line})");
         strips = Some(format!("strips   {strip} rows, {scratch} bytes of temporaries"));
     }
     match &report.path {

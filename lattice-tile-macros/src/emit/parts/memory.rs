@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use lattice_tile_core::nest::Access;
 use lattice_tile_core::schedule::{Origin, Part, Temporary, View};
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::quote_spanned;
 use syn::Expr;
+use syn::spanned::Spanned;
 
 use super::Pieces;
 use crate::emit::cells::Mode;
@@ -83,8 +85,9 @@ impl<'a> Emitter<'a> {
                     #(#views)*
                     let mut #name = guard;
                 });
+                let line = it.line_of_innermost_loop();
                 let (turns, Part { shares_loop, independent, .. }) = (loop_list(&part.turns), part);
-                parts.push(code!(#(#placed)* let #name = strips.part(#name, #number, #turns, #shares_loop, #independent);));
+                parts.push(code!(#(#placed)* let #name = strips.part(#name, (#number, #line), #turns, #shares_loop, #independent);));
             });
         }
 
@@ -103,6 +106,12 @@ impl<'a> Emitter<'a> {
             #(#reserved)* #(#parts)*
         };
         (proofs, put_back)
+    }
+
+    fn line_of_innermost_loop(&self) -> TokenStream {
+        let source = self.tree.headers.iter().rev().find_map(|header| header.source);
+        let span = source.map_or(Span::call_site(), |source| self.nest.sources[source].at.span());
+        quote_spanned!(span=> ::core::line!())
     }
 
     /// The statements that borrow the written `array` as `name`. A variable is an array of one cell.
