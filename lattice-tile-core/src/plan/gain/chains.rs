@@ -60,7 +60,7 @@ impl Rows {
         let Some((along, length)) = self.along.map(|(id, length)| (id, length.max(1) as f32))
         else {
             // A loop of unknown length takes some steps at least.
-            let row = if self.repeats { 4.0 * scalar } else { scalar }
+            let row = if self.repeats { 2.0 * scalar } else { scalar }
                 + if plain.body == Body::Heavy { 2.0 * HEAVY } else { 0.0 };
             return [steps * row, steps * (row + 0.3) + 60.0];
         };
