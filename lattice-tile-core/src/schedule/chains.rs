@@ -22,6 +22,8 @@ pub struct Chains {
     pub carries: bool,
     /// Whether a row has a loop whose length is not known.
     pub repeats: bool,
+    /// Whether a step assigns under a condition.
+    pub branches: bool,
     /// A row runs only if each of these tests has this value.
     pub conditions: Vec<(NodeId, bool)>,
     /// What a row does before its steps.
@@ -149,6 +151,9 @@ impl Chains {
                     .extend(carried.map(|&variable| Leaf { variable, kind: LeafKind::Variable }));
             }
         }
+        let choices = step.iter().flat_map(|&id| tree.parts(id));
+        let choices = Vec::from_iter(choices.filter(|&id| tree[id].kind == Kind::Choice));
+        chains.branches = tree.kinds(&choices).any(|kind| matches!(kind, Kind::Assign { .. }));
         let code = [start, step, finish];
         chains.repeats = has_free_loop(tree, &code.concat());
         chains.unrolled = short::pin(tree, &loops_in(tree, &code.concat()));

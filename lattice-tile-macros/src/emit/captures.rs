@@ -36,6 +36,26 @@ impl Emitter<'_> {
         (!references.is_empty()).then(|| code!(let (#(#names,)*) = (#(#values,)*);))
     }
 
+    /// The statements that copy the outer numbers which `code` has under a condition, and those that
+    /// refer to the copies. The optimiser gives no vectors to a loop that only sometimes follows a reference.
+    pub(super) fn numbers_up_front(&mut self, code: NodeId) -> [TokenStream; 2] {
+        let (tree, rt) = (self.tree, self.declared.rt.clone());
+        let choices = tree.parts(code).into_iter().filter(|&id| tree[id].kind == Kind::Choice);
+        let choices = Vec::from_iter(choices.filter(|_| !self.may_keep_references()));
+        let outers = tree.kinds(&choices).filter_map(|kind| match *kind {
+            Kind::Outer(id) if self.nest.outers[id].capture == Capture::Reference => Some(id),
+            _ => None,
+        });
+        let (mut copies, mut references) = (TokenStream::new(), TokenStream::new());
+        for id in BTreeSet::from_iter(outers) {
+            let (name, copy) =
+                (self.reference(id), self.fresh(&format!("{}_near", self.nest.word_for(id))));
+            copies.extend(code!(let #copy = #rt::Ask(#name).near_if_number();));
+            references.extend(code!(let #name = &*#copy;));
+        }
+        [copies, references]
+    }
+
     /// Whether a reference into an outer variable may be stored or show its address, so that it must
     /// not lead to a copy.
     pub(super) fn may_keep_references(&self) -> bool {

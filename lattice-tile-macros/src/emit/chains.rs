@@ -18,7 +18,7 @@ impl Emitter<'_> {
         let (outer, lanes, carries) =
             (loop_list(&chains.outer), variant(chains.lanes), chains.carries);
         let [first, last] = chains.is_ragged(self.tree);
-        let Chains { may_turn, repeats, .. } = chains;
+        let Chains { may_turn, repeats, branches, .. } = chains;
         let steps = chains.steps.map(Literal::usize_unsuffixed);
         let steps = steps.map_or(code!(#rt::None), |axis| code!(#rt::Some(#axis)));
         code! {
@@ -29,6 +29,7 @@ impl Emitter<'_> {
                 const LANES: #rt::Lanes = #rt::Lanes::#lanes;
                 const CARRIES: bool = #carries;
                 const REPEATS: bool = #repeats;
+                const BRANCHES: bool = #branches;
                 const RAGGED: [bool; 2] = [#first, #last];
                 const MAY_TURN: bool = #may_turn;
                 const SITE: &#rt::Site = &#site;
@@ -53,6 +54,7 @@ impl Emitter<'_> {
         let [state_pattern, values_pattern, own_pattern] =
             [state, uniform, crossing].map(|leaves| list(self.leaf_names(leaves, true)));
         let next_state = list(self.leaf_names(state, false));
+        let [copies, numbers] = self.numbers_up_front(*step);
         let [start, step, finish] =
             [start, step, finish].map(|&block| self.body(block, Mode::default()));
         let runs = self.all_hold(&chains.conditions);
@@ -63,12 +65,13 @@ impl Emitter<'_> {
         code! {
             #rt::Guard::chains(guard, #roles, part, #[inline(always)] move |tables| {
                 #(let #tabled = #tabled.in_rows(&tables);)*
+                #copies
                 tables.row(
                     #[inline(always)] move |at| #runs,
                     #[inline(always)] move |at| { #start #first_state },
                     #[inline(always)] move |at| #values,
                     #own,
-                    #[inline(always)] move |at, #state_pattern, #values_pattern, #own_pattern| { #step #next_state },
+                    #[inline(always)] move |at, #state_pattern, #values_pattern, #own_pattern| { #numbers #step #next_state },
                     #[inline(always)] move |at, #state_pattern| { #(#put_back)* #finish },
                 )
             })

@@ -33,6 +33,8 @@ pub trait ChainLoops {
     const CARRIES: bool;
     /// Whether a row has a loop whose length is not known.
     const REPEATS: bool;
+    /// Whether a step assigns under a condition.
+    const BRANCHES: bool;
     /// Whether the first step differs from lane to lane, and whether the last does.
     const RAGGED: [bool; 2];
     /// Whether the cells that cross the lanes are all that a step takes from its own row.

@@ -33,6 +33,11 @@ where
 {
     const LANE: usize = L::OUTER[L::OUTER.len() - 1];
     const STEPS: usize = if let Some(axis) = L::STEPS { axis } else { Self::LANE };
+    /// Whether the states move between two sets of planes. In one, a state that a condition leaves
+    /// alone gets a masked store, which is slow in AMD's AVX2.
+    const FLIPS: bool = L::BRANCHES
+        && matches!(L::SITE.plain.body, Body::Lanes | Body::Wide)
+        && L::SITE.plain.build.has_vectors();
     const MAY_TURN: bool = L::MAY_TURN
         && Own::ARE_WORDS
         && matches!(lanes::<L, S>(), Lanes::Registers)
@@ -184,21 +189,24 @@ where
 
     #[inline(always)]
     fn in_vectors(&self, at: [i64; D], count: usize, steps: Range<i64>) {
-        let mut planes = S::planes();
-        // SAFETY: There are at most as many rows as lanes.
+        let mut sets = [S::planes(), S::planes()];
+        let mut planes = sets.as_mut_ptr();
+        let mut next = planes.wrapping_add(Self::FLIPS.into());
+        // SAFETY: There are at most as many rows as lanes, and `planes` has their states.
         unsafe {
-            self.open_all(&mut planes, at, count, steps.start);
+            self.open_all(&mut *planes, at, count, steps.start);
             for counter in steps.clone() {
                 let at = Self::with(at, Self::STEPS, counter);
                 self.step_all(
-                    &mut planes,
+                    [planes, next],
                     at,
                     count,
                     #[inline(always)]
                     |at, _| self.code.own.hold(at),
                 );
+                (planes, next) = (next, planes);
             }
-            self.close_all(&planes, at, count, steps.end);
+            self.close_all(&*planes, at, count, steps.end);
         }
     }
 
@@ -219,7 +227,7 @@ where
                 for step in 0..length as usize {
                     let at = Self::with(at, Self::STEPS, first + step as i64);
                     self.step_all(
-                        &mut planes,
+                        [&raw mut planes; 2],
                         at,
                         count,
                         #[inline(always)]
@@ -245,11 +253,11 @@ where
 
     /// # Safety
     ///
-    /// The first `count` lanes must hold states.
+    /// The first `count` lanes of `old` must hold states. They move to `new`, which may be the same.
     #[inline(always)]
     unsafe fn step_all(
         &self,
-        planes: &mut S::Planes,
+        [old, new]: [*mut S::Planes; 2],
         at: [i64; D],
         count: usize,
         own: impl Fn([i64; D], usize) -> Own::Values,
@@ -261,11 +269,11 @@ where
             unsafe {
                 (self.code.step)(
                     at,
-                    S::take(planes, lane),
+                    S::take(&*old, lane),
                     std::ptr::read(&*uniform),
                     own(at, lane),
                 )
-                .put(planes, lane);
+                .put(&mut *new, lane);
             }
         }
     }
