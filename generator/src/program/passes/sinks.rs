@@ -25,12 +25,28 @@ impl From<String> for Piece {
 pub type Sink = fn(&mut Composer, &str) -> Piece;
 
 /// Each with its weight.
-pub const ANY: &[(u32, Sink)] =
-    &[(2, row), (4, sum), (4, best), (2, store), (3, columns), (2, scatter), (2, variable)];
+pub const ANY: &[(u32, Sink)] = &[
+    (2, row),
+    (4, sum),
+    (4, best),
+    (2, store),
+    (3, columns),
+    (2, scatter),
+    (2, variable),
+    (1, bins),
+];
 
 /// Those that leave no row to be read.
-pub const FINAL: &[(u32, Sink)] =
-    &[(8, store), (2, sum), (2, best), (1, columns), (3, scatter), (1, interleave), (1, halves)];
+pub const FINAL: &[(u32, Sink)] = &[
+    (8, store),
+    (2, sum),
+    (2, best),
+    (1, columns),
+    (3, scatter),
+    (1, interleave),
+    (1, halves),
+    (1, bins),
+];
 
 impl Composer {
     /// The cell `j` of a row that outlives the iteration: the caller's, or one from before the loops.
@@ -161,6 +177,20 @@ pub fn store(c: &mut Composer, value: &str) -> Piece {
 pub fn columns(c: &mut Composer, value: &str) -> Piece {
     let cell = c.cell("out", Role::Output, c.span.extent, "j");
     if c.chance(20) {
+        c.improve(&cell, value, "")
+    } else {
+        c.number.add_to(&cell, &c.number.read(value))
+    }
+    .into()
+}
+
+/// Accumulates at an index that is not affine. A later pass may read such a cell.
+pub fn bins(c: &mut Composer, value: &str) -> Piece {
+    let cell = c.cell("out", Role::Output, "3", "(i * i + j) % 3");
+    if c.chance(25) {
+        c.publish(&cell);
+    }
+    if c.chance(25) {
         c.improve(&cell, value, "")
     } else {
         c.number.add_to(&cell, &c.number.read(value))
