@@ -280,8 +280,8 @@ fn fields_are_apart_unless_they_are_behind_deref() {
     });
 }
 
-mod unions {
-    use super::{Path, Word, values};
+mod elements {
+    use super::{Boxed, Path, Word, after, values};
 
     twins! {
         pub fn under_two_names(cells: &mut [Word], weights: &[f64]) {
@@ -294,6 +294,25 @@ mod unions {
                 cells[i].number = sum;
             }
         }
+
+        pub fn factor_of_each_cell(c: &mut [Boxed], a: &[Boxed], w: &[Boxed], n: usize) {
+            for i in 0..n {
+                for j in 0..n {
+                    let factor = a[i * n + j].clone() * w[j].clone();
+                    for k in 0..n {
+                        c[i * n + j] += factor.clone() * w[k].clone() * a[j * n + i].clone();
+                    }
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_step_does_not_use_up_a_value_of_its_cell() {
+        let boxed = |seed| Vec::from_iter(values(seed, 81).into_iter().map(Box::new).map(Boxed));
+        same!(Path::Contraction, (), [forced], |twin| {
+            after(boxed(1), |c| twin::factor_of_each_cell(c, &boxed(2), &boxed(3), 9))
+        });
     }
 
     #[test]

@@ -173,6 +173,8 @@ impl<'a> Hoister<'a> {
         let mut sides = [Side::Row, Side::Column, Side::State].into_iter();
         let side =
             sides.find(|&side| is_value && (facts.reads || facts.counts) && fits(id, side))?;
+        // A cell keeps its values for all steps, and each would use up one that is not `Copy`.
+        (side != Side::State || !seems_owned(tree, id)).then_some(())?;
         // In `a[p][j] * x[p]` the second factor would fit the column too. As a row value it lets the
         // first be read in place.
         let is_row_read = |&operand: &NodeId| {
@@ -278,6 +280,15 @@ impl<'a> Hoister<'a> {
             _ => self.visit(tree, part),
         })
     }
+}
+
+/// Whether `id` is computed as numbers are that are not `Copy`: from clones, or from references.
+fn seems_owned(tree: &Tree, id: NodeId) -> bool {
+    let is_borrow = |&operand: &NodeId| tree[tree.resolved(operand)].kind == Kind::Op(Role::Borrow);
+    tree.parts_behind(id).into_iter().any(|part| match tree[part].kind {
+        Kind::Op(Role::Operator(_)) => tree[part].operands.iter().all(is_borrow),
+        ref kind => *kind == Kind::Op(Role::Clone),
+    })
 }
 
 /// Whether `id` names a cell through a `let` with a type. That `let` stays in the step, where it
