@@ -1,7 +1,7 @@
 //! Other loops around the passes, and inside them.
 
 use crate::common::sample::values;
-use crate::common::{Outcome, on_threads, usable};
+use crate::common::{Outcome, Path, on_threads, usable};
 use crate::edges::{after, at_each_edge, parts_unless_empty};
 
 twins! {
@@ -96,6 +96,18 @@ twins! {
                 sum += cells[at] * x[columns[at]];
             }
             y[r] = sum;
+        }
+    }
+
+    pub fn with_an_empty_pass(x: &[f64], norms: &mut [f64], y: &mut [f64], n: usize) {
+        for r in 0..norms.len() {
+            for c in 0..n {
+                norms[r] += x[r * n + c] * x[r * n + c];
+            }
+            #[allow(clippy::reversed_empty_ranges)]
+            for c in 0..0 {
+                y[r * n + c] = y[r * n + c].max(norms[r]);
+            }
         }
     }
 
@@ -204,5 +216,14 @@ fn a_while_loop_runs_on_threads() {
             after(values(2, rows), |counts| twin::halvings(&values(1, rows), counts))
         });
         assert_fills_the_pool(&outcome, rows);
+    });
+}
+
+#[test]
+fn a_pass_that_never_runs() {
+    same!(Path::Parts, (), [forced], |twin| {
+        after((values(1, 30), values(2, 150)), |(norms, y)| {
+            twin::with_an_empty_pass(&values(3, 150), norms, y, 5)
+        })
     });
 }

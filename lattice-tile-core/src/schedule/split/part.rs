@@ -111,8 +111,10 @@ impl Maker<'_> {
                 freedom.carrying.push(id);
             }
         }
-        let is_written = |(id, access): (_, &Access)| access.write || written.contains(&id);
-        tree.written = tree.model.accesses.iter().enumerate().map(is_written).collect();
+        // In a loop that never runs nothing meets, but a read and a write of one cell still share a view.
+        let writes = |id: AccessId| tree.model.accesses[id].write;
+        let is_written = |id| written.contains(&id) || tree.alike(id).any(writes);
+        tree.written = (0..tree.reaches.len()).map(is_written).collect();
         tree.model.statements = statements;
         // What another part writes is reached only through a view.
         let whole = self.graph.tree;
