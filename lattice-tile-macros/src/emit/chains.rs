@@ -18,7 +18,7 @@ impl Emitter<'_> {
         let (outer, lanes, carries) =
             (loop_list(&chains.outer), variant(chains.lanes), chains.carries);
         let [first, last] = chains.is_ragged(self.tree);
-        let Chains { may_turn, repeats, branches, .. } = chains;
+        let Chains { may_turn, branches, .. } = chains;
         let steps = chains.steps.map(Literal::usize_unsuffixed);
         let steps = steps.map_or(code!(#rt::None), |axis| code!(#rt::Some(#axis)));
         code! {
@@ -28,7 +28,6 @@ impl Emitter<'_> {
                 const STEPS: ::core::option::Option<usize> = #steps;
                 const LANES: #rt::Lanes = #rt::Lanes::#lanes;
                 const CARRIES: bool = #carries;
-                const REPEATS: bool = #repeats;
                 const BRANCHES: bool = #branches;
                 const RAGGED: [bool; 2] = [#first, #last];
                 const MAY_TURN: bool = #may_turn;

@@ -31,8 +31,6 @@ pub trait ChainLoops {
     const LANES: Lanes;
     /// Whether a step needs the one before.
     const CARRIES: bool;
-    /// Whether a row has a loop whose length is not known.
-    const REPEATS: bool;
     /// Whether a step assigns under a condition.
     const BRANCHES: bool;
     /// Whether the first step differs from lane to lane, and whether the last does.
@@ -107,12 +105,7 @@ impl<const D: usize> Guard<D> {
     {
         let is_narrow = const { matches!(L::SITE.plain.body, Body::Scalar) };
         let isa = if is_narrow { Isa::BASELINE } else { Isa::current() };
-        if !self.announce(
-            L::OUTER,
-            L::STEPS,
-            (const { lanes::<L, S>() }, L::CARRIES, L::REPEATS),
-            isa,
-        ) {
+        if !self.announce(L::OUTER, L::STEPS, (const { lanes::<L, S>() }, L::CARRIES), isa) {
             return;
         }
         let (domain, tables) = (self.domain, part.tables());
@@ -137,13 +130,13 @@ impl<const D: usize> Guard<D> {
         &self,
         outer: &[usize],
         steps: Option<usize>,
-        (lanes, carries, repeats): (Lanes, bool, bool),
+        (lanes, carries): (Lanes, bool),
         isa: Isa,
     ) -> bool {
         let [across, along] =
             [outer.last().copied(), steps].map(|axis| axis.map(|axis| (axis, self.extent(axis))));
         let across = across.unwrap_or((0, 1));
-        let rows = Rows { lanes, across, along, carries, repeats, is_exact: !self.survey.inexact };
+        let rows = Rows { lanes, across, along, carries, is_exact: !self.survey.inexact };
         let is_empty = steps.is_some_and(|axis| self.empty >> axis & 1 == 1);
         if self.estimate(|| if is_empty { [0.0; 2] } else { rows.cycles(&self.setting()) }) {
             return false;

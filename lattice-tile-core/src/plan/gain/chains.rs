@@ -36,8 +36,6 @@ pub struct Rows {
     pub along: Option<(usize, i64)>,
     /// Whether a step needs the one before.
     pub carries: bool,
-    /// Whether a row has a loop whose length is not known.
-    pub repeats: bool,
     /// Whether what it carries is made of integers, so that the compiler may regroup the steps.
     pub is_exact: bool,
 }
@@ -60,8 +58,7 @@ impl Rows {
         let Some((along, length)) = self.along.map(|(id, length)| (id, length.max(1) as f32))
         else {
             // A loop of unknown length takes some steps at least.
-            let row = if self.repeats { 2.0 * scalar } else { scalar }
-                + if plain.body == Body::Heavy { 2.0 * HEAVY } else { 0.0 };
+            let row = scalar + if plain.body == Body::Heavy { 2.0 * HEAVY } else { 0.0 };
             return [steps * row, steps * (row + 0.3) + 60.0];
         };
         let bytes = survey.widest.min(8) as f32;
