@@ -144,7 +144,9 @@ impl Strips {
         let bytes = bytes
             .and_then(|bytes| bytes.checked_add(LINE * self.temporaries))
             .ok_or(Decline::Memory)?;
-        let (strips, middle) = (count(length), middle(length));
+        // Only a product differs from strip to strip, and an early report is not lost to a panic.
+        let (strips, reported) =
+            (count(length), if sizes.has_product { middle(length) } else { 0 });
         let (apart, together) = if sizes.independent { (strips, 1) } else { (1, strips) };
         let tasks = sizes.planes.checked_mul(apart).ok_or(Decline::Range)?;
         let team = Team::for_purpose(scratch::Purpose::Temporaries, threads, bytes)?;
@@ -158,15 +160,15 @@ impl Strips {
             gains_alone,
         };
         let run = |task: i64, scratch: *mut u8| {
-            // The calling thread has the first task, and reports the strip that was estimated.
-            let first = if sizes.independent { (task + middle) % apart } else { 0 };
+            // The calling thread has the first task, which has the strip to report.
+            let first = if sizes.independent { (task + reported) % apart } else { 0 };
             if self.has_gaps {
                 // SAFETY: The scratch memory has this size.
                 unsafe { scratch.write_bytes(0, bytes) };
             }
             for number in first..first + together {
                 let reports =
-                    (task == 0 && number == middle && report::wanted()).then_some(in_parts);
+                    (task == 0 && number == reported && report::wanted()).then_some(in_parts);
                 let run = Task::Run { scratch, has_threads: threads == 1 && shareable, reports };
                 stages(&self.strip([task / apart, number, length], run));
             }
