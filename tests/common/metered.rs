@@ -47,3 +47,13 @@ pub fn with_scarce_memory(call: impl FnOnce()) {
     call();
     LIMIT.set(usize::MAX);
 }
+
+/// Sets the [`LIMIT`] of every other thread in the caller's pool.
+pub fn limit_helpers(limit: usize) {
+    let caller = rayon::current_thread_index();
+    rayon::broadcast(|context| {
+        if Some(context.index()) != caller {
+            LIMIT.set(limit);
+        }
+    });
+}

@@ -2,7 +2,7 @@
 
 use crate::common::sample::values;
 use crate::common::{Path, observe, on_threads};
-use crate::metered::{LIMIT, requested, with_scarce_memory};
+use crate::metered::{limit_helpers, requested, with_scarce_memory};
 use crate::{automatic, plain};
 
 /// More than the longest strip of a product on any machine.
@@ -63,14 +63,6 @@ fn without_temporaries_the_whole_nest_runs_as_written() {
 fn the_caller_runs_the_strips_of_helpers_that_get_no_memory() {
     let basis = values(2, N * N);
     on_threads(3, || {
-        let caller = rayon::current_thread_index();
-        let limit_helpers = |limit| {
-            rayon::broadcast(|context| {
-                if Some(context.index()) != caller {
-                    LIMIT.set(limit);
-                }
-            })
-        };
         limit_helpers(16 << 10);
         let [outcome] = same!(Path::Parts, (), [automatic], |twin| {
             let (mut x, mut row) = (values(1, 4 * ROWS * N), values(3, N));

@@ -2,7 +2,7 @@
 
 use crate::common::sample::{rows, values};
 use crate::common::{Path, observe, on_threads, usable};
-use crate::metered::{LIMIT, requested, with_scarce_memory};
+use crate::metered::{limit_helpers, requested, with_scarce_memory};
 use crate::nests::{auto, in_columns, in_place, in_rows, packed, plain};
 
 /// Asserts that `call` is tiled, and allocates nothing from its second time on.
@@ -127,14 +127,6 @@ fn without_memory_for_owned_states_the_result_is_right() {
 fn the_caller_does_the_work_of_helpers_that_get_no_memory() {
     let (a, shape) = (values::<f64>(1, 20_000), [130, 120, 110]);
     on_threads(3, || {
-        let caller = rayon::current_thread_index();
-        let limit_helpers = |limit| {
-            rayon::broadcast(|context| {
-                if Some(context.index()) != caller {
-                    LIMIT.set(limit);
-                }
-            })
-        };
         limit_helpers(16 << 10);
         let [outcome] = same!(Path::Contraction, (), [packed], |twin| {
             let mut c = values(2, 20_000);
