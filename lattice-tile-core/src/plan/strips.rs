@@ -55,10 +55,15 @@ fn whole_lanes(rows: i64) -> i64 {
     rows & if rows >= 32 { !31 } else { !7 }
 }
 
+/// The most threads that so many `tasks` repay, with these `cycles` in all.
+fn threads_for_tasks(tasks: i64, cycles: f32, is_forced: bool) -> usize {
+    let useful = if is_forced { i64::MAX } else { (cycles / CYCLES_FOR_A_THREAD) as i64 };
+    usize::try_from(useful.min(tasks).max(1)).unwrap_or(usize::MAX)
+}
+
 /// The most threads that so many independent `rows` of one part repay, with these `cycles` in each.
 pub fn threads_for_rows(rows: i64, cycles: f32, is_forced: bool) -> usize {
-    let useful = if is_forced { rows } else { (rows as f32 * cycles / CYCLES_FOR_A_THREAD) as i64 };
-    usize::try_from(useful.min(div_ceil(rows, 8)).max(1)).unwrap_or(usize::MAX)
+    threads_for_tasks(div_ceil(rows, 8), rows as f32 * cycles, is_forced)
 }
 
 /// How many of those `rows` a thread takes at a time.
@@ -69,8 +74,7 @@ pub fn rows_of_a_task(rows: i64, threads: usize) -> i64 {
 impl Strips {
     /// The rows of a strip on one thread. Its temporaries take a share of L3 at most, or else one row.
     pub fn length(&self, machine: &Hierarchy) -> i64 {
-        let fitting = |cache: usize, row: usize| (cache / row.max(1)) as i64;
-        let in_l2 = |row| fitting(machine.l2.size() / 2, row);
+        let in_l2 = |row: usize| (machine.l2.size() / 2 / row.max(1)) as i64;
         let rows = match self.has_product {
             _ if self.is_forced => UNIT,
             true if self.is_ragged => 2 * UNIT,
@@ -114,8 +118,7 @@ impl Strips {
     pub fn useful_threads(&self, cycles: f32) -> usize {
         let tasks =
             self.planes.saturating_mul(if self.independent { div_ceil(self.rows, 8) } else { 1 });
-        let useful = if self.is_forced { i64::MAX } else { (cycles / CYCLES_FOR_A_THREAD) as i64 };
-        usize::try_from(useful.min(tasks).max(1)).unwrap_or(usize::MAX)
+        threads_for_tasks(tasks, cycles, self.is_forced)
     }
 
     /// The rows of a strip for these `threads`, from its `length` on one. `None` if the contractions

@@ -39,9 +39,12 @@ impl Emitter<'_> {
     /// The statements that copy the outer numbers which `code` has under a condition, and those that
     /// refer to the copies. The optimiser gives no vectors to a loop that only sometimes follows a reference.
     pub(super) fn numbers_up_front(&mut self, code: NodeId) -> [TokenStream; 2] {
+        if self.may_keep_references() {
+            return Default::default();
+        }
         let (tree, rt) = (self.tree, self.declared.rt.clone());
         let choices = tree.parts(code).into_iter().filter(|&id| tree[id].kind == Kind::Choice);
-        let choices = Vec::from_iter(choices.filter(|_| !self.may_keep_references()));
+        let choices = Vec::from_iter(choices);
         let outers = tree.kinds(&choices).filter_map(|kind| match *kind {
             Kind::Outer(id) if self.nest.outers[id].capture == Capture::Reference => Some(id),
             _ => None,

@@ -35,14 +35,14 @@ where
     const STEPS: usize = if let Some(axis) = L::STEPS { axis } else { Self::LANE };
     /// Whether the states move between two sets of planes. In one, a state that a condition leaves
     /// alone gets a masked store, which is slow in AMD's AVX2.
-    const FLIPS: bool = L::BRANCHES
-        && matches!(L::SITE.plain.body, Body::Lanes | Body::Wide)
-        && L::SITE.plain.build.has_vectors();
+    const FLIPS: bool = L::BRANCHES && Self::HAS_VECTORS;
     const MAY_TURN: bool = L::MAY_TURN
         && Own::ARE_WORDS
         && matches!(lanes::<L, S>(), Lanes::Registers)
-        && matches!(L::SITE.plain.body, Body::Lanes | Body::Wide)
-        && L::SITE.plain.build.has_vectors();
+        && Self::HAS_VECTORS;
+    /// Whether a loop over the lanes may get vectors, with this body and in this build.
+    const HAS_VECTORS: bool =
+        matches!(L::SITE.plain.body, Body::Lanes | Body::Wide) && L::SITE.plain.build.has_vectors();
 
     #[inline(always)]
     fn range(&self, axis: usize, at: [i64; D]) -> Range<i64> {

@@ -176,8 +176,8 @@ impl<'a> Strip<'a> {
         let quietly = |domain| report::in_parts(part.guard.site, None, || chains(guard(domain)));
         before.map(quietly);
         if let Some(middle) = middle {
-            let tiled =
-                Some(guard(middle)).filter(|it| it.empty == 0 && !part.shuns_tiles.load(Relaxed));
+            let tiled = (!part.shuns_tiles.load(Relaxed)).then(|| guard(middle));
+            let tiled = tiled.filter(|guard| guard.empty == 0);
             let run = |guard| report::in_parts(part.guard.site, reports, || product(guard));
             if tiled.is_none_or(|guard| run(guard).is_err()) {
                 // SAFETY: It has threads only if the stages, and so `chains`, are `Sync`.
