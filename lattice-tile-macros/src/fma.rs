@@ -3,13 +3,15 @@
 //! The updates are chosen once, in the user's code, and the same rewrite is applied to each in the
 //! tiled loops and in the plain ones. So a result does not depend on which of the two ran.
 
+use std::collections::BTreeMap;
+
 use proc_macro2::{Span, TokenStream};
 use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, Pat, Stmt, parse_quote_spanned};
 
 use crate::options::Options;
-use crate::resolve::Resolution;
-use crate::syntax::{ByAddress, as_method, assignment_target, bare, bare_pattern, operands};
+use crate::resolve::{Arguments, Resolution};
+use crate::syntax::{ByAddress, as_method, assignment_target, bare, bare_pattern, ends, operands};
 
 /// What an expression is to an update that rounds once.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,7 +25,16 @@ pub enum Part {
 
 /// The chosen parts, each with the path of the runtime there.
 #[derive(Clone, Default)]
-pub struct Parts(ByAddress<Expr, (Part, TokenStream)>);
+pub struct Parts(ByAddress<Expr, (Part, TokenStream)>, BTreeMap<String, (Part, TokenStream)>);
+
+/// Where the operator or the method of `expr` stands in the source, which is the same in any copy.
+fn origin(expr: &Expr) -> Option<String> {
+    match expr {
+        Expr::Binary(binary) => Some(format!("{:?}", ends(&binary.op)[0])),
+        Expr::MethodCall(call) => Some(format!("{:?}", call.method.span())),
+        _ => None,
+    }
+}
 
 impl Parts {
     pub fn get(&self, expr: &Expr) -> Option<&Part> {
@@ -36,6 +47,22 @@ impl Parts {
 
     pub fn extend(&mut self, other: Self) {
         self.0.extend(other.0);
+        self.1.extend(other.1);
+    }
+
+    fn insert(&mut self, expr: &Expr, part: (Part, TokenStream)) {
+        self.1.extend(origin(expr).map(|origin| (origin, part.clone())));
+        self.0.insert(expr, part);
+    }
+
+    /// The copies of these parts that are in `draft`.
+    pub fn copied_to(&self, draft: &Expr, arguments: &Arguments) -> Self {
+        let mut copies = Self::default();
+        for part in arguments.parts_of(draft).into_iter().filter(|_| !self.1.is_empty()) {
+            let found = origin(part).and_then(|origin| self.1.get(&origin));
+            found.into_iter().for_each(|found| copies.0.insert(part, found.clone()));
+        }
+        copies
     }
 }
 
@@ -48,6 +75,17 @@ pub fn choose(
     parts: &mut Parts,
 ) {
     Choose { names, is_iterator: nest, rt: options.runtime(), parts }.visit_expr(code);
+}
+
+/// The same for the `body` of a helper that a nest inlines.
+pub fn choose_in_helper(
+    body: &syn::Block,
+    (names, options): (&Resolution<'_>, &Options),
+    is_iterator: fn(&Expr) -> bool,
+    parts: &mut Parts,
+) {
+    Choose { names, is_iterator: Some(is_iterator), rt: options.runtime(), parts }
+        .visit_block(body);
 }
 
 struct Choose<'c> {
@@ -103,8 +141,8 @@ fn is_repeatable(target: &Expr) -> bool {
 impl Choose<'_> {
     fn mark(&mut self, update: &Expr, part: Part, product: &Expr) {
         if let Expr::Binary(syn::ExprBinary { op: BinOp::Mul(_), .. }) = bare(product) {
-            self.parts.0.insert(update, (part, self.rt.clone()));
-            self.parts.0.insert(bare(product), (Part::Product, TokenStream::new()));
+            self.parts.insert(update, (part, self.rt.clone()));
+            self.parts.insert(bare(product), (Part::Product, TokenStream::new()));
         }
     }
 

@@ -11,6 +11,8 @@ use syn::parse::Parse;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Type, parse_quote};
 
+use crate::syntax::is_mark;
+
 /// Parses `tokens` into a tree with parentheses in place of invisible delimiters. `visit` is the
 /// method of [`VisitMut`] for that kind of tree.
 pub fn parse<T: Parse + ToTokens>(
@@ -57,7 +59,6 @@ impl VisitMut for Ungroup {
 /// `tokens` with each pasted `let` as an ordinary one. It has no semicolon, and `syn` would take it
 /// for a condition. `None` if there is none.
 fn with_plain_lets(tokens: TokenStream) -> Option<TokenStream> {
-    let is_mark = |tree: Option<&TokenTree>, mark| matches!(tree, Some(TokenTree::Punct(found)) if found.as_char() == mark);
     let (trees, mut changed) = (Vec::from_iter(tokens), false);
     let rebuilt = trees.iter().enumerate().map(|(position, tree)| {
         let TokenTree::Group(group) = tree else { return tree.to_token_stream() };

@@ -3,6 +3,7 @@
 //! `item` finds the loops of an annotated item, and sends each through the stages:
 //!
 //! 1. `resolve` finds what each name of the function means, once.
+//!    `respell` may then rewrite a loop: with the bodies of its helpers, or with cells for what it appends.
 //! 2. `lower` reads a loop into a `nest`: the core's tree, and the user's tokens for its nodes.
 //! 3. The core's scheduler makes a tree of steps of it.
 //! 4. `emit` prints those steps.
@@ -22,6 +23,7 @@ mod options;
 mod profile;
 mod refusal;
 mod resolve;
+mod respell;
 mod syntax;
 mod trusted;
 #[cfg(test)]

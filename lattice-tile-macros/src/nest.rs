@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use lattice_tile_core::nest::tree::{Kind, NodeId, Tree, VariableId};
-use lattice_tile_core::nest::{AccessId, Linear, LoopId};
+use lattice_tile_core::nest::{AccessId, Linear, LoopId, Poly};
 use lattice_tile_core::schedule::{Origin, Strips};
 use proc_macro2::{Ident, TokenStream};
 use quote::ToTokens;
@@ -28,6 +28,8 @@ pub struct Context<'a> {
     pub names: &'a Resolution<'a>,
     pub arguments: &'a Arguments,
     pub fma: &'a fma::Parts,
+    /// What has made the root, if the user has not written it.
+    pub draft: Option<&'a crate::respell::Draft>,
 }
 
 /// A type of the loop as written.
@@ -37,6 +39,26 @@ pub enum Typed<'a> {
     Value(&'a Expr),
     /// That of the items of this iterator.
     Items(&'a Expr),
+    /// That of the last part of each.
+    Last(&'a Expr),
+    /// That of a pixel's `x` and `y`.
+    Coordinate,
+}
+
+/// Crates whose methods the macro knows. The runtime has the same names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Library {
+    Arrays,
+    Images,
+}
+
+/// The iterations of a loop that the tiled code runs.
+#[derive(Clone)]
+pub struct Interior<'a> {
+    /// What the loop iterates over.
+    pub items: &'a Expr,
+    /// The first position among those, and the one past the last.
+    pub positions: [Poly; 2],
 }
 
 /// What the user's code has where the tiled code has a cell.
@@ -84,6 +106,8 @@ pub enum Form<'a> {
     Vector(&'a syn::Macro),
     /// An exchange of the two cells.
     Swap,
+    /// A call of this setter, with the tuple of its arguments as the value.
+    Setter(&'a syn::ExprMethodCall),
 }
 
 #[derive(Clone)]
@@ -156,6 +180,10 @@ pub enum Witness<'a> {
     Constructor(&'a Expr),
     /// This function is `std::iter::zip`.
     Zip(&'a Expr),
+    /// This function is the standard library's `min` or `max`.
+    Extreme(&'a Expr),
+    /// This outer is an array of that library, with so many axes.
+    Library(OuterId, Library, usize),
     /// The type of this value does not implement `Drop`.
     NoDrop(&'a Expr),
     /// Using up this iterator changes nothing else.
@@ -180,6 +208,14 @@ pub struct Nest<'a> {
     pub buffers: BTreeMap<OuterId, Buffer<'a>>,
     /// The containers that are written at indices which are not affine, and so are one cell each.
     pub scattered: BTreeSet<OuterId>,
+    /// Those that are written by a setter.
+    pub settable: BTreeSet<OuterId>,
+    /// For each level of each room, the factors of its length.
+    pub rooms: BTreeMap<OuterId, Vec<Vec<Poly>>>,
+    /// The cursors from before the loops, each with the value that they leave in it.
+    pub last_values: Vec<(&'a Expr, Poly)>,
+    /// The loops whose borders run as written, outermost first.
+    pub interior: Vec<Interior<'a>>,
     /// For each access, the user's expression.
     pub mentions: Vec<&'a Expr>,
     pub witnesses: Vec<Witness<'a>>,

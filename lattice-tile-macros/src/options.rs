@@ -14,7 +14,7 @@ use syn::{Error, Expr, Lit, Path, Result, Token};
 use crate::syntax::{as_integer, bare, each_ident, last_name, text};
 
 /// Each option's name, and an example of it.
-const OPTIONS: [(&str, &str); 13] = [
+const OPTIONS: [(&str, &str); 14] = [
     ("cache", r#"`cache = "L1"`, `"L2"` or `"L3"`"#),
     ("ways", "`ways = 8`"),
     ("size", r#"`size = "32KiB"`, or a number of bytes"#),
@@ -27,6 +27,7 @@ const OPTIONS: [(&str, &str); 13] = [
     ("reassociate", "`reassociate = true` or `false`"),
     ("assume", "`assume(n = 1024)`"),
     ("pure", "`pure(f, get)`"),
+    ("setter", "`setter(put)`"),
     ("crate", "`crate = path::to::lattice_tile`"),
 ];
 
@@ -43,6 +44,8 @@ pub struct Options {
     assume: BTreeMap<String, (i64, Span)>,
     /// Functions and methods without side effects, by their last name.
     pub pure: BTreeSet<String>,
+    /// Methods that store their last argument in the cell which the others name, and do nothing else.
+    pub setters: BTreeSet<String>,
     /// The path of the `lattice-tile` crate.
     pub krate: Path,
 }
@@ -57,6 +60,7 @@ impl Default for Options {
             reassociate: false,
             assume: BTreeMap::new(),
             pure: BTreeSet::new(),
+            setters: BTreeSet::new(),
             krate: syn::parse_quote!(::lattice_tile),
         }
     }
@@ -144,14 +148,14 @@ impl Options {
         }
         let expected = |span| Error::new(span, format!("expected {example}"));
         let span = match name.as_str() {
-            "assume" | "pure" => {
+            "assume" | "pure" | "setter" => {
                 let list: proc_macro2::Group = input.parse().map_err(|_| expected(key.span()))?;
                 let items = Punctuated::<Expr, Token![,]>::parse_terminated.parse2(list.stream());
                 for item in items.map_err(|error| expected(error.span()))? {
-                    let accepted = if name == "pure" {
-                        self.add_pure(&item)
-                    } else {
-                        self.add_assumption(&item, given)?
+                    let accepted = match name.as_str() {
+                        "pure" => last_name_of(&item).map(|name| _ = self.pure.insert(name)),
+                        "setter" => last_name_of(&item).map(|name| _ = self.setters.insert(name)),
+                        _ => self.add_assumption(&item, given)?,
                     };
                     accepted.ok_or_else(|| Error::new_spanned(&item, expected(key.span())))?;
                 }
@@ -167,14 +171,6 @@ impl Options {
         };
         given.insert(name, span);
         Ok(())
-    }
-
-    fn add_pure(&mut self, item: &Expr) -> Option<()> {
-        let Expr::Path(path) = bare(item) else {
-            return None;
-        };
-        self.pure.insert(last_name(&path.path));
-        Some(())
     }
 
     fn add_assumption(&mut self, item: &Expr, given: &mut Given) -> Result<Option<()>> {
@@ -235,6 +231,10 @@ impl Options {
         self.forces_tiles |= name == "points";
         Some(())
     }
+}
+
+fn last_name_of(item: &Expr) -> Option<String> {
+    if let Expr::Path(path) = bare(item) { Some(last_name(&path.path)) } else { None }
 }
 
 fn known_options() -> String {

@@ -41,6 +41,10 @@ pub enum Decline {
     UnsignedDifference,
     /// A value that passes from one part to another cannot be kept in scratch memory.
     NotCopy,
+    /// A method of `ndarray`, `nalgebra` or `image` is called on something else.
+    Library,
+    /// What is appended to or collected is no `Vec`, or its items own memory.
+    Collection,
     /// Scratch memory could not be allocated.
     Memory,
 }
@@ -65,6 +69,8 @@ impl fmt::Display for Decline {
             Self::NotPrimitive => "the sum is not of a primitive number type",
             Self::UnsignedDifference => "subtractions from an unsigned number cannot be regrouped",
             Self::NotCopy => "a value that one pass leaves to another is not `Copy`, or under a condition is no number",
+            Self::Library => "a receiver is no array of `ndarray`, `nalgebra` or `image` with the expected axes; name other getters in `pure(..)`",
+            Self::Collection => "only a `Vec` whose cells need no drop can be filled out of order",
             Self::Memory => "scratch memory could not be allocated",
         })
     }

@@ -15,6 +15,7 @@
 mod apart;
 mod arithmetic;
 mod ask;
+mod border;
 mod chains;
 mod contraction;
 mod decline;
@@ -25,6 +26,7 @@ mod parts;
 mod probe;
 mod reduction;
 mod report;
+mod room;
 mod scratch;
 mod search;
 mod simd;
@@ -51,6 +53,7 @@ pub mod generated {
         add_to_sum, empty_sum, fused, greatest, item, least, partial, reduced,
     };
     pub use crate::ask::Ask;
+    pub use crate::border::Border;
     pub use crate::chains::ChainLoops;
     pub use crate::contraction::ContractionLoops;
     pub use crate::decline::Decline;
@@ -60,14 +63,17 @@ pub mod generated {
     pub use crate::parts::{StripLoops, Strips};
     pub use crate::reduction::Operation;
     pub use crate::report::{capture, left_as_written};
+    pub use crate::room::{next, pushed};
     pub use crate::search::impose_rectangle;
     pub use crate::site::Site;
     pub use crate::sweep::SweepLoops;
     pub use crate::threads::No;
-    pub use crate::types::{Locked, Pair, never, tie};
+    pub use crate::types::{
+        Locked, Pair, Unrivalled, any, have_one_type, holds, is_option, never, tie,
+    };
     pub use crate::view::{
-        ANY, AsOpaque, Place, Pointer, Steps, are_apart, computed, known, measure, read, shared,
-        shift, slices, slices_mut, swap, write,
+        ANY, AsOpaque, Library, Place, Pointer, Steps, are_apart, computed, grid, known, measure,
+        read, settable, shared, shift, slices, slices_mut, swap, write,
     };
 
     /// Traits whose methods generated code calls.
@@ -79,9 +85,9 @@ pub mod generated {
             LockedOtherwise as _, PairOtherwise as _, SizeOtherwise as _, TieOtherwise as _,
         };
         pub use crate::view::{
-            AsLayout as _, AsOpaque as _, Borrowed as _, HeldOtherwise as _, LazyOtherwise as _,
-            LentOtherwise as _, SharedLayout as _, SharedOtherwise as _, SlicedOtherwise as _,
-            Unmeasured as _,
+            AsLayout as _, AsOpaque as _, Borrowed as _, GridOtherwise as _, HeldOtherwise as _,
+            LazyOtherwise as _, LentOtherwise as _, MeasuredLibrary as _, SharedLayout as _,
+            SharedOtherwise as _, SlicedLibrary as _, SlicedOtherwise as _, Unmeasured as _,
         };
     }
 }

@@ -86,6 +86,24 @@ impl Poly {
         Some(product)
     }
 
+    /// `self / divisor`, if that leaves no remainder.
+    pub fn over(&self, divisor: &Self) -> Option<Self> {
+        let ((below, factor), mut rest, mut quotient) =
+            (divisor.leading()?, self.clone(), Self::default());
+        for _ in 0..Self::MAX_TERMS {
+            let Some((above, coefficient)) = rest.leading() else { return Some(quotient) };
+            let mut monomial = above.clone();
+            for symbol in below {
+                monomial.remove(monomial.iter().position(|own| own == symbol)?);
+            }
+            let term = Self(
+                [(monomial, (coefficient % factor == 0).then(|| coefficient / factor)?)].into(),
+            );
+            (rest, quotient) = (rest.plus(-1, &term.times(divisor)?)?, quotient.plus(1, &term)?);
+        }
+        None
+    }
+
     /// Every coefficient divided by `divisor`, which divides them all.
     pub(crate) fn divided(&self, divisor: i64) -> Self {
         Self(self.terms().map(|(monomial, c)| (monomial.clone(), c / divisor)).collect())

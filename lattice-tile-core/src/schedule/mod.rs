@@ -186,6 +186,10 @@ fn arrange(
         _ => return Err(explain(dependence::Refusal::NoBand)),
     };
 
+    let is_free = |id: &LoopId| cells.contains(id);
+    if !tree.reordered.iter().all(|(id, others)| is_free(id) || others.iter().all(is_free)) {
+        return Err(Refusal::Unfit);
+    }
     let output = footprints[0].write;
     let engine = if let Some(reduction) = Reduction::of(&mut tree, root, footprints) {
         options

@@ -43,6 +43,7 @@ impl<'a> Emitter<'a> {
         let uniform: TokenStream =
             uniform.filter_map(|symbol| self.uniform(symbol, true)).collect();
         let loops = self.needs.inner_loops.then(|| code!(let loops = guard.loops();));
+        let rooms = self.rooms_and_results();
         let (rt, super::Own { site, counters, .. }, answers) =
             (&self.declared.rt, &self.own, self.answers());
         code! {
@@ -55,6 +56,7 @@ impl<'a> Emitter<'a> {
             #late
             #references
             #proofs
+            #rooms
             #views
             #answers
             #loops
@@ -68,7 +70,12 @@ impl<'a> Emitter<'a> {
         let witnesses: TokenStream =
             nest.witnesses.iter().map(|&witness| self.witness(witness)).collect();
         let (sizes, rt, locks) = (self.sizes(true), &self.declared.rt, &nest.locks);
-        code!(#witnesses #(let #locks = #rt::Locked(#locks.lattice_tile_mut()).unlocked();)* #sizes)
+        let of_draft = self
+            .context
+            .draft
+            .filter(|it| !it.witnesses.is_empty())
+            .map(|_| code!(#rt::holds(witnessed)?;));
+        code!(#of_draft #witnesses #(let #locks = #rt::Locked(#locks.lattice_tile_mut()).unlocked();)* #sizes)
     }
 
     fn sizes(&mut self, early: bool) -> TokenStream {
@@ -91,6 +98,12 @@ impl<'a> Emitter<'a> {
         let (tie, question) = match witness {
             Witness::Constructor(function) => (tie(function), code!(is_constructor())),
             Witness::Zip(function) => (tie(function), code!(is_zip())),
+            Witness::Extreme(function) => (tie(function), code!(is_of_cmp())),
+            Witness::Library(outer, library, rank) => {
+                let (array, library) =
+                    (&self.nest.outers[outer].expr, super::site::variant(library));
+                return code!(#rt::grid::<#rank, _>(&#array).is_of(#rt::Library::#library)?;);
+            }
             Witness::NoDrop(value) => (tie(value), code!(has_no_drop())),
             Witness::Fresh(items) => (tie(items), code!(consumes_nothing())),
             Witness::NoDeref(base) => (

@@ -8,12 +8,14 @@ mod captures;
 mod cells;
 mod chains;
 mod contraction;
+mod draft;
 mod guard;
 mod leaves;
 mod nodes;
 mod parts;
 mod plain;
 mod reduction;
+mod results;
 mod site;
 mod sizes;
 mod sweep;
@@ -22,6 +24,7 @@ mod views;
 
 use std::collections::BTreeMap;
 
+pub use draft::{attempt, in_turn};
 use lattice_tile_core::nest::tree::{Tree, VariableId};
 use lattice_tile_core::nest::{AccessId, LoopId};
 use lattice_tile_core::plan::gain::{Build, Hope, QUIET};
@@ -94,7 +97,7 @@ struct Emitter<'a> {
 }
 
 /// The variables that the templates of this module declare.
-const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction loops total counter declined cells bounds lengths work lead lent threads strip strips turn part tables ran";
+const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction loops total counter declined cells bounds lengths work lead lent threads strip strips turn part tables ran results border witnessed";
 
 /// Statements that run `step`, and declare `declined`: whether the loop must still run as written.
 /// The loop starts at `keyword`. If it is a reduction, its value goes to the variable `total`.
@@ -156,26 +159,34 @@ pub fn emit(
         }
     };
     let (definition, _) = site::function_name(context.names.function.as_deref());
-    let twin = emitter.twin(total);
-    let (rt, site, krate) = (&emitter.declared.rt, &emitter.own.site, &context.options.krate);
+    let (rt, site, krate) =
+        (emitter.declared.rt.clone(), &emitter.own.site, &context.options.krate);
     // The loop as written decides whether the user's code may do what it does.
     let tiled = if nest.has_unsafe { code!(unsafe { #tiled }) } else { tiled };
+    let declines = emitter.with_results(code! {
+        #rt::Site::declines(&#site, #[inline(always)] || {
+            use #krate::__private::methods::*;
+            #roles
+            #tiled
+        })
+    });
+    let (twin, allow) = (emitter.twin(total), allow_all());
     let statements = code! {
         use #krate::__private as #rt;
         #definition
         #description
-        #[allow(warnings, unused, nonstandard_style, static_mut_refs)]
-        #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
-        let declined = {
-            #twin
-            #rt::Site::declines(&#site, #[inline(always)] || {
-                use #krate::__private::methods::*;
-                #roles
-                #tiled
-            })
-        };
+        #allow
+        let declined = { #twin #declines };
     };
     (statements, emitter.apart())
+}
+
+/// The attributes that keep lints from the copies of the user's code.
+fn allow_all() -> TokenStream {
+    code! {
+        #[allow(warnings, unused, nonstandard_style, static_mut_refs)]
+        #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+    }
 }
 
 /// The statement that reports a loop which stays as written.

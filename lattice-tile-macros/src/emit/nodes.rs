@@ -212,6 +212,16 @@ impl<'a> Emitter<'a> {
                     is_fused.then(|| fma::fused(sum, (false, false), term, plain, &rt)).flatten();
                 fused.unwrap_or_else(|| plain(term.clone()))
             }
+            Form::Setter(call) => {
+                let names =
+                    Vec::from_iter((0..call.args.len()).map(|at| {
+                        quote::format_ident!("argument_{at}", span = Span::mixed_site())
+                    }));
+                let (cell, arguments, method) = (&operands[0], &operands[1], &call.method);
+                Expr::Verbatim(
+                    code!({ let (#(#names,)*) = #arguments; (#cell).0.#method(#(#names),*); }),
+                )
+            }
             Form::Swap => Expr::Verbatim(code!(#rt::swap(#(|| &mut #operands),*))),
             Form::Vector(call) => {
                 let tokens = Arguments::tokens(&with_operands(at, operands));

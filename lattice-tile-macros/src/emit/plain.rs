@@ -33,6 +33,7 @@ impl Emitter<'_> {
         if !profile::current().inlines()
             || nest.has_scratch
             || !nest.closures.is_empty()
+            || self.context.draft.is_some_and(|it| it.has_macros || it.is_parallel)
             || nest.tree.model.accesses.iter().all(is_direct)
         {
             return apart;
@@ -55,6 +56,8 @@ impl Emitter<'_> {
         let writes = nest.tree.model.accesses.iter().filter(|it| it.write && !it.index.is_empty());
         let written = writes.map(|it| it.array).find(|&array| nest.outers[array].whole == id);
         if name != "self" && !binding.is_reference() {
+            // What the user's own loop does with it is not known.
+            self.context.draft.is_none().then_some(())?;
             let is_container =
                 binding.has_sequence(0) != Some(true) && is_only_indexed(&name, root);
             return match written {
@@ -85,6 +88,11 @@ impl Emitter<'_> {
 }
 
 impl Apart {
+    /// Whether it can stand around `plain`, which it was not made for.
+    pub fn fits(&self, plain: &Expr) -> bool {
+        self.receiver.is_none() || !has_self_in_macro(plain.to_token_stream())
+    }
+
     /// The statement that runs the loop `plain`.
     pub fn around(&self, mut plain: TokenStream, rt: &TokenStream) -> TokenStream {
         if let Some(receiver) = &self.receiver {

@@ -17,6 +17,9 @@ pub(super) struct Ties {
     names: Vec<Ident>,
     values: ByAddress<Expr, Ident>,
     items: ByAddress<Expr, Ident>,
+    lasts: ByAddress<Expr, Ident>,
+    /// That of a pixel's coordinates.
+    coordinate: Option<Ident>,
 }
 
 impl<'a> Emitter<'a> {
@@ -26,6 +29,11 @@ impl<'a> Emitter<'a> {
         let (known, expr) = match typed {
             Typed::Value(expr) => (&mut ties.values, expr),
             Typed::Items(expr) => (&mut ties.items, expr),
+            Typed::Last(expr) => (&mut ties.lasts, expr),
+            Typed::Coordinate => {
+                let name = || self.names.fresh("coordinate_type", proc_macro2::Span::mixed_site());
+                return ties.coordinate.get_or_insert_with(name).clone();
+            }
         };
         known.get(expr).cloned().unwrap_or_else(|| {
             let name = self.names.fresh(&format!("{word}_type"), proc_macro2::Span::mixed_site());
@@ -38,7 +46,21 @@ impl<'a> Emitter<'a> {
     /// The statements that declare the ties and give them their types.
     pub(super) fn twin(&mut self, total: Option<&Ident>) -> TokenStream {
         let (rt, ties) = (&self.declared.rt, &self.needs.ties);
-        if ties.names.is_empty() {
+        let is_untyped = |id: &_| self.context.names[*id].is_untyped();
+        let is_late =
+            self.nest.outers.iter().any(|outer| outer.binding.as_ref().is_some_and(is_untyped));
+        // Method lookup would take a type that only they decide for one with every trait.
+        let later = self
+            .context
+            .names
+            .statements_after(self.context.root, self.context.arguments)
+            .filter(|_| is_late);
+        let later = later.into_iter().map(|later| {
+            let mut later = block_expr(later.to_vec());
+            OnlyAllow.visit_expr_mut(&mut later);
+            later
+        });
+        if ties.names.is_empty() && !is_late {
             return TokenStream::new();
         }
         let mut twin = Twin { rt, ties, arguments: self.context.arguments };
@@ -51,10 +73,11 @@ impl<'a> Emitter<'a> {
         });
         let closures: TokenStream = closures.collect();
         let (root, total, names) = (twin.copy(self.context.root), total.into_iter(), &ties.names);
-        let new = names.iter().map(|_| code!(#rt::tie()));
+        let (new, coordinate) = (names.iter().map(|_| code!(#rt::tie())), ties.coordinate.iter());
         code! {
             let (#(#names,)*) = (#(#new,)*);
-            if false { #rt::never(); #closures #(#total =)* #root; }
+            #(let #coordinate = #rt::tie::<u32>();)*
+            if false { #rt::never(); #closures #(#total =)* #root; #(return #later;)* }
         }
     }
 }
@@ -90,13 +113,17 @@ impl Rewrite for Twin<'_> {
             }
             _ => {}
         }
-        let [items, value] = [&self.ties.items, &self.ties.values].map(|ties| ties.get(original));
-        if items.is_some() || value.is_some() {
+        let [items, last, value] =
+            [&self.ties.items, &self.ties.lasts, &self.ties.values].map(|ties| ties.get(original));
+        if items.or(last).or(value).is_some() {
             let mut inner = std::mem::replace(copy, Expr::PLACEHOLDER);
             OnlyAllow.visit_expr_mut(&mut inner);
             let spans = ends(original);
             if let Some(tie) = items {
                 inner = Expr::Verbatim(quote_spanned!(spans[1]=> #tie.over(#inner)));
+            }
+            if let Some(tie) = last {
+                inner = Expr::Verbatim(quote_spanned!(spans[1]=> #tie.over_last(#inner)));
             }
             *copy = match value {
                 Some(tie) => {
@@ -116,7 +143,7 @@ impl Rewrite for Twin<'_> {
 }
 
 /// Removes the attributes that would act a second time.
-struct OnlyAllow;
+pub(super) struct OnlyAllow;
 
 impl VisitMut for OnlyAllow {
     fn visit_attributes_mut(&mut self, attributes: &mut Vec<syn::Attribute>) {

@@ -1,7 +1,7 @@
 //! The views through which the tiled loops reach cells, and their proofs.
 
 use lattice_tile_core::nest::AccessId;
-use lattice_tile_core::nest::tree::NodeId;
+use lattice_tile_core::nest::tree::{Kind, NodeId};
 use lattice_tile_core::schedule::{Needs, Revisits, View, literal_step};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use syn::Expr;
@@ -9,6 +9,7 @@ use syn::Expr;
 use super::cells::Mode;
 use super::nodes::borrowed;
 use super::{Emitter, array, code, number};
+use crate::nest::{Form, Source};
 
 impl Emitter<'_> {
     /// The place of the cells of `access`, for values that are `exactly` those cells or not.
@@ -25,6 +26,11 @@ impl Emitter<'_> {
         let (view, name) = (&self.guard.views[position], self.own.views[position].clone());
         if view.access.index.is_empty() {
             return TokenStream::new();
+        }
+        if self.nest.settable.contains(&view.access.array) {
+            let (rt, container) = (&self.declared.rt, self.for_writing(view.access.array));
+            let index = self.index(view);
+            return code!(let #name = #rt::settable(#container, &mut guard, #index)?;);
         }
         let word = self.nest.word_for(view.access.array);
         let [finder, affine] = ["at", "index"].map(|role| self.fresh(&format!("{word}_{role}")));
@@ -80,8 +86,16 @@ impl Emitter<'_> {
     }
 
     fn finder(&mut self, find: NodeId, mode: Mode) -> Expr {
+        let (tree, mut last) = (self.tree, find);
+        while let (Kind::Block { valued: true }, Some(&value)) =
+            (&tree[last].kind, tree[last].operands.last())
+        {
+            last = value;
+        }
+        let is_reference =
+            matches!(self.nest.source(last), Some(Source { form: Form::Borrow { .. }, .. }));
         self.value(find, mode, |cell| match cell {
-            Expr::Reference(_) => cell,
+            _ if is_reference => cell,
             place => borrowed(place, mode.mutable, Span::mixed_site()),
         })
     }

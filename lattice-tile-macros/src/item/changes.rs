@@ -16,6 +16,8 @@ pub enum Change {
     Tiled(TokenStream, Apart),
     /// The same for a reduction, which goes to this variable.
     Reduced(TokenStream, Ident),
+    /// The same for a `collect`. This statement declares its result, if there is one.
+    Collected(TokenStream),
 }
 
 #[derive(Default)]
@@ -38,6 +40,7 @@ impl Rewrite for Changes {
         let (mut attrs, mut first) = (Vec::new(), None);
         if let Some((change, rt)) = change {
             if let Expr::ForLoop(syn::ExprForLoop { attrs: own, .. })
+            | Expr::While(syn::ExprWhile { attrs: own, .. })
             | Expr::MethodCall(syn::ExprMethodCall { attrs: own, .. }) = copy
             {
                 attrs = std::mem::take(own);
@@ -62,15 +65,14 @@ impl Rewrite for Changes {
                 let plain = apart.around(quote!(#plain), rt);
                 quote_spanned!(span=> #tiled if declined { #plain })
             }
+            Change::Collected(tiled) => {
+                let value = quote_spanned!(span=> { #tiled match declined { #rt::Some(collected) => collected, #rt::None => #plain } });
+                return *copy = in_parentheses(value, attrs);
+            }
             Change::Reduced(tiled, total) => {
                 // What is declared for the tiled code is not in scope of the first value.
                 let value = quote_spanned!(span=> { let mut #total = #first; { #tiled if declined { #total = #plain; } } #total });
-                let expr = Expr::Verbatim(value).into();
-                return *copy = Expr::Paren(syn::ExprParen {
-                    attrs,
-                    paren_token: syn::token::Paren(span),
-                    expr,
-                });
+                return *copy = in_parentheses(value, attrs);
             }
         };
         let block = syn::Block {
@@ -79,4 +81,9 @@ impl Rewrite for Changes {
         };
         *copy = Expr::Block(syn::ExprBlock { attrs, label: None, block });
     }
+}
+
+fn in_parentheses(value: TokenStream, attrs: Vec<syn::Attribute>) -> Expr {
+    let paren_token = syn::token::Paren(Span::mixed_site());
+    Expr::Paren(syn::ExprParen { attrs, paren_token, expr: Expr::Verbatim(value).into() })
 }

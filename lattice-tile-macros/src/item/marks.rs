@@ -12,6 +12,7 @@ pub fn is_mark(attribute: &Attribute) -> bool {
 pub fn attributes_of(expr: &Expr) -> Option<&[Attribute]> {
     match expr {
         Expr::ForLoop(syn::ExprForLoop { attrs, .. })
+        | Expr::While(syn::ExprWhile { attrs, .. })
         | Expr::MethodCall(syn::ExprMethodCall { attrs, .. }) => Some(attrs),
         _ => None,
     }

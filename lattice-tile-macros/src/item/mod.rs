@@ -2,6 +2,7 @@
 
 mod advice;
 mod changes;
+mod drafts;
 mod explain;
 mod marks;
 mod stages;

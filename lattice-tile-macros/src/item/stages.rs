@@ -3,11 +3,12 @@
 use lattice_tile_core::nest::tree::{Kind, Role};
 use lattice_tile_core::schedule::{self, Schedule};
 use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote_spanned;
 use syn::spanned::Spanned;
 
 use super::changes::Change;
 use super::explain::explain;
-use crate::lower::{self, Reading, spelling};
+use crate::lower::{self, Reading, Rule, Rules, Used, spelling};
 use crate::nest::{Context, Nest};
 use crate::refusal::{Cause, Refusal, Result};
 use crate::resolve::Constants;
@@ -19,6 +20,8 @@ pub struct Tiled {
     pub fma: fma::Parts,
     /// Whether the loops inside it may gain more as a nest of their own.
     pub is_last_resort: bool,
+    /// Whether they are tiled as well, for the calls that it declines.
+    pub leaves_inner: bool,
 }
 
 /// Reads and schedules one nest.
@@ -26,6 +29,8 @@ struct Stages<'s, 'a> {
     context: Context<'a>,
     constants: &'s Constants<'a>,
     keyword: &'s TokenStream,
+    rules: Rules,
+    used: Used,
 }
 
 /// Tiles the loop or the reduction at the root of `context`, whose first word is `keyword`.
@@ -35,7 +40,7 @@ pub fn tile(
     keyword: &TokenStream,
 ) -> Result<Tiled> {
     let mut fma = context.fma.clone();
-    if context.options.fma {
+    if context.options.fma && context.draft.is_none() {
         fma::choose(
             context.root,
             (context.names, context.options),
@@ -44,22 +49,57 @@ pub fn tile(
         );
     }
     let context = Context { fma: &fma, ..context };
-    let total = spelling::loop_keyword(context.root)
-        .is_none()
-        .then(|| Ident::new("reduced", Span::mixed_site()));
-    let stages = Stages { context, constants, keyword };
-    let (Schedule { tree, root }, mut nest) = match &total {
-        Some(total) => stages.whole(lower::lower_reduction(context, total)?)?,
-        None => stages.best()?,
+    let stages = |rules| Stages { context, constants, keyword, rules, used: Used::default() };
+    let emit = |(Schedule { tree, root }, nest): (Schedule, Nest<'_>), total| {
+        let nest = Nest { tree, ..nest };
+        (
+            emit::emit((&nest, &root), (context, constants), keyword.span(), total),
+            root.is_last_resort(),
+        )
     };
-    nest.tree = tree;
-    let (code, apart) =
-        emit::emit((&nest, &root), (context, constants), keyword.span(), total.as_ref());
-    let change = match total {
-        Some(total) => Change::Reduced(code, total),
-        None => Change::Tiled(code, apart),
+    if spelling::loop_keyword(context.root).is_none() {
+        let total = Ident::new("reduced", Span::mixed_site());
+        let scheduled = stages(Rules::default()).whole(lower::lower_reduction(context, &total)?)?;
+        let ((code, _), is_last_resort) = emit(scheduled, Some(&total));
+        return Ok(Tiled {
+            change: Change::Reduced(code, total),
+            is_last_resort,
+            fma,
+            leaves_inner: false,
+        });
+    }
+
+    let (mut last, mut first) = (stages(Rules::ALL), None);
+    let scheduled = loop {
+        let refusal = match last.best() {
+            Ok(scheduled) => break scheduled,
+            Err(refusal) => refusal,
+        };
+        let rules = [Rule::Clips, Rule::Sliding, Rule::Digits, Rule::Cursors];
+        let Some(rule) = rules.into_iter().find(|&rule| last.used.get().has(rule)) else {
+            // A reading with more rules got further, if it found a dependence.
+            let is_telling = |it: &Refusal| {
+                matches!(it.cause, Cause::Dependence(_)) || refusal.cause == Cause::Uncounted
+            };
+            return Err(first.filter(is_telling).unwrap_or(refusal));
+        };
+        first.get_or_insert(refusal);
+        last = stages(last.rules.without(rule));
     };
-    Ok(Tiled { change, is_last_resort: root.is_last_resort(), fma })
+    let has_threads = !scheduled.1.calls_closure;
+    if context.draft.is_some_and(|draft| draft.is_parallel && !has_threads) {
+        return Err(Cause::OwnThreads.at(keyword));
+    }
+    let ((mut code, apart), is_last_resort) = emit(scheduled, None);
+    // Only the lengths tell which of two zipped sequences ends first.
+    if last.used.get().has(Rule::Sliding)
+        && let Ok(other) = stages(last.rules.without(Rule::Sliding)).best()
+    {
+        let both = [code, emit(other, None).0.0]
+            .map(|code| quote_spanned!(Span::mixed_site()=> { #code declined }));
+        code = emit::in_turn(&both);
+    }
+    Ok(Tiled { change: Change::Tiled(code, apart), is_last_resort, fma, leaves_inner: false })
 }
 
 impl<'a> Stages<'_, 'a> {
@@ -78,7 +118,7 @@ impl<'a> Stages<'_, 'a> {
 
     /// The loop in one engine if that has all its inner loops, and otherwise in parts.
     fn best(&self) -> Result<(Schedule, Nest<'a>)> {
-        let nest = lower::lower_loop(self.context, Reading::default());
+        let nest = lower::lower_loop(self.context, Reading::with(self.rules), &self.used);
         let unread = nest.as_ref().err().cloned();
         match nest.and_then(|nest| self.whole(nest)) {
             Ok(whole) if whole.0.keeps_long_loops() => Ok(self
@@ -117,7 +157,7 @@ impl<'a> Stages<'_, 'a> {
 
     /// The loop in parts, with writes that are not affine only if it needs them.
     fn in_parts(&self) -> Result<(Schedule, Nest<'a>)> {
-        let readings = || Reading::for_parts(self.context);
+        let readings = || Reading::for_parts(self.context, self.rules);
         self.split(readings()).or_else(|refusal| match refusal.cause {
             Cause::NotAffine => self.split(readings().map(Reading::with_scatters)).or(Err(refusal)),
             _ => Err(refusal),
@@ -128,7 +168,7 @@ impl<'a> Stages<'_, 'a> {
     fn split(&self, readings: impl Iterator<Item = Reading>) -> Result<(Schedule, Nest<'a>)> {
         let (mut unread, mut unsplit) = (None, None);
         for reading in readings {
-            let mut nest = match lower::lower_loop(self.context, reading) {
+            let mut nest = match lower::lower_loop(self.context, reading, &self.used) {
                 Ok(nest) => nest,
                 Err(refusal) => {
                     unread = Some(refusal);

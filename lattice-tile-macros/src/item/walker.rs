@@ -12,16 +12,17 @@ use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 use syn::{Attribute, Block, Error, Expr, Item, Meta, Signature};
 
-use super::advice;
 use super::changes::{Change, Changes};
+use super::drafts::Candidate;
 use super::marks::{attributes_of, has_marks, is_mark};
-use super::stages::{self, Tiled};
+use super::stages::Tiled;
 use crate::lower::spelling::{self, Reducer};
 use crate::nest::Context;
 use crate::options::Options;
 use crate::refusal::{Cause, Help, Refusal};
 use crate::resolve::{Arguments, Constants, Resolution};
-use crate::syntax::{bare, parts_of, text};
+use crate::respell::{self, Sight};
+use crate::syntax::{as_method, bare, parts_of, text};
 use crate::{emit, fma, profile};
 
 pub fn name_of(item: &Item) -> TokenStream {
@@ -38,7 +39,9 @@ pub fn name_of(item: &Item) -> TokenStream {
 #[derive(Default)]
 struct Function<'a> {
     names: Rc<Resolution<'a>>,
-    code: TokenStream,
+    /// Its signature, which `tile!` does not see, and its body.
+    text: Option<(Option<&'a Signature>, &'a Block)>,
+    sight: Sight<'a>,
     is_const: bool,
     in_unsafe: bool,
     /// Whether the attribute is on something around it, and not on itself.
@@ -47,6 +50,17 @@ struct Function<'a> {
     in_reported_loop: bool,
     /// Whether a loop around the current place is tiled unless a nest inside it is.
     in_last_resort: bool,
+    /// Whether a draft of a loop around the current place is tiled.
+    in_draft: bool,
+}
+
+/// The module, the `impl` or the trait around the current place.
+#[derive(Clone, Default)]
+struct Group<'a> {
+    sight: Sight<'a>,
+    owner: Option<&'a syn::ItemImpl>,
+    /// Whether `fma` is on for all that is in sight.
+    fma: Option<bool>,
 }
 
 pub struct Walker<'a> {
@@ -54,8 +68,7 @@ pub struct Walker<'a> {
     constants: &'a Constants<'a>,
     options: Options,
     function: Function<'a>,
-    /// Whether the current place is in an `impl`, a `mod` or a trait.
-    in_group: bool,
+    group: Option<Group<'a>>,
     /// The number of nests that were accepted.
     accepted: usize,
     /// Why the others were not, outermost first.
@@ -72,7 +85,7 @@ impl<'a> Walker<'a> {
             constants,
             options,
             function,
-            in_group: false,
+            group: None,
             accepted: 0,
             refusals,
             changes,
@@ -142,13 +155,19 @@ impl<'a> Walker<'a> {
     pub fn body(&mut self, signature: Option<&'a Signature>, body: &'a Block, is_member: bool) {
         let inner = Function {
             names: Resolution::of(signature, body, self.arguments).into(),
-            code: quote!(#signature #body),
+            text: Some((signature, body)),
+            sight: self
+                .group
+                .as_ref()
+                .map_or(&Sight::default(), |it| &it.sight)
+                .with_items_of(body),
             is_const: signature.is_some_and(|signature| signature.constness.is_some()),
             in_unsafe: signature
                 .is_some_and(|signature| matches!(signature.safety, syn::Safety::Unsafe(_))),
             is_member,
             in_reported_loop: false,
             in_last_resort: false,
+            in_draft: false,
         };
         let outer = std::mem::replace(&mut self.function, inner);
         self.visit_block(body);
@@ -157,7 +176,7 @@ impl<'a> Walker<'a> {
 
     fn function(&mut self, attributes: &[Attribute], signature: &'a Signature, body: &'a Block) {
         let (mark, name) = (self.mark(attributes), signature.ident.to_token_stream());
-        let is_member = mark.is_none() && self.in_group;
+        let is_member = mark.is_none() && self.group.is_some();
         self.annotated(mark, &quote!(#signature #body), &name, |walker| {
             walker.body(Some(signature), body, is_member)
         });
@@ -166,7 +185,7 @@ impl<'a> Walker<'a> {
     fn context<'c>(&'c self, root: &'c Expr) -> Context<'c> {
         let Function { ref names, in_unsafe, in_last_resort, .. } = self.function;
         let (options, arguments, fma) = (&self.options, self.arguments, &self.changes.fma);
-        Context { root, in_unsafe, in_last_resort, options, names, arguments, fma }
+        Context { root, in_unsafe, in_last_resort, options, names, arguments, fma, draft: None }
     }
 
     /// Sends `root`, a loop or a reduction whose first word is `keyword`, through the stages.
@@ -174,9 +193,49 @@ impl<'a> Walker<'a> {
         if self.function.is_const {
             return Err(Cause::ConstFunction.at(keyword));
         }
-        let context = self.context(root);
-        let tile = |context: Context<'_>| stages::tile(context, self.constants, keyword);
-        tile(context).map_err(|refusal| advice::with_help(refusal, context, is_marked, &tile))
+        let Function { text: Some((signature, body)), sight, names, in_draft, .. } = &self.function
+        else {
+            return Err(Cause::NoLoop.at(keyword));
+        };
+        let (owner, fma) =
+            self.group.as_ref().map(|group| (group.owner, group.fma)).unwrap_or_default();
+        let function = respell::Function {
+            signature: *signature,
+            body,
+            owner,
+            sight,
+            names,
+            arguments: self.arguments,
+        };
+        let shares_fma = fma.is_none_or(|fma| fma == self.options.fma);
+        let (context, constants) = (self.context(root), self.constants);
+        Candidate { context, function, constants, keyword, may_respell: !in_draft, shares_fma }
+            .tile_or_advise(is_marked)
+    }
+
+    /// Accepts a nest that the user did not mark. Its draft may decline where the loops inside do not.
+    fn accept_unmarked(&mut self, expr: &'a Expr, tiled: Tiled) {
+        let leaves_inner = tiled.leaves_inner;
+        self.accept(expr, tiled);
+        if leaves_inner {
+            let Function { in_draft, in_reported_loop, .. } = self.function;
+            (self.function.in_draft, self.function.in_reported_loop) = (true, true);
+            self.inside(expr);
+            (self.function.in_draft, self.function.in_reported_loop) = (in_draft, in_reported_loop);
+        }
+    }
+
+    /// Tiles a call of `collect` or `extend` that has loops inside it, or else those.
+    fn collection(&mut self, expr: &'a Expr, keyword: &TokenStream) {
+        match self.tile(expr, keyword, false) {
+            Ok(tiled) => return self.accept_unmarked(expr, tiled),
+            Err(refusal) if refusal.cause == Cause::NoLoop => {}
+            Err(mut refusal) => {
+                refusal.is_of_nest = refusal.cause != Cause::SingleLoop;
+                self.refusals.push(refusal);
+            }
+        }
+        self.inside(expr);
     }
 
     fn accept(&mut self, expr: &Expr, tiled: Tiled) {
@@ -191,7 +250,7 @@ impl<'a> Walker<'a> {
             return self.inside(expr);
         }
         let (last_resort, mut refusal) = match self.tile(expr, keyword, false) {
-            Ok(tiled) if !tiled.is_last_resort => return self.accept(expr, tiled),
+            Ok(tiled) if !tiled.is_last_resort => return self.accept_unmarked(expr, tiled),
             Ok(tiled) => (Some(tiled), Cause::BetterInside.at(keyword)),
             Err(refusal) => (None, refusal),
         };
@@ -262,12 +321,16 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// Walks the parts of a `for` loop or a method call.
+    /// Walks the parts of a loop or a method call.
     fn inside(&mut self, expr: &'a Expr) {
         match expr {
             Expr::ForLoop(each) => {
                 self.visit_expr(&each.expr);
                 self.visit_block(&each.body);
+            }
+            Expr::While(repeat) => {
+                self.visit_expr(&repeat.cond);
+                self.visit_block(&repeat.body);
             }
             _ => crate::syntax::operands(expr)
                 .into_iter()
@@ -278,7 +341,12 @@ impl<'a> Walker<'a> {
 
 impl<'a> Visit<'a> for Walker<'a> {
     fn visit_item_fn(&mut self, function: &'a syn::ItemFn) {
+        // The names of the function around it may hide those of the module.
+        let inner =
+            self.group.clone().filter(|_| self.function.text.is_some()).map(|_| Group::default());
+        let outer = inner.map(|inner| self.group.replace(inner));
         self.function(&function.attrs, &function.sig, &function.block);
+        outer.into_iter().for_each(|outer| self.group = outer);
     }
 
     fn visit_impl_item_fn(&mut self, function: &'a syn::ImplItemFn) {
@@ -300,20 +368,28 @@ impl<'a> Visit<'a> for Walker<'a> {
             // The rest holds only constant expressions.
             _ => return,
         };
-        let outer = std::mem::replace(&mut self.in_group, true);
-        self.annotated(mark, item, &name_of(item), |walker| match item {
-            Item::Impl(methods) => {
-                methods.items.iter().for_each(|inner| walker.visit_impl_item(inner))
+        let (outer, in_function) = (self.group.clone(), self.function.text.is_some());
+        self.annotated(mark, item, &name_of(item), |walker| {
+            let own = |sight| Group { sight, owner: None, fma: Some(walker.options.fma) };
+            let around =
+                outer.clone().filter(|_| !in_function).unwrap_or_else(|| own(Sight::of([item])));
+            match item {
+                Item::Impl(methods) => {
+                    walker.group = Some(Group { owner: Some(methods), ..around });
+                    methods.items.iter().for_each(|inner| walker.visit_impl_item(inner))
+                }
+                Item::Trait(methods) => {
+                    walker.group = Some(Group { owner: None, ..around });
+                    methods.items.iter().for_each(|inner| walker.visit_trait_item(inner))
+                }
+                Item::Mod(syn::ItemMod { content: Some((_, items)), .. }) => {
+                    walker.group = Some(own(Sight::of(items)));
+                    items.iter().for_each(|inner| walker.visit_item(inner))
+                }
+                _ => {}
             }
-            Item::Trait(methods) => {
-                methods.items.iter().for_each(|inner| walker.visit_trait_item(inner))
-            }
-            Item::Mod(syn::ItemMod { content: Some((_, items)), .. }) => {
-                items.iter().for_each(|inner| walker.visit_item(inner))
-            }
-            _ => {}
         });
-        self.in_group = outer;
+        self.group = outer;
     }
 
     fn visit_expr_unsafe(&mut self, inner: &'a syn::ExprUnsafe) {
@@ -334,10 +410,15 @@ impl<'a> Visit<'a> for Walker<'a> {
         let Some(attributes) = attributes_of(expr) else {
             return visit::visit_expr(self, expr);
         };
-        match (spelling::loop_keyword(expr), self.mark(attributes)) {
+        let collects = (respell::collected(expr).or(respell::target_of(expr)).and(as_method(expr)))
+            .filter(|(name, _)| name != "push");
+        let collects = collects.map(|(_, call)| call.method.to_token_stream());
+        match (spelling::loop_keyword(expr).or(collects.clone()), self.mark(attributes)) {
+            (Some(keyword), None) if collects.is_some() => self.collection(expr, &keyword),
             (Some(keyword), None) => self.unmarked_loop(expr, &keyword),
             (Some(keyword), mark) => {
-                self.annotated(mark, &self.function.code.clone(), &keyword, |walker| {
+                let code = self.function.text.map(|(signature, body)| quote!(#signature #body));
+                self.annotated(mark, &code, &keyword, |walker| {
                     match walker.tile(expr, &keyword, true) {
                         Ok(tiled) => walker.accept(expr, tiled),
                         Err(refusal) => walker.fail(refusal.into_error()),

@@ -89,6 +89,7 @@ impl<'a> Lowering<'a> {
         };
         let access = self.nest.tree.add_access(Access { array: place.root, index, write }, reach);
         self.nest.mentions.push(place.at);
+        self.owed.closed.extend(place.is.closed.then_some(access));
         self.owed.items.extend(place.is.item.then_some(access));
         self.node(
             (Kind::Cell(access), Effect::None),
@@ -101,7 +102,7 @@ impl<'a> Lowering<'a> {
     /// The part of a sequence that `place` is: all of it, unless it has been sliced.
     pub(super) fn window(&mut self, place: &Place<'a>, at: &Expr) -> Result<Window> {
         let depth = place.index.as_ref().map_err(Clone::clone)?.len();
-        if place.is_irregular() || !place.fields.is_empty() {
+        if place.is_irregular() || !place.fields.is_empty() || place.is.closed {
             return Err(Cause::Iterator.at(at));
         }
         if let Extent::Window(window) = &place.extent {
@@ -134,6 +135,9 @@ impl<'a> Lowering<'a> {
         name: &str,
         at: &'a Expr,
     ) -> Option<NodeId> {
+        if let ([axis], "len") = (place.axes(), name) {
+            return Some(self.counter(axis.length.clone(), Some(Typed::Value(at)), at));
+        }
         let depth = place.index.as_ref().map_or(usize::MAX, Vec::len);
         let hints = self.hints(place).filter(|_| place.fields.is_empty() && place.index.is_ok());
         let is_sequence = hints.and_then(|hints| hints.has_sequence(depth));

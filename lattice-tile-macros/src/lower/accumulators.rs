@@ -75,7 +75,7 @@ fn scalarized<'a>(nest: &Nest<'a>, array: VariableId, around: &[LoopId]) -> Opti
     let loops = inside[around.len()..].iter().rev();
     let declaration = loops
         .fold(statement, |inner, &id| new.tree.add(Node::new(Kind::Loop(id), vec![inner], path)));
-    new.root = replaced(&mut new, nest.root, [statement, declaration]);
+    new.root = new.tree.replaced(nest.root, [statement, declaration]);
     new.tree.restore(whole, first);
     for (item, _) in &items {
         new.tree.reinterpret(*item, Kind::Variable(array));
@@ -128,17 +128,4 @@ fn length_of(nest: &Nest<'_>, length: &Expr) -> Option<Poly> {
         .iter()
         .position(is_it)
         .map(Poly::symbol))
-}
-
-/// The loop `id` with a `new` statement in place of an `old` one.
-fn replaced(nest: &mut Nest<'_>, id: NodeId, [old, new]: [NodeId; 2]) -> NodeId {
-    match nest.tree[id].kind {
-        _ if id == old => new,
-        Kind::Loop(_) => {
-            let parts = nest.tree[id].operands.clone();
-            let parts = parts.into_iter().map(|part| replaced(nest, part, [old, new])).collect();
-            nest.tree.with_operands(id, parts)
-        }
-        _ => id,
-    }
 }

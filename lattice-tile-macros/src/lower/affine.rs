@@ -4,9 +4,9 @@ use lattice_tile_core::nest::Linear;
 use lattice_tile_core::nest::tree::{Effect, Kind, Meaning, NodeId, Obligation, Role};
 use syn::{BinOp, Expr, UnOp, parse_quote};
 
-use super::Lowering;
 use super::build::CALL;
-use crate::nest::Form;
+use super::{Lowering, Rule};
+use crate::nest::{Form, Witness};
 use crate::refusal::{Cause, Result};
 use crate::syntax::{as_integer, bare, last_name, primitive_size};
 
@@ -19,6 +19,8 @@ struct Reading {
     /// Whether the nest would be refused without it. It may then have a symbol on which the guard
     /// declines, because a condition around it fails.
     insists: bool,
+    /// Whether it is the bound of a range, which may have [clips](super::clips), and its start if it is the end.
+    in_range: Option<Option<Linear>>,
 }
 
 impl<'a> Lowering<'a> {
@@ -29,17 +31,36 @@ impl<'a> Lowering<'a> {
         insists: bool,
         at: &Expr,
     ) -> Result<(Linear, Vec<Obligation>)> {
-        let mut reading = Reading { obligations: Vec::new(), fuel: 4096, insists };
+        let mut reading = Reading { obligations: Vec::new(), fuel: 4096, insists, in_range: None };
         let form = self.linear(node, &mut reading).map_err(|cause| cause.at(at))?;
         Ok((form, reading.obligations))
     }
 
     /// The same for a loop's bound or a length, which no bounds check vouches for.
     pub(super) fn bound(&mut self, node: NodeId, insists: bool) -> Result<Linear> {
+        self.proved(node, insists, None)
+    }
+
+    /// The same for the start of a range, or for its end if that has a `start`.
+    pub(super) fn bound_of_range(
+        &mut self,
+        node: NodeId,
+        start: Option<&Linear>,
+    ) -> Result<Linear> {
+        self.proved(node, true, self.reading.allows(Rule::Clips).then(|| start.cloned()))
+    }
+
+    fn proved(
+        &mut self,
+        node: NodeId,
+        insists: bool,
+        in_range: Option<Option<Linear>>,
+    ) -> Result<Linear> {
         let at = self.nest.source(node).map_or(self.context.root, |source| source.at);
-        let (form, obligations) = self.affine(node, insists, at)?;
+        let mut reading = Reading { obligations: Vec::new(), fuel: 4096, insists, in_range };
+        let form = self.linear(node, &mut reading).map_err(|cause| cause.at(at))?;
         let fits = self.fits_if_computed(&form, node);
-        self.nest.tree.obligations.extend(obligations.into_iter().chain(fits));
+        self.nest.tree.obligations.extend(reading.obligations.into_iter().chain(fits));
         Ok(form)
     }
 
@@ -90,12 +111,18 @@ impl<'a> Lowering<'a> {
         Some(Obligation::Fits(form.clone(), self.nest.tree[node].source?))
     }
 
+    /// Whether nothing is lost with `statement`, if the values that it declares are still computed.
+    pub(super) fn may_drop(&self, statement: NodeId) -> bool {
+        let tree = &self.nest.tree;
+        tree.is_droppable(statement) || !tree.is_definition(statement) && tree.is_passive(statement)
+    }
+
     /// The value of a variable, that of a block of `let`s which can be dropped, or `x` in `*&x`.
-    fn same_value(&self, node: NodeId) -> Option<NodeId> {
+    pub(super) fn same_value(&self, node: NodeId) -> Option<NodeId> {
         let tree = &self.nest.tree;
         match (&tree[node].kind, &tree[node].operands[..]) {
             (Kind::Block { valued: true }, [lets @ .., value]) => {
-                lets.iter().all(|&each| tree.is_droppable(each)).then_some(*value)
+                lets.iter().all(|&each| self.may_drop(each)).then_some(*value)
             }
             (Kind::Op(Role::Deref), &[pointer]) => {
                 let pointer = tree.resolved(pointer);
@@ -163,6 +190,19 @@ impl<'a> Lowering<'a> {
                 let form = self.linear(inner, reading)?;
                 reading.obligations.extend(self.fits_if_computed(&form, inner));
                 (Some(form), true)
+            }
+            _ if varies
+                && let Some(start) = reading.in_range.clone()
+                && let Some((extreme, nodes, function)) = self.as_extreme(node) =>
+            {
+                self.nest.witnesses.extend(function.map(Witness::Extreme));
+                let sides = [self.linear(nodes[0], reading)?, self.linear(nodes[1], reading)?];
+                let fits = sides
+                    .iter()
+                    .zip(nodes)
+                    .filter_map(|(form, side)| self.fits_if_computed(form, side));
+                reading.obligations.extend(fits);
+                (self.unclipped(extreme, sides, start.as_ref()), true)
             }
             _ => return self.value_symbol(node, reading.insists),
         };

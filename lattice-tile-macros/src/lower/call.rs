@@ -42,7 +42,8 @@ impl<'a> Lowering<'a> {
         call: &'a ExprMethodCall,
         at: &'a Expr,
     ) -> Result<Item<'a>> {
-        if let Some(place) = self.slice_method(call, at)? {
+        if let Some(place) = self.slice_method(call, at)?.or_else(|| self.library_method(call, at))
+        {
             return Ok(Item::Place(place));
         }
         let name = Identity::of(&call.method).name;
@@ -165,7 +166,9 @@ impl<'a> Lowering<'a> {
         self.check_visible(function)?;
         let wraps = (Role::Call { combines: None, passes_on: true }, Effect::None);
         let (role, effect) = match role_of(&name) {
-            _ if self.is_variant_of_prelude(function) => wraps,
+            _ if self.is_variant_of_prelude(function) || self.is_of_runtime(function, "pushed") => {
+                wraps
+            }
             _ if is_vouched_for => (CALL, self.effect_of_vouched()),
             role if self.is_numeric(function) => {
                 let role = match role {

@@ -9,7 +9,7 @@ use crate::fma::Part;
 use crate::nest::{Form, Witness};
 use crate::refusal::{Cause, Result};
 use crate::syntax::{
-    as_integer, assignment_target, bare, is_float, operands, primitive_size, text,
+    as_inlined, as_integer, assignment_target, bare, is_float, operands, primitive_size, text,
 };
 
 impl<'a> Lowering<'a> {
@@ -37,12 +37,18 @@ impl<'a> Lowering<'a> {
                         Is { reference: true, unique: borrow.mutability.is_some(), ..place.is };
                     Ok(Item::Place(Place { is, at, ..place }))
                 }
+                // A reference to a view iterates and indexes as the view does.
+                Item::Place(mut place) if !place.axes().is_empty() => {
+                    place.spelled = self.borrow(place.spelled, false, at);
+                    Ok(Item::Place(Place { at, ..place }))
+                }
                 _ if borrow.mutability.is_some() => Err(Cause::MutableBorrow.at(at)),
                 other => {
                     let value = self.value(other)?;
                     Ok(Item::Value(self.borrow(value, false, at)))
                 }
             },
+            _ if let Some(body) = as_inlined(at) => self.helper_value(body, at),
             Expr::Unsafe(inner) if let [syn::Stmt::Expr(only, None)] = &inner.block.stmts[..] => {
                 self.inside(at, |lowering| match lowering.operand(only)? {
                     Item::Place(place) if place.is.reference => Ok(Item::Place(place)),
@@ -105,6 +111,12 @@ impl<'a> Lowering<'a> {
             _ => return Err(Cause::Unsupported.at(at)),
         };
         let operands = self.exprs(operands(at))?;
+        if let Expr::Binary(syn::ExprBinary { op: op @ (BinOp::Div(_) | BinOp::Rem(_)), .. }) = at
+            && let Some(digits) =
+                self.digits_of([operands[0], operands[1]], matches!(op, BinOp::Rem(_)), at)
+        {
+            return Ok(digits);
+        }
         Ok(self.written(role, effect, operands, at))
     }
 

@@ -14,6 +14,7 @@ impl<'a> Lowering<'a> {
             && !place.fields.is_empty()
             && matches!((&place.index, &place.extent), (Ok(index), Extent::Itself) if !index.is_empty())
             && !place.is_irregular()
+            && !place.is.closed
             && !self.nest.buffers.contains_key(&place.root)
             && self.seems_written(place)
     }
@@ -33,7 +34,8 @@ impl<'a> Lowering<'a> {
     pub(super) fn write_field(&mut self, target: NodeId) -> bool {
         let tree = &mut self.nest.tree;
         let Kind::Cell(access) = tree[tree.whole(target)].kind else { return false };
-        tree.model.accesses[access].write |= tree.fields.contains(&tree.reaches[access].way);
+        tree.model.accesses[access].write |=
+            tree.fields.contains(&tree.reaches[access].way) || self.owed.closed.contains(&access);
         tree.model.accesses[access].write
     }
 

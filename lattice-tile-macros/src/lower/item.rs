@@ -31,7 +31,10 @@ impl<'a> Lowering<'a> {
             position.times(step).and_then(|offset| first.plus(1, &offset)).ok_or_else(overflow)
         };
         Ok(match &*items.kind {
-            ItemsKind::Range { first } => {
+            ItemsKind::Walk(walk) => {
+                self.item_of_walk(walk, position, at).ok_or_else(|| Cause::Iterator.at(at))?
+            }
+            ItemsKind::Range { first, .. } => {
                 let value = along(first, &1.into())?;
                 if items.count.is_none() {
                     // An open range panics one step before it would wrap.

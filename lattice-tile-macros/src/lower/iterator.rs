@@ -47,7 +47,10 @@ impl<'a> Lowering<'a> {
     /// Reads what `for` or `zip` iterates over.
     pub(super) fn collection(&mut self, expr: &'a Expr) -> Result<Items<'a>> {
         let is_slice = |(name, _): (String, _)| {
-            name.starts_with("get_unchecked") || name.ends_with("slice") || name == "unwrap"
+            name.starts_with("get_unchecked")
+                || name.ends_with("slice")
+                || name == "unwrap"
+                || crate::trusted::has(super::library::VIEWS, name.trim_end_matches("_mut"))
         };
         let is_place = as_method(expr).map_or(!self.is_iterator(expr), is_slice);
         if !is_place {
@@ -55,8 +58,11 @@ impl<'a> Lowering<'a> {
         }
         let (mut place, at) = (self.place_of(expr)?, bare(expr));
         // A bare variable could be a range or an iterator.
-        let hints =
-            self.hints(&place).filter(|hints| place.is_root() && hints.refers_to_sequence());
+        let hints = self.hints(&place).filter(|hints| {
+            place.is_root()
+                && (hints.refers_to_sequence()
+                    || hints.is_reference() && self.declared_rank(&place) == Some(1))
+        });
         let spelled = match hints {
             _ if place.is.reference => self.spelled_reference(&mut place),
             Some(hints) => {
@@ -76,6 +82,9 @@ impl<'a> Lowering<'a> {
         spelled: NodeId,
         at: &'a Expr,
     ) -> Result<Items<'a>> {
+        if !place.axes().is_empty() {
+            return self.cells_of_grid(place, spelled, at).ok_or_else(|| Cause::Iterator.at(at));
+        }
         let count = Some(self.window(&place, at)?.length);
         Ok(Items { count, kind: ItemsKind::Sequence { place, spelled, pieces: None }.into(), at })
     }
@@ -92,7 +101,10 @@ impl<'a> Lowering<'a> {
             (_, Some((name, call)), _) if ADAPTORS.contains(&name.as_str()) => {
                 self.adaptor(&name, call)?
             }
-            (_, Some((_, call)), _) => self.pieces(call, at)?,
+            (_, Some((_, call)), _) => match self.lanes(call, at) {
+                Some(items) => return Ok(items),
+                None => self.pieces(call, at)?,
+            },
             (.., Some([function, left, right])) => {
                 self.nest.witnesses.push(Witness::Zip(function));
                 let both = [self.collection(left)?, self.collection(right)?];
@@ -107,13 +119,12 @@ impl<'a> Lowering<'a> {
     fn range(&mut self, at: &'a Expr) -> Result<Found<'a>> {
         let range = self.expr(at)?;
         let Some(([Some(start), end], inclusive)) = self.range_ends(range) else { return Ok(None) };
-        let first = self.bound(start, true)?;
-        let Some(end) = end else { return Ok(Some((None, ItemsKind::Range { first }))) };
-        let count = self
-            .bound(end, true)?
-            .plus(-1, &first)
-            .and_then(|count| count.plus(inclusive.into(), &1.into()));
-        Ok(count.map(|count| (Some(count), ItemsKind::Range { first })))
+        let known = self.owed.clips.len();
+        let first = self.bound_of_range(start, None)?;
+        let end = end.map(|end| self.bound_of_range(end, Some(&first))).transpose()?;
+        let count = end.map(|end| end.plus(-1, &first)?.plus(inclusive.into(), &1.into()));
+        let kind = ItemsKind::Range { first, clips: known..self.owed.clips.len() };
+        Ok((count != Some(None)).then(|| (count.flatten(), kind)))
     }
 
     /// Reads `iter`, `chunks`, `chunks_exact` or `windows`.

@@ -1,11 +1,13 @@
-//! `for` and `for_each`.
+//! `for` and `for_each`, and what all loops share.
 
-use lattice_tile_core::nest::tree::{Effect, Header, Kind, NodeId, Test};
+use lattice_tile_core::nest::tree::{Effect, Header, Kind, NodeId, Obligation, Test};
 use lattice_tile_core::nest::{Linear, Loop, LoopId, MAX_LOOPS};
 use syn::visit::{self, Visit};
 use syn::{BinOp, Expr, Pat};
 
 use super::choice::Body;
+use super::cursors::Trip;
+use super::digits::{Digit, Shape, shape_of};
 use super::item::Consumer;
 use super::meaning::{Items, ItemsKind, Meaning, Stage};
 use super::pattern::Annotation;
@@ -30,17 +32,28 @@ fn naming<'a>(items: &Items<'a>) -> Option<&'a Pat> {
     }
 }
 
+/// The lengths of the axes that `items` walks, if there are several.
+fn lengths_of(items: &Items<'_>) -> Option<Vec<Linear>> {
+    match &*items.kind {
+        ItemsKind::Walk(walk) => Some(walk.lengths()).filter(|lengths| lengths.len() > 1),
+        _ => items.inner().iter().find_map(lengths_of),
+    }
+}
+
 impl<'a> Lowering<'a> {
     /// Reads a `for` loop or a call of `for_each`.
     pub(super) fn each(&mut self, at: &'a Expr) -> Result<NodeId> {
         let (items, function) = match at {
-            Expr::ForLoop(each) if self.may_be_free() && breaks(each) => {
+            Expr::ForLoop(each)
+                if self.may_be_free() && breaks(each.label.as_ref(), &each.body) =>
+            {
                 return self.free_for(each, at);
             }
             Expr::ForLoop(each) => (self.affine_items(&each.expr, true), None),
             Expr::MethodCall(call) => {
                 (self.affine_items(&call.receiver, false), spelling::callback(call, 1))
             }
+            Expr::While(repeat) => return self.counted_while(repeat, at),
             _ => return Err(Cause::NoLoop.at(at)),
         };
         let items = match (items, at) {
@@ -72,7 +85,9 @@ impl<'a> Lowering<'a> {
         self.counted(&items, Some(pattern), at, &mut |lowering, item, out| {
             lowering.bind(pattern, Annotation::of(pattern, false), item, out)?;
             let rest = Rest::end(label);
-            let body = lowering.narrowed(body, &rest).unwrap_or(body);
+            // A cursor counts the iterations that a bound would cut off.
+            let narrowed = lowering.cursors.is_empty().then(|| lowering.narrowed(body, &rest));
+            let body = narrowed.flatten().unwrap_or(body);
             lowering.flow(body, &rest, out)
         })
     }
@@ -96,28 +111,116 @@ impl<'a> Lowering<'a> {
         at: &'a Expr,
         consume: Consumer<'_, 'a>,
     ) -> Result<NodeId> {
+        let overflow = || Cause::NotAffine.at(items.at);
+        let (count, pattern) =
+            (items.count.clone().ok_or_else(overflow)?, naming(items).or(pattern));
+        let name = pattern.map_or(Form::Written, |name| Form::Pattern(name.clone()));
+        let shape = match lengths_of(items) {
+            Some(lengths) => {
+                let shape = shape_of(&lengths).ok_or_else(overflow)?;
+                let rest =
+                    shape[0].0.times(&shape[0].1).and_then(|all| count.plus(-1, &all.into()));
+                self.nest.tree.obligations.push(Obligation::Equal(rest.ok_or_else(overflow)?));
+                Some(shape)
+            }
+            None => pattern.and_then(|pattern| self.digits_in(items, pattern, at)),
+        };
+        self.with_cursors(at, &mut |lowering, steps, _| {
+            let (loops, position) = match &shape {
+                Some(shape) => lowering.open_digits(shape, (name.clone(), items.at), at)?,
+                None => lowering.open_range(items, name.clone(), at)?,
+            };
+            lowering.start_iteration(steps, &position, at)?;
+            let mut body = Vec::new();
+            lowering.in_loops(&loops, |lowering| {
+                lowering.with_item(items, &position, &mut body, consume)
+            })?;
+            lowering.here.digits.pop_if(|_| shape.is_some());
+            let nested = loops
+                .iter()
+                .rfold(body, |body, &id| vec![lowering.plain(Kind::Loop(id), body, at)]);
+            Ok(Trip { node: nested[0], loops, position, count: count.clone() })
+        })
+    }
+
+    /// The one loop over `items`, and the position in it.
+    fn open_range(
+        &mut self,
+        items: &Items<'a>,
+        name: Form<'a>,
+        at: &'a Expr,
+    ) -> Result<(Vec<LoopId>, Linear)> {
+        let overflow = || Cause::NotAffine.at(items.at);
+        // The counter of a range is the user's counter. That of a band is the distance from its start.
+        let lower = match &*items.kind {
+            ItemsKind::Range { first, clips } if clips.is_empty() => first.clone(),
+            _ => 0.into(),
+        };
+        let upper =
+            items.count.as_ref().and_then(|count| lower.plus(1, count)).ok_or_else(overflow)?;
+        let id = self.open_loop([lower.clone(), upper], (name, items.at), at)?;
+        let mut range = items;
+        while let ItemsKind::Stage(inner, _) = &*range.kind {
+            range = inner;
+        }
+        if let ItemsKind::Range { clips, .. } = &*range.kind {
+            self.owed.clips[clips.clone()].iter_mut().for_each(|clip| clip.of = Some(id));
+        }
+        Ok((vec![id], Linear::counter(id).plus(-1, &lower).ok_or_else(overflow)?))
+    }
+
+    /// The same for a loop with a counter for each digit.
+    fn open_digits(
+        &mut self,
+        shape: &Shape,
+        name: (Form<'a>, &'a Expr),
+        at: &'a Expr,
+    ) -> Result<(Vec<LoopId>, Linear)> {
+        let (outer, mut digits, mut position) =
+            (self.here.loops.len(), Vec::<Digit>::new(), Some(Linear::from(0)));
+        for (length, stride) in shape {
+            let id = self.open_loop([0.into(), length.clone().into()], name.clone(), at)?;
+            let span = digits.last().map(|outer| outer.stride.clone()).or(length.times(stride));
+            position = position
+                .and_then(|sum| sum.plus(1, &Linear::counter(id).times(&stride.clone().into())?));
+            digits.push(Digit { id, stride: stride.clone(), span: span.unwrap_or_default() });
+            self.here.loops.push(id);
+        }
+        self.here.digits.push(digits);
+        self.owed.has_digits = true;
+        Ok((self.here.loops.split_off(outer), position.ok_or_else(|| Cause::NotAffine.at(name.1))?))
+    }
+
+    /// A new loop inside the current ones, for the user's loop at `at` over `items` with this `name`.
+    pub(super) fn open_loop(
+        &mut self,
+        [lower, upper]: [Linear; 2],
+        (name, items): (Form<'a>, &'a Expr),
+        at: &Expr,
+    ) -> Result<LoopId> {
         // Sibling loops may yet turn out to be one, so their number is checked later.
         if self.here.loops.len() == MAX_LOOPS || self.nest.tree.headers.len() == 4 * MAX_LOOPS {
             return Err(Cause::TooDeep
                 .at(&spelling::loop_keyword(at).unwrap_or_else(|| quote::quote!(#at))));
         }
-        let overflow = || Cause::NotAffine.at(items.at);
-        // The counter of a range is the user's counter.
-        let lower =
-            if let ItemsKind::Range { first } = &*items.kind { first.clone() } else { 0.into() };
-        let upper =
-            items.count.as_ref().and_then(|count| lower.plus(1, count)).ok_or_else(overflow)?;
-        let name =
-            naming(items).or(pattern).map_or(Form::Written, |name| Form::Pattern(name.clone()));
         let header =
-            Header { inside: self.here.loops.clone(), source: Some(self.source(name, items.at)) };
-        let id = self.nest.tree.add_loop(Loop { lower: lower.clone(), upper }, header);
-        let (position, mut body) =
-            (Linear::counter(id).plus(-1, &lower).ok_or_else(overflow)?, Vec::new());
-        self.here.loops.push(id);
-        self.scoped(|lowering| lowering.with_item(items, &position, &mut body, consume))?;
-        self.here.loops.pop();
-        Ok(self.plain(Kind::Loop(id), body, at))
+            Header { inside: self.here.loops.clone(), source: Some(self.source(name, items)) };
+        Ok(self.nest.tree.add_loop(Loop { lower, upper }, header))
+    }
+
+    /// Runs `read` for the body of one of the user's loops, which has become these.
+    pub(super) fn in_loops(
+        &mut self,
+        loops: &[LoopId],
+        read: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let outer = self.here.loops.len();
+        self.here.starts.push(outer);
+        self.here.loops.extend(loops);
+        self.scoped(read)?;
+        self.here.starts.pop();
+        self.here.loops.truncate(outer);
+        Ok(())
     }
 
     /// The `body` of the innermost loop without a test of its counter against that of an outer loop
@@ -199,8 +302,8 @@ pub fn room(left: &Linear, order: BinOp, right: &Linear) -> Option<Linear> {
     large.plus(-1, small)?.plus(-i64::from(strict), &1.into())
 }
 
-/// Whether a `break` in the body of `each` ends that loop.
-fn breaks(each: &syn::ExprForLoop) -> bool {
+/// Whether a `break` in this `body` ends its loop, which has this `label`.
+pub fn breaks(label: Option<&syn::Label>, body: &syn::Block) -> bool {
     struct Search<'l> {
         label: Option<&'l syn::Label>,
         depth: usize,
@@ -219,7 +322,7 @@ fn breaks(each: &syn::ExprForLoop) -> bool {
             self.depth -= is_loop;
         }
     }
-    let mut search = Search { label: each.label.as_ref(), depth: 0, found: false };
-    search.visit_block(&each.body);
+    let mut search = Search { label, depth: 0, found: false };
+    search.visit_block(body);
     search.found
 }

@@ -20,6 +20,7 @@ pub enum Meaning<'a> {
     Items(Items<'a>),
     /// A closure, which is read where it is called.
     Closure,
+    Cursor(super::cursors::Cursor),
 }
 
 /// What an expression gives, and a pattern is bound to.
@@ -83,6 +84,15 @@ pub enum Extent {
     /// All of it, as a slice.
     Slice,
     Window(Window),
+    /// A view of an array of the libraries. The index is that of its first cell.
+    Grid(Vec<Axis>),
+}
+
+#[derive(Clone)]
+pub struct Axis {
+    /// The part of the index that moves along it.
+    pub part: usize,
+    pub length: Linear,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -95,6 +105,8 @@ pub struct Is {
     pub sliced: bool,
     /// An iterator has given it, so it exists.
     pub item: bool,
+    /// It is in an array of the libraries, so a further index is one into a cell.
+    pub closed: bool,
 }
 
 /// An iterator.
@@ -112,7 +124,10 @@ pub struct Items<'a> {
 pub enum ItemsKind<'a> {
     Range {
         first: Linear,
+        /// Those of [`Owed::clips`] that its bounds have.
+        clips: std::ops::Range<usize>,
     },
+    Walk(super::lanes::Walk<'a>),
     /// The items of a sequence, or pieces of it with the given distance and length. The node is the
     /// user's expression for the iterator.
     Sequence {
@@ -145,7 +160,7 @@ impl<'a> Items<'a> {
     /// The iterators that it is made of.
     pub fn inner(&self) -> &[Items<'a>] {
         match &*self.kind {
-            ItemsKind::Range { .. } | ItemsKind::Sequence { .. } => &[],
+            ItemsKind::Range { .. } | ItemsKind::Walk(_) | ItemsKind::Sequence { .. } => &[],
             ItemsKind::Strided { items, .. }
             | ItemsKind::Enumerate(items)
             | ItemsKind::Stage(items, _) => std::slice::from_ref(items),
@@ -195,6 +210,11 @@ pub struct Owed<'a> {
     pub scratch: Vec<BindingId>,
     /// The accesses to the items of iterators.
     pub items: Vec<AccessId>,
+    /// Those to the cells of the libraries' arrays.
+    pub closed: Vec<AccessId>,
+    pub clips: Vec<super::clips::Clip>,
+    /// Whether some loop has several digits.
+    pub has_digits: bool,
     /// The ways to cells that have a number.
     pub ways: Vec<Vec<Turn>>,
     /// The names that a further local cannot have.

@@ -14,19 +14,26 @@ mod build;
 mod call;
 mod checks;
 mod choice;
+mod clips;
 mod closure;
 mod constants;
+mod cursors;
+mod digits;
 mod expression;
 mod fields;
 mod free;
 mod item;
 mod iterator;
+mod lanes;
+mod library;
 mod loops;
 mod meaning;
+mod moves;
 mod names;
 mod pattern;
 mod place;
 mod reduction;
+mod rooms;
 mod scatter;
 mod skip;
 mod slices;
@@ -35,7 +42,9 @@ mod statement;
 mod symbols;
 mod variables;
 
-use std::collections::BTreeMap;
+use std::cell::Cell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 pub use accumulators::with_accumulators;
 pub use constants::note_constants;
@@ -55,6 +64,11 @@ struct Position<'a> {
     path: Path,
     /// The loops around it, outermost first.
     loops: Vec<LoopId>,
+    /// Where each of the user's loops starts among them, and the digits of those that have several.
+    starts: Vec<usize>,
+    digits: Vec<Vec<digits::Digit>>,
+    /// The number of blocks around it whose values are operands.
+    operands: usize,
     /// The labels of the free loops and closures around it.
     free: Vec<Option<&'a syn::Label>>,
     /// The ambiguous names of the patterns around it, and the scratch variables that are set.
@@ -62,9 +76,38 @@ struct Position<'a> {
     in_unsafe: bool,
 }
 
-/// The rules that hold only for a nest in parts.
+/// A rule that may spoil a nest which is tiled without it.
+#[derive(Clone, Copy)]
+pub enum Rule {
+    Cursors,
+    Digits,
+    Clips,
+    /// What is left of a sequence is longer than what it is zipped with.
+    Sliding,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Rules(u8);
+
+impl Rules {
+    pub const ALL: Self = Self(u8::MAX);
+
+    pub fn has(self, rule: Rule) -> bool {
+        self.0 >> rule as u8 & 1 == 1
+    }
+
+    pub fn without(self, rule: Rule) -> Self {
+        Self(self.0 & !(1 << rule as u8))
+    }
+}
+
+/// The rules that readings have found a use for, whether or not they succeeded.
+pub type Used = Rc<Cell<Rules>>;
+
+/// The rules that do not always hold. The flags are for a nest in parts.
 #[derive(Clone, Copy, Default)]
 pub struct Reading {
+    rules: Rules,
     /// Whether `vec!`, and loops that are not affine, may stay as written inside a single loop.
     in_parts: bool,
     /// Whether local arrays are [`buffers`].
@@ -76,15 +119,29 @@ pub struct Reading {
 }
 
 impl Reading {
+    pub fn with(rules: Rules) -> Self {
+        Self { rules, ..Self::default() }
+    }
+
+    fn allows(self, rule: Rule) -> bool {
+        self.rules.has(rule) && !(self.in_parts && matches!(rule, Rule::Clips))
+    }
+
     /// Those that may differ for the loop at the root of `context`, the likeliest to gain first.
-    pub fn for_parts(context: Context<'_>) -> impl Iterator<Item = Self> {
+    pub fn for_parts(context: Context<'_>, rules: Rules) -> impl Iterator<Item = Self> {
         let parts = context.arguments.parts_of(context.root);
         let has_buffer = parts.iter().any(|part| matches!(part, Expr::Macro(_) | Expr::Repeat(_)));
         let has_field = parts.iter().any(|part| matches!(part, Expr::Field(_)));
         let all = [(true, false), (true, true), (false, false), (false, true)].into_iter();
         let differing =
             all.filter(move |&(buffers, fields)| buffers <= has_buffer && fields <= has_field);
-        differing.map(|(buffers, fields)| Self { in_parts: true, buffers, fields, scatters: false })
+        differing.map(move |(buffers, fields)| Self {
+            rules,
+            in_parts: true,
+            buffers,
+            fields,
+            scatters: false,
+        })
     }
 
     pub fn with_scatters(self) -> Self {
@@ -96,6 +153,9 @@ impl Reading {
 struct Lowering<'a> {
     context: Context<'a>,
     reading: Reading,
+    used: Used,
+    /// The variables that are read as [`cursors`].
+    cursors: BTreeSet<BindingId>,
     nest: Nest<'a>,
     /// What the names that the nest declares stand for.
     meanings: BTreeMap<BindingId, Meaning<'a>>,
@@ -104,9 +164,15 @@ struct Lowering<'a> {
 }
 
 /// Reads the loop at the root of `context`.
-pub fn lower_loop(context: Context<'_>, reading: Reading) -> Result<Nest<'_>> {
-    let mut lowering = Lowering::new(context, reading)?;
+pub fn lower_loop<'a>(context: Context<'a>, reading: Reading, used: &Used) -> Result<Nest<'a>> {
+    let mut lowering = Lowering { used: used.clone(), ..Lowering::new(context, reading)? };
+    if reading.allows(Rule::Cursors) {
+        lowering.cursors = moves::cursors(context);
+    }
+    lowering.declare_outer_cursors()?;
     lowering.nest.root = lowering.each(context.root)?;
+    lowering.finish_cursors()?;
+    lowering.settle_clips()?;
     lowering.finish()
 }
 
@@ -121,10 +187,14 @@ impl<'a> Lowering<'a> {
     fn new(context: Context<'a>, reading: Reading) -> Result<Self> {
         spelling::check_attributes(context.root)?;
         let here = Position { in_unsafe: context.in_unsafe, ..Position::default() };
-        let (nest, meanings, owed) = Default::default();
-        let mut lowering = Self { context, reading, nest, meanings, here, owed };
+        let (used, cursors, nest, meanings, owed) = Default::default();
+        let mut lowering = Self { context, reading, used, cursors, nest, meanings, here, owed };
         lowering.reserve_names();
         Ok(lowering)
+    }
+
+    fn uses(&self, rule: Rule) {
+        self.used.set(Rules(self.used.get().0 | 1 << rule as u8));
     }
 
     /// Runs `read`, and forgets what it found if it fails.

@@ -34,6 +34,9 @@ impl<'a> Lowering<'a> {
                 }
                 Ok(Item::Place(Place { at, ..place }))
             }
+            Some(Meaning::Cursor(_)) if let Some(id) = self.context.names.binding_of(at) => {
+                self.read_cursor(id, at).map(Item::Value)
+            }
             Some(_) => Err(Cause::Unsupported.at(at)),
             None if self.is_variant_of_prelude(at) => {
                 Ok(Item::Value(self.written(Role::Plain, Effect::None, Vec::new(), at)))

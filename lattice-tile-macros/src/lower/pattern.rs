@@ -8,7 +8,7 @@ use super::meaning::{Extent, Is, Item, Meaning, Place};
 use crate::nest::{Anchor, Typed, Witness};
 use crate::refusal::{Cause, Result};
 use crate::resolve::BindingId;
-use crate::syntax::{bare, bare_pattern, bare_type, last_name, type_of};
+use crate::syntax::{bare, bare_pattern, bare_type, is_numbered, last_name, type_of};
 
 /// The type that a pattern has been given.
 #[derive(Clone, Copy, Default)]
@@ -77,7 +77,8 @@ impl<'a> Lowering<'a> {
                     && let Some(place) = self.coerced(&place, given, binding) =>
             {
                 // Only a sure use has the guard check the bounds that making the reference checks.
-                let borrow = (!place.is.item).then_some(self.owed.borrows.len());
+                let borrow =
+                    (!place.is.item && !place.is.closed).then_some(self.owed.borrows.len());
                 self.owed.borrows.extend(borrow.map(|_| (place.clone(), Some(self.here.path))));
                 self.meanings.insert(binding, Meaning::Place(Place { borrow, ..place }));
                 Ok(())
@@ -208,6 +209,7 @@ impl<'a> Lowering<'a> {
                 return Some(place);
             }
             Some((ty, mutability)) if mutability.is_some() || is_sequence(ty) => {}
+            Some(_) if is_numbered(&self.context.names[binding].identity.name) => {}
             None if place.is.unique && !matches!(ty, Type::Ptr(_)) => {}
             _ => return None,
         }

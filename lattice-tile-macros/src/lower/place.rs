@@ -117,8 +117,12 @@ impl<'a> Lowering<'a> {
         at: &'a Expr,
     ) -> Result<Item<'a>> {
         let container = match self.container(&indexed.expr)? {
-            Item::Place(place) if self.is_in_field(&place) => {
-                let field = Place { is: Is { reference: false, ..place.is }, ..place };
+            Item::Place(place)
+                if self.is_in_field(&place) || place.is.closed && place.axes().is_empty() =>
+            {
+                let fields_of_reference = place.fields_of_reference && !place.is.closed;
+                let field =
+                    Place { is: Is { reference: false, ..place.is }, fields_of_reference, ..place };
                 Item::Value(self.use_place(field, false)?)
             }
             other => other,
@@ -136,7 +140,8 @@ impl<'a> Lowering<'a> {
                 }));
             }
         };
-        let operands = vec![self.spelled_base(&mut place), self.expr(&indexed.index)?];
+        let operands =
+            vec![self.spelled_base(&mut place), self.index_of(&mut place, &indexed.index)?];
         let turn = self.apply_index(&mut place, operands[1], &indexed.index);
         place.turns.extend(turn);
         let spelled = self.written(Role::Index, Effect::Panic, operands, at);
@@ -283,6 +288,14 @@ impl<'a> Lowering<'a> {
             }
             _ => (Turn::Index, vec![index]),
         };
+        if place.is.closed {
+            let fits = parts.len() == place.axes().len();
+            let mut axes = parts.into_iter().enumerate().rev();
+            if !fits || axes.try_for_each(|(axis, part)| self.select(place, axis, part)).is_none() {
+                (place.index, place.extent) = (Err(Cause::NotAffine.at(at)), Extent::Itself);
+            }
+            return None;
+        }
         let range = self.range_ends(index);
         if place.index.is_ok() {
             let insists = self.seems_written(place);

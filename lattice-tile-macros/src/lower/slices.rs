@@ -123,7 +123,12 @@ impl<'a> Lowering<'a> {
     }
 
     /// Uses the cell that `item` refers to, for which the user has no expression.
-    fn use_cell(&mut self, item: Item<'a>, anchor: Anchor<'a>, write: bool) -> Result<NodeId> {
+    pub(super) fn use_cell(
+        &mut self,
+        item: Item<'a>,
+        anchor: Anchor<'a>,
+        write: bool,
+    ) -> Result<NodeId> {
         let Item::Place(place) = item else { return self.value(item) };
         let at = if let Expr::Reference(borrow) = place.at { &borrow.expr } else { place.at };
         self.use_place(

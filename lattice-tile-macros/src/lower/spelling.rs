@@ -6,7 +6,9 @@ use syn::visit::Visit;
 use syn::{Attribute, Expr};
 
 use crate::refusal::{Cause, Result};
-use crate::syntax::{Identity, as_method, assignment_target, bare, last_name, parts_of};
+use crate::syntax::{
+    Identity, as_expr, as_ident, as_method, assignment_target, bare, last_name, parts_of,
+};
 
 /// The methods that make one iterator from another, and are understood.
 pub(super) const ADAPTORS: &[&str] =
@@ -33,6 +35,10 @@ pub fn is_iterator(expr: &Expr) -> bool {
     };
     match name.trim_end_matches("_mut") {
         "iter" | "chunks" | "chunks_exact" | "windows" | "into_iter" => true,
+        // `rows` and `columns` are also sizes, and are only asked about where they are iterated.
+        lanes if crate::trusted::has(super::lanes::LANES, lanes) => {
+            !crate::trusted::is_size_getter(lanes)
+        }
         // `Option` has these too.
         "take" | "zip" | "copied" | "cloned" | "map" | "filter" => is_iterator(&call.receiver),
         other => ADAPTORS.contains(&other),
@@ -56,22 +62,47 @@ pub(super) fn as_zip(expr: &Expr) -> Option<[&Expr; 3]> {
 }
 
 /// The last argument of `call`, if it is a plain closure with this many parameters, or a name.
-pub(super) fn callback(call: &syn::ExprMethodCall, parameters: usize) -> Option<&Expr> {
+pub fn callback(call: &syn::ExprMethodCall, parameters: usize) -> Option<&Expr> {
     call.args.last().map(bare).filter(|last| match last {
         Expr::Closure(closure) => closure.inputs.len() == parameters && closure.asyncness.is_none(),
         other => matches!(other, Expr::Path(_)),
     })
 }
 
-/// The word that makes `expr` a loop, if it is a `for` or a call of `for_each`.
+/// The word that makes `expr` a loop, if it is a `for`, a call of `for_each`, or a `while` with a counter.
 pub fn loop_keyword(expr: &Expr) -> Option<TokenStream> {
     match expr {
         Expr::ForLoop(each) => Some(each.for_token.to_token_stream()),
+        Expr::While(repeat) => is_counted(repeat).then(|| repeat.while_token.to_token_stream()),
         Expr::MethodCall(call) if call.method == "for_each" && call.args.len() == 1 => {
             callback(call, 1).map(|_| call.method.to_token_stream())
         }
         _ => None,
     }
+}
+
+/// Whether `repeat` compares a variable to which one of its statements adds.
+fn is_counted(repeat: &syn::ExprWhile) -> bool {
+    use syn::BinOp::{Add, AddAssign, Ge, Gt, Le, Lt, Ne, Sub, SubAssign};
+    let compares = matches!(bare(&repeat.cond), Expr::Binary(it) if matches!(it.op, Lt(_) | Le(_) | Gt(_) | Ge(_) | Ne(_)));
+    let names = Vec::from_iter(parts_of(&repeat.cond).into_iter().filter_map(as_ident));
+    let steps = |statement: &Expr| match statement {
+        Expr::Assign(it) if let Expr::Binary(sum) = bare(&it.right) => {
+            matches!(sum.op, Add(_) | Sub(_))
+        }
+        Expr::Binary(update) => matches!(update.op, AddAssign(_) | SubAssign(_)),
+        _ => false,
+    };
+    let mut targets = repeat
+        .body
+        .stmts
+        .iter()
+        .filter_map(as_expr)
+        .filter(|it| steps(it))
+        .filter_map(assignment_target);
+    compares
+        && targets.any(|target| as_ident(target).is_some_and(|name| names.contains(&name)))
+        && !super::loops::breaks(repeat.label.as_ref(), &repeat.body)
 }
 
 /// A method that makes one value of all the items of an iterator.
@@ -114,13 +145,14 @@ pub fn has_inner_loops(expr: &Expr) -> bool {
 }
 
 /// What `expr` plainly writes to, or borrows in order to.
-pub(super) fn changed_by(expr: &Expr) -> Option<&Expr> {
+pub fn changed_by(expr: &Expr) -> Option<&Expr> {
     match (expr, as_method(expr)) {
         (Expr::Reference(borrow), _) => borrow.mutability.map(|_| &*borrow.expr),
-        (_, Some((name, call))) => {
-            (name.contains("_mut") || name == "fill" || name == "copy_from_slice")
-                .then_some(&*call.receiver)
-        }
+        (_, Some((name, call))) => (name.contains("_mut")
+            || name == "put_pixel"
+            || name == "fill"
+            || name == "copy_from_slice")
+            .then_some(&*call.receiver),
         _ => assignment_target(expr),
     }
 }
@@ -139,6 +171,7 @@ pub(super) fn check_attributes(code: &Expr) -> Result<()> {
     found.visit_expr(code);
     let own = match code {
         Expr::ForLoop(syn::ExprForLoop { attrs, .. })
+        | Expr::While(syn::ExprWhile { attrs, .. })
         | Expr::MethodCall(syn::ExprMethodCall { attrs, .. }) => &attrs[..],
         _ => &[],
     };

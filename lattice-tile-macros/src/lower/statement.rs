@@ -4,12 +4,13 @@ use lattice_tile_core::nest::tree::{Kind, NodeId};
 use syn::{Expr, Pat, Stmt};
 
 use super::choice::Body;
-use super::meaning::Meaning;
+use super::meaning::{Item, Meaning, Place};
 use super::pattern::Annotation;
 use super::{Lowering, spelling};
+use crate::nest::{Anchor, Typed};
 use crate::refusal::{Cause, Result};
 use crate::resolve;
-use crate::syntax::{as_ident, bare, bare_pattern, bare_type, type_of};
+use crate::syntax::{as_ident, as_inlined, bare, bare_pattern, bare_type, type_of};
 
 impl<'a> Lowering<'a> {
     pub(super) fn statements(
@@ -30,6 +31,24 @@ impl<'a> Lowering<'a> {
         let at = bare(expr);
         let statement = match at {
             Expr::ForLoop(_) => self.each(at)?,
+            Expr::While(repeat)
+                if super::moves::counter_of(repeat, &self.cursors, self.context).is_some() =>
+            {
+                self.each(at)?
+            }
+            _ if self.move_cursor(at)? => return Ok(()),
+            Expr::MethodCall(call)
+                if self.context.options.setters.contains(&call.method.to_string()) =>
+            {
+                let statement = self.setter(call, at)?;
+                self.push(statement, out);
+                return Ok(());
+            }
+            Expr::MethodCall(call) if call.method == "put_pixel" => {
+                let statement = self.put_pixel(call, at)?;
+                self.push(statement, out);
+                return Ok(());
+            }
             Expr::MethodCall(call)
                 if spelling::loop_keyword(at).is_some() && self.is_iterator(&call.receiver) =>
             {
@@ -95,13 +114,51 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn block_value(&mut self, block: &'a syn::Block, at: &'a Expr) -> Result<NodeId> {
         let mut statements = Vec::new();
-        Ok(match self.scoped(|lowering| lowering.with_value(&block.stmts, &mut statements))? {
+        self.here.operands += 1;
+        let value = self.scoped(|lowering| lowering.with_value(&block.stmts, &mut statements))?;
+        self.here.operands -= 1;
+        Ok(match value {
             Some(value) => self.ending_in(statements, value, at),
             None => self.plain(Kind::Block { valued: false }, statements, at),
         })
     }
 
+    /// The same for the body of a helper, whose `result` may be a reference to a place.
+    pub(super) fn helper_value(
+        &mut self,
+        (before, result): (&'a [Stmt], &'a Expr),
+        at: &'a Expr,
+    ) -> Result<Item<'a>> {
+        let mut statements = Vec::new();
+        self.here.operands += 1;
+        self.statements(before, &mut statements)?;
+        self.here.operands -= 1;
+        match self.operand(result)? {
+            Item::Place(place) if statements.is_empty() => Ok(Item::Place(place)),
+            Item::Place(mut place)
+                if !place.is_root() && statements.iter().all(|&it| self.may_drop(it)) =>
+            {
+                // Only the user's own expression for it needs the statements.
+                let reference = self.spelled_reference(&mut place);
+                (place.spelled, place.anchor) = (
+                    self.ending_in(statements, reference, at),
+                    Anchor::Reference(Typed::Value(at)),
+                );
+                Ok(Item::Place(Place { at, ..place }))
+            }
+            other => {
+                self.value(other).map(|value| Item::Value(self.ending_in(statements, value, at)))
+            }
+        }
+    }
+
     fn local(&mut self, local: &'a syn::Local, out: &mut Vec<NodeId>) -> Result<()> {
+        if let Pat::Ident(name) = bare_pattern(&local.pat)
+            && let Some(id) =
+                self.context.names.declared_by(name).filter(|id| self.cursors.contains(id))
+        {
+            return self.declare_cursor(id, local.init.as_ref().map(|init| &*init.expr));
+        }
         let Some(init) = &local.init else {
             let declared = self.declare(bare_pattern(&local.pat))?;
             self.define(declared, type_of(&local.pat), None, self.context.root, out);
@@ -121,7 +178,13 @@ impl<'a> Lowering<'a> {
         if self.declare_buffer(&local.pat, &init.expr, out)? {
             return Ok(());
         }
-        let item = self.item_for(&local.pat, &init.expr)?;
+        // The statements of a helper become those of the nest.
+        let mut value = &*init.expr;
+        while let Some((before, result)) = as_inlined(value) {
+            self.statements(before, out)?;
+            value = result;
+        }
+        let item = self.item_for(&local.pat, value)?;
         self.bind(&local.pat, Annotation::of(&local.pat, true), item, out)
     }
 

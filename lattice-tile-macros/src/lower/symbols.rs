@@ -6,11 +6,11 @@ use lattice_tile_core::nest::tree::{
 use lattice_tile_core::nest::{Linear, Poly, Symbol};
 use syn::{BinOp, Expr};
 
-use super::Lowering;
 use super::meaning::SizeMention;
+use super::{Lowering, Rule};
 use crate::nest::{Form, OuterId, Typed};
 use crate::refusal::Cause;
-use crate::syntax::{as_method, same_tokens, with_operands};
+use crate::syntax::{as_ident, as_inlined, as_method, is_numbered, same_tokens, with_operands};
 
 impl Lowering<'_> {
     /// The symbol for `node`, which from now on stands for the guard's value.
@@ -115,9 +115,21 @@ impl Lowering<'_> {
         }
     }
 
+    /// `node`, or its value if it is the body or a variable of an inlined helper. Each call has its own.
+    fn behind_helpers(&self, node: NodeId) -> NodeId {
+        let is_inlined = self.nest.source(node).is_some_and(|source| {
+            as_inlined(source.at).is_some()
+                || as_ident(source.at).is_some_and(|name| is_numbered(&name.to_string()))
+        });
+        self.same_value(node)
+            .filter(|_| is_inlined)
+            .map_or(node, |value| self.behind_helpers(value))
+    }
+
     /// Whether the two apply the same operations to the same variables.
     fn same(&self, a: NodeId, b: NodeId) -> bool {
-        let (tree, [a, b]) = (&self.nest.tree, [a, b].map(|node| self.expression_of(node)));
+        let (tree, [a, b]) =
+            (&self.nest.tree, [a, b].map(|node| self.expression_of(self.behind_helpers(node))));
         let operation = |node| {
             let source = self.nest.source(node)?;
             match &source.form {
@@ -199,12 +211,26 @@ impl Lowering<'_> {
         if let (Some(a), Some(b)) = (a.as_invariant(), b.as_invariant()) {
             return Some(self.symbol(Meaning::Min(a.clone(), b.clone())));
         }
-        let (small, large) = if a.as_invariant().is_some() { (b, a) } else { (a, b) };
-        // What is left of a sequence is as likely the larger, and parts would displace the nests inside.
-        let is_length = |&id: &Symbol| matches!(self.nest.tree.symbols[id], Meaning::Length { .. });
-        if self.reading.in_parts
-            && small.constant.terms().any(|(symbols, _)| symbols.iter().any(is_length))
-        {
+        let (mut small, mut large) = if a.as_invariant().is_some() { (b, a) } else { (a, b) };
+        let is_length =
+            |&id: &Symbol| matches!(self.nest.tree.symbols.get(id), Some(Meaning::Length { .. }));
+        let is_rest = small.constant.terms().any(|(symbols, _)| symbols.iter().any(is_length));
+        // What is left after some rows is longer than a row. After some cells, it may be either.
+        let skips_rows = small.loops().all(|id| {
+            small
+                .step(id)
+                .leading()
+                .is_some_and(|(symbols, factor)| factor < -i64::from(symbols.is_empty()))
+        });
+        let may_slide =
+            is_rest && small.constant != large.constant && self.reading.allows(Rule::Sliding);
+        if large.as_invariant().is_some() && (skips_rows || may_slide) {
+            (small, large) = (large, small);
+            if !skips_rows {
+                self.uses(Rule::Sliding);
+            }
+        } else if self.reading.in_parts && is_rest {
+            // Parts would displace the nests inside, for a guard that may well decline.
             return None;
         }
         self.nest.tree.obligations.push(Obligation::Room(large.plus(-1, small)?));

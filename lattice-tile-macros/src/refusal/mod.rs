@@ -55,6 +55,16 @@ pub enum Cause {
     /// It calls the function or method with this name.
     Impure(String),
     Effect,
+    /// It calls the helper that it stands in.
+    Recursive,
+    BuriedReturn,
+    /// It appends to a vector.
+    Uneven,
+    /// It is the vector that the nest appends to.
+    Growing,
+    OwnThreads,
+    /// It is the condition of a `while`.
+    Uncounted,
     Macro,
     EarlyExit,
     BuriedContinue,
@@ -175,6 +185,25 @@ impl fmt::Display for Refusal {
             }
             Cause::Impure(_) => write!(f, "`{it}` may have side effects"),
             Cause::Effect => write!(f, "`{it}` is called for an effect that cannot be followed"),
+            Cause::Recursive => write!(f, "`{it}` is recursive, so its helper cannot be inlined"),
+            Cause::BuriedReturn => {
+                write!(f, "`{it}` leaves a loop or an operand, so its helper cannot be inlined")
+            }
+            Cause::Uneven => write!(
+                f,
+                "`{it}` may not append equally often in each iteration, so its positions are not known"
+            ),
+            Cause::Growing => write!(
+                f,
+                "`{it}` is used while the nest appends to it, or is appended to under a condition"
+            ),
+            Cause::Uncounted => write!(
+                f,
+                "how long `{it}` holds does not follow from a counter that every iteration moves alike"
+            ),
+            Cause::OwnThreads => f.write_str(
+                "tiles that call a closure would stay on one thread, and this loop has several",
+            ),
             Cause::Macro => write!(f, "the macro call `{it}` hides what it does"),
             Cause::EarlyExit => write!(f, "`{it}` makes later iterations depend on earlier ones"),
             Cause::BuriedContinue => write!(f, "what this `continue` skips cannot be followed"),

@@ -9,7 +9,7 @@ use syn::{Expr, Macro};
 use crate::fragments;
 use crate::syntax::{ByAddress, last_name};
 
-/// For an assertion or a panic, an array of its arguments. For `matches!`, the same as a `match`.
+/// For an assertion, a panic or `s!` of `ndarray`, an array of its arguments. For `matches!`, the same as a `match`.
 /// For `vec!`, an array of its items, or a tuple of its value and its length.
 #[derive(Default)]
 pub struct Arguments(ByAddress<Macro, Box<Expr>>);
@@ -66,31 +66,36 @@ impl Arguments {
     }
 }
 
-fn parse(call: &Macro) -> Option<Expr> {
-    let written = &call.tokens;
-    let code = match last_name(&call.path).trim_start_matches("debug_") {
-        "assert" | "assert_eq" | "assert_ne" | "panic" | "unreachable" => quote!([#written]),
-        "vec" => match syn::parse2(quote!([#written])).ok()? {
-            Expr::Repeat(syn::ExprRepeat { expr, len, .. }) => quote!((#expr, #len)),
-            _ => quote!([#written]),
-        },
-        "matches" => {
-            let parts = |input: syn::parse::ParseStream<'_>| {
-                let (value, _): (Expr, syn::Token![,]) = (input.parse()?, input.parse()?);
-                let mut arm = Vec::from_iter(input.parse::<TokenStream>()?);
-                arm.pop_if(|last| last.to_string() == ",");
-                Ok(quote!(match (#value) { #(#arm)* => true, _ => false }))
-            };
-            call.parse_body_with(parts).ok()?
-        }
-        _ => return None,
-    };
-    fragments::parse(code, VisitMut::visit_expr_mut).ok()
+impl Arguments {
+    /// Those of `call`, if it is one of these macros.
+    pub fn parse(call: &Macro) -> Option<Expr> {
+        let written = &call.tokens;
+        let code = match last_name(&call.path).trim_start_matches("debug_") {
+            "assert" | "assert_eq" | "assert_ne" | "panic" | "unreachable" | "s" => {
+                quote!([#written])
+            }
+            "vec" => match syn::parse2(quote!([#written])).ok()? {
+                Expr::Repeat(syn::ExprRepeat { expr, len, .. }) => quote!((#expr, #len)),
+                _ => quote!([#written]),
+            },
+            "matches" => {
+                let parts = |input: syn::parse::ParseStream<'_>| {
+                    let (value, _): (Expr, syn::Token![,]) = (input.parse()?, input.parse()?);
+                    let mut arm = Vec::from_iter(input.parse::<TokenStream>()?);
+                    arm.pop_if(|last| last.to_string() == ",");
+                    Ok(quote!(match (#value) { #(#arm)* => true, _ => false }))
+                };
+                call.parse_body_with(parts).ok()?
+            }
+            _ => return None,
+        };
+        fragments::parse(code, VisitMut::visit_expr_mut).ok()
+    }
 }
 
 impl Visit<'_> for Arguments {
     fn visit_macro(&mut self, call: &Macro) {
-        if let Some(arguments) = parse(call).map(Box::new) {
+        if let Some(arguments) = Self::parse(call).map(Box::new) {
             self.visit_expr(&arguments);
             self.0.insert(call, arguments);
         }

@@ -27,7 +27,7 @@ fn argument_of(ty: &Type) -> Option<&Type> {
 }
 
 /// The type of the items, if `ty` is spelled as a slice, an array or a `Vec`, or a pointer to one.
-fn item_of(ty: &Type) -> Option<&Type> {
+pub fn item_of(ty: &Type) -> Option<&Type> {
     match (bare_type(ty), name_of(ty).as_str()) {
         (
             Type::Slice(syn::TypeSlice { elem, .. }) | Type::Array(syn::TypeArray { elem, .. }),
@@ -124,6 +124,42 @@ impl<'a> Binding<'a> {
             !self.mutable && self.is_made_by_vec()
         };
         self.is_variable() && is_frozen
+    }
+
+    /// Its number of axes, if it is spelled as an array of `ndarray`.
+    pub fn rank(&self) -> Option<usize> {
+        let mut ranks = Vec::new();
+        let maker = self
+            .init
+            .map(bare)
+            .and_then(|init| if let Expr::Call(call) = init { Some(&call.func) } else { None });
+        each_ident(
+            self.ty.map_or(maker.to_token_stream(), |ty| ty.to_token_stream()),
+            &mut |word| {
+                let word = word.to_string();
+                let kind = word.trim_end_matches(char::is_numeric);
+                if crate::trusted::has("Array ArcArray ArrayRef ArrayView ArrayViewMut Ix", kind) {
+                    ranks.extend(word[kind.len()..].parse::<usize>());
+                }
+            },
+        );
+        ranks.first().copied()
+    }
+
+    /// Whether nothing in its declaration seems to tell the type of its items.
+    pub fn is_untyped(&self) -> bool {
+        let (mut is_open, mut is_told) = (false, false);
+        each_ident(self.init.to_token_stream(), &mut |word| {
+            is_open |= crate::trusted::has(
+                "Default Zero One into new with_capacity zeros default zero",
+                &word.to_string(),
+            );
+            is_told |=
+                word.to_string().len() == 1 && word.to_string().starts_with(char::is_uppercase);
+        });
+        let mut has_hole = self.ty.is_none();
+        each_ident(self.ty.to_token_stream(), &mut |word| has_hole |= word == "_");
+        has_hole && is_open && !is_told
     }
 
     /// Whether it is a half-open range, or a reference to one.

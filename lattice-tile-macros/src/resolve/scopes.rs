@@ -206,6 +206,10 @@ impl<'a> Walk<'a> {
 
     fn import(&mut self, tree: &syn::UseTree) {
         match tree {
+            // A glob is known by the name of its module.
+            syn::UseTree::Path(path) if let syn::UseTree::Glob(_) = &*path.tree => {
+                self.declare(&path.ident, Kind::Glob);
+            }
             syn::UseTree::Path(path) => self.import(&path.tree),
             syn::UseTree::Group(group) => group.items.iter().for_each(|tree| self.import(tree)),
             syn::UseTree::Name(syn::UseName { ident, .. })
@@ -324,7 +328,7 @@ impl<'a> Visit<'a> for Walk<'a> {
     }
 
     fn visit_expr(&mut self, expr: &'a Expr) {
-        if let Expr::ForLoop(_) | Expr::MethodCall(_) | Expr::Closure(_) = expr {
+        if let Expr::ForLoop(_) | Expr::While(_) | Expr::MethodCall(_) | Expr::Closure(_) = expr {
             self.found.places.insert(expr, (self.scope, self.found.bindings.len()));
             self.closure.into_iter().for_each(|closure| self.found.enclosed.insert(expr, closure));
         }

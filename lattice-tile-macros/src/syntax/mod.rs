@@ -6,8 +6,10 @@ mod walk;
 use proc_macro2::Ident;
 use syn::ext::IdentExt;
 use syn::{BinOp, Expr, Lit, Pat, Stmt, Type};
-pub use tokens::{Identity, Names, each_ident, ends, same_tokens, text};
-pub use walk::{ByAddress, Rewrite, operands, parts_of, with_operands};
+pub use tokens::{
+    Identity, Names, each_ident, ends, is_mark, is_numbered, numbered, same_tokens, text,
+};
+pub use walk::{ByAddress, Rewrite, operands, parts_of, parts_of_block, with_operands};
 
 /// `expr` without the parentheses and invisible groups around it.
 pub fn bare(expr: &Expr) -> &Expr {
@@ -67,6 +69,15 @@ pub fn as_ident(expr: &Expr) -> Option<&Ident> {
     }
 }
 
+/// Whether `expr` is a name, or a field of one.
+pub fn is_fixed_place(expr: &Expr) -> bool {
+    if let Expr::Field(field) = bare(expr) {
+        is_fixed_place(&field.base)
+    } else {
+        as_ident(expr).is_some()
+    }
+}
+
 /// The value, if `expr` is an integer literal.
 pub fn as_integer(expr: &Expr) -> Option<i64> {
     match bare(expr) {
@@ -90,6 +101,14 @@ pub fn as_expr(statement: &Stmt) -> Option<&Expr> {
         Stmt::Expr(expr, _) => Some(bare(expr)),
         _ => None,
     }
+}
+
+/// The statements and the result, if `expr` is the body of an inlined helper.
+pub fn as_inlined(expr: &Expr) -> Option<(&[Stmt], &Expr)> {
+    let Expr::Block(syn::ExprBlock { block, label: None, .. }) = bare(expr) else { return None };
+    let (Stmt::Expr(result, None), before) = block.stmts.split_last()? else { return None };
+    let first = if let Expr::Tuple(parts) = result { parts.elems.first()? } else { result };
+    is_numbered(&as_ident(first)?.to_string()).then_some((before, result))
 }
 
 /// What `expr` assigns to, if it is an assignment.

@@ -23,6 +23,24 @@ impl Identity {
     }
 }
 
+/// The name of the variable `name` in the inlined helper or macro with this `number`.
+pub fn numbered(name: &str, number: usize) -> String {
+    format!("{name}__{number}")
+}
+
+/// `name` without such a number, if it has one.
+fn unnumbered(name: &str) -> Option<&str> {
+    name.rsplit_once("__").filter(|(_, number)| number.parse::<usize>().is_ok()).map(|(own, _)| own)
+}
+
+pub fn is_numbered(name: &str) -> bool {
+    unnumbered(name).is_some()
+}
+
+pub fn is_mark(token: Option<&TokenTree>, mark: char) -> bool {
+    matches!(token, Some(TokenTree::Punct(found)) if found.as_char() == mark)
+}
+
 /// Whether the two consist of the same tokens.
 pub fn same_tokens(a: &impl ToTokens, b: &impl ToTokens) -> bool {
     let [a, b] = [a.to_token_stream(), b.to_token_stream()].map(Vec::from_iter);
@@ -72,6 +90,9 @@ pub fn text(node: &impl ToTokens) -> String {
                     Delimiter::Brace => format!("{{ {inner} }}"),
                     Delimiter::None => inner,
                 }
+            }
+            TokenTree::Ident(name) if let Some(own) = unnumbered(&name.to_string()) => {
+                own.to_owned()
             }
             other => other.to_string(),
         };

@@ -61,6 +61,13 @@ pub fn parts_of(expr: &Expr) -> Vec<&Expr> {
     parts.expressions
 }
 
+/// The same for a block.
+pub fn parts_of_block(block: &syn::Block) -> Vec<&Expr> {
+    let mut parts = Parts::default();
+    parts.visit_block(block);
+    parts.expressions
+}
+
 /// Changes to a copy of some code. Each part is shown with its original, after its own parts.
 pub trait Rewrite: Sized {
     fn change(&mut self, original: &Expr, copy: &mut Expr);

@@ -20,6 +20,12 @@ impl Checked {
         if self.exact { Ok(self.value) } else { Err(Decline::Range) }
     }
 
+    /// The value, unless some operation overflowed.
+    #[inline(always)]
+    pub fn exactly(self) -> Result<i64, Decline> {
+        self.get()
+    }
+
     /// The value. It is exact wherever a guard that depends on it has passed.
     #[inline(always)]
     pub fn value(self) -> i64 {

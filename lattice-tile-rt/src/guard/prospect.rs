@@ -104,9 +104,11 @@ impl<const D: usize> Guard<D> {
             survey.jumps |= skips & u8::from(step >= 64) << axis;
             survey.conflicts |= u8::from(conflicts(step as i64)) << axis;
         });
-        survey.inexact |= !is_exact::<T>();
-        survey.inexact_output |= writes && !is_exact::<T>();
-        survey.compound |= !is_simple::<T>();
+        let pushed = crate::room::holds_integer::<T>();
+        let is_exact = is_exact::<T>() || pushed == Some(true);
+        survey.inexact |= !is_exact;
+        survey.inexact_output |= writes && !is_exact;
+        survey.compound |= !is_simple::<T>() && pushed.is_none();
         survey.owning |= std::mem::needs_drop::<T>();
         survey.widest = survey.widest.max(size);
         survey.bytes += size;

@@ -6,6 +6,7 @@
 //! declines the call, and gives an [`Absent`] with which the rest still compiles.
 
 mod adapter;
+mod namesakes;
 mod size;
 mod witness;
 
@@ -13,8 +14,9 @@ use std::convert::Infallible;
 use std::marker::PhantomData;
 
 pub use adapter::{Pair, PairOtherwise};
+pub use namesakes::{Unrivalled, have_one_type, is_option};
 pub use size::SizeOtherwise;
-pub use witness::{Locked, LockedOtherwise, TieOtherwise};
+pub use witness::{Locked, LockedOtherwise, TieOtherwise, holds};
 
 /// A type, which the compiler infers.
 #[derive(Debug)]
@@ -39,6 +41,11 @@ pub fn never() -> ! {
     unreachable!("this code stands under `if false`")
 }
 
+/// A value of this type, for such code.
+pub fn any<T>() -> T {
+    never()
+}
+
 impl<T: ?Sized> Tie<T> {
     /// `value`, which has this type.
     #[inline(always)]
@@ -54,11 +61,37 @@ impl<T: ?Sized> Tie<T> {
 }
 
 impl<T> Tie<T> {
+    /// `value`, which has this type.
+    #[inline(always)]
+    pub fn of(self, value: T) -> T {
+        value
+    }
+
     /// `items`, which have this type.
     #[inline(always)]
     pub fn over<I: IntoIterator<Item = T>>(self, items: I) -> I {
         items
     }
+
+    /// `items`, which are tuples that end in this type.
+    #[inline(always)]
+    pub fn over_last<I: IntoIterator<Item: Tuple<Last = T>>>(self, items: I) -> I {
+        items
+    }
+}
+
+/// A position and what is there.
+pub trait Tuple {
+    /// The latter.
+    type Last;
+}
+
+impl<P, T> Tuple for (P, T) {
+    type Last = T;
+}
+
+impl<X, Y, T> Tuple for (X, Y, T) {
+    type Last = T;
 }
 
 /// Stands for any answer that has to do with a `T`, in code after the guard has declined.

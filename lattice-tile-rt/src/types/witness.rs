@@ -13,8 +13,9 @@ use crate::arithmetic::{add_to_sum, empty_sum, sums_in_order};
 use crate::decline::Decline;
 use crate::guard::Checked;
 
+/// Declines unless what a rule assumed is true.
 #[inline(always)]
-fn holds(condition: bool) -> Result<(), Decline> {
+pub fn holds(condition: bool) -> Result<(), Decline> {
     if condition { Ok(()) } else { Err(Decline::Namesake) }
 }
 
@@ -23,6 +24,19 @@ impl<F: ?Sized> Tie<F> {
     #[inline(always)]
     pub fn is_constructor(self) -> Result<(), Decline> {
         holds(type_name::<F>().ends_with("::{{constructor}}"))
+    }
+
+    /// The function is `min` or `max` of `std::cmp` or of `Ord`.
+    #[inline(always)]
+    pub fn is_of_cmp(self) -> Result<(), Decline> {
+        let name = type_name::<F>();
+        holds(
+            name.starts_with("core::cmp::")
+                || ["min", "max"].iter().any(|own| {
+                    name.strip_suffix(own)
+                        .is_some_and(|path| path.ends_with(" as core::cmp::Ord>::"))
+                }),
+        )
     }
 
     /// The function is `std::iter::zip`.

@@ -6,7 +6,7 @@ use crate::guard::{Checked, Guard, Integer};
 
 /// A container that is asked for a length.
 #[derive(Debug)]
-pub struct Measured<'a, S: ?Sized, const R: usize>(&'a S);
+pub struct Measured<'a, S: ?Sized, const R: usize>(pub(super) &'a S);
 
 /// Asks for the length of the sequences that are `R - 1` levels inside `container`.
 #[inline(always)]

@@ -56,7 +56,9 @@ pub trait SharedLayout<'a, S: Strided<R> + ?Sized, const R: usize> {
 impl<'a, S: Strided<R> + ?Sized, const R: usize> SharedLayout<'a, S, R> for Shared<'a, S, R> {
     #[inline(always)]
     fn lent_cells(self, is_sliced: bool) -> Result<LaidOut<'a, S, S::Element, R>, Decline> {
-        (!is_sliced).then_some(()).ok_or(Decline::NoSlice)?;
+        (!is_sliced || S::LIBRARY != super::Library::Other)
+            .then_some(())
+            .ok_or(Decline::NoSlice)?;
         // SAFETY: `shared` took the pointer from a mutable reference that lives for `'a`.
         let block = unsafe { &mut *self.0 }.layout_mut().ok_or(Decline::Opaque)?.0;
         let extents = block.shape.map(|length| length.clamp(1, i64::MAX as usize) as i64);

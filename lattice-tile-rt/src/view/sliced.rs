@@ -13,7 +13,7 @@ use crate::guard::Guard;
 
 /// A container, borrowed for the call in the mode `M`, that should be `R` nested sequences.
 #[derive(Debug)]
-pub struct Sliced<'a, S: ?Sized, M, const R: usize>(*mut S, PhantomData<(&'a (), M)>);
+pub struct Sliced<'a, S: ?Sized, M, const R: usize>(pub(super) *mut S, PhantomData<(&'a (), M)>);
 
 /// One that is only read.
 #[inline(always)]
@@ -47,7 +47,7 @@ pub trait SlicedOtherwise<'a, M, const R: usize>: Sized {
     /// No view. Its cells have some type, for the code that follows.
     #[inline(always)]
     fn view<const KNOWN: u64, const D: usize>(
-        self,
+        &self,
         _: &mut Guard<D>,
         _: Known<'_, KNOWN, R, D>,
     ) -> Result<View<'a, Memory<u64, OfLayout, M, KNOWN, D>, D>, Decline> {

@@ -35,6 +35,9 @@ pub trait Strided<const R: usize> {
     /// The type of a cell.
     type Element;
 
+    #[doc(hidden)]
+    const LIBRARY: super::Library = super::Library::Other;
+
     /// The cells, for reading. With `None` the loop runs as written.
     fn layout(&self) -> Option<Layout<'_, Self::Element, R>>;
 
@@ -115,6 +118,7 @@ impl<'a, T, const R: usize> LayoutMut<'a, T, R> {
 
 impl<S: Strided<R> + ?Sized, const R: usize> Strided<R> for &S {
     type Element = S::Element;
+    const LIBRARY: super::Library = S::LIBRARY;
 
     #[inline]
     fn layout(&self) -> Option<Layout<'_, S::Element, R>> {
@@ -126,6 +130,7 @@ macro_rules! exclusive_pointers {
     ($($pointer:ty),*) => {$(
         impl<S: Strided<R> + ?Sized, const R: usize> Strided<R> for $pointer {
             type Element = S::Element;
+            const LIBRARY: super::Library = S::LIBRARY;
 
             #[inline]
             fn layout(&self) -> Option<Layout<'_, S::Element, R>> {

@@ -4,6 +4,7 @@
 //! [`Role`] and its [`Effect`], and its tokens stay in a table of the macro, under a [`SourceId`].
 //! A node comes after its operands, and a rewrite adds nodes instead of changing them.
 
+mod blocks;
 mod cells;
 mod facts;
 mod motion;
@@ -34,7 +35,7 @@ impl Linear {
     }
 
     /// The same function with `value` in place of the counter of loop `id`.
-    pub(crate) fn with(&self, id: LoopId, value: &Self) -> Option<Self> {
+    pub fn with(&self, id: LoopId, value: &Self) -> Option<Self> {
         self.plus(1, &value.plus(-1, &Self::counter(id))?.times(&self.step(id).into())?)
     }
 
@@ -91,7 +92,7 @@ impl Obligation {
     }
 
     /// The same of what `change` makes of its form.
-    pub(crate) fn map(&self, change: impl FnOnce(&Linear) -> Option<Linear>) -> Option<Self> {
+    pub fn map(&self, change: impl FnOnce(&Linear) -> Option<Linear>) -> Option<Self> {
         let mut new = self.clone();
         *new.form() = change(new.form())?;
         Some(new)
@@ -139,6 +140,8 @@ pub struct Tree {
     pub constants: BTreeMap<Symbol, Option<i64>>,
     /// Sibling loops that stand for the items of one local array, and have no meaning but as one loop.
     pub joined: Vec<Vec<LoopId>>,
+    /// The tree stands for the user's nest only if each of these loops is independent, or else all those with it.
+    pub reordered: Vec<(LoopId, Vec<LoopId>)>,
     /// The arrays that are declared inside the nest. The first statement that touches one fills it.
     pub buffers: Vec<usize>,
     /// The ways that each lead to a field of its own, of the items of an array.
@@ -305,6 +308,9 @@ impl Tree {
         self.model.loops = kept.iter().map(|&id| self.model.loops[id].clone()).collect();
         self.headers = kept.iter().map(|&id| self.headers[id].clone()).collect();
         let mut ids: Vec<_> = self.headers.iter_mut().flat_map(|each| &mut each.inside).collect();
+        for (id, others) in &mut self.reordered {
+            ids.extend(others.iter_mut().chain([id]));
+        }
         for node in &mut self.nodes {
             if let Kind::Loop(id) = &mut node.kind {
                 ids.push(id);

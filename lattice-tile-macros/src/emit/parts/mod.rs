@@ -79,7 +79,7 @@ impl<'a> Emitter<'a> {
         let in_loops = self.needs.references.keys().copied().collect();
         let sizes = self.witnesses_and_sizes();
         let work = self.in_part(pieces, strips.deepest(), |it| it.work());
-        let roles = self.fresh("Band");
+        let (roles, rooms) = (self.fresh("Band"), self.rooms_and_results());
         let (proofs, put_back) = self.proofs_of_parts(pieces, &roles);
         let views = pieces.pieces.iter().flat_map(|(_, own, _)| own.views.clone());
         let sharing = self.sharing(views.collect());
@@ -109,6 +109,7 @@ impl<'a> Emitter<'a> {
             #sizes
             #work
             #references
+            #rooms
             #proofs
             #answers
             #sharing

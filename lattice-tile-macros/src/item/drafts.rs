@@ -1,0 +1,125 @@
+//! A nest as the user spelled it, or else as [`respell`](crate::respell) has rewritten it.
+
+use proc_macro2::TokenStream;
+use syn::Expr;
+
+use super::advice;
+use super::changes::Change;
+use super::stages::{self, Tiled};
+use crate::lower::spelling;
+use crate::nest::Context;
+use crate::refusal::{Cause, Refusal, Result};
+use crate::resolve::{Arguments, Constants, Resolution};
+use crate::respell::{self, Draft, Function, Respelled};
+use crate::{emit, fma};
+
+/// A nest, and all that is needed to tile it under other options too.
+#[derive(Clone, Copy)]
+pub struct Candidate<'a> {
+    pub context: Context<'a>,
+    pub function: Function<'a>,
+    pub constants: &'a Constants<'a>,
+    pub keyword: &'a TokenStream,
+    /// Whether it may be rewritten.
+    pub may_respell: bool,
+    /// Whether the helpers in sight have the `fma` that it has.
+    pub shares_fma: bool,
+}
+
+impl Candidate<'_> {
+    /// Tiles it, or refuses it with a help that has been tried.
+    pub fn tile_or_advise(self, is_marked: bool) -> Result<Tiled> {
+        let tile = |context: Context<'_>| Candidate { context, ..self }.tile();
+        self.tile().map_err(|refusal| advice::with_help(refusal, self.context, is_marked, &tile))
+    }
+
+    fn tile(self) -> Result<Tiled> {
+        let Self { context, constants, keyword, .. } = self;
+        let is_loop = spelling::loop_keyword(context.root).is_some()
+            || spelling::as_reducer(context.root).is_some();
+        let own = if is_loop {
+            stages::tile(context, constants, keyword)
+        } else {
+            Err(Cause::NoLoop.at(keyword))
+        };
+        let is_done = own.as_ref().is_ok_and(|tiled| !tiled.is_last_resort);
+        let may_gain = !is_done || self.function.sight.named("index").next().is_some();
+        if !self.may_respell || !may_gain || spelling::as_reducer(context.root).is_some() {
+            return own;
+        }
+        let blind = respell::Sight::default();
+        let function = if self.shares_fma {
+            self.function
+        } else {
+            Function { sight: &blind, ..self.function }
+        };
+        let respelled =
+            respell::respell(context.root, function, context.options).and_then(|mut respelled| {
+                let refusal = respelled.refusal.take();
+                let is_tried = !respelled.drafts.is_empty() && (!is_done || respelled.is_better);
+                is_tried
+                    .then(|| self.tile_drafts(&respelled))
+                    .transpose()
+                    .map_err(|own| refusal.clone().unwrap_or(own))?
+                    .map_or(refusal.map_or(Ok(None), Err), |it| Ok(Some(it)))
+            });
+        match (own, respelled) {
+            (Ok(own), Ok(Some(tiled))) if tiled.is_last_resort && !own.is_last_resort => Ok(own),
+            (own, Ok(Some(tiled))) => Ok(Tiled { leaves_inner: own.is_err(), ..tiled }),
+            (Err(own), Err(refusal)) if !own.cause.is_only_reported() => Err(refusal),
+            (own, _) => own,
+        }
+    }
+
+    fn tile_drafts(self, respelled: &Respelled<'_>) -> Result<Tiled> {
+        let (context, rt) = (self.context, self.context.options.runtime());
+        let mut fma = context.fma.clone();
+        if context.options.fma {
+            let scope = (context.names, context.options);
+            fma::choose(context.root, scope, Some(spelling::is_iterator), &mut fma);
+            for helper in &respelled.helpers {
+                let names = Resolution::of(Some(helper.signature), helper.body, context.arguments);
+                fma::choose_in_helper(
+                    helper.body,
+                    (&names, context.options),
+                    spelling::is_iterator,
+                    &mut fma,
+                );
+            }
+        }
+        let (mut attempts, mut refusal, mut last) = (Vec::new(), None::<Refusal>, None);
+        for draft in &respelled.drafts {
+            match self.tile_draft(draft, &fma) {
+                Ok(Tiled { change: Change::Tiled(code, apart), is_last_resort, .. }) => {
+                    attempts.push(emit::attempt(draft, &code, &rt));
+                    last.get_or_insert((draft, apart, is_last_resort));
+                }
+                Ok(_) => {}
+                Err(own) => _ = refusal.get_or_insert(own),
+            }
+        }
+        let Some((draft, apart, is_last_resort)) = last.filter(|_| refusal.is_none()) else {
+            return Err(refusal.unwrap_or_else(|| Cause::NoLoop.at(self.keyword)));
+        };
+        let (code, apart) =
+            (emit::in_turn(&attempts), Some(apart).filter(|it| it.fits(context.root)));
+        let change = if draft.value.is_some() {
+            Change::Collected(code)
+        } else {
+            Change::Tiled(code, apart.unwrap_or_default())
+        };
+        Ok(Tiled { change, fma, is_last_resort, leaves_inner: false })
+    }
+
+    /// Tiles `draft`, in which the updates round once that `chosen` has in the user's code.
+    fn tile_draft(self, draft: &Draft, chosen: &fma::Parts) -> Result<Tiled> {
+        let tile = |root: &Expr, names: &Resolution<'_>, arguments: &Arguments| {
+            let fma = &chosen.copied_to(root, arguments);
+            let context =
+                Context { root, names, arguments, fma, draft: Some(draft), ..self.context };
+            stages::tile(context, self.constants, self.keyword)
+        };
+        spelling::loop_keyword(&draft.nest).ok_or_else(|| Cause::SingleLoop.at(self.keyword))?;
+        self.function.with_nest(self.context.root, &draft.declared, &draft.nest, tile)
+    }
+}

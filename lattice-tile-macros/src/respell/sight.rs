@@ -1,0 +1,132 @@
+//! The helpers that the attribute can see: those of its own module, `impl` or function.
+
+use syn::{Attribute, Block, ImplItem, Item, ItemImpl, Signature, Stmt, Type};
+
+use crate::syntax::{Identity, last_name};
+
+/// The attributes that change neither whether an item exists nor what it does.
+const INERT: &str = "allow cold deny derive doc expect forbid inline lattice_tile must_use repr rustfmt track_caller warn";
+
+#[derive(Clone, Copy)]
+pub struct Helper<'a> {
+    pub signature: &'a Signature,
+    pub body: &'a Block,
+    pub owner: Option<&'a ItemImpl>,
+    /// Whether it is declared inside the function that has the nest.
+    pub is_local: bool,
+    attributes: &'a [Attribute],
+}
+
+#[derive(Clone, Default)]
+pub struct Sight<'a> {
+    helpers: Vec<Helper<'a>>,
+    structs: Vec<&'a syn::ItemStruct>,
+    pub macros: Vec<&'a syn::ItemMacro>,
+    /// The methods that a trait declares.
+    declared: Vec<String>,
+}
+
+pub fn are_inert(attributes: &[Attribute]) -> bool {
+    let is_inert = |attribute: &Attribute| {
+        let mut words = attribute.path().segments.iter();
+        words.any(|word| crate::trusted::has(INERT, &word.ident.to_string()))
+    };
+    attributes.iter().all(is_inert)
+}
+
+impl<'a> Helper<'a> {
+    pub fn name(&self) -> String {
+        Identity::of(&self.signature.ident).name
+    }
+
+    /// The trait that it implements.
+    pub fn of_trait(&self) -> Option<&'a syn::Path> {
+        self.owner?.trait_.as_ref().map(|(path, _)| path)
+    }
+
+    /// Whether its text is sure to be what runs, when called from a method of `caller`.
+    pub fn is_plain(&self, caller: Option<&ItemImpl>) -> bool {
+        let is_sure = |owner: &ItemImpl| {
+            are_inert(&owner.attrs) || caller.is_some_and(|caller| std::ptr::eq(caller, owner))
+        };
+        are_inert(self.attributes)
+            && self.owner.is_none_or(is_sure)
+            && self.signature.asyncness.is_none()
+    }
+}
+
+impl<'a> Sight<'a> {
+    /// What these items declare, but not the modules among them, whose names mean other things.
+    pub fn of(items: impl IntoIterator<Item = &'a Item>) -> Self {
+        let mut sight = Self::default();
+        items.into_iter().for_each(|item| sight.add(item, false));
+        sight
+    }
+
+    /// The same with the functions at the top of a function's `body`.
+    pub fn with_items_of(&self, body: &'a Block) -> Self {
+        let mut sight = self.clone();
+        for statement in &body.stmts {
+            if let Stmt::Item(item @ Item::Fn(_)) = statement {
+                sight.add(item, true);
+            }
+        }
+        sight
+    }
+
+    fn add(&mut self, item: &'a Item, is_local: bool) {
+        let mut add = |signature, body, attributes, owner| {
+            self.helpers.push(Helper { signature, body, owner, is_local, attributes })
+        };
+        match item {
+            Item::Fn(function) => add(&function.sig, &function.block, &function.attrs, None),
+            Item::Impl(methods) => {
+                for inner in &methods.items {
+                    if let ImplItem::Fn(method) = inner {
+                        add(&method.sig, &method.block, &method.attrs, Some(methods));
+                    }
+                }
+            }
+            Item::Trait(methods) => {
+                self.declared.extend(methods.items.iter().filter_map(|inner| match inner {
+                    syn::TraitItem::Fn(method) => Some(Identity::of(&method.sig.ident).name),
+                    _ => None,
+                }));
+            }
+            Item::Struct(definition) => self.structs.push(definition),
+            Item::Macro(definition) if definition.ident.is_some() => self.macros.push(definition),
+            _ => {}
+        }
+    }
+
+    pub fn has_helpers(&self) -> bool {
+        !self.helpers.is_empty()
+    }
+
+    pub fn named(&self, name: &str) -> impl Iterator<Item = Helper<'a>> {
+        self.helpers.iter().filter(move |helper| helper.signature.ident == name).copied()
+    }
+
+    pub fn with_bodies(&self, bodies: &[*const Block]) -> Vec<Helper<'a>> {
+        self.helpers
+            .iter()
+            .filter(|it| bodies.contains(&std::ptr::from_ref(it.body)))
+            .copied()
+            .collect()
+    }
+
+    pub fn is_in_a_trait(&self, method: &str) -> bool {
+        self.declared.iter().any(|name| name == method)
+    }
+
+    pub fn definition_of(&self, ty: &Type) -> Option<&'a syn::ItemStruct> {
+        let Type::Path(syn::TypePath { path, .. }) = ty else { return None };
+        let name = (path.segments.len() == 1).then(|| last_name(path))?;
+        only(self.structs.iter().filter(|it| it.ident == name).copied())
+    }
+}
+
+/// The item, if there is just one.
+pub fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
+    items.next().filter(|_| items.next().is_none())
+}
