@@ -13,3 +13,19 @@ pub fn weighted<T: Copy>(rng: &mut Rng, choices: &[(u32, T)]) -> T {
     }
     unreachable!("the draw is below the sum")
 }
+
+pub trait Choose {
+    fn chance(&mut self, percent: u32) -> bool;
+
+    fn pick<T: Clone>(&mut self, choices: &[T]) -> T;
+}
+
+impl Choose for Rng {
+    fn chance(&mut self, percent: u32) -> bool {
+        self.u32(0..100) < percent
+    }
+
+    fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
+        choices[self.usize(0..choices.len())].clone()
+    }
+}

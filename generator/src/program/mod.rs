@@ -2,15 +2,19 @@
 //!
 //! Every program is valid Rust. Whether its nest may be reordered is left to chance.
 
+mod array;
+mod call;
 mod driver;
 mod features;
 mod int;
 mod loops;
+mod number;
 mod operand;
 mod options;
 mod passes;
 mod source;
 mod statement;
+mod trials;
 mod value;
 
 use fastrand::Rng;

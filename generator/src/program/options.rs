@@ -1,8 +1,11 @@
 //! The options of the attribute. All are valid, so an error about one is a fault.
 
-use super::Generator;
+use fastrand::Rng;
+
 use super::int::SIZES;
 use super::value::Arithmetic;
+use super::{Generator, either};
+use crate::random::{Choose, weighted};
 
 /// Most caches are tiny, so that small inputs span many tiles.
 pub const GEOMETRIES: [&str; 8] = [
@@ -55,4 +58,35 @@ impl Generator {
         self.rng.shuffle(&mut options);
         options.join(", ")
     }
+}
+
+/// Options of which most force the tiled path, with short strips.
+pub fn forcing(rng: &mut Rng) -> String {
+    let points = format!("points = {}", rng.pick(&[1, 1, 2, 3, 5]));
+    let forcing = weighted(
+        rng,
+        &[
+            (8, r#"pack = "always""#),
+            (7, &points),
+            (2, &format!(r#"{points}, pack = "always""#)),
+            (2, &format!(r#"{points}, pack = "never""#)),
+            (2, ""),
+        ],
+    )
+    .to_owned();
+    let threads = if rng.chance(6) { "parallel = false" } else { "" };
+    let mut options = vec![rng.pick(&GEOMETRIES), &forcing, threads];
+    options.retain(|option| !option.is_empty());
+    options.join(", ")
+}
+
+/// What the annotated twin has before a function, before its `for` nest and after that.
+pub fn placed(rng: &mut Rng, options: &str) -> [String; 3] {
+    let attribute = format!("lattice_tile::lattice_tile({options})");
+    let (outside, before, after) = match rng.u32(0..8) {
+        0 => (String::new(), format!("lattice_tile::tile! {{\n#![{attribute}]\n"), "}\n"),
+        1 => ("#[lattice_tile::lattice_tile]\n".to_owned(), format!("#[{attribute}]\n"), ""),
+        _ => (format!("#[{attribute}]\n"), String::new(), ""),
+    };
+    [&outside, &before, after].map(|text| either(text, ""))
 }

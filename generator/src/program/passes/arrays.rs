@@ -1,14 +1,13 @@
-//! Declaring arrays, and spelling their cells and rows.
+//! Declaring arrays in the containers of a program.
 
 use fastrand::Rng;
 
 use super::Composer;
+use crate::program::array::{Array, FLAT, ROWS, Role};
 use crate::program::operand::{STORAGES, Storage, storage};
 use crate::random::weighted;
-use crate::text::{grouped, items, replace_cells};
+use crate::text::{items, replace_cells};
 
-pub static FLAT: Storage = storage("Vec<T>", "[T]", 1, true);
-pub static ROWS: Storage = storage("Vec<Vec<T>>", "[Vec<T>]", 2, true);
 pub static STARTS: Storage = storage("Starts", "[usize]", 1, true);
 pub static SCALAR: Storage = storage("T", "T", 0, false);
 
@@ -23,65 +22,6 @@ pub enum Style {
 impl Style {
     pub fn choose(rng: &mut Rng) -> Self {
         weighted(rng, &[(9, Self::Flat), (5, Self::Rows), (6, Self::Mixed)])
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Role {
-    Input,
-    Output,
-    /// The function declares it.
-    Local,
-}
-
-pub struct Array {
-    pub name: String,
-    pub element: String,
-    pub role: Role,
-    pub storage: &'static Storage,
-    /// The extent of each axis. Those that the storage has no index for are flattened into its first.
-    pub axes: Vec<String>,
-    /// The stride of the rows, if they are flattened.
-    pub pitch: String,
-}
-
-impl Array {
-    /// The number of axes in the first index.
-    pub fn flattened(&self) -> usize {
-        self.axes.len() + 1 - self.storage.rank
-    }
-
-    pub fn path(&self) -> String {
-        let field = if self.storage.owned.starts_with("Holder") { ".cells" } else { "" };
-        format!("{}{field}", self.name)
-    }
-
-    /// The first index of the storage.
-    pub fn offset(&self, indices: &[&str]) -> String {
-        (1..self.flattened()).fold(indices[0].to_owned(), |offset, axis| {
-            let extent = if axis + 1 == self.axes.len() { &self.pitch } else { &self.axes[axis] };
-            format!("{} * {} + {}", grouped(&offset), grouped(extent), indices[axis])
-        })
-    }
-
-    fn cell(&self, indices: &[&str]) -> String {
-        if indices.is_empty() {
-            return format!("(*{})", self.name);
-        }
-        let (path, first) = (self.path(), self.offset(indices));
-        match &indices[self.flattened()..] {
-            [column] if !self.storage.is_slice => format!("{path}[({first}, {column})]"),
-            rest => rest.iter().fold(format!("{path}[{first}]"), |row, at| format!("{row}[{at}]")),
-        }
-    }
-
-    /// The first `length` cells of the row that has the cell at `indices`.
-    pub fn slice(&self, indices: &[&str], length: &str) -> String {
-        let start = self.cell(&[&indices[..indices.len() - 1], &["0"]].concat());
-        match start.strip_suffix(" + 0]") {
-            Some(offset) => format!("{offset}..][..{length}]"),
-            None => format!("{}..{length}]", start.trim_end_matches("0]")),
-        }
     }
 }
 
@@ -117,10 +57,8 @@ impl Composer {
         role: Role,
         axes: &str,
     ) -> &mut Array {
-        let (name, element) = (self.name(stem), self.number.name.to_owned());
-        let axes: Vec<_> = items(axes).into_iter().map(str::to_owned).collect();
-        let pitch = axes.last().cloned().unwrap_or_default();
-        self.arrays.push_mut(Array { name, element, role, storage, axes, pitch })
+        let name = self.name(stem);
+        self.arrays.push_mut(Array::new(name, self.number.name, role, storage, axes))
     }
 
     /// Changes the element of the array that was declared last.

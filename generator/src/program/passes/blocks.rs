@@ -1,8 +1,9 @@
 //! The statements that the body of the outer loops is composed of.
 
-use super::arrays::{FLAT, ROWS, Role, STARTS};
+use super::arrays::STARTS;
 use super::loops::Span;
 use super::{Block, Composer, sinks};
+use crate::program::array::{FLAT, ROWS, Role};
 use crate::text::{items, replace_cells};
 
 /// Each with its weight and its name.

@@ -1,7 +1,7 @@
 //! The outer loops, and the spellings of the loops inside them.
 
 use super::Composer;
-use super::arrays::{Array, Role};
+use crate::program::array::{Array, Role};
 use crate::text::{has_word, replace_cells, words};
 
 #[derive(Clone, Copy)]

@@ -1,11 +1,11 @@
 //! Near misses: blocks that look like the others, and tie one iteration to the next.
 
-use super::arrays::{FLAT, Role};
 use super::blocks::{fields, successive_rows, swap_cells, with_span};
 use super::loops::Span;
 use super::sinks::{self, Piece};
 use super::term::Item;
 use super::{Block, Composer};
+use crate::program::array::{FLAT, Role};
 
 /// Each with its weight and its name.
 pub const ALL: &[(u32, (&str, Block))] = &[

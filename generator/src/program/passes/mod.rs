@@ -10,7 +10,6 @@ mod driver;
 mod function;
 mod loops;
 mod misses;
-mod number;
 mod pass;
 mod sinks;
 mod term;
@@ -18,15 +17,11 @@ mod term;
 use fastrand::Rng;
 
 use super::Program;
-use arrays::{Array, Style};
+use crate::program::array::Array;
+use crate::program::number::Number;
+use crate::random::Choose;
+use arrays::Style;
 use loops::{Counter, Span};
-use number::Number;
-
-/// The sizes that every function takes. The last is at most 3.
-const SIZES: [&str; 4] = ["n", "m", "k", "p"];
-
-/// The length of rows whose type has one. Neither `m` nor `k` is larger.
-const LONGEST: usize = 96;
 
 /// What has been chosen so far, and what the passes so far have left for the next.
 struct Composer {
@@ -136,11 +131,11 @@ impl Composer {
     }
 
     fn chance(&mut self, percent: u32) -> bool {
-        self.rng.u32(0..100) < percent
+        self.rng.chance(percent)
     }
 
     fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
-        choices[self.rng.usize(0..choices.len())].clone()
+        self.rng.pick(choices)
     }
 
     fn weighted<T: Copy>(&mut self, choices: &[(u32, T)]) -> T {

@@ -1,9 +1,9 @@
 //! Loops over `j` that hand an item to some sinks.
 
 use super::Composer;
-use super::arrays::Role;
 use super::sinks::{self, Sink};
 use super::term::Item;
+use crate::program::array::Role;
 use crate::text::{has_word, replace_words};
 
 impl Composer {

@@ -1,9 +1,11 @@
 //! What a pass does with the value that it computes at each `j`.
 
-use super::arrays::{FLAT, Role, SCALAR};
+use super::Composer;
+use super::arrays::SCALAR;
 use super::loops::Span;
-use super::number::Kind;
-use super::{Composer, LONGEST};
+use crate::program::array::{FLAT, Role};
+use crate::program::number::Kind;
+use crate::program::trials::LONGEST;
 
 /// The statements of a sink, around and in the loop.
 #[derive(Default)]

@@ -1,9 +1,9 @@
 //! What a pass computes at each `j`, from the inputs and from the results of earlier passes.
 
 use super::Composer;
-use super::arrays::Role;
 use super::loops::{Span, Walk};
-use super::number::Kind;
+use crate::program::array::Role;
+use crate::program::number::Kind;
 use crate::text::{has_word, replace_words};
 
 /// Statements, and the variable that has their value.
