@@ -22,9 +22,11 @@ pub fn check(
     seeds: Vec<u64>,
     family: impl Fn(u64) -> Family,
 ) -> io::Result<BTreeMap<u64, Outcome>> {
+    let mut must_compile = Vec::new();
     for &seed in &seeds {
-        let (Program { annotated, plain, driver, .. }, sources) =
-            (Program::new(seed, family(seed)), sources(folder, seed));
+        let (program, sources) = (Program::new(seed, family(seed)), sources(folder, seed));
+        must_compile.extend(program.must_compile().then_some(seed));
+        let Program { annotated, plain, driver, .. } = program;
         fs::create_dir_all(&sources)?;
         fs::write(sources.join("annotated.rs"), annotated)?;
         fs::write(sources.join("plain.rs"), plain)?;
@@ -38,7 +40,12 @@ pub fn check(
         fs::remove_file(executable)
     })?;
     outcomes.extend(ran);
-    for (&seed, outcome) in &outcomes {
+    for (&seed, outcome) in &mut outcomes {
+        if let Outcome::Refused(cause) = outcome
+            && must_compile.contains(&seed)
+        {
+            *outcome = Outcome::Uncompilable(format!("refused beside an ordinary nest: {cause}"));
+        }
         if !outcome.is_fault() {
             fs::remove_dir_all(sources(folder, seed))?;
         }

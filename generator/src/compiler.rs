@@ -3,11 +3,13 @@
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 /// rustc, with the libraries that programs link to.
 pub struct Compiler {
     libraries: PathBuf,
+    /// The file of the rayon that `lattice-tile` links to.
+    rayon: Option<PathBuf>,
     flags: Vec<String>,
 }
 
@@ -50,13 +52,20 @@ impl Compiler {
             .current_dir(env!("CARGO_MANIFEST_DIR"))
             .args(["build", "--quiet", "--lib", "--package", "lattice-tile"])
             .args(["--package", env!("CARGO_PKG_NAME")])
+            .arg("--message-format=json-render-diagnostics")
             .args(release.then_some("--release"))
             .arg(joined("--target-dir=", target));
         configure(&mut cargo);
-        if !cargo.status()?.success() {
+        let output = cargo.stderr(Stdio::inherit()).output()?;
+        if !output.status.success() {
             return Err(io::Error::other("the libraries do not build"));
         }
-        Ok(Self { libraries: target.join(if release { "release" } else { "debug" }), flags })
+        let libraries = target.join(if release { "release" } else { "debug" });
+        let rayon = String::from_utf8_lossy(&output.stdout)
+            .split(['"', '/', '\\'])
+            .find(|file| file.starts_with("librayon-") && file.ends_with(".rlib"))
+            .map(|file| libraries.join("deps").join(file));
+        Ok(Self { libraries, rayon, flags })
     }
 
     /// Compiles `source` in `folder` to `executable`, and returns the errors: one line each, or all
@@ -76,6 +85,7 @@ impl Compiler {
             .current_dir(folder)
             .args(["--edition=2024", "--error-format=short", "--cap-lints=allow"])
             .args(&self.flags)
+            .args(self.rayon.as_deref().map(|library| joined("--extern=rayon=", library)))
             .arg(joined("-Ldependency=", &self.libraries.join("deps")))
             .args([source, Path::new("-o"), executable])
             .output()?;

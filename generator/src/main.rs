@@ -20,13 +20,16 @@ use outcome::Tally;
 use program::{Family, Program};
 
 const USAGE: &str = "\
-usage: cargo run -p lattice-tile-generator -- [--nests N] [--seed S] [--passes] [--optimized] [--list]
+usage: cargo run -p lattice-tile-generator -- [--nests N] [--seed S] [--passes | --spellings]
+                                              [--optimized] [--list]
 
   --nests N    the number of programs (200)
   --seed S     the seed of the first; the others follow it (0)
   --passes     only nests of several passes, which every third seed has anyway
+  --spellings  only nests with helpers, push, rayon, while, cursors or clipped bounds, which
+               every sixth seed has anyway. The summary has a line for each spelling
   --optimized  build as a release does: with register blocks, without overflow checks
-  --list       print a line for each seed, with its rare features or its blocks, and its
+  --list       print a line for each seed, with its rare features, blocks or spellings, and its
                outcome: refused, plain, tiled or fault. All else goes to stderr
   --timing     look for nests that the attribute makes slower; see --timing --help";
 
@@ -39,7 +42,8 @@ const SAMPLE: u64 = 40;
 struct Arguments {
     nests: u64,
     seed: u64,
-    passes: bool,
+    /// The family of every seed, if one is asked for.
+    family: Option<Family>,
     optimized: bool,
     list: bool,
 }
@@ -47,12 +51,15 @@ struct Arguments {
 impl Arguments {
     fn parse(mut words: impl Iterator<Item = String>) -> Option<Self> {
         let mut arguments =
-            Self { nests: 200, seed: 0, passes: false, optimized: false, list: false };
+            Self { nests: 200, seed: 0, family: None, optimized: false, list: false };
         while let Some(word) = words.next() {
             match word.as_str() {
                 "--nests" => arguments.nests = words.next()?.parse().ok()?,
                 "--seed" => arguments.seed = words.next()?.parse().ok()?,
-                "--passes" => arguments.passes = true,
+                "--passes" if arguments.family.is_none() => arguments.family = Some(Family::Passes),
+                "--spellings" if arguments.family.is_none() => {
+                    arguments.family = Some(Family::Spellings)
+                }
                 "--optimized" => arguments.optimized = true,
                 "--list" => arguments.list = true,
                 _ => return None,
@@ -63,7 +70,7 @@ impl Arguments {
     }
 
     fn family(&self, seed: u64) -> Family {
-        if self.passes { Family::Passes } else { Family::of(seed) }
+        self.family.unwrap_or(Family::of(seed))
     }
 
     /// Prints `text` where it does not mix with the list.
@@ -77,8 +84,12 @@ fn check_all(arguments: &Arguments) -> io::Result<Tally> {
     let compiler = Compiler::new(&target, arguments.optimized)?;
     let folder = target.join("generated");
     let seeds = arguments.seed..arguments.seed + arguments.nests;
-    let passes = seeds.clone().filter(|&seed| arguments.family(seed) == Family::Passes).collect();
-    let tally = Mutex::new(Tally { passes, ..Tally::default() });
+    let of = |family| seeds.clone().filter(move |&seed| arguments.family(seed) == family);
+    let passes = of(Family::Passes).collect();
+    let spelled = of(Family::Spellings)
+        .filter_map(|seed| Some((seed, Program::new(seed, Family::Spellings).spelled?)))
+        .collect();
+    let tally = Mutex::new(Tally { passes, spelled, ..Tally::default() });
     batch::on_all_cores(seeds, arguments.nests, BATCH, |seeds| {
         let outcomes = batch::check(&compiler, &folder, seeds, |seed| arguments.family(seed))?;
         let mut tally = tally.lock().expect("no worker panics");
@@ -110,6 +121,9 @@ fn main() -> ExitCode {
                     let traits = Program::new(seed, arguments.family(seed)).traits;
                     println!("{seed}\t{traits}\t{outcome}");
                 }
+            }
+            if arguments.family == Some(Family::Spellings) {
+                arguments.report(&tally.by_spelling());
             }
             arguments.report(&tally.to_string());
             // A macro that refused everything would have no faults either.

@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
+use crate::program::{Spelled, Spelling};
+
 /// What became of one program.
 pub enum Outcome {
     /// The macro gave one of its own errors, with this cause, and nothing else.
@@ -58,6 +60,8 @@ pub struct Tally {
     pub outcomes: BTreeMap<u64, Outcome>,
     /// The seeds whose programs have several passes.
     pub passes: BTreeSet<u64>,
+    /// The programs that were written for their spellings.
+    pub spelled: BTreeMap<u64, Spelled>,
 }
 
 impl Tally {
@@ -72,6 +76,36 @@ impl Tally {
     /// The number of programs for which the harness printed `word`.
     pub fn seen(&self, word: &str) -> usize {
         self.count(|outcome| outcome.has(word))
+    }
+
+    /// A table of what became of the programs with each spelling.
+    pub fn by_spelling(&self) -> String {
+        let row = |name: &str, cells: [String; 5]| {
+            format!("{name:<44}{}\n", cells.map(|cell| format!("{cell:>9}")).concat())
+        };
+        let mut table =
+            row("Spelling", ["programs", "faults", "refused", "tiled", "whole"].map(String::from));
+        for &spelling in Spelling::ALL {
+            let mut counts = [0; 5];
+            for (seed, Spelled { spellings, head }) in &self.spelled {
+                // What goes with a near miss says nothing about itself.
+                let counts_here = spellings.contains(&spelling)
+                    && (spelling.is_miss() || !spellings.iter().any(|other| other.is_miss()));
+                let Some(outcome) = self.outcomes.get(seed).filter(|_| counts_here) else {
+                    continue;
+                };
+                let is_refused = matches!(outcome, Outcome::Refused(_));
+                let is_whole = head.clone().any(|line| outcome.has(&format!("line {line}")));
+                let tests = [true, outcome.is_fault(), is_refused, outcome.has("tiled"), is_whole];
+                counts.iter_mut().zip(tests).for_each(|(count, test)| *count += usize::from(test));
+            }
+            let prefix = if spelling.is_miss() { "near miss: " } else { "" };
+            table += &row(
+                &format!("{prefix}{}", spelling.name()),
+                counts.map(|count| count.to_string()),
+            );
+        }
+        table + "`tiled`: some loop ran tiled. `whole`: the outermost one did, or ran as parts.\n"
     }
 }
 
@@ -98,6 +132,14 @@ impl fmt::Display for Tally {
             passes().filter(|outcome| matches!(outcome, Outcome::Refused(_))).count(),
             passes().filter(|outcome| outcome.has("tiled")).count(),
             passes().filter(|outcome| outcome.has("parts")).count(),
+        )?;
+        let spelled = || self.spelled.keys().filter_map(|seed| self.outcomes.get(seed));
+        writeln!(
+            f,
+            "{} of all are for their spellings: {} refused, {} ran tiled",
+            spelled().count(),
+            spelled().filter(|outcome| matches!(outcome, Outcome::Refused(_))).count(),
+            spelled().filter(|outcome| outcome.has("tiled")).count(),
         )?;
         write!(f, "{} passed, {} failed", refused + equal, self.faults())
     }

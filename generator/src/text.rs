@@ -21,6 +21,10 @@ pub fn replace_words(text: &str, replacement: impl Fn(&str) -> Option<String>) -
     pieces.collect()
 }
 
+pub fn replace_word(text: &str, word: &str, replacement: &str) -> String {
+    replace_words(text, |other| (other == word).then(|| replacement.to_owned()))
+}
+
 /// The items of a list such as `i, j + 1`.
 pub fn items(list: &str) -> Vec<&str> {
     list.split(", ").filter(|item| !item.is_empty()).collect()

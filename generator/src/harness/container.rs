@@ -16,7 +16,7 @@ pub trait Container {
     /// Random cells, with the lengths in `shape` from the outermost level to the innermost.
     fn new(shape: &[usize], rng: &mut Rng) -> Self;
 
-    /// Appends the bits of every cell.
+    /// Appends the bits of every cell, and each length that may change.
     fn dump(&self, bits: &mut Vec<u64>);
 }
 
@@ -58,6 +58,7 @@ macro_rules! sequences {
             }
 
             fn dump(&self, bits: &mut Vec<u64>) {
+                bits.push(self.len() as u64);
                 self.iter().for_each(|item| item.dump(bits));
             }
         }

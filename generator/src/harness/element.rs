@@ -43,7 +43,7 @@ macro_rules! integers {
 }
 
 floats!(f32 f64);
-integers!(u8 i16 i32 u32 i64 u64 usize);
+integers!(u8 i16 i32 u32 i64 u64 isize usize);
 
 /// A function that programs name in `pure(..)`.
 pub fn larger<T: PartialOrd>(a: T, b: T) -> T {

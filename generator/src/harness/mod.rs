@@ -37,9 +37,10 @@ pub struct Call {
     pub annotated: bool,
     /// The integer arguments.
     pub sizes: [usize; 4],
+    /// Whether the twins may meet different panics, even if the loop runs as written.
+    pub is_unordered: bool,
     shapes: std::slice::Iter<'static, &'static [usize]>,
     rng: Rng,
-    has_opaque: bool,
     bits: Vec<u64>,
     panic: Option<String>,
     reports: Vec<String>,
@@ -48,7 +49,7 @@ pub struct Call {
 impl Call {
     /// The next container.
     pub fn argument<C: Container>(&mut self) -> C {
-        self.has_opaque |= C::IS_OPAQUE;
+        self.is_unordered |= C::IS_OPAQUE;
         C::new(self.shapes.next().expect("a shape for each"), &mut self.rng)
     }
 
@@ -81,18 +82,28 @@ impl Call {
         self.reports.iter().any(|line| line.contains(r#""part":"#))
     }
 
+    /// The line of each nest that ran tiled or as parts.
+    fn taken_lines(&self) -> impl Iterator<Item = &str> {
+        let parts = self.reports.iter().filter(|report| report.contains(r#""part":"#));
+        let lines = self.tiled().chain(parts).filter_map(|report| report.split_once(r#""line":"#));
+        lines.filter_map(|(_, rest)| rest.split([',', '}']).next())
+    }
+
     /// How this call differs from the `plain` one.
     fn difference(&self, plain: &Self) -> Option<String> {
         // Tiles and parts may meet another of the body's panics first, and leave other cells written.
         // A user's `Index` is part of the body, and the guard calls it too.
         // Parts that panic before their middle strip have not reported yet.
         let has_parts = self.ran_as_parts() || self.reports.is_empty();
-        let is_unordered = self.has_opaque || self.tiled().next().is_some() || has_parts;
+        let is_unordered = self.is_unordered || self.tiled().next().is_some() || has_parts;
         if self.panic.is_some() && plain.panic.is_some() && is_unordered {
             return None;
         }
         if self.panic != plain.panic {
             return Some(format!("panic {:?}, not {:?}", self.panic, plain.panic));
+        }
+        if self.bits.len() != plain.bits.len() {
+            return Some(format!("{} values, not {}", self.bits.len(), plain.bits.len()));
         }
         let pairs = self.bits.iter().zip(&plain.bits);
         let (position, (ours, theirs)) = pairs.enumerate().find(|(_, (a, b))| a != b)?;
@@ -118,7 +129,7 @@ pub fn compare(trials: &[Trial], driver: fn(&mut Call)) {
                 sizes: trial.sizes,
                 shapes: trial.shapes.iter(),
                 rng: Rng::with_seed(seed),
-                has_opaque: false,
+                is_unordered: false,
                 bits: Vec::new(),
                 panic: None,
                 reports: Vec::new(),
@@ -136,6 +147,9 @@ pub fn compare(trials: &[Trial], driver: fn(&mut Call)) {
         }
         if annotated.ran_as_parts() {
             println!("parts");
+        }
+        for line in annotated.taken_lines() {
+            println!("line {line}");
         }
         for report in annotated.tiled().collect::<BTreeSet<_>>() {
             println!("tiled");

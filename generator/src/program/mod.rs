@@ -13,6 +13,7 @@ mod operand;
 mod options;
 mod passes;
 mod source;
+mod spellings;
 mod statement;
 mod trials;
 mod value;
@@ -24,6 +25,7 @@ use loops::Counter;
 use operand::Operand;
 use source::either;
 pub use source::{Family, Program};
+pub use spellings::{Spelled, Spelling};
 use value::Arithmetic;
 
 /// What has been chosen so far, and what is in scope at the place that is being written.

@@ -1,6 +1,6 @@
 //! The family of a seed, and the source files of its program.
 
-use super::{Generator, passes};
+use super::{Generator, Spelled, Spelling, passes, spellings};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Family {
@@ -8,12 +8,18 @@ pub enum Family {
     Single,
     /// Several passes in one nest.
     Passes,
+    /// One nest, with helpers, `push`, rayon, `while`, cursors or clipped bounds.
+    Spellings,
 }
 
 impl Family {
     /// The family of a seed, unless one is asked for.
     pub fn of(seed: u64) -> Self {
-        if seed % 3 == 2 { Self::Passes } else { Self::Single }
+        match seed % 6 {
+            2 | 5 => Self::Passes,
+            4 => Self::Spellings,
+            _ => Self::Single,
+        }
     }
 }
 
@@ -23,8 +29,9 @@ pub struct Program {
     pub plain: String,
     /// Calls the other two, which are its modules.
     pub driver: String,
-    /// A list of its rare features, or of its blocks.
+    /// A list of its rare features, its blocks or its spellings.
     pub traits: String,
+    pub spelled: Option<Spelled>,
 }
 
 /// Separates the pieces of [`either`].
@@ -37,13 +44,20 @@ pub fn either(annotated: &str, plain: &str) -> String {
 
 impl Program {
     pub fn new(seed: u64, family: Family) -> Self {
-        if family == Family::Passes {
-            return passes::program(seed);
+        match family {
+            Family::Passes => return passes::program(seed),
+            Family::Spellings => return spellings::program(seed),
+            Family::Single => {}
         }
         let mut generator = Generator::new(seed);
         let function = generator.function();
         let driver = generator.driver();
         Self::of(&function, &driver, format!("{:?}", generator.features))
+    }
+
+    /// Whether it has a nest that can always be tiled, so that a refusal is a fault.
+    pub fn must_compile(&self) -> bool {
+        self.spelled.as_ref().is_some_and(|spelled| spelled.spellings.contains(&Spelling::Anchor))
     }
 
     /// Splits `function` into its twins.
@@ -60,6 +74,7 @@ impl Program {
             plain: twin(1),
             driver: format!("{imports}mod annotated;\nmod plain;\n{driver}"),
             traits,
+            spelled: None,
         }
     }
 }
