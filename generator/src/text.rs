@@ -70,7 +70,8 @@ pub fn product(factors: &[String]) -> String {
 pub fn indented(text: &str) -> String {
     let (mut depth, mut result) = (0, String::new());
     for line in text.lines().map(str::trim) {
-        depth -= usize::from(line.starts_with('}'));
+        // Text that differs between the twins starts with a control character.
+        depth -= usize::from(line.trim_start_matches(char::is_control).starts_with('}'));
         result += format!("{}{line}", "    ".repeat(depth)).trim_end();
         result.push('\n');
         depth += usize::from(line.ends_with('{'));
