@@ -41,6 +41,8 @@ pub enum Suite {
     Affine,
     #[cfg(feature = "passes")]
     Passes,
+    #[cfg(feature = "programs")]
+    Programs,
     Build,
 }
 
@@ -53,6 +55,8 @@ const SUITES: &[(&str, Suite)] = &[
     ("affine", Suite::Affine),
     #[cfg(feature = "passes")]
     ("passes", Suite::Passes),
+    #[cfg(feature = "programs")]
+    ("programs", Suite::Programs),
     ("build", Suite::Build),
 ];
 
@@ -149,7 +153,12 @@ impl Options {
             "--align" => self
                 .placements
                 .add(value, |item| choose(item, Placement::CHOICES, Placement::name))?,
-            #[cfg(any(feature = "affine", feature = "passes", feature = "spellings"))]
+            #[cfg(any(
+                feature = "affine",
+                feature = "passes",
+                feature = "programs",
+                feature = "spellings"
+            ))]
             "--nest" => {
                 self.nests.add(value, |item| choose(item, &crate::nests::names(), |name| name))?
             }

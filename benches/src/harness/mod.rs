@@ -24,7 +24,12 @@ pub struct Timing {
     pub threads: usize,
     /// Per call.
     #[cfg_attr(
-        not(any(feature = "affine", feature = "passes", feature = "spellings")),
+        not(any(
+            feature = "affine",
+            feature = "passes",
+            feature = "programs",
+            feature = "spellings"
+        )),
         expect(dead_code)
     )]
     pub seconds: f64,

@@ -4,8 +4,12 @@
 pub mod affine;
 #[cfg(feature = "passes")]
 pub mod passes;
+#[cfg(feature = "programs")]
+pub mod programs;
 #[cfg(feature = "spellings")]
 pub mod spellings;
+#[cfg(any(feature = "affine", feature = "programs", feature = "spellings"))]
+mod table;
 mod twins;
 #[cfg(any(feature = "affine", feature = "spellings"))]
 mod yardstick;
@@ -15,8 +19,10 @@ use crate::cli::Options;
 use crate::element::{Random, random};
 use crate::harness::{self, Contender, Heat, Timings};
 use crate::report;
+#[cfg(any(feature = "affine", feature = "programs", feature = "spellings"))]
+use table::print_table;
 #[cfg(any(feature = "affine", feature = "spellings"))]
-use yardstick::{flat_product, print_table};
+use yardstick::flat_product;
 
 /// One function to measure.
 struct Nest {
@@ -106,6 +112,8 @@ pub fn names() -> Vec<&'static str> {
         affine::NESTS,
         #[cfg(feature = "passes")]
         passes::NESTS,
+        #[cfg(feature = "programs")]
+        programs::NESTS,
     ];
     suites.into_iter().flatten().map(|nest| nest.name).collect()
 }
