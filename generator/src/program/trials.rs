@@ -11,14 +11,13 @@ use crate::random::Choose;
 /// The sizes that every function takes. The last is at most 3.
 pub const SIZES: [&str; 4] = ["n", "m", "k", "p"];
 
-/// The length of rows whose type has one. Neither `m` nor `k` is larger.
+/// The length of rows whose type has one. If there are such, neither `m` nor `k` is larger.
 pub const LONGEST: usize = 96;
 
 pub type Sizes = [usize; SIZES.len()];
 
-/// The most iterations in an ordinary trial, and in one that is for several threads.
+/// The most iterations in an ordinary trial.
 const USUAL: usize = 300_000;
-const LARGE: usize = 2_500_000;
 
 /// The value of a sum of products, such as `2 * n + 1`.
 pub fn value(expression: &str, sizes: &Sizes) -> usize {
@@ -51,6 +50,8 @@ pub struct Inputs<'a> {
     pub arrays: Vec<&'a Array>,
     /// Whether rows are chunks, which cannot be empty.
     pub has_chunks: bool,
+    /// The range of the inner sizes and the most iterations in a trial for several threads.
+    pub large: (RangeInclusive<usize>, usize),
     /// About how often the innermost loops run.
     pub iterations: &'a dyn Fn(&Sizes) -> usize,
 }
@@ -72,7 +73,8 @@ impl Inputs<'_> {
             (20..=140, 2..=20, USUAL, true),
         ];
         if self.rng.chance(20) {
-            plans.push((300..=900, 40..=LONGEST, LARGE, false));
+            let (inner, most) = self.large.clone();
+            plans.push((300..=900, inner, most, false));
         }
         let mut trials = String::new();
         for (outer, inner, most, is_short) in plans {

@@ -3,7 +3,7 @@
 use super::Composer;
 use crate::program::array::Role;
 use crate::program::call::{Argument, call, check};
-use crate::program::trials::{Inputs, Sizes, value};
+use crate::program::trials::{Inputs, LONGEST, Sizes, value};
 
 impl Composer {
     /// A function `check`, which compares `plain::nest` with `annotated::nest`.
@@ -20,6 +20,7 @@ impl Composer {
             number: self.number,
             arrays: self.arrays.iter().filter(|array| array.role != Role::Local).collect(),
             has_chunks: self.has_chunks,
+            large: (40..=LONGEST, 2_500_000),
             iterations: &iterations,
         };
         check(&inputs.trials(), &statements)

@@ -44,6 +44,8 @@ impl Writer {
             number: self.number,
             arrays: arrays.filter(|array| array.role != Role::Local).collect(),
             has_chunks: false,
+            // A contraction needs more work for each thread than parts do.
+            large: (400..=600, 16_000_000),
             iterations: &iterations,
         };
         check(&inputs.trials(), &statements)

@@ -145,7 +145,8 @@ impl Writer {
     pub(super) fn fetch(&mut self) -> String {
         let ((generics, ty), slot) = (self.generics(), self.slot());
         let text = format!(
-            "fn fetch{generics}(cells: &[{ty}], WIDTH: usize, PLACE) -> {ty} {{\ncells[{slot}(AT, WIDTH)]\n}}\n"
+            "fn fetch{generics}(cells: &[{ty}], WIDTH: usize, PLACE) -> {ty} {{\n\
+             cells[{slot}(AT, WIDTH)]\n}}\n"
         );
         self.helper(Home::Free, "fetch", &text)
     }
@@ -236,7 +237,8 @@ impl Writer {
             "impl std::ops::Index<{ty}> for SHEET {{\ntype Output = {output};\n\
              fn index(&self, {pattern}: {ty}) -> &{output} {{\n{start}&self.cells{cells}\n}}\n}}\n\
              impl std::ops::IndexMut<{ty}> for SHEET {{\n\
-             fn index_mut(&mut self, {pattern}: {ty}) -> &mut {output} {{\n{start}&mut self.cells{cells}\n}}\n}}\n"
+             fn index_mut(&mut self, {pattern}: {ty}) -> &mut {output} {{\n\
+             {start}&mut self.cells{cells}\n}}\n}}\n"
         );
         self.helper(Home::Module, "Index", &text);
         brackets

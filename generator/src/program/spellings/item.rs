@@ -204,7 +204,8 @@ impl Writer {
             None => ("Vec<u64>", format!("{}{}", self.epilogue, dumps(&self.variables))),
         };
         format!(
-            "pub fn nest{generics}({parameters}{}) -> {result} {{\n{constants}{}{MARK}{nest}{end}}}\n",
+            "pub fn nest{generics}({parameters}{}) -> {result} {{\n\
+             {constants}{}{MARK}{nest}{end}}}\n",
             scalars("E"),
             self.prologue,
         )

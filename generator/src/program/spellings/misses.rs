@@ -36,7 +36,8 @@ impl Writer {
                 self.prologue += "CALLS.store(0, Relaxed);\n";
                 self.variables.push("CALLS.load(Relaxed)".to_owned());
                 let text = format!(
-                    "fn tick(value: E) -> E {{\nlet LOCAL = CALLS.fetch_add(1, Relaxed);\n{counted}\n}}\n"
+                    "fn tick(value: E) -> E {{\n\
+                     let LOCAL = CALLS.fetch_add(1, Relaxed);\n{counted}\n}}\n"
                 );
                 format!("{}({value})", self.helper(Home::Free, "tick", &text))
             }
@@ -45,7 +46,8 @@ impl Writer {
                     "let mut meter = Sheet { rows: 0, cols: 0, cells: vec![alpha] };\n";
                 self.variables.push("meter.rows".to_owned());
                 let text = format!(
-                    "fn tick(&mut self, value: E) -> E {{\nlet LOCAL = self.rows;\nself.rows += 1;\n{counted}\n}}\n"
+                    "fn tick(&mut self, value: E) -> E {{\n\
+                     let LOCAL = self.rows;\nself.rows += 1;\n{counted}\n}}\n"
                 );
                 format!("meter.{}({value})", self.helper(Home::Method, "tick", &text))
             }

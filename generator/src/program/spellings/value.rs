@@ -114,8 +114,14 @@ impl Writer {
             let (small, half) = ("ROW < 1 as E", "ROW / 2 as E");
             let body = self.rng.pick(&[
                 format!("if {small} {{\nreturn {half};\n}}\nROW"),
-                format!("if {small} {{\nreturn ROW;\n}}\nlet LOCAL = 7 as E / ROW;\nif LOCAL > 2 as E {{\nreturn {half};\n}}\nLOCAL"),
-                format!("let LOCAL = match {small} {{\ntrue => return {half},\nfalse => ROW,\n}};\nreturn LOCAL;"),
+                format!(
+                    "if {small} {{\nreturn ROW;\n}}\nlet LOCAL = 7 as E / ROW;\n\
+                         if LOCAL > 2 as E {{\nreturn {half};\n}}\nLOCAL"
+                ),
+                format!(
+                    "let LOCAL = match {small} {{\ntrue => return {half},\nfalse => ROW,\n}};\n\
+                         return LOCAL;"
+                ),
             ]);
             let text = format!("fn squash(ROW: E) -> E {{\n{body}\n}}\n");
             value = format!("{}({value})", self.helper(Home::Free, "squash", &text));
