@@ -164,11 +164,23 @@ fn is_plainly_true(obligation: &Obligation) -> bool {
 
 /// A size that may be undefined where the guard would compute it.
 pub(super) fn unchecked_size(tree: &Tree) -> Option<NodeId> {
-    tree.symbols.iter().find_map(|symbol| {
-        let &Meaning::Value { node, .. } = symbol else { return None };
+    tree.symbols.iter().enumerate().find_map(|(symbol, meaning)| {
+        let &Meaning::Value { node, ref inside } = meaning else { return None };
         let is_unchecked = tree.facts(node).effect >= Effect::Unchecked;
-        (is_unchecked && tree.motion(node, Destination::Guard) == Motion::Never).then_some(node)
+        let is_unsure = tree.motion(node, Destination::Guard) == Motion::Never
+            || known_before(tree, symbol, inside) < inside.len();
+        (is_unchecked && is_unsure).then_some(node)
     })
+}
+
+/// How many of these `loops` have bounds that the guard knows before `symbol`. The step of a `while`
+/// is in its own bound, and so is the width of a border.
+fn known_before(tree: &Tree, symbol: Symbol, loops: &[LoopId]) -> usize {
+    let is_known = |&&id: &&LoopId| {
+        let bounds = &tree.model.loops[id];
+        [&bounds.lower, &bounds.upper].into_iter().flat_map(Linear::symbols).all(|own| own < symbol)
+    };
+    loops.iter().take_while(is_known).count()
 }
 
 /// They may `all` be needed before it is known that their loops are entered.
@@ -185,7 +197,8 @@ fn sizes(tree: &mut Tree, all: bool) -> Vec<Size> {
             }
             Meaning::Value { node, inside } => {
                 if size.early && tree.facts(node).may_panic_in_guard() {
-                    size.entered = inside;
+                    size.entered = inside[..known_before(tree, symbol, &inside)].to_vec();
+                    size.tried = size.entered.len() < inside.len();
                 }
                 match tree.motion(node, Destination::Guard) {
                     Motion::Under(conditions) => {

@@ -22,7 +22,7 @@ use crate::options::Options;
 use crate::refusal::{Cause, Help, Refusal};
 use crate::resolve::{Arguments, Constants, Resolution};
 use crate::respell::{self, Sight};
-use crate::syntax::{as_method, bare, parts_of, text};
+use crate::syntax::{as_method, bare, ends, parts_of, text};
 use crate::{emit, fma, profile};
 
 pub fn name_of(item: &Item) -> TokenStream {
@@ -412,7 +412,8 @@ impl<'a> Visit<'a> for Walker<'a> {
         };
         let collects = (respell::collected(expr).or(respell::target_of(expr)).and(as_method(expr)))
             .filter(|(name, _)| name != "push");
-        let collects = collects.map(|(_, call)| call.method.to_token_stream());
+        // Its loops start long before the call.
+let collects = collects.map(|(name, _)| syn::Ident::new(&name, ends(expr)[0]).into_token_stream());
         match (spelling::loop_keyword(expr).or(collects.clone()), self.mark(attributes)) {
             (Some(keyword), None) if collects.is_some() => self.collection(expr, &keyword),
             (Some(keyword), None) => self.unmarked_loop(expr, &keyword),

@@ -18,7 +18,7 @@ use crate::options::Options;
 use crate::refusal::{Cause, Refusal};
 use crate::resolve::{Arguments, Resolution, item_of};
 use crate::syntax::{
-    ByAddress, Rewrite, as_ident, bare, bare_type, is_fixed_place, numbered, operands, same_tokens,
+    ByAddress, Rewrite, bare, bare_type, is_fixed_place, numbered, operands, same_tokens,
 };
 
 /// More calls than this stay calls.
@@ -39,6 +39,17 @@ pub struct Inlined {
     pub reads_index: bool,
     /// Why a helper stays a call.
     pub refusal: Option<Refusal>,
+}
+
+/// The statements that bind the parameters. Those that borrow for writing come last, as the other
+/// arguments may still read what they borrow.
+#[derive(Default)]
+struct Lets([TokenStream; 2]);
+
+impl Lets {
+    fn add(&mut self, statement: TokenStream, borrows: bool) {
+        self.0[usize::from(borrows)].extend(statement);
+    }
 }
 
 struct Inliner<'i, 'a> {
@@ -135,7 +146,7 @@ impl<'a> Inliner<'_, 'a> {
         free_names(quote!(#(#body)*), &mut free);
         portable::check_names(&free, &callee, self.caller)?;
 
-        let (mut types, mut lets) = (callee.types.clone(), Vec::new());
+        let (mut types, mut lets) = (callee.types.clone(), Lets::default());
         let mut given = operands(call).into_iter().zip(operands(copy));
         let (first, first_copy) = given.next()?;
         let this = Ident::new(&numbered("this", number), Span::call_site());
@@ -165,7 +176,7 @@ impl<'a> Inliner<'_, 'a> {
             let Stmt::Expr(value, None) = body.stmts.pop()? else { return None };
             body.stmts.extend(returned(&value, &callee.types.of_type(ty)?, number));
         }
-        let statements = &body.stmts;
+        let (statements, Lets(lets)) = (&body.stmts, lets);
         let value = match helper.signature.safety {
             syn::Safety::Unsafe(keyword) => quote!(#keyword { #(#lets)* #(#statements)* }),
             _ => quote!({ #(#lets)* #(#statements)* }),
@@ -266,16 +277,16 @@ fn lend(value: &Expr, ty: &Type, mutability: Option<syn::Token![mut]>) -> Option
 fn receive(
     (receiver, this): (&syn::Receiver, &Ident),
     (value, ty): (&Expr, &Type),
-    lets: &mut Vec<TokenStream>,
+    lets: &mut Lets,
 ) -> Option<Lent> {
     let (place, own) = (dereferenced(value, ty), receiver.mutability);
     match type_of_receiver(receiver)? {
         Type::Reference(syn::TypeReference { mutability, .. }) => match lend(value, ty, mutability)
         {
             Some(lent) => return Some(lent),
-            None => lets.push(quote!(let #this = &#mutability #place;)),
+            None => lets.add(quote!(let #this = &#mutability #place;), mutability.is_some()),
         },
-        _ => lets.push(quote!(let #own #this = #place;)),
+        _ => lets.add(quote!(let #own #this = #place;), false),
     }
     Some(Lent { base: quote!(#this), reference: quote!(#this) })
 }
@@ -285,12 +296,14 @@ fn pass(
     (pattern, ty): (&Pat, &Type),
     (value, actual): (&Expr, Option<&Type>),
     types: &mut Substitution,
-    lets: &mut Vec<TokenStream>,
+    lets: &mut Lets,
 ) {
     let mut parts = |patterns: Vec<&Pat>, own: Vec<&Type>, values: Vec<&Expr>| {
         let all = patterns.into_iter().zip(own.into_iter().cycle()).zip(values);
         all.for_each(|(part, value)| pass(part, (value, None), types, lets));
     };
+    let is_reborrowed = is_fixed_place(value)
+        && matches!(bare_type(ty), Type::Reference(it) if it.mutability.is_some());
     let value = match (pattern, bare_type(ty), bare(value)) {
         (Pat::Tuple(names), Type::Tuple(own), Expr::Tuple(values))
             if names.elems.len() == values.elems.len() =>
@@ -313,22 +326,21 @@ fn pass(
         (_, Type::Reference(syn::TypeReference { mutability, elem, .. }), _) => {
             let is_slice = matches!(bare_type(elem), Type::Slice(_));
             if let Pat::Ident(syn::PatIdent { ident, by_ref: None, mutability: None, .. }) = pattern
-                && let Some(actual) =
-                    actual.filter(|it| !is_slice && is_same_type(referent(it), elem))
+                && let Some(actual) = actual.filter(|it| is_same_type(referent(it), elem))
                 && let Some(lent) = lend(value, actual, *mutability)
             {
                 types.places.insert(ident.to_string(), lent);
                 return;
             }
             match actual.and_then(item_of) {
-                _ if !is_fixed_place(value) && as_ident(value).is_none() => quote!(#value),
+                _ if !is_fixed_place(value) => quote!(#value),
                 Some(_) if is_slice => quote!(&#mutability #value[..]),
                 _ => quote!(&#mutability *#value),
             }
         }
         _ => value.to_token_stream(),
     };
-    lets.push(quote!(let #pattern: #ty = #value;));
+    lets.add(quote!(let #pattern: #ty = #value;), is_reborrowed);
 }
 
 /// Whether the two have one name. A coercion between them is then none.
@@ -337,6 +349,7 @@ fn is_same_type(a: &Type, b: &Type) -> bool {
         (Type::Path(a), Type::Path(b)) => {
             crate::syntax::last_name(&a.path) == crate::syntax::last_name(&b.path)
         }
+        (Type::Slice(_), Type::Slice(_)) => true,
         (a, b) => same_tokens(a, b),
     }
 }

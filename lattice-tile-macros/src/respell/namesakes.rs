@@ -43,29 +43,41 @@ pub fn witnesses(
     let Some((actual, receiver)) = receiver.zip(helper.signature.receiver()) else {
         return Some(all);
     };
-    let kind = |ty: &Type| {
-        if let Type::Reference(it) = bare_type(ty) { Some(it.mutability.is_some()) } else { None }
-    };
-    // The receiver that a method of a trait would have to take, to come first.
-    let mutability = match (kind(actual), kind(&type_of_receiver(receiver)?)) {
-        (Some(true), Some(false) | None) => Some(quote!(mut)),
-        (None, Some(true)) | (Some(false), None) => None,
-        _ => return Some(all),
-    };
     let types = typed_inputs(helper.signature).map(|input| callee.types.of_type(&input.ty));
-    let (types, ty) = (types.collect::<Option<Vec<_>>>()?, referent(actual));
-    let letters = Vec::from_iter((0..types.len()).map(|at| format_ident!("A{at}")));
-    all.push(quote_spanned! {span=> {
-        trait Probe: Sized {
-            fn #name<#(#letters),*>(self, #(_: #letters),*) -> #rt::Unrivalled { #rt::Unrivalled }
-        }
-        impl<T: ?Sized> Probe for &mut &#mutability T {}
-        let tie = #rt::tie();
-        if false {
-            let mut this: &#mutability #ty = #rt::never();
-            tie.is(&this.#name(#(#rt::any::<#types>()),*));
-        }
-        tie.is_unrivalled()
-    }});
+    let (types, own) = (types.collect::<Option<Vec<_>>>()?, type_of_receiver(receiver)?);
+    let (ty, letters) =
+        (referent(actual), Vec::from_iter((0..types.len()).map(|at| format_ident!("A{at}"))));
+    // Lookup takes off one reference after the other, and at last adds one.
+    let (mut layers, own, mut earlier) = (references(actual), references(&own), Vec::new());
+    while !layers.is_empty() && layers != own {
+        earlier.push(layers.clone());
+        layers.remove(0);
+    }
+    earlier.extend((layers.is_empty() && own == [true]).then(|| vec![false]));
+    for layers in earlier {
+        let layers: TokenStream = layers
+            .into_iter()
+            .map(|is_unique| if is_unique { quote!(&mut) } else { quote!(&) })
+            .collect();
+        // This method is found just after any that a trait has for such a receiver.
+        all.push(quote_spanned! {span=> {
+            trait Probe: Sized {
+                fn #name<#(#letters),*>(self, #(_: #letters),*) -> #rt::Unrivalled { #rt::Unrivalled }
+            }
+            impl<T: ?Sized> Probe for &mut #layers T {}
+            let tie = #rt::tie();
+            if false {
+                let mut this: #layers #ty = #rt::never();
+                tie.is(&this.#name(#(#rt::any::<#types>()),*));
+            }
+            tie.is_unrivalled()
+        }});
+    }
     Some(all)
+}
+
+/// For each reference around `ty`, outermost first, whether it is mutable.
+fn references(ty: &Type) -> Vec<bool> {
+    let Type::Reference(it) = bare_type(ty) else { return Vec::new() };
+    [vec![it.mutability.is_some()], references(&it.elem)].concat()
 }
