@@ -21,7 +21,7 @@ use program::{Family, Program};
 
 const USAGE: &str = "\
 usage: cargo run -p lattice-tile-generator -- [--nests N] [--seed S] [--passes | --spellings]
-                                              [--optimized] [--list]
+                                              [--optimized] [--list | --print]
 
   --nests N    the number of programs (200)
   --seed S     the seed of the first; the others follow it (0)
@@ -31,6 +31,7 @@ usage: cargo run -p lattice-tile-generator -- [--nests N] [--seed S] [--passes |
   --optimized  build as a release does: with register blocks, without overflow checks
   --list       print a line for each seed, with its rare features, blocks or spellings, and its
                outcome: refused, plain, tiled or fault. All else goes to stderr
+  --print      print the annotated programs, and run nothing
   --timing     look for nests that the attribute makes slower; see --timing --help";
 
 /// The most programs in one call of rustc. They share instances of generic functions.
@@ -46,12 +47,13 @@ struct Arguments {
     family: Option<Family>,
     optimized: bool,
     list: bool,
+    print: bool,
 }
 
 impl Arguments {
     fn parse(mut words: impl Iterator<Item = String>) -> Option<Self> {
         let mut arguments =
-            Self { nests: 200, seed: 0, family: None, optimized: false, list: false };
+            Self { nests: 200, seed: 0, family: None, optimized: false, list: false, print: false };
         while let Some(word) = words.next() {
             match word.as_str() {
                 "--nests" => arguments.nests = words.next()?.parse().ok()?,
@@ -62,6 +64,7 @@ impl Arguments {
                 }
                 "--optimized" => arguments.optimized = true,
                 "--list" => arguments.list = true,
+                "--print" => arguments.print = true,
                 _ => return None,
             }
         }
@@ -114,6 +117,12 @@ fn main() -> ExitCode {
         eprintln!("{USAGE}");
         return ExitCode::from(2);
     };
+    if arguments.print {
+        for seed in arguments.seed..arguments.seed + arguments.nests {
+            println!("// Seed {seed}\n{}", Program::new(seed, arguments.family(seed)).annotated);
+        }
+        return ExitCode::SUCCESS;
+    }
     match check_all(&arguments) {
         Ok(tally) => {
             if arguments.list {

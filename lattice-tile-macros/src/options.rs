@@ -11,7 +11,7 @@ use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::{Error, Expr, Lit, Path, Result, Token};
 
-use crate::syntax::{as_integer, bare, each_ident, last_name, text};
+use crate::syntax::{as_integer, bare, each_ident, is_mark, last_name, text};
 
 /// Each option's name, and an example of it.
 const OPTIONS: [(&str, &str); 14] = [
@@ -46,6 +46,8 @@ pub struct Options {
     pub pure: BTreeSet<String>,
     /// Methods that store their last argument in the cell which the others name, and do nothing else.
     pub setters: BTreeSet<String>,
+    /// The other options of the nearest attribute, as they are spelled there.
+    spelled: Vec<String>,
     /// The path of the `lattice-tile` crate.
     pub krate: Path,
 }
@@ -61,6 +63,7 @@ impl Default for Options {
             assume: BTreeMap::new(),
             pure: BTreeSet::new(),
             setters: BTreeSet::new(),
+            spelled: Vec::new(),
             krate: syn::parse_quote!(::lattice_tile),
         }
     }
@@ -82,7 +85,14 @@ impl Options {
             }
             Ok(())
         };
-        list.parse2(tokens)?;
+        list.parse2(tokens.clone())?;
+        let tokens = Vec::from_iter(tokens);
+        let each = tokens
+            .split(|token| is_mark(Some(token), ','))
+            .map(|option| text(&TokenStream::from_iter(option.to_vec())));
+        options.spelled = each
+            .filter(|it| !it.is_empty() && !it.starts_with("pure") && !it.starts_with("setter"))
+            .collect();
         // A size or a number of ways that was given for another level does not carry over.
         let (geometry, outer) = (&mut options.plan.geometry, self.plan.geometry);
         if geometry.level != outer.level {
@@ -99,6 +109,20 @@ impl Options {
             Error::new(span.copied().unwrap_or_else(Span::call_site), error)
         })?;
         Ok(options)
+    }
+
+    /// The nearest attribute, as it would give these options.
+    pub fn attribute(&self) -> String {
+        let lists = [("pure", &self.pure), ("setter", &self.setters)]
+            .into_iter()
+            .filter(|(_, names)| !names.is_empty());
+        let lists = lists.map(|(option, names)| {
+            format!("{option}({})", Vec::from_iter(names.iter().cloned()).join(", "))
+        });
+        format!(
+            "#[lattice_tile({})]",
+            Vec::from_iter(self.spelled.iter().cloned().chain(lists)).join(", ")
+        )
     }
 
     /// The path of what generated code calls.

@@ -5,28 +5,32 @@ use syn::Expr;
 use super::stages::Tiled;
 use crate::lower::spelling;
 use crate::nest::Context;
-use crate::refusal::{Cause, Help, Refusal, Result, quoted};
-use crate::syntax::{as_method, bare, parts_of};
+use crate::refusal::{Cause, Help, Refusal, Result, Sight, quoted};
+use crate::respell;
+use crate::syntax::{as_method, bare, last_name, parts_of, text};
 use crate::trusted;
 
 /// The most names or inner loops that are tried for one refusal.
-const MOST_TRIALS: usize = 8;
+const MOST_TRIALS: usize = 16;
 
 /// Words in the names of calls that change something, if only behind a shared reference.
 const CHANGES: &str = "\
     next push pop swap replace set take insert remove clear append extend fetch store send recv
     write lock random rand rng";
 
+/// Those in the names of calls that keep what a cell has held.
+const UPDATES: &str = "add sub mul inc increment accumulate update blend";
+
 type Tile<'t> = &'t dyn Fn(Context<'_>) -> Result<Tiled>;
 
 /// `refusal` of the root of `context`, with a help that makes `tile` succeed if there is one.
 pub fn with_help(
     refusal: Refusal,
-    context: Context<'_>,
+    (context, sight): (Context<'_>, &respell::Sight<'_>),
     is_marked: bool,
     tile: Tile<'_>,
 ) -> Refusal {
-    let mut refusal = past_calls(&refusal, context, tile).unwrap_or(refusal);
+    let mut refusal = past_calls(&refusal, (context, sight), tile).unwrap_or(refusal);
     if refusal.help.is_none() {
         refusal.help = match is_marked {
             true => inner_loop(context, tile).map(Help::MoveMark),
@@ -40,34 +44,80 @@ pub fn with_help(
     refusal
 }
 
-/// The refusal of an unknown call with what `pure(..)` lacks, or else the dependence behind it.
-fn past_calls(first: &Refusal, context: Context<'_>, tile: Tile<'_>) -> Option<Refusal> {
-    let (mut options, mut refusal, mut names) =
-        (context.options.clone(), first.clone(), Vec::new());
+/// The refusal of an unknown call with what `pure(..)` and `setter(..)` lack, or else the dependence behind it.
+fn past_calls(
+    first: &Refusal,
+    (context, sight): (Context<'_>, &respell::Sight<'_>),
+    tile: Tile<'_>,
+) -> Option<Refusal> {
+    let (mut options, mut refusal) = (context.options.clone(), first.clone());
+    let (mut pure, mut setters, mut calls) = (Vec::new(), Vec::new(), Vec::new());
     for _ in 0..MOST_TRIALS {
-        let name = match &refusal.cause {
-            Cause::Impure(name) => name,
-            Cause::Dependence(_) => return Some(refusal),
+        let call =
+            context.arguments.parts_of(context.root).into_iter().find(|&call| refusal.is_at(call));
+        match (&refusal.cause, refusal.as_setter()) {
+            (_, Some(name)) => {
+                let is_other = name.split('_').any(|word| {
+                    !trusted::has("set store write", word) && trusted::has(CHANGES, word)
+                        || trusted::has(UPDATES, word)
+                });
+                (!is_other && options.setters.insert(name.clone())).then(|| setters.push(name))?
+            }
+            (Cause::Impure(name), _) => {
+                let changes = name.split('_').any(|word| trusted::has(CHANGES, word))
+                    || call.is_some_and(|call| is_stateful(call, context));
+                (!changes && options.pure.insert(name.clone())).then(|| pure.push(name.clone()))?
+            }
+            (Cause::Dependence(_) | Cause::Unsettable, _) if !setters.is_empty() => {
+                let names = [pure, setters].concat();
+                refusal = first.clone();
+                refusal.help =
+                    way_to_see(&calls, context, sight).map(|sight| Help::Show(names, sight));
+                return Some(refusal);
+            }
+            (Cause::Dependence(_), _) => return Some(refusal),
             _ => return None,
-        };
-        let mut calls = context.arguments.parts_of(context.root).into_iter();
-        if name.split('_').any(|word| trusted::has(CHANGES, word))
-            || calls.any(|call| refusal.is_at(call) && is_stateful(call, context))
-            || !options.pure.insert(name.clone())
-        {
-            return None;
         }
-        names.push(name.clone());
+        calls.push(call);
         match tile(Context { options: &options, ..context }) {
             Ok(_) => {
+                let (attribute, sight) = (options.attribute(), way_to_see(&calls, context, sight));
                 refusal = first.clone();
-                refusal.help = Some(Help::Pure(names));
+                refusal.help = Some(Help::Declare { pure, setters, attribute, sight });
                 return Some(refusal);
             }
             Err(next) => refusal = next,
         }
     }
     None
+}
+
+/// What would have all these `calls` inlined. Nothing would, for a closure or a call inside a helper.
+fn way_to_see(
+    calls: &[Option<&Expr>],
+    Context { names, .. }: Context<'_>,
+    sight: &respell::Sight<'_>,
+) -> Option<Sight> {
+    let way = |call: &Option<&Expr>| {
+        let (name, owner) = match (*call)? {
+            Expr::MethodCall(call) => (call.method.to_string(), text(&call.receiver)),
+            Expr::Call(call)
+                if let Expr::Path(function) = &*call.func
+                    && names.binding_of(&call.func).is_none() =>
+            {
+                (last_name(&function.path), function.path.segments[0].ident.to_string())
+            }
+            _ => return None,
+        };
+        let is_method = matches!(call, Some(Expr::MethodCall(_)));
+        match sight.named(&name).next() {
+            Some(_) => (is_method && owner != "self").then_some(Sight::Type),
+            None if owner.eq_ignore_ascii_case("self") => Some(Sight::Impl),
+            None => Some(Sight::Mod),
+        }
+    };
+    let ways = calls.iter().map(way).collect::<Option<Vec<_>>>()?;
+    [Sight::Mod, Sight::Impl, Sight::Type].into_iter().find(|way| ways.contains(way))
 }
 
 /// Whether `call` is plainly one of an `FnMut`, or of a method of an iterator or a generator.

@@ -30,7 +30,9 @@ impl Candidate<'_> {
     /// Tiles it, or refuses it with a help that has been tried.
     pub fn tile_or_advise(self, is_marked: bool) -> Result<Tiled> {
         let tile = |context: Context<'_>| Candidate { context, ..self }.tile();
-        self.tile().map_err(|refusal| advice::with_help(refusal, self.context, is_marked, &tile))
+        self.tile().map_err(|refusal| {
+            advice::with_help(refusal, (self.context, self.function.sight), is_marked, &tile)
+        })
     }
 
     fn tile(self) -> Result<Tiled> {

@@ -130,14 +130,15 @@ impl<'a> Stages<'_, 'a> {
                 // Parts leave a loop as written if they cannot read it. That its counter is then no
                 // longer affine is a consequence, and not the cause.
                 let is_about_loop = |first: &Refusal| {
-                    own.cause == Cause::NotAffine
-                        && matches!(
-                            first.cause,
-                            Cause::EarlyExit
-                                | Cause::BuriedContinue
-                                | Cause::Iterator
-                                | Cause::Unsupported
-                        )
+                    own.cause == Cause::Unsettable
+                        || own.cause == Cause::NotAffine
+                            && matches!(
+                                first.cause,
+                                Cause::EarlyExit
+                                    | Cause::BuriedContinue
+                                    | Cause::Iterator
+                                    | Cause::Unsupported
+                            )
                 };
                 unread.filter(is_about_loop).unwrap_or(own)
             }),

@@ -144,7 +144,7 @@ impl<'a> Walker<'a> {
             let nests = refusals.iter().filter(|refusal| refusal.is_of_nest);
             let rank = |refusal: &&Refusal| {
                 let is_idle = matches!(refusal.cause, Cause::NoWrite | Cause::SingleLoop);
-                (matches!(refusal.help, Some(Help::Pure(_))), !is_idle)
+                (matches!(refusal.help, Some(Help::Declare { .. } | Help::Show(..))), !is_idle)
             };
             let refusal = nests.max_by_key(rank).or(refusals.first()).cloned();
             self.fail(refusal.unwrap_or_else(|| Cause::NoLoop.at(name)).into_error());
@@ -413,7 +413,8 @@ impl<'a> Visit<'a> for Walker<'a> {
         let collects = (respell::collected(expr).or(respell::target_of(expr)).and(as_method(expr)))
             .filter(|(name, _)| name != "push");
         // Its loops start long before the call.
-let collects = collects.map(|(name, _)| syn::Ident::new(&name, ends(expr)[0]).into_token_stream());
+        let collects =
+            collects.map(|(name, _)| syn::Ident::new(&name, ends(expr)[0]).into_token_stream());
         match (spelling::loop_keyword(expr).or(collects.clone()), self.mark(attributes)) {
             (Some(keyword), None) if collects.is_some() => self.collection(expr, &keyword),
             (Some(keyword), None) => self.unmarked_loop(expr, &keyword),

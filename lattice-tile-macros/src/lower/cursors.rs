@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use lattice_tile_core::nest::tree::{Kind, NodeId, Obligation, Path};
+use lattice_tile_core::nest::tree::{Kind, Meaning::Unused, NodeId, Obligation, Path};
 use lattice_tile_core::nest::{Linear, LoopId};
 use syn::{BinOp, Expr};
 
@@ -233,6 +233,22 @@ impl<'a> Lowering<'a> {
             let again = Vec::from_iter(again);
             lowering.nest.tree.obligations.extend(again);
 
+            // The body needs the count if it appends, and gives the step its symbols if it has any. Those must
+            // have the numbers that they had in the trial.
+            let (comparison, symbols) =
+                ((&left, test.op, &right), lowering.nest.tree.symbols.len());
+            let is_literal =
+                left.plus(-1, &right).is_some_and(|it| it.step(id).as_constant().is_some());
+            let early = if is_trial {
+                Some(1.into())
+            } else {
+                is_literal.then(|| lowering.count_of(id, comparison)).flatten()
+            };
+            lowering.nest.tree.symbols.resize(symbols + 1, Unused);
+            let set = |lowering: &mut Self, count: &Linear| {
+                lower.plus(1, count).map(|upper| lowering.nest.tree.model.loops[id].upper = upper)
+            };
+            early.iter().try_for_each(|count| set(lowering, count)).ok_or_else(unknown)?;
             let mut body = Vec::new();
             lowering.in_loops(&[id], |lowering| {
                 lowering.flow(
@@ -241,13 +257,8 @@ impl<'a> Lowering<'a> {
                     &mut body,
                 )
             })?;
-            let count = if is_trial {
-                Some(1.into())
-            } else {
-                lowering.count_of(id, (&left, test.op, &right))
-            };
-            let count = count.ok_or_else(unknown)?;
-            lowering.nest.tree.model.loops[id].upper = lower.plus(1, &count).ok_or_else(unknown)?;
+            let count = early.or_else(|| lowering.count_of(id, comparison)).ok_or_else(unknown)?;
+            set(lowering, &count).ok_or_else(unknown)?;
             Ok(Trip {
                 node: lowering.plain(Kind::Loop(id), body, at),
                 loops: vec![id],

@@ -26,9 +26,9 @@ impl<'a> Lowering<'a> {
             return self.expr(index);
         };
         let numbers = Vec::from_iter(call.args.iter().filter_map(as_integer));
-        let position = self
-            .next_position(place, &numbers)
-            .ok_or_else(|| Cause::Uneven.at(self.context.root))?;
+        let position = self.next_position(place, &numbers).ok_or_else(|| {
+            Cause::Uneven.at(&syn::Ident::new("value", call.paren_token.span.join()))
+        })?;
         place.is.sliced = true;
         Ok(self.counter(position, None, index))
     }
@@ -66,7 +66,7 @@ impl<'a> Lowering<'a> {
         // Parts would need a layout to tell its cells apart.
         (place.is_root() && call.args.len() > 1 && !self.reading.in_parts)
             .then_some(())
-            .ok_or_else(|| Cause::Inseparable.at(at))?;
+            .ok_or_else(|| Cause::Unsettable.at(at))?;
         place.is.unique = true;
         let arguments = self.exprs(&call.args)?;
         for (&node, argument) in arguments.iter().zip(&call.args).take(arguments.len() - 1) {

@@ -70,6 +70,7 @@ impl<'a> Lowering<'a> {
                 Ok(false)
             })?,
             Expr::Tuple(unit) if unit.elems.is_empty() => return Ok(()),
+            Expr::Verbatim(nothing) if nothing.is_empty() => return Ok(()),
             Expr::Assign(assign) if self.declare_scratch(assign, at, out)? => return Ok(()),
             _ => {
                 let statement = self.expr(at)?;

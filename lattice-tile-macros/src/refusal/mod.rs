@@ -6,7 +6,7 @@ mod help;
 use std::fmt;
 
 pub use dependence::{Blame, Dependence};
-pub use help::Help;
+pub use help::{Help, Sight};
 use lattice_tile_core::nest::MAX_LOOPS;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
@@ -62,6 +62,7 @@ pub enum Cause {
     Uneven,
     /// It is the vector that the nest appends to.
     Growing,
+    Unsettable,
     OwnThreads,
     /// It is the condition of a `while`.
     Uncounted,
@@ -111,6 +112,12 @@ impl Cause {
 }
 
 impl Refusal {
+    /// The method, if the code at fault calls one with a position and a value.
+    pub fn as_setter(&self) -> Option<String> {
+        let call: syn::ExprMethodCall = syn::parse2(self.tokens.clone()).ok()?;
+        (self.cause == Cause::Effect && call.args.len() > 1).then(|| call.method.to_string())
+    }
+
     /// Whether `expr` is spelled as the code at fault is.
     pub fn is_at(&self, expr: &syn::Expr) -> bool {
         same_tokens(&self.tokens, expr)
@@ -189,11 +196,9 @@ impl fmt::Display for Refusal {
             Cause::BuriedReturn => {
                 write!(f, "`{it}` leaves a loop or an operand, so its helper cannot be inlined")
             }
-            Cause::Uneven => write!(
-                f,
-                "`{it}` may not append equally often in each iteration, so its positions are not known"
-            ),
-            Cause::Growing => write!(
+            Cause::Uneven => f.write_str("the nest may not append equally often in each iteration, so the position of a value is not known"),
+Cause::Unsettable => write!(f, "a setter is followed only on a variable or a field, in a nest of one pass, and `{it}` is not"),
+Cause::Growing => write!(
                 f,
                 "`{it}` is used while the nest appends to it, or is appended to under a condition"
             ),

@@ -147,9 +147,7 @@ impl<'a> Caller<'a> {
                 let name = last_name(path);
                 self.sight.named(&name).next()?;
                 let callee = match self.owner_in(path) {
-                    Some(owner) => {
-                        self.method(&name, &owner, &|it| it.signature.receiver().is_none())?
-                    }
+                    Some(owner) => self.method(&name, &owner, &|_| true)?,
                     None => self.function(&name, &call.func)?,
                 };
                 let given = match &path.segments.last()?.arguments {
@@ -168,8 +166,15 @@ impl<'a> Caller<'a> {
             types.bind(&quote::format_ident!("{name}"), value.to_token_stream());
         }
         let declared = Vec::from_iter(typed_inputs(signature));
-        (declared.len() == arguments.len()).then_some(())?;
-        for (input, argument) in declared.into_iter().zip(arguments) {
+        // A method that is called by its path has its receiver first.
+        let skipped = usize::from(signature.receiver().is_some() && callee.receiver.is_none());
+        (skipped + declared.len() == arguments.len()).then_some(())?;
+        if skipped == 1 {
+            let actual = self.type_within(&arguments[0], fuel)?;
+            types.unify(&callee.helper.owner?.self_ty, referent(&actual)).then_some(())?;
+            callee.receiver = Some(actual);
+        }
+        for (input, argument) in declared.into_iter().zip(arguments.iter().skip(skipped)) {
             // A coercion may yet make it fit.
             self.type_within(argument, fuel).map(|actual| types.unify(&input.ty, &actual));
         }

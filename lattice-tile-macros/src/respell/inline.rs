@@ -151,7 +151,8 @@ impl<'a> Inliner<'_, 'a> {
         let (first, first_copy) = given.next()?;
         let this = Ident::new(&numbered("this", number), Span::call_site());
         if let Some((receiver, ty)) = helper.signature.receiver().zip(callee.receiver.as_ref()) {
-            let lent = receive((receiver, &this), (first_copy, ty), &mut lets)?;
+            let value = if let Expr::Call(_) = call { given.next()?.1 } else { first_copy };
+            let lent = receive((receiver, &this), (value, ty), &mut lets)?;
             types.places.insert("self".into(), lent);
         }
         for ((pattern, input), (argument, value)) in
@@ -164,8 +165,12 @@ impl<'a> Inliner<'_, 'a> {
         let inner = self.found.witnesses.split_off(known).into_iter();
         self.found.witnesses.extend(inner.map(|witness| callee.types.applied(witness)));
         if !is_index {
-            let witnesses =
-                namesakes::witnesses(&callee, first, self.caller.sight, &self.options.runtime())?;
+            let witnesses = namesakes::witnesses(
+                &callee,
+                (call, first),
+                self.caller.sight,
+                &self.options.runtime(),
+            )?;
             self.found.witnesses.extend(witnesses);
         }
         self.found.reads_index |= is_index;

@@ -12,11 +12,11 @@ use super::sight::Sight;
 use super::substitution::referent;
 use crate::syntax::bare_type;
 
-/// What must be true for a call whose `first` operand is its function or its receiver. `None` if
+/// What must be true for a `call` whose `first` operand is its function or its receiver. `None` if
 /// nothing could show it.
 pub fn witnesses(
     callee: &Callee<'_>,
-    first: &Expr,
+    (call, first): (&Expr, &Expr),
     sight: &Sight<'_>,
     rt: &TokenStream,
 ) -> Option<Vec<TokenStream>> {
@@ -39,7 +39,8 @@ pub fn witnesses(
     } else if sight.is_in_a_trait(&helper.name()) {
         return None;
     }
-    let receiver = callee.receiver.as_ref().filter(|_| is_known);
+    let receiver =
+        callee.receiver.as_ref().filter(|_| is_known && matches!(call, Expr::MethodCall(_)));
     let Some((actual, receiver)) = receiver.zip(helper.signature.receiver()) else {
         return Some(all);
     };

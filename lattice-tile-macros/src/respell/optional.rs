@@ -14,17 +14,34 @@ use crate::syntax::{bare, block_expr, numbered, parts_of, same_tokens};
 /// Each doubles the code.
 const MOST_OPTIONS: usize = 2;
 
-/// `if let Some(name) = ..` that borrows what is in `option` for writing.
+/// An `if let` or a `match` whose `Some(name)` borrows what is in `option` for writing.
 struct Test<'a> {
     option: &'a Expr,
     value: &'a Expr,
     name: &'a syn::PatIdent,
+    /// What runs with the output, and without it.
+    branches: [Expr; 2],
 }
 
 fn as_test(expr: &Expr) -> Option<Test<'_>> {
-    let Expr::If(choice) = expr else { return None };
-    let Expr::Let(syn::ExprLet { pat, expr: value, .. }) = bare(&choice.cond) else { return None };
-    let Pat::TupleStruct(syn::PatTupleStruct { path, elems, .. }) = &**pat else { return None };
+    let is_none =
+        |arm: &syn::Arm| ["None", "_"].contains(&arm.pat.to_token_stream().to_string().as_str());
+    let (pattern, value, branches) = match expr {
+        Expr::If(choice) if let Expr::Let(test) = bare(&choice.cond) => {
+            let otherwise = choice
+                .else_branch
+                .as_ref()
+                .map_or(block_expr(Vec::new()), |(_, it)| (**it).clone());
+            (&*test.pat, &*test.expr, [block_expr(choice.then_branch.stmts.clone()), otherwise])
+        }
+        Expr::Match(choice) if let [first, second] = &choice.arms[..] => {
+            let (some, none) = if is_none(second) { (first, second) } else { (second, first) };
+            (is_none(second) || first.pat.to_token_stream().to_string() == "None").then_some(())?;
+            (&some.pat, &*choice.expr, [some, none].map(|arm| (*arm.body).clone()))
+        }
+        _ => return None,
+    };
+    let Pat::TupleStruct(syn::PatTupleStruct { path, elems, .. }) = pattern else { return None };
     let Some(Pat::Ident(name)) = elems.first().filter(|_| path.is_ident("Some")) else {
         return None;
     };
@@ -38,9 +55,12 @@ fn as_test(expr: &Expr) -> Option<Test<'_>> {
         (place, Some(_)) => place,
         _ => return None,
     };
-    let is_declared_again = declared_in(&block_expr(choice.then_branch.stmts.clone()))
-        .contains(&name.ident.to_string());
-    (!is_declared_again).then_some(Test { option, value, name })
+    (!declared_in(&branches[0]).contains(&name.ident.to_string())).then_some(Test {
+        option,
+        value,
+        name,
+        branches,
+    })
 }
 
 /// A draft for each way that the tests in `draft` can go.
@@ -57,7 +77,7 @@ pub fn unswitched(draft: Draft, rt: &impl ToTokens) -> Vec<Draft> {
 
 /// `draft` with the output and without it, unless something else has to do with the option.
 fn both_ways(draft: &Draft, test: Test<'_>, rt: &impl ToTokens) -> Option<[Draft; 2]> {
-    let Test { option, value, name } = test;
+    let Test { option, value, name, .. } = test;
     let own =
         Ident::new(&numbered(&name.ident.to_string(), 1000 + draft.cases.len()), Span::call_site());
     let cases = [Some(&own), None].map(|own| {
@@ -81,16 +101,17 @@ struct Decide<'d> {
 
 impl VisitMut for Decide<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
-        if let (Some(test), Expr::If(choice)) = (as_test(expr), &*expr)
+        if let Some(test) = as_test(expr)
             && same_tokens(test.value, self.value)
         {
             let mut names = Substitution::default();
             let lent = self.own.map(|own| Lent { base: quote!(#own), reference: quote!(#own) });
             names.places.extend(lent.map(|lent| (test.name.ident.to_string(), lent)));
-            let branch = match (self.own, &choice.else_branch) {
-                (Some(_), _) => names.applied(choice.then_branch.to_token_stream()),
-                (None, Some((_, otherwise))) => quote!({ #otherwise }),
-                (None, None) => quote!({}),
+            let [with, without] = &test.branches;
+            let branch = if self.own.is_some() {
+                names.applied(quote!({ #with }))
+            } else {
+                quote!({ #without })
             };
             *expr = syn::parse2(branch).unwrap_or_else(|_| expr.clone());
         }

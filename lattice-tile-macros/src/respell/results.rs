@@ -351,13 +351,14 @@ impl<'a> Fill<'a, '_> {
     /// Stores `value` in the next cell.
     fn cell(&mut self, value: TokenStream, example: Example<'a>, starts: &[usize]) -> TokenStream {
         let (rt, room, depth) = (self.rt, self.room, self.loops.len());
+        let span = crate::syntax::ends(&value)[0];
         let indices = starts.iter().enumerate().map(|(level, &first)| {
             let numbers = match starts.get(level + 1) {
                 Some(&end) => [first, end, 0, 1],
                 None => [first, depth, self.values.len(), self.count],
             };
             let numbers = numbers.map(proc_macro2::Literal::usize_unsuffixed);
-            quote!([#rt::next(#(#numbers),*)])
+            quote::quote_spanned!(span=> [#rt::next(#(#numbers),*)])
         });
         let code = quote!(#room #(#indices)* = #rt::pushed(#value));
         self.values.push((self.loops.clone(), starts.to_vec()));

@@ -126,8 +126,8 @@ fn may_change(place: &Expr, Function { names, .. }: Function<'_>) -> bool {
     match words[0].as_str() {
         "self" => names.borrows_self_mutably.unwrap_or_else(|| bindings.all(|it| it.mutable)),
         _ => {
-            (names.function.is_none() || bindings.peek().is_some())
-                && bindings.any(|it| it.mutable || it.is_unique_reference())
+            names.function.is_none() && bindings.peek().is_none()
+                || bindings.any(|it| it.mutable || it.is_unique_reference())
         }
     }
 }

@@ -87,6 +87,8 @@ pub fn text(node: &impl ToTokens) -> String {
                 match group.delimiter() {
                     Delimiter::Parenthesis => format!("({inner})"),
                     Delimiter::Bracket => format!("[{inner}]"),
+                    // The text of an inlined helper says less than what stands around it.
+                    Delimiter::Brace if inner.ends_with("; returned") => "..".to_owned(),
                     Delimiter::Brace => format!("{{ {inner} }}"),
                     Delimiter::None => inner,
                 }
