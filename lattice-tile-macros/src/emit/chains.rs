@@ -5,12 +5,7 @@ use proc_macro2::{Literal, TokenStream};
 
 use super::cells::Mode;
 use super::site::variant;
-use super::{Emitter, code, loop_list};
-
-/// `(a, (b, ()))`
-fn list(items: Vec<TokenStream>) -> TokenStream {
-    items.into_iter().rfold(code!(()), |rest, item| code!((#item, #rest)))
-}
+use super::{Emitter, code, list, loop_list};
 
 impl Emitter<'_> {
     pub(super) fn chain_roles(&self, chains: &Chains) -> TokenStream {

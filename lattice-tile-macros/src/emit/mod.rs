@@ -256,6 +256,11 @@ fn number(value: i64) -> Literal {
     Literal::i64_unsuffixed(value)
 }
 
+/// `(a, (b, ()))`
+fn list(items: Vec<TokenStream>) -> TokenStream {
+    items.into_iter().rfold(code!(()), |rest, item| code!((#item, #rest)))
+}
+
 fn loop_list(loops: &[LoopId]) -> TokenStream {
     let loops = loops.iter().map(|&id| Literal::usize_unsuffixed(id));
     code!(&[#(#loops),*])

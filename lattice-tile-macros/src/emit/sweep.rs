@@ -1,10 +1,10 @@
 //! The tiled loops of a sweep.
 
-use lattice_tile_core::schedule::Sweep;
+use lattice_tile_core::schedule::{Sweep, View};
 use proc_macro2::{Literal, TokenStream};
 
 use super::cells::Mode;
-use super::{Emitter, array, code, loop_list};
+use super::{Emitter, array, code, list, loop_list};
 
 impl Emitter<'_> {
     pub(super) fn sweep_roles(&self, sweep: &Sweep) -> TokenStream {
@@ -41,14 +41,38 @@ impl Emitter<'_> {
         } else {
             code!(false)
         };
+        let mut loops = code! {
+            for footpoint in block.footpoints() {
+                for run in block.runs(footpoint) {
+                    for at in run.points() { #body }
+                }
+            }
+        };
+        // The lead of a crossing sweep is packed, and is then no reason to forgo the constants.
+        let is_packed = |view: &View| sweep.crossing && self.tree.same_cell(view.first, sweep.lead);
+        let may_have_layout = |view: &View| {
+            let outer = &self.nest.outers[view.access.array];
+            let hints =
+                outer.binding.filter(|_| outer.parent.is_none()).map(|id| &self.context.names[id]);
+            let is_sequence =
+                hints.and_then(|it| it.has_sequence(0)).unwrap_or(view.access.index.len() == 1);
+            !view.access.index.is_empty()
+                && !is_sequence
+                && !is_packed(view)
+                && !self.nest.rooms.contains_key(&view.access.array)
+        };
+        let views = self.own.views.iter().zip(&self.guard.views);
+        let laid_out = Vec::from_iter(
+            views.filter(|(_, view)| may_have_layout(view)).map(|(name, _)| code!(#name)),
+        );
+        if !laid_out.is_empty() {
+            let views = list(laid_out);
+            loops = code!(block.with_views(#views, #[inline(always)] move |#views| { #loops }););
+        }
         code! {
             #rt::Guard::par_for_each_block(guard, #roles, threads, (#view, #output), #packable, #[inline(always)] move |block| {
                 #(let #tabled = #tabled.in_block(block);)*
-                for footpoint in block.footpoints() {
-                    for run in block.runs(footpoint) {
-                        for at in run.points() { #body }
-                    }
-                }
+                #loops
             })
         }
     }

@@ -29,6 +29,8 @@ pub struct Binding<'a> {
     pub mutable: bool,
     pub ty: Option<&'a Type>,
     pub init: Option<&'a Expr>,
+    /// The pattern that it is a part of, and the iterator whose items that takes.
+    pub items: Option<(&'a syn::Pat, &'a Expr)>,
     pub uses: Vec<&'a Expr>,
     /// Whether a macro that is not understood may use it too.
     pub has_hidden_uses: bool,

@@ -84,6 +84,7 @@ impl<'a> Walk<'a> {
             mutable: kind == Kind::Perhaps,
             ty,
             init,
+            items: None,
             uses: Vec::new(),
             has_hidden_uses: false,
             assignments: 0,
@@ -150,6 +151,17 @@ impl<'a> Walk<'a> {
                 pairs.for_each(|(part, value)| self.describe(part, None, Some(value)));
             }
             _ => {}
+        }
+    }
+
+    fn takes_items(&mut self, pattern: &'a Pat, items: &'a Expr) {
+        let mut names = Names { found: Vec::new(), macros: Vec::new() };
+        names.visit_pat(pattern);
+        for name in names.found {
+            self.found
+                .declared_by(name)
+                .into_iter()
+                .for_each(|id| self.found.bindings[id].items = Some((pattern, items)));
         }
     }
 
@@ -361,6 +373,7 @@ impl<'a> Visit<'a> for Walk<'a> {
             Expr::ForLoop(each) => self.scoped(|walk| {
                 walk.visit_expr(&each.expr);
                 walk.pattern(&each.pat, None, None, false);
+                walk.takes_items(&each.pat, &each.expr);
                 walk.visit_block(&each.body);
             }),
             Expr::Closure(closure) => self.scoped(|walk| {
@@ -384,6 +397,19 @@ impl<'a> Visit<'a> for Walk<'a> {
             _ => visit::visit_expr(self, expr),
         }
         self.closure = outer;
+        if let Expr::MethodCall(call) = expr
+            && trusted::has(
+                "for_each map flat_map flat_map_iter fold any all",
+                &call.method.to_string(),
+            )
+            && let Some(Expr::Closure(closure)) = call.args.last().map(bare)
+        {
+            closure
+                .inputs
+                .last()
+                .into_iter()
+                .for_each(|item| self.takes_items(item, &call.receiver));
+        }
         assignment_target(expr).into_iter().for_each(|target| self.assigned(target, true));
     }
 

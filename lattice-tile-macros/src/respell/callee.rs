@@ -3,12 +3,12 @@
 //! A receiver whose type is not spelled out anywhere has no helper. So what is inlined also compiles.
 
 use quote::{ToTokens, quote};
-use syn::{Expr, FnArg, ItemImpl, ReturnType, Type, parse_quote};
+use syn::{Expr, FnArg, ItemImpl, Type, parse_quote};
 
 use super::sight::{Helper, Sight, only};
 use super::substitution::{Substitution, parameters, referent};
-use crate::resolve::{Kind, Resolution, item_of};
-use crate::syntax::{Identity, as_ident, bare, bare_type, last_name, member_name};
+use crate::resolve::{Kind, Resolution};
+use crate::syntax::{Identity, as_ident, bare, bare_type, last_name};
 
 /// The function whose calls are looked up.
 #[derive(Clone, Copy)]
@@ -27,7 +27,7 @@ pub struct Callee<'a> {
 }
 
 /// How many declarations are followed to find a type.
-const FUEL: u32 = 12;
+pub const FUEL: u32 = 12;
 
 impl<'a> Caller<'a> {
     /// The names of the generic parameters that are in scope.
@@ -36,94 +36,17 @@ impl<'a> Caller<'a> {
         all.into_iter().flatten().flat_map(parameters).collect()
     }
 
-    /// `ty` without `Self`.
-    fn spelled(&self, ty: &Type) -> Option<Type> {
-        let mut own = Substitution::default();
-        self.owner.into_iter().for_each(|owner| own.enter(owner));
-        own.of_type(ty)
-    }
-
-    pub fn type_of(&self, expr: &Expr) -> Option<Type> {
-        self.type_within(expr, FUEL)
-    }
-
-    fn type_within(&self, expr: &Expr, fuel: u32) -> Option<Type> {
-        let fuel = fuel.checked_sub(1)?;
-        let of = |inner| self.type_within(inner, fuel);
-        match bare(expr) {
-            Expr::Path(_) => self.type_of_name(expr, fuel),
-            Expr::Reference(syn::ExprReference { mutability, expr, .. }) => {
-                of(expr).map(|ty| parse_quote!(&#mutability #ty))
-            }
-            Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. }) => {
-                if let Type::Reference(reference) = of(expr)? {
-                    Some(*reference.elem)
-                } else {
-                    None
-                }
-            }
-            Expr::Cast(cast) => self.spelled(&cast.ty),
-            Expr::Struct(syn::ExprStruct { path, .. }) => self.spelled(&parse_quote!(#path)),
-            Expr::Field(field) => self.type_of_field(referent(&of(&field.base)?), &field.member),
-            Expr::Index(item) if let Some(cell) = item_of(&of(&item.expr)?) => {
-                Some(match bare(&item.index) {
-                    Expr::Range(_) => parse_quote!([#cell]),
-                    _ => cell.clone(),
-                })
-            }
-            Expr::MethodCall(call) if call.method == "clone" => {
-                // That of a reference to what is not `Clone` has no fields of its own either.
-                of(&call.receiver).map(|ty| referent(&ty).clone())
-            }
-            Expr::Call(call)
-                if let Expr::Path(syn::ExprPath { path, .. }) = &*call.func
-                    && last_name(path) == "default" =>
-            {
-                self.owner_in(path)
-            }
-            call => {
-                let Callee { helper, types, .. } = self.callee_within(call, false, fuel)?;
-                let ReturnType::Type(_, ty) = &helper.signature.output else { return None };
-                types.of_type(if let Expr::Index(_) = call { referent(ty) } else { ty })
-            }
-        }
-    }
-
-    fn type_of_name(&self, name: &Expr, fuel: u32) -> Option<Type> {
-        let binding =
-            Some(&self.names[self.names.binding_of(name)?]).filter(|it| it.is_variable())?;
-        match (binding.ty, self.signature.and_then(|it| it.receiver())) {
-            (Some(ty), _) => self.spelled(ty),
-            (None, Some(receiver)) if binding.identity.name == "self" => {
-                self.owner.and(self.spelled(&type_of_receiver(receiver)?))
-            }
-            _ => self.type_within(binding.init?, fuel),
-        }
-    }
-
-    fn type_of_field(&self, whole: &Type, member: &syn::Member) -> Option<Type> {
-        let definition = self.sight.definition_of(whole)?;
-        let (name, (_, generics, _)) = (&definition.ident, definition.generics.split_for_impl());
-        let mut types = Substitution::default();
-        types.declare(&definition.generics);
-        types.unify(&parse_quote!(#name #generics), whole).then_some(())?;
-        let fields = definition.fields.members().zip(&definition.fields);
-        let (_, field) = only(fields.filter(|(own, _)| member_name(own) == member_name(member)))?;
-        types.of_type(&field.ty)
-    }
-
-    /// The type in `Type::function`.
-    fn owner_in(&self, function: &syn::Path) -> Option<Type> {
-        let owner = Vec::from_iter(function.segments.iter().rev().skip(1).rev());
-        (!owner.is_empty()).then(|| self.spelled(&parse_quote!(#(#owner)::*)))?
-    }
-
     /// The helper that `call` goes to. An index goes to `index_mut` if it `is_written`.
     pub fn callee(&self, call: &Expr, is_written: bool) -> Option<Callee<'a>> {
         self.callee_within(call, is_written, FUEL)
     }
 
-    fn callee_within(&self, call: &Expr, is_written: bool, fuel: u32) -> Option<Callee<'a>> {
+    pub(super) fn callee_within(
+        &self,
+        call: &Expr,
+        is_written: bool,
+        fuel: u32,
+    ) -> Option<Callee<'a>> {
         let (mut callee, arguments, given) = match call {
             Expr::MethodCall(call) => {
                 let name = Identity::of(&call.method).name;

@@ -18,6 +18,7 @@ mod returns;
 mod rooms;
 mod sight;
 mod substitution;
+mod types;
 
 use proc_macro2::{Ident, TokenStream};
 pub use results::{collected, target_of};

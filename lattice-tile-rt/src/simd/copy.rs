@@ -94,8 +94,13 @@ impl Lines {
                 && transpose::copy(isa, self, area, to, pitch))
             {
                 match self.size {
+                    1 => self.copy_cells(area, to, pitch, 1),
+                    2 => self.copy_cells(area, to, pitch, 2),
+                    3 => self.copy_cells(area, to, pitch, 3),
                     4 => self.copy_cells(area, to, pitch, 4),
                     8 => self.copy_cells(area, to, pitch, 8),
+                    12 => self.copy_cells(area, to, pitch, 12),
+                    16 => self.copy_cells(area, to, pitch, 16),
                     size => self.copy_cells(area, to, pitch, size),
                 }
             }

@@ -12,7 +12,7 @@ use crate::simd::Isa;
 use crate::simd::ahead::Ahead;
 use crate::simd::copy::Lines;
 use crate::unrolled::unrolled;
-use crate::view::{Cells, Place};
+use crate::view::{Cells, Place, Views};
 
 /// A part of one plane: a rectangle in (row, skewed column).
 #[derive(Debug)]
@@ -175,6 +175,19 @@ impl<L: SweepLoops, const D: usize> Block<'_, L, D> {
             #[inline(always)]
             move || all.as_mut().map_or_else(|| only.take(), Iterator::next),
         )
+    }
+
+    /// Calls `run` with `views`. It gets a second copy for layouts whose rows are contiguous.
+    #[inline(always)]
+    pub fn with_views<V: Views<D>>(&self, views: V, run: impl Fn(V)) {
+        let turned = (self.axes[1] != L::COLUMNS).then_some(self.axes[1]);
+        if const { V::MAY_BE_DENSE }
+            && let Some(views) = views.dense(turned)
+        {
+            run(views)
+        } else {
+            run(views)
+        }
     }
 
     /// Packs the tile at `footpoint` if the plan says so, and returns its rows.

@@ -110,6 +110,7 @@ impl<'a, S: Strided<R> + ?Sized, M: Mode, const R: usize> SlicedLibrary<'a, M, R
             // SAFETY: `slices` took it from a reference that does.
             _ => unsafe { &*self.0 }.layout().map(|layout| layout.0).filter(|_| !M::WRITES),
         };
+        guard.survey.pixels |= S::LIBRARY == Library::Images;
         let addresses = Addresses::of_block(guard, &block.ok_or(Decline::NoSlice)?, &index)?;
         Ok(Memory::view(guard, addresses))
     }

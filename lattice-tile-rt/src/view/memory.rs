@@ -291,6 +291,7 @@ impl<T, A: Arrangement, M: Mode, const KNOWN: u64, const D: usize> Cells<D>
     type Mode = M;
     type Code = ();
     const ROW_MAJOR: bool = A::CONTIGUOUS;
+    const MAY_BE_DENSE: bool = !A::CONTIGUOUS;
 
     #[inline(always)]
     unsafe fn cell(&self, at: [i64; D]) -> *const T {
@@ -328,6 +329,22 @@ impl<T, A: Arrangement, M: Mode, const KNOWN: u64, const D: usize> Cells<D>
             self.0.table = tables.as_ptr().wrapping_add(self.0.position);
         }
         self
+    }
+
+    #[inline(always)]
+    fn dense(mut self, axis: Option<usize>) -> Option<Self> {
+        unrolled!(d < D => {
+            let step = match (known_step(KNOWN, d), axis) {
+                (known, None) => known,
+                (known, Some(axis)) => (d == axis && known != Some(0)).then_some(1),
+            };
+            if let Some(step) = step.filter(|_| !A::CONTIGUOUS) {
+                // The optimiser must not take the one for the other.
+                (std::hint::black_box(self.0.offset.steps[d]) == step).then_some(())?;
+                self.0.offset.steps[d] = step;
+            }
+        });
+        Some(self)
     }
 
     #[inline(always)]

@@ -1,5 +1,6 @@
 //! Views: an operand's cell at each point of the nest, proved once and then unchecked.
 
+mod dense;
 mod field;
 mod foreign;
 mod held;
@@ -19,6 +20,7 @@ pub(crate) mod strided;
 
 use std::marker::PhantomData;
 
+pub(crate) use dense::Views;
 pub use field::are_apart;
 pub use held::{HeldOtherwise, LentOtherwise, Pointer};
 pub(crate) use index::Known;
@@ -92,6 +94,8 @@ pub trait Cells<const D: usize>: Copy {
     type Code;
     /// Whether the last index is known to have the smallest stride.
     const ROW_MAJOR: bool;
+    /// Whether [`dense`](Self::dense) tells the optimiser anything.
+    const MAY_BE_DENSE: bool = false;
 
     /// # Safety
     ///
@@ -108,6 +112,13 @@ pub trait Cells<const D: usize>: Copy {
     #[inline(always)]
     fn among(self, _tables: &[*mut u8]) -> Self {
         self
+    }
+
+    /// The same cells with constant steps, if they have them: those of the user's index, or 1 along an `axis`
+    /// that is not its last.
+    #[inline(always)]
+    fn dense(self, _axis: Option<usize>) -> Option<Self> {
+        Some(self)
     }
 
     /// The addresses, if they are known.

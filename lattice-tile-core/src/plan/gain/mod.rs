@@ -276,6 +276,8 @@ pub struct Survey {
     pub opaque: bool,
     /// Whether even the smallest stride of one is known only at run time.
     pub laid_out: bool,
+    /// Whether one is an image, each of whose pixels the loop as written finds and checks on its own.
+    pub pixels: bool,
     /// Whether the rows of one are found through a table.
     pub tabled: bool,
     /// Whether the guard has visited the cells of one for the sake of another order.

@@ -119,6 +119,11 @@ impl Pass<'_> {
         } else {
             self.is_straightened(setting, columns).then_some(Gain::Strides)
         };
+        let alone = alone.or((survey.pixels
+            && plain.build.has_vectors()
+            && plain.body < Body::Hidden
+            && columns >= 32)
+            .then_some(Gain::Vectors));
         alone.or((nest.threads > 1 && self.keeps_up(setting, columns)).then_some(Gain::Threads))
     }
 
