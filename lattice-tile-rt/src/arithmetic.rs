@@ -97,7 +97,14 @@ pub fn empty_sum<S: Sum>() -> S {
 /// `sum` after one more term.
 #[inline(always)]
 pub fn add_to_sum<S: Sum + Sum<T>, T>(sum: S, term: T) -> S {
-    iter::once(sum).chain(iter::once(iter::once(term).sum::<S>())).sum()
+    // `Once` would test a reference for null, which the optimiser does not always see through.
+    let may_refer = const { size_of::<T>() == size_of::<&S>() };
+    let term: S = if may_refer && !is_primitive::<T>() {
+        [term].into_iter().sum()
+    } else {
+        iter::once(term).sum()
+    };
+    iter::once(sum).chain(iter::once(term)).sum()
 }
 
 /// What `Iterator::reduce` has after one more term.

@@ -109,7 +109,8 @@ impl Contraction {
     pub(super) fn is_better_unrolled(&self, tree: &Tree) -> bool {
         let Roles { batches, rows, columns, steps } = &self.roles;
         let is_long = |&&id: &&LoopId| short::range(tree, id).is_none();
-        short::all_unroll(tree, steps)
+        // A pixel fits no lane, so its steps are better off in a sweep even if they are more.
+        (short::all_unroll(tree, steps) || tree.has_pixels)
             && !rows.iter().any(|id| is_long(&id))
             && batches.iter().chain(columns).filter(is_long).count() >= 2
     }

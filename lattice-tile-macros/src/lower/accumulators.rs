@@ -15,7 +15,8 @@ use crate::syntax::{as_integer, bare, primitive_size, same_tokens};
 /// `nest` with a variable in place of each such array, if it has any. It has a meaning only if the
 /// scheduler merges the loops that are `joined` in its tree.
 pub fn with_accumulators<'a>(nest: &Nest<'a>) -> Option<Nest<'a>> {
-    let (tree, mut changed) = (&nest.tree, None);
+    // The channels of a pixel are too few to be the columns of a contraction.
+    let (tree, mut changed) = (Some(&nest.tree).filter(|tree| !tree.has_pixels)?, None);
     let mut pending = vec![(nest.root, Vec::new())];
     while let Some((id, mut around)) = pending.pop() {
         match &tree[id].kind {

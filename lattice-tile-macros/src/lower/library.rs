@@ -91,6 +91,7 @@ impl<'a> Lowering<'a> {
         let (rank, rt, at) =
             (self.declared_rank(&place).unwrap_or(rank), self.context.options.runtime(), place.at);
         self.nest.witnesses.push(Witness::Library(place.root, library, rank));
+        self.nest.tree.has_pixels |= library == Library::Images;
         let name = quote::format_ident!("{library:?}");
         let axes = (0..rank).map(|part| {
             let (function, whole) = (

@@ -138,7 +138,10 @@ impl Strips {
             (busy, length) =
                 sizes.within_strips((length, cycles.get()), probe::hierarchy(), available);
         }
-        let gains_alone = sizes.gains_alone(cycles.get(), busy).ok_or(Decline::NoGain)?;
+        let gains_alone = sizes.gains_alone(cycles.get(), busy);
+        let gains_alone = gains_alone
+            .filter(|&alone| alone || !self.site.plain.is_parallel)
+            .ok_or(Decline::NoGain)?;
 
         let bytes = sizes.scratch.checked_mul(length as usize);
         let bytes = bytes

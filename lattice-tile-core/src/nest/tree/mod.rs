@@ -146,6 +146,8 @@ pub struct Tree {
     pub buffers: Vec<usize>,
     /// The ways that each lead to a field of its own, of the items of an array.
     pub fields: Vec<Way>,
+    /// Whether some cells are the pixels of an image, whose channels are their items.
+    pub has_pixels: bool,
     /// The numbers of arrays are below this, if it is not 0.
     pub arrays: usize,
     /// In a split nest, the subscripts of all parts of each index.

@@ -66,15 +66,19 @@ impl Ahead<'_> {
         }
     }
 
-    /// Whether a part holds what `lookup` indexes, and the index is a constant once loops are unrolled.
+    /// Whether `lookup` indexes a pixel or what a part holds, and the index is a constant once loops are unrolled.
     fn is_item_of_value(&self, lookup: NodeId) -> bool {
         let tree = self.tree;
         let index = tree.facts(tree[lookup].operands[1]);
         let is_fixed = |id| !index.depends_on(id) || self.engine.unrolls(id).is_some();
-        matches!(self.engine, Engine::Chains(_))
-            && matches!(tree[tree.whole(lookup)].kind, Kind::Given { .. } | Kind::Variable(_))
-            && !(index.reads || index.ordered)
-            && (0..tree.headers.len()).all(is_fixed)
+        let is_held = match tree[tree.whole(lookup)].kind {
+            Kind::Given { .. } | Kind::Variable(_) => {
+                matches!(self.engine, Engine::Chains(_)) || tree.has_pixels
+            }
+            Kind::Cell(_) => tree.has_pixels,
+            _ => false,
+        };
+        is_held && !(index.reads || index.ordered) && (0..tree.headers.len()).all(is_fixed)
     }
 
     /// Whether `lookup` moves along loop `id`, and depends on data that does not.

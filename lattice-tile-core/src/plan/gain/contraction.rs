@@ -111,6 +111,7 @@ impl Product<'_> {
         } else {
             // Tiles that are far slower may be slower still than the estimate.
             (nest.threads > 1
+                && !setting.plain.is_parallel
                 && nest.steps.min(nest.rows.max(nest.columns)) >= 16
                 && time < 1.3 * limit)
                 .then_some((way, Gain::Threads))
@@ -129,7 +130,8 @@ impl Product<'_> {
     fn cell_by_cell(&self, setting: &Setting) -> Option<Gain> {
         let nest = self.nest;
         let is_long = setting.plain.body == Body::Heavy || setting.survey.owning;
-        (nest.threads > 1 && is_long && nest.steps >= 32).then_some(Gain::Threads)
+        (nest.threads > 1 && !setting.plain.is_parallel && is_long && nest.steps >= 32)
+            .then_some(Gain::Threads)
     }
 
     /// Cycles for one step of one cell in scalar code, if nothing waits.

@@ -128,6 +128,8 @@ pub struct Plain {
     pub has_table: bool,
     /// Whether a cell of an array is read only under a condition.
     pub has_masked_reads: bool,
+    /// Whether it has threads of its own, so that threads alone gain nothing.
+    pub is_parallel: bool,
 }
 
 /// The most iterations of a nest with constant sizes that an optimised build does not report.
@@ -163,6 +165,7 @@ impl Plain {
             body,
             has_table: false,
             has_masked_reads: false,
+            is_parallel: false,
         }
     }
 
@@ -176,6 +179,12 @@ impl Plain {
     #[must_use]
     pub const fn with_masked_reads(self) -> Self {
         Self { has_masked_reads: true, ..self }
+    }
+
+    /// The same with [threads](Self::is_parallel).
+    #[must_use]
+    pub const fn in_parallel(self) -> Self {
+        Self { is_parallel: true, ..self }
     }
 
     /// The same in another `build`.

@@ -119,12 +119,12 @@ impl Pass<'_> {
         } else {
             self.is_straightened(setting, columns).then_some(Gain::Strides)
         };
-        let alone = alone.or((survey.pixels
+        let is_unchecked = survey.pixels
             && plain.build.has_vectors()
             && plain.body < Body::Hidden
-            && columns >= 32)
-            .then_some(Gain::Vectors));
-        alone.or((nest.threads > 1 && self.keeps_up(setting, columns)).then_some(Gain::Threads))
+            && columns >= 32;
+        let has_threads = nest.threads > 1 && !plain.is_parallel && self.keeps_up(setting, columns);
+        alone.or(is_unchecked.then_some(Gain::Vectors)).or(has_threads.then_some(Gain::Threads))
     }
 
     /// Whether the loop as written copies or fills rows, which the library's own code then does.

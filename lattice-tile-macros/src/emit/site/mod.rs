@@ -81,8 +81,10 @@ impl Emitter<'_> {
         let [fixed, operations] = [plan.fixed(), operations].map(Literal::u8_unsuffixed);
         let table = self.reads_table().then(|| code!(.with_table()));
         let masked = plan.has_masked_reads().then(|| code!(.with_masked_reads()));
+        let parallel =
+            self.context.draft.filter(|it| it.is_parallel).map(|_| code!(.in_parallel()));
         let (build, hope, body) = (variant(build), variant(hope), variant(body));
-        code!(#rt::Plain::new(#rt::Hope::#hope, #spine, #fixed, #operations, #rt::Body::#body).under(#rt::Build::#build) #table #masked)
+        code!(#rt::Plain::new(#rt::Hope::#hope, #spine, #fixed, #operations, #rt::Body::#body).under(#rt::Build::#build) #table #masked #parallel)
     }
 
     /// The static. That of a part starts its summary with its `place` in the nest.
