@@ -130,7 +130,7 @@ fn a_mark_overrides_the_module_and_other_loops_are_reported() {
     let run = check("marked", |square| module::marked(&square.0));
     assert_eq!([run.plan("ways"), run.plan("points")], [8, 5]);
     let reason = run.reports[0]["reason"].as_str().unwrap();
-    assert!(reason.contains("out.push(!cell)"), "{reason}");
+    assert!(reason.contains("a single loop"), "{reason}");
 }
 
 #[test]

@@ -26,6 +26,8 @@ pub struct Context<'a> {
     pub in_last_resort: bool,
     pub options: &'a Options,
     pub names: &'a Resolution<'a>,
+    /// The type parameters in scope that may be those of cells.
+    pub generics: &'a [Ident],
     pub arguments: &'a Arguments,
     pub fma: &'a fma::Parts,
     /// What has made the root, if the user has not written it.

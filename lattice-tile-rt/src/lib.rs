@@ -72,8 +72,8 @@ pub mod generated {
         Locked, Pair, Unrivalled, any, have_one_type, holds, is_option, never, tie,
     };
     pub use crate::view::{
-        ANY, AsOpaque, Library, Place, Pointer, Steps, are_apart, computed, grid, known, measure,
-        read, settable, shared, shift, slices, slices_mut, swap, write,
+        ANY, AsOpaque, Library, Place, Pointer, Steps, are_apart, computed, grid, known, lent,
+        measure, read, settable, shared, shift, slices, slices_mut, swap, write,
     };
 
     /// Traits whose methods generated code calls.

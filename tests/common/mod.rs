@@ -25,6 +25,8 @@ pub enum Path {
     Gain(&'static str),
     /// Some nest runs in parts.
     Parts,
+    /// The one nest is tiled from its outermost loop.
+    Whole,
     /// Every nest runs as written.
     AsWritten,
     /// Only the result matters.
@@ -99,6 +101,7 @@ impl Outcome {
             }
             Path::Gain(name) => self.reports.iter().any(|report| report["gain"] == name),
             Path::Parts => self.parts().next().is_some(),
+            Path::Whole => matches!(&self.reports[..], [only] if only["gain"].is_string()),
             Path::AsWritten => self.reports.iter().all(|report| report["gain"].is_null()),
             Path::Either => true,
         };

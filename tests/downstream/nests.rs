@@ -42,6 +42,28 @@ macro_rules! nests {
                 }
             }
 
+            const fn place(room_0: usize, results: usize) -> usize {
+                room_0 * 40 + results
+            }
+
+            /// A helper, a cursor, a border and a result, with the names of what stands around them.
+            #[must_use]
+            pub fn turned(witnessed: &[Loops], border: &mut [Loops]) -> Vec<Vec<Loops>> {
+                let mut results = 0;
+                while results < 40 {
+                    for declined in 0..40 {
+                        border[place(declined, results)] += witnessed[place(results, declined)];
+                    }
+                    results += 1;
+                }
+                for at in 0..results {
+                    for collected in 0..4.min(at + 1) {
+                        border[at] += witnessed[at - collected];
+                    }
+                }
+                (0..40).map(|item| (0..40).map(|cell| border[place(cell, item)]).collect()).collect()
+            }
+
             /// A single reduction.
             #[must_use]
             pub fn sum(total: &[Loops]) -> Loops {
@@ -57,11 +79,13 @@ fn names_keep_their_meaning() {
     let [mut expected, mut found] = [(); 2].map(|()| [vec![0; 1600], vec![0; 1600]]);
     plain::product(&input, &input, &mut expected[0], 40);
     plain::transpose(&input, &mut expected[1], 40);
+    let turned = plain::turned(&input, &mut expected[1]);
     let (sum, reports) = capture(|| {
         tiled::product(&input, &input, &mut found[0], 40);
         tiled::transpose(&input, &mut found[1], 40);
+        assert_eq!(tiled::turned(&input, &mut found[1]), turned);
         tiled::sum(&input)
     });
     assert_eq!((found, sum), (expected, plain::sum(&input)));
-    assert_eq!(reports.iter().filter(|report| report.contains(r#""path":"tiled""#)).count(), 3);
+    assert_eq!(reports.iter().filter(|report| report.contains(r#""path":"tiled""#)).count(), 6);
 }

@@ -37,13 +37,18 @@ macro_rules! spellings {
 
 mod accumulators;
 mod bodies;
+mod bounds;
+mod counters;
 mod fragments;
+mod helpers;
 mod inference;
+mod late_types;
 mod lookups;
 mod loops;
 mod meaning;
 mod meanings;
 mod references;
+mod results;
 mod skips;
 mod storage;
 mod sweeps;

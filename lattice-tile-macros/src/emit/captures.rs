@@ -5,9 +5,11 @@ use std::collections::BTreeSet;
 
 use lattice_tile_core::nest::tree::{Kind, NodeId, Role};
 use proc_macro2::{Ident, TokenStream};
+use quote::ToTokens;
 
 use super::{Emitter, code};
 use crate::nest::{Capture, OuterId, Typed};
+use crate::syntax::each_ident;
 
 impl Emitter<'_> {
     /// The statement that declares the references. The loops themselves hold those `in_loops`.
@@ -89,19 +91,42 @@ impl Emitter<'_> {
         self.tree.parts(self.nest.root).into_iter().any(is_it)
     }
 
+    /// Whether only what follows the nest may tell the type of some cells.
+    pub(super) fn may_have_open_types(&self) -> bool {
+        let mut bindings = self
+            .nest
+            .tree
+            .model
+            .accesses
+            .iter()
+            .filter_map(|access| self.nest.outers[access.array].binding);
+        let is_untyped = bindings.any(|id| self.context.names[id].is_untyped());
+        let mut is_open = false;
+        each_ident(self.context.root.to_token_stream(), &mut |word| {
+            is_open |= crate::trusted::has("into try_into sum Default Zero One", &word.to_string())
+        });
+        !self.context.generics.is_empty() && (is_untyped || is_open && !self.nest.rooms.is_empty())
+    }
+
     /// Asks of everything that the closures capture whether threads may share it, these `views` too.
     pub(super) fn sharing(&mut self, views: Vec<Ident>) -> TokenStream {
         let rt = self.declared.rt.clone();
+        // One thread would not keep up with a loop that has its own.
+        let is_parallel = self.context.draft.is_some_and(|draft| draft.is_parallel);
+        let needed = is_parallel.then(|| code!(threads.are_several()?;));
         if !self.context.options.parallel || self.nest.calls_closure {
-            return code!(let threads = #rt::No;);
+            return code!(let threads = #rt::No; #needed);
         }
         let unknown = std::mem::take(&mut self.needs.unknown).into_iter();
         let unknown: Vec<_> =
             unknown.map(|name| self.tie(Typed::Value(name), "captured")).collect();
         let references = self.needs.references.values();
+        // Lookup takes a type that is not inferred yet for one that may be shared.
+        let generics = self.context.generics.iter().filter(|_| self.may_have_open_types());
         code! {
-            let lent = (#(#views.lent(),)*);
+            let lent = (#(#views.lent(),)* #(#rt::lent::<#generics>(),)*);
             let threads = #rt::Ask(&(#(#references,)* #(#unknown.captured(),)* lent,)).sharing();
+            #needed
         }
     }
 }

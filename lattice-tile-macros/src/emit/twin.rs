@@ -8,9 +8,9 @@ use syn::{Expr, Stmt};
 
 use super::cells::dereferenced;
 use super::{Emitter, code};
-use crate::nest::Typed;
+use crate::nest::{Context, Typed};
 use crate::resolve::Arguments;
-use crate::syntax::{ByAddress, Rewrite, block_expr, ends};
+use crate::syntax::{ByAddress, Rewrite, as_expr, block_expr, ends};
 
 #[derive(Default)]
 pub(super) struct Ties {
@@ -43,24 +43,44 @@ impl<'a> Emitter<'a> {
         })
     }
 
+    /// The rest of the function, if it may tell the type of some cells. Method lookup would take a type
+    /// that is still open for one that is `Copy`.
+    fn later(&self) -> Option<Expr> {
+        struct Without<'w>(&'w Expr, Option<&'w TokenStream>);
+        impl Rewrite for Without<'_> {
+            fn change(&mut self, original: &Expr, copy: &mut Expr) {
+                let is_last = |it: &syn::ExprBlock| {
+                    it.block
+                        .stmts
+                        .last()
+                        .and_then(as_expr)
+                        .is_some_and(|last| std::ptr::eq(last, self.0))
+                };
+                match (original, self.1) {
+                    (Expr::Block(draft), Some(value)) if is_last(draft) => {
+                        *copy = Expr::Verbatim(value.clone())
+                    }
+                    _ if std::ptr::eq(original, self.0) => *copy = Expr::Verbatim(code!({})),
+                    _ => {}
+                }
+            }
+        }
+        let Context { names, root, arguments, draft, .. } = self.context;
+        let statements =
+            self.may_have_open_types().then(|| names.statements_from(root, arguments))??;
+        let mut without = Without(root, draft.and_then(|draft| draft.value.as_ref()));
+        let mut later = block_expr(
+            statements.iter().map(|statement| without.of_statement(statement)).collect(),
+        );
+        OnlyAllow.visit_expr_mut(&mut later);
+        Some(later)
+    }
+
     /// The statements that declare the ties and give them their types.
     pub(super) fn twin(&mut self, total: Option<&Ident>) -> TokenStream {
         let (rt, ties) = (&self.declared.rt, &self.needs.ties);
-        let is_untyped = |id: &_| self.context.names[*id].is_untyped();
-        let is_late =
-            self.nest.outers.iter().any(|outer| outer.binding.as_ref().is_some_and(is_untyped));
-        // Method lookup would take a type that only they decide for one with every trait.
-        let later = self
-            .context
-            .names
-            .statements_after(self.context.root, self.context.arguments)
-            .filter(|_| is_late);
-        let later = later.into_iter().map(|later| {
-            let mut later = block_expr(later.to_vec());
-            OnlyAllow.visit_expr_mut(&mut later);
-            later
-        });
-        if ties.names.is_empty() && !is_late {
+        let later = self.later().into_iter();
+        if ties.names.is_empty() && later.len() == 0 {
             return TokenStream::new();
         }
         let mut twin = Twin { rt, ties, arguments: self.context.arguments };

@@ -45,7 +45,8 @@ impl Candidate<'_> {
             Err(Cause::NoLoop.at(keyword))
         };
         let is_done = own.as_ref().is_ok_and(|tiled| !tiled.is_last_resort);
-        let may_gain = !is_done || self.function.sight.named("index").next().is_some();
+        let may_gain =
+            !is_done || self.function.sight.names().any(|name| spelling::is_read_otherwise(&name));
         if !self.may_respell || !may_gain || spelling::as_reducer(context.root).is_some() {
             return own;
         }

@@ -86,10 +86,6 @@ pub fn tile(
         first.get_or_insert(refusal);
         last = stages(last.rules.without(rule));
     };
-    let has_threads = !scheduled.1.calls_closure;
-    if context.draft.is_some_and(|draft| draft.is_parallel && !has_threads) {
-        return Err(Cause::OwnThreads.at(keyword));
-    }
     let ((mut code, apart), is_last_resort) = emit(scheduled, None);
     // Only the lengths tell which of two zipped sequences ends first.
     if last.used.get().has(Rule::Sliding)

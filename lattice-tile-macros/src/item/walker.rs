@@ -20,7 +20,7 @@ use crate::lower::spelling::{self, Reducer};
 use crate::nest::Context;
 use crate::options::Options;
 use crate::refusal::{Cause, Help, Refusal};
-use crate::resolve::{Arguments, Constants, Resolution};
+use crate::resolve::{Arguments, Constants, Resolution, element_parameters};
 use crate::respell::{self, Sight};
 use crate::syntax::{as_method, bare, ends, parts_of, text};
 use crate::{emit, fma, profile};
@@ -42,6 +42,8 @@ struct Function<'a> {
     /// Its signature, which `tile!` does not see, and its body.
     text: Option<(Option<&'a Signature>, &'a Block)>,
     sight: Sight<'a>,
+    /// The type parameters that may be those of cells.
+    generics: Vec<syn::Ident>,
     is_const: bool,
     in_unsafe: bool,
     /// Whether the attribute is on something around it, and not on itself.
@@ -153,7 +155,9 @@ impl<'a> Walker<'a> {
 
     /// Walks the body of a function, or the statements of `tile!`.
     pub fn body(&mut self, signature: Option<&'a Signature>, body: &'a Block, is_member: bool) {
+        let owner = self.group.as_ref().and_then(|group| group.owner);
         let inner = Function {
+            generics: element_parameters(signature, owner),
             names: Resolution::of(signature, body, self.arguments).into(),
             text: Some((signature, body)),
             sight: self
@@ -185,7 +189,17 @@ impl<'a> Walker<'a> {
     fn context<'c>(&'c self, root: &'c Expr) -> Context<'c> {
         let Function { ref names, in_unsafe, in_last_resort, .. } = self.function;
         let (options, arguments, fma) = (&self.options, self.arguments, &self.changes.fma);
-        Context { root, in_unsafe, in_last_resort, options, names, arguments, fma, draft: None }
+        Context {
+            root,
+            in_unsafe,
+            in_last_resort,
+            options,
+            names,
+            arguments,
+            fma,
+            generics: &self.function.generics,
+            draft: None,
+        }
     }
 
     /// Sends `root`, a loop or a reduction whose first word is `keyword`, through the stages.
@@ -227,12 +241,15 @@ impl<'a> Walker<'a> {
 
     /// Tiles a call of `collect` or `extend` that has loops inside it, or else those.
     fn collection(&mut self, expr: &'a Expr, keyword: &TokenStream) {
-        match self.tile(expr, keyword, false) {
-            Ok(tiled) => return self.accept_unmarked(expr, tiled),
-            Err(refusal) if refusal.cause == Cause::NoLoop => {}
-            Err(mut refusal) => {
-                refusal.is_of_nest = refusal.cause != Cause::SingleLoop;
-                self.refusals.push(refusal);
+        let has_loops = spelling::may_collect_a_nest(expr);
+        if has_loops || self.function.sight.is_called_in(expr) {
+            match self.tile(expr, keyword, false) {
+                Ok(tiled) => return self.accept_unmarked(expr, tiled),
+                Err(mut refusal) if has_loops && refusal.cause != Cause::NoLoop => {
+                    refusal.is_of_nest = refusal.cause != Cause::SingleLoop;
+                    self.refusals.push(refusal);
+                }
+                Err(_) => {}
             }
         }
         self.inside(expr);

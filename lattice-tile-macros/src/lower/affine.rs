@@ -8,7 +8,7 @@ use super::build::CALL;
 use super::{Lowering, Rule};
 use crate::nest::{Form, Witness};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{as_integer, bare, last_name, primitive_size};
+use crate::syntax::{as_integer, bare, last_name, member_name, primitive_size};
 
 /// The state of reading one expression.
 struct Reading {
@@ -117,7 +117,7 @@ impl<'a> Lowering<'a> {
         tree.is_droppable(statement) || !tree.is_definition(statement) && tree.is_passive(statement)
     }
 
-    /// The value of a variable, that of a block of `let`s which can be dropped, or `x` in `*&x`.
+    /// The value of a variable, that of a block of `let`s which can be dropped, or `x` in `*&x` and `(x, y).0`.
     pub(super) fn same_value(&self, node: NodeId) -> Option<NodeId> {
         let tree = &self.nest.tree;
         match (&tree[node].kind, &tree[node].operands[..]) {
@@ -128,6 +128,24 @@ impl<'a> Lowering<'a> {
                 let pointer = tree.resolved(pointer);
                 matches!(self.nest.source(pointer)?.form, Form::Borrow { .. })
                     .then(|| tree[pointer].operands.first().copied())?
+            }
+            (Kind::Op(Role::Field | Role::Index), &[whole, ..]) => {
+                let whole = Some(tree.resolved(whole))
+                    .filter(|&it| tree.facts(it).effect <= Effect::Overflow)?;
+                let position = match (self.as_written(node)?, self.as_written(whole)?) {
+                    (Expr::Field(part), Expr::Tuple(_)) => {
+                        member_name(&part.member).parse().ok()?
+                    }
+                    (Expr::Field(part), Expr::Struct(all)) => all
+                        .fields
+                        .iter()
+                        .position(|it| member_name(&it.member) == member_name(&part.member))?,
+                    (Expr::Index(item), Expr::Array(_)) => {
+                        as_integer(&item.index)?.try_into().ok()?
+                    }
+                    _ => return None,
+                };
+                tree[whole].operands.get(position).copied()
             }
             _ => tree.value(node),
         }

@@ -39,6 +39,7 @@ impl<'a> Lowering<'a> {
             return Err(self.blame().unset(id));
         }
         self.nest.tree.arrays = self.nest.outers.len();
+        self.check_rooms()?;
         self.check_buffers()?;
         self.check_fields()?;
         self.copy_sizes()?;

@@ -70,7 +70,8 @@ impl<'a> Lowering<'a> {
         let divisions = Vec::from_iter(divisions);
         (!divisions.is_empty()).then_some(())?;
         let (mut trial, count) = (self.clone(), items.count.as_ref()?.as_invariant()?);
-        let (mut strides, mut kinds) = (Vec::<Poly>::new(), [false; 2]);
+        // Each stride, with whether it has `/` and `%`, and whether its last divisor is a literal.
+        let mut cuts = Vec::<(Poly, [bool; 2], bool)>::new();
         for (division, mut divisors) in divisions {
             let Some(last) = self.known_before(&division.right, at) else { continue };
             divisors.push(last);
@@ -83,23 +84,28 @@ impl<'a> Lowering<'a> {
                         .as_invariant()?,
                 )
             })?;
-            kinds[usize::from(matches!(division.op, BinOp::Rem(_)))] = true;
-            if !strides.contains(&stride) && stride != *count {
-                let finer = strides.iter().position(|other| stride.over(other).is_some());
-                strides.insert(finer.unwrap_or(strides.len()), stride);
-            }
+            let own = cuts
+                .iter()
+                .position(|(other, ..)| stride.over(other).is_some())
+                .unwrap_or(cuts.len());
+            let own = cuts.iter().position(|(other, ..)| *other == stride).unwrap_or_else(|| {
+                cuts.insert(own, (stride, [false; 2], as_integer(last).is_some()));
+                own
+            });
+            cuts[own].1[usize::from(matches!(division.op, BinOp::Rem(_)))] = true;
         }
-        // The guard declines a count that is no multiple, on which a mere `k / 8` and `k % 8` still gain.
-        let (is_multiple, is_literal) =
-            (count.over(strides.first()?).is_some(), strides[0].as_constant().is_some());
-        let is_worth_it = if kinds == [true; 2] {
-            is_multiple || !is_literal || self.here.loops.is_empty()
-        } else {
-            is_multiple && !is_literal
-        };
-        is_worth_it.then_some(())?;
+        // The guard declines a count that is no multiple. A mere `k / 8`, in an inner loop even with `k % 8`, may gain without digits.
+        let is_multiple = |stride: &Poly| count.over(stride).is_some();
+        cuts.retain(|(stride, kinds, is_literal)| {
+            stride != count
+                && (!is_literal
+                    || *kinds == [true; 2] && (is_multiple(stride) || self.here.loops.is_empty()))
+        });
+        let has_all = [0, 1].map(|kind| cuts.iter().any(|(_, kinds, _)| kinds[kind])) == [true; 2];
+        (has_all || is_multiple(&cuts.first()?.0)).then_some(())?;
+        let strides = cuts.into_iter().map(|(stride, ..)| stride);
         let (mut shape, mut span) = (Shape::new(), count.clone());
-        for stride in strides.into_iter().chain([Poly::constant(1)]) {
+        for stride in strides.chain([Poly::constant(1)]) {
             let length = span.over(&stride).or_else(|| {
                 trial
                     .floor_div(&span.clone().into(), &stride.clone().into())?
@@ -107,7 +113,9 @@ impl<'a> Lowering<'a> {
                     .cloned()
             })?;
             let rest = span.plus(-1, &length.times(&stride)?)?;
-            trial.nest.tree.obligations.push(Obligation::Equal(rest.into()));
+            // Two negative lengths would make a positive count.
+            let room = Obligation::Room(stride.plus(-1, &Poly::constant(1))?.into());
+            trial.nest.tree.obligations.extend([Obligation::Equal(rest.into()), room]);
             span = stride.clone();
             shape.push((length, stride));
         }

@@ -22,7 +22,10 @@ impl<'a> Lowering<'a> {
     /// Whether `expr` is spelled as an iterator, or starts at a name for one. The `sum` of an array
     /// type, for one, adds in an order of its own.
     pub(super) fn is_iterator(&self, expr: &Expr) -> bool {
-        spelling::is_iterator(expr)
+        let is_own_getter = |(name, _): (String, _)| {
+            crate::trusted::has(super::lanes::LANES, &name) && self.is_vouched_for(&name)
+        };
+        spelling::is_iterator(expr) && !as_method(expr).is_some_and(is_own_getter)
             || match as_method(expr) {
                 Some((name, call)) => {
                     (name == "clone" || ADAPTORS.contains(&name.as_str()))

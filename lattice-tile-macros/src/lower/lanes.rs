@@ -39,8 +39,8 @@ impl<'a> Lowering<'a> {
     pub(super) fn lanes(&mut self, call: &'a ExprMethodCall, at: &'a Expr) -> Option<Items<'a>> {
         let name = both_names(&call.method)[0].to_string();
         let is_known = crate::trusted::has(LANES, &name) || name == "iter" || name == "windows";
-        let is_enabled = Library::Arrays.is_enabled() || Library::Images.is_enabled();
-        (is_known && is_enabled && !self.is_vouched_for(&name)).then_some(())?;
+        (is_known && super::spelling::has_libraries() && !self.is_vouched_for(&name))
+            .then_some(())?;
         self.attempt(|lowering| {
             lowering.walk(&name, call, at).ok_or_else(|| Cause::Iterator.at(at))
         })

@@ -1,5 +1,7 @@
 //! What an expression or a name may stand for, short of being a node.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use lattice_tile_core::nest::tree::{NodeId, Obligation, Path, VariableId};
 use lattice_tile_core::nest::{AccessId, Linear, LoopId, Symbol};
 use syn::Expr;
@@ -213,6 +215,8 @@ pub struct Owed<'a> {
     /// Those to the cells of the libraries' arrays.
     pub closed: Vec<AccessId>,
     pub clips: Vec<super::clips::Clip>,
+    /// For each room, the values of an iteration that have not been read yet.
+    pub unpushed: BTreeMap<OuterId, BTreeSet<i64>>,
     /// Whether some loop has several digits.
     pub has_digits: bool,
     /// The ways to cells that have a number.

@@ -138,14 +138,21 @@ fn is_cursor<'a>(id: BindingId, parts: &[&'a Expr], context: Context<'a>) -> boo
         found: Vec::new(),
     };
     even.visit_expr(context.root);
-    let has_integer = binding
-        .init
-        .into_iter()
-        .chain(moves.iter().map(|step| operands(step)[1]))
-        .any(|it| as_integer(it).is_some());
+    let is_declared = binding.ty.is_some_and(|ty| crate::syntax::text(ty).starts_with(['u', 'i']));
+    let has_integer = is_declared
+        || binding
+            .init
+            .into_iter()
+            .chain(moves.iter().map(|step| operands(step)[1]))
+            .any(|it| as_integer(it).is_some());
     // A total that is only added to gains nothing, and may be no integer.
     let is_position = |part: &&'a Expr| match part {
-        Expr::Index(item) => is_in(&item.index),
+        Expr::Index(item) => {
+            let may_convert = |part: &&'a Expr| {
+                matches!(part, Expr::Cast(_) | Expr::MethodCall(_) | Expr::Call(_)) && is_in(part)
+            };
+            is_in(&item.index) && (has_integer || !parts_of(&item.index).iter().any(may_convert))
+        }
         Expr::MethodCall(call) if call.method.to_string().starts_with("get_unchecked") => {
             call.args.iter().any(is_in)
         }

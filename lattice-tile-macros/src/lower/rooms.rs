@@ -52,7 +52,20 @@ impl<'a> Lowering<'a> {
             (place.index.as_ref().ok()?.len(), self.nest.rooms.entry(place.root).or_default());
         levels.extend((levels.len() == level).then(|| factors.clone()));
         (levels[level] == factors).then_some(())?;
+        if count > 1 {
+            self.owed
+                .unpushed
+                .entry(place.root)
+                .or_insert_with(|| (0..count).collect())
+                .remove(&value);
+        }
         position.times(&count.into())?.plus(1, &value.into())
+    }
+
+    /// What follows a `continue` is not read, and would leave cells without a value.
+    pub(super) fn check_rooms(&self) -> Result<()> {
+        let is_full = self.owed.unpushed.values().all(|values| values.is_empty());
+        is_full.then_some(()).ok_or_else(|| Cause::Uneven.at(self.context.root))
     }
 
     fn length_of_open_loop(&self, id: usize) -> Option<Linear> {

@@ -5,10 +5,14 @@ use quote::{ToTokens, format_ident};
 use syn::visit::Visit;
 use syn::{Attribute, Expr};
 
+use super::lanes::LANES;
+use super::library::VIEWS;
+use crate::nest::Library;
 use crate::refusal::{Cause, Result};
 use crate::syntax::{
     Identity, as_expr, as_ident, as_method, assignment_target, bare, last_name, parts_of,
 };
+use crate::trusted::{has, is_size_getter};
 
 /// The methods that make one iterator from another, and are understood.
 pub(super) const ADAPTORS: &[&str] =
@@ -36,9 +40,7 @@ pub fn is_iterator(expr: &Expr) -> bool {
     match name.trim_end_matches("_mut") {
         "iter" | "chunks" | "chunks_exact" | "windows" | "into_iter" => true,
         // `rows` and `columns` are also sizes, and are only asked about where they are iterated.
-        lanes if crate::trusted::has(super::lanes::LANES, lanes) => {
-            !crate::trusted::is_size_getter(lanes)
-        }
+        lanes if has(LANES, lanes) => has_libraries() && !is_size_getter(lanes),
         // `Option` has these too.
         "take" | "zip" | "copied" | "cloned" | "map" | "filter" => is_iterator(&call.receiver),
         other => ADAPTORS.contains(&other),
@@ -52,6 +54,19 @@ pub(super) fn yields_values(expr: &Expr) -> bool {
         Some((name, call)) => name != "zip" && yields_values(&call.receiver),
         None => matches!(bare(expr), Expr::Range(_)),
     }
+}
+
+/// Whether a nest can call a method of this name without reading it: that of an `Index` impl, or one
+/// that it takes for a library's.
+pub fn is_read_otherwise(method: &str) -> bool {
+    let name = method.trim_end_matches("_mut");
+    let is_of_library = name == "put_pixel"
+        || [VIEWS, LANES].iter().any(|names| has(names, name)) && !is_size_getter(name);
+    name == "index" || is_of_library && has_libraries()
+}
+
+pub(super) fn has_libraries() -> bool {
+    Library::Arrays.is_enabled() || Library::Images.is_enabled()
 }
 
 /// The function and the two iterators of `zip(a, b)`.
@@ -142,6 +157,22 @@ pub fn as_reducer(expr: &Expr) -> Option<(Reducer<'_>, &syn::ExprMethodCall)> {
 pub fn has_inner_loops(expr: &Expr) -> bool {
     let is_loop = |part: &&Expr| loop_keyword(part).is_some() || as_reducer(part).is_some();
     parts_of(expr).iter().skip(1).any(is_loop)
+}
+
+/// Whether the iterator that `expr` collects may be more than one loop.
+pub fn may_collect_a_nest(expr: &Expr) -> bool {
+    let parts = parts_of(expr);
+    let closures = parts.iter().filter(|part| matches!(part, Expr::Closure(_)));
+    let is_loop = |part: &Expr| match part {
+        Expr::Binary(digit) => matches!(digit.op, syn::BinOp::Rem(_)),
+        other => is_iterator(other) || loop_keyword(other).is_some(),
+    };
+    let has_axes = |part: &&Expr| {
+        as_method(part).is_some_and(|(name, _)| {
+            has_libraries() && has("pixels enumerate_pixels indexed_iter", &name)
+        })
+    };
+    closures.flat_map(|closure| parts_of(closure)).any(is_loop) || parts.iter().any(has_axes)
 }
 
 /// What `expr` plainly writes to, or borrows in order to.

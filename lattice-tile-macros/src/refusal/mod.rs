@@ -63,7 +63,6 @@ pub enum Cause {
     /// It is the vector that the nest appends to.
     Growing,
     Unsettable,
-    OwnThreads,
     /// It is the condition of a `while`.
     Uncounted,
     Macro,
@@ -205,9 +204,6 @@ Cause::Growing => write!(
             Cause::Uncounted => write!(
                 f,
                 "how long `{it}` holds does not follow from a counter that every iteration moves alike"
-            ),
-            Cause::OwnThreads => f.write_str(
-                "tiles that call a closure would stay on one thread, and this loop has several",
             ),
             Cause::Macro => write!(f, "the macro call `{it}` hides what it does"),
             Cause::EarlyExit => write!(f, "`{it}` makes later iterations depend on earlier ones"),

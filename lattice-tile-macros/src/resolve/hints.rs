@@ -40,6 +40,35 @@ pub fn item_of(ty: &Type) -> Option<&Type> {
     }
 }
 
+/// The type parameters of a function and of its `impl`, but for those that are only all of an argument,
+/// as a closure or a generator is.
+pub fn element_parameters(
+    signature: Option<&syn::Signature>,
+    owner: Option<&syn::ItemImpl>,
+) -> Vec<syn::Ident> {
+    let mut inside = Vec::new();
+    if let Some(signature) = signature {
+        let inputs = signature.inputs.iter().filter_map(|input| {
+            if let syn::FnArg::Typed(it) = input { Some(&*it.ty) } else { None }
+        });
+        let wholes = inputs
+            .map(|ty| if let Type::Reference(it) = ty { &*it.elem } else { ty }.to_token_stream());
+        for ty in wholes
+            .filter(|ty| ty.clone().into_iter().count() > 1)
+            .chain([signature.output.to_token_stream()])
+        {
+            each_ident(ty, &mut |word| inside.push(word.clone()));
+        }
+    }
+    let own = signature
+        .iter()
+        .flat_map(|it| it.generics.type_params())
+        .filter(|it| inside.contains(&it.ident));
+    own.chain(owner.iter().flat_map(|it| it.generics.type_params()))
+        .map(|it| it.ident.clone())
+        .collect()
+}
+
 impl<'a> Binding<'a> {
     fn reference(&self) -> Option<&'a syn::TypeReference> {
         if let Type::Reference(reference) = bare_type(self.ty?) { Some(reference) } else { None }
@@ -148,18 +177,16 @@ impl<'a> Binding<'a> {
 
     /// Whether nothing in its declaration seems to tell the type of its items.
     pub fn is_untyped(&self) -> bool {
-        let (mut is_open, mut is_told) = (false, false);
+        let mut is_open = false;
         each_ident(self.init.to_token_stream(), &mut |word| {
             is_open |= crate::trusted::has(
-                "Default Zero One into new with_capacity zeros default zero",
+                "Default Zero One into new with_capacity zeros",
                 &word.to_string(),
             );
-            is_told |=
-                word.to_string().len() == 1 && word.to_string().starts_with(char::is_uppercase);
         });
         let mut has_hole = self.ty.is_none();
         each_ident(self.ty.to_token_stream(), &mut |word| has_hole |= word == "_");
-        has_hole && is_open && !is_told
+        has_hole && is_open
     }
 
     /// Whether it is a half-open range, or a reference to one.

@@ -13,7 +13,7 @@ mod scopes;
 pub use arguments::Arguments;
 pub use binding::{Binding, BindingId, Kind};
 pub use constants::Constants;
-pub use hints::item_of;
+pub use hints::{element_parameters, item_of};
 use syn::{Expr, PatIdent};
 
 use crate::syntax::{ByAddress, Identity, as_ident, bare, each_ident, parts_of, same_tokens};
@@ -126,29 +126,28 @@ impl<'a> Resolution<'a> {
             && self.captures(closure, arguments).iter().all(is_intact)
     }
 
-    /// The statements of a generic function that follow the loop `root`, if they mean the same there.
-    pub fn statements_after(
+    /// The statements of the function from the one with the loop `root` on, if they mean the same there.
+    pub fn statements_from(
         &self,
         root: &Expr,
         arguments: &'a Arguments,
     ) -> Option<&'a [syn::Stmt]> {
         let ((signature, body), &(scope, first)) = (self.whole?, self.places.get(root)?);
-        let is_generic =
-            signature.generics.type_params().next().is_some() || signature.receiver().is_some();
         let mut is_opaque = false;
         each_ident(quote::ToTokens::to_token_stream(&signature.output), &mut |word| {
             is_opaque |= word == "impl"
         });
-        (is_generic && !is_opaque && self.enclosed.get(root).is_none()).then_some(())?;
-        let has_root = |statement| {
-            crate::syntax::as_expr(statement)
-                .is_some_and(|it| parts_of(it).into_iter().any(|part| std::ptr::eq(part, root)))
-        };
-        let later = &body.stmts[body.stmts.iter().position(has_root)? + 1..];
-        let values = later.iter().filter_map(|statement| match statement {
+        (!is_opaque && self.enclosed.get(root).is_none()).then_some(())?;
+        let value = |statement: &'a syn::Stmt| match statement {
             syn::Stmt::Local(local) => local.init.as_ref().map(|init| &*init.expr),
             other => crate::syntax::as_expr(other),
-        });
+        };
+        let has_root = |statement| {
+            value(statement)
+                .is_some_and(|it| parts_of(it).into_iter().any(|part| std::ptr::eq(part, root)))
+        };
+        let later = &body.stmts[body.stmts.iter().position(has_root)?..];
+        let values = later[1..].iter().filter_map(value);
         let is_intact = |name: &Expr| match (as_ident(name), self.binding_of(name)) {
             (Some(ident), id) if id.is_none_or(|id| id < first) => {
                 self.lookup(scope, &Identity::of(ident)) == id

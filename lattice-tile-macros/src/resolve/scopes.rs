@@ -144,11 +144,27 @@ impl<'a> Walk<'a> {
                     (self.found.bindings[id].ty, self.found.bindings[id].init) = (ty, init);
                 }
             }
-            (Pat::Tuple(parts), Some(Expr::Tuple(values)))
-                if ty.is_none() && parts.elems.len() == values.elems.len() =>
-            {
-                let pairs = parts.elems.iter().zip(&values.elems);
-                pairs.for_each(|(part, value)| self.describe(part, None, Some(value)));
+            (Pat::Tuple(parts), values) => {
+                let count = parts.elems.len();
+                let types = if let Some(Type::Tuple(all)) = ty {
+                    Some(&all.elems).filter(|it| it.len() == count)
+                } else {
+                    None
+                };
+                let values = if let Some(Expr::Tuple(all)) = values {
+                    Some(&all.elems).filter(|it| it.len() == count)
+                } else {
+                    None
+                };
+                for (at, part) in
+                    parts.elems.iter().enumerate().filter(|_| ty.is_none() || types.is_some())
+                {
+                    self.describe(
+                        part,
+                        types.map(|it| &it[at]).filter(|it| !matches!(it, Type::Infer(_))),
+                        values.map(|it| &it[at]),
+                    );
+                }
             }
             _ => {}
         }

@@ -35,8 +35,8 @@ pub struct Inlined {
     open: Vec<*const syn::Block>,
     /// What the guard must find true.
     pub witnesses: Vec<TokenStream>,
-    /// Whether an `Index` impl was read, which a nest could also have called.
-    pub reads_index: bool,
+    /// Whether a helper was read whose call a nest could have had too.
+    pub is_better: bool,
     /// Why a helper stays a call.
     pub refusal: Option<Refusal>,
 }
@@ -173,7 +173,7 @@ impl<'a> Inliner<'_, 'a> {
             )?;
             self.found.witnesses.extend(witnesses);
         }
-        self.found.reads_index |= is_index;
+        self.found.is_better |= spelling::is_read_otherwise(&helper.name());
         self.found.bodies.push(helper.body);
 
         let mut body: syn::Block = syn::parse2(types.applied(quote!({ #(#body)* }))).ok()?;
@@ -182,10 +182,8 @@ impl<'a> Inliner<'_, 'a> {
             body.stmts.extend(returned(&value, &callee.types.of_type(ty)?, number));
         }
         let (statements, Lets(lets)) = (&body.stmts, lets);
-        let value = match helper.signature.safety {
-            syn::Safety::Unsafe(keyword) => quote!(#keyword { #(#lets)* #(#statements)* }),
-            _ => quote!({ #(#lets)* #(#statements)* }),
-        };
+        // The call of an `unsafe fn` stands in `unsafe` code already.
+        let value = quote!({ #(#lets)* #(#statements)* });
         syn::parse2(if is_index { quote!((*#value)) } else { quote!((#value)) }).ok()
     }
 

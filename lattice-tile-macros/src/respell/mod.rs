@@ -142,7 +142,7 @@ pub fn respell<'a>(
     });
     Ok(Respelled {
         drafts,
-        is_better: found.reads_index,
+        is_better: found.is_better,
         helpers: sight.with_bodies(&found.bodies),
         refusal: found.refusal,
     })

@@ -14,7 +14,10 @@ use crate::trusted;
 /// The traits whose items need no import, or are used through operators.
 const STANDARD: &str = "\
     std core ops iter fmt cmp Output for const usize Copy Clone Default Debug Send Sync Sized PartialEq PartialOrd Eq Ord From Into Sum \
-    Add Sub Mul Div Rem Neg Not BitAnd BitOr BitXor AddAssign SubAssign MulAssign DivAssign where a";
+    Add Sub Mul Div Rem Neg Not BitAnd BitOr BitXor AddAssign SubAssign MulAssign DivAssign where";
+
+/// Those of `num-traits`.
+const NUMERIC: &str = "num num_traits Float Num NumAssign NumCast One PrimInt Signed Zero";
 
 /// Checks that what the helper does with its generic parameters also compiles with their values.
 pub fn check_generics(callee: &mut Callee<'_>, caller: Caller<'_>) -> Option<()> {
@@ -27,12 +30,14 @@ pub fn check_generics(callee: &mut Callee<'_>, caller: Caller<'_>) -> Option<()>
 
     let lists = [helper.owner.map(|owner| &owner.generics), Some(&helper.signature.generics)];
     let names = Vec::from_iter(lists.into_iter().flatten().flat_map(parameters));
-    let mut is_standard = true;
+    let (mut is_standard, mut is_foreign) = (true, true);
     for generics in lists.into_iter().flatten() {
         let bounds = &generics.where_clause;
         each_ident(quote!(#generics #bounds), &mut |word| {
-            is_standard &=
-                trusted::has(STANDARD, &word.to_string()) || names.contains(&word.to_string());
+            let word = word.to_string();
+            let is_known = trusted::has(STANDARD, &word) || names.contains(&word);
+            is_standard &= is_known;
+            is_foreign &= is_known || trusted::has(NUMERIC, &word);
         });
     }
     // The methods of a bound need no import, but those of a type that has the trait do.
@@ -54,7 +59,8 @@ pub fn check_generics(callee: &mut Callee<'_>, caller: Caller<'_>) -> Option<()>
                     typed.into_iter().for_each(|typed| *value = typed.to_token_stream());
                 }
                 (Some(value), _) if own.contains(&value.to_string()) => {}
-                _ if may_use_bounds => return None,
+                // With a trait of the same crate, another `impl` may have the method for the types that lack it.
+                _ if may_use_bounds || list == 0 && !is_foreign => return None,
                 (Some(_), _) => {}
                 // The receiver decides those of its type.
                 (None, _) => (list == 0 && callee.receiver.is_some() && !in_body.contains(&name))

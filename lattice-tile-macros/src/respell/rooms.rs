@@ -13,18 +13,25 @@ use crate::syntax::{ByAddress, Rewrite, parts_of};
 
 /// A copy of the code that never runs, in which ties take types.
 #[derive(Default)]
-struct Twin<'a>(ByAddress<Expr, (Ident, Example<'a>)>);
+struct Twin<'a> {
+    ties: Vec<Ident>,
+    examples: ByAddress<Expr, (Ident, Example<'a>)>,
+}
 
 impl<'a> Twin<'a> {
-    fn add(&mut self, tie: &Ident, example: Example<'a>) {
+    /// A new tie for the type of `example`.
+    fn tie(&mut self, word: &str, example: Example<'a>) -> Ident {
         let (Example::Value(at) | Example::Items(at) | Example::Cells(at)) = example;
-        self.0.insert(at, (tie.clone(), example));
+        let tie = format_ident!("{word}_type_{}", self.ties.len(), span = Span::mixed_site());
+        self.examples.insert(at, (tie.clone(), example));
+        self.ties.push(tie.clone());
+        tie
     }
 }
 
 impl Rewrite for Twin<'_> {
     fn change(&mut self, original: &Expr, copy: &mut Expr) {
-        *copy = match self.0.get(original) {
+        *copy = match self.examples.get(original) {
             Some((tie, Example::Value(_))) => parse_quote!(#tie.of(#copy)),
             Some((tie, Example::Items(_))) => parse_quote!(#tie.over(#copy)),
             Some((tie, Example::Cells(_))) => parse_quote!(({ #tie.is(&(#copy)[0]); #copy })),
@@ -34,76 +41,37 @@ impl Rewrite for Twin<'_> {
 }
 
 impl Draft {
-    /// The statement that gives the ties of `twin` their types. Its value goes to `result`.
-    fn add_twin(
-        &mut self,
-        mut twin: Twin<'_>,
-        ties: &[Ident],
-        code: &Expr,
-        result: Option<&Ident>,
-        rt: &TokenStream,
-    ) {
-        let (code, result) = (twin.of_expr(code), result.into_iter());
-        self.before.extend(
-            quote!(#(let #ties = #rt::tie();)* if false { #rt::never(); #(#result.of)*(#code); }),
-        );
-    }
-
     /// Takes over rayon's loops, and makes rooms for what is collected or appended.
     pub(super) fn fill_rooms(&mut self, function: Function<'_>, rt: &TokenStream) -> Result<()> {
-        let span = Span::mixed_site();
-        let mut code = self.nest.clone();
-        let mut targets = Vec::from_iter(results::collected(&code).map(|_| None));
-        for target in parts_of(&code).into_iter().filter_map(results::target_of) {
-            let is_new = targets.iter().flatten().all(|other| words_of(other) != words_of(target));
-            if is_new && is_outside(target, &code) && may_change(target, function) {
-                targets.push(Some(target.clone()));
-            }
+        let (code, span) = (self.nest.clone(), Span::mixed_site());
+        let (mut twin, mut vectors) = (Twin::default(), TokenStream::new());
+        for source in parallel::sources(&code) {
+            let tie = twin.tie("parallel", Example::Value(source));
+            self.witnesses.push(quote!(#tie.is_parallel()));
+            self.is_parallel = true;
         }
-        // Each room has its own twin, and the first also tells whose the parallel iterators are.
-        for number in 0..targets.len().max(1) {
-            let (mut twin, mut ties) = (Twin::default(), Vec::new());
-            for source in parallel::sources(&code).into_iter().filter(|_| number == 0) {
-                let tie = format_ident!("parallel_type_{}", ties.len(), span = span);
-                twin.add(&tie, Example::Value(source));
-                self.witnesses.push(quote!(#tie.is_parallel()));
-                (self.is_parallel, self.is_changed) = (true, true);
-                ties.push(tie);
-            }
-            let Some(target) = targets.get(number) else {
-                if !ties.is_empty() {
-                    self.add_twin(twin, &ties, &code, None, rt);
-                }
-                break;
+        for target in targets(&code, function) {
+            let room = format_ident!("room_{}", self.rooms.len(), span = span);
+            let is_it = |part: &&Expr| {
+                results::target_of(part)
+                    .is_some_and(|it| target.map(words_of) == Some(words_of(it)))
             };
-            let [room, cell] =
-                ["room", "cell_type"].map(|word| format_ident!("{word}_{number}", span = span));
-            let uneven = |code: &Expr| {
-                let is_it = |part: &&Expr| {
-                    results::target_of(part)
-                        .is_some_and(|it| target.as_ref().map(words_of) == Some(words_of(it)))
-                };
-                Cause::Uneven.at(parts_of(code).into_iter().find(is_it).unwrap_or(code))
-            };
-            let Filled { nest, rank, example } =
-                results::fill(&code, target.as_ref(), &room, rt).ok_or_else(|| uneven(&code))?;
-            if let Some(target) = target.as_ref().filter(|target| mentions(&nest, target)) {
-                return Err(Cause::Growing.at(target));
-            }
-            twin.add(&cell, example);
-            ties.push(cell.clone());
-            let rows = (1..rank).map(|_| quote!(.rows()));
-            let (shape, result) =
-                (quote!(#cell.cells() #(#rows)*), Ident::new("result_type", span));
+            let uneven =
+                || Cause::Uneven.at(parts_of(&code).into_iter().find(is_it).unwrap_or(&code));
+            // The twin is of the code before any room.
+            let Filled { rank, example, .. } =
+                results::fill(&code, target, &room, rt).ok_or_else(uneven)?;
+            self.nest = results::fill(&self.nest, target, &room, rt).ok_or_else(uneven)?.nest;
+            let (cell, rows) = (twin.tie("cell", example), (1..rank).map(|_| quote!(.rows())));
+            let shape = quote!(#cell.cells() #(#rows)*);
             let vector = match target {
-                Some(target) => {
-                    self.add_twin(twin, &ties, &code, None, rt);
-                    quote!(#target.lattice_tile_mut())
+                Some(target) if mentions(&self.nest, target) => {
+                    return Err(Cause::Growing.at(target));
                 }
+                Some(target) => quote!(#target.lattice_tile_mut()),
                 None => {
-                    ties.push(result.clone());
-                    self.add_twin(twin, &ties, &code, Some(&result), rt);
-                    self.before.extend(quote_spanned!(span=> let mut collected = #shape.vector();));
+                    let result = twin.tie("result", Example::Value(&code));
+                    vectors.extend(quote_spanned!(span=> let mut collected = #shape.vector();));
                     self.value = Some(quote_spanned!(span=> #result.collected(collected)));
                     self.witnesses.push(quote_spanned!(span=> #result.can_hold(&collected)));
                     quote_spanned!(span=> &mut collected)
@@ -111,12 +79,29 @@ impl Draft {
             };
             self.declared.push(parse_quote!(let mut #room = ();));
             self.rooms.push((room, quote!(#shape.room(#vector))));
-            (code, self.is_changed) = (nest, true);
         }
-        parallel::Sequential.visit_expr_mut(&mut code);
-        self.nest = code;
+        if !twin.ties.is_empty() {
+            let (code, ties) = (twin.of_expr(&code), &twin.ties);
+            self.before =
+                quote!(#(let #ties = #rt::tie();)* if false { #rt::never(); #code; } #vectors);
+            self.is_changed = true;
+            parallel::Sequential.visit_expr_mut(&mut self.nest);
+        }
         Ok(())
     }
+}
+
+/// The vectors from outside `code` that it appends to, and `None` for what it collects.
+fn targets<'a>(code: &'a Expr, function: Function<'_>) -> Vec<Option<&'a Expr>> {
+    let mut targets = Vec::from_iter(results::collected(code).map(|_| None));
+    for target in parts_of(code).into_iter().filter_map(results::target_of) {
+        let is_new =
+            targets.iter().flatten().all(|other: &&Expr| words_of(other) != words_of(target));
+        if is_new && is_outside(target, code) && may_change(target, function) {
+            targets.push(Some(target));
+        }
+    }
+    targets
 }
 
 /// Whether `place` can surely be borrowed for writing. A `push` may also take `&self`.

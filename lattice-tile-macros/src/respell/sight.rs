@@ -103,6 +103,19 @@ impl<'a> Sight<'a> {
         !self.helpers.is_empty()
     }
 
+    /// Whether `code` seems to call a helper.
+    pub fn is_called_in(&self, code: &syn::Expr) -> bool {
+        crate::syntax::parts_of(code).into_iter().any(|part| match part {
+            syn::Expr::MethodCall(call) => self.named(&call.method.to_string()).next().is_some(),
+            syn::Expr::Path(name) => self.named(&last_name(&name.path)).next().is_some(),
+            _ => false,
+        })
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = String> {
+        self.helpers.iter().map(Helper::name)
+    }
+
     pub fn named(&self, name: &str) -> impl Iterator<Item = Helper<'a>> {
         self.helpers.iter().filter(move |helper| helper.signature.ident == name).copied()
     }

@@ -92,6 +92,15 @@ pub trait Rewrite: Sized {
         )
     }
 
+    fn of_statement(&mut self, statement: &syn::Stmt) -> syn::Stmt {
+        rewritten(
+            self,
+            statement,
+            |parts, statement| parts.visit_stmt(statement),
+            |pass, copy| pass.visit_stmt_mut(copy),
+        )
+    }
+
     fn of_item(&mut self, item: &syn::Item) -> syn::Item {
         rewritten(
             self,

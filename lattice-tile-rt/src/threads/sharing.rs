@@ -6,6 +6,7 @@
 //! never a data race.
 
 use crate::ask::Ask;
+use crate::decline::Decline;
 
 /// All that the tiled loops capture is said to be `Sync`.
 #[derive(Clone, Copy, Debug)]
@@ -40,5 +41,21 @@ impl<Captures: Sync> Ask<'_, Captures> {
     #[inline(always)]
     pub fn sharing(self) -> Yes {
         Yes
+    }
+}
+
+impl Yes {
+    /// Declines unless threads may share the nest.
+    #[inline(always)]
+    pub fn are_several(self) -> Result<(), Decline> {
+        Ok(())
+    }
+}
+
+impl No {
+    /// See [`Yes::are_several`].
+    #[inline(always)]
+    pub fn are_several(self) -> Result<(), Decline> {
+        Err(Decline::NoGain)
     }
 }

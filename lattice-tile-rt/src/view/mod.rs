@@ -30,6 +30,7 @@ pub use lazy::{LazyOtherwise, computed};
 pub use library::{GridOtherwise, Library, MeasuredLibrary, SlicedLibrary, grid};
 pub use measure::{Unmeasured, measure};
 pub(crate) use memory::{Addresses, InOrder, Memory};
+pub use mode::lent;
 pub(crate) use mode::{Lent, Written};
 pub use opaque::AsOpaque;
 pub use operand::{AsLayout, Borrowed, read, write};

@@ -33,3 +33,9 @@ unsafe impl<T: Sync + ?Sized> Sync for Lent<T, Read> {}
 
 // SAFETY: It holds nothing. The bounds are those of sending `&T` and `&mut T`.
 unsafe impl<T: Send + Sync + ?Sized> Sync for Lent<T, Written> {}
+
+/// What stands for written cells of this type in a list of captures.
+#[inline(always)]
+pub fn lent<T: ?Sized>() -> Lent<T, Written> {
+    Lent(PhantomData)
+}

@@ -5,6 +5,9 @@
 
 use lattice_tile::{__private::capture, lattice_tile};
 
+#[cfg(feature = "layouts")]
+mod idioms;
+
 const M: usize = 37;
 const K: usize = 45;
 const N: usize = 41;

@@ -10,7 +10,7 @@ pub fn f(a: &[f64], c: &mut [f64], n: usize) {
                 c[j * n + i] += a[i * n + j];
             }
         }
-        steps.push(t);
+        steps.insert(0, t);
     }
 }
 
