@@ -102,7 +102,7 @@ impl<'a> Emitter<'a> {
             Witness::Library(outer, library, rank) => {
                 let (array, library) =
                     (&self.nest.outers[outer].expr, super::site::variant(library));
-                return code!(#rt::grid::<#rank, _>(&#array).is_of(#rt::Library::#library)?;);
+                return code!(#rt::grid::<#rank, _>(&#array).belongs_to(#rt::Library::#library)?;);
             }
             Witness::NoDrop(value) => (tie(value), code!(has_no_drop())),
             Witness::Fresh(items) => (tie(items), code!(consumes_nothing())),

@@ -32,7 +32,7 @@ pub fn with_help(
 ) -> Refusal {
     let mut refusal = past_calls(&refusal, (context, sight), tile).unwrap_or(refusal);
     if refusal.help.is_none() {
-        refusal.help = match is_marked {
+        let help = match is_marked {
             true => inner_loop(context, tile).map(Help::MoveMark),
             // Inside any other loop without a mark, the loops are tried anyway.
             false if refusal.cause == Cause::TooDeep => {
@@ -40,6 +40,7 @@ pub fn with_help(
             }
             false => None,
         };
+        refusal.help = help.map(Box::new);
     }
     refusal
 }
@@ -72,7 +73,7 @@ fn past_calls(
                 let names = [pure, setters].concat();
                 refusal = first.clone();
                 refusal.help =
-                    way_to_see(&calls, context, sight).map(|sight| Help::Show(names, sight));
+                    way_to_see(&calls, context, sight).map(|sight| Help::Show(names, sight).into());
                 return Some(refusal);
             }
             (Cause::Dependence(_), _) => return Some(refusal),
@@ -83,7 +84,7 @@ fn past_calls(
             Ok(_) => {
                 let (attribute, sight) = (options.attribute(), way_to_see(&calls, context, sight));
                 refusal = first.clone();
-                refusal.help = Some(Help::Declare { pure, setters, attribute, sight });
+                refusal.help = Some(Help::Declare { pure, setters, attribute, sight }.into());
                 return Some(refusal);
             }
             Err(next) => refusal = next,

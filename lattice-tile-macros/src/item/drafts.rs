@@ -50,27 +50,27 @@ impl Candidate<'_> {
         if !self.may_respell || !may_gain || spelling::as_reducer(context.root).is_some() {
             return own;
         }
-        let blind = respell::Sight::default();
-        let function = if self.shares_fma {
-            self.function
-        } else {
-            Function { sight: &blind, ..self.function }
-        };
-        let respelled =
-            respell::respell(context.root, function, context.options).and_then(|mut respelled| {
-                let refusal = respelled.refusal.take();
-                let is_tried = !respelled.drafts.is_empty() && (!is_done || respelled.is_better);
-                is_tried
-                    .then(|| self.tile_drafts(&respelled))
-                    .transpose()
-                    .map_err(|own| refusal.clone().unwrap_or(own))?
-                    .map_or(refusal.map_or(Ok(None), Err), |it| Ok(Some(it)))
-            });
-        match (own, respelled) {
+        match (own, self.tile_respelled(is_done)) {
             (Ok(own), Ok(Some(tiled))) if tiled.is_last_resort && !own.is_last_resort => Ok(own),
             (own, Ok(Some(tiled))) => Ok(Tiled { leaves_inner: own.is_err(), ..tiled }),
             (Err(own), Err(refusal)) if !own.cause.is_only_reported() => Err(refusal),
             (own, _) => own,
+        }
+    }
+
+    /// Nothing if no rule applies, or if the user's spelling `is_done` and no worse.
+    fn tile_respelled(self, is_done: bool) -> Result<Option<Tiled>> {
+        let blind = respell::Sight::default();
+        let sight = if self.shares_fma { self.function.sight } else { &blind };
+        let function = Function { sight, ..self.function };
+        let respelled = respell::respell(self.context.root, function, self.context.options)?;
+        let is_tried = !respelled.drafts.is_empty() && (!is_done || respelled.is_better);
+        let tiled = is_tried.then(|| self.tile_drafts(&respelled));
+        // A helper that was not read explains a failure better than the call that it left.
+        match (tiled, respelled.refusal) {
+            (Some(Ok(tiled)), _) => Ok(Some(tiled)),
+            (_, Some(refusal)) | (Some(Err(refusal)), None) => Err(refusal),
+            (None, None) => Ok(None),
         }
     }
 

@@ -146,7 +146,10 @@ impl<'a> Walker<'a> {
             let nests = refusals.iter().filter(|refusal| refusal.is_of_nest);
             let rank = |refusal: &&Refusal| {
                 let is_idle = matches!(refusal.cause, Cause::NoWrite | Cause::SingleLoop);
-                (matches!(refusal.help, Some(Help::Declare { .. } | Help::Show(..))), !is_idle)
+                (
+                    matches!(refusal.help.as_deref(), Some(Help::Declare { .. } | Help::Show(..))),
+                    !is_idle,
+                )
             };
             let refusal = nests.max_by_key(rank).or(refusals.first()).cloned();
             self.fail(refusal.unwrap_or_else(|| Cause::NoLoop.at(name)).into_error());

@@ -212,7 +212,7 @@ impl<'a> Lowering<'a> {
                 };
                 let only_reads = !arguments.parts_of(closure).into_iter().any(writes);
                 let mut refusal = Cause::Moved(name.to_string()).at(keyword);
-                refusal.help = only_reads.then(|| Help::Copy(name.to_string()));
+                refusal.help = only_reads.then(|| Help::Copy(name.to_string()).into());
                 return Err(refusal);
             }
         }

@@ -37,7 +37,10 @@ pub fn parts_in(value: &Expr) -> Vec<&Expr> {
 
 impl Library {
     pub fn is_enabled(self) -> bool {
-        if self == Self::Images { cfg!(feature = "image") } else { cfg!(feature = "arrays") }
+        match self {
+            Self::Arrays => cfg!(feature = "arrays"),
+            Self::Images => cfg!(feature = "image"),
+        }
     }
 }
 

@@ -21,7 +21,7 @@ pub struct Refusal {
     pub cause: Cause,
     /// Whether the loop that was refused has loops inside it.
     pub is_of_nest: bool,
-    pub help: Option<Help>,
+    pub help: Option<Box<Help>>,
     tokens: TokenStream,
 }
 
@@ -81,7 +81,7 @@ impl Cause {
     /// This cause, found at `node`.
     pub fn at(self, node: &impl ToTokens) -> Refusal {
         Refusal {
-            help: Help::of(&self),
+            help: Help::of(&self).map(Box::new),
             cause: self,
             is_of_nest: false,
             tokens: node.to_token_stream(),
@@ -123,7 +123,7 @@ impl Refusal {
     }
 
     pub fn into_error(self) -> syn::Error {
-        let help = self.help.as_ref().unwrap_or(&Help::Remove);
+        let help = self.help.as_deref().unwrap_or(&Help::Remove);
         syn::Error::new_spanned(&self.tokens, format!("cannot tile: {self}\nhelp: {help}"))
     }
 

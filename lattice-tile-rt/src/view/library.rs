@@ -41,7 +41,7 @@ impl<S: Strided<R> + ?Sized, const R: usize> Grid<'_, S, R> {
 
     /// Whether it is one.
     #[inline(always)]
-    pub fn is_of(self, library: Library) -> Result<(), Decline> {
+    pub fn belongs_to(self, library: Library) -> Result<(), Decline> {
         (S::LIBRARY == library && self.0.layout().is_some()).then_some(()).ok_or(Decline::Library)
     }
 }
@@ -55,7 +55,7 @@ pub trait GridOtherwise {
     }
 
     #[inline(always)]
-    fn is_of(&self, _: Library) -> Result<(), Decline> {
+    fn belongs_to(&self, _: Library) -> Result<(), Decline> {
         Err(Decline::Library)
     }
 }
@@ -71,7 +71,7 @@ pub trait MeasuredLibrary: Sized {
 impl<S: Strided<1> + ?Sized> MeasuredLibrary for Measured<'_, S, 1> {
     #[inline(always)]
     fn length(self) -> Result<Checked, Decline> {
-        grid::<1, S>(self.0).is_of(Library::Arrays).map_err(|_| Decline::NoSlice)?;
+        grid::<1, S>(self.0).belongs_to(Library::Arrays).map_err(|_| Decline::NoSlice)?;
         Ok(grid::<1, S>(self.0).extent(Library::Arrays, 0).checked())
     }
 }
@@ -103,8 +103,8 @@ impl<'a, S: Strided<R> + ?Sized, M: Mode, const R: usize> SlicedLibrary<'a, M, R
     ) -> Result<View<'a, Memory<S::Element, OfLayout, M, KNOWN, D>, D>, Decline> {
         let block = match index.kind {
             _ if S::LIBRARY == Library::Other => None,
-            // SAFETY: `slices_mut` took the pointer from a mutable reference that lives for `'a`.
             Kind::Written(_) if M::WRITES => {
+                // SAFETY: `slices_mut` took the pointer from a mutable reference that lives for `'a`.
                 unsafe { &mut *self.0 }.layout_mut().map(|layout| layout.0)
             }
             // SAFETY: `slices` took it from a reference that does.
