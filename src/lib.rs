@@ -31,5 +31,9 @@ pub use lattice_tile_rt::{Layout, LayoutMut, Strided};
 struct Loops;
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/programs.md")]
+struct Programs;
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/method.md")]
 struct Method;

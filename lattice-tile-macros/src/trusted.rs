@@ -4,11 +4,16 @@
 //! 1. Operators, `Index`, `Deref`, `Clone` and `Sum` have no side effects, and nor has dropping what
 //!    they return. A user's `Sum` for a primitive number adds term after term.
 //! 2. Nor has a function or method that is [numeric](is_numeric_method), or named in `pure(..)`.
+//!    One in `setter(..)` only stores its last argument in the cell that the others name.
 //! 3. Nor has a [size getter](is_size_getter), and writing a cell does not change its result.
-//! 4. On a range, a slice or an iterator of the standard library, a method is the library's own.
+//! 4. On a range, a slice, a `Vec` or an iterator of the standard library, a method is the library's own.
+//!    The same goes for rayon's iterators, and for the arrays of the crates that have a feature.
 //! 5. `Some`, `None`, `Ok`, `Err`, `vec!` and [a few other macros](declares_nothing) are the usual ones, unless the
 //!    function itself declares a namesake.
 //! 6. An operator or a call does not depend on the address of a cell, of which it may be lent a copy.
+//! 7. A helper in sight has no rival out of sight, where [no witness](crate::respell) can tell: a trait's
+//!    method that takes a `Copy` receiver by value, a receiver whose generic arguments are not spelled,
+//!    and a second `Index` impl for an index of the same shape.
 
 use crate::syntax::last_name;
 
