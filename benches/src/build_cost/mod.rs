@@ -33,6 +33,7 @@ fn matmul(a: &[f64], b: &[f64], c: &mut [f64], m: usize, k: usize, n: usize) {
 
 const ATTRIBUTE: &str = r#"#[lattice_tile::lattice_tile(cache = "L1", ways = 8)]"#;
 const RELEASE: &[&str] = &["build", "--release"];
+const CHECK: &[&str] = &["check"];
 const DEBUG_SIZES: [usize; 3] = [8, 64, 256];
 
 const INTRODUCTION: &str = "\
@@ -64,18 +65,23 @@ pub fn run(options: &Options) -> Result<usize> {
         faer.map(|faer| clean / faer),
     );
 
-    for (args, limit) in [(RELEASE, 1.5), (&["check"], 0.3)] {
-        let command = format!("`cargo {}`", args.join(" "));
+    let rebuilds = [
+        ("", RELEASE, 1.5, [PLAIN.to_owned(), tiled.clone()]),
+        ("", CHECK, 0.3, [PLAIN.to_owned(), tiled.clone()]),
+        (" of 50 functions", CHECK, 1.0, ["", ATTRIBUTE].map(with_module)),
+    ];
+    for (what, args, limit, programs) in &rebuilds {
+        let command = format!("`cargo {}`{what}", args.join(" "));
         report::progress(&format!("build: {command}"));
         package.cargo(args)?;
-        let [without, with] = alternate(rounds, [PLAIN, &tiled], |matmul| {
+        let [without, with] = alternate(rounds, programs.each_ref(), |matmul| {
             package.write(matmul)?;
             package.cargo(args)
         })?;
         row(&format!("Rebuild with {command}"), [Some(without), Some(with), None]);
         targets.one(
             "Seconds that the attribute adds",
-            AtMost(limit),
+            AtMost(*limit),
             &command,
             Some(with - without),
         );
@@ -96,7 +102,15 @@ pub fn run(options: &Options) -> Result<usize> {
     println!("## build\n\n{INTRODUCTION}\n");
     table.print("Times");
     targets.print("Targets");
-    Ok(3 + DEBUG_SIZES.len())
+    Ok(1 + rebuilds.len() + DEBUG_SIZES.len())
+}
+
+/// The plain product, and a module of 50 functions under `attribute`: 15 nests that are tiled, 10 that
+/// are refused, 15 helpers and 10 others.
+fn with_module(attribute: &str) -> String {
+    let ten = |number: u8| include_str!("functions.rs.in").replace("NUMBER", &number.to_string());
+    let functions = String::from_iter((0..5).map(ten));
+    format!("{PLAIN}\n{attribute}\n#[allow(dead_code)]\nmod fifty {{\n{functions}}}")
 }
 
 fn clean_faer_build() -> Result<f64> {
