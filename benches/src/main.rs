@@ -1,6 +1,6 @@
 //! Measures lattice-tile against tuned libraries, C compilers and the plain loops.
 //!
-//! `cargo run --release --manifest-path benches/Cargo.toml -- --help` lists suites and filters.
+//! `cargo run --release -p lattice-tile-benches -- --help` lists suites and filters.
 
 mod build_cost;
 mod cli;

@@ -26,7 +26,7 @@ impl<const D: usize> Group<'_, D> {
     }
 
     /// The number of iterations.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn count(self) -> Result<i64, Decline> {
         let mut count = 1_i64;
         for &axis in self.loops {
@@ -49,7 +49,7 @@ impl<const D: usize> Group<'_, D> {
     }
 
     /// How much `function` grows from each iteration to the next, if that is always the same.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn stride(self, function: &Affine<D>) -> Option<i64> {
         if let [axis] = *self.loops {
             return Some(function.steps[axis]);

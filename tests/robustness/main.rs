@@ -7,7 +7,6 @@ mod common;
 #[path = "../nests/robustness.rs"]
 mod nests;
 
-mod checks;
 mod conditions;
 mod liars;
 mod names;

@@ -150,7 +150,7 @@ fn runs_unasked<T: Float>(mode: Mode, case: Case) -> bool {
 }
 
 fn write_plot(all: &[Results], options: &Options) -> Result<()> {
-    let default = Path::new(env!("CARGO_MANIFEST_DIR")).join("target/gemm.svg");
+    let default = Path::new(env!("CARGO_MANIFEST_DIR")).join("../target/gemm.svg");
     let path = options.plot.as_deref().unwrap_or(&default);
     path.parent()
         .map_or(Ok(()), std::fs::create_dir_all)

@@ -92,7 +92,7 @@ impl<const D: usize> Form<D> {
     }
 
     /// Applies `operation` to the constants and to each pair of steps.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn termwise(mut self, other: Self, operation: impl Fn(i64, i64) -> (i64, bool)) -> Self {
         let mut overflow;
         (self.affine.constant, overflow) = operation(self.affine.constant, other.affine.constant);

@@ -20,7 +20,7 @@ impl<const D: usize> Revisits<'_, D> {
 
     /// The number of values along each loop that must lead to different cells. `varies` tells
     /// which counters occur in the index.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn extents(&self, lengths: [i64; D], varies: impl Fn(usize) -> bool) -> [i64; D] {
         let mut extents = [1; D];
         unrolled!(axis < D => {
@@ -41,7 +41,7 @@ impl<const D: usize> Revisits<'_, D> {
 
 /// Checks that `steps · x` takes no value twice on a box with these extents. It is enough that
 /// each step is longer than all that the shorter ones can add up to.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn strides_are_distinct<const D: usize>(
     steps: [i64; D],
     extents: [i64; D],

@@ -1,6 +1,9 @@
 //! The guard: proofs, before a nest runs, of all that its tiled form assumes.
 //!
 //! A failed proof writes no cell and gives a [`Decline`], and the loop then runs as written.
+//!
+//! An optimised build inlines the proofs, so that constant sizes fold them away. A debug build
+//! folds nothing, so there the larger ones stay calls and are compiled once.
 
 mod checked;
 mod distinct;
@@ -53,7 +56,7 @@ pub struct Guard<const D: usize> {
 }
 
 /// The domain of loops with these bounds and a box around it, unless one of them is never entered.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn entered<const D: usize>(
     loops: [[Form<D>; 2]; D],
 ) -> Result<(Domain<D>, [Range<i64>; D]), Decline> {
@@ -97,7 +100,7 @@ fn is_constant<const D: usize>(function: &Affine<D>) -> bool {
 }
 
 /// The least and greatest value of `function` on a box.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn extremes_on_box<const D: usize>(
     bounds: &[Range<i64>; D],
     function: &Affine<D>,
@@ -149,7 +152,7 @@ impl<const D: usize> Guard<D> {
     /// for, and through the loops that the engine leaves to the body), and with borrows that the
     /// borrow checker accepts for the loop as written. It must describe the nest as the dependence
     /// analysis did, and answer the engine's questions about types with [`Ask`](crate::ask::Ask).
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub unsafe fn new(
         site: &'static Site,
         loops: [[Form<D>; 2]; D],
@@ -191,20 +194,20 @@ impl<const D: usize> Guard<D> {
 
     /// Proves that `value` stays within the `limits` of a type, so that the user's arithmetic
     /// neither wraps nor truncates there.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fits(&self, value: Form<D>, limits: (i64, i64)) -> Result<(), Decline> {
         let (least, greatest) = self.extremes(&value.get()?)?;
         if limits.0 <= least && greatest <= limits.1 { Ok(()) } else { Err(Decline::Range) }
     }
 
     /// Proves that `room` is never negative: a slice of a slice stays inside it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn has_room(&self, room: Form<D>) -> Result<(), Decline> {
         if self.extremes(&room.get()?)?.0 >= 0 { Ok(()) } else { Err(Decline::Bounds) }
     }
 
     /// Proves that two lengths, whose `difference` this is, are equal.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn equal(&self, difference: Form<D>) -> Result<(), Decline> {
         if difference.get()? == Affine::constant(0) { Ok(()) } else { Err(Decline::Ragged) }
     }
@@ -223,7 +226,7 @@ impl<const D: usize> Guard<D> {
         self.site.threads(S::SHARED && self.writes_memory, useful)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn extremes(&self, function: &Affine<D>) -> Result<(i64, i64), Decline> {
         if self.is_void(function) {
             Ok((0, -1))
@@ -244,7 +247,7 @@ impl<const D: usize> Guard<D> {
 
     /// The values of loop `axis` for which the line through `at` satisfies the bounds of all of
     /// `loops`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn clip(&self, loops: &[&[usize]], mut at: [i64; D], axis: usize) -> Range<i64> {
         let Range { mut start, mut end } = self.bounds[axis];
         let is_listed = |d| loops.iter().any(|loops| loops.contains(&d));

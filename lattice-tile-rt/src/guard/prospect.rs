@@ -48,7 +48,7 @@ impl<const D: usize> Guard<D> {
         self.extents()[axis]
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn extents(&self) -> [i64; D] {
         let mut extents = [0; D];
         unrolled!(axis < D => { extents[axis] = self.bounds[axis].end - self.bounds[axis].start; });
@@ -56,7 +56,7 @@ impl<const D: usize> Guard<D> {
     }
 
     /// A copy of the box, for the same reason.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn hull(&self) -> [Range<i64>; D] {
         let mut hull = [const { 0..0 }; D];
         unrolled!(axis < D => { hull[axis] = self.bounds[axis].start..self.bounds[axis].end; });
@@ -64,7 +64,7 @@ impl<const D: usize> Guard<D> {
     }
 
     /// Declines unless the work repays a visit to each of these `rows`, whose cells have this `size`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn affords_rows(&self, rows: usize, size: usize) -> Result<(), Decline> {
         let mut is_thin = false;
         unrolled!(axis < D => { is_thin |= self.extent(axis) < THIN; });
@@ -74,7 +74,7 @@ impl<const D: usize> Guard<D> {
 
     /// Declines unless the nest may gain with cells of this `size` that the user's own code finds,
     /// after the guard has `visited` so many of them.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn affords_opaque(&mut self, visited: i64, size: usize) -> Result<(), Decline> {
         let plain = &self.site.plain;
         let lengths = self.extents();
@@ -87,7 +87,7 @@ impl<const D: usize> Guard<D> {
 
     /// Notes an operand whose cells are `T`s of this `size` at about this `address`. The compiler
     /// knows the steps of the loops in the mask `literal`, and the nest `writes` it or not.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn note<T: ?Sized>(
         &mut self,
         address: &Affine<D>,
@@ -114,7 +114,7 @@ impl<const D: usize> Guard<D> {
         survey.bytes += size;
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn setting(&self) -> Setting {
         let plain = self.site.plain;
         Setting {

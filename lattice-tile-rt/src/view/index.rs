@@ -88,7 +88,7 @@ impl<const R: usize, const D: usize> Index<'_, R, D> {
     }
 
     /// The half-open range of each part, over the domain and all shifts.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn reach(&self, guard: &Guard<D>) -> Result<[(usize, usize); R], Decline> {
         let shifts = match self.kind {
             Kind::Read | Kind::Shared => Revisits::NEVER.shifts,

@@ -37,7 +37,7 @@ pub struct Addresses<const D: usize> {
 
 impl<const D: usize> Addresses<D> {
     /// The addresses of a strided block, if every index is within its shape.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn of_block<T, const R: usize>(
         guard: &Guard<D>,
         block: &Block<T, R>,
@@ -67,7 +67,7 @@ impl<const D: usize> Addresses<D> {
     /// # Safety
     ///
     /// `container` must come from a live reference, and from a mutable one if it is written.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) unsafe fn of_nested<S: Nested<R> + ?Sized, const R: usize>(
         guard: &mut Guard<D>,
         container: *mut S,
@@ -142,7 +142,7 @@ impl<const D: usize> Addresses<D> {
     }
 
     /// The strides along two groups of loops, if all cells that they reach lie in one strided block.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn strides(&self, [x, y]: [Group<'_, D>; 2]) -> Option<[i64; 2]> {
         if !self.table.is_null() && (x.stride(&self.entry)?, y.stride(&self.entry)?) != (0, 0) {
             return None;
@@ -172,7 +172,7 @@ impl<const D: usize> Addresses<D> {
     }
 
     /// The cells along two groups of loops from the point `at`, if each group has one stride.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn lines(&self, at: [i64; D], [x, y]: [Group<'_, D>; 2]) -> Option<Lines> {
         let tabled = !self.table.is_null();
         Some(Lines {
@@ -195,7 +195,7 @@ impl<const D: usize> Addresses<D> {
     }
 
     /// The address of each cell. With a table it is only a rough measure of distance.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn in_bytes(&self) -> Affine<D> {
         const ANOTHER_ROW: i64 = 1 << 20;
         let bytes = |elements: i64| elements.wrapping_mul(self.size as i64);

@@ -1,4 +1,8 @@
 //! Checks in the body of a reduction, which code that is moved must neither pass nor lose.
+//! A binary of its own, since `.ci/run` builds it again without debug assertions.
+
+#[macro_use]
+mod common;
 
 use lattice_tile::lattice_tile;
 
