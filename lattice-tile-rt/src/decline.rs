@@ -70,7 +70,7 @@ impl fmt::Display for Decline {
             Self::UnsignedDifference => "subtractions from an unsigned number cannot be regrouped",
             Self::NotCopy => "a value that one pass leaves to another is not `Copy`, or under a condition is no number",
             Self::Library => "a receiver is no array of `ndarray`, `nalgebra` or `image` with the expected axes; name other getters in `pure(..)`",
-            Self::Collection => "only a `Vec` whose cells need no drop can be filled out of order",
+            Self::Collection => "only a `Vec` of the very values that are appended, which need no drop, can be filled out of order",
             Self::Memory => "scratch memory could not be allocated",
         })
     }

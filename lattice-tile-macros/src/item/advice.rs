@@ -69,7 +69,9 @@ fn past_calls(
                     || call.is_some_and(|call| is_stateful(call, context));
                 (!changes && options.pure.insert(name.clone())).then(|| pure.push(name.clone()))?
             }
-            (Cause::Dependence(_) | Cause::Unsettable, _) if !setters.is_empty() => {
+            (Cause::Dependence(_) | Cause::Unsettable | Cause::SetInParts, _)
+                if !setters.is_empty() =>
+            {
                 let names = [pure, setters].concat();
                 refusal = first.clone();
                 refusal.help =

@@ -120,7 +120,13 @@ impl Candidate<'_> {
             let fma = &chosen.copied_to(root, arguments);
             let context =
                 Context { root, names, arguments, fma, draft: Some(draft), ..self.context };
-            stages::tile(context, self.constants, self.keyword)
+            stages::tile(context, self.constants, self.keyword).map_err(|mut refusal| {
+                // Another spelling of the `continue` would still skip an append.
+                refusal
+                    .help
+                    .take_if(|_| refusal.cause == Cause::BuriedContinue && !draft.rooms.is_empty());
+                refusal
+            })
         };
         spelling::loop_keyword(&draft.nest).ok_or_else(|| Cause::SingleLoop.at(self.keyword))?;
         self.function.with_nest(self.context.root, &draft.declared, &draft.nest, tile)

@@ -22,13 +22,17 @@ impl<'a> Lowering<'a> {
         let has_reference = matches!(place.anchor, Anchor::Reference(_));
         let keeps_reference = has_reference
             && if place.fields.is_empty() { place.is.reference } else { place.fields_of_reference };
+        // A cell that is only read is lent as a shared reference, which a room could not keep.
+        let may_be_kept = place.is.reference
+            && place.is.unique
+            && self.context.draft.is_some_and(|draft| !draft.rooms.is_empty());
         let mut node = match &place.index {
             Err(refusal) if write => {
                 let is_plain = !is_read_only && !borrows_mutably;
                 is_plain.then(|| self.scatter(&place)).flatten().ok_or_else(|| refusal.clone())?
             }
             _ if write && is_read_only => return Err(Cause::ReadOnly.at(at)),
-            _ if borrows_mutably || write && (!is_cell || place.is.reference) => {
+            _ if borrows_mutably || may_be_kept || write && (!is_cell || place.is.reference) => {
                 return Err(Cause::MutableBorrow.at(at));
             }
             Ok(index) if write || is_cell && !index.is_empty() => {

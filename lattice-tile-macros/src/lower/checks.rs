@@ -193,7 +193,9 @@ impl<'a> Lowering<'a> {
                     names.same(outer.base, name) && self.writes_to(id).next().is_some()
                 };
                 let is_local = names.binding_of(name).is_some_and(|id| {
-                    !names.is_outside(id, root) || self.owed.scratch.contains(&id)
+                    !names.is_outside(id, root)
+                        || self.owed.scratch.contains(&id)
+                        || self.cursors.contains(&id)
                 });
                 let binding = self.binding(name);
                 let changes = if is_local {

@@ -117,12 +117,12 @@ impl<'a> Lowering<'a> {
         at: &'a Expr,
     ) -> Result<Item<'a>> {
         let container = match self.container(&indexed.expr)? {
-            Item::Place(place)
-                if self.is_in_field(&place) || place.is.closed && place.axes().is_empty() =>
-            {
-                let fields_of_reference = place.fields_of_reference && !place.is.closed;
-                let field =
-                    Place { is: Is { reference: false, ..place.is }, fields_of_reference, ..place };
+            // A namesake of `get_pixel` may give a value, so nothing is dereferenced for the user.
+            Item::Place(place) if place.is.closed && place.axes().is_empty() => {
+                Item::Value(self.use_place(place, false)?)
+            }
+            Item::Place(place) if self.is_in_field(&place) => {
+                let field = Place { is: Is { reference: false, ..place.is }, ..place };
                 Item::Value(self.use_place(field, false)?)
             }
             other => other,

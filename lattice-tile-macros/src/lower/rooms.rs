@@ -76,10 +76,17 @@ impl<'a> Lowering<'a> {
     /// Reads the statement `at`, which calls a method in `setter(..)`.
     pub(super) fn setter(&mut self, call: &'a syn::ExprMethodCall, at: &'a Expr) -> Result<NodeId> {
         let mut place = self.place_of(&call.receiver)?;
-        // Parts would need a layout to tell its cells apart.
-        (place.is_root() && call.args.len() > 1 && !self.reading.in_parts)
+        // A setter may also take `&self`.
+        let variable = self.nest.outers[place.root].binding.map(|id| &self.context.names[id]);
+        let may_change = variable.is_none_or(|it| match it.identity.name.as_str() {
+            "self" => self.context.names.borrows_self_mutably.unwrap_or(it.mutable),
+            _ => it.mutable || it.is_unique(),
+        });
+        (place.is_root() && call.args.len() > 1 && may_change)
             .then_some(())
             .ok_or_else(|| Cause::Unsettable.at(at))?;
+        // Parts would need a layout to tell its cells apart.
+        (!self.reading.in_parts).then_some(()).ok_or_else(|| Cause::SetInParts.at(at))?;
         place.is.unique = true;
         let arguments = self.exprs(&call.args)?;
         for (&node, argument) in arguments.iter().zip(&call.args).take(arguments.len() - 1) {

@@ -97,7 +97,7 @@ impl fmt::Display for Help {
                 f,
                 "copy `{name}` with `let` just before the closure, use the copy in it, and remove `move`"
             ),
-            Self::MoveItem => f.write_str("declare it before the loops"),
+            Self::MoveItem => f.write_str("declare it outside the loops and their helpers"),
             Self::Remove => f.write_str("remove the attribute, and the code runs as written"),
         }
     }

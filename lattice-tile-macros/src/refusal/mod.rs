@@ -62,7 +62,10 @@ pub enum Cause {
     Uneven,
     /// It is the vector that the nest appends to.
     Growing,
+    /// It calls a setter.
     Unsettable,
+    /// The same in a nest that would have to be split.
+    SetInParts,
     /// It is the condition of a `while`.
     Uncounted,
     Macro,
@@ -195,9 +198,12 @@ impl fmt::Display for Refusal {
             Cause::BuriedReturn => {
                 write!(f, "`{it}` leaves a loop or an operand, so its helper cannot be inlined")
             }
-            Cause::Uneven => f.write_str("the nest may not append equally often in each iteration, so the position of a value is not known"),
-Cause::Unsettable => write!(f, "a setter is followed only on a variable or a field, in a nest of one pass, and `{it}` is not"),
-Cause::Growing => write!(
+            Cause::Uneven => f.write_str(
+                "the nest may not append equally often in each iteration, so the position of a value is not known",
+            ),
+            Cause::Unsettable => write!(f, "`{it}` has no position, or its receiver is no mutable variable or field"),
+            Cause::SetInParts => write!(f, "the nest cannot be reordered whole, and the setter `{it}` cannot be followed through parts"),
+            Cause::Growing => write!(
                 f,
                 "`{it}` is used while the nest appends to it, or is appended to under a condition"
             ),

@@ -60,8 +60,13 @@ impl<'a> Caller<'a> {
                 let name = if is_written { "index_mut" } else { "index" };
                 self.sight.named(name).next()?;
                 let receiver = self.type_within(&item.expr, fuel)?;
-                let callee =
-                    self.method(name, referent(&receiver), &|it| takes_index(it, &item.index))?;
+                let ty = referent(&receiver);
+                let callee = self.method(name, ty, &|it| takes_index(it, &item.index))?;
+                // An index of unknown type may be for another `impl`.
+                let is_alone = || self.method(name, ty, &|_| true).is_some();
+                (matches!(bare(&item.index), Expr::Tuple(_) | Expr::Array(_))
+                    || self.is_number(&item.index, fuel).unwrap_or_else(is_alone))
+                .then_some(())?;
                 return Some(Callee { receiver: Some(receiver), ..callee });
             }
             Expr::Call(call)

@@ -12,7 +12,7 @@ use super::rename::{Rename, declared_in};
 use super::sight::{are_inert, only};
 use super::substitution::is_member;
 use crate::resolve::{Arguments, Resolution};
-use crate::syntax::{Identity, is_mark};
+use crate::syntax::{Identity, as_ident, is_mark, member_name};
 
 /// It ends a recursion too.
 const MOST_EXPANSIONS: usize = 128;
@@ -77,6 +77,7 @@ impl Expand<'_> {
         let own: Expr = syn::parse2(quote!({ #own })).ok()?;
         *self.number += 1;
         let rename = Rename { names: declared_in(&own), number: *self.number };
+        can_be_renamed(&own, &rename.names).then_some(())?;
         let mut free = BTreeSet::new();
         free_names(own.into_token_stream(), &mut free);
         let bindings = |name: &String| {
@@ -94,6 +95,30 @@ impl Expand<'_> {
             declared_in(value).is_disjoint(&fragments.values().map(ToString::to_string).collect())
         })
     }
+}
+
+/// Whether, in the block `own`, these `names` stand for nothing but the variables that it declares.
+fn can_be_renamed(own: &Expr, names: &BTreeSet<String>) -> bool {
+    struct Fields<'n>(&'n BTreeSet<String>, bool);
+    impl syn::visit::Visit<'_> for Fields<'_> {
+        fn visit_member(&mut self, member: &syn::Member) {
+            self.1 |= self.0.contains(&member_name(member));
+        }
+
+        fn visit_expr_field(&mut self, field: &syn::ExprField) {
+            self.visit_expr(&field.base);
+        }
+    }
+    let Expr::Block(syn::ExprBlock { block, .. }) = own else { return false };
+    let (arguments, mut fields) = (Arguments::in_block(block), Fields(names, false));
+    syn::visit::Visit::visit_block(&mut fields, block);
+    let resolution = Resolution::of(None, block, &arguments);
+    let is_free = |part: &Expr| {
+        matches!(part, Expr::Path(_))
+            && as_ident(part).is_some_and(|name| names.contains(&Identity::of(name).name))
+            && resolution.binding_of(part).is_none()
+    };
+    !fields.1 && !arguments.parts_of(own).into_iter().any(is_free)
 }
 
 /// Adds the names in `code` that a variable or an item could hide.
@@ -183,7 +208,7 @@ fn transcribed(text: TokenStream, fragments: &Fragments, rename: &Rename) -> Opt
             TokenTree::Ident(name) if !is_member(&tokens[..at]) => {
                 rename.of(name).to_tokens(&mut out)
             }
-            other => other.to_tokens(&mut out),
+            other => out.extend(rename.in_texts(other.clone().into())),
         }
     }
     Some(out)

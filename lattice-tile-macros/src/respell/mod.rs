@@ -19,6 +19,7 @@ mod rooms;
 mod sight;
 mod substitution;
 mod types;
+mod vectors;
 
 use proc_macro2::{Ident, TokenStream};
 pub use results::{collected, target_of};

@@ -5,14 +5,13 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
-use syn::{Expr, Pat, Stmt};
+use syn::{Expr, Stmt};
 
 use super::rename::declared_in;
+use super::returns::may_leave;
+use super::vectors::{as_variable, capacity, is_empty_vector, is_vec, names_vector, unborrowed};
 use crate::lower::spelling;
-use crate::syntax::{
-    as_expr, as_ident, as_method, assignment_target, bare, bare_pattern, each_ident, last_name,
-    parts_of, same_tokens,
-};
+use crate::syntax::{as_expr, as_ident, as_method, assignment_target, bare, parts_of, same_tokens};
 
 /// What is appended to.
 #[derive(Clone)]
@@ -21,6 +20,8 @@ struct Sink {
     place: Option<TokenStream>,
     /// For it and each vector around it, the number of loops in which it was made.
     starts: Vec<usize>,
+    /// The statement that takes the row.
+    end: Option<*const Stmt>,
 }
 
 /// What becomes of a value: it is appended to the vector with these starts, or its items are.
@@ -44,7 +45,10 @@ pub enum Example<'a> {
 struct Fill<'a, 'f> {
     rt: &'f TokenStream,
     room: &'f Ident,
+    /// The vector, and the rows that are not yet taken. Only the last may grow, so values are made in their order.
     sinks: Vec<Sink>,
+    /// The rows that are kept whole. The room has one at each level for each iteration.
+    whole_rows: usize,
     /// The loops around the current place.
     loops: Vec<&'a Expr>,
     /// For each value that is appended so far, its loops and its sink's starts.
@@ -88,12 +92,13 @@ pub fn fill<'a>(
     rt: &TokenStream,
 ) -> Option<Filled<'a>> {
     let run = |count| {
-        let sink = Sink { place: target.map(|place| quote!(#place)), starts: vec![0] };
+        let sink = Sink { place: target.map(|place| quote!(#place)), starts: vec![0], end: None };
         let (loops, values, example, rows, taken, buffers) = Default::default();
         let mut fill = Fill {
             rt,
             room,
             sinks: vec![sink],
+            whole_rows: 0,
             loops,
             values,
             count,
@@ -114,17 +119,17 @@ pub fn fill<'a>(
             && own.iter().zip(loops).all(|(a, b)| std::ptr::eq(*a, *b))
     };
     let is_left = |row: &&Ident| super::places::mentions(&nest, &syn::parse_quote!(#row));
-    (fill.values.iter().all(is_beside) && !fill.rows.iter().any(is_left) && starts.len() <= 4)
+    let has_shape = starts.len() == fill.whole_rows + 1 && starts.len() <= 4;
+    (has_shape && fill.values.iter().all(is_beside) && !fill.rows.iter().any(is_left))
         .then_some(())?;
     Some(Filled { rank: starts.len(), example: fill.example?, nest })
 }
 
 impl<'a> Fill<'a, '_> {
+    /// The starts of the last sink, if `expr` appends to it. An append to another stays, and is found later.
     fn sink(&self, expr: &Expr) -> Option<Vec<usize>> {
-        let target = target_of(expr)?;
-        let is_it =
-            |sink: &&Sink| sink.place.as_ref().is_some_and(|place| same_tokens(place, target));
-        self.sinks.iter().rfind(is_it).map(|sink| sink.starts.clone())
+        let sink = self.sinks.last()?;
+        same_tokens(sink.place.as_ref()?, target_of(expr)?).then(|| sink.starts.clone())
     }
 
     fn in_loop<T>(&mut self, at: &'a Expr, read: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
@@ -135,7 +140,8 @@ impl<'a> Fill<'a, '_> {
     }
 
     /// The starts of a row that is made here, inside a vector with these.
-    fn inside(&self, starts: &[usize]) -> Vec<usize> {
+    fn inside(&mut self, starts: &[usize]) -> Vec<usize> {
+        self.whole_rows += 1;
         [starts, &[self.loops.len()]].concat()
     }
 
@@ -205,11 +211,16 @@ impl<'a> Fill<'a, '_> {
 
     /// `statements`. If they have a value, it goes to `last`.
     fn statements(&mut self, statements: &'a [Stmt], last: Option<Taker>) -> Option<TokenStream> {
-        let (outer, mut code) = (self.sinks.len(), TokenStream::new());
+        let mut code = TokenStream::new();
         for (at, statement) in statements.iter().enumerate() {
             let later = &statements[at + 1..];
             let own = match (statement, &last) {
-                _ if self.taken.iter().any(|&end| std::ptr::eq(end, statement)) => continue,
+                _ if self.taken.iter().any(|&end| std::ptr::eq(end, statement)) => {
+                    let ends = |sink: &Sink| sink.end == Some(statement);
+                    self.sinks.pop_if(|sink| ends(sink));
+                    (!self.sinks.iter().any(ends)).then_some(())?;
+                    continue;
+                }
                 (Stmt::Local(local), _) if let Some(row) = self.row(local, later, &last) => row?,
                 (Stmt::Expr(value, None), Some(taker)) if later.is_empty() => {
                     self.give(value, taker)?
@@ -222,7 +233,7 @@ impl<'a> Fill<'a, '_> {
             };
             code.extend(quote!(#own;));
         }
-        self.sinks.truncate(outer);
+
         Some(code)
     }
 
@@ -243,14 +254,19 @@ impl<'a> Fill<'a, '_> {
             return None;
         }
         let starts = if taker.flattens { taker.starts } else { self.inside(&taker.starts) };
-        let code = items.map_or(Some(TokenStream::new()), |items| self.items(items, &starts));
-        self.sinks.push(Sink { place: Some(quote!(#name)), starts });
+        let end = Some(std::ptr::from_ref(ends[0]));
+        self.sinks.push(Sink { place: Some(quote!(#name)), starts: starts.clone(), end });
+        let code = items.map_or_else(|| Some(capacity(init)), |items| self.items(items, &starts));
+        let aliases = ends.iter().filter_map(|end| match end {
+            Stmt::Local(alias) => Some(as_variable(alias)?.0),
+            _ => None,
+        });
+        self.rows.extend(aliases.chain([name]));
         self.taken.extend(ends);
-        self.rows.push(name);
         Some(code)
     }
 
-    /// Where the variable `name` goes, and the statements that take it there.
+    /// Where the variable `name` surely goes, and the statements that take it there, the last one first.
     fn taker_of(
         &self,
         name: &Ident,
@@ -258,23 +274,26 @@ impl<'a> Fill<'a, '_> {
         last: &Option<Taker>,
     ) -> Option<(Taker, Vec<&'a Stmt>)> {
         let is_it = |value: &Expr| as_ident(value) == Some(name);
-        later.iter().enumerate().find_map(|(at, statement)| {
-            let (taker, mut ends) = match statement {
-                Stmt::Expr(value, None) if is_it(value) => (last.clone()?, Vec::new()),
-                Stmt::Local(local) => {
-                    let (other, _) = as_variable(local).filter(|(_, value)| is_it(value))?;
-                    self.taker_of(other, &later[at + 1..], last)?
-                }
-                _ => {
-                    let (expr, (method, call)) =
-                        (as_expr(statement)?, as_method(as_expr(statement)?)?);
-                    let starts = self.sink(expr).filter(|_| is_it(unborrowed(&call.args[0])))?;
-                    (Taker { starts, flattens: method != "push" }, Vec::new())
-                }
-            };
-            ends.push(statement);
-            Some((taker, ends))
-        })
+        later.iter().take_while(|statement| !may_leave(statement)).enumerate().find_map(
+            |(at, statement)| {
+                let (taker, mut ends) = match statement {
+                    Stmt::Expr(value, None) if is_it(value) => (last.clone()?, Vec::new()),
+                    Stmt::Local(local) => {
+                        let (other, _) = as_variable(local).filter(|(_, value)| is_it(value))?;
+                        self.taker_of(other, &later[at + 1..], last)?
+                    }
+                    _ => {
+                        let (expr, (method, call)) =
+                            (as_expr(statement)?, as_method(as_expr(statement)?)?);
+                        let starts =
+                            self.sink(expr).filter(|_| is_it(unborrowed(&call.args[0])))?;
+                        (Taker { starts, flattens: method != "push" }, Vec::new())
+                    }
+                };
+                ends.push(statement);
+                Some((taker, ends))
+            },
+        )
     }
 
     fn give(&mut self, value: &'a Expr, taker: &Taker) -> Option<TokenStream> {
@@ -292,8 +311,14 @@ impl<'a> Fill<'a, '_> {
     /// Appends `value`.
     fn append(&mut self, value: &'a Expr, starts: &[usize]) -> Option<TokenStream> {
         match bare(value) {
-            row if let Some(items) = collected(row) => self.items(items, &self.inside(starts)),
-            row if self.is_buffer(row) => self.copies(row, &self.inside(starts)),
+            row if let Some(items) = collected(row) => {
+                let starts = self.inside(starts);
+                self.items(items, &starts)
+            }
+            row if self.is_buffer(row) => {
+                let starts = self.inside(starts);
+                self.copies(row, &starts)
+            }
             Expr::Block(syn::ExprBlock { block, label: None, .. }) => {
                 let taker = Taker { starts: starts.to_vec(), flattens: false };
                 self.statements(&block.stmts, Some(taker)).map(|body| quote!({ #body }))
@@ -365,47 +390,6 @@ impl<'a> Fill<'a, '_> {
         self.example.get_or_insert(example);
         code
     }
-}
-
-fn unborrowed(value: &Expr) -> &Expr {
-    if let Expr::Reference(borrow) = bare(value) { bare(&borrow.expr) } else { bare(value) }
-}
-
-/// The name and the value, if `local` declares one variable.
-fn as_variable(local: &syn::Local) -> Option<(&Ident, &Expr)> {
-    let Pat::Ident(name) = bare_pattern(&local.pat) else { return None };
-    Some((&name.ident, &local.init.as_ref()?.expr))
-}
-
-fn names_vector(code: &impl quote::ToTokens) -> bool {
-    let mut found = false;
-    each_ident(code.to_token_stream(), &mut |word| found |= word == "Vec");
-    found
-}
-
-/// Whether `value` is a call of `vec!` whose tokens pass `test`.
-fn is_vec(value: &Expr, test: fn(&TokenStream) -> bool) -> bool {
-    matches!(bare(value), Expr::Macro(call) if call.mac.path.is_ident("vec") && test(&call.mac.tokens))
-}
-
-fn is_empty_vector(value: &Expr) -> bool {
-    let Expr::Call(call) = bare(value) else { return is_vec(value, TokenStream::is_empty) };
-    let is_size = |part: &Expr| match as_method(part) {
-        Some((name, _)) => crate::trusted::is_size_getter(&name),
-        None => matches!(
-            part,
-            Expr::Path(_)
-                | Expr::Lit(_)
-                | Expr::Field(_)
-                | Expr::Binary(_)
-                | Expr::Paren(_)
-                | Expr::Cast(_)
-                | Expr::Index(_)
-        ),
-    };
-    matches!(&*call.func, Expr::Path(syn::ExprPath { path, .. })
-        if path.segments[0].ident == "Vec" && crate::trusted::has("new with_capacity", &last_name(path)))
-        && call.args.iter().flat_map(parts_of).all(is_size)
 }
 
 /// The choice `code` with values in place of the `pushes` that end all its branches.

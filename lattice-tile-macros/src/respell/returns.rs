@@ -10,13 +10,13 @@ use crate::syntax::{bare, bare_pattern, block, block_expr, each_ident, last_name
 /// The most copies of the code after a branch.
 const MOST_WAYS: usize = 16;
 
-/// The first `return` in `statement` that leaves its function.
+/// The first `return` or `?` in `statement` that leaves its function.
 pub fn first_return(statement: &Stmt) -> Option<&Expr> {
     struct Search<'a>(Option<&'a Expr>);
     impl<'a> Visit<'a> for Search<'a> {
         fn visit_expr(&mut self, expr: &'a Expr) {
             match expr {
-                Expr::Return(_) => _ = self.0.get_or_insert(expr),
+                Expr::Return(_) | Expr::Try(_) => _ = self.0.get_or_insert(expr),
                 Expr::Closure(_) => {}
                 _ => visit::visit_expr(self, expr),
             }
@@ -27,6 +27,38 @@ pub fn first_return(statement: &Stmt) -> Option<&Expr> {
     let mut search = Search(None);
     search.visit_stmt(statement);
     search.0
+}
+
+/// Whether `statement` may jump past the one that follows it.
+pub fn may_leave(statement: &Stmt) -> bool {
+    /// The labels of the loops around the current place, and whether a jump goes to none of them.
+    #[derive(Default)]
+    struct Search<'a>(Vec<Option<&'a syn::Lifetime>>, bool);
+    impl<'a> Visit<'a> for Search<'a> {
+        fn visit_expr(&mut self, expr: &'a Expr) {
+            let known = self.0.len();
+            match expr {
+                Expr::Break(syn::ExprBreak { label, .. })
+                | Expr::Continue(syn::ExprContinue { label, .. }) => {
+                    self.1 |= !self.0.contains(&label.as_ref());
+                }
+                Expr::ForLoop(syn::ExprForLoop { label, expr: head, .. })
+                | Expr::While(syn::ExprWhile { label, cond: head, .. }) => {
+                    self.visit_expr(head);
+                    self.0.extend([None, label.as_ref().map(|label| &label.name)]);
+                }
+                Expr::Loop(syn::ExprLoop { label, .. }) => {
+                    self.0.extend([None, label.as_ref().map(|label| &label.name)]);
+                }
+                _ => {}
+            }
+            visit::visit_expr(self, expr);
+            self.0.truncate(known);
+        }
+    }
+    let mut search = Search::default();
+    search.visit_stmt(statement);
+    search.1 || first_return(statement).is_some()
 }
 
 /// `statements` with the same value and without `return`, unless one stands in a loop or in an operand.

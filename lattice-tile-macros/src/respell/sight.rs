@@ -1,5 +1,6 @@
 //! The helpers that the attribute can see: those of its own module, `impl` or function.
 
+use syn::visit::Visit;
 use syn::{Attribute, Block, ImplItem, Item, ItemImpl, Signature, Stmt, Type};
 
 use crate::syntax::{Identity, last_name};
@@ -24,6 +25,8 @@ pub struct Sight<'a> {
     pub macros: Vec<&'a syn::ItemMacro>,
     /// The methods that a trait declares.
     declared: Vec<String>,
+    /// Whether an inner block of the function has items, which its own helpers do not see.
+    pub has_inner_items: bool,
 }
 
 pub fn are_inert(attributes: &[Attribute]) -> bool {
@@ -67,8 +70,10 @@ impl<'a> Sight<'a> {
     pub fn with_items_of(&self, body: &'a Block) -> Self {
         let mut sight = self.clone();
         for statement in &body.stmts {
-            if let Stmt::Item(item @ Item::Fn(_)) = statement {
-                sight.add(item, true);
+            match statement {
+                Stmt::Item(item @ Item::Fn(_)) => sight.add(item, true),
+                Stmt::Item(_) => {}
+                _ => sight.visit_stmt(statement),
             }
         }
         sight
@@ -136,6 +141,12 @@ impl<'a> Sight<'a> {
         let Type::Path(syn::TypePath { path, .. }) = ty else { return None };
         let name = (path.segments.len() == 1).then(|| last_name(path))?;
         only(self.structs.iter().filter(|it| it.ident == name).copied())
+    }
+}
+
+impl Visit<'_> for Sight<'_> {
+    fn visit_item(&mut self, _: &Item) {
+        self.has_inner_items = true;
     }
 }
 

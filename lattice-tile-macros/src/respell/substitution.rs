@@ -166,7 +166,8 @@ impl Substitution {
         let starts_path = is_mark(after.first(), ':') && is_mark(after.get(1), ':');
         let has_part = match after.first() {
             Some(TokenTree::Group(group)) => group.delimiter() == Delimiter::Bracket,
-            next => is_mark(next, '.') && !is_mark(after.get(1), '.'),
+            // Which method is found depends on the references around its receiver.
+            next => is_mark(next, '.') && !is_mark(after.get(1), '.') && !starts_call(&after[1..]),
         };
         // An error is to point into the helper.
         let located = |tokens: &TokenStream| {
@@ -188,6 +189,14 @@ impl Substitution {
             (_, Some(None)) => quote!(_),
             _ => name.to_token_stream(),
         }
+    }
+}
+
+/// Whether the first of these tokens is the name of a method that is called.
+fn starts_call(tokens: &[TokenTree]) -> bool {
+    match tokens.get(1) {
+        Some(TokenTree::Group(group)) => group.delimiter() == Delimiter::Parenthesis,
+        next => is_mark(next, ':'),
     }
 }
 

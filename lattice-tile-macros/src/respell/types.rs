@@ -5,8 +5,10 @@ use syn::{Expr, Pat, ReturnType, Type, parse_quote};
 use super::callee::{Callee, Caller, FUEL, type_of_receiver};
 use super::sight::only;
 use super::substitution::{Substitution, referent};
-use crate::resolve::{BindingId, item_of};
-use crate::syntax::{as_method, bare, bare_pattern, bare_type, last_name, member_name};
+use crate::resolve::{Binding, BindingId, item_of};
+use crate::syntax::{
+    as_method, bare, bare_pattern, bare_type, last_name, member_name, primitive_size, text,
+};
 use crate::trusted;
 
 impl Caller<'_> {
@@ -54,6 +56,24 @@ impl Caller<'_> {
                 let ReturnType::Type(_, ty) = &helper.signature.output else { return None };
                 types.of_type(if let Expr::Index(_) = call { referent(ty) } else { ty })
             }
+        }
+    }
+
+    /// Whether `value` is a primitive number, if its spelling or its declaration tells.
+    pub(super) fn is_number(&self, value: &Expr, fuel: u32) -> Option<bool> {
+        if let Some(ty) = self.type_within(value, fuel) {
+            return Some(primitive_size(&text(&ty)).is_some());
+        }
+        match bare(value) {
+            Expr::Lit(literal) => Some(matches!(literal.lit, syn::Lit::Int(_))),
+            Expr::Binary(sum) => self.is_number(&sum.left, fuel.checked_sub(1)?),
+            Expr::Tuple(_) | Expr::Array(_) | Expr::Range(_) => Some(false),
+            name => match &self.names[self.names.binding_of(name)?] {
+                Binding { items: Some((_, items)), .. } => {
+                    matches!(bare(items), Expr::Range(_)).then_some(true)
+                }
+                binding => self.is_number(binding.init?, fuel.checked_sub(1)?),
+            },
         }
     }
 
