@@ -13,7 +13,8 @@
 //! 6. An operator or a call does not depend on the address of a cell, of which it may be lent a copy.
 //! 7. A helper in sight has no rival out of sight, where [no witness](crate::respell) can tell: a trait's
 //!    method that takes a `Copy` receiver by value, a receiver whose generic arguments are not spelled,
-//!    and a second `Index` impl for an index of the same shape.
+//!    a second `Index` impl for an index of the same shape, and an inherent `clone` or `default` of a type
+//!    that a generic helper is given.
 
 use crate::syntax::last_name;
 

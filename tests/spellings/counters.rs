@@ -102,3 +102,14 @@ spellings! {
         }
     }
 }
+
+near_misses! {
+    fn cursor_that_a_closure_copies(s: &[f32], s2: &mut [f32], n: usize) -> usize {
+        let mut at = 0;
+        for c in 0..n {
+            let to = &mut *s2;
+            (0..n).for_each(move |r| { to[r * n + c] = s[at]; at += 1; });
+        }
+        at
+    }
+}

@@ -121,6 +121,55 @@ modules! {
         pub fn run() -> Vec<Vec<f32>> { gaps(&Vec::from_iter(named("z").into_iter().zip(named("y")).map(|(x, y)| Point(x, y)))) }
     }
 
+    Sweep mod lent_parameters_keep_their_references {
+        fn larger(a: &i32, b: &i32) -> i32 { *a.max(b) }
+        fn tap(taps: &[f32; 3], at: usize) -> f32 { if at < taps.len() { taps[at] } else { 1.0 } }
+        fn total(taps: &[f32; 3]) -> f32 { taps.into_iter().map(|tap| *tap * 2.0).sum() }
+        fn scale(from: &[f32], to: &mut [f32], x: i32, y: i32, taps: [f32; 3]) {
+            for r in 0..N { for c in 0..N { to[c * N + r] = from[r * N + c] * larger(&x, &y) as f32 + tap(&taps, 3); } }
+            for r in 0..N { for c in 0..N { to[c * N + r] += total(&taps); } }
+        }
+        pub fn run() -> Vec<f32> { let mut to = named("s2"); scale(&named("s"), &mut to, 2, 3, [1.0, 2.0, 3.0]); to }
+    }
+
+    Sweep mod names_that_would_change_their_meaning {
+        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+        struct Signed(i32);
+        impl Signed { fn max(self, other: Self) -> Self { Self(self.0.abs().max(other.0.abs())) } }
+        fn larger<T: Ord>(x: T, y: T) -> T { x.max(y) }
+        fn times<T: std::ops::Mul>(x: T, y: T) -> T::Output { x * y }
+        struct Grid(Vec<f32>);
+        impl std::ops::Index<usize> for Grid { type Output = f32; fn index(&self, at: usize) -> &f32 { &self.0[at] } }
+        impl std::ops::Index<(usize, usize)> for Grid { type Output = f32; fn index(&self, at: (usize, usize)) -> &f32 { &self.0[at.0 * N + at.1] } }
+        fn double(x: f32) -> f32 { 2.0 * x }
+        struct Pair { re: f32, im: f32 }
+        macro_rules! norm { ($x:expr) => {{ let re = $x; let pair = Pair { re, im: 1.0 }; pair.re * pair.re + pair.im }}; }
+        fn all(from: &[f32], signed: &[Signed], grid: &Grid, to: &mut [f32]) {
+            for r in 0..N { for c in 0..N { to[c * N + r] += larger(signed[r], signed[c]).0 as f32; } }
+            for r in 0..N { for c in 0..N { to[c * N + r] += times(from[r], from[c]); } }
+            for r in 0..N { for c in 0..N { let at = (r, c); to[c * N + r] += double(grid[at]); } }
+            for r in 0..N { for c in 0..N { to[c * N + r] += norm!(from[r * N + c]); } }
+            let weight = 2.0;
+            macro_rules! weighed { ($x:expr) => {{ let weight = weight * 0.5; $x * weight }}; }
+            for r in 0..N { for c in 0..N { to[c * N + r] += weighed!(from[r * N + c]); } }
+            for r in 0..N { for c in 0..N { to[c * N + r] += double(grid[r * N + c]); } }
+        }
+        fn local(from: &[f32], to: &mut [f32]) {
+            const FACTOR: f32 = 2.0;
+            fn scaled(x: f32) -> f32 { x * FACTOR }
+            {
+                const FACTOR: f32 = 3.0;
+                for r in 0..N { for c in 0..N { to[c * N + r] += scaled(from[r * N + c]) + FACTOR; } }
+            }
+        }
+        pub fn run() -> Vec<f32> {
+            let (mut to, signed) = (named("s2"), Vec::from_iter((0..N as i32).map(|at| Signed(9 - at))));
+            all(&named("s"), &signed, &Grid(named("s3")), &mut to);
+            local(&named("s"), &mut to);
+            to
+        }
+    }
+
     Sweep mod other_namesakes_and_state {
         struct Board(Vec<f32>, std::cell::Cell<u32>);
         impl Board {

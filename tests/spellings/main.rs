@@ -35,6 +35,29 @@ macro_rules! spellings {
     )*};
 }
 
+/// Makes a test of each function, which must compile and give the same in an annotated module, tiled or not.
+macro_rules! near_misses {
+    ($(fn $name:ident($($argument:ident: $ty:ty),*) $(-> $result:ty)? { $($body:tt)* })*) => {$(
+        #[test]
+        fn $name() {
+            fn plain($($argument: $ty),*) $(-> $result)? { $($body)* }
+            #[lattice_tile::lattice_tile(points = 7)]
+            mod annotated {
+                pub fn run($($argument: $ty),*) $(-> $result)? { $($body)* }
+                #[allow(dead_code)]
+                fn anchor(cells: &mut [[u8; 4]; 4]) {
+                    for r in 0..4 { for c in 0..4 { cells[c][r] = 1; } }
+                }
+            }
+            let [plain, annotated] = [plain, annotated::run].map(|function| {
+                $(let $argument: $ty = crate::arguments::Argument::named(stringify!($argument));)*
+                format!("{:?}", (function($($argument),*), $(&$argument),*))
+            });
+            assert_eq!(annotated, plain);
+        }
+    )*};
+}
+
 mod accumulators;
 mod bodies;
 mod bounds;

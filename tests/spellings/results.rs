@@ -82,6 +82,25 @@ spellings! {
         for c in 0..0 { for r in 0..n { y[c * n + r] = s[r * n + c]; } }
     }
 
+    Whole fn row_with_a_computed_capacity(a: &Vec<Vec<i32>>, k: usize) -> Vec<Vec<i32>> {
+        let mut turned = Vec::new();
+        for p in 0..k {
+            let mut row = Vec::with_capacity(a[0].len() + 1);
+            for cells in a { row.push(cells[p]); }
+            turned.push(row);
+        }
+        turned
+    }
+
+    Whole fn tail_that_is_appended_in_its_turn(s: &[f32], z: &mut Vec<f32>, n: usize) {
+        for c in 0..n { for r in 0..n {
+            z.push(s[r * n + c]);
+            let mut tail = Vec::new();
+            tail.push(-s[r * n + c]);
+            z.extend(tail);
+        } }
+    }
+
     Whole fn parallel_cells(a: &[f32], b: &[f32], c: &mut [f32], k: usize, n: usize) {
         c.par_iter_mut().enumerate().with_min_len(8).for_each(|(at, out)| {
             *out = (0..k).map(|p| a[at / n * k + p] * b[p * n + at % n]).sum();
@@ -98,6 +117,97 @@ spellings! {
     Whole fn parallel_collect(a: &[f64], x: &[f64], m: usize, k: usize) -> Vec<f64> {
         (0..m).into_par_iter().map(|i| (0..k).map(|p| a[i * k + p] * x[p]).sum()).collect()
     }
+}
+
+near_misses! {
+    fn two_rows_at_once(s: &[f32], n: usize) -> (Vec<Vec<f32>>, Vec<f32>) {
+        let (mut rows, mut cells) = (Vec::new(), Vec::new());
+        for c in 0..n {
+            let mut re = Vec::new();
+            let mut im = Vec::new();
+            for r in 0..n { re.push(s[r * n + c]); im.push(-s[r * n + c]); }
+            rows.push(re);
+            rows.push(im);
+        }
+        for c in 0..n {
+            let mut re = Vec::new();
+            let mut im = Vec::new();
+            for r in 0..n { re.push(s[r * n + c]); im.push(-s[r * n + c]); }
+            cells.extend(re);
+            cells.extend(im);
+        }
+        (rows, cells)
+    }
+
+    fn two_rows_in_turn(s: &[f32], n: usize) -> Vec<Vec<f32>> {
+        let mut rows = Vec::new();
+        for c in 0..n { for r in 0..n {
+            let mut row = Vec::with_capacity(1);
+            row.push(s[r * n + c]);
+            rows.push(row);
+            let gap = Vec::new();
+            rows.push(gap);
+        } }
+        rows
+    }
+
+    fn tail_that_is_made_first(s: &[f32], z: &mut Vec<f32>, n: usize) {
+        for c in 0..n { for r in 0..n {
+            let mut tail = Vec::new();
+            tail.push(-s[r * n + c]);
+            z.push(s[r * n + c]);
+            z.extend(tail);
+        } }
+    }
+
+    fn row_that_grows_later(s: &[f32], z: &mut Vec<f32>, n: usize) {
+        for c in 0..n { for r in 0..n {
+            let mut row = Vec::new();
+            row.push(s[r * n + c]);
+            z.extend_from_slice(&row);
+            row.push(1.0);
+        } }
+        for c in 0..n { for r in 0..n {
+            let row = Vec::new();
+            let mut renamed = row;
+            renamed.push(s[r * n + c]);
+            z.extend(renamed);
+        } }
+    }
+
+    fn row_that_is_skipped(s: &[f32], n: usize) -> Vec<Vec<f32>> {
+        let mut rows = Vec::new();
+        for c in 0..n {
+            let row: Vec<f32> = (0..n).map(|r| s[r * n + c]).collect();
+            if c % 2 == 1 { continue; }
+            rows.push(row);
+        }
+        rows
+    }
+
+    fn collected_unique_references(s: &mut [f32], n: usize) {
+        let cells: Vec<&mut f32> = s.chunks_mut(n).flat_map(|row| row.iter_mut()).collect();
+        *cells.into_iter().next_back().unwrap() = 7.0;
+    }
+}
+
+#[lattice_tile::lattice_tile(points = 7)]
+fn rows_with_capacities(capacities: &[usize], n: usize) -> Vec<Vec<usize>> {
+    let mut rows = Vec::new();
+    for r in 0..n {
+        let mut row = Vec::with_capacity(capacities[r]);
+        for c in 0..n {
+            row.push(r ^ c);
+        }
+        rows.push(row);
+    }
+    rows
+}
+
+#[test]
+fn a_capacity_still_panics() {
+    assert_eq!(rows_with_capacities(&[40; 40], 40)[5][3], 6);
+    assert!(panic_of(|| drop(rows_with_capacities(&[40; 39], 40))).is_some());
 }
 
 #[lattice_tile::lattice_tile(points = 7)]

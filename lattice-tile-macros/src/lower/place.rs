@@ -117,13 +117,15 @@ impl<'a> Lowering<'a> {
         at: &'a Expr,
     ) -> Result<Item<'a>> {
         let container = match self.container(&indexed.expr)? {
-            // A namesake of `get_pixel` may give a value, so nothing is dereferenced for the user.
-            Item::Place(place) if place.is.closed && place.axes().is_empty() => {
-                Item::Value(self.use_place(place, false)?)
-            }
-            Item::Place(place) if self.is_in_field(&place) => {
-                let field = Place { is: Is { reference: false, ..place.is }, ..place };
-                Item::Value(self.use_place(field, false)?)
+            Item::Place(place)
+                if self.is_in_field(&place) || place.is.closed && place.axes().is_empty() =>
+            {
+                // A namesake of `get_pixel` may give a value, which cannot be dereferenced.
+                let is_kept = place.is.closed && !place.is.unique;
+                let fields_of_reference =
+                    place.fields_of_reference && (is_kept || !place.is.closed);
+                let is = Is { reference: place.is.reference && is_kept, ..place.is };
+                Item::Value(self.use_place(Place { is, fields_of_reference, ..place }, false)?)
             }
             other => other,
         };

@@ -22,7 +22,7 @@ mod types;
 mod vectors;
 
 use proc_macro2::{Ident, TokenStream};
-pub use results::{collected, target_of};
+pub use results::{collected, is_copy, target_of};
 pub use sight::Sight;
 use syn::visit_mut::VisitMut;
 use syn::{Block, Expr, Stmt};

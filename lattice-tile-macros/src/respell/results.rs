@@ -11,7 +11,9 @@ use super::rename::declared_in;
 use super::returns::may_leave;
 use super::vectors::{as_variable, capacity, is_empty_vector, is_vec, names_vector, unborrowed};
 use crate::lower::spelling;
-use crate::syntax::{as_expr, as_ident, as_method, assignment_target, bare, parts_of, same_tokens};
+use crate::syntax::{
+    as_expr, as_ident, as_method, assignment_target, bare, last_name, parts_of, same_tokens,
+};
 
 /// What is appended to.
 #[derive(Clone)]
@@ -82,6 +84,14 @@ pub fn collected(expr: &Expr) -> Option<&Expr> {
     as_method(expr)
         .filter(|(name, call)| name == "collect" && call.args.is_empty())
         .map(|(_, call)| &*call.receiver)
+}
+
+/// Whether `call` is one of the two by which a cell of a slice is appended.
+pub fn is_copy(call: &Expr) -> bool {
+    let Expr::Call(syn::ExprCall { func, args, .. }) = bare(call) else { return false };
+    same_tokens(func, &quote!(::core::clone::Clone::clone))
+        || matches!(&**func, Expr::Path(name) if last_name(&name.path) == "pushed")
+            && args.iter().all(is_copy)
 }
 
 /// `nest` with cells of `room` for what it appends to `target`, or else for what it collects.

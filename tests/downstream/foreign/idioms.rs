@@ -113,6 +113,16 @@ idioms! {
         to.into_raw()
     }
 
+    "no array of" fn image_that_gives_values() -> Vec<u8> {
+        use image::GenericImageView;
+        let (from, mut to) = (image::DynamicImage::from(picture()), vec![0; M * N]);
+        for y in 0..M { for x in 0..N {
+            let pixel = from.get_pixel(x as u32, y as u32);
+            to[x * M + y] = from.get_pixel(x as u32, y as u32)[0] ^ pixel[1] ^ pixel.0[2];
+        } }
+        to
+    }
+
     "sweep" fn pixels_side_by_side() -> Vec<u8> {
         let (from, mut to) = (picture(), GrayImage::new(N as u32, M as u32));
         for (gray, Rgb([r, g, b])) in to.pixels_mut().zip(from.pixels()) { *gray = Luma([r / 4 + g / 2 + b / 4]); }

@@ -29,6 +29,12 @@ twins! {
         }
     }
 
+    fn append_crop(whole: &[f32], part: &mut Vec<f32>, height: usize, width: usize) {
+        for y in 0..height {
+            part.extend_from_slice(&whole[y * (width + 9)..][..width]);
+        }
+    }
+
     fn emboss(src: &[f32], mask: &[f32; 15], dst: &mut [f32], height: usize, width: usize) {
         for y in 0..height {
             for x in 0..width {
@@ -194,6 +200,9 @@ fn a_copy_of_rows_is_left_to_the_library() {
     let whole = values(1, 200 * 509);
     check!(Path::AsWritten, 1, (), values(2, 200 * 500), |twin, part| {
         twin::crop(&whole, part, 200, 500)
+    });
+    check!(Path::AsWritten, 1, (), values(2, 7), |twin, part| {
+        twin::append_crop(&whole, part, 200, 500)
     });
 }
 

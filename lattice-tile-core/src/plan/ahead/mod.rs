@@ -23,6 +23,8 @@ pub trait Revealed {
     fn size_of_cast(&self, node: NodeId) -> Option<usize>;
     /// What the spelling of the operation `node` suggests of its cost.
     fn operation(&self, node: NodeId) -> Body;
+    /// Whether the call `node` only stands for the copy of a slice's cell.
+    fn is_copy(&self, node: NodeId) -> bool;
 }
 
 /// One engine of a schedule, before any call.

@@ -29,8 +29,8 @@ impl Ahead<'_> {
         };
         let parts = self.tree.parts(code);
         let operations = parts.iter().map(|&id| match self.tree[id].kind {
-            Kind::Op(Role::Operator(_) | Role::Call { .. })
-            | Kind::Assign { updates: true, .. } => 1,
+            Kind::Op(Role::Call { .. }) => usize::from(!self.revealed.is_copy(id)),
+            Kind::Op(Role::Operator(_)) | Kind::Assign { updates: true, .. } => 1,
             Kind::Op(Role::Plain) => self.tree[id].operands.len(),
             Kind::Choice => 2,
             _ => 0,
@@ -71,7 +71,9 @@ impl Ahead<'_> {
         let tree = self.tree;
         let index = tree.facts(tree[lookup].operands[1]);
         let is_fixed = |id| !index.depends_on(id) || self.engine.unrolls(id).is_some();
-        let is_held = match tree[tree.whole(lookup)].kind {
+        let whole = &tree[tree.whole(lookup)];
+        let is_lent = tree.has_pixels && whole.kind == Kind::Op(Role::Borrow);
+        let is_held = match if is_lent { &tree[whole.operands[0]] } else { whole }.kind {
             Kind::Given { .. } | Kind::Variable(_) => {
                 matches!(self.engine, Engine::Chains(_)) || tree.has_pixels
             }

@@ -25,6 +25,10 @@ impl Revealed for Emitter<'_> {
         lengths.map(|length| self.constants.value(length, self.context.options)).collect()
     }
 
+    fn is_copy(&self, node: NodeId) -> bool {
+        self.nest.source(node).is_some_and(|source| crate::respell::is_copy(source.at))
+    }
+
     fn value(&self, symbol: Symbol) -> Option<i64> {
         let Meaning::Value { node, .. } = self.tree.symbols[symbol] else { return None };
         let expr = match self.tree[node].kind {
