@@ -81,3 +81,44 @@ spellings! {
         sums
     }
 }
+
+near_misses! {
+    fn optional_output_that_is_configured_away(s: &[f32], n: usize) -> Option<Vec<f32>> {
+        let (mut copy, mut marks) = (vec![0.0; n * n], Some(vec![0.0; n * n]));
+        for r in 0..n { for c in 0..n {
+            #[cfg(any())]
+            if let Some(marks) = marks.as_mut() { marks[c * n + r] = 1.0; }
+            copy[c * n + r] = s[r * n + c];
+        } }
+        marks.as_mut().map(|marks| [&marks[..], &copy].concat())
+    }
+
+    fn optional_output_that_decides_a_type(s: &[f32], n: usize) -> Vec<f64> {
+        let (mut wide, mut weights) = (vec![0.0; n * n], None::<Vec<f32>>);
+        for r in 0..n { for c in 0..n {
+            let weight = if s[r * n + c] > 0.0 { 0.1 } else { 0.7 };
+            if let Some(weights) = weights.as_mut() { weights[c * n + r] = weight; }
+            wide[c * n + r] = weight as f64;
+        } }
+        wide
+    }
+
+    fn optional_output_that_a_closure_copies(s: &[f32], s2: &mut [f32], n: usize) -> Option<f32> {
+        let mut total = Some(0.0);
+        (0..n).for_each(move |r| for c in 0..n {
+            s2[c * n + r] = s[r * n + c];
+            if let Some(total) = total.as_mut() { *total += s[r * n + c]; }
+        });
+        total
+    }
+
+    fn optional_output_behind_a_guard(s: &[f32], n: usize) -> (Vec<f32>, Option<Vec<f32>>) {
+        let cell = std::cell::RefCell::new((s.to_vec(), Some(vec![0.0; n * n])));
+        let mut both = cell.borrow_mut();
+        for r in 0..n { for c in 0..n {
+            let value = both.0[r * n + c];
+            if let Some(copy) = both.1.as_mut() { copy[c * n + r] = value; }
+        } }
+        both.clone()
+    }
+}

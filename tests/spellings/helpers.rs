@@ -21,6 +21,12 @@ fn named(name: &str) -> Vec<f32> {
     Argument::named(name)
 }
 
+macro_rules! outer {
+    ($x:expr) => {
+        $x * 2.0
+    };
+}
+
 /// What the attribute does not see.
 mod rivals {
     pub fn at(r: usize, c: usize) -> usize {
@@ -168,6 +174,57 @@ modules! {
             local(&named("s"), &mut to);
             to
         }
+    }
+
+    Whole mod computed_lengths_and_move_closures {
+        const RADIUS: usize = 1;
+        fn middle<const L: usize>(taps: &[f32; L], at: usize) -> f32 { taps[L / 2] * (at * L) as f32 / L as f32 }
+        struct Rows { cells: Vec<f32> }
+        impl Rows {
+            fn dot(&self, i: usize, j: usize) -> f32 { (0..K).map(move |p| self.cells[i * K + p] * self.cells[j * K + p]).sum() }
+        }
+        pub fn run() -> Vec<f32> {
+            let rows = Rows { cells: named("a") };
+            let mut to = vec![0.0; M * M];
+            let taps: [f32; 2 * RADIUS + 1] = [1.0, 2.0, 3.0];
+            for i in 0..M { for j in 0..M { to[i * M + j] = rows.dot(i, j) + middle(&taps, i); } }
+            to
+        }
+    }
+
+    Sweep mod bodies_that_stay_calls {
+        fn configured(x: f32) -> f64 { #[cfg(any())] { return 0.5; } x as f64 }
+        fn weight(x: f32) -> f64 { let w = if x < 0.0 { 0.1 } else if x > 9.0 { return 0.0 } else { x }; w as f64 }
+        fn larger<'a>(x: &'a f32, y: &'a f32) -> &'a f32 { if x > y { x } else { y } }
+        fn all(from: &[f32], to: &mut [f64]) {
+            for r in 0..N { for c in 0..N { to[c * N + r] += configured(from[r * N + c]); } }
+            for r in 0..N { for c in 0..N { to[c * N + r] += weight(from[r * N + c]); } }
+            for r in 0..N { for c in 0..N { to[c * N + r] += *larger(&(from[r] * 2.0), &from[c]) as f64; } }
+            for r in 0..N { for c in 0..N { to[c * N + r] += *larger(&from[r], &from[c]) as f64; } }
+        }
+        pub fn run() -> Vec<f64> { let mut to = vec![0.0; N * N]; all(&named("s"), &mut to); to }
+    }
+
+    Sweep mod macros_that_tokens_alone_would_misread {
+        macro_rules! pick { ($x:expr, $n:literal) => { $x + 1.0 }; ($x:expr, $n:expr) => { $x + 2.0 }; }
+        macro_rules! forward { ($x:expr, $n:literal) => { pick!($x, $n) }; }
+        macro_rules! choose { ($a:expr, $order:tt, $b:expr) => { if $a $order $b { $a } else { $b } }; ($a:expr, >=, $b:expr) => { $b }; }
+        macro_rules! twice { ($body:expr) => { 'cells: for _ in 0..2 { $body; continue 'cells; } }; }
+        macro_rules! declare { ($names:tt, $x:expr) => { let $names = ($x, $x * 2.0); }; }
+        #[allow(unused_variables)]
+        fn all(from: &[f32], to: &mut [f32], x: f32, y: f32) {
+            for r in 0..N { for c in 0..N { to[c * N + r] += forward!(from[r * N + c], 7); } }
+            for r in 0..N { for c in 0..N { to[c * N + r] += choose!(from[r * N + c], >=, 0.0); } }
+            for r in 0..N { 'cells: for c in 0..N { twice!({ if r == c { continue 'cells; } }); to[c * N + r] += 1.0; } }
+            for r in 0..N { for c in 0..N { declare!((x, y), from[r * N + c]); to[c * N + r] += x + y; } }
+            for r in 0..N { for c in 0..N { to[c * N + r] += pick!(from[r * N + c], x); } }
+        }
+        fn later(to: &mut [f32]) {
+            for r in 0..N { for c in 0..N { to[c * N + r] += outer!(to[c * N + r]); } }
+            macro_rules! outer { ($x:expr) => { $x * 3.0 }; }
+            to[0] = outer!(to[0]);
+        }
+        pub fn run() -> Vec<f32> { let mut to = named("s2"); all(&named("s"), &mut to, 5.0, 6.0); later(&mut to); to }
     }
 
     Sweep mod other_namesakes_and_state {

@@ -102,7 +102,7 @@ spellings! {
     }
 
     Whole fn parallel_cells(a: &[f32], b: &[f32], c: &mut [f32], k: usize, n: usize) {
-        c.par_iter_mut().enumerate().with_min_len(8).for_each(|(at, out)| {
+        c.par_iter_mut().enumerate().with_min_len((n / k).max(8)).for_each(|(at, out)| {
             *out = (0..k).map(|p| a[at / n * k + p] * b[p * n + at % n]).sum();
         });
     }
@@ -204,8 +204,18 @@ fn rows_with_capacities(capacities: &[usize], n: usize) -> Vec<Vec<usize>> {
     rows
 }
 
+#[lattice_tile::lattice_tile(points = 7)]
+fn in_tasks(cells: &mut [usize], n: usize, tasks: usize) {
+    cells.par_chunks_mut(n).with_min_len(n / tasks).enumerate().for_each(|(r, row)| {
+        for (c, cell) in row.iter_mut().enumerate() {
+            *cell = r ^ c;
+        }
+    });
+}
+
 #[test]
-fn a_capacity_still_panics() {
+fn a_size_that_is_not_needed_still_panics() {
+    assert!(panic_of(|| in_tasks(&mut [0; 1600], 40, 0)).is_some());
     assert_eq!(rows_with_capacities(&[40; 40], 40)[5][3], 6);
     assert!(panic_of(|| drop(rows_with_capacities(&[40; 39], 40))).is_some());
 }

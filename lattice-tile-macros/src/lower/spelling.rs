@@ -190,7 +190,7 @@ pub fn changed_by(expr: &Expr) -> Option<&Expr> {
 
 /// Refuses any attribute inside `code` that could change what it means, as `cfg` does. Lint levels
 /// keep their effect on the loop as written.
-pub(super) fn check_attributes(code: &Expr) -> Result<()> {
+pub fn check_attributes(code: &Expr) -> Result<()> {
     const HARMLESS: [&str; 7] = ["allow", "expect", "warn", "deny", "forbid", "doc", "rustfmt"];
     struct Search<'a>(Vec<&'a Attribute>);
     impl<'a> Visit<'a> for Search<'a> {

@@ -3,23 +3,21 @@
 use std::collections::BTreeSet;
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{ToTokens, quote};
+use quote::quote;
 use syn::visit_mut::VisitMut;
 use syn::{Expr, Pat, ReturnType, Stmt, Type, parse_quote};
 
 use super::callee::{Callee, Caller, type_of_receiver, typed_inputs};
+use super::lending::{Lets, check_temporaries, pass, receive};
 use super::macros::{Expand, defined_in, free_names};
 use super::rename::Rename;
 use super::returns::{first_return, without_returns};
-use super::substitution::{Lent, Substitution, referent};
 use super::{namesakes, portable};
 use crate::lower::spelling;
 use crate::options::Options;
 use crate::refusal::{Cause, Refusal};
-use crate::resolve::{Arguments, Resolution, item_of};
-use crate::syntax::{
-    ByAddress, Rewrite, bare, bare_type, is_fixed_place, numbered, operands, same_tokens,
-};
+use crate::resolve::{Arguments, Resolution};
+use crate::syntax::{ByAddress, Rewrite, bare, bare_type, numbered, operands};
 
 /// More calls than this stay calls.
 const MOST_CALLS: usize = 96;
@@ -39,17 +37,6 @@ pub struct Inlined {
     pub is_better: bool,
     /// Why a helper stays a call.
     pub refusal: Option<Refusal>,
-}
-
-/// The statements that bind the parameters. Those that borrow for writing come last, as the other
-/// arguments may still read what they borrow.
-#[derive(Default)]
-struct Lets([TokenStream; 2]);
-
-impl Lets {
-    fn add(&mut self, statement: TokenStream, borrows: bool) {
-        self.0[usize::from(borrows)].extend(statement);
-    }
 }
 
 struct Inliner<'i, 'a> {
@@ -139,6 +126,7 @@ impl<'a> Inliner<'_, 'a> {
         }
         (self.found.bodies.len() < MOST_CALLS).then_some(())?;
         portable::check_generics(&mut callee, self.caller)?;
+        check_temporaries(&callee, call, self.caller)?;
         self.found.number += 1;
         let (number, known) = (self.found.number, self.found.witnesses.len());
         let (patterns, body) = self.body_of(&callee, number)?;
@@ -146,7 +134,7 @@ impl<'a> Inliner<'_, 'a> {
         free_names(quote!(#(#body)*), &mut free);
         portable::check_names(&free, &callee, self.caller)?;
 
-        let (mut types, mut lets) = (callee.types.clone(), Lets::default());
+        let (mut types, mut lets) = (callee.types.clone(), Lets::of(&body));
         let mut given = operands(call).into_iter().zip(operands(copy));
         let (first, first_copy) = given.next()?;
         let this = Ident::new(&numbered("this", number), Span::call_site());
@@ -181,7 +169,7 @@ impl<'a> Inliner<'_, 'a> {
             let Stmt::Expr(value, None) = body.stmts.pop()? else { return None };
             body.stmts.extend(returned(&value, &callee.types.of_type(ty)?, number));
         }
-        let (statements, Lets(lets)) = (&body.stmts, lets);
+        let (statements, lets) = (&body.stmts, lets.statements);
         // The call of an `unsafe fn` stands in `unsafe` code already.
         let value = quote!({ #(#lets)* #(#statements)* });
         syn::parse2(if is_index { quote!((*#value)) } else { quote!((#value)) }).ok()
@@ -197,11 +185,11 @@ impl<'a> Inliner<'_, 'a> {
         let mut body = helper.body.clone();
         if !sight.macros.is_empty() || !defined_in(helper.body).is_empty() {
             let names = &Resolution::of(signature, helper.body, self.arguments);
-            let (outer, own, number) =
-                (&sight.macros[..], defined_in(helper.body), &mut self.found.number);
-            Expand { outer, own, names, number, expansions: 0 }.visit_block_mut(&mut body);
+            Expand::new(sight, helper.body, names, &mut self.found.number)
+                .visit_block_mut(&mut body);
         }
         let body = Expr::Block(syn::ExprBlock { attrs: Vec::new(), label: None, block: body });
+        spelling::check_attributes(&body).ok()?;
         let Expr::Block(syn::ExprBlock { block, .. }) = &body else { return None };
         let arguments = &Arguments::in_block(block);
         let names = &Resolution::of(signature, block, arguments);
@@ -257,102 +245,4 @@ fn returned(value: &Expr, ty: &Type, number: usize) -> Vec<Stmt> {
         }
     };
     block.stmts
-}
-
-/// `value`, which has the type `ty`, without the references around it.
-fn dereferenced(value: &Expr, ty: &Type) -> Expr {
-    match bare_type(ty) {
-        Type::Reference(reference) => dereferenced(&parse_quote!(*(#value)), &reference.elem),
-        _ => value.clone(),
-    }
-}
-
-/// The place that `value` refers to or is, if naming it again costs and changes nothing.
-fn lend(value: &Expr, ty: &Type, mutability: Option<syn::Token![mut]>) -> Option<Lent> {
-    let base =
-        if let Expr::Reference(borrow) = bare(value) { bare(&borrow.expr) } else { bare(value) };
-    let place = dereferenced(value, ty);
-    is_fixed_place(base)
-        .then(|| Lent { base: quote!(#base), reference: quote!(&#mutability #place) })
-}
-
-/// What `self` stands for. If that needs a variable, its name is `this`.
-fn receive(
-    (receiver, this): (&syn::Receiver, &Ident),
-    (value, ty): (&Expr, &Type),
-    lets: &mut Lets,
-) -> Option<Lent> {
-    let (place, own) = (dereferenced(value, ty), receiver.mutability);
-    match type_of_receiver(receiver)? {
-        Type::Reference(syn::TypeReference { mutability, .. }) => match lend(value, ty, mutability)
-        {
-            Some(lent) => return Some(lent),
-            None => lets.add(quote!(let #this = &#mutability #place;), mutability.is_some()),
-        },
-        _ => lets.add(quote!(let #own #this = #place;), false),
-    }
-    Some(Lent { base: quote!(#this), reference: quote!(#this) })
-}
-
-/// Binds `pattern`, whose type is `ty`, to a `value` that may be known to have the type `actual`.
-fn pass(
-    (pattern, ty): (&Pat, &Type),
-    (value, actual): (&Expr, Option<&Type>),
-    types: &mut Substitution,
-    lets: &mut Lets,
-) {
-    let mut parts = |patterns: Vec<&Pat>, own: Vec<&Type>, values: Vec<&Expr>| {
-        let all = patterns.into_iter().zip(own.into_iter().cycle()).zip(values);
-        all.for_each(|(part, value)| pass(part, (value, None), types, lets));
-    };
-    let is_reborrowed = is_fixed_place(value)
-        && matches!(bare_type(ty), Type::Reference(it) if it.mutability.is_some());
-    let value = match (pattern, bare_type(ty), bare(value)) {
-        (Pat::Tuple(names), Type::Tuple(own), Expr::Tuple(values))
-            if names.elems.len() == values.elems.len() =>
-        {
-            return parts(
-                names.elems.iter().collect(),
-                own.elems.iter().collect(),
-                values.elems.iter().collect(),
-            );
-        }
-        (Pat::Slice(names), Type::Array(own), Expr::Array(values))
-            if names.elems.len() == values.elems.len() =>
-        {
-            return parts(
-                names.elems.iter().collect(),
-                vec![&own.elem],
-                values.elems.iter().collect(),
-            );
-        }
-        (_, Type::Reference(syn::TypeReference { mutability, elem, .. }), _) => {
-            let is_slice = matches!(bare_type(elem), Type::Slice(_));
-            if let Pat::Ident(syn::PatIdent { ident, by_ref: None, mutability: None, .. }) = pattern
-                && let Some(actual) = actual.filter(|it| is_same_type(referent(it), elem))
-                && let Some(lent) = lend(value, actual, *mutability)
-            {
-                types.places.insert(ident.to_string(), lent);
-                return;
-            }
-            match actual.and_then(item_of) {
-                _ if !is_fixed_place(value) => quote!(#value),
-                Some(_) if is_slice => quote!(&#mutability #value[..]),
-                _ => quote!(&#mutability *#value),
-            }
-        }
-        _ => value.to_token_stream(),
-    };
-    lets.add(quote!(let #pattern: #ty = #value;), is_reborrowed);
-}
-
-/// Whether the two have one name. A coercion between them is then none.
-fn is_same_type(a: &Type, b: &Type) -> bool {
-    match (bare_type(a), bare_type(b)) {
-        (Type::Path(a), Type::Path(b)) => {
-            crate::syntax::last_name(&a.path) == crate::syntax::last_name(&b.path)
-        }
-        (Type::Slice(_), Type::Slice(_)) => true,
-        (a, b) => same_tokens(a, b),
-    }
 }

@@ -6,8 +6,11 @@
 
 mod callee;
 mod inline;
+mod lending;
 mod macros;
+mod matching;
 mod namesakes;
+mod open_types;
 mod optional;
 mod parallel;
 mod places;
@@ -87,11 +90,11 @@ pub fn respell<'a>(
 ) -> Result<Respelled<'a>> {
     let (mut nest, mut found) = (root.clone(), inline::Inlined::default());
     let Function { sight, names, signature, owner, .. } = function;
-    let own = macros::defined_in(function.body);
-    let mut expand =
-        Expand { outer: &sight.macros, own, names, number: &mut found.number, expansions: 0 };
+    let mut expand = Expand::new(sight, function.body, names, &mut found.number);
     expand.visit_expr_mut(&mut nest);
     let has_macros = expand.expansions > 0;
+    // The rules would drop them.
+    crate::lower::spelling::check_attributes(&nest)?;
 
     let mut inline = |root: &Expr, names: &Resolution<'_>, arguments: &Arguments| {
         inline::inline(
@@ -137,7 +140,7 @@ pub fn respell<'a>(
     let rt = options.runtime();
     draft.fill_rooms(function, &rt)?;
     let mut drafts =
-        if draft.value.is_some() { vec![draft] } else { optional::unswitched(draft, &rt) };
+        if draft.value.is_some() { vec![draft] } else { optional::unswitched(draft, names, &rt) };
     drafts.retain(|draft| {
         (draft.is_changed || !draft.cases.is_empty()) && (options.parallel || !draft.is_parallel)
     });

@@ -6,10 +6,12 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Pat, parse_quote};
 
 use super::Draft;
-use super::places::mentions;
+use super::open_types::open_variables;
+use super::places::{mentions, words_of};
 use super::rename::declared_in;
 use super::substitution::{Lent, Substitution};
-use crate::syntax::{bare, block_expr, numbered, parts_of, same_tokens};
+use crate::resolve::{Binding, Resolution};
+use crate::syntax::{as_method, bare, block_expr, each_ident, numbered, parts_of, same_tokens};
 
 /// Each doubles the code.
 const MOST_OPTIONS: usize = 2;
@@ -64,18 +66,35 @@ fn as_test(expr: &Expr) -> Option<Test<'_>> {
 }
 
 /// A draft for each way that the tests in `draft` can go.
-pub fn unswitched(draft: Draft, rt: &impl ToTokens) -> Vec<Draft> {
+pub fn unswitched(draft: Draft, names: &Resolution<'_>, rt: &impl ToTokens) -> Vec<Draft> {
     let tests = parts_of(&draft.nest).into_iter().filter_map(as_test);
     let mut both = tests
         .filter(|_| draft.cases.len() < MOST_OPTIONS)
+        .filter(|test| can_be_borrowed_ahead(test.option, &draft.nest, names))
         .filter_map(|test| both_ways(&draft, test, rt));
     match both.next() {
-        Some(cases) => cases.into_iter().flat_map(|case| unswitched(case, rt)).collect(),
+        Some(cases) => cases.into_iter().flat_map(|case| unswitched(case, names, rt)).collect(),
         None => vec![draft.clone()],
     }
 }
 
-/// `draft` with the output and without it, unless something else has to do with the option.
+/// Whether a borrow of `option` before `nest` is of the same place, and leaves its neighbours free.
+fn can_be_borrowed_ahead(option: &Expr, nest: &Expr, names: &Resolution<'_>) -> bool {
+    let is_moved = |part: &Expr| {
+        matches!(part, Expr::Closure(it) if it.capture.is_some()) && mentions(part, option)
+    };
+    let is_behind_a_guard = |words: Vec<String>| {
+        let is_guard = |it: &Binding<'_>| {
+            it.is_lock_guard() || it.ty.is_none() && it.init.and_then(as_method).is_some()
+        };
+        words.len() > 1
+            && names.bindings().iter().any(|it| it.identity.name == words[0] && is_guard(it))
+    };
+    !parts_of(nest).into_iter().any(is_moved) && !words_of(option).is_none_or(is_behind_a_guard)
+}
+
+/// `draft` with the output and without it, unless something else has to do with the option, or
+/// a branch that is left out may decide the type of a variable.
 fn both_ways(draft: &Draft, test: Test<'_>, rt: &impl ToTokens) -> Option<[Draft; 2]> {
     let Test { option, value, name, .. } = test;
     let own =
@@ -89,7 +108,17 @@ fn both_ways(draft: &Draft, test: Test<'_>, rt: &impl ToTokens) -> Option<[Draft
         case.witnesses.push(quote!(#rt::is_option(&#option)));
         case
     });
-    cases.iter().all(|case| !mentions(&case.nest, option)).then_some(cases)
+    let tests = Vec::from_iter(parts_of(&draft.nest).into_iter().filter_map(as_test));
+    let fits = |(case, left_out): (&Draft, usize)| {
+        let (open, mut decides) = (open_variables(&case.nest), false);
+        for test in tests.iter().filter(|test| same_tokens(test.value, value)) {
+            each_ident(test.branches[left_out].to_token_stream(), &mut |name| {
+                decides |= open.contains(&name.to_string())
+            });
+        }
+        !decides && !mentions(&case.nest, option)
+    };
+    cases.iter().zip([1, 0]).all(fits).then_some(cases)
 }
 
 /// Replaces each test of `value` with the branch that it takes.

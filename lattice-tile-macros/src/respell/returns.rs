@@ -101,6 +101,8 @@ impl Ways {
         let value = match all.pop()? {
             Stmt::Expr(value, _) => self.way(&value, None, &rest)?,
             Stmt::Local(syn::Local { pat, init: Some(init), .. }) => match &init.diverge {
+                // Each copy of the `let` would infer a type of its own.
+                None if !matches!(pat, Pat::Type(_)) && values_of(&init.expr) > 1 => return None,
                 None => self.way(&init.expr, Some(&pat), &rest)?,
                 Some((_, otherwise)) => {
                     let (pattern, value) = (bare_pattern(&pat), &init.expr);
@@ -147,6 +149,25 @@ impl Ways {
             other if first_return(&alone(&other)[0]).is_some() => return None,
             other => block_expr(self.through(&alone(&other), pattern, rest)?),
         })
+    }
+}
+
+/// The number of the ways through `choice` that end in a value.
+fn values_of(choice: &Expr) -> usize {
+    let of_block = |block: &syn::Block| match block.stmts.last() {
+        Some(last) if panics(last) => 0,
+        Some(Stmt::Expr(value, _)) => values_of(value),
+        _ => 1,
+    };
+    match bare(choice) {
+        Expr::Return(_) => 0,
+        Expr::Block(whole) => of_block(&whole.block),
+        Expr::If(choice) => {
+            of_block(&choice.then_branch)
+                + choice.else_branch.as_ref().map_or(1, |(_, it)| values_of(it))
+        }
+        Expr::Match(choice) => choice.arms.iter().map(|arm| values_of(&arm.body)).sum(),
+        other => usize::from(!panics(&Stmt::Expr(other.clone(), None))),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
-use syn::visit_mut::VisitMut;
+
 use syn::{Expr, parse_quote};
 
 use super::places::{is_outside, mentions, words_of};
@@ -82,10 +82,14 @@ impl Draft {
         }
         if !twin.ties.is_empty() {
             let (code, ties) = (twin.of_expr(&code), &twin.ties);
-            self.before =
-                quote!(#(let #ties = #rt::tie();)* if false { #rt::never(); #code; } #vectors);
+            let sizes = parallel::make_sequential(&mut self.nest);
+            self.before = quote! {
+                #(let #ties = #rt::tie();)*
+                if false { #rt::never(); #code; }
+                #(let _: usize = #sizes;)*
+                #vectors
+            };
             self.is_changed = true;
-            parallel::Sequential.visit_expr_mut(&mut self.nest);
         }
         Ok(())
     }

@@ -1,9 +1,11 @@
 //! The helpers that the attribute can see: those of its own module, `impl` or function.
 
+use proc_macro2::{TokenStream, TokenTree};
+use quote::ToTokens;
 use syn::visit::Visit;
 use syn::{Attribute, Block, ImplItem, Item, ItemImpl, Signature, Stmt, Type};
 
-use crate::syntax::{Identity, last_name};
+use crate::syntax::{Identity, is_mark, last_name};
 
 /// The attributes that change neither whether an item exists nor what it does.
 const INERT: &str = "allow cold deny derive doc expect forbid inline lattice_tile must_use repr rustfmt track_caller warn";
@@ -18,11 +20,32 @@ pub struct Helper<'a> {
     attributes: &'a [Attribute],
 }
 
+/// A `macro_rules!`.
+#[derive(Clone, Copy)]
+pub struct Definition<'a> {
+    pub item: &'a syn::ItemMacro,
+    /// Whether each call of its name comes after it, and so is not one of a namesake.
+    pub is_in_scope: bool,
+}
+
+/// How often `code` calls a macro with the name of `item`.
+pub fn calls_of(item: &syn::ItemMacro, code: TokenStream) -> usize {
+    let tokens = Vec::from_iter(code);
+    let calls = tokens.iter().enumerate().map(|(at, token)| match token {
+        TokenTree::Group(group) => calls_of(item, group.stream()),
+        TokenTree::Ident(name) => {
+            usize::from(item.ident.as_ref() == Some(name) && is_mark(tokens.get(at + 1), '!'))
+        }
+        _ => 0,
+    });
+    calls.sum()
+}
+
 #[derive(Clone, Default)]
 pub struct Sight<'a> {
     helpers: Vec<Helper<'a>>,
     structs: Vec<&'a syn::ItemStruct>,
-    pub macros: Vec<&'a syn::ItemMacro>,
+    pub macros: Vec<Definition<'a>>,
     /// The methods that a trait declares.
     declared: Vec<String>,
     /// Whether an inner block of the function has items, which its own helpers do not see.
@@ -99,7 +122,11 @@ impl<'a> Sight<'a> {
                 }));
             }
             Item::Struct(definition) => self.structs.push(definition),
-            Item::Macro(definition) if definition.ident.is_some() => self.macros.push(definition),
+            Item::Macro(item) if item.ident.is_some() => {
+                let is_in_scope =
+                    self.helpers.iter().all(|it| calls_of(item, it.body.to_token_stream()) == 0);
+                self.macros.push(Definition { item, is_in_scope });
+            }
             _ => {}
         }
     }

@@ -98,7 +98,12 @@ impl Substitution {
                 item_of(actual).is_some_and(|it| self.unify(&slice.elem, it))
             }
             (Type::Array(a), Type::Array(b)) => {
-                self.unify(&a.elem, &b.elem) && self.bind(&a.len, b.len.to_token_stream())
+                let (length, is_generic) =
+                    (&b.len, self.generics.contains_key(&a.len.to_token_stream().to_string()));
+                let is_whole =
+                    !is_generic || matches!(length, syn::Expr::Lit(_) | syn::Expr::Path(_));
+                let length = if is_whole { quote!(#length) } else { quote!(((#length) as usize)) };
+                self.unify(&a.elem, &b.elem) && self.bind(&a.len, length)
             }
             (Type::Path(a), _) if self.generics.contains_key(&a.to_token_stream().to_string()) => {
                 self.bind(a, as_path(actual))
