@@ -249,7 +249,10 @@ impl Options {
                     path.path.clone()
                 } else {
                     syn::parse_str(&string()?).ok()?
-                }
+                };
+                let is_module =
+                    |part: &syn::PathSegment| part.arguments.is_none() && part.ident != "Self";
+                self.krate.segments.iter().all(is_module).then_some(())?;
             }
         }
         self.forces_tiles |= name == "points";

@@ -38,5 +38,6 @@ pub fn attempt(draft: &Draft, tiled: &TokenStream, rt: &TokenStream) -> TokenStr
 /// The statement that declares `declined`, and makes these `attempts` for as long as they decline.
 pub fn in_turn(attempts: &[TokenStream]) -> TokenStream {
     let allow = allow_all();
-    code!(#allow let declined = #((#attempts))&&*;)
+    // A helper's parameter may have become a constant, in a branch that is never taken.
+    code!(#allow #[allow(arithmetic_overflow, unconditional_panic)] let declined = #((#attempts))&&*;)
 }

@@ -185,7 +185,6 @@ pub fn emit(
 fn allow_all() -> TokenStream {
     code! {
         #[allow(warnings, unused, nonstandard_style, static_mut_refs)]
-        #[allow(arithmetic_overflow, unconditional_panic)]
         #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
     }
 }

@@ -23,6 +23,9 @@ impl<'a> Lowering<'a> {
     pub(super) fn operand(&mut self, expr: &'a Expr) -> Result<Item<'a>> {
         let at = bare(expr);
         match at {
+            Expr::Path(name) if name.path.is_ident("crate") || name.path.is_ident("super") => {
+                Err(Cause::Unsupported.at(at))
+            }
             Expr::Path(_) => self.name(at),
             Expr::Field(field) => self.member(field, at),
             Expr::Index(indexed) => self.indexed(indexed, at),

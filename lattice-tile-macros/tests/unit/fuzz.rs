@@ -192,3 +192,13 @@ fn mutated_nests() {
         (options, nest)
     });
 }
+
+#[test]
+fn keywords_in_the_place_of_names_are_one_error() {
+    let nest = |factor| {
+        tokens(&format!("for i in 0..n {{ for j in 0..n {{ c[j * n + i] = {factor} * a[j]; }} }}"))
+    };
+    assert_eq!(expand(quote!(), nest("2.0"), false), Ok(true));
+    assert_eq!(expand(quote!(), nest("crate"), false), Ok(false));
+    assert_eq!(expand(quote!(crate = ::other::Self), nest("2.0"), false), Ok(false));
+}
