@@ -1,5 +1,6 @@
 //! Valid code that a careless reading would change. Each function gives the value or the panic of its
-//! plain twin: in tiles, or as written for the reason that stands before it.
+//! plain twin: in tiles, or as written for the reason that stands before it. A case that gives a reason
+//! needs a bound that is no constant, since an optimised build does not report tiny nests.
 
 /// Makes a test of each case: some items, a function `run`, and a call of it if it has parameters.
 macro_rules! meanings {

@@ -10,7 +10,8 @@ meanings! {
                 let (k, mut c) = (10, [0; 4]);
                 let scaled = |i: usize| i * k;
                 catalog!(k);
-                for i in 0..2 { for j in 0..2 { c[i * 2 + j] = scaled(i); } }
+                let n = std::hint::black_box(2);
+                for i in 0..n { for j in 0..2 { c[i * 2 + j] = scaled(i); } }
                 c
             }
         }
@@ -37,7 +38,8 @@ meanings! {
             fn run() -> i32 {
                 let (a, mut c) = ([1, 2, 3, 4], [0; 4]);
                 let mut t = 0;
-                for i in 0..2 { for j in 0..2 { t = a[j * 2 + i]; c[i * 2 + j] = t; } }
+                let n = std::hint::black_box(2);
+                for i in 0..n { for j in 0..2 { t = a[j * 2 + i]; c[i * 2 + j] = t; } }
                 r#t
             }
         }

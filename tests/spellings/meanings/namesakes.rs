@@ -19,7 +19,8 @@ meanings! {
         {
             fn run() -> [[u8; 2]; 4] {
                 let (op, mut reg, mut c) = ([0; 2], [[1, 2]; 4], [0; 4]);
-                for i in 0..2 { for j in 0..2 { for p in 0..1 {
+                let n = std::hint::black_box(2);
+                for i in 0..n { for j in 0..2 { for p in 0..1 {
                     match op[i + p] { 0 => reg[i * 2 + j].rotate_left(p + 1), _ => c[i * 2 + j] += 1 }
                 } } }
                 reg

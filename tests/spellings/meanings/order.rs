@@ -88,7 +88,8 @@ meanings! {
         {
             fn run() -> Vec<usize> {
                 let (a, mut c) = ([1; 4], [0; 4]);
-                for i in 0..2 { for j in 0..2 { c[i * 2 + j] = *a.get(j * 2 + i).expect(note(j)); } }
+                let n = std::hint::black_box(2);
+                for i in 0..n { for j in 0..2 { c[i * 2 + j] = *a.get(j * 2 + i).expect(note(j)); } }
                 LOG.take()
             }
         }
