@@ -129,16 +129,6 @@ meanings! {
         |run| { let mut c = [0; 4]; run(&[Mask(5), Mask(10)], &mut c, 2); c }
     }
 
-    Plain("only for slices") ndarray_windows {
-        {}
-        {
-            fn run(a: &ndarray::Array1<f64>, c: &mut [f64], n: usize) {
-                for i in 0..n { for (j, w) in a.windows(2).into_iter().enumerate() { c[i * n + j] = w[1] - w[0]; } }
-            }
-        }
-        |run| { let mut c = [0.0; 4]; run(&ndarray::arr1(&[1.0, 4.0, 9.0]), &mut c, 2); c }
-    }
-
     Plain("only for slices") into_iterator_without_iter {
         {
             struct Taps(Vec<f64>);
@@ -181,3 +171,23 @@ meanings! {
         |run| { let (mut o, mut c) = (ndarray::Array2::zeros((2, 2)), [0.0; 4]); run(&mut o, &mut c, 2); (o, c) }
     }
 }
+
+/// A case whose path depends on the feature `ndarray`.
+macro_rules! ndarray_windows {
+    ($($path:tt)*) => { meanings! {
+        $($path)* ndarray_windows {
+            {}
+            {
+                fn run(a: &ndarray::Array1<f64>, c: &mut [f64], n: usize) {
+                    for i in 0..n { for (j, w) in a.windows(2).into_iter().enumerate() { c[i * n + j] = w[1] - w[0]; } }
+                }
+            }
+            |run| { let mut c = [0.0; 4]; run(&ndarray::arr1(&[1.0, 4.0, 9.0]), &mut c, 2); c }
+        }
+    } };
+}
+
+#[cfg(feature = "ndarray")]
+ndarray_windows!(Sweep);
+#[cfg(not(feature = "ndarray"))]
+ndarray_windows!(Plain("only for slices"));
