@@ -129,11 +129,14 @@ fn on_a_trait() {
 fn a_mark_overrides_the_module_and_other_loops_are_reported() {
     let run = check("marked", |square| module::marked(&square.0));
     assert_eq!([run.plan("ways"), run.plan("points")], [8, 5]);
-    let reasons: Vec<_> =
-        run.reports.iter().filter_map(|report| report["reason"].as_str()).collect();
-    // An optimised build does not report a single loop in a module.
-    assert_eq!(reasons.len(), usize::from(cfg!(debug_assertions)));
-    assert!(reasons.iter().all(|reason| reason.contains("a single loop")), "{reasons:?}");
+    if cfg!(debug_assertions) {
+        assert_eq!(run.reports.len(), 2);
+        let reason = run.reports[0]["reason"].as_str().unwrap();
+        assert!(reason.contains("a single loop"), "{reason}");
+    } else {
+        // An optimised build does not report a single loop in a module.
+        run.assert_took(Path::Whole, "marked");
+    }
 }
 
 #[test]
