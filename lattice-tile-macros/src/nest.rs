@@ -265,7 +265,10 @@ impl<'a> Nest<'a> {
         for (&array, temporary) in &strips.temporaries {
             let expr = match temporary.origin {
                 Origin::Variable(id) => Expr::Verbatim(self.locals[id].name.to_token_stream()),
-                Origin::Scratch(original) => self.outers[original].expr.clone(),
+                Origin::Test => Expr::Verbatim(quote::quote!(test)),
+                Origin::Scratch(original) | Origin::Snapshot(original) => {
+                    self.outers[original].expr.clone()
+                }
                 Origin::Buffer => self.outers[array].expr.clone(),
             };
             let (binding, parent, capture) = (None, None, Capture::Reference);

@@ -7,6 +7,7 @@
 //! 2. `contraction`, `sweep` or `reduction` asks the planner for the gain, a tile and blocks, and
 //!    `report` prints the plan if asked to.
 //!    A nest in `parts` has a guard for each, and runs them in contractions and `chains`, strip by strip.
+//!    Parts that read what they write go through `boxes`.
 //! 3. `threads` shares the blocks out, and each runs in `scratch` memory and `simd` registers.
 //!
 //! `site` holds what the macro knew of a nest, and gives the planner the caches from `probe` and
@@ -16,6 +17,7 @@ mod apart;
 mod arithmetic;
 mod ask;
 mod border;
+mod boxes;
 mod chains;
 mod contraction;
 mod decline;
@@ -45,6 +47,7 @@ pub mod generated {
     pub use Option::{None, Some};
     pub use lattice_tile_core::cache::{Geometry, Level, Policy};
     pub use lattice_tile_core::model::{Mention, Source, Stride};
+    pub use lattice_tile_core::plan::boxes::{Order, Region, Rules};
     pub use lattice_tile_core::plan::gain::{Body, Build, Hope, Lanes, Plain};
     pub use lattice_tile_core::plan::{Chosen, Found, Options, Pack, Points, Shape};
 
@@ -54,6 +57,7 @@ pub mod generated {
     };
     pub use crate::ask::Ask;
     pub use crate::border::Border;
+    pub use crate::boxes::{LineLoops, Placement};
     pub use crate::chains::ChainLoops;
     pub use crate::contraction::ContractionLoops;
     pub use crate::decline::Decline;

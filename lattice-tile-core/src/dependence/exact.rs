@@ -20,6 +20,16 @@ pub struct Touch {
 /// How the counter of some loop at one access compares with that at another.
 pub type Relation = (LoopId, Ordering);
 
+/// That one function exceeds another `by` at least so much. Each is of the counters at the first
+/// access, or at the second.
+#[derive(Clone, Debug)]
+#[allow(missing_docs, reason = "the names say it")]
+pub struct Comparison {
+    pub greater: (usize, Linear),
+    pub less: (usize, Linear),
+    pub by: i64,
+}
+
 /// The strides of the arrays of a nest, and the answers so far.
 #[derive(Debug, Default)]
 pub struct Exact {
@@ -73,6 +83,17 @@ impl Exact {
     /// `false` only if the two, which are in one array, never reach one cell at counters that are in
     /// these `relations`.
     pub fn may_meet(&self, loops: &[Loop], pair: [&Touch; 2], relations: &[Relation]) -> bool {
+        self.may_meet_if(loops, pair, relations, &[])
+    }
+
+    /// The same where all `comparisons` hold too.
+    pub fn may_meet_if(
+        &self,
+        loops: &[Loop],
+        pair: [&Touch; 2],
+        relations: &[Relation],
+        comparisons: &[Comparison],
+    ) -> bool {
         let mut rows = Rows::default();
         for (side, touch) in pair.into_iter().enumerate() {
             touch.loops.iter().for_each(|&id| rows.enter(side, id, &loops[id]));
@@ -87,6 +108,10 @@ impl Exact {
                 rows.sum(&[(sign, 0, &counter), (-sign, 1, &counter)], -i64::from(order.is_ne()));
             if order.is_eq() { &mut rows.system.zero } else { &mut rows.system.not_negative }
                 .extend(row);
+        }
+        for Comparison { greater, less, by } in comparisons {
+            let row = rows.sum(&[(1, greater.0, &greater.1), (-1, less.0, &less.1)], -by);
+            rows.system.not_negative.extend(row);
         }
         self.answer(rows)
     }

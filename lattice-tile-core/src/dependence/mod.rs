@@ -15,7 +15,7 @@ mod system;
 #[cfg(feature = "schedule")]
 #[doc(hidden)]
 pub use self::{
-    exact::{Exact, Relation, Touch},
+    exact::{Comparison, Exact, Relation, Touch},
     subscripts::Strides,
 };
 pub use footprint::{Fold, Footprint, Neighbour};

@@ -6,6 +6,8 @@
 #[cfg(feature = "schedule")]
 #[doc(hidden)]
 pub mod ahead;
+#[doc(hidden)]
+pub mod boxes;
 mod contraction;
 mod footpoints;
 #[doc(hidden)]

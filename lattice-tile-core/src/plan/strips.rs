@@ -6,6 +6,9 @@ use crate::cache::Hierarchy;
 /// The fewest rows that repay packing the other operand of a product anew for each strip.
 const PRODUCT_ROWS: i64 = 96;
 
+/// The rows of a strip in boxes that has temporaries.
+const BOXED_ROWS: i64 = 256;
+
 /// A multiple of the heights of the register blocks, and of the lanes in registers.
 const UNIT: i64 = 24;
 
@@ -46,6 +49,8 @@ pub struct Strips {
     pub has_product: bool,
     /// Whether the steps of one differ from row to row.
     pub is_ragged: bool,
+    /// Whether the parts run in boxes.
+    pub is_boxed: bool,
     /// Whether an option asks for tiles, so that a test reaches the ends of strips with little work.
     pub is_forced: bool,
 }
@@ -77,6 +82,8 @@ impl Strips {
         let in_l2 = |row: usize| (machine.l2.size() / 2 / row.max(1)) as i64;
         let rows = match self.has_product {
             _ if self.is_forced => UNIT,
+            _ if self.is_boxed && self.scratch == 0 => self.rows,
+            _ if self.is_boxed => return self.at_most(BOXED_ROWS, machine),
             true if self.is_ragged => 2 * UNIT,
             true if self.scratch == 0 => self.rows,
             true => in_l2(self.scratch).clamp(PRODUCT_ROWS, 5 * PRODUCT_ROWS) / UNIT * UNIT,

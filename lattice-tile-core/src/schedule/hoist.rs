@@ -41,9 +41,9 @@ impl Leaf {
     }
 
     /// The cells among `leaves`, and the code of the others after `code`.
-    pub(super) fn cells_and_code<'l>(
+    pub(super) fn cells_and_code<'l, const N: usize>(
         leaves: impl Iterator<Item = &'l Self>,
-        code: [NodeId; 3],
+        code: [NodeId; N],
     ) -> (Vec<AccessId>, Vec<NodeId>) {
         let (mut cells, mut code) = (Vec::new(), Vec::from(code));
         for leaf in leaves {

@@ -8,6 +8,7 @@ mod closed;
 mod contraction;
 mod guard;
 mod hoist;
+mod lines;
 mod reduction;
 mod roles;
 mod short;
@@ -20,9 +21,10 @@ pub use chains::{Chains, Lanes};
 pub use contraction::Contraction;
 pub use guard::{Guard, Needs, Revisits, Size, View};
 pub use hoist::{Leaf, LeafKind};
+pub use lines::Lines;
 pub use reduction::Reduction;
 pub use roles::Roles;
-pub use split::{Origin, Part, Stage, Strips, Temporary, split};
+pub use split::{Boxes, Origin, Part, Placed, Stage, Strips, Temporary, split};
 pub(crate) use statements::is_box;
 pub use sweep::{Sweep, literal_step};
 
@@ -53,6 +55,8 @@ pub enum Engine {
     Reduction(Reduction),
     /// Only in a part.
     Chains(Chains),
+    /// Only in boxes.
+    Lines(Lines),
 }
 
 #[derive(Clone, Debug)]
@@ -117,9 +121,28 @@ pub enum Refusal {
 }
 
 impl Engine {
+    /// The cells that are leaves, and all other code.
+    fn cells_and_code(&self) -> (Vec<AccessId>, Vec<NodeId>) {
+        match self {
+            Self::Contraction(contraction) => contraction.cells_and_code(),
+            Self::Chains(chains) => chains.cells_and_code(),
+            Self::Lines(lines) => lines.cells_and_code(),
+            Self::Sweep(Sweep { body, .. }) | Self::Reduction(Reduction { body, .. }) => {
+                (Vec::new(), vec![*body])
+            }
+        }
+    }
+
+    /// Whether it has a lattice tile.
+    pub fn has_tile(&self) -> bool {
+        !matches!(self, Self::Chains(_) | Self::Lines(_))
+    }
+
     /// The values of the counter of loop `id`, if that is unrolled into the code.
     pub fn unrolls(&self, id: LoopId) -> Option<&std::ops::Range<i64>> {
-        let (Self::Sweep(Sweep { unrolled, .. }) | Self::Chains(Chains { unrolled, .. })) = self
+        let (Self::Sweep(Sweep { unrolled, .. })
+        | Self::Chains(Chains { unrolled, .. })
+        | Self::Lines(Lines { unrolled, .. })) = self
         else {
             return None;
         };
@@ -228,13 +251,7 @@ fn guarded(
     if tree.headers.len() > MAX_LOOPS {
         return Err(Refusal::TooDeep);
     }
-    let (mut viewed, code) = match &engine {
-        Engine::Contraction(contraction) => contraction.cells_and_code(),
-        Engine::Chains(chains) => chains.cells_and_code(),
-        Engine::Sweep(Sweep { body, .. }) | Engine::Reduction(Reduction { body, .. }) => {
-            (Vec::new(), vec![*body])
-        }
-    };
+    let (mut viewed, code) = engine.cells_and_code();
     viewed.extend(tree.cells_in(&code));
     let guard = Guard::of(&mut tree, &viewed, footprints, channel).into();
     let (tiled, otherwise) = (Step::Engine(engine.into()).into(), Step::AsWritten(root).into());

@@ -124,7 +124,8 @@ impl<'a> Emitter<'a> {
         {
             return dereferenced(place.into_token_stream(), self.spans(id));
         }
-        if mode.assigned || !access.is_some_and(is_variable) {
+        // So must a copy that the user has not written.
+        if mode.assigned || !access.is_some_and(is_variable) && self.tree[id].source.is_some() {
             return place;
         }
         let rt = &self.declared.rt;

@@ -53,12 +53,10 @@ impl Emitter<'_> {
             [start, step, finish].map(|&block| self.body(block, Mode::default()));
         let runs = self.all_hold(&chains.conditions);
         let put_back = state.iter().filter_map(|leaf| self.put_back(leaf));
-        let views = self.own.views.iter().zip(&self.guard.views);
-        let tabled = views.filter(|(_, view)| view.access.index.len() > 1).map(|(name, _)| name);
-        let (rt, roles) = (&self.declared.rt, &self.own.roles);
+        let (rt, roles, in_rows) = (&self.declared.rt, &self.own.roles, self.views_in_rows());
         code! {
             #rt::Guard::chains(guard, #roles, part, #[inline(always)] move |tables| {
-                #(let #tabled = #tabled.in_rows(&tables);)*
+                #in_rows
                 #copies
                 tables.row(
                     #[inline(always)] move |at| #runs,

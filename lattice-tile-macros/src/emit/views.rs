@@ -21,6 +21,13 @@ impl Emitter<'_> {
         code!(#view.place(&guard) #inexact)
     }
 
+    /// The statements that give the views of a part its `tables`.
+    pub(super) fn views_in_rows(&self) -> TokenStream {
+        let views = self.own.views.iter().zip(&self.guard.views);
+        let tabled = views.filter(|(_, view)| view.access.index.len() > 1).map(|(name, _)| name);
+        code!(#(let #tabled = #tabled.in_rows(&tables);)*)
+    }
+
     /// The statements that prove the view of this number. A variable needs none.
     pub(super) fn proved_view(&mut self, position: usize) -> TokenStream {
         let (view, name) = (&self.guard.views[position], self.own.views[position].clone());

@@ -12,10 +12,9 @@ use std::ops::Range;
 use lattice_tile_core::nest::MAX_LOOPS;
 use lattice_tile_core::plan;
 pub use strip::Strip;
-pub(crate) use strip::{Part, Purpose};
+pub(crate) use strip::{Part, Purpose, Task};
 pub use temporary::TemporaryOtherwise;
 
-use self::strip::Task;
 use crate::decline::Decline;
 use crate::group::Group;
 use crate::guard::Guard;
@@ -39,6 +38,8 @@ pub trait StripLoops {
     const HAS_PRODUCT: bool;
     /// Whether the steps of one differ from row to row.
     const IS_RAGGED: bool;
+    /// Whether they run in boxes.
+    const IS_BOXED: bool;
 }
 
 /// One call, from the proofs of its parts to its last strip.
@@ -78,6 +79,7 @@ impl Strips {
             streamed: if L::PARTS > 1 { row } else { 0 },
             has_product: L::HAS_PRODUCT,
             is_ragged: L::IS_RAGGED,
+            is_boxed: L::IS_BOXED,
             is_forced: site.is_forced(),
         };
         let bounds = std::array::from_fn(|axis| hull.get(axis).cloned().unwrap_or(0..1));

@@ -23,7 +23,7 @@ pub(crate) enum Purpose {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Task<'a> {
+pub(crate) enum Task<'a> {
     /// The parts add their cycles.
     Estimate(&'a Cell<StripCycles>),
     Run {
@@ -40,7 +40,7 @@ type Product<'a, const D: usize> = &'a dyn Fn(Guard<D>) -> Result<(), Decline>;
 /// A part whose guard has passed.
 #[derive(Debug)]
 pub struct Part<const D: usize> {
-    guard: Guard<D>,
+    pub(crate) guard: Guard<D>,
     /// From 1. A part that is not reported has 0.
     number: usize,
     /// The line of its innermost loop.
@@ -57,6 +57,11 @@ pub struct Part<const D: usize> {
 unsafe impl<const D: usize> Sync for Part<D> {}
 
 impl<const D: usize> Part<D> {
+    /// Its place in a nest that has this one, if it is reported.
+    pub(crate) fn place_in(&self, nest: InParts) -> Option<InParts> {
+        (self.number > 0).then_some(InParts { part: self.number, line: self.line, ..nest })
+    }
+
     pub(crate) fn tables(&self) -> &[*mut u8] {
         // SAFETY: The guard has filled them, and nothing writes them again.
         unsafe { &*self.guard.tables.all() }
@@ -87,14 +92,14 @@ impl Strips {
 pub struct Strip<'a> {
     planes: (&'static [usize], [i64; MAX_LOOPS]),
     axis: usize,
-    pub(super) rows: Range<i64>,
+    pub(crate) rows: Range<i64>,
     /// The most rows that a strip of this call has.
     pub(super) length: i64,
     /// The counters of the loops that it goes through in turns, and how many there are.
     turns: ([i64; MAX_LOOPS], usize),
     /// For how many turns an estimate stands.
     weight: f32,
-    pub(super) task: Task<'a>,
+    pub(crate) task: Task<'a>,
 }
 
 impl<'a> Strip<'a> {
@@ -104,6 +109,11 @@ impl<'a> Strip<'a> {
         task: Task<'a>,
     ) -> Self {
         Self { planes, axis, rows, length, turns: ([0; MAX_LOOPS], 0), weight: 1.0, task }
+    }
+
+    /// The counters of its plane, and zeros.
+    pub(crate) fn plane(&self) -> &[i64; MAX_LOOPS] {
+        &self.planes.1
     }
 
     /// The strip at each value of the next loop that `part` goes through in turns.
@@ -167,11 +177,7 @@ impl<'a> Strip<'a> {
             Task::Run { has_threads, reports, .. } => (has_threads, reports),
             Task::Estimate(all) => return self.estimate(part, pieces, (product, &chains), all),
         };
-        let reports = reports.filter(|_| part.number > 0).map(|it| InParts {
-            part: part.number,
-            line: part.line,
-            ..it
-        });
+        let reports = reports.and_then(|nest| part.place_in(nest));
         let guard = |domain| part.guard.within(domain, Purpose::Run, has_threads);
         let quietly = |domain| report::in_parts(part.guard.site, None, || chains(guard(domain)));
         before.map(quietly);

@@ -30,7 +30,7 @@ struct Report<'a> {
 
 /// The place of a part in its nest.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct InParts {
+pub struct InParts {
     /// Its number, from 1.
     pub part: usize,
     pub parts: usize,

@@ -25,12 +25,15 @@ pub struct Reach {
 }
 
 impl Reach {
+    /// The way through a temporary.
+    pub(crate) const TEMPORARY: Way = Way::MAX;
+
     /// That of a cell of a temporary, for which `spelled` only stands in.
     pub(crate) fn of_temporary(spelled: NodeId) -> Self {
         let (obligations, certainty) = (Vec::new(), Certainty::Always);
         Self {
             spelled,
-            way: Way::MAX,
+            way: Self::TEMPORARY,
             sliced: false,
             irregular: false,
             calls: false,

@@ -154,6 +154,8 @@ pub struct Tree {
     pub subscripts: Vec<Vec<Linear>>,
     /// In a part, the loops that have one value each time that it runs.
     pub pinned: Vec<LoopId>,
+    /// The tests that are cells of a temporary, and so may be repeated wherever they are needed.
+    pub(crate) kept_tests: Vec<NodeId>,
     /// In a part, whether each access meets a write.
     pub(crate) written: Vec<bool>,
     nodes: Vec<Node>,
@@ -209,6 +211,14 @@ impl Tree {
     /// The same without the copy. The facts are out of date until the tree is completed.
     pub(crate) fn set_leaf(&mut self, id: NodeId, kind: Kind) {
         self.nodes[id] = Node { kind, operands: Vec::new(), effect: Effect::None, ..self[id] };
+    }
+
+    /// Makes `test` the `cell` of a temporary, and returns a copy of what it was.
+    pub(crate) fn keep_test(&mut self, test: NodeId, cell: Kind) -> NodeId {
+        let before = self.reinterpret(test, cell);
+        self.nodes[test].source = None;
+        self.kept_tests.push(test);
+        before
     }
 
     /// Makes `id` again what the copy `before` is.
@@ -325,6 +335,17 @@ impl Tree {
         }
         ids.into_iter().for_each(|id| *id = new_id(*id));
         self.forms().into_iter().for_each(|form| *form = form.renumbered(&new_id));
+    }
+
+    /// Lets loop `id` count from `by` further on. The facts are out of date until the tree is completed.
+    pub(crate) fn shift_counter(&mut self, id: LoopId, by: &Linear) -> Option<()> {
+        let old = Linear::counter(id).plus(-1, by)?;
+        for form in self.forms() {
+            *form = form.with(id, &old)?;
+        }
+        let Loop { lower, upper } = &self.model.loops[id];
+        self.model.loops[id] = Loop { lower: lower.plus(1, by)?, upper: upper.plus(1, by)? };
+        Some(())
     }
 
     /// The symbols that occur in a bound, an index, a counter or an obligation.

@@ -53,7 +53,7 @@ impl Ahead<'_> {
                 [roles.rows.clone(), roles.steps.clone(), roles.columns.clone()]
             }
             Engine::Sweep(sweep) => [sweep.planes.clone(), vec![sweep.rows], vec![sweep.columns]],
-            Engine::Reduction(_) | Engine::Chains(_) => {
+            Engine::Reduction(_) | Engine::Chains(_) | Engine::Lines(_) => {
                 let mut rows = self.tree.model.common_loops();
                 let columns = rows.pop().into_iter().collect();
                 [Vec::new(), rows, columns]
@@ -68,7 +68,7 @@ impl Ahead<'_> {
         if let Engine::Contraction(Contraction { row, .. }) = self.engine {
             accesses.push((Leaf::first_proved_access(self.tree, row), [0, 1]));
             accesses.push((Some(self.guard.output), [0, 2]));
-        } else if !matches!(self.engine, Engine::Chains(_)) {
+        } else if self.engine.has_tile() {
             let others = (0..self.tree.model.accesses.len()).filter(|&id| {
                 self.tree.first_alike(id) == id
                     && lead.map(|lead| self.tree.first_alike(lead)) != Some(id)

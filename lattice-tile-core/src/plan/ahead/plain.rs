@@ -26,6 +26,7 @@ impl Ahead<'_> {
             Engine::Sweep(sweep) => (sweep.body, Some(sweep)),
             Engine::Reduction(reduction) => (reduction.body, None),
             Engine::Chains(it) => (if it.steps.is_some() { it.step } else { it.start }, None),
+            Engine::Lines(lines) => (lines.body, None),
         };
         let parts = self.tree.parts(code);
         let operations = parts.iter().map(|&id| match self.tree[id].kind {
@@ -74,9 +75,7 @@ impl Ahead<'_> {
         let whole = &tree[tree.whole(lookup)];
         let is_lent = tree.has_pixels && whole.kind == Kind::Op(Role::Borrow);
         let is_held = match if is_lent { &tree[whole.operands[0]] } else { whole }.kind {
-            Kind::Given { .. } | Kind::Variable(_) => {
-                matches!(self.engine, Engine::Chains(_)) || tree.has_pixels
-            }
+            Kind::Given { .. } | Kind::Variable(_) => !self.engine.has_tile() || tree.has_pixels,
             Kind::Cell(_) => tree.has_pixels,
             _ => false,
         };
@@ -148,7 +147,7 @@ impl Ahead<'_> {
     pub fn hope(&self, build: Build) -> Hope {
         match self.engine {
             Engine::Reduction(_) => Hope::Regrouping,
-            Engine::Chains(_) => Hope::Reuse,
+            Engine::Chains(_) | Engine::Lines(_) => Hope::Reuse,
             Engine::Contraction(it) if build == Build::Debug && !self.is_slow_unoptimised(it) => {
                 Hope::None
             }
@@ -198,7 +197,7 @@ impl Ahead<'_> {
             Engine::Reduction(_) => 512,
             Engine::Chains(_) if body == Body::Heavy => 2048,
             Engine::Chains(it) if it.lanes != Lanes::One => 16384,
-            Engine::Chains(_) => 131072,
+            Engine::Chains(_) | Engine::Lines(_) => 131072,
             Engine::Contraction(_) if build <= Build::Small => 32768,
             // The edge of a small triangle is most of it, and runs row by row.
             Engine::Contraction(_) if !is_box => 16384,

@@ -3,10 +3,12 @@
 //! The answer depends on the sizes, the strides, the body and the build, and never on a clock. Costs
 //! are rough cycles of one core. They err toward the loop as written, which is always at hand.
 
+mod boxes;
 mod chains;
 mod contraction;
 mod sweep;
 
+pub use boxes::Boxed;
 pub use chains::{Lanes, Rows};
 pub use contraction::{Passes, Product, Way};
 pub use sweep::Pass;

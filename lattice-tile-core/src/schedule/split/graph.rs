@@ -135,7 +135,7 @@ impl<'a> Graph<'a> {
     }
 
     /// Whether `local` may become a temporary, if the loops `fixed` have one value or a strip of them.
-    fn may_expand(&self, local: &Local, fixed: &[LoopId]) -> bool {
+    pub fn may_expand(&self, local: &Local, fixed: &[LoopId]) -> bool {
         let (tree, unit) = (self.tree, &self.units[local.declared]);
         let is_it = |&id: &usize| tree[id].kind == Kind::Variable(local.id);
         let mut parts = local.users.iter().flat_map(|&user| tree.parts(self.units[user].node));

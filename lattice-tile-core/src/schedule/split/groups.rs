@@ -10,7 +10,7 @@ use super::part::{Draft, Maker, Turn};
 use super::private::Private;
 use super::units::common;
 use crate::nest::LoopId;
-use crate::nest::tree::Obligation;
+use crate::nest::tree::{Obligation, Tree};
 use crate::schedule::Refusal;
 use crate::schedule::statements::is_box;
 
@@ -52,9 +52,12 @@ pub fn divide(
     pieces.extend(copies.into_iter().map(|copy| Piece::Rest([copy].into(), Vec::new())));
     let mut drafts = Vec::new();
     let stages = divider.stages(pieces, &mut drafts)?;
+    share_proofs(graph.tree, &mut drafts).map(|()| (stages, drafts))
+}
 
-    // A read that nothing uses still has its bounds check, and so has a row that nothing reads.
-    let tree = graph.tree;
+/// Gives some draft each proof of the whole nest that none has. A read that nothing uses still has its
+/// bounds check, and so has a row that nothing reads.
+pub fn share_proofs(tree: &Tree, drafts: &mut [Draft]) -> Result<(), Refusal> {
     let in_sizes = tree.cells_in_sizes();
     for id in (0..tree.reaches.len()).filter(|id| tree.is_sure(*id) && !in_sizes.contains(id)) {
         let is_missing = !drafts.iter().any(|draft| draft.has(id));
@@ -75,7 +78,7 @@ pub fn divide(
         let mut forms = [obligation].into_iter().chain(&at_worst);
         forms.any(|form| drafts.iter_mut().any(|draft| draft.require(form)))
     };
-    tree.obligations.iter().all(is_taken).then_some((stages, drafts)).ok_or(Refusal::NoGain)
+    tree.obligations.iter().all(is_taken).then_some(()).ok_or(Refusal::NoGain)
 }
 
 impl Divider<'_> {

@@ -5,8 +5,11 @@
 //! 3. `band` picks the outer loops that all parts share, one of which is cut into strips.
 //! 4. `groups` divides the statements into parts, along those dependences.
 //! 5. `part` makes a nest of each, in which a variable that it shares with another is a temporary.
+//!
+//! A reduction that needs its own results has no such parts. `boxes` takes it.
 
 mod band;
+mod boxes;
 mod graph;
 mod groups;
 mod part;
@@ -16,6 +19,7 @@ mod units;
 use std::collections::{BTreeMap, BTreeSet};
 
 use self::band::Band;
+pub use self::boxes::{Boxes, Placed};
 use self::graph::Graph;
 use self::part::Draft;
 use super::{Engine, Guard, Lanes, Options, Refusal, Schedule, Step};
@@ -49,6 +53,8 @@ pub enum Stage {
     Part(usize),
     /// These stages for each value of the next of their parts' [`turns`](Part::turns), in order.
     Turns(Vec<Stage>),
+    /// All parts.
+    Boxes(Boxes),
 }
 
 #[derive(Clone, Debug)]
@@ -58,7 +64,7 @@ pub struct Part {
     /// Its views and obligations. The sizes are those of the whole nest.
     pub guard: Guard,
     pub engine: Engine,
-    /// What runs where a contraction has nothing to gain, and at the ragged ends of its steps.
+    /// What runs where that has nothing to gain, at the ragged ends of its steps, and near a diagonal.
     pub otherwise: Option<Engine>,
     /// The loops of the [`Stage::Turns`] around it, outermost first.
     pub turns: Vec<LoopId>,
@@ -66,7 +72,7 @@ pub struct Part {
     pub shares_loop: bool,
     /// Whether the rows of a strip may run it in any order, even if the strips may not.
     pub independent: bool,
-    /// The temporary that it copies to the caller's array, if that is all it does.
+    /// The temporary that it copies to or from the caller's array, if that is all it does.
     pub copies: Option<usize>,
 }
 
@@ -87,12 +93,17 @@ pub enum Origin {
     Scratch(usize),
     /// One of the tree's [`buffers`](Tree::buffers), whose number it keeps.
     Buffer,
+    /// A test with loops under it.
+    Test,
+    /// Cells of this array, from before and after a loop that may write them.
+    Snapshot(usize),
 }
 
 impl Stage {
     pub fn first_part(&self) -> usize {
         match self {
             Self::Part(part) => *part,
+            Self::Boxes(_) => 0,
             Self::Turns(stages) => stages.first().map_or(0, Self::first_part),
         }
     }
@@ -119,6 +130,49 @@ impl Part {
 }
 
 impl Strips {
+    fn of(
+        band: &Band,
+        stages: Vec<Stage>,
+        drafts: Vec<Draft>,
+        exact: &Exact,
+    ) -> Result<Self, Refusal> {
+        let shared = shared_arrays(&drafts, exact)?;
+        let temporaries = drafts.iter().flat_map(|draft| draft.temporaries.clone()).collect();
+        let mut seen = BTreeSet::new();
+        let finish = |draft: Draft| {
+            let shares_loop = !seen.insert(draft.inner_loop);
+            draft.finish(&shared, shares_loop)
+        };
+        let parts = drafts.into_iter().map(finish).collect();
+        let (planes, axis, independent) = (band.planes.clone(), band.axis, band.independent);
+        Ok(Self {
+            planes,
+            axis,
+            independent,
+            stages,
+            parts,
+            temporaries,
+            shared,
+            is_last_resort: false,
+        })
+    }
+
+    /// The parts with as many loops around a statement as any.
+    fn heavy(&self) -> impl Iterator<Item = &Part> {
+        let deepest = self.parts[self.deepest()].depth();
+        self.parts.iter().filter(move |part| part.depth() == deepest)
+    }
+
+    /// Whether one of those has an engine of its own.
+    fn reuses(&self) -> bool {
+        self.heavy().any(|part| part.otherwise.is_some())
+    }
+
+    /// How its parts run, if they do in boxes.
+    pub fn boxes(&self) -> Option<&Boxes> {
+        if let [Stage::Boxes(boxes)] = &self.stages[..] { Some(boxes) } else { None }
+    }
+
     /// The part with the most loops around a statement.
     pub fn deepest(&self) -> usize {
         let rank = |&at: &usize| (self.parts[at].depth(), self.parts[at].otherwise.is_some());
@@ -140,44 +194,42 @@ pub fn split(mut tree: Tree, written: NodeId, options: Options) -> Result<Schedu
     let subscripts = |access| exact.subscripts(access, &tree.model.loops).unwrap_or_default();
     tree.subscripts =
         tree.model.accesses.iter().map(|access| subscripts(access).concat()).collect();
-    let private = private::privatize(&mut tree, written, &exact)?;
-    let graph = Graph::new(&tree, &exact, units::units(&tree, private.root, &private.copies));
-    let band = Band::of(&graph)?;
-    let (stages, drafts) = groups::divide(&graph, &band, &private)?;
-
-    let shared = shared_arrays(&drafts, &exact)?;
-    let temporaries = drafts.iter().flat_map(|draft| draft.temporaries.clone()).collect();
-    let mut seen = BTreeSet::new();
-    let finish = |draft: Draft| {
-        let shares_loop = !seen.insert(draft.inner_loop);
-        draft.finish(&shared, shares_loop)
+    let whole = tree.clone();
+    let strips = match in_passes(&mut tree, written, &exact, options) {
+        Ok(strips) if strips.reuses() => strips,
+        other => match boxes::strips(&whole, written, &exact) {
+            Some(strips) if strips.reuses() || !options.needs_product => {
+                tree = whole;
+                strips
+            }
+            _ => other?,
+        },
     };
-    let parts = drafts.into_iter().map(finish).collect();
-    let (planes, axis, independent) = (band.planes.clone(), band.axis, band.independent);
-    let mut strips = Strips {
-        planes,
-        axis,
-        independent,
-        stages,
-        parts,
-        temporaries,
-        shared,
-        is_last_resort: true,
-    };
-
-    let deepest = strips.parts[strips.deepest()].depth();
-    let heavy = || strips.parts.iter().filter(|part| part.depth() == deepest);
-    let reuses = heavy().any(|part| part.otherwise.is_some());
-    let gains = heavy().any(|part| part.gains_from(axis));
-    let has_threads = !strips.planes.is_empty() || independent || heavy().all(|it| it.independent);
-    if !(reuses || !options.needs_product && (gains || has_threads)) {
-        return Err(graph.blame(band.loops[axis]));
-    }
-    strips.is_last_resort = !gains || !reuses && options.reassociate;
-    drop(graph);
     let guard = Guard::of_sizes(&mut tree).into();
     let (tiled, otherwise) = (Step::Strips(strips.into()).into(), Step::AsWritten(written).into());
     Ok(Schedule { tree, root: Step::Guarded { guard, tiled, otherwise } })
+}
+
+/// The loop `root` in parts that run one after the other on each strip.
+fn in_passes(
+    tree: &mut Tree,
+    root: NodeId,
+    exact: &Exact,
+    options: Options,
+) -> Result<Strips, Refusal> {
+    let private = private::privatize(tree, root, exact)?;
+    let graph = Graph::new(tree, exact, units::units(tree, private.root, &private.copies));
+    let band = Band::of(&graph)?;
+    let (stages, drafts) = groups::divide(&graph, &band, &private)?;
+    let strips = Strips::of(&band, stages, drafts, exact)?;
+
+    let (reuses, gains) = (strips.reuses(), strips.heavy().any(|part| part.gains_from(band.axis)));
+    let has_threads =
+        !band.planes.is_empty() || band.independent || strips.heavy().all(|it| it.independent);
+    if !(reuses || !options.needs_product && (gains || has_threads)) {
+        return Err(graph.blame(band.strip()));
+    }
+    Ok(Strips { is_last_resort: !gains || !reuses && options.reassociate, ..strips })
 }
 
 /// The arrays that one view cannot serve, since only it would know which cells are the same.

@@ -11,7 +11,7 @@ use crate::dependence::{Dependences, Strides};
 use crate::nest::tree::{Certainty, Effect, Kind, Node, NodeId, Obligation, Reach, Tree};
 use crate::nest::{Access, AccessId, Linear, LoopId, MAX_LOOPS, Nest};
 use crate::schedule::chains::Freedom;
-use crate::schedule::{Chains, Contraction, Engine, Guard, closed, siblings, statements};
+use crate::schedule::{Chains, Contraction, Engine, Guard, Lines, closed, siblings, statements};
 
 /// A loop that goes one value at a time around this group.
 #[derive(Clone)]
@@ -29,19 +29,20 @@ pub struct Maker<'a> {
 /// A part that has no guard yet.
 pub struct Draft {
     pub tree: Tree,
-    root: NodeId,
+    pub root: NodeId,
     /// The number in the whole nest of each of its loops.
     loops: Vec<LoopId>,
-    turns: Vec<LoopId>,
+    pub turns: Vec<LoopId>,
     /// The accesses that it has.
     cells: BTreeSet<AccessId>,
     pub temporaries: BTreeMap<usize, Temporary>,
     /// The node of its inner loop as written.
     pub inner_loop: Option<NodeId>,
     independent: bool,
-    copies: Option<usize>,
-    product: Option<Contraction>,
-    chains: Option<Chains>,
+    pub copies: Option<usize>,
+    pub product: Option<Contraction>,
+    pub chains: Option<Chains>,
+    pub lines: Option<Lines>,
 }
 
 impl Maker<'_> {
@@ -94,9 +95,9 @@ impl Maker<'_> {
         let [written, aliased] = graph.written_and_aliased();
         let (all, pinned) = (graph.all(), &tree.pinned);
         let ordered = statements::ordered(tree, draft.root);
-        let statements: Vec<_> = ordered.into_iter().map(|(loops, _)| loops).collect();
+        let statements = ordered.into_iter().map(|(loops, _)| loops).collect();
         let mut freedom = Freedom { aliased, ..Freedom::default() };
-        for id in (Nest { statements: statements.clone(), ..Nest::default() }).common_loops() {
+        for id in (Nest { statements, ..Nest::default() }).common_loops() {
             let is_known = |outer| freedom.cells.contains(&outer) || pinned.contains(&outer);
             if !pinned.contains(&id)
                 && tree.model.loops[id].depends_on().all(is_known)
@@ -111,19 +112,7 @@ impl Maker<'_> {
                 freedom.carrying.push(id);
             }
         }
-        // In a loop that never runs nothing meets, but a read and a write of one cell still share a view.
-        let writes = |id: AccessId| tree.model.accesses[id].write;
-        let is_written = |id| written.contains(&id) || tree.alike(id).any(writes);
-        tree.written = (0..tree.reaches.len()).map(is_written).collect();
-        tree.model.statements = statements;
-        // What another part writes is reached only through a view.
-        let whole = self.graph.tree;
-        for &id in draft.cells.range(..whole.reaches.len()) {
-            if whole.is_written(id) && !tree.is_written(id) {
-                tree.reaches[id].certainty = Certainty::Always;
-            }
-        }
-        tree.complete();
+        draft.settle(self.graph.tree, &written);
         draft.independent = freedom.cells.contains(&self.band.axis);
         freedom
     }
@@ -171,7 +160,7 @@ impl Maker<'_> {
         tree.add(Node { effect: Effect::Unknown, ..assignment })
     }
 
-    fn extract(&self, group: &Group, turns: &[Turn]) -> Option<Draft> {
+    pub fn extract(&self, group: &Group, turns: &[Turn]) -> Option<Draft> {
         let (whole, units) = (self.graph.tree, &self.graph.units);
         let (mut tree, mut temporaries) = (whole.clone(), BTreeMap::new());
         let code: Vec<_> = group.iter().map(|&unit| units[unit].node).collect();
@@ -231,6 +220,7 @@ impl Maker<'_> {
             independent: false,
             product: None,
             chains: None,
+            lines: None,
         };
         draft.tree.pinned = draft.own(&self.pinned(turns));
         Some(draft)
@@ -238,13 +228,31 @@ impl Maker<'_> {
 }
 
 impl Draft {
+    /// Takes for `written` these accesses and those to a cell that it writes. What else the `whole` nest
+    /// writes is reached only through a view.
+    pub fn settle(&mut self, whole: &Tree, written: &BTreeSet<AccessId>) {
+        let tree = &mut self.tree;
+        let ordered = statements::ordered(tree, self.root);
+        tree.model.statements = ordered.into_iter().map(|(loops, _)| loops).collect();
+        // In a loop that never runs nothing meets, but a read and a write of one cell still share a view.
+        let writes = |id: AccessId| tree.model.accesses[id].write;
+        let is_written = |id| written.contains(&id) || tree.alike(id).any(writes);
+        tree.written = (0..tree.reaches.len()).map(is_written).collect();
+        for &id in self.cells.range(..whole.reaches.len()) {
+            if whole.is_written(id) && !tree.is_written(id) {
+                tree.reaches[id].certainty = Certainty::Always;
+            }
+        }
+        tree.complete();
+    }
+
     /// Its own numbers for these loops of the whole nest.
-    fn own(&self, loops: &[LoopId]) -> Vec<LoopId> {
+    pub fn own(&self, loops: &[LoopId]) -> Vec<LoopId> {
         loops.iter().filter_map(|id| self.loops.iter().position(|own| own == id)).collect()
     }
 
     /// `form` in its own numbers, if it has all those loops in all their iterations.
-    fn own_form(&self, form: &Linear) -> Option<Linear> {
+    pub fn own_form(&self, form: &Linear) -> Option<Linear> {
         let has_all = self.copies.is_none() && form.loops().all(|id| self.loops.contains(&id));
         has_all.then(|| form.renumbered(&|id| self.own(&[id])[0]))
     }
@@ -304,10 +312,18 @@ impl Draft {
     }
 
     pub fn finish(mut self, shared: &BTreeMap<usize, Vec<Strides>>, shares_loop: bool) -> Part {
-        let chains = self.chains.take().unwrap_or_default();
-        let (mut viewed, mut code) = chains.cells_and_code();
-        let held = viewed.clone();
-        if let Some((cells, more)) = self.product.as_ref().map(Contraction::cells_and_code) {
+        let engines = [
+            self.product.take().map(Engine::Contraction),
+            self.chains.take().map(Engine::Chains),
+            self.lines.take().map(Engine::Lines),
+        ];
+        let mut engines = engines.into_iter().flatten();
+        let engine = engines.next().unwrap_or(Engine::Chains(Chains::default()));
+        let otherwise = engines.next();
+        let (mut viewed, mut code, mut held) = (Vec::new(), Vec::new(), Vec::new());
+        for engine in otherwise.iter().chain([&engine]) {
+            let (cells, more) = engine.cells_and_code();
+            held.extend(cells.iter().filter(|_| !engine.has_tile()));
             viewed.extend(cells);
             code.extend(more);
         }
@@ -315,10 +331,6 @@ impl Draft {
         let is_lent = |array| shared.contains_key(&array) || self.temporaries.contains_key(&array);
         let guard = Guard::of_part(&mut self.tree, [&viewed, &held], &is_lent);
         let turns = self.own(&self.turns);
-        let (engine, otherwise) = match self.product {
-            Some(product) => (Engine::Contraction(product), Some(Engine::Chains(chains))),
-            None => (Engine::Chains(chains), None),
-        };
         let Self { tree, independent, copies, .. } = self;
         Part { tree, guard, engine, otherwise, turns, shares_loop, independent, copies }
     }

@@ -52,7 +52,9 @@ fn inside(tree: &Tree, statement: NodeId, depth: usize) -> Option<Vec<NodeId>> {
         return (depth == 0 || has_long_loop()).then(|| tree[statement].operands.clone());
     }
     let (tests, branches) = as_choice(tree, statement)?;
-    let may_repeat = |&test: &NodeId| !tree.facts(test).ordered && !asserts(tree, test);
+    let may_repeat = |&test: &NodeId| {
+        tree.kept_tests.contains(&test) || !tree.facts(test).ordered && !asserts(tree, test)
+    };
     let is_open = tests.iter().all(may_repeat) && has_long_loop();
     is_open.then(|| branches.iter().flat_map(|&branch| tree[branch].operands.clone()).collect())
 }

@@ -87,7 +87,8 @@ impl<'a> Emitter<'a> {
                 });
                 let line = it.line_of_innermost_loop();
                 let (turns, Part { shares_loop, independent, .. }) = (loop_list(&part.turns), part);
-                parts.push(code!(#(#placed)* let #name = strips.part(#name, (#number, #line), #turns, #shares_loop, #independent);));
+                let place = strips.boxes().map(|boxes| it.placed(part, &boxes.statements[at]));
+                parts.push(code!(#(#placed)* let #name = strips.part(#name, (#number, #line), #turns, #shares_loop, #independent) #place;));
             });
         }
 
@@ -216,7 +217,11 @@ impl<'a> Emitter<'a> {
         let example = match temporary.origin {
             Origin::Variable(id) => self.nest.locals[id].mention,
             Origin::Buffer => self.nest.buffers.get(&array).map(|buffer| buffer.value),
-            Origin::Scratch(original) => {
+            Origin::Test => {
+                let rt = &self.declared.rt;
+                return code!(#rt::tie::<bool>());
+            }
+            Origin::Scratch(original) | Origin::Snapshot(original) => {
                 let mut views = pieces
                     .pieces
                     .iter()

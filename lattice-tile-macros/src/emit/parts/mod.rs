@@ -1,5 +1,6 @@
 //! A nest in parts: the guards of all, and then the stages of one strip.
 
+mod boxes;
 mod memory;
 
 use lattice_tile_core::schedule::{Engine, Guard, Part, Stage, Strips};
@@ -23,7 +24,7 @@ pub(super) struct Pieces<'a> {
 }
 
 impl<'a> Pieces<'a> {
-    /// The number of part `at` in a report. One that only copies back has none.
+    /// The number of part `at` in a report. One that only copies has none.
     fn number(&self, at: usize) -> usize {
         let counted = self.strips.parts[..=at].iter().filter(|part| part.copies.is_none());
         if self.strips.parts[at].copies.is_none() { counted.count() } else { 0 }
@@ -89,6 +90,7 @@ impl<'a> Emitter<'a> {
         let [axis, count] = [strips.axis, pieces.count()].map(Literal::usize_unsuffixed);
         let has_product = strips.parts.iter().any(|part| part.otherwise.is_some());
         let is_ragged = strips.parts.iter().any(|part| ragged_steps(part).is_some());
+        let is_boxed = strips.boxes().is_some();
         let site = |at| {
             let (number, count) = (pieces.number(at), pieces.count());
             self.in_part(pieces, at, |it| {
@@ -105,6 +107,7 @@ impl<'a> Emitter<'a> {
                 const PARTS: usize = #count;
                 const HAS_PRODUCT: bool = #has_product;
                 const IS_RAGGED: bool = #is_ragged;
+                const IS_BOXED: bool = #is_boxed;
             }
             #sizes
             #work
@@ -127,6 +130,7 @@ impl<'a> Emitter<'a> {
                 let (part, name) = (*part, name.clone());
                 self.in_part(pieces, at, |it| it.part(part, &name))
             }
+            Stage::Boxes(boxes) => self.boxes(pieces, boxes),
             Stage::Turns(inner) => {
                 let (first, inner) =
                     (pieces.pieces[stage.first_part()].2.clone(), self.stages(pieces, inner));
@@ -136,18 +140,26 @@ impl<'a> Emitter<'a> {
         stages.iter().map(stage).collect()
     }
 
+    /// The statements that run `engine` of the current part on a strip. The last is its call.
+    fn in_strip(&mut self, engine: &'a Engine) -> TokenStream {
+        (self.engine, self.needs.inner_loops) = (engine, false);
+        let (roles, loops) = self.engine();
+        let views = self.own.views.iter().zip(&self.guard.views);
+        let temporaries =
+            views.filter(|(_, view)| self.is_temporary(view.access.array)).map(|(name, _)| name);
+        let inner = self.needs.inner_loops.then(|| code!(let loops = guard.loops();));
+        code!(#roles #(let #temporaries = #temporaries.in_strip(strip);)* #inner #loops)
+    }
+
     /// The statement that runs `part` on a strip.
     fn part(&mut self, part: &'a Part, name: &Ident) -> TokenStream {
-        let mut engines = [Some(&part.engine), part.otherwise.as_ref()].into_iter().flatten().map(|engine| {
-            self.engine = engine;
-            self.needs.inner_loops = false;
-            let (roles, loops) = self.engine();
-            let views = self.own.views.iter().zip(&self.guard.views);
-            let temporaries = views.filter(|(_, view)| self.is_temporary(view.access.array)).map(|(name, _)| name);
-            let inner = self.needs.inner_loops.then(|| code!(let loops = guard.loops();));
-            let parameters = if let Engine::Chains(_) = engine { code!(guard, part) } else { code!(guard) };
-            code!(&|#parameters| { #roles #(let #temporaries = #temporaries.in_strip(strip);)* #inner #loops })
-        });
+        let mut engines =
+            [Some(&part.engine), part.otherwise.as_ref()].into_iter().flatten().map(|engine| {
+                let parameters =
+                    if let Engine::Chains(_) = engine { code!(guard, part) } else { code!(guard) };
+                let code = self.in_strip(engine);
+                code!(&|#parameters| { #code })
+            });
         let (first, second) = (engines.next(), engines.next());
         let Some(chains) = second else { return code!(strip.chains(&#name, #first);) };
         let rt = &self.declared.rt;

@@ -33,13 +33,18 @@ impl Emitter<'_> {
         let temporaries =
             self.guard.views.iter().filter(|view| self.is_temporary(view.access.array));
         let temporaries = Vec::from_iter(BTreeSet::from_iter(temporaries.map(name))).join(" ");
-        if number == 0 {
+        if number == 0 && strips.boxes().is_some() {
+            return format!("A snapshot of {temporaries}, whose cells later steps overwrite.");
+        } else if number == 0 {
             return format!(
                 "After the parts, {temporaries} gets what the loop as written leaves in it."
             );
         }
         let words = [
             self.loops_in_role("in strips of", &[strips.axis]),
+            strips
+                .boxes()
+                .map(|_| "in boxes that are cut until their reads and writes are apart".to_owned()),
             self.loops_in_role("for each", &self.tree.pinned),
             (!temporaries.is_empty()).then(|| format!("with the temporaries {temporaries}")),
         ];
@@ -77,6 +82,9 @@ impl Emitter<'_> {
                 },
                 vec![names("rows", &chains.outer), names("steps", chains.steps.as_slice())],
             ),
+            Engine::Lines(lines) => {
+                ("Untiled, step by step", vec![names("lines along", &lines.along)])
+            }
             Engine::Reduction(_) => {
                 ("A tiled reduction", vec![names("steps", &self.tree.model.common_loops())])
             }
@@ -89,13 +97,13 @@ impl Emitter<'_> {
         let may_pack = match self.engine {
             Engine::Contraction(_) => true,
             Engine::Sweep(sweep) => sweep.packs(self.tree),
-            Engine::Reduction(_) | Engine::Chains(_) => false,
+            Engine::Reduction(_) | Engine::Chains(_) | Engine::Lines(_) => false,
         };
         let in_place_unknown =
             (!may_pack || pack != Pack::Always) && tiles.iter().all(Tile::is_packed);
         let searches = self.context.options.plan.points == Points::Search;
         let search = if searches { "search for the " } else { "" };
-        let has_tile = !matches!(self.engine, Engine::Chains(_));
+        let has_tile = self.engine.has_tile();
         let left = [
             (!self.context.options.forces_tiles, "whether tiles gain".to_owned()),
             (self.context.options.plan.geometry.known().is_none(), "the cache geometry".to_owned()),

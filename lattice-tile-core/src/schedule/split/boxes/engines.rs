@@ -1,0 +1,186 @@
+//! A part for each statement, with lines and, for a reduction, an engine.
+
+use super::placement::{Frame, Search, having};
+use super::rules::Allowed;
+use super::statements::Statements;
+use super::{Boxes, Placed, Rewritten};
+use crate::nest::tree::{Header, Kind, Node, NodeId, Tree};
+use crate::nest::{Linear, Loop, LoopId, MAX_LOOPS};
+use crate::plan::boxes::{Order, STEPS};
+use crate::schedule::chains::Freedom;
+use crate::schedule::split::band::Band;
+use crate::schedule::split::graph::Local;
+use crate::schedule::split::part::{Draft, Maker, Turn};
+use crate::schedule::split::private::Private;
+use crate::schedule::split::units::{asserts, common};
+use crate::schedule::split::{Origin, Stage, Strips, groups};
+use crate::schedule::statements::{has_free_loop, without_loops};
+use crate::schedule::sweep::finest_loop;
+use crate::schedule::{Chains, Contraction, Lines, literal_step};
+
+struct Builder<'a> {
+    nest: &'a Rewritten,
+    search: &'a Search<'a>,
+    allowed: Allowed,
+    maker: Maker<'a>,
+    turns: Vec<Turn>,
+}
+
+/// The nest in boxes whose rows and columns have these `orders`, or none, if it has a placement for those.
+pub fn strips(
+    nest: &Rewritten,
+    statements: &Statements<'_>,
+    frame: &Frame,
+    orders: [Order; 2],
+) -> Option<Strips> {
+    let (graph, tree) = (statements.graph, &nest.tree);
+    let loops = common(graph.units.iter()).to_vec();
+    let (fixed, axis) = (loops.get(..=frame.planes)?, frame.planes);
+    let is_own = |local: &Local| statements.all.iter().any(|it| local.users.is_subset(&it.group));
+    let fits = |scope: &[LoopId]| scope.len() > axis && scope.len() <= axis + 2;
+    // Every part keeps a `let` that may panic although nothing needs it, even one from after an assertion.
+    let is_kept = |id: NodeId| tree.is_definition(id) && !tree.is_droppable(id);
+    let may_part = graph.locals.iter().all(|local| {
+        is_own(local) || graph.may_expand(local, fixed) && fits(&graph.units[local.declared].loops)
+    }) && nest.temporaries.values().all(|it| fits(&it.scope))
+        && !(asserts(tree, nest.root) && tree.parts(nest.root).into_iter().any(is_kept));
+    let in_turn = having(orders, Order::InTurn).next();
+    (may_part && in_turn.is_none_or(|axis| has_lanes(statements, frame, 1 - axis))).then_some(())?;
+
+    let search = &Search { statements, frame, snapshots: &nest.snapshots, orders };
+    let allowed = search.first(&|placements| search.allowed(placements))?;
+    // A variable needs no cells for a loop whose iterations follow each other.
+    let turn = in_turn.and_then(|axis| {
+        let id = frame.axes[axis].filter(|id| !fixed.contains(id))?;
+        let follows = |at: &usize| allowed.placements[*at][axis] == *frame.coordinate(id);
+        let group =
+            (0..statements.all.len()).filter(follows).flat_map(|at| &statements.all[at].group);
+        Some(Turn { id, group: group.copied().collect() })
+    });
+    let band = &Band { planes: (0..axis).collect(), axis, independent: false, loops };
+    let maker = Maker { graph, band, private: &Private { root: nest.root, ..Private::default() } };
+    let builder = Builder { nest, search, allowed, maker, turns: Vec::from_iter(turn) };
+    let parts = builder.allowed.sequence.iter().map(|&at| builder.part(at));
+    let (mut drafts, statements): (Vec<_>, _) = parts.collect::<Option<_>>()?;
+    groups::share_proofs(tree, &mut drafts).ok()?;
+    let boxes = Stage::Boxes(Boxes { rules: builder.allowed.rules, statements });
+    Strips::of(band, vec![boxes], drafts, graph.exact).ok()
+}
+
+/// Whether the product has neighbouring cells along `axis`, in each array that it moves through.
+fn has_lanes(statements: &Statements<'_>, frame: &Frame, axis: usize) -> bool {
+    let (tree, code) = (statements.graph.tree, statements.code(frame.product));
+    let cells =
+        code.iter().flat_map(|&id| tree.parts_behind(id)).filter_map(|id| tree[id].kind.as_cell());
+    let mut accesses = cells.map(|id| &tree.model.accesses[id]);
+    frame.axes[axis].is_some_and(|id| {
+        accesses.all(|it| literal_step(it, id).is_some_and(|step| step.abs() <= 1))
+    })
+}
+
+impl Builder<'_> {
+    fn part(&self, at: usize) -> Option<(Draft, Placed)> {
+        let Search { statements, frame, .. } = *self.search;
+        let mut draft = self.maker.extract(&statements.all[at].group, &self.turns)?;
+        let loops = draft.own(frame.moving(statements, at));
+        let [row, column, step] =
+            self.allowed.placements[at].each_ref().map(|it| draft.own_form(it));
+        let mut placed = Placed { loops, coordinates: [row?, column?, step?], sides: [None; 2] };
+        (draft.turns, draft.tree.pinned) = (Vec::new(), Vec::from_iter(0..frame.planes));
+        self.index_temporaries(at, &mut draft, &mut placed)?;
+        draft.settle(self.maker.graph.tree, &Default::default());
+
+        let step = placed.coordinates[STEPS].loops().next();
+        let cells = Vec::from_iter(placed.loops.iter().copied().filter(|&id| Some(id) != step));
+        let reduces =
+            statements.reduction(at).is_some_and(|id| draft.own(&[id]).first() == step.as_ref());
+        let around = [&draft.tree.pinned[..], &placed.loops].concat();
+        let body = without_loops(&mut draft.tree, draft.root, &around);
+        if let Some(step) = step.filter(|_| reduces && !self.search.orders.contains(&Order::InTurn))
+        {
+            add_engine(&mut draft, &body, &cells, step);
+        }
+
+        let tree = &mut draft.tree;
+        let writes = tree.cells_in(&body).into_iter().map(|id| &tree.model.accesses[id]);
+        let finest = writes.filter(|it| it.write).find_map(|it| finest_loop(it, &cells));
+        let mut along =
+            Vec::from_iter(cells.iter().rev().copied().chain(step).take(cells.len().max(1)));
+        if self.allowed.is_parallel[at] {
+            along.sort_by_key(|&id| Some(id) != finest);
+        } else {
+            along.truncate(1);
+        }
+        let is_aliased =
+            statements.dependences.iter().any(|it| it.is_alias && it.statements[0] == at);
+        draft.lines = Some(Lines::of(tree, &body, along, reduces && !is_aliased));
+        (tree.headers.len() <= MAX_LOOPS).then_some((draft, placed))
+    }
+
+    /// Gives the tests and the snapshots of the part `at` their last indices.
+    fn index_temporaries(&self, at: usize, draft: &mut Draft, placed: &mut Placed) -> Option<()> {
+        let (whole, planes) = (&self.nest.tree, self.search.frame.planes);
+        for id in (0..whole.reaches.len()).filter(|&id| draft.has(id)).collect::<Vec<_>>() {
+            let access = &whole.model.accesses[id];
+            let Some(temporary) = self.nest.temporaries.get(&access.array) else { continue };
+            draft.temporaries.insert(access.array, temporary.clone());
+            if temporary.origin == Origin::Test {
+                let inner = temporary.scope.get(planes + 1);
+                let inner =
+                    inner.map(|&id| Linear::counter(id).plus(-1, &whole.model.loops[id].lower));
+                let index =
+                    [Some(Linear::counter(temporary.scope[planes]))].into_iter().chain(inner);
+                draft.tree.model.accesses[id].index =
+                    index.map(|part| draft.own_form(&part?)).collect::<Option<_>>()?;
+            }
+        }
+        for snapshot in &self.nest.snapshots {
+            if snapshot.reader(self.search.statements) == at {
+                let tree = &mut draft.tree;
+                let side = placed.sides[snapshot.axis(&self.allowed.placements[at])?]
+                    .get_or_insert_with(|| {
+                        let header = Header { inside: Vec::new(), source: None };
+                        let id = tree.add_loop(Loop { lower: 0.into(), upper: 2.into() }, header);
+                        tree.pinned.push(id);
+                        id
+                    });
+                tree.model.accesses[snapshot.read].index[1] = Linear::counter(*side);
+            } else if snapshot.copies(self.search.statements).contains(&at) && self.only_copies(at)
+            {
+                draft.copies = Some(whole.model.accesses[snapshot.read].array);
+            }
+        }
+        Some(())
+    }
+
+    fn only_copies(&self, at: usize) -> bool {
+        self.search.statements.all[at].group.len() == 1
+    }
+}
+
+/// Gives `draft` what runs `body` on a box of `cells` that all have the same values of `step`.
+fn add_engine(draft: &mut Draft, body: &[NodeId], cells: &[LoopId], step: LoopId) {
+    let tree = &mut draft.tree;
+    let unknown = Loop { lower: 0.into(), upper: i64::from(i32::MAX).into() };
+    let bounds = tree.model.loops.clone();
+    cells.iter().chain([&step]).for_each(|&id| tree.model.loops[id] = unknown.clone());
+    let path = tree[draft.root].path;
+    let in_loop = |tree: &mut Tree, id, body| tree.add(Node::new(Kind::Loop(id), body, path));
+    let steps = in_loop(tree, step, body.to_vec());
+    let output = tree.cells_in(body).into_iter().find(|&id| tree.model.accesses[id].write);
+    match (cells, output) {
+        (&[row], _) if !has_free_loop(tree, body) => {
+            let around = [&tree.pinned[..], &[row]].concat();
+            let root = around.iter().rfold(steps, |inner, &id| in_loop(tree, id, vec![inner]));
+            let freedom = Freedom { cells: vec![row], carrying: vec![step], ..Freedom::default() };
+            draft.chains = Some(Chains::of(tree, root, &freedom));
+        }
+        ([_, _], Some(output)) => {
+            let product = Contraction::of(tree, steps, cells, output, None);
+            draft.product =
+                product.filter(|it| !it.roles.rows.is_empty() && it.roles.steps == [step]);
+        }
+        _ => {}
+    }
+    tree.model.loops = bounds;
+}

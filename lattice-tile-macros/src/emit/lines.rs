@@ -1,0 +1,38 @@
+//! The body of a statement that runs along one loop at a time.
+
+use lattice_tile_core::schedule::Lines;
+use proc_macro2::TokenStream;
+
+use super::cells::Mode;
+use super::{Emitter, code, loop_list};
+
+impl Emitter<'_> {
+    pub(super) fn line_roles(&self, lines: &Lines) -> TokenStream {
+        let (rt, name, site) = (&self.declared.rt, &self.own.roles, &self.own.site);
+        let along = loop_list(&lines.along);
+        code! {
+            struct #name;
+            impl #rt::LineLoops for #name {
+                const ALONG: &[usize] = #along;
+                const SITE: &#rt::Site = &#site;
+            }
+        }
+    }
+
+    pub(super) fn lines(&mut self, Lines { held, body, .. }: &Lines) -> TokenStream {
+        held.iter().for_each(|leaf| self.name_leaf(leaf, "cell"));
+        let names = self.leaf_names(held, true);
+        let values = Vec::from_iter(held.iter().map(|leaf| self.leaf(leaf)));
+        let [copies, numbers] = self.numbers_up_front(*body);
+        let body = self.body(*body, Mode::default());
+        let put_back = held.iter().filter_map(|leaf| self.put_back(leaf));
+        let (roles, in_rows) = (&self.own.roles, self.views_in_rows());
+        code! {
+            sheet.lines(#roles, #[inline(always)] |tables| {
+                #in_rows
+                #copies
+                #[inline(always)] move |at| { #numbers #(let #names = #values;)* #body #(#put_back)* }
+            })
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Parts that run in boxes: their places, and the code of each.
+
+use lattice_tile_core::plan::boxes::Rules;
+use lattice_tile_core::schedule::{Boxes, Engine, Part, Placed};
+use proc_macro2::{Ident, Literal, TokenStream};
+
+use super::Pieces;
+use crate::emit::site::variant;
+use crate::emit::{Emitter, code, loop_list};
+
+impl<'a> Emitter<'a> {
+    /// The call that gives the current `part` its place.
+    pub(super) fn placed(
+        &self,
+        part: &Part,
+        Placed { loops, coordinates, sides }: &Placed,
+    ) -> TokenStream {
+        let (rt, has_engine) = (&self.declared.rt, part.otherwise.is_some());
+        let Engine::Lines(lines) = part.otherwise.as_ref().unwrap_or(&part.engine) else {
+            return TokenStream::new();
+        };
+        let [loops, along] = [loops, &lines.along].map(|loops| loop_list(loops));
+        let sides = sides.map(|side| side.map(Literal::usize_unsuffixed));
+        let sides = sides.map(|side| side.map_or(code!(#rt::None), |axis| code!(#rt::Some(#axis))));
+        let coordinates = coordinates.iter().map(|form| self.form(form));
+        code! {
+            .placed(
+                #rt::Placement { loops: #loops, along: #along, sides: [#(#sides),*], has_engine: #has_engine },
+                [#(#coordinates),*],
+            )?
+        }
+    }
+
+    /// The statement that runs all parts on a strip.
+    pub(super) fn boxes(&mut self, pieces: &mut Pieces<'a>, boxes: &Boxes) -> TokenStream {
+        let statement = |at: usize| {
+            let (part, name) = (pieces.pieces[at].0.part, pieces.pieces[at].2.clone());
+            self.in_part(pieces, at, |it| it.statement(part, &name))
+        };
+        let statements = Vec::from_iter((0..boxes.statements.len()).map(statement));
+        let (rt, Rules { orders, regions }) = (&self.declared.rt, boxes.rules);
+        let orders = orders.map(variant);
+        let regions = regions.map(|row| row.map(|region| Literal::u8_unsuffixed(region.0)));
+        let regions = regions.map(|row| code!([#(#rt::Region(#row)),*]));
+        code! {
+            let rules = &#rt::Rules { orders: [#(#rt::Order::#orders),*], regions: [#(#regions),*] };
+            strip.boxes(rules, [#(#statements),*]);
+        }
+    }
+
+    fn statement(&mut self, part: &'a Part, name: &Ident) -> TokenStream {
+        let engine = match (&part.engine, &part.otherwise) {
+            (_, None) => code!(&|_, _| false),
+            (engine @ Engine::Chains(_), _) => {
+                let code = self.in_strip(engine);
+                code!(&|guard, part| { #code; true })
+            }
+            (engine, _) => {
+                let code = self.in_strip(engine);
+                code!(&|guard, _| { #code.is_ok() })
+            }
+        };
+        let lines = self.in_strip(part.otherwise.as_ref().unwrap_or(&part.engine));
+        code!(&strip.statement(&#name, #engine, &|sheet| { #lines }))
+    }
+}

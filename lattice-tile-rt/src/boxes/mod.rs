@@ -1,0 +1,138 @@
+//! A strip whose parts read what they write, and run box by box in the order that the planner gives.
+
+mod lines;
+mod statement;
+
+use std::cell::Cell;
+use std::thread::{self, ThreadId};
+
+use lattice_tile_core::domain::Domain;
+use lattice_tile_core::plan::boxes::{Cuts, Order, Rules, Runner, STEPS, Sheet, Walk};
+pub use lines::LineLoops;
+pub use statement::Placement;
+
+use self::statement::Code;
+use crate::parts::{Strip, Task};
+use crate::probe;
+use crate::report::InParts;
+use crate::threads::Team;
+
+impl Strip<'_> {
+    /// Runs these `statements`, which take each step in this order.
+    #[inline(never)]
+    pub fn boxes<const N: usize>(&self, rules: &Rules, statements: [&dyn Code; N]) {
+        let shapes = statements.map(|it| it.shape().in_strip(self.rows.clone()));
+        let extents = shapes.map(|shape| shape.extent());
+        let points = |at: usize| extents[at].map_or(0.0, |(points, _)| points);
+        let lead = (0..N).fold(0, |lead, at| if points(at) > points(lead) { at } else { lead });
+        let (Some((_, cuboid)), (site, size)) = (extents[lead], statements[lead].site_and_size())
+        else {
+            return self.in_boxes(rules, &statements, &shapes, Cuts::new(8, None, 0, false));
+        };
+        let in_turn = rules.orders.contains(&Order::InTurn).then(|| cuboid[STEPS].length());
+        let cuts =
+            Cuts::new(size, in_turn, probe::hierarchy().l2.size(), statements[lead].has_tiles());
+        let cuts = if site.is_forced() { cuts.forced() } else { cuts };
+        let Task::Estimate(all) = self.task else {
+            return self.in_boxes(rules, &statements, &shapes, cuts);
+        };
+        let mut sum = all.get();
+        for (statement, extent) in statements.iter().zip(extents) {
+            let [written, parts] =
+                extent.map_or([0.0; 2], |it| statement.cycles(it, rules.orders, cuts));
+            (sum.written, sum.parts) = (sum.written + written, sum.parts + parts);
+        }
+        all.set(sum);
+    }
+
+    fn in_boxes(
+        &self,
+        rules: &Rules,
+        code: &[&dyn Code],
+        statements: &[lattice_tile_core::plan::boxes::Statement],
+        cuts: Cuts,
+    ) {
+        let Task::Run { has_threads, reports, .. } = self.task else { return };
+        let work =
+            statements.iter().filter_map(|it| it.extent()).map(|(points, _)| points).sum::<f32>();
+        let useful = || ((work / cuts.task_work as f32) as usize).max(1);
+        let threads = code[0].site_and_size().0.threads(has_threads, useful);
+        let walk = |runner: &dyn Runner| Walk { rules, statements, cuts, runner }.run(threads);
+        let Some(place) = reports else { return walk(&Running { code, reporting: None }) };
+
+        let survey = Survey { largest: vec![Cell::new(0); code.len()], threads: Cell::new(1) };
+        walk(&survey);
+        let place = InParts { threads: place.threads.max(survey.threads.get()), ..place };
+        let reporting =
+            Reporting { place, largest: &survey.largest, caller: thread::current().id() };
+        walk(&Running { code, reporting: Some(reporting) });
+        for (code, _) in code.iter().zip(survey.largest).filter(|(_, largest)| largest.get() >= 0) {
+            code.report_lines(place);
+        }
+    }
+}
+
+fn volume(domain: &Domain<3>) -> i64 {
+    let lengths = (0..3).map(|axis| domain.upper[axis].constant - domain.lower[axis].constant);
+    lengths.fold(1, |volume, length| volume.saturating_mul(length.max(1)))
+}
+
+/// Finds the largest box that this thread gives to the engine of each statement, and runs nothing.
+struct Survey {
+    largest: Vec<Cell<i64>>,
+    threads: Cell<usize>,
+}
+
+impl Runner for Survey {
+    fn engine(&self, statement: usize, domain: &Domain<3>, _: [bool; 2], _: bool) -> bool {
+        self.largest[statement].update(|largest| largest.max(volume(domain)));
+        true
+    }
+
+    fn sheet(&self, _: usize, _: &Sheet, _: [bool; 2]) {}
+
+    fn share(&self, count: i64, task: &dyn Fn(i64)) {
+        self.threads.update(|threads| threads.max(count as usize));
+        task(0);
+    }
+}
+
+/// Each statement reports that box, and then has a negative volume.
+struct Reporting<'a> {
+    place: InParts,
+    /// Only the `caller` touches them.
+    largest: &'a [Cell<i64>],
+    caller: ThreadId,
+}
+
+struct Running<'a> {
+    code: &'a [&'a dyn Code],
+    reporting: Option<Reporting<'a>>,
+}
+
+impl Runner for Running<'_> {
+    fn engine(
+        &self,
+        statement: usize,
+        domain: &Domain<3>,
+        after: [bool; 2],
+        threads: bool,
+    ) -> bool {
+        let reporting = self.reporting.as_ref().filter(|it| {
+            thread::current().id() == it.caller && it.largest[statement].get() == volume(domain)
+        });
+        let ran = self.code[statement].engine(domain, after, threads, reporting.map(|it| it.place));
+        reporting.into_iter().filter(|_| ran).for_each(|it| it.largest[statement].set(-1));
+        ran
+    }
+
+    fn sheet(&self, statement: usize, sheet: &Sheet, after: [bool; 2]) {
+        self.code[statement].sheet(sheet, after);
+    }
+
+    fn share(&self, count: i64, task: &dyn Fn(i64)) {
+        // SAFETY: The strip has threads only if its stages, and so all `code`, are `Sync`. The guards have
+        // proved what the rules assume, so the tasks share nothing that is written.
+        unsafe { Team::without_memory(count as usize).run(count, &|number, _| task(number)) };
+    }
+}

@@ -1,0 +1,194 @@
+//! One part in boxes: its place among the others, and its engines.
+
+use lattice_tile_core::domain::{Affine, Domain};
+use lattice_tile_core::plan::boxes::{self, Cuboid, Cuts, Order, STEPS};
+use lattice_tile_core::plan::gain::{Boxed, Gain};
+
+use super::lines::Sheet;
+use crate::decline::Decline;
+use crate::guard::{Form, Guard};
+use crate::parts::{Part, Purpose, Strip};
+use crate::report::{self, InParts};
+use crate::simd::Isa;
+use crate::site::Site;
+
+/// The loops of a part, by their number.
+#[derive(Clone, Copy, Debug)]
+pub struct Placement {
+    /// Those that move in a strip, outermost first.
+    pub loops: &'static [usize],
+    /// See [`LineLoops::ALONG`](super::LineLoops::ALONG).
+    pub along: &'static [usize],
+    /// For the rows and the columns, the one whose counter picks the snapshots.
+    pub sides: [Option<usize>; 2],
+    /// Whether it has an engine besides its lines.
+    pub has_engine: bool,
+}
+
+/// A part whose iterations have their rows, columns and steps.
+#[derive(Debug)]
+pub struct Placed<const D: usize> {
+    part: Part<D>,
+    placement: Placement,
+    shape: boxes::Statement,
+    /// Whether its innermost loop is that of its steps.
+    is_chained: bool,
+}
+
+impl<const D: usize> Part<D> {
+    /// The same with these `coordinates`, which depend only on the loops of the `placement`.
+    #[inline(never)]
+    pub fn placed(
+        self,
+        placement: Placement,
+        coordinates: [Form<D>; 3],
+    ) -> Result<Placed<D>, Decline> {
+        let Placement { loops, along, has_engine, .. } = placement;
+        let own = |Affine { constant, steps }: Affine<D>| Affine {
+            constant,
+            steps: std::array::from_fn(|at| loops.get(at).map_or(0, |&axis| steps[axis])),
+        };
+        let mut domain = Domain::from_box([const { 0..1 }; 3]);
+        for (at, &axis) in loops.iter().enumerate() {
+            domain.lower[at] = own(self.guard.domain.lower[axis]);
+            domain.upper[at] = own(self.guard.domain.upper[axis]);
+        }
+        let [row, column, step] = coordinates.map(|form| form.get().map(own));
+        let coordinates = [row?, column?, step?];
+        let along = [along.first(), along.last()];
+        let along = along.map(|axis| loops.iter().position(|own| Some(own) == axis).unwrap_or(0));
+        let shape =
+            boxes::Statement::new(&domain, coordinates, along, has_engine).ok_or(Decline::Range)?;
+        let is_chained = has_engine || loops.len() == 3;
+        let is_chained = is_chained && coordinates[STEPS].steps[loops.len() - 1] != 0;
+        Ok(Placed { part: self, placement, shape, is_chained })
+    }
+}
+
+/// Runs a box, unless it declines.
+type Engine<'a, const D: usize> = &'a dyn Fn(Guard<D>, &Part<D>) -> bool;
+
+/// A part in one strip, with its code.
+pub struct Statement<'a, const D: usize> {
+    placed: &'a Placed<D>,
+    /// The counters of the plane.
+    at: [i64; D],
+    engine: Engine<'a, D>,
+    lines: &'a dyn Fn(&Sheet<'_, D>),
+}
+
+impl Strip<'_> {
+    /// The part `placed`, which runs in `lines` where its `engine` does not.
+    #[inline(always)]
+    pub fn statement<'a, const D: usize>(
+        &self,
+        placed: &'a Placed<D>,
+        engine: Engine<'a, D>,
+        lines: &'a dyn Fn(&Sheet<'_, D>),
+    ) -> Statement<'a, D> {
+        Statement { placed, at: std::array::from_fn(|axis| self.plane()[axis]), engine, lines }
+    }
+}
+
+/// A statement in any number of loops. Not nameable outside this crate.
+pub trait Code {
+    /// Its iterations in all strips.
+    fn shape(&self) -> boxes::Statement;
+    /// Its description, and the bytes in its largest cell.
+    fn site_and_size(&self) -> (&'static Site, usize);
+    /// Whether its engine is a contraction.
+    fn has_tiles(&self) -> bool;
+    /// Cycles as written and in boxes, for so many iterations in this box.
+    fn cycles(&self, extent: (f32, Cuboid), orders: [Order; 2], cuts: Cuts) -> [f32; 2];
+    /// See [`Runner::engine`](boxes::Runner::engine). It reports if it is given its `place`.
+    fn engine(
+        &self,
+        domain: &Domain<3>,
+        after: [bool; 2],
+        threads: bool,
+        place: Option<InParts>,
+    ) -> bool;
+    /// See [`Runner::sheet`](boxes::Runner::sheet).
+    fn sheet(&self, sheet: &boxes::Sheet, after: [bool; 2]);
+    /// Reports that it has run in lines.
+    fn report_lines(&self, place: InParts);
+}
+
+impl<const D: usize> Statement<'_, D> {
+    /// The counters of the loops that do not move in a box.
+    #[inline(always)]
+    fn fixed(&self, after: [bool; 2]) -> [i64; D] {
+        let mut at = self.at;
+        for (axis, after) in self.placed.placement.sides.into_iter().zip(after) {
+            axis.into_iter().for_each(|axis| at[axis] = after.into());
+        }
+        at
+    }
+}
+
+impl<const D: usize> Code for Statement<'_, D> {
+    fn shape(&self) -> boxes::Statement {
+        self.placed.shape
+    }
+
+    fn site_and_size(&self) -> (&'static Site, usize) {
+        let guard = &self.placed.part.guard;
+        (guard.site, guard.survey.widest)
+    }
+
+    fn has_tiles(&self) -> bool {
+        let Placement { loops, has_engine, .. } = self.placed.placement;
+        has_engine && loops.len() == 3
+    }
+
+    fn cycles(&self, (points, cuboid): (f32, Cuboid), orders: [Order; 2], cuts: Cuts) -> [f32; 2] {
+        let &Placed {
+            ref part, placement: Placement { loops, has_engine, .. }, is_chained, ..
+        } = self.placed;
+        Boxed { points, cuboid, orders, cuts, depth: loops.len(), has_engine, is_chained }
+            .cycles(&part.guard.setting())
+    }
+
+    fn engine(
+        &self,
+        own: &Domain<3>,
+        after: [bool; 2],
+        threads: bool,
+        place: Option<InParts>,
+    ) -> bool {
+        let (Placed { part, placement, .. }, at) = (self.placed, self.fixed(after));
+        let (loops, mut domain) = (placement.loops, part.guard.domain);
+        for axis in (0..loops[0]).chain(placement.sides.into_iter().flatten()) {
+            (domain.lower[axis], domain.upper[axis]) =
+                (Affine::constant(at[axis]), Affine::constant(at[axis] + 1));
+        }
+        let widened = |bound: Affine<3>| {
+            let mut wide = Affine::constant(bound.constant);
+            loops.iter().zip(bound.steps).for_each(|(&axis, step)| wide.steps[axis] = step);
+            wide
+        };
+        for (number, &axis) in loops.iter().enumerate() {
+            (domain.lower[axis], domain.upper[axis]) =
+                (widened(own.lower[number]), widened(own.upper[number]));
+        }
+        let guard = part.guard.within(domain, Purpose::Run, threads);
+        let place = place.and_then(|place| part.place_in(place));
+        guard.empty == 0 && report::in_parts(part.guard.site, place, || (self.engine)(guard, part))
+    }
+
+    fn sheet(&self, plan: &boxes::Sheet, after: [bool; 2]) {
+        let (Placed { part, placement, .. }, mut at) = (self.placed, self.fixed(after));
+        placement.loops.iter().zip(plan.at).for_each(|(&axis, counter)| at[axis] = counter);
+        let across = placement.loops.get(plan.across).copied().unwrap_or(D);
+        (self.lines)(&Sheet { plan, at, across, tables: part.tables() });
+    }
+
+    fn report_lines(&self, place: InParts) {
+        let (part, isa) = (&self.placed.part, Isa::current().narrow());
+        let site = part.guard.site;
+        let gain = if site.is_forced() { Gain::Forced } else { Gain::Vectors };
+        let call =
+            report::Untiled { reason: "it runs step by step, in lines", gain, isa, threads: 1 };
+        report::in_parts(site, part.place_in(place), || report::untiled(site, call));
+    }
+}
