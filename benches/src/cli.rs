@@ -7,7 +7,7 @@ use crate::{Result, THREADS};
 
 pub const HELP: &str = include_str!("help.txt");
 
-const TYPES: &[&str] = &["f32", "f64", "i8", "i32", "i64", "u8", "u32", "u64", "complex"];
+const TYPES: &[&str] = &["f32", "f64", "i8", "i32", "i64", "u8", "u32", "u64", "bool", "complex"];
 
 const CONTENDERS: &[&str] = &[
     "fused",
@@ -25,6 +25,7 @@ const CONTENDERS: &[&str] = &[
     "graphite",
     "polly",
     "tiled",
+    "threaded",
     "flat",
     "matmul",
     "transpose",
@@ -41,6 +42,8 @@ pub enum Suite {
     Affine,
     #[cfg(feature = "passes")]
     Passes,
+    #[cfg(feature = "in-place")]
+    InPlace,
     #[cfg(feature = "programs")]
     Programs,
     Build,
@@ -55,6 +58,8 @@ const SUITES: &[(&str, Suite)] = &[
     ("affine", Suite::Affine),
     #[cfg(feature = "passes")]
     ("passes", Suite::Passes),
+    #[cfg(feature = "in-place")]
+    ("in-place", Suite::InPlace),
     #[cfg(feature = "programs")]
     ("programs", Suite::Programs),
     ("build", Suite::Build),
@@ -155,6 +160,7 @@ impl Options {
                 .add(value, |item| choose(item, Placement::CHOICES, Placement::name))?,
             #[cfg(any(
                 feature = "affine",
+                feature = "in-place",
                 feature = "passes",
                 feature = "programs",
                 feature = "spellings"

@@ -9,7 +9,13 @@ mod element;
 mod gemm;
 mod harness;
 mod machine;
-#[cfg(any(feature = "affine", feature = "passes", feature = "programs", feature = "spellings"))]
+#[cfg(any(
+    feature = "affine",
+    feature = "in-place",
+    feature = "passes",
+    feature = "programs",
+    feature = "spellings"
+))]
 mod nests;
 mod report;
 
@@ -73,6 +79,8 @@ fn run(options: &Options, args: &[String]) -> Result<()> {
             Suite::Affine => nests::affine::run(options)?,
             #[cfg(feature = "passes")]
             Suite::Passes => nests::passes::run(options)?,
+            #[cfg(feature = "in-place")]
+            Suite::InPlace => nests::in_place::run(options)?,
             #[cfg(feature = "programs")]
             Suite::Programs => nests::programs::run(options)?,
             Suite::Build => build_cost::run(options)?,

@@ -26,6 +26,10 @@ pub trait Workload {
     fn reset(&mut self);
     /// Judges the output of one call after a reset.
     fn check(&mut self, expect: Expect) -> Result<()>;
+    /// Whether a call overwrites its input, so that each one needs a reset.
+    fn is_overwritten(&self) -> bool {
+        false
+    }
 }
 
 /// The workload of a yardstick that has no operands.
@@ -66,11 +70,22 @@ impl<W: Workload, F: FnMut(&mut W)> Job for Local<W, F> {
 
     fn batch(&mut self, calls: u64) -> Result<Duration> {
         let workload = &mut *self.workload.borrow_mut();
-        let start = Instant::now();
-        for _ in 0..calls {
-            (self.call)(black_box(workload));
+        let mut time = |workload: &mut W, calls| {
+            let start = Instant::now();
+            for _ in 0..calls {
+                (self.call)(black_box(workload));
+            }
+            start.elapsed()
+        };
+        if !workload.is_overwritten() {
+            return Ok(time(workload, calls));
         }
-        Ok(start.elapsed())
+        let mut total = Duration::ZERO;
+        for _ in 0..calls {
+            workload.reset();
+            total += time(workload, 1);
+        }
+        Ok(total)
     }
 }
 

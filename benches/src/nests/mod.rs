@@ -2,13 +2,15 @@
 
 #[cfg(feature = "affine")]
 pub mod affine;
+#[cfg(feature = "in-place")]
+pub mod in_place;
 #[cfg(feature = "passes")]
 pub mod passes;
 #[cfg(feature = "programs")]
 pub mod programs;
 #[cfg(feature = "spellings")]
 pub mod spellings;
-#[cfg(any(feature = "affine", feature = "programs", feature = "spellings"))]
+#[cfg(any(feature = "affine", feature = "in-place", feature = "programs", feature = "spellings"))]
 mod table;
 mod twins;
 #[cfg(any(feature = "affine", feature = "spellings"))]
@@ -19,7 +21,12 @@ use crate::cli::Options;
 use crate::element::{Random, random};
 use crate::harness::{self, Contender, Heat, Timings};
 use crate::report;
-#[cfg(any(feature = "affine", feature = "programs", feature = "spellings"))]
+#[cfg(any(
+    feature = "affine",
+    feature = "in-place",
+    feature = "programs",
+    feature = "spellings"
+))]
 use table::print_table;
 #[cfg(any(feature = "affine", feature = "spellings"))]
 use yardstick::flat_product;
@@ -30,8 +37,9 @@ struct Nest {
     element: &'static str,
     /// The default values of n, in rising order.
     sizes: &'static [usize],
-    /// Makes the operands for a size, and returns `plain`, `tiled` and any yardsticks. Their work
-    /// is counted in updates: executions of the innermost statement.
+    /// Makes the operands for a size, and returns the contenders: usually `plain`, `tiled` and any
+    /// yardsticks. The first is the reference for the check, and always runs. Their work is
+    /// counted in updates: executions of the innermost statement.
     contenders: fn(usize) -> Vec<Contender>,
 }
 
@@ -112,6 +120,8 @@ pub fn names() -> Vec<&'static str> {
         affine::NESTS,
         #[cfg(feature = "passes")]
         passes::NESTS,
+        #[cfg(feature = "in-place")]
+        in_place::NESTS,
         #[cfg(feature = "programs")]
         programs::NESTS,
     ];
@@ -146,12 +156,14 @@ fn measure(
 
 fn heat(nest: &Nest, n: usize, options: &Options) -> Heat {
     fastrand::seed(0);
-    let mut contenders = (nest.contenders)(n);
-    contenders.retain(|contender| {
+    let mut all = (nest.contenders)(n).into_iter();
+    let reference = all.next();
+    let selected = all.filter(|contender| {
         contender.name == "plain"
             || options.contenders.allows(contender.name)
                 && options.threads.allows(contender.threads)
     });
+    let contenders = reference.into_iter().chain(selected).collect();
     Heat { label: format!("{} at {n}", nest.name), contenders }
 }
 

@@ -27,6 +27,12 @@ macro_rules! numbers {
 
 numbers!(f32, f64, u8, i32, u32, i64, u64, usize);
 
+impl Cells for bool {
+    fn list(&self, cells: &mut Vec<f64>) {
+        cells.push(f64::from(*self));
+    }
+}
+
 impl Cells for Complex<f64> {
     fn list(&self, cells: &mut Vec<f64>) {
         cells.extend([self.re, self.im]);
@@ -34,6 +40,12 @@ impl Cells for Complex<f64> {
 }
 
 impl<T: Cells> Cells for Vec<T> {
+    fn list(&self, cells: &mut Vec<f64>) {
+        self.iter().for_each(|item| item.list(cells));
+    }
+}
+
+impl<T: Cells> Cells for Option<T> {
     fn list(&self, cells: &mut Vec<f64>) {
         self.iter().for_each(|item| item.list(cells));
     }
@@ -58,11 +70,17 @@ impl<T: Cells> Cells for Box<T> {
     }
 }
 
+/// Covers f32 rounding in sums of many thousand terms below one.
+const TOLERANCE: f64 = 1e-3;
+
 struct Output<O> {
     value: O,
     initial: O,
-    /// The first result checked, which is the plain function's.
+    /// The first result checked, which is the first contender's.
     reference: Option<Vec<f64>>,
+    /// How far from the reference a cell may lie under [`Expect::Close`].
+    tolerance: f64,
+    overwritten: bool,
 }
 
 impl<O: Cells> Workload for Output<O> {
@@ -71,9 +89,6 @@ impl<O: Cells> Workload for Output<O> {
     }
 
     fn check(&mut self, expect: Expect) -> Result<()> {
-        /// Covers f32 rounding in sums of many thousand terms below one.
-        const TOLERANCE: f64 = 1e-3;
-
         let mut cells = Vec::new();
         self.value.list(&mut cells);
         let Some(reference) = &self.reference else {
@@ -82,7 +97,7 @@ impl<O: Cells> Workload for Output<O> {
         };
         if cells.len() != reference.len() {
             return Err(format!(
-                "{} cells, but the plain loop gives {}",
+                "{} cells, but the reference has {}",
                 cells.len(),
                 reference.len()
             )
@@ -90,16 +105,20 @@ impl<O: Cells> Workload for Output<O> {
         }
         for (at, (found, wanted)) in cells.iter().zip(reference).enumerate() {
             let right = match expect {
-                Expect::Close => (found - wanted).abs() <= TOLERANCE,
+                Expect::Close => (found - wanted).abs() <= self.tolerance,
                 _ => found.to_bits() == wanted.to_bits(),
             };
             if !right {
                 return Err(
-                    format!("cell {at} is {found:?}, but the plain loop gives {wanted:?}").into()
+                    format!("cell {at} is {found:?}, but the reference has {wanted:?}").into()
                 );
             }
         }
         Ok(())
+    }
+
+    fn is_overwritten(&self) -> bool {
+        self.overwritten
     }
 }
 
@@ -116,11 +135,31 @@ impl<O: Cells> Twins<O> {
     pub fn new<F: Copy + 'static>(
         updates: usize,
         output: O,
-        [plain, tiled]: [F; 2],
+        functions: [F; 2],
         call: impl Fn(F, &mut O) + 'static,
     ) -> Self {
-        let output =
-            harness::shared(Output { initial: output.clone(), value: output, reference: None });
+        let mut twins =
+            Self::named(["plain", "tiled"], Expect::Exact, updates, output, functions, call);
+        twins.contenders[0].baseline = true;
+        twins
+    }
+
+    /// As [`Self::new`] for any two functions. The second is held to the first as `expect` says.
+    pub fn named<F: Copy + 'static>(
+        names: [&'static str; 2],
+        expect: Expect,
+        updates: usize,
+        output: O,
+        functions: [F; 2],
+        call: impl Fn(F, &mut O) + 'static,
+    ) -> Self {
+        let output = harness::shared(Output {
+            initial: output.clone(),
+            value: output,
+            reference: None,
+            tolerance: TOLERANCE,
+            overwritten: false,
+        });
         let mut twins = Self {
             output,
             // An empty nest counts as one update, so that rates stay comparable.
@@ -128,12 +167,25 @@ impl<O: Cells> Twins<O> {
             contenders: Vec::new(),
         };
         let call = Rc::new(call);
-        for (name, function) in [("plain", plain), ("tiled", tiled)] {
+        for (name, function) in names.into_iter().zip(functions) {
             let (call, function) = (Rc::clone(&call), black_box(function));
-            twins = twins.with(name, Expect::Exact, move |output| call(function, output));
+            twins = twins.with(name, expect, move |output| call(function, output));
         }
-        twins.contenders[0].baseline = true;
         twins
+    }
+
+    /// Restores the output before every call, outside the timing, because it is the input too.
+    #[cfg(feature = "in-place")]
+    pub fn overwriting(self) -> Self {
+        self.output.borrow_mut().overwritten = true;
+        self
+    }
+
+    /// Sets the tolerance of [`Expect::Close`].
+    #[cfg(feature = "in-place")]
+    pub fn within(self, tolerance: f64) -> Self {
+        self.output.borrow_mut().tolerance = tolerance;
+        self
     }
 
     /// Adds a contender that writes the same output.
@@ -170,5 +222,18 @@ mod tests {
         let mut twins = Twins::new(1, 1.0f32, [0.0, -0.0], |zero, output| *output = zero);
         assert!(twins.contenders[0].job.checked_call().is_ok());
         assert!(twins.contenders[1].job.checked_call().is_err());
+    }
+
+    #[test]
+    #[cfg(feature = "in-place")]
+    fn each_call_of_a_batch_gets_fresh_input() {
+        let call = |step, cell: &mut i32| {
+            assert_eq!(*cell, 7);
+            *cell += step;
+        };
+        for mut contender in Twins::new(1, 7, [1, 1], call).overwriting().contenders {
+            contender.job.checked_call().unwrap();
+            contender.job.batch(3).unwrap();
+        }
     }
 }
