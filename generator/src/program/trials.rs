@@ -80,7 +80,7 @@ impl Inputs<'_> {
         for (outer, inner, most, is_short) in plans {
             let sizes =
                 self.sizes(outer, inner, if self.number.is_copy() { most } else { most / 4 });
-            trials += &self.trial(&sizes, is_short);
+            trials += &trial(self.rng, &self.arrays, &sizes, is_short);
         }
         trials
     }
@@ -117,15 +117,16 @@ impl Inputs<'_> {
         let cells = self.arrays.iter().map(|array| array.shape(sizes).iter().product::<usize>());
         (self.iterations)(sizes) + cells.sum::<usize>()
     }
+}
 
-    fn trial(&mut self, sizes: &Sizes, is_short: bool) -> String {
-        let mut shapes: Vec<_> = self.arrays.iter().map(|array| array.shape(sizes)).collect();
-        if let Some(length) = self.rng.choice(shapes.iter_mut().flatten().collect::<Vec<_>>())
-            && is_short
-        {
-            *length = if self.rng.chance(70) { length.saturating_sub(1) } else { *length / 2 };
-        }
-        let shapes: String = shapes.iter().map(|shape| format!("&{shape:?}, ")).collect();
-        format!("Trial {{ sizes: {sizes:?}, shapes: &[{shapes}], underflows: false }},\n")
+/// A `Trial` in which each of `arrays` has all its cells, but for one if `is_short`.
+pub fn trial(rng: &mut Rng, arrays: &[&Array], sizes: &Sizes, is_short: bool) -> String {
+    let mut shapes: Vec<_> = arrays.iter().map(|array| array.shape(sizes)).collect();
+    if let Some(length) = rng.choice(shapes.iter_mut().flatten().collect::<Vec<_>>())
+        && is_short
+    {
+        *length = if rng.chance(70) { length.saturating_sub(1) } else { *length / 2 };
     }
+    let shapes: String = shapes.iter().map(|shape| format!("&{shape:?}, ")).collect();
+    format!("Trial {{ sizes: {sizes:?}, shapes: &[{shapes}], underflows: false }},\n")
 }
