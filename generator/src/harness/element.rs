@@ -45,6 +45,16 @@ macro_rules! integers {
 floats!(f32 f64);
 integers!(u8 i16 i32 u32 i64 u64 isize usize);
 
+impl Element for bool {
+    fn random(rng: &mut Rng) -> Self {
+        rng.bool()
+    }
+
+    fn bits(self) -> u64 {
+        self.into()
+    }
+}
+
 /// A function that programs name in `pure(..)`.
 pub fn larger<T: PartialOrd>(a: T, b: T) -> T {
     if a > b { a } else { b }

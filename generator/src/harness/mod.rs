@@ -1,6 +1,7 @@
 //! What generated programs link to: their inputs, and the comparison of a function with its twin.
 
 mod container;
+mod data;
 mod element;
 mod fragile;
 mod namesakes;
@@ -13,6 +14,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::time::Duration;
 
 pub use container::{Container, Grid, Holder, OPAQUE, STRIDED, SYMMETRIC};
+pub use data::{Data, Entry};
 pub use element::{Element, larger};
 use fastrand::Rng;
 pub use fragile::{Bank, Homebound, Loaded};
