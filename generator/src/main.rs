@@ -20,14 +20,17 @@ use outcome::Tally;
 use program::{Family, Program};
 
 const USAGE: &str = "\
-usage: cargo run -p lattice-tile-generator -- [--nests N] [--seed S] [--passes | --spellings]
-                                              [--optimized] [--list | --print]
+usage: cargo run -p lattice-tile-generator -- [--nests N] [--seed S] [--optimized]
+                                              [--passes | --spellings | --in-place]
+                                              [--list | --print]
 
   --nests N    the number of programs (200)
   --seed S     the seed of the first; the others follow it (0)
   --passes     only nests of several passes, which every third seed has anyway
   --spellings  only nests with helpers, push, rayon, while, cursors or clipped bounds, which
                every sixth seed has anyway. The summary has a line for each spelling
+  --in-place   only nests that read what earlier iterations wrote, which every sixth seed has
+               anyway: factorisations, substitutions, shortest paths and their near misses
   --optimized  build as a release does: with register blocks, without overflow checks
   --list       print a line for each seed, with its rare features, blocks or spellings, and its
                outcome: refused, plain, tiled or fault. All else goes to stderr
@@ -62,6 +65,9 @@ impl Arguments {
                 "--spellings" if arguments.family.is_none() => {
                     arguments.family = Some(Family::Spellings)
                 }
+                "--in-place" if arguments.family.is_none() => {
+                    arguments.family = Some(Family::InPlace)
+                }
                 "--optimized" => arguments.optimized = true,
                 "--list" => arguments.list = true,
                 "--print" => arguments.print = true,
@@ -89,10 +95,11 @@ fn check_all(arguments: &Arguments) -> io::Result<Tally> {
     let seeds = arguments.seed..arguments.seed + arguments.nests;
     let of = |family| seeds.clone().filter(move |&seed| arguments.family(seed) == family);
     let passes = of(Family::Passes).collect();
+    let in_place = of(Family::InPlace).collect();
     let spelled = of(Family::Spellings)
         .filter_map(|seed| Some((seed, Program::new(seed, Family::Spellings).spelled?)))
         .collect();
-    let tally = Mutex::new(Tally { passes, spelled, ..Tally::default() });
+    let tally = Mutex::new(Tally { passes, in_place, spelled, ..Tally::default() });
     batch::on_all_cores(seeds, arguments.nests, BATCH, |seeds| {
         let outcomes = batch::check(&compiler, &folder, seeds, |seed| arguments.family(seed))?;
         let mut tally = tally.lock().expect("no worker panics");

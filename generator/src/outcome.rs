@@ -60,6 +60,8 @@ pub struct Tally {
     pub outcomes: BTreeMap<u64, Outcome>,
     /// The seeds whose programs have several passes.
     pub passes: BTreeSet<u64>,
+    /// The seeds whose programs work in place.
+    pub in_place: BTreeSet<u64>,
     /// The programs that were written for their spellings.
     pub spelled: BTreeMap<u64, Spelled>,
 }
@@ -124,15 +126,19 @@ impl fmt::Display for Tally {
             self.seen("threaded"),
         )?;
         writeln!(f, "  {} panicked, as their twins did", self.seen("panicked"))?;
-        let passes = || self.passes.iter().filter_map(|seed| self.outcomes.get(seed));
-        writeln!(
-            f,
-            "{} of all have several passes: {} refused, {} ran tiled, {} ran as parts",
-            passes().count(),
-            passes().filter(|outcome| matches!(outcome, Outcome::Refused(_))).count(),
-            passes().filter(|outcome| outcome.has("tiled")).count(),
-            passes().filter(|outcome| outcome.has("parts")).count(),
-        )?;
+        for (seeds, family) in
+            [(&self.passes, "have several passes"), (&self.in_place, "work in place")]
+        {
+            let outcomes = || seeds.iter().filter_map(|seed| self.outcomes.get(seed));
+            writeln!(
+                f,
+                "{} of all {family}: {} refused, {} ran tiled, {} ran as parts",
+                outcomes().count(),
+                outcomes().filter(|outcome| matches!(outcome, Outcome::Refused(_))).count(),
+                outcomes().filter(|outcome| outcome.has("tiled")).count(),
+                outcomes().filter(|outcome| outcome.has("parts")).count(),
+            )?;
+        }
         let spelled = || self.spelled.keys().filter_map(|seed| self.outcomes.get(seed));
         writeln!(
             f,

@@ -6,6 +6,7 @@ mod array;
 mod call;
 mod driver;
 mod features;
+mod in_place;
 mod int;
 mod loops;
 mod number;

@@ -1,6 +1,6 @@
 //! The family of a seed, and the source files of its program.
 
-use super::{Generator, Spelled, Spelling, passes, spellings};
+use super::{Generator, Spelled, Spelling, in_place, passes, spellings};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Family {
@@ -10,6 +10,8 @@ pub enum Family {
     Passes,
     /// One nest, with helpers, `push`, rayon, `while`, cursors or clipped bounds.
     Spellings,
+    /// One nest that reads what its earlier iterations wrote.
+    InPlace,
 }
 
 impl Family {
@@ -17,6 +19,7 @@ impl Family {
     pub fn of(seed: u64) -> Self {
         match seed % 6 {
             2 | 5 => Self::Passes,
+            3 => Self::InPlace,
             4 => Self::Spellings,
             _ => Self::Single,
         }
@@ -47,6 +50,7 @@ impl Program {
         match family {
             Family::Passes => return passes::program(seed),
             Family::Spellings => return spellings::program(seed),
+            Family::InPlace => return in_place::program(seed),
             Family::Single => {}
         }
         let mut generator = Generator::new(seed);
