@@ -13,6 +13,8 @@ pub enum Data {
     Matrix,
     /// The lengths of edges. In most calls none is negative.
     Distances,
+    /// Lengths of which none is missing.
+    Costs,
 }
 
 /// A type whose values can stand for [`Data`].
@@ -134,10 +136,10 @@ impl Pattern {
                 T::coefficient(self.side + 1.0 + signed, rng)
             }
             (Data::Matrix, None) => T::coefficient(signed, rng),
-            (Data::Distances, Some(value)) => T::length(value),
+            (_, Some(value)) => T::length(value),
             (Data::Distances, None) if is_diagonal && rng.u32(0..4) > 0 => T::length(0.0),
             (Data::Distances, None) if rng.f64() * self.side > self.degree => T::FAR,
-            (Data::Distances, None) => T::length(rng.f64() - if is_negative { 0.1 } else { 0.0 }),
+            (_, None) => T::length(rng.f64() - if is_negative { 0.1 } else { 0.0 }),
         }
     }
 }

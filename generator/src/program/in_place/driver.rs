@@ -3,7 +3,6 @@
 use std::ops::RangeInclusive;
 
 use super::Author;
-use super::arithmetic::Algebra;
 use super::arrays::{Operand, PITCH};
 use crate::program::call::{Argument, call, check};
 use crate::program::trials::{Sizes, trial};
@@ -53,14 +52,13 @@ impl Author {
         check(&trials, &statements)
     }
 
-    /// An argument whose cells suit the algebra.
+    /// An argument whose cells suit the kind of nest.
     fn argument(&self, operand: &Operand) -> Argument {
         let (mut argument, element) = (Argument::of(&operand.array), &operand.array.element);
         if element != self.arithmetic.number.name {
             return argument;
         }
-        let data = if self.arithmetic.algebra == Algebra::Field { "Matrix" } else { "Distances" };
-        let Operand { extents, is_batched, .. } = operand;
+        let (data, Operand { extents, is_batched, .. }) = (self.data, operand);
         argument.declaration += &format!(
             "for b in 0..{} {{\n\
              call.fill::<{element}>(Data::{data}, [{}, {}], &mut |i, j, value| {} = value);\n}}\n",

@@ -27,6 +27,8 @@ struct Author {
     arithmetic: Arithmetic,
     sum: Sum,
     style: Style,
+    /// The variant of the harness's `Data` that the arguments hold.
+    data: &'static str,
     /// Whether a loop over `b` stands around the nest.
     is_batched: bool,
     /// Whether each axis has a cell more than the loops need, so that a near miss stays in bounds.
@@ -46,6 +48,7 @@ pub fn program(seed: u64) -> Program {
         arithmetic: Arithmetic::choose(&mut rng, algebra),
         sum: rng.pick(&[Sum::InCell, Sum::InCell, Sum::FromCell, Sum::FromZero]),
         style: Style::choose(&mut rng),
+        data: "Matrix",
         is_batched: rng.chance(10),
         has_spare: false,
         operands: Vec::new(),

@@ -30,6 +30,7 @@ fn through_each(
     tests: [&str; 2],
     step: impl FnOnce(&mut Author, &str) -> String,
 ) -> String {
+    w.data = "Distances";
     let (is_hoisted, skips) = (w.has("hoisted", 35), w.has("skips", 30));
     let first = if is_hoisted { "dik" } else { "@d[i, k]" };
     let (step, pivots) = (step(w, first), w.either_way("0..n"));
@@ -76,6 +77,7 @@ pub fn closure(w: &mut Author) -> String {
 /// Each interval from `i` to `j` gets the best of its splits at `k`.
 pub fn intervals(w: &mut Author) -> String {
     w.declare("d", Role::Output, "n, n");
+    w.data = "Costs";
     let (splits, right) =
         if w.chance(65) { ("i..j", "@d[k + 1, j]") } else { ("i + 1..j", "@d[k, j]") };
     let (splits, math) = (w.either_way(splits), w.arithmetic);
