@@ -10,9 +10,18 @@ use crate::nest::tree::{Kind, Node, NodeId, Tree};
 use crate::nest::{AccessId, LoopId};
 
 #[derive(Clone, Debug)]
+pub struct LineLoops {
+    /// The loop that moves along the steps.
+    pub steps: Option<LoopId>,
+    /// The others. The lines go along the first.
+    pub cells: Vec<LoopId>,
+    /// Whether they may go along the second, where the first is short.
+    pub may_turn: bool,
+}
+
+#[derive(Clone, Debug)]
 pub struct Lines {
-    /// The loop along which it runs best, and perhaps another for where that one is short.
-    pub along: Vec<LoopId>,
+    pub loops: LineLoops,
     /// The cells that the body is given, and that are written back after it.
     pub held: Vec<Leaf>,
     pub body: NodeId,
@@ -23,14 +32,14 @@ pub struct Lines {
 impl Lines {
     /// If it `may_hold` its cells, a store under a condition becomes a choice between two values. A masked
     /// store is slow on AMD's cores.
-    pub(super) fn of(tree: &mut Tree, body: &[NodeId], along: Vec<LoopId>, may_hold: bool) -> Self {
+    pub(super) fn of(tree: &mut Tree, body: &[NodeId], loops: LineLoops, may_hold: bool) -> Self {
         let (inner, mut held) = (loops_in(tree, body), Vec::new());
         let branches = tree.kinds(body).any(|kind| *kind == Kind::Choice);
         let holds = may_hold && branches && inner.is_empty();
         let body = body.iter().map(|&id| if holds { hold(tree, id, &mut held) } else { id });
         let body = Vec::from_iter(body);
         let (body, unrolled) = (closed::block(tree, &body, Stage::Rows), short::pin(tree, &inner));
-        Self { along, held, body, unrolled }
+        Self { loops, held, body, unrolled }
     }
 
     /// The cells that are leaves, and all other code.

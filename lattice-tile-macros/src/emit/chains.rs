@@ -1,7 +1,7 @@
 //! The loops of a part whose rows run alone or side by side.
 
 use lattice_tile_core::schedule::{Chains, Leaf, LeafKind};
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::TokenStream;
 
 use super::cells::Mode;
 use super::site::variant;
@@ -14,8 +14,7 @@ impl Emitter<'_> {
             (loop_list(&chains.outer), variant(chains.lanes), chains.carries);
         let [first, last] = chains.is_ragged(self.tree);
         let Chains { may_turn, branches, .. } = chains;
-        let steps = chains.steps.map(Literal::usize_unsuffixed);
-        let steps = steps.map_or(code!(#rt::None), |axis| code!(#rt::Some(#axis)));
+        let steps = self.optional_loop(chains.steps);
         code! {
             struct #name;
             impl #rt::ChainLoops for #name {

@@ -1,6 +1,6 @@
 //! The body of a statement that runs along one loop at a time.
 
-use lattice_tile_core::schedule::Lines;
+use lattice_tile_core::schedule::{LineLoops, Lines};
 use proc_macro2::TokenStream;
 
 use super::cells::Mode;
@@ -9,11 +9,14 @@ use super::{Emitter, code, loop_list};
 impl Emitter<'_> {
     pub(super) fn line_roles(&self, lines: &Lines) -> TokenStream {
         let (rt, name, site) = (&self.declared.rt, &self.own.roles, &self.own.site);
-        let along = loop_list(&lines.along);
+        let LineLoops { steps, cells, may_turn } = &lines.loops;
+        let (steps, cells) = (self.optional_loop(*steps), loop_list(cells));
         code! {
             struct #name;
             impl #rt::LineLoops for #name {
-                const ALONG: &[usize] = #along;
+                const STEPS: ::core::option::Option<usize> = #steps;
+                const CELLS: &[usize] = #cells;
+                const MAY_TURN: bool = #may_turn;
                 const SITE: &#rt::Site = &#site;
             }
         }
@@ -28,7 +31,7 @@ impl Emitter<'_> {
         let put_back = held.iter().filter_map(|leaf| self.put_back(leaf));
         let (roles, in_rows) = (&self.own.roles, self.views_in_rows());
         code! {
-            sheet.lines(#roles, #[inline(always)] |tables| {
+            stack.lines(#roles, #[inline(always)] |tables| {
                 #in_rows
                 #copies
                 #[inline(always)] move |at| { #numbers #(let #names = #values;)* #body #(#put_back)* }

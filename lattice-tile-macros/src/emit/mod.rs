@@ -98,7 +98,7 @@ struct Emitter<'a> {
 }
 
 /// The variables that the templates of this module declare.
-const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction loops total counter declined cells bounds lengths work lead lent threads strip strips turn part tables ran results border witnessed rules sheet";
+const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction loops total counter declined cells bounds lengths work lead lent threads strip strips turn part tables ran results border witnessed rules stack";
 
 /// Statements that run `step`, and declare `declined`: whether the loop must still run as written.
 /// The loop starts at `keyword`. If it is a reduction, its value goes to the variable `total`.
@@ -242,6 +242,11 @@ impl Emitter<'_> {
             Engine::Chains(chains) => (self.chain_roles(chains), self.chains(chains)),
             Engine::Lines(lines) => (self.line_roles(lines), self.lines(lines)),
         }
+    }
+
+    fn optional_loop(&self, id: Option<LoopId>) -> TokenStream {
+        let (rt, id) = (&self.declared.rt, id.map(Literal::usize_unsuffixed));
+        id.map_or(code!(#rt::None), |id| code!(#rt::Some(#id)))
     }
 
     fn fresh(&mut self, wish: &str) -> Ident {

@@ -6,28 +6,30 @@ use lattice_tile_core::plan::gain::Body;
 use crate::chains::Tables;
 use crate::simd::Isa;
 use crate::site::Site;
-use crate::unrolled::unrolled;
 
 /// The loops of a statement, by their number.
 pub trait LineLoops {
-    /// The one along which it runs best, and perhaps another.
-    const ALONG: &'static [usize];
+    /// The one that moves along the steps.
+    const STEPS: Option<usize>;
+    /// The others. The lines go along the first.
+    const CELLS: &'static [usize];
+    /// Whether they may go along the second, where the first is short.
+    const MAY_TURN: bool;
     /// The part.
     const SITE: &'static Site;
 }
 
 /// Some lines of a part.
 #[derive(Debug)]
-pub struct Sheet<'a, const D: usize> {
-    pub(super) plan: &'a boxes::Sheet,
-    /// The point of the first line.
-    pub(super) at: [i64; D],
-    /// The loop that goes from line to line, or a number that no loop has.
-    pub(super) across: usize,
+pub struct Stack<'a, const D: usize> {
+    pub(super) plan: &'a boxes::Stack,
+    pub(super) steps: boxes::Span,
+    /// The counters of the other loops.
+    pub(super) at: &'a [i64; D],
     pub(super) tables: &'a [*mut u8],
 }
 
-impl<const D: usize> Sheet<'_, D> {
+impl<const D: usize> Stack<'_, D> {
     /// Runs at each point what `body` returns. Both closures must be marked `#[inline(always)]`.
     #[inline(always)]
     pub fn lines<L: LineLoops, F: Fn([i64; D])>(
@@ -39,10 +41,10 @@ impl<const D: usize> Sheet<'_, D> {
             #[inline(always)]
             move |tables| {
                 let body = body(Tables(tables));
-                if const { L::ALONG.len() > 1 } && self.plan.is_turned {
-                    self.along(const { L::ALONG[L::ALONG.len() - 1] }, body);
+                if const { L::MAY_TURN } && self.plan.is_turned {
+                    self.run::<L, true>(body);
                 } else {
-                    self.along(const { L::ALONG[0] }, body);
+                    self.run::<L, false>(body);
                 }
             },
         );
@@ -54,14 +56,23 @@ impl<const D: usize> Sheet<'_, D> {
     }
 
     #[inline(always)]
-    fn along(&self, axis: usize, body: impl Fn([i64; D])) {
-        let (plan, across, mut at) = (*self.plan, self.across, self.at);
-        for number in 0..plan.lines {
-            for counter in plan.line(number) {
+    fn run<L: LineLoops, const TURNED: bool>(&self, body: impl Fn([i64; D])) {
+        let with = |mut at: [i64; D], axis: Option<usize>, counter: i64| {
+            if let Some(axis) = axis {
                 at[axis] = counter;
-                body(at);
             }
-            unrolled!(each < D => { at[each] += i64::from(each == across); });
+            at
+        };
+        let cell = |number: usize| L::CELLS.get(number ^ usize::from(TURNED)).copied();
+        for step in self.steps.start..self.steps.end {
+            let (counter, lines, line) = self.plan.at(step);
+            let at = with(*self.at, L::STEPS, counter);
+            for across in lines {
+                let at = with(at, cell(1), across);
+                for along in line(across) {
+                    body(with(at, cell(0), along));
+                }
+            }
         }
     }
 }

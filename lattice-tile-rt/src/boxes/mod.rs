@@ -7,7 +7,9 @@ use std::cell::Cell;
 use std::thread::{self, ThreadId};
 
 use lattice_tile_core::domain::Domain;
-use lattice_tile_core::plan::boxes::{Cuts, Order, Rules, Runner, STEPS, Sheet, Walk};
+use lattice_tile_core::plan::boxes::{
+    Cuts, Order, Rules, Runner, STEPS, Span, Stack, Statement, Walk,
+};
 pub use lines::LineLoops;
 pub use statement::Placement;
 
@@ -45,13 +47,7 @@ impl Strip<'_> {
         all.set(sum);
     }
 
-    fn in_boxes(
-        &self,
-        rules: &Rules,
-        code: &[&dyn Code],
-        statements: &[lattice_tile_core::plan::boxes::Statement],
-        cuts: Cuts,
-    ) {
+    fn in_boxes(&self, rules: &Rules, code: &[&dyn Code], statements: &[Statement], cuts: Cuts) {
         let Task::Run { has_threads, reports, .. } = self.task else { return };
         let work =
             statements.iter().filter_map(|it| it.extent()).map(|(points, _)| points).sum::<f32>();
@@ -89,7 +85,7 @@ impl Runner for Survey {
         true
     }
 
-    fn sheet(&self, _: usize, _: &Sheet, _: [bool; 2]) {}
+    fn lines(&self, _: usize, _: &Stack, _: Span, _: [bool; 2]) {}
 
     fn share(&self, count: i64, task: &dyn Fn(i64)) {
         self.threads.update(|threads| threads.max(count as usize));
@@ -126,8 +122,8 @@ impl Runner for Running<'_> {
         ran
     }
 
-    fn sheet(&self, statement: usize, sheet: &Sheet, after: [bool; 2]) {
-        self.code[statement].sheet(sheet, after);
+    fn lines(&self, statement: usize, stack: &Stack, steps: Span, after: [bool; 2]) {
+        self.code[statement].lines(stack, steps, after);
     }
 
     fn share(&self, count: i64, task: &dyn Fn(i64)) {

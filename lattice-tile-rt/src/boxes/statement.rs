@@ -1,10 +1,10 @@
 //! One part in boxes: its place among the others, and its engines.
 
 use lattice_tile_core::domain::{Affine, Domain};
-use lattice_tile_core::plan::boxes::{self, Cuboid, Cuts, Order, STEPS};
+use lattice_tile_core::plan::boxes::{self, Cuboid, Cuts, Order, STEPS, Span};
 use lattice_tile_core::plan::gain::{Boxed, Gain};
 
-use super::lines::Sheet;
+use super::lines::Stack;
 use crate::decline::Decline;
 use crate::guard::{Form, Guard};
 use crate::parts::{Part, Purpose, Strip};
@@ -17,8 +17,10 @@ use crate::site::Site;
 pub struct Placement {
     /// Those that move in a strip, outermost first.
     pub loops: &'static [usize],
-    /// See [`LineLoops::ALONG`](super::LineLoops::ALONG).
-    pub along: &'static [usize],
+    /// The first of [`LineLoops::CELLS`](super::LineLoops::CELLS).
+    pub along: Option<usize>,
+    /// See [`LineLoops::MAY_TURN`](super::LineLoops::MAY_TURN).
+    pub may_turn: bool,
     /// For the rows and the columns, the one whose counter picks the snapshots.
     pub sides: [Option<usize>; 2],
     /// Whether it has an engine besides its lines.
@@ -43,7 +45,7 @@ impl<const D: usize> Part<D> {
         placement: Placement,
         coordinates: [Form<D>; 3],
     ) -> Result<Placed<D>, Decline> {
-        let Placement { loops, along, has_engine, .. } = placement;
+        let Placement { loops, along, may_turn, has_engine, .. } = placement;
         let own = |Affine { constant, steps }: Affine<D>| Affine {
             constant,
             steps: std::array::from_fn(|at| loops.get(at).map_or(0, |&axis| steps[axis])),
@@ -55,8 +57,7 @@ impl<const D: usize> Part<D> {
         }
         let [row, column, step] = coordinates.map(|form| form.get().map(own));
         let coordinates = [row?, column?, step?];
-        let along = [along.first(), along.last()];
-        let along = along.map(|axis| loops.iter().position(|own| Some(own) == axis).unwrap_or(0));
+        let along = (loops.iter().position(|&axis| Some(axis) == along), may_turn);
         let shape =
             boxes::Statement::new(&domain, coordinates, along, has_engine).ok_or(Decline::Range)?;
         let is_chained = has_engine || loops.len() == 3;
@@ -74,7 +75,7 @@ pub struct Statement<'a, const D: usize> {
     /// The counters of the plane.
     at: [i64; D],
     engine: Engine<'a, D>,
-    lines: &'a dyn Fn(&Sheet<'_, D>),
+    lines: &'a dyn Fn(&Stack<'_, D>),
 }
 
 impl Strip<'_> {
@@ -84,7 +85,7 @@ impl Strip<'_> {
         &self,
         placed: &'a Placed<D>,
         engine: Engine<'a, D>,
-        lines: &'a dyn Fn(&Sheet<'_, D>),
+        lines: &'a dyn Fn(&Stack<'_, D>),
     ) -> Statement<'a, D> {
         Statement { placed, at: std::array::from_fn(|axis| self.plane()[axis]), engine, lines }
     }
@@ -108,8 +109,8 @@ pub trait Code {
         threads: bool,
         place: Option<InParts>,
     ) -> bool;
-    /// See [`Runner::sheet`](boxes::Runner::sheet).
-    fn sheet(&self, sheet: &boxes::Sheet, after: [bool; 2]);
+    /// See [`Runner::lines`](boxes::Runner::lines).
+    fn lines(&self, stack: &boxes::Stack, steps: Span, after: [bool; 2]);
     /// Reports that it has run in lines.
     fn report_lines(&self, place: InParts);
 }
@@ -176,11 +177,9 @@ impl<const D: usize> Code for Statement<'_, D> {
         guard.empty == 0 && report::in_parts(part.guard.site, place, || (self.engine)(guard, part))
     }
 
-    fn sheet(&self, plan: &boxes::Sheet, after: [bool; 2]) {
-        let (Placed { part, placement, .. }, mut at) = (self.placed, self.fixed(after));
-        placement.loops.iter().zip(plan.at).for_each(|(&axis, counter)| at[axis] = counter);
-        let across = placement.loops.get(plan.across).copied().unwrap_or(D);
-        (self.lines)(&Sheet { plan, at, across, tables: part.tables() });
+    fn lines(&self, plan: &boxes::Stack, steps: Span, after: [bool; 2]) {
+        let (at, tables) = (&self.fixed(after), self.placed.part.tables());
+        (self.lines)(&Stack { plan, steps, at, tables });
     }
 
     fn report_lines(&self, place: InParts) {

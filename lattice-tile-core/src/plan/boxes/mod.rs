@@ -2,16 +2,59 @@
 //!
 //! Each statement's iterations have a row, a column and a step. A box of those is cut until the cells in
 //! it need nothing from each other, and then runs in a contraction. What is left near the diagonal runs
-//! step by step, in [sheets](Sheet) of lines. The [`Rules`] say which cuts keep the dependences.
+//! step by step, in [stacks](Stack) of lines. The [`Rules`] say which cuts keep the dependences.
 
+mod stack;
 mod statement;
 mod walk;
 
-pub use statement::{Sheet, Span, Statement};
+pub use stack::Stack;
+pub use statement::Statement;
 pub use walk::{Cuts, Runner, Walk};
 
 /// The number of the steps among the axes, after the rows and the columns.
 pub const STEPS: usize = 2;
+
+/// Far beyond every counter, and far from overflow.
+const FAR: i64 = 1 << 48;
+
+/// A range that is `Copy`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[allow(missing_docs, reason = "as in a `Range`")]
+pub struct Span {
+    pub start: i64,
+    pub end: i64,
+}
+
+impl Span {
+    const ALL: Self = Self { start: -4 * FAR, end: 4 * FAR };
+
+    #[inline]
+    fn one(value: i64) -> Self {
+        Self { start: value, end: value + 1 }
+    }
+
+    /// Not positive if it is empty.
+    #[inline]
+    pub fn length(self) -> i64 {
+        self.end - self.start
+    }
+
+    #[inline]
+    fn within(self, other: Self) -> Self {
+        Self { start: self.start.max(other.start), end: self.end.min(other.end) }
+    }
+
+    /// The values of `sign * x + offset`.
+    #[inline]
+    fn mapped(self, sign: i64, offset: i64) -> Self {
+        match sign {
+            0 => Self::one(offset),
+            1.. => Self { start: self.start + offset, end: self.end + offset },
+            _ => Self { start: offset + 1 - self.end, end: offset + 1 - self.start },
+        }
+    }
+}
 
 /// The rows, the columns and the steps of a box.
 pub type Cuboid = [Span; 3];

@@ -2,52 +2,11 @@
 
 use std::ops::Range;
 
-use super::{Cuboid, STEPS};
+use super::{Cuboid, FAR, STEPS, Side, Span, Stack};
 use crate::domain::{Affine, Domain};
-
-/// Far beyond every counter, and far from overflow.
-const FAR: i64 = 1 << 48;
 
 /// A line this short gains less from its vectors than it costs to start.
 const SHORT: i64 = 12;
-
-/// A range that is `Copy`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[allow(missing_docs, reason = "as in a `Range`")]
-pub struct Span {
-    pub start: i64,
-    pub end: i64,
-}
-
-impl Span {
-    pub(super) const ALL: Self = Self { start: -4 * FAR, end: 4 * FAR };
-
-    #[inline]
-    pub(super) fn one(value: i64) -> Self {
-        Self { start: value, end: value + 1 }
-    }
-
-    /// Not positive if it is empty.
-    #[inline]
-    pub fn length(self) -> i64 {
-        self.end - self.start
-    }
-
-    #[inline]
-    pub(super) fn within(self, other: Self) -> Self {
-        Self { start: self.start.max(other.start), end: self.end.min(other.end) }
-    }
-
-    /// The values of `sign * x + offset`.
-    #[inline]
-    fn mapped(self, sign: i64, offset: i64) -> Self {
-        match sign {
-            0 => Self::one(offset),
-            1.. => Self { start: self.start + offset, end: self.end + offset },
-            _ => Self { start: offset + 1 - self.end, end: offset + 1 - self.start },
-        }
-    }
-}
 
 /// `sign * counter + offset`, with a sign of 1, 0 or -1.
 #[derive(Clone, Copy, Debug, Default)]
@@ -114,32 +73,6 @@ impl Edge {
     }
 }
 
-/// Lines of one statement, which differ in one counter.
-#[derive(Clone, Copy, Debug)]
-pub struct Sheet {
-    /// The counters at the first line.
-    pub at: [i64; 3],
-    /// The loop that goes from line to line.
-    pub across: usize,
-    /// The number of lines.
-    pub lines: i64,
-    /// Whether they follow the second of the statement's two directions.
-    pub is_turned: bool,
-    span: Span,
-    /// The lower and the upper bound at the first line, each with what a line adds.
-    edges: [[i64; 2]; 2],
-}
-
-impl Sheet {
-    /// The counters along the line of this `number`.
-    #[inline(always)]
-    pub fn line(&self, number: i64) -> Range<i64> {
-        let [lower, upper] = self.edges;
-        let (lower, upper) = (lower[0] + number * lower[1], upper[0] + number * upper[1]);
-        self.span.start.max(lower)..self.span.end.min(upper)
-    }
-}
-
 /// A statement in up to three loops, which are numbered from the outermost.
 #[derive(Clone, Copy, Debug)]
 pub struct Statement {
@@ -147,26 +80,31 @@ pub struct Statement {
     edges: [Edge; 4],
     edge_count: usize,
     coordinates: [Term; 3],
-    along: [usize; 2],
+    /// The loops besides that of the steps. Its lines follow the first, unless it `may_turn`.
+    cells: [usize; 2],
+    may_turn: bool,
     /// Whether it has an engine for a box that is apart.
     pub has_engine: bool,
 }
 
 impl Statement {
-    /// The statement whose iterations in `domain` have these `coordinates`. Its lines go `along` the
-    /// first loop if they can, and else along the second.
+    /// The statement whose iterations in `domain` have these `coordinates`. Its lines go `along` this
+    /// loop, if it has one besides that of the steps. If it `may_turn`, they may go along the other.
     ///
     /// Each bound and coordinate must have at most one counter, with a factor of 1 or -1.
     pub fn new(
         domain: &Domain<3>,
         coordinates: [Affine<3>; 3],
-        along: [usize; 2],
+        (along, may_turn): (Option<usize>, bool),
         has_engine: bool,
     ) -> Option<Self> {
         let [row, column, step] = coordinates.map(Term::of);
         let (coordinates, edges) = ([row?, column?, step?], Default::default());
-        let mut it =
-            Self { spans: [Span::ALL; 3], edges, edge_count: 0, coordinates, along, has_engine };
+        let steps = if coordinates[STEPS].sign == 0 { 2 } else { coordinates[STEPS].counter };
+        let along = along.unwrap_or((steps + 1) % 3);
+        let cells = [along, 3_usize.checked_sub(steps + along).filter(|_| along != steps)?];
+        let spans = [Span::ALL; 3];
+        let mut it = Self { spans, edges, edge_count: 0, coordinates, cells, may_turn, has_engine };
         for inner in 0..3 {
             let [lower, upper] = [Term::of(domain.lower[inner])?, Term::of(domain.upper[inner])?];
             it.spans[inner] =
@@ -251,36 +189,38 @@ impl Statement {
         visit(&domain, spans);
     }
 
-    /// Its iterations at `spans`, which have one step.
-    #[inline]
-    pub(super) fn sheet(&self, spans: &[Span; 3]) -> Sheet {
-        let [first, second] = self.along;
-        let is_short = spans[first].length() < SHORT.min(spans[second].length());
-        let mut inner = if is_short { second } else { first };
-        let (mut edges, at) = ([[-4 * FAR, 0], [4 * FAR, 0]], spans.map(|span| span.start));
+    /// Its iterations at `spans` whose rows and columns lie on these `sides` of their own step.
+    pub(super) fn stack(&self, spans: &[Span; 3], sides: [Option<Side>; 2]) -> Option<Stack> {
+        let (mut cells, step) = (self.cells, self.coordinates[STEPS]);
+        let is_turned =
+            self.may_turn && spans[cells[0]].length() < SHORT.min(spans[cells[1]].length());
+        cells.rotate_left(is_turned.into());
+        let counter = [step.sign, -step.sign * step.offset];
+        let mut stack = Stack::new(step.over(spans), counter, cells.map(|at| spans[at]), is_turned);
+        // Multiples of the counter along, the counter across and the step, and a constant.
+        let form = |Term { counter: own, sign, offset }| match own {
+            _ if own == cells[0] => [sign, 0, 0, offset],
+            _ if own == cells[1] => [0, sign, 0, offset],
+            _ => [0, 0, sign * counter[0], sign * counter[1] + offset],
+        };
+        let mut exceeds = |a: [i64; 4], b: [i64; 4], by: i64| {
+            stack.require([0, 1, 2].map(|at| a[at] - b[at]), a[3] - b[3] - by);
+        };
         for edge in self.edges().iter().filter(|edge| edge.cuts(spans)) {
-            let Term { counter, sign, offset } = edge.bound;
-            inner = edge.inner;
-            edges[usize::from(edge.is_upper)] = [sign * at[counter] + offset, sign];
+            let (own, bound) =
+                (form(Term { counter: edge.inner, sign: 1, offset: 0 }), form(edge.bound));
+            if edge.is_upper { exceeds(bound, own, 1) } else { exceeds(own, bound, 0) }
         }
-        let others = [(inner + 1) % 3, (inner + 2) % 3];
-        let across = others[usize::from(spans[others[0]].length() == 1)];
-        let (lines, is_turned) = (spans[across].length(), inner != first);
-        Sheet { at, across, lines, is_turned, span: spans[inner], edges }
-    }
-
-    /// The same with a line for each step, if its cells at `spans` are one line and have all steps.
-    pub(super) fn sheet_of_steps(&self, spans: &[Span; 3]) -> Option<Sheet> {
-        let (across, inner) = self.step().zip(Some(self.along[0])).filter(|(a, b)| a != b)?;
-        let is_whole = !self.edges().iter().any(|edge| edge.cuts(spans));
-        (is_whole && spans[3 - across - inner].length() == 1).then(|| Sheet {
-            at: spans.map(|span| span.start),
-            across,
-            lines: spans[across].length(),
-            is_turned: false,
-            span: spans[inner],
-            edges: [[-4 * FAR, 0], [4 * FAR, 0]],
-        })
+        for (cell, side) in self.coordinates.into_iter().zip(sides) {
+            let (Some(side), cell, step) = (side, form(cell), [0, 0, 1, 0]) else { continue };
+            if side != Side::After {
+                exceeds(step, cell, (side == Side::Before).into());
+            }
+            if side != Side::Before {
+                exceeds(cell, step, (side == Side::After).into());
+            }
+        }
+        (stack.steps.length() > 0).then_some(stack)
     }
 
     /// About its iterations, and the box around them.

@@ -1,6 +1,6 @@
 //! Cutting a box, and running its pieces in an order that the rules allow.
 
-use super::{Cuboid, Order, Region, Rules, STEPS, Sheet, Side, Span, Statement};
+use super::{Cuboid, Order, Region, Rules, STEPS, Side, Span, Stack, Statement};
 use crate::domain::Domain;
 use crate::plan::div_ceil;
 
@@ -10,8 +10,8 @@ pub trait Runner {
     /// Runs these iterations in the engine of `statement`, unless that declines. It may have `threads`.
     fn engine(&self, statement: usize, domain: &Domain<3>, after: [bool; 2], threads: bool)
     -> bool;
-    /// Runs these lines in order.
-    fn sheet(&self, statement: usize, sheet: &Sheet, after: [bool; 2]);
+    /// Runs the lines of these `steps` in order.
+    fn lines(&self, statement: usize, stack: &Stack, steps: Span, after: [bool; 2]);
     /// Runs tasks `0..count`, which share nothing that is written. The first runs on this thread.
     fn share(&self, count: i64, task: &dyn Fn(i64));
 }
@@ -103,7 +103,10 @@ impl Walk<'_> {
         self.cuboid([Span::ALL; 3], threads);
     }
 
-    fn present(&self, cuboid: Cuboid) -> impl Iterator<Item = (usize, &Statement, [Span; 3])> {
+    fn present(
+        &self,
+        cuboid: Cuboid,
+    ) -> impl DoubleEndedIterator<Item = (usize, &Statement, [Span; 3])> {
         let all = self.statements.iter().enumerate();
         all.filter_map(move |(number, it)| Some((number, it, it.spans_in(&cuboid)?)))
     }
@@ -223,24 +226,18 @@ impl Walk<'_> {
     fn apart(&self, cuboid: Cuboid, has_threads: bool) {
         let after = after(&cuboid);
         for (number, statement, spans) in self.present(cuboid) {
-            let in_sheets = |spans: [Span; 3]| {
-                if let Some(sheet) = statement.sheet_of_steps(&spans) {
-                    return self.runner.sheet(number, &sheet, after);
-                }
-                let own = statement.cuboid(&spans);
-                for step in own[STEPS].start..own[STEPS].end {
-                    if let Some(spans) = statement.spans_in(&with(own, STEPS, Span::one(step))) {
-                        self.runner.sheet(number, &statement.sheet(&spans), after);
-                    }
+            let in_lines = |spans| {
+                if let Some(stack) = statement.stack(&spans, [None; 2]) {
+                    self.runner.lines(number, &stack, stack.steps, after);
                 }
             };
             if !statement.has_engine {
-                in_sheets(spans);
+                in_lines(spans);
                 continue;
             }
             statement.domains(spans, &mut |domain, spans| {
                 if !self.runner.engine(number, domain, after, has_threads) {
-                    in_sheets(spans);
+                    in_lines(spans);
                 }
             });
         }
@@ -254,21 +251,61 @@ impl Walk<'_> {
         };
         for rows in chunks(cuboid[0], length(0)) {
             for columns in chunks(cuboid[1], length(1)) {
-                for step in cuboid[STEPS].start..cuboid[STEPS].end {
-                    self.step([rows, columns, Span::one(step)], 0);
-                }
+                self.step_by_step([rows, columns, cuboid[STEPS]]);
             }
         }
     }
 
-    /// Runs one step. The axes from `first` on may still have a pivot among other cells.
-    fn step(&self, cuboid: Cuboid, first: usize) {
-        if let Some(axis) = (first..2).find(|&axis| self.rules.orders[axis] == Order::Pivoted) {
-            let parts = sides(cuboid[axis], cuboid[STEPS], Order::Pivoted);
-            return parts.for_each(|span| self.step(with(cuboid, axis, span), axis + 1));
-        }
-        for (number, statement, spans) in self.present(cuboid) {
-            self.runner.sheet(number, &statement.sheet(&spans), after(&cuboid));
+    fn step_by_step(&self, cuboid: Cuboid) {
+        // At each step the pivot goes first.
+        let [rows, columns]: [&[_]; 2] =
+            [0, 1].map(|axis| match (self.rules.orders[axis], side(cuboid[axis], cuboid[STEPS])) {
+                (Order::Pivoted, Some(Side::Within)) => {
+                    const { &[Some(Side::Within), Some(Side::Before), Some(Side::After)] }
+                        .as_slice()
+                }
+                _ => &[None],
+            });
+        let sides = rows.iter().flat_map(|&row| columns.iter().map(move |&column| [row, column]));
+        let mut stacks = sides.rev().flat_map(|sides| {
+            let after =
+                [0, 1].map(|axis| sides[axis].map_or(after(&cuboid)[axis], |it| it == Side::After));
+            self.present(cuboid).rev().filter_map(move |(number, statement, spans)| {
+                Some((number, statement.stack(&spans, sides)?, after))
+            })
+        });
+        self.with_stacks(cuboid[STEPS], &mut stacks, None);
+    }
+
+    /// Runs `steps` of the stacks that are `left`, last first, and then of the `later` ones. The list needs no
+    /// memory that could be refused.
+    fn with_stacks(
+        &self,
+        steps: Span,
+        left: &mut dyn Iterator<Item = Lines>,
+        later: Option<&List<'_>>,
+    ) {
+        match (left.next(), later) {
+            (Some(lines), _) => self.with_stacks(steps, left, Some(&List(lines, later))),
+            (None, Some(List((number, stack, after), None))) => {
+                self.runner.lines(*number, stack, stack.steps, *after);
+            }
+            (None, _) => {
+                for step in steps.start..steps.end {
+                    for List((number, stack, after), _) in
+                        std::iter::successors(later, |list| list.1)
+                    {
+                        if (stack.steps.start..stack.steps.end).contains(&step) {
+                            self.runner.lines(*number, stack, Span::one(step), *after);
+                        }
+                    }
+                }
+            }
         }
     }
 }
+
+/// The number of a statement, its lines, and which snapshots they read.
+type Lines = (usize, Stack, [bool; 2]);
+
+struct List<'a>(Lines, Option<&'a List<'a>>);

@@ -55,7 +55,9 @@ impl Boxed {
             _ => scalar,
         };
         let width = (self.cuts.steps as f32).min(self.cuboid[STEPS].length() as f32);
-        let near = steps * width * (rows + columns) * 0.25 * scalar;
+        let beside =
+            [columns, rows].into_iter().zip(self.orders).filter(|(_, order)| order.is_tied());
+        let near = steps * width * beside.map(|(cells, _)| cells).sum::<f32>() * 0.25 * scalar;
         [written, self.points * in_engine + near + 500.0 * steps]
     }
 }

@@ -19,13 +19,13 @@ impl<'a> Emitter<'a> {
         let Engine::Lines(lines) = part.otherwise.as_ref().unwrap_or(&part.engine) else {
             return TokenStream::new();
         };
-        let [loops, along] = [loops, &lines.along].map(|loops| loop_list(loops));
-        let sides = sides.map(|side| side.map(Literal::usize_unsuffixed));
-        let sides = sides.map(|side| side.map_or(code!(#rt::None), |axis| code!(#rt::Some(#axis))));
+        let (loops, sides) = (loop_list(loops), sides.map(|side| self.optional_loop(side)));
+        let (along, may_turn) =
+            (self.optional_loop(lines.loops.cells.first().copied()), lines.loops.may_turn);
         let coordinates = coordinates.iter().map(|form| self.form(form));
         code! {
             .placed(
-                #rt::Placement { loops: #loops, along: #along, sides: [#(#sides),*], has_engine: #has_engine },
+                #rt::Placement { loops: #loops, along: #along, may_turn: #may_turn, sides: [#(#sides),*], has_engine: #has_engine },
                 [#(#coordinates),*],
             )?
         }
@@ -61,6 +61,6 @@ impl<'a> Emitter<'a> {
             }
         };
         let lines = self.in_strip(part.otherwise.as_ref().unwrap_or(&part.engine));
-        code!(&strip.statement(&#name, #engine, &|sheet| { #lines }))
+        code!(&strip.statement(&#name, #engine, &|stack| { #lines }))
     }
 }

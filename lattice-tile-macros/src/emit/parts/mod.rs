@@ -162,9 +162,7 @@ impl<'a> Emitter<'a> {
             });
         let (first, second) = (engines.next(), engines.next());
         let Some(chains) = second else { return code!(strip.chains(&#name, #first);) };
-        let rt = &self.declared.rt;
-        let ragged = ragged_steps(part).map(Literal::usize_unsuffixed);
-        let ragged = ragged.map_or(code!(#rt::None), |axis| code!(#rt::Some(#axis)));
+        let ragged = self.optional_loop(ragged_steps(part));
         code!(strip.product(&#name, #ragged, #first, #chains);)
     }
 }

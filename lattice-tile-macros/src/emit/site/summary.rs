@@ -83,7 +83,7 @@ impl Emitter<'_> {
                 vec![names("rows", &chains.outer), names("steps", chains.steps.as_slice())],
             ),
             Engine::Lines(lines) => {
-                ("Untiled, step by step", vec![names("lines along", &lines.along)])
+                ("Untiled, step by step", vec![names("cells", &lines.loops.cells)])
             }
             Engine::Reduction(_) => {
                 ("A tiled reduction", vec![names("steps", &self.tree.model.common_loops())])

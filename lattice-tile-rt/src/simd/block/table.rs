@@ -53,6 +53,8 @@ macro_rules! instruction_set {
             );
 
             pub const fn blocks<S, A, B, F: Fn(S, A, B) -> S, const FOLDS: bool>(in_registers_too: bool) -> Blocks {
+                // The straight-line vectoriser takes a vector of `bool`s apart, and that of loops does not.
+                let in_registers_too = in_registers_too && size_of::<Option<S>>() > 1;
                 let (whole, edge) = if !in_registers_too {
                     ([].as_slice(), Block { rows: 1, columns: usize::MAX, code: in_memory::<S, A, B, F> })
                 } else if Words::<S>::COUNT == 1 {

@@ -16,7 +16,7 @@ use crate::schedule::split::units::{asserts, common};
 use crate::schedule::split::{Origin, Stage, Strips, groups};
 use crate::schedule::statements::{has_free_loop, without_loops};
 use crate::schedule::sweep::finest_loop;
-use crate::schedule::{Chains, Contraction, Lines, literal_step};
+use crate::schedule::{Chains, Contraction, LineLoops, Lines, literal_step};
 
 struct Builder<'a> {
     nest: &'a Rewritten,
@@ -52,7 +52,10 @@ pub fn strips(
     // A variable needs no cells for a loop whose iterations follow each other.
     let turn = in_turn.and_then(|axis| {
         let id = frame.axes[axis].filter(|id| !fixed.contains(id))?;
-        let follows = |at: &usize| allowed.placements[*at][axis] == *frame.coordinate(id);
+        let follows = |at: &usize| {
+            Some(&allowed.placements[*at][axis])
+                == search.directed(axis, frame.coordinate(id)).as_ref()
+        };
         let group =
             (0..statements.all.len()).filter(follows).flat_map(|at| &statements.all[at].group);
         Some(Turn { id, group: group.copied().collect() })
@@ -104,16 +107,18 @@ impl Builder<'_> {
         let tree = &mut draft.tree;
         let writes = tree.cells_in(&body).into_iter().map(|id| &tree.model.accesses[id]);
         let finest = writes.filter(|it| it.write).find_map(|it| finest_loop(it, &cells));
-        let mut along =
-            Vec::from_iter(cells.iter().rev().copied().chain(step).take(cells.len().max(1)));
-        if self.allowed.is_parallel[at] {
-            along.sort_by_key(|&id| Some(id) != finest);
-        } else {
-            along.truncate(1);
-        }
+        let (mut cells, is_parallel) = (cells, self.allowed.is_parallel[at]);
+        cells.reverse();
+        cells.sort_by_key(|&id| is_parallel && Some(id) != finest);
+        let may_turn = is_parallel && cells.len() == 2;
         let is_aliased =
             statements.dependences.iter().any(|it| it.is_alias && it.statements[0] == at);
-        draft.lines = Some(Lines::of(tree, &body, along, reduces && !is_aliased));
+        draft.lines = Some(Lines::of(
+            tree,
+            &body,
+            LineLoops { steps: step, cells, may_turn },
+            reduces && !is_aliased,
+        ));
         (tree.headers.len() <= MAX_LOOPS).then_some((draft, placed))
     }
 

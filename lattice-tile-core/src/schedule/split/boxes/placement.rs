@@ -186,6 +186,13 @@ impl Search<'_> {
         self.extend(&order, vec![None; all.len()], &mut 0, accept)
     }
 
+    /// `coordinate` as `axis` has it. Cells that go in turn do so in their written order.
+    pub fn directed(&self, axis: usize, coordinate: &Linear) -> Option<Linear> {
+        let lead = self.frame.axes[axis].filter(|_| self.orders.get(axis) == Some(&Order::InTurn));
+        let sign = lead.map_or(Some(1), |id| self.frame.coordinate(id).step(id).as_constant())?;
+        Linear::default().plus(sign, coordinate)
+    }
+
     fn extend<T>(
         &self,
         order: &[usize],
@@ -194,8 +201,10 @@ impl Search<'_> {
         accept: &dyn Fn(&[Option<Placement>]) -> Option<T>,
     ) -> Option<T> {
         let Some((&next, order)) = order.split_first() else { return accept(&placed) };
-        let [rows, columns, steps] =
-            [0, 1, 2].map(|axis| self.frame.candidates(self.statements, next, axis));
+        let [rows, columns, steps] = [0, 1, 2].map(|axis| {
+            let candidates = self.frame.candidates(self.statements, next, axis);
+            Vec::from_iter(candidates.iter().filter_map(|it| self.directed(axis, it)))
+        });
         let cells = rows.iter().flat_map(|row| columns.iter().map(move |column| [row, column]));
         let all = cells.flat_map(|[row, column]| steps.iter().map(move |step| [row, column, step]));
         let moving = self.frame.moving(self.statements, next);
