@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use super::closed::{self, Stage};
 use super::hoist::{Leaf, LeafKind};
-use super::statements::{has_free_loop, loops_in};
+use super::statements::{self, has_free_loop, loops_in};
 use super::{literal_step, short};
-use crate::nest::tree::{Effect, Kind, Node, NodeId, Role, Test, Tree, Variable, VariableId};
+use crate::nest::tree::{Effect, Kind, Node, NodeId, Role, Tree, Variable, VariableId};
 use crate::nest::{AccessId, LoopId};
 pub use crate::plan::gain::Lanes;
 
@@ -61,22 +61,11 @@ fn weight(tree: &Tree, statement: NodeId) -> usize {
     loops_in(tree, &[statement]).into_iter().filter(|id| is_loop && is_long(id)).count()
 }
 
-/// The test of `choice` and its one branch that acts, if that has a long loop and the part does not
-/// change the test.
+/// The [same](statements::only_branch) if that branch has a long loop.
 fn only_branch(tree: &Tree, choice: NodeId) -> Option<((NodeId, bool), NodeId)> {
-    let (Kind::Choice, &[test, then, otherwise]) = (&tree[choice].kind, &tree[choice].operands[..])
-    else {
-        return None;
-    };
-    let is_idle = |branch: NodeId| tree[branch].operands.iter().all(|&id| tree.is_droppable(id));
-    let branch =
-        [[then, otherwise], [otherwise, then]].into_iter().find(|both| is_idle(both[1]))?[0];
-    let (_, Test::Is(_, holds)) = tree.steps(tree[branch].path).next()? else { return None };
-    let is_open = tree[branch].kind == Kind::Branch { valued: false }
-        && !tree.facts(test).ordered
-        && !tree.kinds(&[test]).any(|kind| *kind == Kind::Op(Role::Pattern))
-        && loops_in(tree, &[branch]).into_iter().any(|id| short::range(tree, id).is_none());
-    is_open.then_some(((test, holds), branch))
+    let is_long = |id| short::range(tree, id).is_none();
+    statements::only_branch(tree, choice)
+        .filter(|it| loops_in(tree, &[it.1]).into_iter().any(is_long))
 }
 
 impl Chains {

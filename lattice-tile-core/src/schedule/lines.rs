@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::closed::{self, Stage};
 use super::hoist::Leaf;
 use super::short;
-use super::statements::loops_in;
-use crate::nest::tree::{Kind, Node, NodeId, Tree};
+use super::statements::{loops_in, only_branch};
+use crate::nest::tree::{Certainty, Kind, Node, NodeId, Tree};
 use crate::nest::{AccessId, LoopId};
 
 #[derive(Clone, Debug)]
@@ -19,38 +19,88 @@ pub struct LineLoops {
     pub may_turn: bool,
 }
 
+/// The conditions around all of a statement that at most two of its loops move. Its engine leaves them out,
+/// and takes only boxes in which they all hold.
+#[derive(Clone, Debug, Default)]
+pub struct Gates {
+    /// Each test, with the value that it must have.
+    pub tests: Vec<(NodeId, bool)>,
+    /// The loops that move them, outermost first.
+    pub loops: Vec<LoopId>,
+}
+
 #[derive(Clone, Debug)]
 pub struct Lines {
     pub loops: LineLoops,
-    /// The cells that the body is given, and that are written back after it.
+    pub gates: Gates,
+    /// Whether an iteration may write a cell that it also reaches by another index.
+    pub is_aliased: bool,
+    /// The cells that the body is given. The written ones are put back after it.
     pub held: Vec<Leaf>,
+    /// What runs where the gates hold.
     pub body: NodeId,
     /// The loops in the body, which run over these literal ranges, as the guard proves.
     pub unrolled: Vec<(LoopId, Range<i64>)>,
 }
 
+impl Gates {
+    /// Takes them off `body`, which is inside these moving `loops`.
+    pub(super) fn peel(tree: &mut Tree, body: &mut Vec<NodeId>, loops: &[LoopId]) -> Self {
+        let mut gates = Self::default();
+        loop {
+            let active = (0..body.len()).filter(|&at| !tree.is_droppable(body[at]));
+            let [at] = Vec::from_iter(active)[..] else { return gates };
+            let Some(((test, holds), branch)) = only_branch(tree, body[at]) else { return gates };
+            let moves = |id: &LoopId| gates.loops.contains(id) || tree.facts(test).depends_on(*id);
+            let moving = Vec::from_iter(loops.iter().copied().filter(moves));
+            if moving.len() > 2 {
+                return gates;
+            }
+            body.splice(at..=at, tree[branch].operands.iter().copied());
+            gates.tests.push((closed::value(tree, test, Stage::Rows), holds));
+            gates.loops = moving;
+        }
+    }
+}
+
 impl Lines {
-    /// If it `may_hold` its cells, a store under a condition becomes a choice between two values. A masked
-    /// store is slow on AMD's cores.
-    pub(super) fn of(tree: &mut Tree, body: &[NodeId], loops: LineLoops, may_hold: bool) -> Self {
+    /// A step of a reduction that is not aliased holds its cells. A load or a store under a condition then
+    /// needs no mask, which bytes do not have, and which is slow on AMD's cores.
+    pub(super) fn of(
+        tree: &mut Tree,
+        body: &[NodeId],
+        (loops, gates): (LineLoops, Gates),
+        [reduces, is_aliased]: [bool; 2],
+    ) -> Self {
         let (inner, mut held) = (loops_in(tree, body), Vec::new());
-        let branches = tree.kinds(body).any(|kind| *kind == Kind::Choice);
-        let holds = may_hold && branches && inner.is_empty();
-        let body = body.iter().map(|&id| if holds { hold(tree, id, &mut held) } else { id });
-        let body = Vec::from_iter(body);
+        let holds = reduces && !is_aliased && inner.is_empty();
+        let body = closed::pruned(
+            tree,
+            body,
+            |tree, id| if holds { hold(tree, id, &mut held) } else { id },
+        );
         let (body, unrolled) = (closed::block(tree, &body, Stage::Rows), short::pin(tree, &inner));
-        Self { loops, held, body, unrolled }
+        Self { loops, gates, is_aliased, held, body, unrolled }
+    }
+
+    /// Whether the gates may change along a line that follows loop `id`.
+    pub fn has_gates_along(&self, id: LoopId) -> bool {
+        self.is_aliased || self.gates.loops.contains(&id)
     }
 
     /// The cells that are leaves, and all other code.
     pub(super) fn cells_and_code(&self) -> (Vec<AccessId>, Vec<NodeId>) {
-        Leaf::cells_and_code(self.held.iter(), [self.body])
+        let (cells, mut code) = Leaf::cells_and_code(self.held.iter(), [self.body]);
+        code.extend(self.gates.tests.iter().map(|&(test, _)| test));
+        (cells, code)
     }
 }
 
 fn hold(tree: &mut Tree, id: NodeId, held: &mut Vec<Leaf>) -> NodeId {
     match tree[id].kind {
-        Kind::Cell(access) if tree.is_written(access) => {
+        Kind::Cell(access)
+            if tree.is_written(access) || tree.certainty(access) < Certainty::Fenced =>
+        {
             let variable = Leaf::of_cell(tree, held, access);
             let kind = Kind::Given { variable, lazy: false, place: true };
             tree.add(Node { kind, operands: Vec::new(), ..tree[id] })

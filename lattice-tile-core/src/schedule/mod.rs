@@ -21,7 +21,7 @@ pub use chains::{Chains, Lanes};
 pub use contraction::Contraction;
 pub use guard::{Guard, Needs, Revisits, Size, View};
 pub use hoist::{Leaf, LeafKind};
-pub use lines::{LineLoops, Lines};
+pub use lines::{Gates, LineLoops, Lines};
 pub use reduction::Reduction;
 pub use roles::Roles;
 pub use split::{Boxes, Origin, Part, Placed, Stage, Strips, Temporary, split};

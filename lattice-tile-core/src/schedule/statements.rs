@@ -1,13 +1,29 @@
 //! The loops and choices around a nest's statements.
 
 use crate::nest::LoopId;
-use crate::nest::tree::{Kind, NodeId, Role, Tree};
+use crate::nest::tree::{Kind, NodeId, Role, Test, Tree};
 
 /// The tests and the branches of `statement`, if it is a choice.
 pub fn as_choice(tree: &Tree, statement: NodeId) -> Option<(Vec<NodeId>, Vec<NodeId>)> {
     let is_test = |&part: &NodeId| !matches!(tree[part].kind, Kind::Branch { .. });
     let node = &tree[statement];
     (node.kind == Kind::Choice).then(|| node.operands.iter().copied().partition(is_test))
+}
+
+/// The test of `choice` and its one branch that acts, if the part does not change the test.
+pub fn only_branch(tree: &Tree, choice: NodeId) -> Option<((NodeId, bool), NodeId)> {
+    let (Kind::Choice, &[test, then, otherwise]) = (&tree[choice].kind, &tree[choice].operands[..])
+    else {
+        return None;
+    };
+    let is_idle = |branch: NodeId| tree[branch].operands.iter().all(|&id| tree.is_droppable(id));
+    let branch =
+        [[then, otherwise], [otherwise, then]].into_iter().find(|both| is_idle(both[1]))?[0];
+    let (_, Test::Is(_, holds)) = tree.steps(tree[branch].path).next()? else { return None };
+    let is_open = tree[branch].kind == Kind::Branch { valued: false }
+        && !tree.facts(test).ordered
+        && !tree.kinds(&[test]).any(|kind| *kind == Kind::Op(Role::Pattern));
+    is_open.then_some(((test, holds), branch))
 }
 
 /// `choice` with the statements that `change` makes of each branch.

@@ -10,6 +10,7 @@ impl Emitter<'_> {
     pub(super) fn line_roles(&self, lines: &Lines) -> TokenStream {
         let (rt, name, site) = (&self.declared.rt, &self.own.roles, &self.own.site);
         let LineLoops { steps, cells, may_turn } = &lines.loops;
+        let gated = [0, 1].map(|at| cells.get(at).is_some_and(|&id| lines.has_gates_along(id)));
         let (steps, cells) = (self.optional_loop(*steps), loop_list(cells));
         code! {
             struct #name;
@@ -17,24 +18,29 @@ impl Emitter<'_> {
                 const STEPS: ::core::option::Option<usize> = #steps;
                 const CELLS: &[usize] = #cells;
                 const MAY_TURN: bool = #may_turn;
+                const GATED: [bool; 2] = [#(#gated),*];
                 const SITE: &#rt::Site = &#site;
             }
         }
     }
 
-    pub(super) fn lines(&mut self, Lines { held, body, .. }: &Lines) -> TokenStream {
+    pub(super) fn lines(&mut self, Lines { gates, held, body, .. }: &Lines) -> TokenStream {
         held.iter().for_each(|leaf| self.name_leaf(leaf, "cell"));
         let names = self.leaf_names(held, true);
         let values = Vec::from_iter(held.iter().map(|leaf| self.leaf(leaf)));
         let [copies, numbers] = self.numbers_up_front(*body);
         let body = self.body(*body, Mode::default());
+        let runs = self.all_hold(&gates.tests);
         let put_back = held.iter().filter_map(|leaf| self.put_back(leaf));
-        let (roles, in_rows) = (&self.own.roles, self.views_in_rows());
+        let (rt, roles, in_rows) = (&self.declared.rt, &self.own.roles, self.views_in_rows());
         code! {
             stack.lines(#roles, #[inline(always)] |tables| {
                 #in_rows
                 #copies
-                #[inline(always)] move |at| { #numbers #(let #names = #values;)* #body #(#put_back)* }
+                #rt::gated(
+                    #[inline(always)] move |at| #runs,
+                    #[inline(always)] move |at| { #numbers #(let #names = #values;)* #body #(#put_back)* },
+                )
             })
         }
     }

@@ -1,9 +1,12 @@
 //! The engine that runs a statement along one loop at a time.
 
+use std::ops::Range;
+
 use lattice_tile_core::plan::boxes;
 use lattice_tile_core::plan::gain::Body;
 
 use crate::chains::Tables;
+use crate::guard::Guard;
 use crate::simd::Isa;
 use crate::site::Site;
 
@@ -15,6 +18,8 @@ pub trait LineLoops {
     const CELLS: &'static [usize];
     /// Whether they may go along the second, where the first is short.
     const MAY_TURN: bool;
+    /// Whether the conditions around the body may change along each of the two.
+    const GATED: [bool; 2];
     /// The part.
     const SITE: &'static Site;
 }
@@ -29,13 +34,52 @@ pub struct Stack<'a, const D: usize> {
     pub(super) tables: &'a [*mut u8],
 }
 
-impl<const D: usize> Stack<'_, D> {
-    /// Runs at each point what `body` returns. Both closures must be marked `#[inline(always)]`.
+/// A `body`, which runs only at points where `runs` says so.
+#[inline(always)]
+pub fn gated<const D: usize, Runs: Fn([i64; D]) -> bool, Body: Fn([i64; D])>(
+    runs: Runs,
+    body: Body,
+) -> (Runs, Body) {
+    (runs, body)
+}
+
+impl<const D: usize> Guard<D> {
+    /// Whether `test`, which only up to two `loops` move, holds at every point.
     #[inline(always)]
-    pub fn lines<L: LineLoops, F: Fn([i64; D])>(
+    pub fn all(&self, loops: &[usize], test: impl Fn([i64; D]) -> bool) -> bool {
+        let with = |mut at: [i64; D], axis: usize, counter| {
+            at[axis] = counter;
+            at
+        };
+        let first = self.first();
+        let line = |at, axis: usize, counters: Range<i64>| {
+            counters.fold(true, |all, counter| all & test(with(at, axis, counter)))
+        };
+        match *loops {
+            [outer, inner] => self.bounds[outer].clone().all(|counter| {
+                let at = with(first, outer, counter);
+                let is_tied = [&self.domain.lower, &self.domain.upper]
+                    .iter()
+                    .any(|it| it[inner].steps[outer] != 0);
+                line(
+                    at,
+                    inner,
+                    if is_tied { self.domain.range(inner, at) } else { self.bounds[inner].clone() },
+                )
+            }),
+            [axis] => line(first, axis, self.bounds[axis].clone()),
+            _ => test(first),
+        }
+    }
+}
+
+impl<const D: usize> Stack<'_, D> {
+    /// Runs at each point the [`gated`] body that `body` returns. All closures must be marked `#[inline(always)]`.
+    #[inline(always)]
+    pub fn lines<L: LineLoops, Runs: Fn([i64; D]) -> bool, F: Fn([i64; D])>(
         &self,
         _: L,
-        body: impl FnOnce(Tables<'_, D>) -> F,
+        body: impl FnOnce(Tables<'_, D>) -> (Runs, F),
     ) {
         let run = std::convert::identity(
             #[inline(always)]
@@ -56,7 +100,10 @@ impl<const D: usize> Stack<'_, D> {
     }
 
     #[inline(always)]
-    fn run<L: LineLoops, const TURNED: bool>(&self, body: impl Fn([i64; D])) {
+    fn run<L: LineLoops, const TURNED: bool>(
+        &self,
+        (runs, body): (impl Fn([i64; D]) -> bool, impl Fn([i64; D])),
+    ) {
         let with = |mut at: [i64; D], axis: Option<usize>, counter: i64| {
             if let Some(axis) = axis {
                 at[axis] = counter;
@@ -68,9 +115,16 @@ impl<const D: usize> Stack<'_, D> {
             let (counter, lines, line) = self.plan.at(step);
             let at = with(*self.at, L::STEPS, counter);
             for across in lines {
-                let at = with(at, cell(1), across);
-                for along in line(across) {
-                    body(with(at, cell(0), along));
+                // The optimiser would test once for all lines whether their cells overlap, and find that they do.
+                let (at, counters) =
+                    (with(at, cell(1), std::hint::black_box(across)), line(across));
+                let is_gated = L::GATED[usize::from(TURNED)];
+                if !counters.is_empty() && (is_gated || runs(with(at, cell(0), counters.start))) {
+                    for at in counters.map(|along| with(at, cell(0), along)) {
+                        if !is_gated || runs(at) {
+                            body(at);
+                        }
+                    }
                 }
             }
         }

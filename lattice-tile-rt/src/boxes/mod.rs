@@ -10,7 +10,7 @@ use lattice_tile_core::domain::Domain;
 use lattice_tile_core::plan::boxes::{
     Cuts, Order, Rules, Runner, STEPS, Span, Stack, Statement, Walk,
 };
-pub use lines::LineLoops;
+pub use lines::{LineLoops, gated};
 pub use statement::Placement;
 
 use self::statement::Code;
@@ -32,8 +32,12 @@ impl Strip<'_> {
             return self.in_boxes(rules, &statements, &shapes, Cuts::new(8, None, 0, false));
         };
         let in_turn = rules.orders.contains(&Order::InTurn).then(|| cuboid[STEPS].length());
-        let cuts =
-            Cuts::new(size, in_turn, probe::hierarchy().l2.size(), statements[lead].has_tiles());
+        let cuts = Cuts::new(
+            size,
+            in_turn,
+            probe::hierarchy().l2.size(),
+            statements[lead].has_tiles(rules.orders),
+        );
         let cuts = if site.is_forced() { cuts.forced() } else { cuts };
         let Task::Estimate(all) = self.task else {
             return self.in_boxes(rules, &statements, &shapes, cuts);

@@ -21,6 +21,8 @@ pub struct Placement {
     pub along: Option<usize>,
     /// See [`LineLoops::MAY_TURN`](super::LineLoops::MAY_TURN).
     pub may_turn: bool,
+    /// Those that move the conditions around all of it.
+    pub gated: &'static [usize],
     /// For the rows and the columns, the one whose counter picks the snapshots.
     pub sides: [Option<usize>; 2],
     /// Whether it has an engine besides its lines.
@@ -58,8 +60,10 @@ impl<const D: usize> Part<D> {
         let [row, column, step] = coordinates.map(|form| form.get().map(own));
         let coordinates = [row?, column?, step?];
         let along = (loops.iter().position(|&axis| Some(axis) == along), may_turn);
-        let shape =
+        let mut shape =
             boxes::Statement::new(&domain, coordinates, along, has_engine).ok_or(Decline::Range)?;
+        shape.gated =
+            std::array::from_fn(|at| loops.get(at).is_some_and(|it| placement.gated.contains(it)));
         let is_chained = has_engine || loops.len() == 3;
         let is_chained = is_chained && coordinates[STEPS].steps[loops.len() - 1] != 0;
         Ok(Placed { part: self, placement, shape, is_chained })
@@ -98,7 +102,7 @@ pub trait Code {
     /// Its description, and the bytes in its largest cell.
     fn site_and_size(&self) -> (&'static Site, usize);
     /// Whether its engine is a contraction.
-    fn has_tiles(&self) -> bool;
+    fn has_tiles(&self, orders: [Order; 2]) -> bool;
     /// Cycles as written and in boxes, for so many iterations in this box.
     fn cycles(&self, extent: (f32, Cuboid), orders: [Order; 2], cuts: Cuts) -> [f32; 2];
     /// See [`Runner::engine`](boxes::Runner::engine). It reports if it is given its `place`.
@@ -137,9 +141,9 @@ impl<const D: usize> Code for Statement<'_, D> {
         (guard.site, guard.survey.widest)
     }
 
-    fn has_tiles(&self) -> bool {
+    fn has_tiles(&self, orders: [Order; 2]) -> bool {
         let Placement { loops, has_engine, .. } = self.placed.placement;
-        has_engine && loops.len() == 3
+        has_engine && loops.len() == 3 && !orders.contains(&Order::InTurn)
     }
 
     fn cycles(&self, (points, cuboid): (f32, Cuboid), orders: [Order; 2], cuts: Cuts) -> [f32; 2] {

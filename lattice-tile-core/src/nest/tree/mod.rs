@@ -213,12 +213,11 @@ impl Tree {
         self.nodes[id] = Node { kind, operands: Vec::new(), effect: Effect::None, ..self[id] };
     }
 
-    /// Makes `test` the `cell` of a temporary, and returns a copy of what it was.
-    pub(crate) fn keep_test(&mut self, test: NodeId, cell: Kind) -> NodeId {
-        let before = self.reinterpret(test, cell);
+    /// Makes `test` the `cell` of a temporary. The facts are out of date until the tree is completed.
+    pub(crate) fn keep_test(&mut self, test: NodeId, cell: Kind) {
+        self.set_leaf(test, cell);
         self.nodes[test].source = None;
         self.kept_tests.push(test);
-        before
     }
 
     /// Makes `id` again what the copy `before` is.

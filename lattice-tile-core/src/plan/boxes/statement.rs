@@ -85,6 +85,8 @@ pub struct Statement {
     may_turn: bool,
     /// Whether it has an engine for a box that is apart.
     pub has_engine: bool,
+    /// The loops that move a condition, for which that engine may take a part of a box that it declines.
+    pub gated: [bool; 3],
 }
 
 impl Statement {
@@ -104,7 +106,16 @@ impl Statement {
         let along = along.unwrap_or((steps + 1) % 3);
         let cells = [along, 3_usize.checked_sub(steps + along).filter(|_| along != steps)?];
         let spans = [Span::ALL; 3];
-        let mut it = Self { spans, edges, edge_count: 0, coordinates, cells, may_turn, has_engine };
+        let mut it = Self {
+            spans,
+            edges,
+            edge_count: 0,
+            coordinates,
+            cells,
+            may_turn,
+            has_engine,
+            gated: [false; 3],
+        };
         for inner in 0..3 {
             let [lower, upper] = [Term::of(domain.lower[inner])?, Term::of(domain.upper[inner])?];
             it.spans[inner] =
@@ -187,6 +198,25 @@ impl Statement {
             (side[inner].constant, side[inner].steps[bound.counter]) = (bound.offset, bound.sign);
         }
         visit(&domain, spans);
+    }
+
+    /// The halves of `spans` along its longest loop of cells that moves a condition, if that has more than
+    /// `least` values.
+    pub(super) fn halves(
+        &self,
+        spans: [Span; 3],
+        least: i64,
+    ) -> Option<impl Iterator<Item = [Span; 3]>> {
+        let gated =
+            self.cells.into_iter().filter(|&at| self.gated[at] && spans[at].length() > least);
+        let at = gated.max_by_key(|&at| spans[at].length())?;
+        let middle = spans[at].start + (spans[at].length() / 2 + 7) / 8 * 8;
+        let halves = [Span { end: middle, ..spans[at] }, Span { start: middle, ..spans[at] }];
+        Some(halves.into_iter().filter_map(move |half| {
+            let mut part = spans;
+            part[at] = half;
+            self.tightened(part)
+        }))
     }
 
     /// Its iterations at `spans` whose rows and columns lie on these `sides` of their own step.

@@ -154,6 +154,7 @@ impl Walk<'_> {
             self.apart(cuboid, threads > 1);
         } else if cuboid[STEPS].length() <= self.cuts.steps
             || cuboid.iter().all(|span| span.length() <= self.cuts.side)
+            || orders.contains(&Order::InTurn)
             || !self.statements.iter().any(|statement| statement.has_engine)
         {
             self.near_diagonal(cuboid, region);
@@ -224,22 +225,33 @@ impl Walk<'_> {
 
     /// Runs one statement after the other.
     fn apart(&self, cuboid: Cuboid, has_threads: bool) {
-        let after = after(&cuboid);
         for (number, statement, spans) in self.present(cuboid) {
-            let in_lines = |spans| {
-                if let Some(stack) = statement.stack(&spans, [None; 2]) {
-                    self.runner.lines(number, &stack, stack.steps, after);
-                }
-            };
-            if !statement.has_engine {
-                in_lines(spans);
-                continue;
+            if statement.has_engine {
+                self.in_engine(number, spans, after(&cuboid), has_threads);
+            } else {
+                self.in_lines(number, spans, after(&cuboid));
             }
-            statement.domains(spans, &mut |domain, spans| {
-                if !self.runner.engine(number, domain, after, has_threads) {
-                    in_lines(spans);
+        }
+    }
+
+    fn in_engine(&self, number: usize, spans: [Span; 3], after: [bool; 2], has_threads: bool) {
+        let statement = &self.statements[number];
+        statement.domains(spans, &mut |domain, spans| {
+            if self.runner.engine(number, domain, after, has_threads) {
+                return;
+            }
+            match statement.halves(spans, self.cuts.side.max(8)) {
+                Some(halves) => {
+                    halves.for_each(|half| self.in_engine(number, half, after, has_threads))
                 }
-            });
+                None => self.in_lines(number, spans, after),
+            }
+        });
+    }
+
+    fn in_lines(&self, number: usize, spans: [Span; 3], after: [bool; 2]) {
+        if let Some(stack) = self.statements[number].stack(&spans, [None; 2]) {
+            self.runner.lines(number, &stack, stack.steps, after);
         }
     }
 

@@ -1,7 +1,7 @@
 //! Parts that run in boxes: their places, and the code of each.
 
 use lattice_tile_core::plan::boxes::Rules;
-use lattice_tile_core::schedule::{Boxes, Engine, Part, Placed};
+use lattice_tile_core::schedule::{Boxes, Engine, Lines, Part, Placed};
 use proc_macro2::{Ident, Literal, TokenStream};
 
 use super::Pieces;
@@ -22,10 +22,11 @@ impl<'a> Emitter<'a> {
         let (loops, sides) = (loop_list(loops), sides.map(|side| self.optional_loop(side)));
         let (along, may_turn) =
             (self.optional_loop(lines.loops.cells.first().copied()), lines.loops.may_turn);
+        let gated = loop_list(&lines.gates.loops);
         let coordinates = coordinates.iter().map(|form| self.form(form));
         code! {
             .placed(
-                #rt::Placement { loops: #loops, along: #along, may_turn: #may_turn, sides: [#(#sides),*], has_engine: #has_engine },
+                #rt::Placement { loops: #loops, along: #along, may_turn: #may_turn, gated: #gated, sides: [#(#sides),*], has_engine: #has_engine },
                 [#(#coordinates),*],
             )?
         }
@@ -49,16 +50,19 @@ impl<'a> Emitter<'a> {
     }
 
     fn statement(&mut self, part: &'a Part, name: &Ident) -> TokenStream {
-        let engine = match (&part.engine, &part.otherwise) {
-            (_, None) => code!(&|_, _| false),
-            (engine @ Engine::Chains(_), _) => {
-                let code = self.in_strip(engine);
-                code!(&|guard, part| { #code; true })
+        let rt = self.declared.rt.clone();
+        let engine = match &part.otherwise {
+            Some(Engine::Lines(Lines { gates, .. })) => {
+                let (loops, holds) = (loop_list(&gates.loops), self.all_hold(&gates.tests));
+                let placing = self.temporaries_in_strip();
+                let gates = (!gates.tests.is_empty())
+                    .then(|| code!({ #placing #rt::Guard::all(&guard, const { #loops }, move |at| #holds) } &&));
+                let code = self.in_strip(&part.engine);
+                let ran =
+                    if part.engine.has_tile() { code!(#code.is_ok()) } else { code!(#code; true) };
+                code!(&|guard, part| (#gates { #ran }))
             }
-            (engine, _) => {
-                let code = self.in_strip(engine);
-                code!(&|guard, _| { #code.is_ok() })
-            }
+            _ => code!(&|_, _| false),
         };
         let lines = self.in_strip(part.otherwise.as_ref().unwrap_or(&part.engine));
         code!(&strip.statement(&#name, #engine, &|stack| { #lines }))

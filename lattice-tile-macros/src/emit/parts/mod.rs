@@ -144,11 +144,17 @@ impl<'a> Emitter<'a> {
     fn in_strip(&mut self, engine: &'a Engine) -> TokenStream {
         (self.engine, self.needs.inner_loops) = (engine, false);
         let (roles, loops) = self.engine();
-        let views = self.own.views.iter().zip(&self.guard.views);
-        let temporaries =
-            views.filter(|(_, view)| self.is_temporary(view.access.array)).map(|(name, _)| name);
         let inner = self.needs.inner_loops.then(|| code!(let loops = guard.loops();));
-        code!(#roles #(let #temporaries = #temporaries.in_strip(strip);)* #inner #loops)
+        let placing = self.temporaries_in_strip();
+        code!(#roles #placing #inner #loops)
+    }
+
+    /// The statements that give the views of temporaries their memory.
+    fn temporaries_in_strip(&self) -> TokenStream {
+        let views = self.own.views.iter().zip(&self.guard.views);
+        let names =
+            views.filter(|(_, view)| self.is_temporary(view.access.array)).map(|(name, _)| name);
+        code!(#(let #names = #names.in_strip(strip);)*)
     }
 
     /// The statement that runs `part` on a strip.

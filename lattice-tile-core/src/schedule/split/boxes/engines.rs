@@ -16,7 +16,7 @@ use crate::schedule::split::units::{asserts, common};
 use crate::schedule::split::{Origin, Stage, Strips, groups};
 use crate::schedule::statements::{has_free_loop, without_loops};
 use crate::schedule::sweep::finest_loop;
-use crate::schedule::{Chains, Contraction, LineLoops, Lines, literal_step};
+use crate::schedule::{Chains, Contraction, Gates, LineLoops, Lines};
 
 struct Builder<'a> {
     nest: &'a Rewritten,
@@ -44,13 +44,12 @@ pub fn strips(
         is_own(local) || graph.may_expand(local, fixed) && fits(&graph.units[local.declared].loops)
     }) && nest.temporaries.values().all(|it| fits(&it.scope))
         && !(asserts(tree, nest.root) && tree.parts(nest.root).into_iter().any(is_kept));
-    let in_turn = having(orders, Order::InTurn).next();
-    (may_part && in_turn.is_none_or(|axis| has_lanes(statements, frame, 1 - axis))).then_some(())?;
+    may_part.then_some(())?;
 
     let search = &Search { statements, frame, snapshots: &nest.snapshots, orders };
     let allowed = search.first(&|placements| search.allowed(placements))?;
     // A variable needs no cells for a loop whose iterations follow each other.
-    let turn = in_turn.and_then(|axis| {
+    let turn = having(orders, Order::InTurn).next().and_then(|axis| {
         let id = frame.axes[axis].filter(|id| !fixed.contains(id))?;
         let follows = |at: &usize| {
             Some(&allowed.placements[*at][axis])
@@ -70,17 +69,6 @@ pub fn strips(
     Strips::of(band, vec![boxes], drafts, graph.exact).ok()
 }
 
-/// Whether the product has neighbouring cells along `axis`, in each array that it moves through.
-fn has_lanes(statements: &Statements<'_>, frame: &Frame, axis: usize) -> bool {
-    let (tree, code) = (statements.graph.tree, statements.code(frame.product));
-    let cells =
-        code.iter().flat_map(|&id| tree.parts_behind(id)).filter_map(|id| tree[id].kind.as_cell());
-    let mut accesses = cells.map(|id| &tree.model.accesses[id]);
-    frame.axes[axis].is_some_and(|id| {
-        accesses.all(|it| literal_step(it, id).is_some_and(|step| step.abs() <= 1))
-    })
-}
-
 impl Builder<'_> {
     fn part(&self, at: usize) -> Option<(Draft, Placed)> {
         let Search { statements, frame, .. } = *self.search;
@@ -98,10 +86,12 @@ impl Builder<'_> {
         let reduces =
             statements.reduction(at).is_some_and(|id| draft.own(&[id]).first() == step.as_ref());
         let around = [&draft.tree.pinned[..], &placed.loops].concat();
-        let body = without_loops(&mut draft.tree, draft.root, &around);
-        if let Some(step) = step.filter(|_| reduces && !self.search.orders.contains(&Order::InTurn))
-        {
-            add_engine(&mut draft, &body, &cells, step);
+        let mut body = without_loops(&mut draft.tree, draft.root, &around);
+        let gates = Gates::peel(&mut draft.tree, &mut body, &placed.loops);
+        if let Some(step) = step.filter(|_| reduces) {
+            let in_turn = having(self.search.orders, Order::InTurn).next();
+            let turn = in_turn.and_then(|axis| placed.coordinates[axis].loops().next());
+            add_engine(&mut draft, &body, (&cells, turn), step);
         }
 
         let tree = &mut draft.tree;
@@ -116,8 +106,8 @@ impl Builder<'_> {
         draft.lines = Some(Lines::of(
             tree,
             &body,
-            LineLoops { steps: step, cells, may_turn },
-            reduces && !is_aliased,
+            (LineLoops { steps: step, cells, may_turn }, gates),
+            [reduces, is_aliased],
         ));
         (tree.headers.len() <= MAX_LOOPS).then_some((draft, placed))
     }
@@ -163,8 +153,14 @@ impl Builder<'_> {
     }
 }
 
-/// Gives `draft` what runs `body` on a box of `cells` that all have the same values of `step`.
-fn add_engine(draft: &mut Draft, body: &[NodeId], cells: &[LoopId], step: LoopId) {
+/// Gives `draft` what runs `body` on a box of `cells` that all have the same values of `step`. The box
+/// has one value of the loop that goes in `turn`.
+fn add_engine(
+    draft: &mut Draft,
+    body: &[NodeId],
+    (cells, turn): (&[LoopId], Option<LoopId>),
+    step: LoopId,
+) {
     let tree = &mut draft.tree;
     let unknown = Loop { lower: 0.into(), upper: i64::from(i32::MAX).into() };
     let bounds = tree.model.loops.clone();
@@ -173,15 +169,16 @@ fn add_engine(draft: &mut Draft, body: &[NodeId], cells: &[LoopId], step: LoopId
     let in_loop = |tree: &mut Tree, id, body| tree.add(Node::new(Kind::Loop(id), body, path));
     let steps = in_loop(tree, step, body.to_vec());
     let output = tree.cells_in(body).into_iter().find(|&id| tree.model.accesses[id].write);
-    match (cells, output) {
+    let (single, cells): (Vec<_>, Vec<_>) = cells.iter().partition(|&&id| Some(id) == turn);
+    match (&cells[..], output) {
         (&[row], _) if !has_free_loop(tree, body) => {
-            let around = [&tree.pinned[..], &[row]].concat();
+            let around = [&tree.pinned[..], &single, &[row]].concat();
             let root = around.iter().rfold(steps, |inner, &id| in_loop(tree, id, vec![inner]));
             let freedom = Freedom { cells: vec![row], carrying: vec![step], ..Freedom::default() };
             draft.chains = Some(Chains::of(tree, root, &freedom));
         }
         ([_, _], Some(output)) => {
-            let product = Contraction::of(tree, steps, cells, output, None);
+            let product = Contraction::of(tree, steps, &cells, output, None);
             draft.product =
                 product.filter(|it| !it.roles.rows.is_empty() && it.roles.steps == [step]);
         }

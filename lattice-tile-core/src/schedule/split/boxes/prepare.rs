@@ -17,7 +17,7 @@ pub fn prepared(tree: &Tree, root: NodeId) -> Option<Rewritten> {
         && tree.fields.is_empty()
         && tree.joined.is_empty()
         && tree.reordered.is_empty()
-        && !tree.kept_cells(root).into_iter().any(|id| tree.is_written(id));
+        && tree.kept_cells(root).is_empty();
     let is_read = |(id, access): (usize, &Access)| {
         !access.write && !access.index.is_empty() && tree.is_written(id)
     };
@@ -104,12 +104,13 @@ impl Rewritten {
         let binds = tree.kinds(&[test]).any(|kind| *kind == Kind::Op(Role::Pattern));
         (tree.facts(test).ordered && !binds && !asserts(tree, test)).then_some(())?;
         let (array, counters) = (tree.new_array(), loops.iter().map(|&id| Linear::counter(id)));
+        let (path, value) = (tree[test].path, tree.add(tree[test].clone()));
         // Its index follows once the strips are known.
         let [target, read] = [true, false].map(|write| {
             let access = Access { array, index: counters.clone().collect(), write };
-            temporary_cell(tree, access, counters.clone().collect(), test)
+            temporary_cell(tree, access, counters.clone().collect(), value)
         });
-        let (path, value) = (tree[test].path, tree.keep_test(test, read));
+        tree.keep_test(test, read);
         let temporary = Temporary { origin: Origin::Test, scope: loops.to_vec(), has_gaps };
         self.temporaries.insert(array, temporary);
         Some(assignment(tree, target, value, path))

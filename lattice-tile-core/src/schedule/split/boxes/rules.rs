@@ -1,10 +1,11 @@
 //! What the dependences allow once every statement has its place.
 
-use super::placement::{Ends, Placement, Search, having};
-use super::statements::Dependence;
+use super::placement::{Ends, Frame, Placement, Search, having};
+use super::statements::{Dependence, Statements};
 use crate::dependence::Comparison;
 use crate::nest::{Linear, Poly};
 use crate::plan::boxes::{Order, Region, Rules, STEPS, Side};
+use crate::schedule::literal_step;
 
 const SIDES: [Side; 3] = [Side::Before, Side::Within, Side::After];
 
@@ -55,10 +56,13 @@ impl Search<'_> {
         let apart =
             Vec::from_iter(all.filter(|&sides| has_work(sides)).map(|sides| is_apart(&sides)));
         let gains = match having(orders, Order::InTurn).next() {
+            Some(axis) if apart.contains(&false) => {
+                has_lanes(self.statements, self.frame, 1 - axis)
+            }
             // With nothing else to keep in order, the loops inside the outermost are a nest of their own.
             Some(axis) => {
                 let outermost = self.frame.moving(self.statements, product).first();
-                self.frame.axes[axis].as_ref() != outermost || apart.contains(&false)
+                self.frame.axes[axis].as_ref() != outermost && self.frame.axes[1 - axis].is_some()
             }
             None => apart.contains(&true),
         };
@@ -164,4 +168,15 @@ impl Judge<'_> {
         }
         Region::new(free, apart)
     }
+}
+
+/// Whether the product has neighbouring cells along `axis`, in each array that it moves through.
+fn has_lanes(statements: &Statements<'_>, frame: &Frame, axis: usize) -> bool {
+    let (tree, code) = (statements.graph.tree, statements.code(frame.product));
+    let cells =
+        code.iter().flat_map(|&id| tree.parts_behind(id)).filter_map(|id| tree[id].kind.as_cell());
+    let mut accesses = cells.map(|id| &tree.model.accesses[id]);
+    frame.axes[axis].is_some_and(|id| {
+        accesses.all(|it| literal_step(it, id).is_some_and(|step| step.abs() <= 1))
+    })
 }

@@ -3,12 +3,12 @@
 use std::cmp::Ordering::{Equal, Less};
 
 use crate::dependence::{Comparison, Relation, Touch};
-use crate::nest::tree::{Kind, NodeId, Test, Tree};
+use crate::nest::tree::{Effect, Kind, NodeId, Test, Tree};
 use crate::nest::{AccessId, Linear, LoopId};
 use crate::schedule::short;
 use crate::schedule::split::graph::{Graph, Group};
-use crate::schedule::split::units::{Unit, asserts};
-use crate::schedule::statements::loops_in;
+use crate::schedule::split::units::Unit;
+use crate::schedule::statements::{has_free_loop, loops_in};
 
 /// Each pair of them costs a few tests for every placement that is tried.
 const MOST_STATEMENTS: usize = 16;
@@ -186,8 +186,23 @@ impl<'a> Statements<'a> {
                 found.extend(self.may_hold(&dependence, &[]).then_some(dependence));
             }
         }
-        // What follows an assertion may count on it.
-        if a < b && self.code(a).into_iter().any(|code| asserts(self.graph.tree, code)) {
+        // What follows an assertion may count on it, unless it is mere arithmetic.
+        let tree = self.graph.tree;
+        let has = |code: &[NodeId], effects: &[Effect]| {
+            code.iter()
+                .flat_map(|&id| tree.parts_behind(id))
+                .any(|id| effects.contains(&tree[id].effect))
+        };
+        let may_count = || {
+            has(&self.code(b), &[Effect::Panic, Effect::Assertion])
+                || has_free_loop(tree, &self.code(b))
+                || tree
+                    .cells_in(&self.code(b))
+                    .into_iter()
+                    .any(|id| !tree.is_sure(id) && !tree.is_written(id))
+                || has(&self.unit(a).nodes[..1], &[Effect::Unchecked])
+        };
+        if a < b && has(&self.code(a), &[Effect::Assertion]) && may_count() {
             let touch = |at| Touch { subscripts: Vec::new(), loops: self.unit(at).loops.clone() };
             found.push(Dependence {
                 statements,
