@@ -4,6 +4,8 @@ use std::any::TypeId;
 use std::iter::{self, Sum};
 use std::mem::transmute_copy;
 
+use crate::view::Copied;
+
 /// Whether `T` is `P`. Optimised code keeps only the answer.
 #[inline(always)]
 pub(crate) fn is<T: ?Sized, P: 'static>() -> bool {
@@ -55,7 +57,13 @@ pub(crate) fn is_simple<T: ?Sized>() -> bool {
     is_primitive::<T>() || is::<T, bool>()
 }
 
-/// The same, and no float.
+/// Whether `T` is a primitive float, or a copy of a cell that is one.
+#[inline(always)]
+pub(crate) fn is_float<T>() -> bool {
+    is::<T, f32>() || is::<T, f64>() || is::<T, Copied<f32>>() || is::<T, Copied<f64>>()
+}
+
+/// Whether `T` is a primitive integer or a `bool`.
 #[inline(always)]
 pub(crate) fn is_exact<T: ?Sized>() -> bool {
     is_simple::<T>() && !is::<T, f32>() && !is::<T, f64>()

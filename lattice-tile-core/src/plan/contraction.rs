@@ -124,6 +124,13 @@ impl Contraction {
         self.is_skewed() && (2..=6).contains(&self.rows) && self.columns > 32
     }
 
+    /// Whether many rows use column values that are a small part of longer rows. Few of their steps may
+    /// share a tile in place.
+    fn is_scattered(&self) -> bool {
+        self.rows > 16
+            && self.column_strides.is_some_and(|[down, _]| down.abs() / 2 >= self.columns)
+    }
+
     fn row_bytes(&self) -> i64 {
         self.rows.saturating_mul(self.steps).saturating_mul(self.row.size as i64)
     }
@@ -281,7 +288,7 @@ impl Planner<'_> {
         match self.options.pack {
             Pack::Always => packed,
             Pack::Auto if !contiguous || !fits_l1 && !used_once => packed,
-            Pack::Auto if fits_l1 && nest.is_cut_up() => packed,
+            Pack::Auto if fits_l1 && (nest.is_cut_up() || nest.is_scattered()) => packed,
             Pack::Auto if !fits_l1 => in_place(strides, self.streamed(0)),
             _ => in_place(strides, Shape::Compact),
         }

@@ -83,7 +83,10 @@ impl Strips {
         let rows = match self.has_product {
             _ if self.is_forced => UNIT,
             _ if self.is_boxed && self.scratch == 0 => self.rows,
-            _ if self.is_boxed => return self.at_most(BOXED_ROWS, machine),
+            _ if self.is_boxed => {
+                let rows = self.at_most(BOXED_ROWS, machine);
+                return if (8..self.rows).contains(&rows) { whole_lanes(rows) } else { rows };
+            }
             true if self.is_ragged => 2 * UNIT,
             true if self.scratch == 0 => self.rows,
             true => in_l2(self.scratch).clamp(PRODUCT_ROWS, 5 * PRODUCT_ROWS) / UNIT * UNIT,

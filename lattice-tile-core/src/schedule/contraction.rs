@@ -134,6 +134,25 @@ impl Contraction {
         [self.start, self.finish].map(|block| tree[block].operands.iter().any(acts))
     }
 
+    /// Whether the step only applies operators to what it is given.
+    pub fn is_arithmetic(&self, tree: &Tree) -> bool {
+        tree.kinds(&[self.step]).all(|kind| {
+            matches!(
+                kind,
+                Kind::Given { lazy: false, .. }
+                    | Kind::Variable(_)
+                    | Kind::Let(_)
+                    | Kind::Block { .. }
+                    | Kind::Assign { .. }
+                    | Kind::Op(Role::Operator(_) | Role::Attached | Role::Borrow | Role::Deref)
+                    | Kind::Op(Role::Call {
+                        combines: Some(Operation::Add | Operation::MulAdd),
+                        ..
+                    })
+            )
+        })
+    }
+
     /// Whether the step adds or multiplies by a row value directly, and without `fma`. The order
     /// of the two operands is then free, so one instruction can both load the value and use it.
     pub fn folds_row_value(&self, tree: &Tree) -> bool {

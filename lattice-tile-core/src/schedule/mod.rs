@@ -24,7 +24,7 @@ pub use hoist::{Leaf, LeafKind};
 pub use lines::{Gates, LineLoops, Lines};
 pub use reduction::Reduction;
 pub use roles::Roles;
-pub use split::{Boxes, Origin, Part, Placed, Stage, Strips, Temporary, split};
+pub use split::{Boxes, Origin, Panel, Part, Placed, Stage, Strips, Temporary, split};
 pub(crate) use statements::is_box;
 pub use sweep::{Sweep, literal_step};
 

@@ -19,11 +19,14 @@ impl Emitter<'_> {
                 .map(|loops| loop_list(loops));
         let [starts, finishes] = contraction.starts_and_finishes(self.tree);
         let (folds, site) = (contraction.folds_row_value(self.tree), &self.own.site);
+        let has_edges =
+            self.tree.model.loops.iter().any(|bounds| bounds.depends_on().next().is_some());
         let traits = [
             ("STARTS", starts),
             ("FINISHES", finishes),
             ("FOLDS", folds),
             ("SELECTS", self.selects(contraction.step)),
+            ("IS_ARITHMETIC", contraction.is_arithmetic(self.tree) && has_edges),
             ("IS_PART", self.strips.is_some()),
         ];
         let traits = traits.into_iter().filter(|&(_, holds)| holds);

@@ -1,6 +1,7 @@
 //! The body of a statement that runs along one loop at a time.
 
-use lattice_tile_core::schedule::{LineLoops, Lines};
+use lattice_tile_core::nest::tree::Kind;
+use lattice_tile_core::schedule::{Leaf, LeafKind, LineLoops, Lines};
 use proc_macro2::TokenStream;
 
 use super::cells::Mode;
@@ -28,18 +29,29 @@ impl Emitter<'_> {
         held.iter().for_each(|leaf| self.name_leaf(leaf, "cell"));
         let names = self.leaf_names(held, true);
         let values = Vec::from_iter(held.iter().map(|leaf| self.leaf(leaf)));
+        let is_written =
+            |leaf: &&Leaf| matches!(leaf.kind, LeafKind::Cell(id) if self.tree.is_written(id));
+        let branches = self.tree.kinds(&[*body]).any(|kind| *kind == Kind::Choice);
+        let veiled = Vec::from_iter(
+            held.iter()
+                .filter(is_written)
+                .filter(|_| branches)
+                .map(|leaf| self.name(leaf.variable).clone()),
+        );
         let [copies, numbers] = self.numbers_up_front(*body);
         let body = self.body(*body, Mode::default());
         let runs = self.all_hold(&gates.tests);
         let put_back = held.iter().filter_map(|leaf| self.put_back(leaf));
         let (rt, roles, in_rows) = (&self.declared.rt, &self.own.roles, self.views_in_rows());
+        let veil = (!veiled.is_empty()).then(|| code!(let veil = #rt::Veil::unknown();));
         code! {
             stack.lines(#roles, #[inline(always)] |tables| {
                 #in_rows
                 #copies
+                #veil
                 #rt::gated(
                     #[inline(always)] move |at| #runs,
-                    #[inline(always)] move |at| { #numbers #(let #names = #values;)* #body #(#put_back)* },
+                    #[inline(always)] move |at| { #numbers #(let #names = #values;)* #body #(let #veiled = veil.over(#veiled);)* #(#put_back)* },
                 )
             })
         }

@@ -5,10 +5,13 @@ use std::ops::Range;
 use lattice_tile_core::plan::boxes;
 use lattice_tile_core::plan::gain::Body;
 
+use super::panel::Panel;
+use crate::arithmetic::{first, is};
 use crate::chains::Tables;
 use crate::guard::Guard;
 use crate::simd::Isa;
 use crate::site::Site;
+use crate::view::Copied;
 
 /// The loops of a statement, by their number.
 pub trait LineLoops {
@@ -27,11 +30,13 @@ pub trait LineLoops {
 /// Some lines of a part.
 #[derive(Debug)]
 pub struct Stack<'a, const D: usize> {
-    pub(super) plan: &'a boxes::Stack,
+    pub(crate) plan: &'a boxes::Stack,
     pub(super) steps: boxes::Span,
     /// The counters of the other loops.
-    pub(super) at: &'a [i64; D],
+    pub(crate) at: &'a [i64; D],
     pub(super) tables: &'a [*mut u8],
+    /// The copies that they run on.
+    pub(crate) panel: Option<&'a Panel>,
 }
 
 /// A `body`, which runs only at points where `runs` says so.
@@ -41,6 +46,34 @@ pub fn gated<const D: usize, Runs: Fn([i64; D]) -> bool, Body: Fn([i64; D])>(
     body: Body,
 ) -> (Runs, Body) {
     (runs, body)
+}
+
+/// A zero that the optimiser does not know.
+#[derive(Clone, Copy, Debug)]
+pub struct Veil(u64);
+
+impl Veil {
+    /// A new one.
+    #[inline(always)]
+    pub fn unknown() -> Self {
+        Self(std::hint::black_box(0))
+    }
+
+    /// `cell`, of which the optimiser no longer sees that it may be unchanged. It would store it under a mask.
+    #[inline(always)]
+    pub fn over<T>(self, mut cell: T) -> T {
+        let bits = &raw mut cell;
+        // SAFETY: It is a primitive number of that size, and keeps its bits.
+        unsafe {
+            match size_of::<T>() {
+                _ if first!(P in numbers => is::<T, Copied<P>>().then_some(())).is_none() => {}
+                4 => *bits.cast::<u32>() ^= self.0 as u32,
+                8 => *bits.cast::<u64>() ^= self.0,
+                _ => {}
+            }
+        }
+        cell
+    }
 }
 
 impl<const D: usize> Guard<D> {

@@ -1,6 +1,7 @@
 //! A strip whose parts read what they write, and run box by box in the order that the planner gives.
 
 mod lines;
+mod panel;
 mod statement;
 
 use std::cell::Cell;
@@ -8,11 +9,14 @@ use std::thread::{self, ThreadId};
 
 use lattice_tile_core::domain::Domain;
 use lattice_tile_core::plan::boxes::{
-    Cuts, Order, Rules, Runner, STEPS, Span, Stack, Statement, Walk,
+    Cuts, Lines, Order, Rules, Runner, STEPS, Span, Statement, Steps, Walk,
 };
-pub use lines::{LineLoops, gated};
+pub(crate) use lines::Stack;
+pub use lines::{LineLoops, Veil, gated};
+pub(crate) use panel::Movable;
 pub use statement::Placement;
 
+use self::panel::{Panel, Room};
 use self::statement::Code;
 use crate::parts::{Strip, Task};
 use crate::probe;
@@ -89,7 +93,11 @@ impl Runner for Survey {
         true
     }
 
-    fn lines(&self, _: usize, _: &Stack, _: Span, _: [bool; 2]) {}
+    fn lines(&self, _: &Lines, _: Span) {}
+
+    fn in_panel(&self, _: &Steps<'_>) -> bool {
+        true
+    }
 
     fn share(&self, count: i64, task: &dyn Fn(i64)) {
         self.threads.update(|threads| threads.max(count as usize));
@@ -126,8 +134,22 @@ impl Runner for Running<'_> {
         ran
     }
 
-    fn lines(&self, statement: usize, stack: &Stack, steps: Span, after: [bool; 2]) {
-        self.code[statement].lines(stack, steps, after);
+    fn lines(&self, lines: &Lines, steps: Span) {
+        self.code[lines.statement].lines(lines, steps, None);
+    }
+
+    fn in_panel(&self, steps: &Steps<'_>) -> bool {
+        let (mut panel, mut room) = (Panel::default(), Room::EMPTY);
+        let covered =
+            steps.iter().try_for_each(|lines| self.code[lines.statement].cover(lines, &mut panel));
+        // SAFETY: The box has those cells, so by the rules no other task writes them.
+        if covered.and_then(|()| unsafe { panel.fill(&mut room) }).is_none() {
+            return false;
+        }
+        steps.run(|lines, steps| self.code[lines.statement].lines(lines, steps, Some(&panel)));
+        // SAFETY: The room is still there, and by the rules no other task uses a cell that the box writes.
+        unsafe { panel.exchange::<true>() };
+        true
     }
 
     fn share(&self, count: i64, task: &dyn Fn(i64)) {

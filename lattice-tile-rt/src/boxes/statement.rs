@@ -1,10 +1,11 @@
 //! One part in boxes: its place among the others, and its engines.
 
 use lattice_tile_core::domain::{Affine, Domain};
-use lattice_tile_core::plan::boxes::{self, Cuboid, Cuts, Order, STEPS, Span};
+use lattice_tile_core::plan::boxes::{self, Cuboid, Cuts, Lines, Order, STEPS, Span};
 use lattice_tile_core::plan::gain::{Boxed, Gain};
 
 use super::lines::Stack;
+use super::panel::{Movable, Panel};
 use crate::decline::Decline;
 use crate::guard::{Form, Guard};
 use crate::parts::{Part, Purpose, Strip};
@@ -17,8 +18,10 @@ use crate::site::Site;
 pub struct Placement {
     /// Those that move in a strip, outermost first.
     pub loops: &'static [usize],
-    /// The first of [`LineLoops::CELLS`](super::LineLoops::CELLS).
-    pub along: Option<usize>,
+    /// See [`LineLoops::STEPS`](super::LineLoops::STEPS).
+    pub steps: Option<usize>,
+    /// See [`LineLoops::CELLS`](super::LineLoops::CELLS).
+    pub cells: &'static [usize],
     /// See [`LineLoops::MAY_TURN`](super::LineLoops::MAY_TURN).
     pub may_turn: bool,
     /// Those that move the conditions around all of it.
@@ -47,7 +50,7 @@ impl<const D: usize> Part<D> {
         placement: Placement,
         coordinates: [Form<D>; 3],
     ) -> Result<Placed<D>, Decline> {
-        let Placement { loops, along, may_turn, has_engine, .. } = placement;
+        let Placement { loops, cells, may_turn, has_engine, .. } = placement;
         let own = |Affine { constant, steps }: Affine<D>| Affine {
             constant,
             steps: std::array::from_fn(|at| loops.get(at).map_or(0, |&axis| steps[axis])),
@@ -59,7 +62,7 @@ impl<const D: usize> Part<D> {
         }
         let [row, column, step] = coordinates.map(|form| form.get().map(own));
         let coordinates = [row?, column?, step?];
-        let along = (loops.iter().position(|&axis| Some(axis) == along), may_turn);
+        let along = (loops.iter().position(|axis| Some(axis) == cells.first()), may_turn);
         let mut shape =
             boxes::Statement::new(&domain, coordinates, along, has_engine).ok_or(Decline::Range)?;
         shape.gated =
@@ -73,13 +76,17 @@ impl<const D: usize> Part<D> {
 /// Runs a box, unless it declines.
 type Engine<'a, const D: usize> = &'a dyn Fn(Guard<D>, &Part<D>) -> bool;
 
+type InLines<'a, const D: usize> = &'a dyn Fn(&Stack<'_, D>);
+
 /// A part in one strip, with its code.
 pub struct Statement<'a, const D: usize> {
     placed: &'a Placed<D>,
     /// The counters of the plane.
     at: [i64; D],
     engine: Engine<'a, D>,
-    lines: &'a dyn Fn(&Stack<'_, D>),
+    lines: InLines<'a, D>,
+    /// The loop along the copies, the views that move there, and the lines on them.
+    panel: Option<(usize, &'a [Movable<D>], InLines<'a, D>)>,
 }
 
 impl Strip<'_> {
@@ -89,9 +96,15 @@ impl Strip<'_> {
         &self,
         placed: &'a Placed<D>,
         engine: Engine<'a, D>,
-        lines: &'a dyn Fn(&Stack<'_, D>),
+        lines: InLines<'a, D>,
     ) -> Statement<'a, D> {
-        Statement { placed, at: std::array::from_fn(|axis| self.plane()[axis]), engine, lines }
+        Statement {
+            placed,
+            at: std::array::from_fn(|axis| self.plane()[axis]),
+            engine,
+            lines,
+            panel: None,
+        }
     }
 }
 
@@ -113,13 +126,22 @@ pub trait Code {
         threads: bool,
         place: Option<InParts>,
     ) -> bool;
-    /// See [`Runner::lines`](boxes::Runner::lines).
-    fn lines(&self, stack: &boxes::Stack, steps: Span, after: [bool; 2]);
+    /// See [`Runner::lines`](boxes::Runner::lines). They may run on a `panel` that covers them.
+    fn lines(&self, lines: &Lines, steps: Span, panel: Option<&Panel>);
+    /// Makes room in `panel` for the cells of `lines`, if they can move there.
+    fn cover(&self, lines: &Lines, panel: &mut Panel) -> Option<()>;
     /// Reports that it has run in lines.
     fn report_lines(&self, place: InParts);
 }
 
-impl<const D: usize> Statement<'_, D> {
+impl<'a, const D: usize> Statement<'a, D> {
+    /// The same with `lines` that go `along` a loop, on transposed copies of some `views`.
+    #[inline(always)]
+    #[must_use]
+    pub fn with_panel(self, along: usize, views: &'a [Movable<D>], lines: InLines<'a, D>) -> Self {
+        Self { panel: Some((along, views, lines)), ..self }
+    }
+
     /// The counters of the loops that do not move in a box.
     #[inline(always)]
     fn fixed(&self, after: [bool; 2]) -> [i64; D] {
@@ -181,9 +203,19 @@ impl<const D: usize> Code for Statement<'_, D> {
         guard.empty == 0 && report::in_parts(part.guard.site, place, || (self.engine)(guard, part))
     }
 
-    fn lines(&self, plan: &boxes::Stack, steps: Span, after: [bool; 2]) {
-        let (at, tables) = (&self.fixed(after), self.placed.part.tables());
-        (self.lines)(&Stack { plan, steps, at, tables });
+    fn lines(&self, lines: &Lines, steps: Span, panel: Option<&Panel>) {
+        let (at, tables) = (&self.fixed(lines.after), self.placed.part.tables());
+        let run = panel.and(self.panel).map_or(self.lines, |(_, _, run)| run);
+        run(&Stack { plan: &lines.stack, steps, at, tables, panel });
+    }
+
+    fn cover(&self, lines: &Lines, panel: &mut Panel) -> Option<()> {
+        let ((along, views, _), Placement { steps, cells, .. }) =
+            (self.panel?, self.placed.placement);
+        let loops = (along, [steps, cells.iter().copied().find(|&axis| axis != along)]);
+        views
+            .iter()
+            .try_for_each(|view| panel.cover(view, &lines.stack, loops, self.fixed(lines.after)))
     }
 
     fn report_lines(&self, place: InParts) {

@@ -45,6 +45,8 @@ pub trait ContractionLoops {
     const FOLDS: bool = false;
     /// Whether it takes a `min` or a `max`.
     const SELECTS: bool = false;
+    /// Whether a step only applies operators to its values, so that on floats it cannot fail.
+    const IS_ARITHMETIC: bool = false;
     /// Whether it is one part of a nest, which has chains for what tiles do not suit.
     const IS_PART: bool = false;
     /// The nest.

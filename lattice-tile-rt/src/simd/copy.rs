@@ -41,6 +41,18 @@ impl Lines {
         )
     }
 
+    /// Whether the first cells of the two are in one row of their container.
+    ///
+    /// # Safety
+    ///
+    /// The guard must have proved both.
+    #[inline(always)]
+    pub(crate) unsafe fn is_in_row_of(&self, other: &Self) -> bool {
+        // SAFETY: The caller's promise.
+        let row = |lines: &Self| unsafe { Self { offset: 0, ..*lines }.cell(0, 0) };
+        row(self) == row(other)
+    }
+
     fn is_contiguous(&self, axis: usize) -> bool {
         self.entry_strides[axis] == 0 && self.strides[axis] == 1
     }

@@ -194,6 +194,31 @@ impl<const D: usize> Addresses<D> {
         })
     }
 
+    /// The cells along loop `axis` from the point `at`.
+    #[inline(always)]
+    pub(crate) fn column(&self, at: [i64; D], axis: usize) -> Lines {
+        let table = if self.table.is_null() {
+            self.table
+        } else {
+            self.table.wrapping_offset(self.entry.at(at) as isize)
+        };
+        let (entry_strides, strides) = ([self.entry.steps[axis], 0], [self.offset.steps[axis], 0]);
+        let Self { base, size, numbers, .. } = *self;
+        Lines { base, table, entry_strides, offset: self.offset.at(at), strides, size, numbers }
+    }
+
+    /// How far each loop moves a cell within its row.
+    #[inline(always)]
+    pub(crate) fn within_row(&self) -> [i64; D] {
+        self.offset.steps
+    }
+
+    /// The same for loop `axis`, unless that picks the row from a table.
+    #[inline(always)]
+    pub(crate) fn step_in_row(&self, axis: usize) -> Option<i64> {
+        (self.entry.steps[axis] == 0).then_some(self.offset.steps[axis])
+    }
+
     /// The address of each cell. With a table it is only a rough measure of distance.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn in_bytes(&self) -> Affine<D> {

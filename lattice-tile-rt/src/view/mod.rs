@@ -12,6 +12,7 @@ mod memory;
 mod mode;
 mod opaque;
 mod operand;
+mod panel;
 mod sequence;
 mod setter;
 mod shared;
@@ -22,6 +23,7 @@ use std::marker::PhantomData;
 
 pub(crate) use dense::Views;
 pub use field::are_apart;
+pub(crate) use held::Copied;
 pub use held::{HeldOtherwise, LentOtherwise, Pointer};
 pub(crate) use index::Known;
 pub use index::Steps;

@@ -6,14 +6,19 @@
 
 mod stack;
 mod statement;
+mod steps;
 mod walk;
 
 pub use stack::Stack;
 pub use statement::Statement;
+pub use steps::{Lines, Steps};
 pub use walk::{Cuts, Runner, Walk};
 
 /// The number of the steps among the axes, after the rows and the columns.
 pub const STEPS: usize = 2;
+
+/// The most arrays that are copied for one box.
+pub const MOST_PANELS: usize = 3;
 
 /// Far beyond every counter, and far from overflow.
 const FAR: i64 = 1 << 48;
@@ -43,6 +48,11 @@ impl Span {
     #[inline]
     fn within(self, other: Self) -> Self {
         Self { start: self.start.max(other.start), end: self.end.min(other.end) }
+    }
+
+    #[inline]
+    fn around(self, other: Self) -> Self {
+        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
     }
 
     /// The values of `sign * x + offset`.
@@ -110,6 +120,8 @@ pub struct Rules {
     pub orders: [Order; 2],
     /// By the [`Side`] of the rows, and of the columns.
     pub regions: [[Region; 3]; 3],
+    /// The axis along which the statements can run on transposed copies.
+    pub panel: Option<usize>,
 }
 
 impl Order {

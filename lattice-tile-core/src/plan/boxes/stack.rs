@@ -45,12 +45,12 @@ pub struct Stack {
     /// Those of the loop along the lines, and of the one across them.
     spans: [Span; 2],
     by_step: [Limits; 2],
-    by_line: Limits,
+    by_line: Option<Limits>,
 }
 
 impl Stack {
     pub(super) fn new(steps: Span, counter: [i64; 2], spans: [Span; 2], is_turned: bool) -> Self {
-        Self { steps, is_turned, counter, spans, by_step: [Limits::NONE; 2], by_line: Limits::NONE }
+        Self { steps, is_turned, counter, spans, by_step: [Limits::NONE; 2], by_line: None }
     }
 
     /// Keeps the points at which `constant` and these multiples of the counter along, the counter across
@@ -65,7 +65,9 @@ impl Stack {
             [0, own, 0] => (&mut self.spans[1], own),
             [own, 0, step] => return self.by_step[0].add([own, step], constant),
             [0, own, step] => return self.by_step[1].add([own, step], constant),
-            [along, across, _] => return self.by_line.add([along, across], constant),
+            [along, across, _] => {
+                return self.by_line.get_or_insert(Limits::NONE).add([along, across], constant);
+            }
         };
         let most = if factor.abs() == 1 { constant } else { constant.div_euclid(factor.abs()) };
         let kept = if factor > 0 {
@@ -76,15 +78,22 @@ impl Stack {
         *span = span.within(kept);
     }
 
+    /// No line has other counters.
+    #[inline(always)]
+    pub fn along(&self) -> Span {
+        self.spans[0]
+    }
+
     /// The counter of the loop of the steps at `step`, those of its lines, and those along each line.
     #[inline(always)]
     pub fn at(&self, step: i64) -> (i64, Range<i64>, impl Fn(i64) -> Range<i64>) {
         let along = self.by_step[0].at(step, self.spans[0]);
         let across = self.by_step[1].at(step, self.spans[1]);
         let (by_line, end) =
-            (self.by_line, if along.length() > 0 { across.end } else { across.start });
+            (&self.by_line, if along.length() > 0 { across.end } else { across.start });
         let line = move |counter| {
-            let Span { start, end } = by_line.at(counter, along);
+            let Span { start, end } =
+                by_line.as_ref().map_or(along, |limits| limits.at(counter, along));
             start..end
         };
         (self.counter[0] * step + self.counter[1], across.start..end, line)

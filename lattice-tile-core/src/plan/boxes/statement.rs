@@ -219,11 +219,31 @@ impl Statement {
         }))
     }
 
-    /// Its iterations at `spans` whose rows and columns lie on these `sides` of their own step.
-    pub(super) fn stack(&self, spans: &[Span; 3], sides: [Option<Side>; 2]) -> Option<Stack> {
+    /// Whether each of its lines along `axis` at `spans` has all these `values`.
+    pub(super) fn has_whole_lines(&self, spans: &[Span; 3], axis: usize, values: Span) -> bool {
+        let own = self.coordinates[axis];
+        let is_cut = |edge: &Edge| {
+            [edge.inner, edge.bound.counter].contains(&own.counter) && edge.cuts(spans)
+        };
+        own.sign != 0
+            && self.cells.contains(&own.counter)
+            && own.over(spans) == values
+            && !self.edges().iter().any(is_cut)
+    }
+
+    /// Its iterations at `spans` whose rows and columns lie on these `sides` of their own step. Its lines may
+    /// have to go `along` an axis.
+    pub(super) fn stack(
+        &self,
+        spans: &[Span; 3],
+        sides: [Option<Side>; 2],
+        along: Option<usize>,
+    ) -> Option<Stack> {
         let (mut cells, step) = (self.cells, self.coordinates[STEPS]);
-        let is_turned =
-            self.may_turn && spans[cells[0]].length() < SHORT.min(spans[cells[1]].length());
+        let is_turned = match along {
+            Some(axis) => self.coordinates[axis].counter != cells[0],
+            None => self.may_turn && spans[cells[0]].length() < SHORT.min(spans[cells[1]].length()),
+        };
         cells.rotate_left(is_turned.into());
         let counter = [step.sign, -step.sign * step.offset];
         let mut stack = Stack::new(step.over(spans), counter, cells.map(|at| spans[at]), is_turned);

@@ -1,17 +1,20 @@
 //! Cutting a box, and running its pieces in an order that the rules allow.
 
-use super::{Cuboid, Order, Region, Rules, STEPS, Side, Span, Stack, Statement};
+use super::{Cuboid, Lines, Order, Region, Rules, STEPS, Side, Span, Statement, Steps};
 use crate::domain::Domain;
 use crate::plan::div_ceil;
 
-/// Runs the pieces. A statement that reads snapshots takes those from after the pivot, along each axis
-/// for which `after` says so.
+/// Runs the pieces.
 pub trait Runner {
-    /// Runs these iterations in the engine of `statement`, unless that declines. It may have `threads`.
+    /// Runs these iterations in the engine of `statement`, unless that declines. It may have `threads`,
+    /// and reads the snapshots from [`after`](Lines::after) the pivot or not.
     fn engine(&self, statement: usize, domain: &Domain<3>, after: [bool; 2], threads: bool)
     -> bool;
-    /// Runs the lines of these `steps` in order.
-    fn lines(&self, statement: usize, stack: &Stack, steps: Span, after: [bool; 2]);
+    /// Runs these `steps` of the `lines` in order.
+    fn lines(&self, lines: &Lines, steps: Span);
+    /// Runs all `steps` on transposed copies, unless it cannot make those. All lines have the same rows or
+    /// columns along the [axis](Rules::panel) of the copies, and those are independent.
+    fn in_panel(&self, steps: &Steps<'_>) -> bool;
     /// Runs tasks `0..count`, which share nothing that is written. The first runs on this thread.
     fn share(&self, count: i64, task: &dyn Fn(i64));
 }
@@ -41,9 +44,9 @@ impl Cuts {
         let steps = (64 / size).clamp(8, 16);
         let chunks = match in_turn {
             Some(steps) => [(l2 as i64 / 2 / size / steps.max(1)).max(512 / size) & !7; 2],
-            None => [64, 2048 / size],
+            None => [(1024 / size).min(256); 2],
         };
-        Self { steps, side: 32, chunks, task_width: 48, task_work: (1 << 21) / size, engines_share }
+        Self { steps, side: 16, chunks, task_width: 48, task_work: (1 << 21) / size, engines_share }
     }
 
     /// The same for so few iterations that a test reaches every kind of piece.
@@ -71,7 +74,7 @@ fn with(mut cuboid: Cuboid, axis: usize, span: Span) -> Cuboid {
 }
 
 /// Where `span` lies beside `steps`, unless it has several sides.
-fn side(span: Span, steps: Span) -> Option<Side> {
+pub(super) fn side(span: Span, steps: Span) -> Option<Side> {
     match () {
         () if span.end <= steps.start => Some(Side::Before),
         () if span.start >= steps.end => Some(Side::After),
@@ -93,7 +96,7 @@ fn chunks(span: Span, length: i64) -> impl Iterator<Item = Span> {
     starts.map(move |start| Span { start, end: span.end.min(start + length) })
 }
 
-fn after(cuboid: &Cuboid) -> [bool; 2] {
+pub(super) fn after(cuboid: &Cuboid) -> [bool; 2] {
     [0, 1].map(|axis| cuboid[axis].start >= cuboid[STEPS].end)
 }
 
@@ -103,7 +106,7 @@ impl Walk<'_> {
         self.cuboid([Span::ALL; 3], threads);
     }
 
-    fn present(
+    pub(super) fn present(
         &self,
         cuboid: Cuboid,
     ) -> impl DoubleEndedIterator<Item = (usize, &Statement, [Span; 3])> {
@@ -114,8 +117,8 @@ impl Walk<'_> {
     /// A box around the iterations in `given`.
     fn hull(&self, given: Cuboid) -> Option<Cuboid> {
         let each = self.present(given).map(|(_, statement, spans)| statement.cuboid(&spans));
-        let around = |a: Span, b: Span| Span { start: a.start.min(b.start), end: a.end.max(b.end) };
-        let mut hull = each.reduce(|a, b| std::array::from_fn(|axis| around(a[axis], b[axis])))?;
+
+        let mut hull = each.reduce(|a, b| std::array::from_fn(|axis| a[axis].around(b[axis])))?;
         // A last row that takes no step of its own number would be cut off from the others.
         let near = Span { start: hull[STEPS].start - 2, end: hull[STEPS].end + 2 };
         for axis in (0..2).filter(|&axis| self.rules.orders[axis].is_tied()) {
@@ -123,7 +126,7 @@ impl Walk<'_> {
             if side(cells, steps).is_none() {
                 let start = if cells.start >= near.start { cells.start } else { steps.start };
                 let end = if cells.end <= near.end { cells.end } else { steps.end };
-                hull[STEPS] = around(steps, Span { start, end }).within(given[STEPS]);
+                hull[STEPS] = steps.around(Span { start, end }).within(given[STEPS]);
             }
         }
         Some(hull)
@@ -137,8 +140,14 @@ impl Walk<'_> {
         {
             return self.in_turn(cuboid, axis, threads);
         }
-        if (0..2).any(|axis| orders[axis].is_tied() && self.cut_beside_steps(cuboid, axis, threads))
-        {
+        let long = self.rules.panel.unwrap_or(0);
+        if orders[1 - long].is_tied() && self.cut_beside_steps(cuboid, 1 - long, threads) {
+            return;
+        }
+        if self.is_panel(&cuboid, long, threads) {
+            return self.halve(cuboid, threads);
+        }
+        if orders[long].is_tied() && self.cut_beside_steps(cuboid, long, threads) {
             return;
         }
         let [row, column] =
@@ -159,10 +168,26 @@ impl Walk<'_> {
         {
             self.near_diagonal(cuboid, region);
         } else if !(is_ragged && (0..2).any(|axis| self.cut_beside_steps(cuboid, axis, threads))) {
-            let (steps, middle) = (cuboid[STEPS], self.middle(&cuboid));
-            for half in [Span { end: middle, ..steps }, Span { start: middle, ..steps }] {
-                self.cuboid(with(cuboid, STEPS, half), threads);
-            }
+            self.halve(cuboid, threads);
+        }
+    }
+
+    /// Whether `cuboid` has the diagonal, and more along the `long` axis that is better not cut off it. Its
+    /// pieces are then longer and fewer, but threads share only those that are apart.
+    fn is_panel(&self, cuboid: &Cuboid, long: usize, threads: usize) -> bool {
+        let (steps, orders) = (cuboid[STEPS], self.rules.orders);
+        orders.iter().all(|order| order.is_tied())
+            && side(cuboid[1 - long], steps) == Some(Side::Within)
+            && cuboid[long].within(steps).length() > 0
+            && side(cuboid[long], steps).is_none()
+            && steps.length() > self.cuts.steps
+            && (threads == 1 || cuboid[long].length() < 2 * self.cuts.task_width + steps.length())
+    }
+
+    fn halve(&self, cuboid: Cuboid, threads: usize) {
+        let (steps, middle) = (cuboid[STEPS], self.middle(&cuboid));
+        for half in [Span { end: middle, ..steps }, Span { start: middle, ..steps }] {
+            self.cuboid(with(cuboid, STEPS, half), threads);
         }
     }
 
@@ -250,8 +275,8 @@ impl Walk<'_> {
     }
 
     fn in_lines(&self, number: usize, spans: [Span; 3], after: [bool; 2]) {
-        if let Some(stack) = self.statements[number].stack(&spans, [None; 2]) {
-            self.runner.lines(number, &stack, stack.steps, after);
+        if let Some(stack) = self.statements[number].stack(&spans, [None; 2], None) {
+            self.runner.lines(&Lines { statement: number, stack, after }, stack.steps);
         }
     }
 
@@ -263,61 +288,14 @@ impl Walk<'_> {
         };
         for rows in chunks(cuboid[0], length(0)) {
             for columns in chunks(cuboid[1], length(1)) {
-                self.step_by_step([rows, columns, cuboid[STEPS]]);
-            }
-        }
-    }
-
-    fn step_by_step(&self, cuboid: Cuboid) {
-        // At each step the pivot goes first.
-        let [rows, columns]: [&[_]; 2] =
-            [0, 1].map(|axis| match (self.rules.orders[axis], side(cuboid[axis], cuboid[STEPS])) {
-                (Order::Pivoted, Some(Side::Within)) => {
-                    const { &[Some(Side::Within), Some(Side::Before), Some(Side::After)] }
-                        .as_slice()
-                }
-                _ => &[None],
-            });
-        let sides = rows.iter().flat_map(|&row| columns.iter().map(move |&column| [row, column]));
-        let mut stacks = sides.rev().flat_map(|sides| {
-            let after =
-                [0, 1].map(|axis| sides[axis].map_or(after(&cuboid)[axis], |it| it == Side::After));
-            self.present(cuboid).rev().filter_map(move |(number, statement, spans)| {
-                Some((number, statement.stack(&spans, sides)?, after))
-            })
-        });
-        self.with_stacks(cuboid[STEPS], &mut stacks, None);
-    }
-
-    /// Runs `steps` of the stacks that are `left`, last first, and then of the `later` ones. The list needs no
-    /// memory that could be refused.
-    fn with_stacks(
-        &self,
-        steps: Span,
-        left: &mut dyn Iterator<Item = Lines>,
-        later: Option<&List<'_>>,
-    ) {
-        match (left.next(), later) {
-            (Some(lines), _) => self.with_stacks(steps, left, Some(&List(lines, later))),
-            (None, Some(List((number, stack, after), None))) => {
-                self.runner.lines(*number, stack, stack.steps, *after);
-            }
-            (None, _) => {
-                for step in steps.start..steps.end {
-                    for List((number, stack, after), _) in
-                        std::iter::successors(later, |list| list.1)
-                    {
-                        if (stack.steps.start..stack.steps.end).contains(&step) {
-                            self.runner.lines(*number, stack, Span::one(step), *after);
-                        }
-                    }
-                }
+                let chunk = [rows, columns, cuboid[STEPS]];
+                let is_tall = |&axis: &usize| {
+                    region.is_free(axis)
+                        && chunk[axis].length() > self.cuts.steps
+                        && chunk[1 - axis].length() <= self.cuts.steps + 2
+                };
+                self.step_by_step(chunk, self.rules.panel.filter(is_tall));
             }
         }
     }
 }
-
-/// The number of a statement, its lines, and which snapshots they read.
-type Lines = (usize, Stack, [bool; 2]);
-
-struct List<'a>(Lines, Option<&'a List<'a>>);

@@ -19,10 +19,10 @@ mod units;
 use std::collections::{BTreeMap, BTreeSet};
 
 use self::band::Band;
-pub use self::boxes::{Boxes, Placed};
+pub use self::boxes::{Boxes, Panel, Placed};
 use self::graph::Graph;
 use self::part::Draft;
-use super::{Engine, Guard, Lanes, Options, Refusal, Schedule, Step};
+use super::{Engine, Guard, Lanes, Lines, Options, Refusal, Schedule, Step};
 use crate::dependence::{Exact, Strides};
 use crate::nest::LoopId;
 use crate::nest::tree::{NodeId, Tree, VariableId};
@@ -110,6 +110,15 @@ impl Stage {
 }
 
 impl Part {
+    /// Its lines, if it runs in boxes.
+    pub fn lines(&self) -> Option<&Lines> {
+        if let Engine::Lines(lines) = self.otherwise.as_ref().unwrap_or(&self.engine) {
+            Some(lines)
+        } else {
+            None
+        }
+    }
+
     /// The most loops around a statement. One of unknown length counts if it is a row's only one.
     fn depth(&self) -> usize {
         let repeats =

@@ -1,7 +1,7 @@
 //! Parts that run in boxes: their places, and the code of each.
 
 use lattice_tile_core::plan::boxes::Rules;
-use lattice_tile_core::schedule::{Boxes, Engine, Lines, Part, Placed};
+use lattice_tile_core::schedule::{Boxes, Engine, LineLoops, Lines, Panel, Part, Placed};
 use proc_macro2::{Ident, Literal, TokenStream};
 
 use super::Pieces;
@@ -13,43 +13,45 @@ impl<'a> Emitter<'a> {
     pub(super) fn placed(
         &self,
         part: &Part,
-        Placed { loops, coordinates, sides }: &Placed,
+        Placed { loops, coordinates, sides, .. }: &Placed,
     ) -> TokenStream {
         let (rt, has_engine) = (&self.declared.rt, part.otherwise.is_some());
-        let Engine::Lines(lines) = part.otherwise.as_ref().unwrap_or(&part.engine) else {
+        let Some(lines) = part.lines() else {
             return TokenStream::new();
         };
         let (loops, sides) = (loop_list(loops), sides.map(|side| self.optional_loop(side)));
-        let (along, may_turn) =
-            (self.optional_loop(lines.loops.cells.first().copied()), lines.loops.may_turn);
+        let LineLoops { steps, cells, may_turn } = &lines.loops;
+        let (steps, cells) = (self.optional_loop(*steps), loop_list(cells));
         let gated = loop_list(&lines.gates.loops);
         let coordinates = coordinates.iter().map(|form| self.form(form));
         code! {
             .placed(
-                #rt::Placement { loops: #loops, along: #along, may_turn: #may_turn, gated: #gated, sides: [#(#sides),*], has_engine: #has_engine },
+                #rt::Placement { loops: #loops, steps: #steps, cells: #cells, may_turn: #may_turn, gated: #gated, sides: [#(#sides),*], has_engine: #has_engine },
                 [#(#coordinates),*],
             )?
         }
     }
 
     /// The statement that runs all parts on a strip.
-    pub(super) fn boxes(&mut self, pieces: &mut Pieces<'a>, boxes: &Boxes) -> TokenStream {
+    pub(super) fn boxes(&mut self, pieces: &mut Pieces<'a>, boxes: &'a Boxes) -> TokenStream {
         let statement = |at: usize| {
             let (part, name) = (pieces.pieces[at].0.part, pieces.pieces[at].2.clone());
-            self.in_part(pieces, at, |it| it.statement(part, &name))
+            self.in_part(pieces, at, |it| {
+                it.statement(part, &name, boxes.statements[at].panel.as_ref())
+            })
         };
         let statements = Vec::from_iter((0..boxes.statements.len()).map(statement));
-        let (rt, Rules { orders, regions }) = (&self.declared.rt, boxes.rules);
-        let orders = orders.map(variant);
+        let (rt, Rules { orders, regions, panel }) = (&self.declared.rt, boxes.rules);
+        let (orders, panel) = (orders.map(variant), self.optional_loop(panel));
         let regions = regions.map(|row| row.map(|region| Literal::u8_unsuffixed(region.0)));
         let regions = regions.map(|row| code!([#(#rt::Region(#row)),*]));
         code! {
-            let rules = &#rt::Rules { orders: [#(#rt::Order::#orders),*], regions: [#(#regions),*] };
+            let rules = &#rt::Rules { orders: [#(#rt::Order::#orders),*], regions: [#(#regions),*], panel: #panel };
             strip.boxes(rules, [#(#statements),*]);
         }
     }
 
-    fn statement(&mut self, part: &'a Part, name: &Ident) -> TokenStream {
+    fn statement(&mut self, part: &'a Part, name: &Ident, panel: Option<&'a Panel>) -> TokenStream {
         let rt = self.declared.rt.clone();
         let engine = match &part.otherwise {
             Some(Engine::Lines(Lines { gates, .. })) => {
@@ -65,6 +67,26 @@ impl<'a> Emitter<'a> {
             _ => code!(&|_, _| false),
         };
         let lines = self.in_strip(part.otherwise.as_ref().unwrap_or(&part.engine));
-        code!(&strip.statement(&#name, #engine, &|stack| { #lines }))
+        let panel = panel.map(|panel| self.panel(panel));
+        code!(&strip.statement(&#name, #engine, &|stack| { #lines }) #panel)
+    }
+
+    /// The call that tells how the current part runs on transposed copies.
+    fn panel(&mut self, Panel { engine, along, views }: &'a Panel) -> TokenStream {
+        self.engine = engine;
+        let ((roles, lines), placing) = (self.engine(), self.temporaries_in_strip());
+        let names = Vec::from_iter(views.iter().map(|&(at, _)| &self.own.views[at]));
+        let numbers =
+            Vec::from_iter(views.iter().map(|&(_, number)| Literal::usize_unsuffixed(number)));
+        let writes = views.iter().map(|&(at, _)| self.guard.views[at].access.write);
+        let along = Literal::usize_unsuffixed(*along);
+        code! {
+            .with_panel(#along, &{ #placing [#(#names.movable(#numbers, #writes)),*] }, &|stack| {
+                #roles
+                #placing
+                #(let #names = #names.in_panel::<#along>(stack, #numbers);)*
+                #lines
+            })
+        }
     }
 }

@@ -123,8 +123,8 @@ impl<'a> Emitter<'a> {
         (sites, statements)
     }
 
-    fn stages(&mut self, pieces: &mut Pieces<'a>, stages: &[Stage]) -> TokenStream {
-        let stage = |stage: &Stage| match stage {
+    fn stages(&mut self, pieces: &mut Pieces<'a>, stages: &'a [Stage]) -> TokenStream {
+        let stage = |stage: &'a Stage| match stage {
             &Stage::Part(at) => {
                 let (Piece { part, .. }, _, name) = &pieces.pieces[at];
                 let (part, name) = (*part, name.clone());

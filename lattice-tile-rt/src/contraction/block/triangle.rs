@@ -1,14 +1,20 @@
 //! Blocks of a triangular nest, in which a row has only some of the columns.
 
+use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use lattice_tile_core::plan::clip;
 
-use super::Block;
+use super::{Block, cell};
+use crate::arithmetic::is_float;
 use crate::contraction::runs::Run;
 use crate::contraction::{ContractionLoops, Operands};
 use crate::guard::Guard;
-use crate::simd::block::Blocks;
+use crate::scratch::LINE;
+use crate::simd::block::{Blocks, Matrix};
+
+/// The most rows of a corner.
+const CORNER: usize = 16;
 
 impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
     /// The columns of the block that `row` has.
@@ -61,8 +67,64 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
         passing(early, &|row| self.all_columns_of(row).end >= end)
     }
 
+    /// Whether a step leaves no trace but its result, at any row and column.
+    #[inline(always)]
+    fn may_overshoot() -> bool {
+        L::IS_ARITHMETIC
+            && is_float::<O::State>()
+            && is_float::<O::Row>()
+            && is_float::<O::Column>()
+    }
+
+    /// Runs these `rows`, each of which has some of the line of columns in `run`, as a rectangle in a buffer.
+    /// The cells that a row lacks repeat one that it has, and are dropped.
+    #[inline(never)]
+    fn update_corner(&mut self, blocks: &Blocks, update: *const (), rows: Range<i64>, run: &Run) {
+        let mut buffer = [MaybeUninit::<[u64; LINE / 8]>::uninit(); CORNER];
+        let strides = [LINE as isize, size_of::<O::State>() as isize];
+        let corner = Matrix { first: buffer.as_mut_ptr().cast(), strides, plane: 0 };
+        let (corner, states) = (corner.from(-rows.start, -run.columns.start), self.states);
+        let mut present = [const { 0..0 }; CORNER];
+        // SAFETY: The buffer has a line for each row, and the states are single words.
+        let copy = |row, (from, column), (to, place)| unsafe {
+            cell::<O::State>(to, row, place)
+                .cast::<O::State>()
+                .write(cell::<O::State>(from, row, column).cast::<O::State>().read());
+        };
+        for (row, own) in rows.clone().zip(&mut present) {
+            *own = clip(self.all_columns_of(row), &run.columns);
+            if own.is_empty() {
+                return self.update_rows(blocks, update, rows, run);
+            }
+            for column in run.columns.clone() {
+                copy(row, (states, column.clamp(own.start, own.end - 1)), (corner, column));
+            }
+        }
+        self.states = corner;
+        self.update_rectangle(blocks, update, rows.clone(), run);
+        self.states = states;
+        for (row, own) in rows.zip(present) {
+            own.for_each(|column| copy(row, (corner, column), (states, column)));
+        }
+    }
+
+    /// Runs each of `rows` alone.
+    fn update_rows(&mut self, blocks: &Blocks, update: *const (), rows: Range<i64>, run: &Run) {
+        for row in rows {
+            let columns = clip(self.all_columns_of(row), &run.columns);
+            if !columns.is_empty() {
+                self.update_rectangle(
+                    blocks,
+                    update,
+                    row..row + 1,
+                    &Run { steps: run.steps.clone(), columns },
+                );
+            }
+        }
+    }
+
     /// Rows that have all of the run's columns go together. The others are tried again on each half
-    /// of the columns, and at the width of one vector go alone.
+    /// of the columns, and at the width of one vector are a corner, or go alone.
     #[inline(never)]
     pub(super) fn update_triangle(
         &mut self,
@@ -84,13 +146,12 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
             if end - start > lanes && !rest.is_empty() {
                 self.update_triangle(blocks, update, rest.clone(), &part(start..middle));
                 self.update_triangle(blocks, update, rest, &part(middle..end));
-                continue;
-            }
-            for row in rest {
-                let columns = clip(self.all_columns_of(row), &run.columns);
-                if !columns.is_empty() {
-                    self.update_rectangle(blocks, update, row..row + 1, &part(columns));
-                }
+            } else if Self::may_overshoot()
+                && (2..=CORNER as i64).contains(&(rest.end - rest.start))
+            {
+                self.update_corner(blocks, update, rest, run);
+            } else {
+                self.update_rows(blocks, update, rest, run);
             }
         }
     }

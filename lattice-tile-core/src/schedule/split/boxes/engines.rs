@@ -3,7 +3,7 @@
 use super::placement::{Frame, Search, having};
 use super::rules::Allowed;
 use super::statements::Statements;
-use super::{Boxes, Placed, Rewritten};
+use super::{Boxes, Placed, Rewritten, panels};
 use crate::nest::tree::{Header, Kind, Node, NodeId, Tree};
 use crate::nest::{Linear, Loop, LoopId, MAX_LOOPS};
 use crate::plan::boxes::{Order, STEPS};
@@ -65,8 +65,15 @@ pub fn strips(
     let parts = builder.allowed.sequence.iter().map(|&at| builder.part(at));
     let (mut drafts, statements): (Vec<_>, _) = parts.collect::<Option<_>>()?;
     groups::share_proofs(tree, &mut drafts).ok()?;
-    let boxes = Stage::Boxes(Boxes { rules: builder.allowed.rules, statements });
-    Strips::of(band, vec![boxes], drafts, graph.exact).ok()
+    let strips = Strips::of(band, Vec::new(), drafts, graph.exact).ok()?;
+    let mut boxes = Boxes { rules: builder.allowed.rules, statements };
+    if let Some((axis, panels)) =
+        panels::of(&strips, &boxes.statements).filter(|_| !orders.contains(&Order::InTurn))
+    {
+        boxes.rules.panel = Some(axis);
+        boxes.statements.iter_mut().zip(panels).for_each(|(placed, panel)| placed.panel = panel);
+    }
+    Some(Strips { stages: vec![Stage::Boxes(boxes)], ..strips })
 }
 
 impl Builder<'_> {
@@ -76,7 +83,8 @@ impl Builder<'_> {
         let loops = draft.own(frame.moving(statements, at));
         let [row, column, step] =
             self.allowed.placements[at].each_ref().map(|it| draft.own_form(it));
-        let mut placed = Placed { loops, coordinates: [row?, column?, step?], sides: [None; 2] };
+        let mut placed =
+            Placed { loops, coordinates: [row?, column?, step?], sides: [None; 2], panel: None };
         (draft.turns, draft.tree.pinned) = (Vec::new(), Vec::from_iter(0..frame.planes));
         self.index_temporaries(at, &mut draft, &mut placed)?;
         draft.settle(self.maker.graph.tree, &Default::default());

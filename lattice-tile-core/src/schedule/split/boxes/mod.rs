@@ -5,8 +5,10 @@
 //! 3. `placement` gives every iteration a row, a column and a step, in an order that keeps those.
 //! 4. `snapshots` first copies what is read and later overwritten, if no placement does without.
 //! 5. `rules` finds what each box allows, and `engines` makes a part of each statement.
+//! 6. `panels` finds the views that move to a transposed copy near the diagonal.
 
 mod engines;
+mod panels;
 mod placement;
 mod prepare;
 mod rules;
@@ -15,6 +17,7 @@ mod statements;
 
 use std::collections::BTreeMap;
 
+pub use self::panels::Panel;
 use self::placement::Frame;
 use self::snapshots::Snapshot;
 use self::statements::Statements;
@@ -42,6 +45,7 @@ pub struct Placed {
     pub coordinates: [Linear; 3],
     /// For the rows and the columns, the loop whose counter picks the snapshots: 1 after the pivot.
     pub sides: [Option<LoopId>; 2],
+    pub panel: Option<Panel>,
 }
 
 /// A nest, with the temporaries that rewriting it has added.

@@ -68,7 +68,7 @@ impl Search<'_> {
         };
         gains.then_some(Allowed {
             placements,
-            rules: Rules { orders, regions },
+            rules: Rules { orders, regions, panel: None },
             sequence,
             is_parallel,
         })
