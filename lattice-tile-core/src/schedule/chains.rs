@@ -39,6 +39,8 @@ pub struct Chains {
     pub crossing: Vec<Leaf>,
     /// Whether it takes nothing else from there, so that the lanes could be vectors if those were turned.
     pub may_turn: bool,
+    /// A cell that a step updates, and whose neighbour the next one does, if the steps may share vectors.
+    pub aligned: Option<AccessId>,
     /// The loops in the code that run over these literal ranges, as the guard proves.
     pub unrolled: Vec<(LoopId, Range<i64>)>,
 }
@@ -127,6 +129,16 @@ impl Chains {
             step = tree[start.remove(at)].operands.clone();
             (chains.steps, chains.carries) = (Some(steps), freedom.carrying.contains(&steps));
             chains.lanes = chains.lanes_for(tree, &step, freedom);
+            let is_along = |&id: &AccessId| {
+                let access = &tree.model.accesses[id];
+                access.write && tree.is_sure(id) && literal_step(access, steps) == Some(1)
+            };
+            let updates = step
+                .iter()
+                .filter(|&&id| matches!(tree[id].kind, Kind::Assign { updates: true, .. }));
+            let mut targets = updates.filter_map(|&id| tree[tree[id].operands[0]].kind.as_cell());
+            chains.aligned =
+                targets.find(is_along).filter(|_| chains.lanes == Lanes::One && !chains.carries);
             let mut holder =
                 Holder { chains: &mut chains, freedom, start: &start, definitions: Vec::new() };
             step = closed::pruned(tree, &step, |tree, id| holder.visit(tree, id));

@@ -52,6 +52,10 @@ impl Emitter<'_> {
             [start, step, finish].map(|&block| self.body(block, Mode::default()));
         let runs = self.all_hold(&chains.conditions);
         let put_back = state.iter().filter_map(|leaf| self.put_back(leaf));
+        let lead = chains.aligned.map_or(code!(0), |access| {
+            let (view, at) = self.view(access);
+            code!(#view.lead(#at))
+        });
         let (rt, roles, in_rows) = (&self.declared.rt, &self.own.roles, self.views_in_rows());
         code! {
             #rt::Guard::chains(guard, #roles, part, #[inline(always)] move |tables| {
@@ -64,6 +68,7 @@ impl Emitter<'_> {
                     #own,
                     #[inline(always)] move |at, #state_pattern, #values_pattern, #own_pattern| { #numbers #step #next_state },
                     #[inline(always)] move |at, #state_pattern| { #(#put_back)* #finish },
+                    #[inline(always)] move |at| #lead,
                 )
             })
         }

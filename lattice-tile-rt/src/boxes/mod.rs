@@ -48,8 +48,7 @@ impl Strip<'_> {
         };
         let mut sum = all.get();
         for (statement, extent) in statements.iter().zip(extents) {
-            let [written, parts] =
-                extent.map_or([0.0; 2], |it| statement.cycles(it, rules.orders, cuts));
+            let [written, parts] = extent.map_or([0.0; 2], |it| statement.cycles(it, rules.orders));
             (sum.written, sum.parts) = (sum.written + written, sum.parts + parts);
         }
         all.set(sum);

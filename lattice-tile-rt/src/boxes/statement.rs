@@ -1,8 +1,8 @@
 //! One part in boxes: its place among the others, and its engines.
 
 use lattice_tile_core::domain::{Affine, Domain};
-use lattice_tile_core::plan::boxes::{self, Cuboid, Cuts, Lines, Order, STEPS, Span};
-use lattice_tile_core::plan::gain::{Boxed, Gain};
+use lattice_tile_core::plan::boxes::{self, Cuboid, Lines, Order, Span};
+use lattice_tile_core::plan::gain::{Boxed, Gain, Pace};
 
 use super::lines::Stack;
 use super::panel::{Movable, Panel};
@@ -30,6 +30,8 @@ pub struct Placement {
     pub sides: [Option<usize>; 2],
     /// Whether it has an engine besides its lines.
     pub has_engine: bool,
+    /// What holds it up as written.
+    pub pace: Pace,
 }
 
 /// A part whose iterations have their rows, columns and steps.
@@ -38,8 +40,6 @@ pub struct Placed<const D: usize> {
     part: Part<D>,
     placement: Placement,
     shape: boxes::Statement,
-    /// Whether its innermost loop is that of its steps.
-    is_chained: bool,
 }
 
 impl<const D: usize> Part<D> {
@@ -67,9 +67,7 @@ impl<const D: usize> Part<D> {
             boxes::Statement::new(&domain, coordinates, along, has_engine).ok_or(Decline::Range)?;
         shape.gated =
             std::array::from_fn(|at| loops.get(at).is_some_and(|it| placement.gated.contains(it)));
-        let is_chained = has_engine || loops.len() == 3;
-        let is_chained = is_chained && coordinates[STEPS].steps[loops.len() - 1] != 0;
-        Ok(Placed { part: self, placement, shape, is_chained })
+        Ok(Placed { part: self, placement, shape })
     }
 }
 
@@ -117,7 +115,7 @@ pub trait Code {
     /// Whether its engine is a contraction.
     fn has_tiles(&self, orders: [Order; 2]) -> bool;
     /// Cycles as written and in boxes, for so many iterations in this box.
-    fn cycles(&self, extent: (f32, Cuboid), orders: [Order; 2], cuts: Cuts) -> [f32; 2];
+    fn cycles(&self, extent: (f32, Cuboid), orders: [Order; 2]) -> [f32; 2];
     /// See [`Runner::engine`](boxes::Runner::engine). It reports if it is given its `place`.
     fn engine(
         &self,
@@ -168,12 +166,10 @@ impl<const D: usize> Code for Statement<'_, D> {
         has_engine && loops.len() == 3 && !orders.contains(&Order::InTurn)
     }
 
-    fn cycles(&self, (points, cuboid): (f32, Cuboid), orders: [Order; 2], cuts: Cuts) -> [f32; 2] {
-        let &Placed {
-            ref part, placement: Placement { loops, has_engine, .. }, is_chained, ..
-        } = self.placed;
-        Boxed { points, cuboid, orders, cuts, depth: loops.len(), has_engine, is_chained }
-            .cycles(&part.guard.setting())
+    fn cycles(&self, (points, cuboid): (f32, Cuboid), orders: [Order; 2]) -> [f32; 2] {
+        let Placement { loops, has_engine, pace, .. } = self.placed.placement;
+        let boxed = Boxed { points, cuboid, orders, depth: loops.len(), has_engine, pace };
+        boxed.cycles(&self.placed.part.guard.setting())
     }
 
     fn engine(

@@ -47,19 +47,20 @@ pub struct Tables<'a, const D: usize>(pub(crate) &'a [*mut u8]);
 
 /// The closures of a row.
 #[derive(Debug)]
-pub struct Code<Runs, Start, Uniform, Own, Step, Finish> {
+pub struct Code<Runs, Start, Uniform, Own, Step, Finish, Lead> {
     runs: Runs,
     start: Start,
     uniform: Uniform,
     own: Own,
     step: Step,
     finish: Finish,
+    lead: Lead,
 }
 
 impl<const D: usize> Tables<'_, D> {
-    /// Describes a row. The closures must be marked `#[inline(always)]`.
+    /// Describes a row. From a point, so many steps `lead` to where its stores fill whole vectors. The closures must be marked `#[inline(always)]`.
     #[inline(always)]
-    pub fn row<S, U, Runs, Start, Uniform, Own, Step, Finish>(
+    pub fn row<S, U, Runs, Start, Uniform, Own, Step, Finish, Lead>(
         self,
         runs: Runs,
         start: Start,
@@ -67,7 +68,8 @@ impl<const D: usize> Tables<'_, D> {
         own: Own,
         step: Step,
         finish: Finish,
-    ) -> Code<Runs, Start, Uniform, Own, Step, Finish>
+        lead: Lead,
+    ) -> Code<Runs, Start, Uniform, Own, Step, Finish, Lead>
     where
         Runs: Fn([i64; D]) -> bool,
         Start: Fn([i64; D]) -> S,
@@ -75,8 +77,9 @@ impl<const D: usize> Tables<'_, D> {
         Own: Crossing<D>,
         Step: Fn([i64; D], S, U, Own::Values) -> S,
         Finish: Fn([i64; D], S),
+        Lead: Fn([i64; D]) -> i64,
     {
-        Code { runs, start, uniform, own, step, finish }
+        Code { runs, start, uniform, own, step, finish, lead }
     }
 }
 
@@ -90,11 +93,11 @@ const fn lanes<L: ChainLoops, S>() -> Lanes {
 impl<const D: usize> Guard<D> {
     /// Runs every row of `part` that this guard has.
     #[inline(always)]
-    pub fn chains<L: ChainLoops, S: State, U, Runs, Start, Uniform, Own, Step, Finish>(
+    pub fn chains<L: ChainLoops, S: State, U, Runs, Start, Uniform, Own, Step, Finish, Lead>(
         self,
         _: L,
         part: &Part<D>,
-        row: impl FnOnce(Tables<'_, D>) -> Code<Runs, Start, Uniform, Own, Step, Finish>,
+        row: impl FnOnce(Tables<'_, D>) -> Code<Runs, Start, Uniform, Own, Step, Finish, Lead>,
     ) where
         Runs: Fn([i64; D]) -> bool,
         Start: Fn([i64; D]) -> S,
@@ -102,6 +105,7 @@ impl<const D: usize> Guard<D> {
         Own: Crossing<D>,
         Step: Fn([i64; D], S, U, Own::Values) -> S,
         Finish: Fn([i64; D], S),
+        Lead: Fn([i64; D]) -> i64,
     {
         let is_narrow = const { matches!(L::SITE.plain.body, Body::Scalar) };
         let isa = if is_narrow { Isa::BASELINE } else { Isa::current() };

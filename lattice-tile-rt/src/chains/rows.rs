@@ -12,6 +12,9 @@ use super::planes::State;
 use super::{ChainLoops, Code, lanes};
 use crate::unrolled::unrolled;
 
+/// The shortest row whose first steps run apart, so that no vector of the others straddles two lines.
+const ALIGNED: i64 = 128;
+
 /// The closures of a row, and its bounds.
 pub(super) struct Row<L, Code, const D: usize> {
     pub code: Code,
@@ -19,8 +22,8 @@ pub(super) struct Row<L, Code, const D: usize> {
     pub loops: PhantomData<L>,
 }
 
-impl<L, S, U, Runs, Start, Uniform, Own, Step, Finish, const D: usize>
-    Row<L, Code<Runs, Start, Uniform, Own, Step, Finish>, D>
+impl<L, S, U, Runs, Start, Uniform, Own, Step, Finish, Lead, const D: usize>
+    Row<L, Code<Runs, Start, Uniform, Own, Step, Finish, Lead>, D>
 where
     L: ChainLoops,
     S: State,
@@ -30,6 +33,7 @@ where
     Own: Crossing<D>,
     Step: Fn([i64; D], S, U, Own::Values) -> S,
     Finish: Fn([i64; D], S),
+    Lead: Fn([i64; D]) -> i64,
 {
     const LANE: usize = L::OUTER[L::OUTER.len() - 1];
     const STEPS: usize = if let Some(axis) = L::STEPS { axis } else { Self::LANE };
@@ -108,7 +112,13 @@ where
                 let alone = if count < 8 { count } else { 1 };
                 for lane in 0..alone as usize {
                     let at = Self::lane(at, lane);
-                    let (state, steps) = ((self.code.start)(at), self.range(Self::STEPS, at));
+                    let (mut state, mut steps) =
+                        ((self.code.start)(at), self.range(Self::STEPS, at));
+                    if steps.end - steps.start >= ALIGNED {
+                        let lead = (self.code.lead)(Self::with(at, Self::STEPS, steps.start));
+                        state = self.advance(at, state, steps.start..steps.start + lead);
+                        steps.start += lead;
+                    }
                     (self.code.finish)(at, self.advance(at, state, steps));
                 }
                 first += alone.max(1);

@@ -99,6 +99,7 @@ impl<const D: usize> Guard<D> {
         unrolled!(axis < D => {
             let step = address.steps[axis].unsigned_abs();
             let skips = u8::from(step > size as u64) << axis;
+            survey.moving[axis] = survey.moving[axis].saturating_add(if step == 0 { 0 } else { size.min(32) as u8 });
             survey.gaps |= skips;
             survey.strided |= skips & !literal;
             survey.jumps |= skips & u8::from(step >= 64) << axis;

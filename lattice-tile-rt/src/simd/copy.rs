@@ -53,7 +53,7 @@ impl Lines {
         row(self) == row(other)
     }
 
-    fn is_contiguous(&self, axis: usize) -> bool {
+    pub fn is_contiguous(&self, axis: usize) -> bool {
         self.entry_strides[axis] == 0 && self.strides[axis] == 1
     }
 

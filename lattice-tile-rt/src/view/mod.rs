@@ -172,6 +172,19 @@ impl<'a, C: Cells<D>, const D: usize> View<'a, C, D> {
         unsafe { &mut *self.cells.cell_mut(at) }
     }
 
+    /// The neighbouring cells from the one at `at` to a multiple of 32 bytes, if they are numbers of several.
+    #[inline(always)]
+    pub fn lead(&self, at: [i64; D]) -> i64
+    where
+        C::Cell: Sized,
+    {
+        if !C::ROW_MAJOR || !(4..=8).contains(&size_of::<C::Cell>()) {
+            return 0;
+        }
+        // SAFETY: The promise made to `Guard::new`.
+        (unsafe { self.cells.cell(at) }.addr().wrapping_neg() % 32 / size_of::<C::Cell>()) as i64
+    }
+
     /// The same view for use in `block`, where the optimiser knows that no store changes a row table.
     #[inline(always)]
     pub fn in_block<L>(self, block: &Block<'_, L, D>) -> Self {

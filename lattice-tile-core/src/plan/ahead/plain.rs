@@ -3,6 +3,7 @@
 use super::Ahead;
 use crate::nest::tree::{Kind, NodeId, Role};
 use crate::nest::{AccessId, Linear, LoopId, Poly};
+use crate::plan::boxes::Order;
 use crate::plan::gain::{Body, Build, Hope, Lanes};
 use crate::schedule::{Contraction, Engine, Sweep, is_box, literal_step};
 
@@ -175,6 +176,21 @@ impl Ahead<'_> {
         let least =
             if self.body().1 == Body::Heavy { least } else { least.max(4096 * (parts as i64 + 1)) };
         [least, if self.body().1 == Body::Heavy { least } else { least.max(65536) }]
+    }
+
+    /// The same for a nest in boxes, whose rows and columns have these `orders`. Each bound that moves halves
+    /// the iterations in the box.
+    pub fn least_work_in_boxes(&self, orders: [Order; 2]) -> [i64; 2] {
+        let slanted = self.spine().into_iter().filter(|&id| !is_box(self.tree, id)).count();
+        let has_columns = orders.contains(&Order::Free) && self.spine().len() > 2;
+        let least = if self.body().1 == Body::Heavy {
+            8192
+        } else if has_columns {
+            32768
+        } else {
+            65536
+        };
+        [least << slanted.min(2), 65536 << slanted.min(2)]
     }
 
     /// Below this many iterations a call does not look at its operands: if it then declined, that

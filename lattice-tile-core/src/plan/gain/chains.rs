@@ -68,7 +68,8 @@ impl Rows {
             Body::Heavy => (scalar + HEAVY, scalar + HEAVY),
             _ if suits_vectors && !waits && !has(survey.gaps, along) => {
                 let in_vectors = |width: usize| {
-                    scalar * (bytes / width as f32).min(1.0) + 0.04 * survey.bytes.min(32) as f32
+                    scalar * (bytes / width as f32).min(1.0)
+                        + 0.04 * f32::from({ survey.moving }[along].min(32))
                 };
                 let call = if plain.body == Body::Wide { 4.0 } else { 0.0 };
                 (in_vectors(PLAIN_VECTOR) + call, in_vectors(setting.vector.min(32)))

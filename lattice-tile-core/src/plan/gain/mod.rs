@@ -8,10 +8,12 @@ mod chains;
 mod contraction;
 mod sweep;
 
-pub use boxes::Boxed;
+pub use boxes::{Boxed, Pace};
 pub use chains::{Lanes, Rows};
 pub use contraction::{Passes, Product, Way};
 pub use sweep::Pass;
+
+use crate::nest::MAX_LOOPS;
 
 /// The reason for which a call does not run as written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -305,6 +307,8 @@ pub struct Survey {
     pub widest: usize,
     /// Bytes in one cell of each.
     pub bytes: usize,
+    /// For each loop, the bytes in one cell of each operand that it moves.
+    pub moving: [u8; MAX_LOOPS],
 }
 
 #[inline(always)]

@@ -13,7 +13,7 @@ impl<'a> Emitter<'a> {
     pub(super) fn placed(
         &self,
         part: &Part,
-        Placed { loops, coordinates, sides, .. }: &Placed,
+        Placed { loops, coordinates, sides, pace, .. }: &Placed,
     ) -> TokenStream {
         let (rt, has_engine) = (&self.declared.rt, part.otherwise.is_some());
         let Some(lines) = part.lines() else {
@@ -22,11 +22,12 @@ impl<'a> Emitter<'a> {
         let (loops, sides) = (loop_list(loops), sides.map(|side| self.optional_loop(side)));
         let LineLoops { steps, cells, may_turn } = &lines.loops;
         let (steps, cells) = (self.optional_loop(*steps), loop_list(cells));
+        let pace = variant(pace);
         let gated = loop_list(&lines.gates.loops);
         let coordinates = coordinates.iter().map(|form| self.form(form));
         code! {
             .placed(
-                #rt::Placement { loops: #loops, steps: #steps, cells: #cells, may_turn: #may_turn, gated: #gated, sides: [#(#sides),*], has_engine: #has_engine },
+                #rt::Placement { loops: #loops, steps: #steps, cells: #cells, may_turn: #may_turn, gated: #gated, sides: [#(#sides),*], has_engine: #has_engine, pace: #rt::Pace::#pace },
                 [#(#coordinates),*],
             )?
         }

@@ -41,8 +41,11 @@ impl Emitter<'_> {
     }
 
     fn least_work(&self, build: Build) -> [i64; 2] {
-        let (plan, parts) = (self.ahead(), self.strips.map(|strips| strips.parts.len()));
-        parts.map_or_else(|| plan.least_work(build), |parts| plan.least_work_in_parts(build, parts))
+        let Some(strips) = self.strips else { return self.ahead().least_work(build) };
+        match strips.boxes() {
+            Some(boxes) => self.ahead().least_work_in_boxes(boxes.rules.orders),
+            None => self.ahead().least_work_in_parts(build, strips.parts.len()),
+        }
     }
 
     /// The statements that count the iterations of the nest, and decline if they are too few to gain.

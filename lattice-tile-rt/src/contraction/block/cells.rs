@@ -9,6 +9,7 @@ use crate::contraction::{ContractionLoops, Operands};
 use crate::group::{Group, walk_both};
 use crate::simd::Isa;
 use crate::simd::block::Words;
+use crate::simd::copy::Lines;
 
 /// States that may own memory, kept in scratch memory. Those that are left after a panic are dropped.
 #[derive(Debug)]
@@ -48,9 +49,36 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
         if !self.guard.is_box {
             self.trim();
         }
-        if L::STARTS || !self.schedule.nest.state_in_place {
+        if L::STARTS || !self.schedule.nest.state_in_place && !self.copy_rows::<false>() {
             self.first_states();
         }
+    }
+
+    /// Copies the states from their cells, or `BACK`, if those are single words and neighbours in each row.
+    #[inline(never)]
+    fn copy_rows<const BACK: bool>(&self) -> bool {
+        let ([_, rows, columns, _], place) =
+            (self.guard.groups::<L>(), &self.operands.states().place);
+        let lines = place.exactly().and_then(|addresses| addresses.lines(self.at, [rows, columns]));
+        let is_plain =
+            |lines: &Lines| lines.is_contiguous(1) && lines.size == size_of::<O::State>();
+        let Some(lines) =
+            lines.filter(is_plain).filter(|_| self.is_copy() && Words::<O::State>::COUNT == 1)
+        else {
+            return false;
+        };
+        for (row, own) in
+            self.rows.clone().map(|row| (row, self.columns_of(row))).filter(|it| !it.1.is_empty())
+        {
+            // SAFETY: The guard has proved the cells, which are the states, and the buffer has room for them.
+            unsafe {
+                let (cells, states) =
+                    (lines.cell(row, own.start), cell::<O::State>(self.states, row, own.start));
+                let (from, to) = if BACK { (states, cells) } else { (cells, states) };
+                to.copy_from_nonoverlapping(from, (own.end - own.start) as usize * lines.size);
+            }
+        }
+        true
     }
 
     #[inline(never)]
@@ -96,7 +124,7 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
                     finish(at, state);
                 }
             }
-        } else if L::FINISHES || !self.schedule.nest.state_in_place {
+        } else if L::FINISHES || !self.schedule.nest.state_in_place && !self.copy_rows::<true>() {
             let states = self.states;
             self.each_cell::<false>(
                 #[inline(always)]

@@ -7,6 +7,7 @@ use super::{Boxes, Placed, Rewritten, panels};
 use crate::nest::tree::{Header, Kind, Node, NodeId, Tree};
 use crate::nest::{Linear, Loop, LoopId, MAX_LOOPS};
 use crate::plan::boxes::{Order, STEPS};
+use crate::plan::gain::Pace;
 use crate::schedule::chains::Freedom;
 use crate::schedule::split::band::Band;
 use crate::schedule::split::graph::Local;
@@ -83,8 +84,13 @@ impl Builder<'_> {
         let loops = draft.own(frame.moving(statements, at));
         let [row, column, step] =
             self.allowed.placements[at].each_ref().map(|it| draft.own_form(it));
-        let mut placed =
-            Placed { loops, coordinates: [row?, column?, step?], sides: [None; 2], panel: None };
+        let mut placed = Placed {
+            loops,
+            coordinates: [row?, column?, step?],
+            sides: [None; 2],
+            panel: None,
+            pace: Pace::Free,
+        };
         (draft.turns, draft.tree.pinned) = (Vec::new(), Vec::from_iter(0..frame.planes));
         self.index_temporaries(at, &mut draft, &mut placed)?;
         draft.settle(self.maker.graph.tree, &Default::default());
@@ -102,6 +108,7 @@ impl Builder<'_> {
             add_engine(&mut draft, &body, (&cells, turn), step);
         }
 
+        placed.pace = pace(&draft, &placed, &body, reduces);
         let tree = &mut draft.tree;
         let writes = tree.cells_in(&body).into_iter().map(|id| &tree.model.accesses[id]);
         let finest = writes.filter(|it| it.write).find_map(|it| finest_loop(it, &cells));
@@ -158,6 +165,23 @@ impl Builder<'_> {
 
     fn only_copies(&self, at: usize) -> bool {
         self.search.statements.all[at].group.len() == 1
+    }
+}
+
+fn pace(draft: &Draft, placed: &Placed, body: &[NodeId], reduces: bool) -> Pace {
+    let tree = &draft.tree;
+    let is_innermost =
+        |axis: usize| placed.coordinates[axis].loops().next().as_ref() == placed.loops.last();
+    let mut accesses = tree.cells_in(body).into_iter().map(|id| &tree.model.accesses[id]);
+    if reduces && is_innermost(STEPS) {
+        let is_stored = accesses.any(|it| it.write && !draft.temporaries.contains_key(&it.array));
+        return if is_stored { Pace::Stored } else { Pace::Chained };
+    }
+    let passes_pivot = (0..2).any(|axis| placed.sides[axis].is_some() && is_innermost(axis));
+    if passes_pivot || tree.kinds(body).any(|kind| *kind == Kind::Choice) {
+        Pace::Scalar
+    } else {
+        Pace::Free
     }
 }
 

@@ -27,6 +27,7 @@ use crate::dependence::Exact;
 use crate::nest::tree::{NodeId, Tree};
 use crate::nest::{Linear, LoopId};
 use crate::plan::boxes::{Order, Rules};
+use crate::plan::gain::Pace;
 
 /// Runs all parts of a strip, each of which is one statement.
 #[derive(Clone, Debug)]
@@ -46,6 +47,7 @@ pub struct Placed {
     /// For the rows and the columns, the loop whose counter picks the snapshots: 1 after the pivot.
     pub sides: [Option<LoopId>; 2],
     pub panel: Option<Panel>,
+    pub pace: Pace,
 }
 
 /// A nest, with the temporaries that rewriting it has added.
