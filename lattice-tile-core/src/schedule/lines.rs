@@ -27,6 +27,8 @@ pub struct Gates {
     pub tests: Vec<(NodeId, bool)>,
     /// The loops that move them, outermost first.
     pub loops: Vec<LoopId>,
+    /// Whether there are some, and all are cells of temporaries.
+    pub are_stored: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -57,6 +59,8 @@ impl Gates {
                 return gates;
             }
             body.splice(at..=at, tree[branch].operands.iter().copied());
+            gates.are_stored =
+                (gates.are_stored || gates.tests.is_empty()) && tree.kept_tests.contains(&test);
             gates.tests.push((closed::value(tree, test, Stage::Rows), holds));
             gates.loops = moving;
         }

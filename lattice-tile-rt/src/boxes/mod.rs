@@ -64,7 +64,10 @@ impl Strip<'_> {
         let Some(place) = reports else { return walk(&Running { code, reporting: None }) };
 
         let survey = Survey { largest: vec![Cell::new(0); code.len()], threads: Cell::new(1) };
-        walk(&survey);
+        // Data decides the boxes of a nest that skips.
+        if !statements.iter().any(|statement| statement.skips) {
+            walk(&survey);
+        }
         let place = InParts { threads: place.threads.max(survey.threads.get()), ..place };
         let reporting =
             Reporting { place, largest: &survey.largest, caller: thread::current().id() };
@@ -92,6 +95,10 @@ impl Runner for Survey {
         true
     }
 
+    fn admits(&self, _: usize, _: &Domain<3>) -> bool {
+        true
+    }
+
     fn lines(&self, _: &Lines, _: Span) {}
 
     fn in_panel(&self, _: &Steps<'_>) -> bool {
@@ -104,7 +111,7 @@ impl Runner for Survey {
     }
 }
 
-/// Each statement reports that box, and then has a negative volume.
+/// Each statement reports that box, or else the next that its engine takes. It then has a negative volume.
 struct Reporting<'a> {
     place: InParts,
     /// Only the `caller` touches them.
@@ -126,11 +133,16 @@ impl Runner for Running<'_> {
         threads: bool,
     ) -> bool {
         let reporting = self.reporting.as_ref().filter(|it| {
-            thread::current().id() == it.caller && it.largest[statement].get() == volume(domain)
+            thread::current().id() == it.caller
+                && (0..=volume(domain)).contains(&it.largest[statement].get())
         });
         let ran = self.code[statement].engine(domain, after, threads, reporting.map(|it| it.place));
-        reporting.into_iter().filter(|_| ran).for_each(|it| it.largest[statement].set(-1));
+        reporting.into_iter().for_each(|it| it.largest[statement].set(if ran { -1 } else { 0 }));
         ran
+    }
+
+    fn admits(&self, statement: usize, domain: &Domain<3>) -> bool {
+        self.code[statement].admits(domain)
     }
 
     fn lines(&self, lines: &Lines, steps: Span) {

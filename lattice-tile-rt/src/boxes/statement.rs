@@ -1,5 +1,7 @@
 //! One part in boxes: its place among the others, and its engines.
 
+use std::cell::Cell;
+
 use lattice_tile_core::domain::{Affine, Domain};
 use lattice_tile_core::plan::boxes::{self, Cuboid, Lines, Order, Span};
 use lattice_tile_core::plan::gain::{Boxed, Gain, Pace};
@@ -26,6 +28,8 @@ pub struct Placement {
     pub may_turn: bool,
     /// Those that move the conditions around all of it.
     pub gated: &'static [usize],
+    /// Whether those are stored tests on data.
+    pub skips: bool,
     /// For the rows and the columns, the one whose counter picks the snapshots.
     pub sides: [Option<usize>; 2],
     /// Whether it has an engine besides its lines.
@@ -67,6 +71,7 @@ impl<const D: usize> Part<D> {
             boxes::Statement::new(&domain, coordinates, along, has_engine).ok_or(Decline::Range)?;
         shape.gated =
             std::array::from_fn(|at| loops.get(at).is_some_and(|it| placement.gated.contains(it)));
+        shape.skips = placement.skips;
         Ok(Placed { part: self, placement, shape })
     }
 }
@@ -124,6 +129,8 @@ pub trait Code {
         threads: bool,
         place: Option<InParts>,
     ) -> bool;
+    /// See [`Runner::admits`](boxes::Runner::admits).
+    fn admits(&self, domain: &Domain<3>) -> bool;
     /// See [`Runner::lines`](boxes::Runner::lines). They may run on a `panel` that covers them.
     fn lines(&self, lines: &Lines, steps: Span, panel: Option<&Panel>);
     /// Makes room in `panel` for the cells of `lines`, if they can move there.
@@ -138,6 +145,26 @@ impl<'a, const D: usize> Statement<'a, D> {
     #[must_use]
     pub fn with_panel(self, along: usize, views: &'a [Movable<D>], lines: InLines<'a, D>) -> Self {
         Self { panel: Some((along, views, lines)), ..self }
+    }
+
+    /// The iterations in all its loops, from those of its `own` that move.
+    fn domain(&self, own: &Domain<3>, after: [bool; 2]) -> Domain<D> {
+        let (Placed { part, placement, .. }, at) = (self.placed, self.fixed(after));
+        let (loops, mut domain) = (placement.loops, part.guard.domain);
+        for axis in (0..loops[0]).chain(placement.sides.into_iter().flatten()) {
+            (domain.lower[axis], domain.upper[axis]) =
+                (Affine::constant(at[axis]), Affine::constant(at[axis] + 1));
+        }
+        let widened = |bound: Affine<3>| {
+            let mut wide = Affine::constant(bound.constant);
+            loops.iter().zip(bound.steps).for_each(|(&axis, step)| wide.steps[axis] = step);
+            wide
+        };
+        for (number, &axis) in loops.iter().enumerate() {
+            (domain.lower[axis], domain.upper[axis]) =
+                (widened(own.lower[number]), widened(own.upper[number]));
+        }
+        domain
     }
 
     /// The counters of the loops that do not move in a box.
@@ -179,24 +206,17 @@ impl<const D: usize> Code for Statement<'_, D> {
         threads: bool,
         place: Option<InParts>,
     ) -> bool {
-        let (Placed { part, placement, .. }, at) = (self.placed, self.fixed(after));
-        let (loops, mut domain) = (placement.loops, part.guard.domain);
-        for axis in (0..loops[0]).chain(placement.sides.into_iter().flatten()) {
-            (domain.lower[axis], domain.upper[axis]) =
-                (Affine::constant(at[axis]), Affine::constant(at[axis] + 1));
-        }
-        let widened = |bound: Affine<3>| {
-            let mut wide = Affine::constant(bound.constant);
-            loops.iter().zip(bound.steps).for_each(|(&axis, step)| wide.steps[axis] = step);
-            wide
-        };
-        for (number, &axis) in loops.iter().enumerate() {
-            (domain.lower[axis], domain.upper[axis]) =
-                (widened(own.lower[number]), widened(own.upper[number]));
-        }
+        let (part, domain) = (&self.placed.part, self.domain(own, after));
         let guard = part.guard.within(domain, Purpose::Run, threads);
         let place = place.and_then(|place| part.place_in(place));
         guard.empty == 0 && report::in_parts(part.guard.site, place, || (self.engine)(guard, part))
+    }
+
+    fn admits(&self, own: &Domain<3>) -> bool {
+        let (part, unused) = (&self.placed.part, Cell::default());
+        let guard =
+            part.guard.within(self.domain(own, [false; 2]), Purpose::Estimate(&unused), false);
+        guard.empty == 0 && (self.engine)(guard, part)
     }
 
     fn lines(&self, lines: &Lines, steps: Span, panel: Option<&Panel>) {

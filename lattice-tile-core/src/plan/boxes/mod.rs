@@ -4,6 +4,7 @@
 //! it need nothing from each other, and then runs in a contraction. What is left near the diagonal runs
 //! step by step, in [stacks](Stack) of lines. The [`Rules`] say which cuts keep the dependences.
 
+mod skips;
 mod stack;
 mod statement;
 mod steps;

@@ -87,6 +87,8 @@ pub struct Statement {
     pub has_engine: bool,
     /// The loops that move a condition, for which that engine may take a part of a box that it declines.
     pub gated: [bool; 3],
+    /// Whether those conditions are stored tests on data.
+    pub skips: bool,
 }
 
 impl Statement {
@@ -115,6 +117,7 @@ impl Statement {
             may_turn,
             has_engine,
             gated: [false; 3],
+            skips: false,
         };
         for inner in 0..3 {
             let [lower, upper] = [Term::of(domain.lower[inner])?, Term::of(domain.upper[inner])?];
@@ -217,6 +220,21 @@ impl Statement {
             part[at] = half;
             self.tightened(part)
         }))
+    }
+
+    /// Of so many evenly spread parts of `spans`, the one of this number. It has at most `length` values of
+    /// each loop that moves a condition.
+    pub(super) fn sample(
+        &self,
+        mut spans: [Span; 3],
+        [number, count]: [i64; 2],
+        length: i64,
+    ) -> Option<[Span; 3]> {
+        for span in (0..3).zip(&mut spans).filter(|it| self.gated[it.0]).map(|it| it.1) {
+            let start = span.start + span.length() * number / count;
+            *span = span.within(Span { start, end: start + length });
+        }
+        self.tightened(spans)
     }
 
     /// Whether each of its lines along `axis` at `spans` has all these `values`.

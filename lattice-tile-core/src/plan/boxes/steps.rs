@@ -83,8 +83,9 @@ impl Walk<'_> {
         const PIVOT_FIRST: &[Option<Side>] =
             &[Some(Side::Within), Some(Side::Before), Some(Side::After)];
         let [rows, columns] = [0, 1].map(|axis| {
-            let is_within = side(cuboid[axis], cuboid[STEPS]) == Some(Side::Within);
-            if is_within && self.rules.orders[axis] == Order::Pivoted {
+            let is_beside =
+                matches!(side(cuboid[axis], cuboid[STEPS]), Some(Side::Before | Side::After));
+            if !is_beside && self.rules.orders[axis] == Order::Pivoted {
                 PIVOT_FIRST
             } else {
                 &[None]

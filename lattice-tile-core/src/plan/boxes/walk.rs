@@ -10,6 +10,8 @@ pub trait Runner {
     /// and reads the snapshots from [`after`](Lines::after) the pivot or not.
     fn engine(&self, statement: usize, domain: &Domain<3>, after: [bool; 2], threads: bool)
     -> bool;
+    /// Whether the conditions around `statement` held in all these iterations, which have run.
+    fn admits(&self, statement: usize, domain: &Domain<3>) -> bool;
     /// Runs these `steps` of the `lines` in order.
     fn lines(&self, lines: &Lines, steps: Span);
     /// Runs all `steps` on transposed copies, unless it cannot make those. All lines have the same rows or
@@ -68,7 +70,7 @@ pub struct Walk<'a> {
     pub runner: &'a dyn Runner,
 }
 
-fn with(mut cuboid: Cuboid, axis: usize, span: Span) -> Cuboid {
+pub(super) fn with(mut cuboid: Cuboid, axis: usize, span: Span) -> Cuboid {
     cuboid[axis] = span;
     cuboid
 }
@@ -103,7 +105,11 @@ pub(super) fn after(cuboid: &Cuboid) -> [bool; 2] {
 impl Walk<'_> {
     /// Runs every iteration, on up to so many `threads`.
     pub fn run(&self, threads: usize) {
-        self.cuboid([Span::ALL; 3], threads);
+        let skipping = self.statements.iter().position(|statement| statement.skips);
+        match skipping.zip(self.hull([Span::ALL; 3])) {
+            Some((skipping, all)) => self.in_runs(all, skipping, threads),
+            None => self.cuboid([Span::ALL; 3], threads),
+        }
     }
 
     pub(super) fn present(
@@ -132,7 +138,7 @@ impl Walk<'_> {
         Some(hull)
     }
 
-    fn cuboid(&self, given: Cuboid, threads: usize) {
+    pub(super) fn cuboid(&self, given: Cuboid, threads: usize) {
         let Some(cuboid) = self.hull(given) else { return };
         let orders = self.rules.orders;
         if let Some(axis) =

@@ -13,7 +13,7 @@ impl<'a> Emitter<'a> {
     pub(super) fn placed(
         &self,
         part: &Part,
-        Placed { loops, coordinates, sides, pace, .. }: &Placed,
+        Placed { loops, coordinates, sides, pace, skips, .. }: &Placed,
     ) -> TokenStream {
         let (rt, has_engine) = (&self.declared.rt, part.otherwise.is_some());
         let Some(lines) = part.lines() else {
@@ -27,7 +27,7 @@ impl<'a> Emitter<'a> {
         let coordinates = coordinates.iter().map(|form| self.form(form));
         code! {
             .placed(
-                #rt::Placement { loops: #loops, steps: #steps, cells: #cells, may_turn: #may_turn, gated: #gated, sides: [#(#sides),*], has_engine: #has_engine, pace: #rt::Pace::#pace },
+                #rt::Placement { loops: #loops, steps: #steps, cells: #cells, may_turn: #may_turn, gated: #gated, skips: #skips, sides: [#(#sides),*], has_engine: #has_engine, pace: #rt::Pace::#pace },
                 [#(#coordinates),*],
             )?
         }

@@ -90,6 +90,7 @@ impl Builder<'_> {
             sides: [None; 2],
             panel: None,
             pace: Pace::Free,
+            skips: false,
         };
         (draft.turns, draft.tree.pinned) = (Vec::new(), Vec::from_iter(0..frame.planes));
         self.index_temporaries(at, &mut draft, &mut placed)?;
@@ -108,6 +109,7 @@ impl Builder<'_> {
             add_engine(&mut draft, &body, (&cells, turn), step);
         }
 
+        placed.skips = gates.are_stored && draft.product.is_some();
         placed.pace = pace(&draft, &placed, &body, reduces);
         let tree = &mut draft.tree;
         let writes = tree.cells_in(&body).into_iter().map(|id| &tree.model.accesses[id]);

@@ -48,6 +48,8 @@ pub struct Placed {
     pub sides: [Option<LoopId>; 2],
     pub panel: Option<Panel>,
     pub pace: Pace,
+    /// Whether it is a contraction whose gates are stored tests on data.
+    pub skips: bool,
 }
 
 /// A nest, with the temporaries that rewriting it has added.
