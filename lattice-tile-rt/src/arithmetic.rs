@@ -59,7 +59,7 @@ pub(crate) fn is_simple<T: ?Sized>() -> bool {
 
 /// Whether `T` is a primitive float, or a copy of a cell that is one.
 #[inline(always)]
-pub(crate) fn is_float<T>() -> bool {
+pub(crate) fn is_float<T: ?Sized>() -> bool {
     is::<T, f32>() || is::<T, f64>() || is::<T, Copied<f32>>() || is::<T, Copied<f64>>()
 }
 

@@ -45,6 +45,8 @@ pub enum Decline {
     Library,
     /// What is appended to or collected is no `Vec`, or its items own memory.
     Collection,
+    /// A sum would run ahead of an assertion, and might overflow in its stead.
+    Assertion,
     /// Scratch memory could not be allocated.
     Memory,
 }
@@ -71,6 +73,7 @@ impl fmt::Display for Decline {
             Self::NotCopy => "a value that one pass leaves to another is not `Copy`, or under a condition is no number",
             Self::Library => "a receiver is no array of `ndarray`, `nalgebra` or `image` with the expected axes; name other getters in `pure(..)`",
             Self::Collection => "only a `Vec` of the very values that are appended, which need no drop, can be filled out of order",
+            Self::Assertion => "only a sum of primitive floats may run ahead of an assertion",
             Self::Memory => "scratch memory could not be allocated",
         })
     }

@@ -57,7 +57,7 @@ pub mod generated {
     };
     pub use crate::ask::Ask;
     pub use crate::border::Border;
-    pub use crate::boxes::{LineLoops, Placement, Veil, gated};
+    pub use crate::boxes::{LineLoops, Placement, Veil, gated, is_of_floats};
     pub use crate::chains::ChainLoops;
     pub use crate::contraction::ContractionLoops;
     pub use crate::decline::Decline;

@@ -136,21 +136,9 @@ impl Contraction {
 
     /// Whether the step only applies operators to what it is given.
     pub fn is_arithmetic(&self, tree: &Tree) -> bool {
-        tree.kinds(&[self.step]).all(|kind| {
-            matches!(
-                kind,
-                Kind::Given { lazy: false, .. }
-                    | Kind::Variable(_)
-                    | Kind::Let(_)
-                    | Kind::Block { .. }
-                    | Kind::Assign { .. }
-                    | Kind::Op(Role::Operator(_) | Role::Attached | Role::Borrow | Role::Deref)
-                    | Kind::Op(Role::Call {
-                        combines: Some(Operation::Add | Operation::MulAdd),
-                        ..
-                    })
-            )
-        })
+        let is_value =
+            |kind: &Kind| matches!(kind, Kind::Given { lazy: false, .. } | Kind::Variable(_));
+        tree.kinds(&[self.step]).all(|kind| is_value(kind) || kind.is_arithmetic())
     }
 
     /// Whether the step adds or multiplies by a row value directly, and without `fma`. The order

@@ -49,7 +49,9 @@ fn try_schedule(
     let buffers = &lowered.tree.buffers;
     let mut rng = Rng::with_seed(!seed);
     let limits = vec![[i64::MAX; _]; written.outers.len()];
-    let benign = Input { limits, panicking: Vec::new() };
+    let boxes = strips_of(schedule).and_then(Strips::boxes);
+    let has_floats = boxes.is_some_and(|boxes| boxes.statements.iter().any(|it| it.needs_floats));
+    let benign = Input { limits, panicking: Vec::new(), has_floats };
     let usual = run_written(written, &benign);
     let mut hostile = hostile(&benign, &usual, &mut rng);
     buffers.iter().for_each(|&array| hostile.limits[array] = benign.limits[array]);

@@ -14,7 +14,7 @@ use lattice_tile_core::plan::boxes::{
 pub(crate) use lines::Stack;
 pub use lines::{LineLoops, Veil, gated};
 pub(crate) use panel::Movable;
-pub use statement::Placement;
+pub use statement::{Placement, is_of_floats};
 
 use self::panel::{Panel, Room};
 use self::statement::Code;

@@ -8,12 +8,14 @@ use lattice_tile_core::plan::gain::{Boxed, Gain, Pace};
 
 use super::lines::Stack;
 use super::panel::{Movable, Panel};
+use crate::arithmetic::is_float;
 use crate::decline::Decline;
 use crate::guard::{Form, Guard};
 use crate::parts::{Part, Purpose, Strip};
 use crate::report::{self, InParts};
 use crate::simd::Isa;
 use crate::site::Site;
+use crate::types::Tie;
 
 /// The loops of a part, by their number.
 #[derive(Clone, Copy, Debug)]
@@ -74,6 +76,12 @@ impl<const D: usize> Part<D> {
         shape.skips = placement.skips;
         Ok(Placed { part: self, placement, shape })
     }
+}
+
+/// Declines unless these cells are primitive floats.
+#[inline(always)]
+pub fn is_of_floats<T: ?Sized>(_: Tie<T>) -> Result<(), Decline> {
+    is_float::<T>().then_some(()).ok_or(Decline::Assertion)
 }
 
 /// Runs a box, unless it declines.

@@ -347,6 +347,33 @@ impl Tree {
         Some(())
     }
 
+    /// Lets `outer` count the values of `inner`, up or down by the `direction`, and `inner` those of `outer`.
+    /// They get these `bounds`. The facts are out of date until the tree is completed.
+    pub(crate) fn exchange_loops(
+        &mut self,
+        [outer, inner]: [LoopId; 2],
+        direction: i64,
+        bounds: [Loop; 2],
+    ) -> Option<()> {
+        let other = |id| {
+            if id == outer {
+                inner
+            } else if id == inner {
+                outer
+            } else {
+                id
+            }
+        };
+        let directed = Linear::default().plus(direction, &Linear::counter(outer))?;
+        for form in self.forms() {
+            *form = form.renumbered(&other).with(outer, &directed)?;
+        }
+        [self.model.loops[outer], self.model.loops[inner]] = bounds;
+        (self.headers[outer].source, self.headers[inner].source) =
+            (self.headers[inner].source, self.headers[outer].source);
+        Some(())
+    }
+
     /// The symbols that occur in a bound, an index, a counter or an obligation.
     pub fn symbols_in_use(&mut self) -> BTreeSet<Symbol> {
         let mut used: BTreeSet<_> =

@@ -84,6 +84,23 @@ pub enum Kind {
     IsNegative,
 }
 
+impl Kind {
+    /// Whether it cannot fail if its operands are primitive floats, and gives no other kind of number.
+    pub(crate) fn is_arithmetic(&self) -> bool {
+        let adds = matches!(
+            self,
+            Self::Op(Role::Call { combines: Some(Operation::Add | Operation::MulAdd), .. })
+        );
+        adds || matches!(
+            self,
+            Self::Let(_)
+                | Self::Block { .. }
+                | Self::Assign { .. }
+                | Self::Op(Role::Operator(_) | Role::Attached | Role::Borrow | Role::Deref)
+        )
+    }
+}
+
 /// The little that is known of an opaque operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {

@@ -206,13 +206,20 @@ pub fn split(mut tree: Tree, written: NodeId, options: Options) -> Result<Schedu
     let whole = tree.clone();
     let strips = match in_passes(&mut tree, written, &exact, options) {
         Ok(strips) if strips.reuses() => strips,
-        other => match boxes::strips(&whole, written, &exact) {
-            Some(strips) if strips.reuses() || !options.needs_product => {
-                tree = whole;
-                strips
+        other => {
+            let is_better = |strips: &Strips| {
+                let has_tiles = strips.heavy().any(|part| part.engine.has_tile());
+                has_tiles
+                    || !options.needs_product && !other.as_ref().is_ok_and(|it| !it.is_last_resort)
+            };
+            match boxes::strips(&whole, written, &exact).filter(is_better) {
+                Some(strips) => {
+                    tree = whole;
+                    strips
+                }
+                None => other?,
             }
-            _ => other?,
-        },
+        }
     };
     let guard = Guard::of_sizes(&mut tree).into();
     let (tiled, otherwise) = (Step::Strips(strips.into()).into(), Step::AsWritten(written).into());

@@ -140,6 +140,7 @@ impl Census {
             ]),
             Engine::Reduction(_) => self.add("reduction"),
             Engine::Chains(_) => self.add("chains"),
+            Engine::Lines(_) => self.add("lines"),
         }
     }
 

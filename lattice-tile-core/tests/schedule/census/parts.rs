@@ -1,12 +1,17 @@
 //! What the nests in parts have reached.
 
 use lattice_tile_core::nest::Linear;
+use lattice_tile_core::plan::boxes::Order;
 use lattice_tile_core::schedule::{Engine, Origin, Part, Strips};
 
 use super::Census;
 
 /// The least count of each thing, for a thousand seeds.
 pub const LEAST: &[(&str, u64)] = &[
+    ("parts: a box in chains", 1),
+    ("parts: a box in tiles", 1),
+    ("parts: a box on copies", 1),
+    ("parts: a box that a gate bars", 1),
     ("parts: a copy in every iteration", 1),
     ("parts: a copy in the last iteration", 60),
     ("parts: a product in chains", 150),
@@ -17,9 +22,12 @@ pub const LEAST: &[(&str, u64)] = &[
     ("parts: a skipped row", 20),
     ("parts: a temporary for a buffer", 75),
     ("parts: a temporary for a scratch row", 60),
+    ("parts: a temporary for a snapshot", 1),
+    ("parts: a temporary for a test", 1),
     ("parts: a temporary for a variable", 250),
     ("parts: a temporary with gaps", 30),
     ("parts: a turned step", 110),
+    ("parts: boxes in turn", 1),
     ("parts: declined: Spans", 30),
     ("parts: fields", 45),
     ("parts: lanes in registers", 160),
@@ -28,8 +36,10 @@ pub const LEAST: &[(&str, u64)] = &[
     ("parts: ragged lanes", 25),
     ("parts: ragged steps in pieces", 25),
     ("parts: refused: Dependence", 270),
+    ("parts: runs of steps", 1),
     ("parts: several", 480),
     ("parts: strips in order", 130),
+    ("parts: threads in a box", 1),
     ("parts: turns", 45),
 ];
 
@@ -47,11 +57,20 @@ impl Census {
         let has = |wanted: &dyn Fn(&Part) -> bool| strips.parts.iter().any(wanted);
         let temporaries = || strips.temporaries.values();
         let from = |wanted: fn(Origin) -> bool| temporaries().any(|it| wanted(it.origin));
-        let copies = |last| has(&|it| it.copies.is_some() && is_cut_short(it, strips) == last);
+        let copies = |last| {
+            strips.boxes().is_none()
+                && has(&|it| it.copies.is_some() && is_cut_short(it, strips) == last)
+        };
         let is_ragged = |it: &Part| matches!(&it.engine, Engine::Contraction(it) if it.is_ragged);
         let has_spans = strips.shared.values().flatten().any(|strides| strides.0.len() > 1);
         self.add_all(&[
             ("parts", true),
+            (
+                "parts: boxes in turn",
+                strips.boxes().is_some_and(|it| it.rules.orders.contains(&Order::InTurn)),
+            ),
+            ("parts: a temporary for a snapshot", from(|it| matches!(it, Origin::Snapshot(_)))),
+            ("parts: a temporary for a test", from(|it| it == Origin::Test)),
             ("parts: several", strips.parts.len() > 1),
             ("parts: independent strips", strips.independent),
             ("parts: strips in order", !strips.independent),

@@ -2,6 +2,7 @@
 
 mod cells;
 mod choices;
+mod in_place;
 mod loops;
 mod nests;
 mod passes;
@@ -22,12 +23,20 @@ pub struct Case {
     pub lowered: Program,
 }
 
-/// A nest for one engine, and one of several passes.
-pub fn cases(seed: u64) -> [Case; 2] {
-    [Generator::nest, Generator::nest_of_passes].map(|shape| {
+/// A nest for one engine, one of several passes, and one that reads what it writes.
+pub fn cases(seed: u64) -> [Case; 3] {
+    [Generator::nest, Generator::nest_of_passes, Generator::nest_in_place].map(|shape| {
         let lowering = Generator::run(seed, shape, true);
         let written = lowering.has_flattened.then(|| Generator::run(seed, shape, false).finish());
         Case { written, lowered: lowering.finish() }
+    })
+}
+
+/// The nest of each outline as it stands, and whether it is one of the textbook.
+pub fn outlines() -> impl Iterator<Item = (&'static str, Program, bool)> {
+    in_place::OUTLINES.iter().map(|&outline| {
+        let lowering = Generator::run(0, |g| g.outline(outline, false), true);
+        (outline, lowering.finish(), in_place::TEXTBOOK.contains(&outline))
     })
 }
 
@@ -45,7 +54,7 @@ struct Generator {
 }
 
 impl Generator {
-    fn run(seed: u64, shape: fn(&mut Self), flattens: bool) -> Lowering {
+    fn run(seed: u64, shape: impl FnOnce(&mut Self), flattens: bool) -> Lowering {
         let mut rng = Rng::with_seed(seed);
         let oddity = [20, 50, 100, 150][rng.usize(..4)];
         let mut to = Lowering::default();

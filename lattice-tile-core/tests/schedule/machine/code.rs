@@ -132,7 +132,9 @@ impl Machine<'_> {
             Source::Bit => bit(key).into(),
             _ => key,
         };
-        if node.effect != Effect::None {
+        let is_operator =
+            node.effect == Effect::Overflow || matches!(node.kind, Kind::Assign { .. });
+        if node.effect != Effect::None && !(is_operator && self.input.has_floats) {
             self.risk(key, id, node.effect, self.input.panicking.contains(&key))?;
         }
         Ok(value)

@@ -114,7 +114,9 @@ impl Machine<'_> {
         let mut index = index.to_vec();
         for Affine { constant, steps } in &mut index {
             *constant += steps.iter().map(|&(id, step)| step * shift[id]).sum::<i64>();
-            steps.retain(|&(id, _)| self.tree.headers[id].source.is_some());
+            steps.retain(|&(id, _)| {
+                self.tree.headers[id].source.is_some() || self.tree.pinned.contains(&id)
+            });
         }
         index
     }

@@ -30,6 +30,8 @@ pub struct Input {
     pub limits: Vec<Index>,
     /// The hashes of the operations, with their operands, that panic.
     pub panicking: Vec<Value>,
+    /// Whether its numbers are floats, whose operators cannot panic.
+    pub has_floats: bool,
 }
 
 /// Why code did not get to its end.
@@ -114,8 +116,8 @@ impl<'a> Machine<'a> {
             reached: BTreeSet::new(),
             outlives_panics: false,
             declined: None,
-            // A schedule may add a loop for the channels.
-            counters: vec![None; program.tree.headers.len() + 1],
+            // A schedule may add loops for the channels, and for the snapshots.
+            counters: vec![None; program.tree.headers.len() + 2],
             variables: Vec::new(),
             memory: Memory::new(&input.limits),
             journal: journal::Journal::default(),
@@ -152,7 +154,9 @@ impl<'a> Machine<'a> {
                 Engine::Contraction(contraction) => self.contraction(contraction),
                 Engine::Sweep(sweep) => self.sweep(sweep),
                 Engine::Reduction(reduction) => self.reduction(reduction),
-                Engine::Chains(_) => fault("chains run only in a part".to_owned()),
+                Engine::Chains(_) | Engine::Lines(_) => {
+                    fault("this engine runs only in a part".to_owned())
+                }
             },
             Step::Strips(strips) => self.strips(strips),
         }

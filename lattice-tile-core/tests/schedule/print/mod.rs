@@ -126,6 +126,10 @@ impl Printer<'_> {
                 (format!("reduction: {:?} into {total}", it.operation), self.code(it.body))
             }
             Engine::Chains(it) => self.chains(it),
+            Engine::Lines(it) => (
+                format!("lines: {:?}{}", it.loops, self.conditions(&it.gates.tests)),
+                self.leaves("held", &it.held) + &self.code(it.body),
+            ),
         };
         format!("{head}\n{}", indented(&body))
     }

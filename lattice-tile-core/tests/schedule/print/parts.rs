@@ -1,6 +1,6 @@
 //! A nest in parts as text. Each part numbers its loops for itself.
 
-use lattice_tile_core::schedule::{Chains, Stage, Strips};
+use lattice_tile_core::schedule::{Chains, Placed, Stage, Strips};
 
 use super::code::{Printer, linear};
 use super::{indented, list, loops};
@@ -26,6 +26,17 @@ impl Printer<'_> {
 
     fn stages(&self, strips: &Strips, stages: &[Stage]) -> String {
         let stage = |stage: &Stage| match stage {
+            Stage::Boxes(boxes) => {
+                let part = |(at, placed): (usize, &Placed)| {
+                    format!(
+                        "at ({}) {}",
+                        list(placed.coordinates.iter().map(linear)),
+                        self.stages(strips, &[Stage::Part(at)])
+                    )
+                };
+                let parts: String = boxes.statements.iter().enumerate().map(part).collect();
+                format!("boxes {:?}\n{}", boxes.rules, indented(&parts))
+            }
             Stage::Turns(inner) => format!("turns\n{}", indented(&self.stages(strips, inner))),
             &Stage::Part(at) => {
                 let part = &strips.parts[at];

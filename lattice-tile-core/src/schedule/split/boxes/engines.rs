@@ -91,6 +91,7 @@ impl Builder<'_> {
             panel: None,
             pace: Pace::Free,
             skips: false,
+            needs_floats: statements.ahead.contains(&at),
         };
         (draft.turns, draft.tree.pinned) = (Vec::new(), Vec::from_iter(0..frame.planes));
         self.index_temporaries(at, &mut draft, &mut placed)?;

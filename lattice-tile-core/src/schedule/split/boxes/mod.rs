@@ -2,11 +2,13 @@
 //!
 //! 1. `prepare` makes each counter a subscript, and gives each test around a loop a temporary.
 //! 2. `statements` groups the units, and has the dependences between the groups.
+//!    If the outer loops follow the `diagonals` of a table, they first become its rows and columns.
 //! 3. `placement` gives every iteration a row, a column and a step, in an order that keeps those.
 //! 4. `snapshots` first copies what is read and later overwritten, if no placement does without.
 //! 5. `rules` finds what each box allows, and `engines` makes a part of each statement.
 //! 6. `panels` finds the views that move to a transposed copy near the diagonal.
 
+mod diagonals;
 mod engines;
 mod panels;
 mod placement;
@@ -50,6 +52,8 @@ pub struct Placed {
     pub pace: Pace,
     /// Whether it is a contraction whose gates are stored tests on data.
     pub skips: bool,
+    /// Whether it may run ahead of an assertion, so that the guard must prove all its cells floats.
+    pub needs_floats: bool,
 }
 
 /// A nest, with the temporaries that rewriting it has added.
@@ -72,11 +76,19 @@ pub fn strips(tree: &Tree, root: NodeId, exact: &Exact) -> Option<Strips> {
     let nest = prepare::prepared(tree, root)?;
     let graph = nest.graph(exact);
     let statements = Statements::of(&graph)?;
-    let frame = Frame::of(&statements)?;
-    let attempt = |orders| engines::strips(&nest, &statements, &frame, orders);
+    let strips = in_any_order(&nest, &statements).or_else(|| {
+        let nest = diagonals::by_rows(&nest, &statements)?;
+        in_any_order(&nest, &Statements::of(&nest.graph(exact))?)
+    });
+    strips.or_else(|| in_any_order(&nest, &statements.ahead_of_assertions()?))
+}
+
+fn in_any_order(nest: &Rewritten, statements: &Statements<'_>) -> Option<Strips> {
+    let frame = Frame::of(statements)?;
+    let attempt = |orders| engines::strips(nest, statements, &frame, orders);
     let pivoted = || {
-        let nest = snapshots::taken(&nest, &statements, &frame)?;
-        let graph = nest.graph(exact);
+        let nest = snapshots::taken(nest, statements, &frame)?;
+        let graph = nest.graph(statements.graph.exact);
         let statements = Statements::of(&graph)?;
         engines::strips(&nest, &statements, &Frame::of(&statements)?, [Order::Pivoted; 2])
     };

@@ -33,7 +33,7 @@ pub fn prepared(tree: &Tree, root: NodeId) -> Option<Rewritten> {
 
 /// Lets loop `id` count from elsewhere, if fewer subscripts then mix counters. That of `(i + 1..n).rev()`
 /// or of `skip(i + 1)` starts at 0 for each `i`.
-fn align(tree: &mut Tree, id: LoopId) -> Option<()> {
+pub fn align(tree: &mut Tree, id: LoopId) -> Option<()> {
     let written = (0..tree.reaches.len()).filter(|&access| tree.is_written(access));
     let subscripts = Vec::from_iter(written.flat_map(|access| tree.subscripts[access].clone()));
     let shift = |subscript: &Linear| {

@@ -56,15 +56,16 @@ impl Search<'_> {
         let apart =
             Vec::from_iter(all.filter(|&sides| has_work(sides)).map(|sides| is_apart(&sides)));
         let gains = match having(orders, Order::InTurn).next() {
+            Some(_) if self.frame.axes.contains(&None) => false,
             Some(axis) if apart.contains(&false) => {
                 has_lanes(self.statements, self.frame, 1 - axis)
             }
             // With nothing else to keep in order, the loops inside the outermost are a nest of their own.
             Some(axis) => {
                 let outermost = self.frame.moving(self.statements, product).first();
-                self.frame.axes[axis].as_ref() != outermost && self.frame.axes[1 - axis].is_some()
+                self.frame.axes[axis].as_ref() != outermost
             }
-            None => apart.contains(&true),
+            None => apart.contains(&true) && orders.iter().any(|order| order.is_tied()),
         };
         gains.then_some(Allowed {
             placements,

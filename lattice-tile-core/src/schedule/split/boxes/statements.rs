@@ -7,8 +7,8 @@ use crate::nest::tree::{Effect, Kind, NodeId, Test, Tree};
 use crate::nest::{AccessId, Linear, LoopId};
 use crate::schedule::short;
 use crate::schedule::split::graph::{Graph, Group};
-use crate::schedule::split::units::Unit;
-use crate::schedule::statements::{has_free_loop, loops_in};
+use crate::schedule::split::units::{Unit, asserts};
+use crate::schedule::statements::loops_in;
 
 /// Each pair of them costs a few tests for every placement that is tried.
 const MOST_STATEMENTS: usize = 16;
@@ -40,12 +40,16 @@ pub struct Dependence {
     pub is_own: bool,
     /// Whether it lies within one iteration, between two indices.
     pub is_alias: bool,
+    /// Whether no value passes, but the second may count on an assertion in the first.
+    is_assertion: bool,
 }
 
 pub struct Statements<'a> {
     pub graph: &'a Graph<'a>,
     pub all: Vec<Statement>,
     pub dependences: Vec<Dependence>,
+    /// The statements that may run ahead of an assertion, and whose cells must therefore be floats.
+    pub ahead: Vec<usize>,
 }
 
 fn add_uses(tree: &Tree, id: NodeId, loops: &[LoopId], out: &mut Vec<Use>) {
@@ -121,7 +125,35 @@ impl<'a> Statements<'a> {
             Some(Statement { group, uses })
         };
         let all = groups.into_iter().map(statement).collect::<Option<_>>()?;
-        Some(Self { graph, all, dependences: Vec::new() }.with_dependences())
+        Some(Self { graph, all, dependences: Vec::new(), ahead: Vec::new() }.with_dependences())
+    }
+
+    /// The same if mere arithmetic on floats, which cannot fail, need not wait for an assertion. `None` if
+    /// there is none that does.
+    pub fn ahead_of_assertions(mut self) -> Option<Self> {
+        let tree = self.graph.tree;
+        let is_arithmetic = |at: usize| {
+            let mut parts = self.code(at).into_iter().flat_map(|id| tree.parts(id));
+            let is_harmless = |id: NodeId| match tree[id].kind {
+                Kind::Cell(access) => tree.is_sure(access) || tree.is_written(access),
+                // A variable that is no unit's may be an integer.
+                Kind::Variable(id) => self.graph.locals.iter().any(|local| local.id == id),
+                ref kind => {
+                    kind.is_arithmetic()
+                        || tree[id].effect == Effect::None
+                            && tree[id].operands.is_empty()
+                            && matches!(kind, Kind::Op(_))
+                }
+            };
+            parts.all(is_harmless)
+        };
+        let is_waived = |it: &Dependence| it.is_assertion && is_arithmetic(it.statements[1]);
+        let waived = Vec::from_iter(self.dependences.iter().map(is_waived));
+        let (waived, kept): (Vec<_>, Vec<_>) =
+            self.dependences.into_iter().zip(waived).partition(|it| it.1);
+        self.ahead = waived.into_iter().map(|(it, _)| it.statements[1]).collect();
+        self.dependences = kept.into_iter().map(|(it, _)| it).collect();
+        (!self.ahead.is_empty()).then_some(self)
     }
 
     pub fn unit(&self, statement: usize) -> &'a Unit {
@@ -182,27 +214,13 @@ impl<'a> Statements<'a> {
                     level,
                     is_own,
                     is_alias: a == b && level == common.len(),
+                    is_assertion: false,
                 };
                 found.extend(self.may_hold(&dependence, &[]).then_some(dependence));
             }
         }
-        // What follows an assertion may count on it, unless it is mere arithmetic.
-        let tree = self.graph.tree;
-        let has = |code: &[NodeId], effects: &[Effect]| {
-            code.iter()
-                .flat_map(|&id| tree.parts_behind(id))
-                .any(|id| effects.contains(&tree[id].effect))
-        };
-        let may_count = || {
-            has(&self.code(b), &[Effect::Panic, Effect::Assertion])
-                || has_free_loop(tree, &self.code(b))
-                || tree
-                    .cells_in(&self.code(b))
-                    .into_iter()
-                    .any(|id| !tree.is_sure(id) && !tree.is_written(id))
-                || has(&self.unit(a).nodes[..1], &[Effect::Unchecked])
-        };
-        if a < b && has(&self.code(a), &[Effect::Assertion]) && may_count() {
+        // What follows an assertion may count on it.
+        if a < b && self.code(a).into_iter().any(|code| asserts(self.graph.tree, code)) {
             let touch = |at| Touch { subscripts: Vec::new(), loops: self.unit(at).loops.clone() };
             found.push(Dependence {
                 statements,
@@ -212,6 +230,7 @@ impl<'a> Statements<'a> {
                 level: common.len(),
                 is_own: false,
                 is_alias: false,
+                is_assertion: true,
             });
         }
         found

@@ -31,7 +31,7 @@ impl Machine<'_> {
                 let points: Vec<_> = counters.by_ref().take(most).map(point).collect();
                 let mut running = Vec::new();
                 for point in points {
-                    if self.runs(chains, &point)? {
+                    if self.all_hold(&chains.conditions, &point)? {
                         running.push(point);
                     } else {
                         self.reached.insert("a skipped row");
@@ -42,16 +42,6 @@ impl Machine<'_> {
             }
         }
         Ok(())
-    }
-
-    fn runs(&mut self, chains: &Chains, point: &Point) -> Flow<bool> {
-        self.move_to(point);
-        for &(test, expected) in &chains.conditions {
-            if (self.value(test)? != 0) != expected {
-                return Ok(false);
-            }
-        }
-        Ok(true)
     }
 
     fn side_by_side(&mut self, chains: &Chains, points: &[Point]) -> Flow<()> {

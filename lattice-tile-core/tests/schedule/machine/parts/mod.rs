@@ -1,5 +1,6 @@
 //! A nest in parts, in strips of any length and with its tasks in any order.
 
+mod boxes;
 mod chains;
 mod guard;
 mod strip;
@@ -60,12 +61,15 @@ impl<'a> Machine<'a> {
         &mut self,
         strips: &'a Strips,
         proofs: &[Proof],
-        stages: &[Stage],
+        stages: &'a [Stage],
         strip: &Strip,
     ) -> Flow<()> {
         for stage in stages {
             let part = &strips.parts[stage.first_part()];
             self.enter_part(strips, proofs, stage.first_part());
+            if let Stage::Boxes(boxes) = stage {
+                return self.boxes((strips, boxes), proofs, strip);
+            }
             let Stage::Turns(inner) = stage else {
                 self.part(part, strips.axis, strip)?;
                 continue;
