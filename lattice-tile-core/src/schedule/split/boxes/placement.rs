@@ -112,7 +112,7 @@ impl Frame {
         }
         // A statement runs where its cell is.
         let target = |at: usize| {
-            let first = statements.all[at].uses.iter().find(|it| it.writes);
+            let first = statements.all[at].uses.iter().find(|it| it.writes && it.access.is_some());
             first.map_or(&[][..], |it| &it.touch.subscripts).iter().rev()
         };
         let mut beside = target(self.product).zip(target(statement));
