@@ -8,10 +8,10 @@ use super::Census;
 
 /// The least count of each thing, for a thousand seeds.
 pub const LEAST: &[(&str, u64)] = &[
-    ("parts: a box in chains", 1),
-    ("parts: a box in tiles", 1),
-    ("parts: a box on copies", 1),
-    ("parts: a box that a gate bars", 1),
+    ("parts: a box in chains", 100),
+    ("parts: a box in tiles", 200),
+    ("parts: a box on copies", 85),
+    ("parts: a box that a gate bars", 40),
     ("parts: a copy in every iteration", 1),
     ("parts: a copy in the last iteration", 60),
     ("parts: a product in chains", 150),
@@ -22,12 +22,12 @@ pub const LEAST: &[(&str, u64)] = &[
     ("parts: a skipped row", 20),
     ("parts: a temporary for a buffer", 75),
     ("parts: a temporary for a scratch row", 60),
-    ("parts: a temporary for a snapshot", 1),
-    ("parts: a temporary for a test", 1),
+    ("parts: a temporary for a snapshot", 70),
+    ("parts: a temporary for a test", 50),
     ("parts: a temporary for a variable", 250),
     ("parts: a temporary with gaps", 30),
     ("parts: a turned step", 110),
-    ("parts: boxes in turn", 1),
+    ("parts: boxes in turn", 70),
     ("parts: declined: Spans", 30),
     ("parts: fields", 45),
     ("parts: lanes in registers", 160),
@@ -36,10 +36,10 @@ pub const LEAST: &[(&str, u64)] = &[
     ("parts: ragged lanes", 25),
     ("parts: ragged steps in pieces", 25),
     ("parts: refused: Dependence", 270),
-    ("parts: runs of steps", 1),
+    ("parts: runs of steps", 45),
     ("parts: several", 480),
     ("parts: strips in order", 130),
-    ("parts: threads in a box", 1),
+    ("parts: threads in a box", 115),
     ("parts: turns", 45),
 ];
 

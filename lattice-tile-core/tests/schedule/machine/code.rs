@@ -1,7 +1,7 @@
 //! Statements and expressions.
 
 use lattice_tile_core::nest::LoopId;
-use lattice_tile_core::nest::tree::{Effect, Kind, NodeId};
+use lattice_tile_core::nest::tree::{Effect, Kind, NodeId, Role};
 
 use super::{Flow, Machine, Site, Stop, fault};
 use crate::hash::{Value, bit, exact, hash, mix};
@@ -132,8 +132,7 @@ impl Machine<'_> {
             Source::Bit => bit(key).into(),
             _ => key,
         };
-        let is_operator =
-            node.effect == Effect::Overflow || matches!(node.kind, Kind::Assign { .. });
+        let is_operator = matches!(node.kind, Kind::Op(Role::Operator(_)) | Kind::Assign { .. });
         if node.effect != Effect::None && !(is_operator && self.input.has_floats) {
             self.risk(key, id, node.effect, self.input.panicking.contains(&key))?;
         }

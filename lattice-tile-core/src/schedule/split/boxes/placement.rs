@@ -6,7 +6,7 @@
 use super::snapshots::Snapshot;
 use super::statements::{Dependence, Statements};
 use crate::dependence::Comparison;
-use crate::nest::tree::Tree;
+use crate::nest::tree::{Reach, Tree};
 use crate::nest::{Linear, LoopId};
 use crate::plan::boxes::{Order, STEPS};
 use crate::schedule::split::units::common;
@@ -32,7 +32,8 @@ pub struct Frame {
 
 /// The counter of loop `id` as the subscript of a written array has it.
 fn subscript(tree: &Tree, id: LoopId) -> (i64, Linear) {
-    let written = (0..tree.reaches.len()).filter(|&access| tree.is_written(access));
+    let is_own = |&id: &usize| tree.is_written(id) && tree.reaches[id].way != Reach::TEMPORARY;
+    let written = (0..tree.reaches.len()).filter(is_own);
     let alone =
         written.flat_map(|access| &tree.subscripts[access]).filter(|it| it.loops().eq([id]));
     let signed = alone.filter_map(|it| Some((it.step(id).as_constant()?, it.clone())));
