@@ -128,6 +128,23 @@ macro_rules! same {
     }};
 }
 
+/// Defines these functions in the modules `plain` and `forced`.
+macro_rules! forced_twins {
+    ($($function:item)*) => {
+        mod plain {
+            #[allow(unused_imports)]
+            use super::*;
+            $($function)*
+        }
+
+        mod forced {
+            #[allow(unused_imports)]
+            use super::*;
+            $(#[lattice_tile::lattice_tile(pack = "always")] $function)*
+        }
+    };
+}
+
 /// The message with which `call` panics, if it does.
 pub fn panic_of<R>(call: impl FnOnce() -> R) -> Option<String> {
     let (mut call, mut result) = (Some(call), None);

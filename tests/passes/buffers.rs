@@ -5,7 +5,7 @@ use crate::edges::{after, at_each_edge, parts_unless_empty};
 
 const N: usize = 6;
 
-twins! {
+forced_twins! {
     pub fn vector(x: &[f32], w: &[f32], y: &mut [f32], rows: usize, n: usize) {
         for r in 0..rows {
             let mut hidden = vec![0.5; n];

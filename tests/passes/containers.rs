@@ -102,7 +102,7 @@ pub union Word {
 /// Defines functions that change the basis of each row of `x`, for these types of `x` and `basis`.
 macro_rules! grids {
     ($($name:ident: $x:ty, $basis:ty;)*) => {
-        twins! {
+        forced_twins! {
             $(pub fn $name(x: &mut $x, basis: &$basis, row: &mut [f64], rows: usize) {
                 for r in 0..rows {
                     for p in 0..row.len() {
@@ -283,7 +283,7 @@ fn fields_are_apart_unless_they_are_behind_deref() {
 mod elements {
     use super::{Boxed, Path, Word, after, values};
 
-    twins! {
+    forced_twins! {
         pub fn under_two_names(cells: &mut [Word], weights: &[f64]) {
             for i in 0..cells.len() {
                 let mut sum = 0.0;

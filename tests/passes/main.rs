@@ -15,23 +15,6 @@ use nests::{Body, Gradients};
 passes!(mod plain);
 passes!(#[lattice_tile::lattice_tile(pack = "always")] mod forced);
 
-/// Defines these functions in the modules `plain` and `forced`.
-macro_rules! twins {
-    ($($function:item)*) => {
-        mod plain {
-            #[allow(unused_imports)]
-            use super::*;
-            $($function)*
-        }
-
-        mod forced {
-            #[allow(unused_imports)]
-            use super::*;
-            $(#[lattice_tile::lattice_tile(pack = "always")] $function)*
-        }
-    };
-}
-
 mod buffers;
 mod calls;
 mod containers;

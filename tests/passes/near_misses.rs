@@ -10,7 +10,7 @@ const N: usize = 6;
 /// something to tile.
 macro_rules! near_misses {
     (|$x:ident, $w:ident, $y:ident, $row:ident, $rows:ident, $n:ident| $($name:ident { $($nest:tt)* })*) => {
-        twins! {$(
+        forced_twins! {$(
             pub fn $name($x: &[f64], $w: &mut [f64], $y: &mut [f64], $row: &mut [f64], $rows: usize, $n: usize) {
                 $($nest)*
                 for i in 0..$n {

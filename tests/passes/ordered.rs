@@ -19,7 +19,7 @@ pub struct Model {
     clusters: Vec<Cluster>,
 }
 
-twins! {
+forced_twins! {
     pub fn sparse_with_residual(starts: &[usize], links: &[usize], old: &[f32], new: &mut [f32]) -> f32 {
         let mut change = 0.0;
         for i in 0..new.len() {

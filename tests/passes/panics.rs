@@ -38,7 +38,7 @@ short! {
     short_in_row_buffer: row_buffer::<25>, 1..=3;
 }
 
-twins! {
+forced_twins! {
     pub fn shares(x: &[i32], w: &[i32], by: &[i32], y: &mut [i32], n: usize) {
         for r in 0..by.len() {
             let mut line = vec![0; n];

@@ -4,7 +4,7 @@ use crate::common::sample::values;
 use crate::common::{Outcome, Path, on_threads, usable};
 use crate::edges::{after, at_each_edge, parts_unless_empty};
 
-twins! {
+forced_twins! {
     pub fn attention(qkv: [&[f32]; 3], out: &mut [f32], weights: &mut [f32], sizes: [usize; 3]) {
         let ([q, k, v], [batch, heads, d], n) = (qkv, sizes, weights.len());
         for b in 0..batch {

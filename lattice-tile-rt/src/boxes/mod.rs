@@ -72,9 +72,6 @@ impl Strip<'_> {
         let reporting =
             Reporting { place, largest: &survey.largest, caller: thread::current().id() };
         walk(&Running { code, reporting: Some(reporting) });
-        for (code, _) in code.iter().zip(survey.largest).filter(|(_, largest)| largest.get() >= 0) {
-            code.report_lines(place);
-        }
     }
 }
 
@@ -122,6 +119,16 @@ struct Reporting<'a> {
 struct Running<'a> {
     code: &'a [&'a dyn Code],
     reporting: Option<Reporting<'a>>,
+}
+
+/// The statements whose engine has not reported do so at the end, even after a panic.
+impl Drop for Running<'_> {
+    fn drop(&mut self) {
+        let Some(Reporting { place, largest, .. }) = self.reporting else { return };
+        for (code, _) in self.code.iter().zip(largest).filter(|(_, largest)| largest.get() >= 0) {
+            code.report_lines(place);
+        }
+    }
 }
 
 impl Runner for Running<'_> {

@@ -1,4 +1,4 @@
-//! The nests of `nests/passes.rs`, with register blocks and with the strips that the planner picks.
+//! Nests in parts, with register blocks and with the strips that the planner picks.
 
 // A debug build runs them as written.
 #![cfg(not(debug_assertions))]
@@ -15,6 +15,7 @@ mod nests;
 mod allocation;
 #[path = "../../passes/calls.rs"]
 mod calls;
+mod in_place;
 mod lanes;
 mod strips;
 
@@ -24,4 +25,4 @@ passes!(mod plain);
 passes!(#[lattice_tile::lattice_tile] mod automatic);
 
 // The baseline has no vectors that multiply 32-bit integers.
-test_each_instruction_set!("allocation::", "quantised");
+test_each_instruction_set!("allocation::", "snapshots", "quantised");

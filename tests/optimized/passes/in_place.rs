@@ -1,0 +1,81 @@
+//! The nests of `nests/in_place.rs`, with register blocks and with the cuts that the planner picks.
+
+use self::calls::{Data, after};
+use crate::common::sample::values;
+use crate::common::{Path, observe, on_threads, usable};
+use crate::metered::{requested, with_scarce_memory};
+
+#[macro_use]
+#[path = "../../in_place/calls.rs"]
+mod calls;
+#[macro_use]
+#[path = "../../nests/in_place.rs"]
+mod nests;
+
+in_place!(mod plain);
+in_place!(#[lattice_tile::lattice_tile] mod automatic);
+
+/// Makes a test of each function, which must take this path at and around each of these edges: of the
+/// halves, of the copies near the diagonal and of the strips.
+macro_rules! edges {
+    ($($name:ident: $path:ident, $edges:expr;)*) => {$(
+        #[test]
+        fn $name() {
+            let sizes = $edges.into_iter().flat_map(|edge: usize| [edge - 1, edge, edge + 1]);
+            let kinds = [Data::Dominant, Data::Awkward, Data::Singular, Data::Dominant, Data::Signed];
+            for (at, (n, data)) in sizes.zip(kinds.into_iter().cycle()).enumerate() {
+                on_threads(1 + at % 4, || same!(Path::$path, (data, n), [automatic], |twin| call!(twin::$name, data, n)));
+            }
+        }
+    )*};
+}
+
+edges! {
+    lu: Contraction, [168, 256];
+    lu_by_rows: Contraction, [192];
+    cholesky: Contraction, [160, 256];
+    forward_solve: Contraction, [128, 192];
+    times_triangle: Contraction, [128];
+    all_pairs: Contraction, [168, 256];
+    closure: Contraction, [384];
+    substitute: Parts, [448];
+    best_split: Parts, [200];
+}
+
+#[test]
+fn small_matrices_run_as_written() {
+    same!(Path::Plain("too small"), (), [automatic], |twin| call!(twin::lu, Data::Dominant, 40));
+}
+
+#[test]
+fn threads_share_a_large_factorisation() {
+    let (mut a, n) = (Data::Dominant.square(400), 400);
+    let outcome = on_threads(2, || observe(|| automatic::lu(&mut a, n)));
+    assert_eq!(outcome.plan("threads"), usable(2));
+    assert_eq!(outcome.of_parts("scratch"), 0);
+}
+
+#[test]
+fn snapshots_take_a_few_panels_and_are_kept() {
+    let n = 600;
+    let mut d = Data::Dominant.square(n);
+    on_threads(1, || {
+        let outcome = observe(|| automatic::all_pairs(&mut d, n));
+        let (strip, scratch) = (outcome.of_parts("strip"), outcome.of_parts("scratch"));
+        assert!(
+            strip <= 256 && (4 * strip * n * 8..5 * strip * n * 8).contains(&scratch),
+            "{scratch} bytes for {strip} steps"
+        );
+        assert_eq!(requested(|| automatic::all_pairs(&mut d, n)), 0);
+    });
+}
+
+#[test]
+fn without_snapshots_the_nest_runs_as_written() {
+    let n = 150;
+    on_threads(1, || {
+        same!(Path::Plain("memory"), n, [automatic], |twin| {
+            after(Data::Signed.square(n), |d| with_scarce_memory(|| twin::all_pairs(d, n)))
+        })
+    });
+}
