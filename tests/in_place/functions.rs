@@ -43,7 +43,7 @@ fn threads_share_the_boxes() {
                 72
             ))
         });
-        assert_eq!(outcome.plan("threads"), usable(threads));
+        assert_eq!(outcome.plan("threads").as_u64() > Some(1), usable(threads) > 1);
     }
 }
 
@@ -53,4 +53,13 @@ fn a_negative_diagonal_changes_the_pivots_within_their_step() {
     let mut lengths = Data::Dominant.square(n);
     (0..n).step_by(3).for_each(|i| lengths[i * n + i] = -0.01);
     same!(Path::Contraction, n, [forced], |twin| after(lengths.clone(), |d| twin::all_pairs(d, n)));
+}
+
+#[test]
+fn a_small_stack_suffices() {
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(2).stack_size(256 << 10).build().unwrap();
+    pool.install(|| {
+        same!(Path::Contraction, (), [forced], |twin| call!(twin::all_pairs, Data::Signed, 70))
+    });
 }

@@ -8,6 +8,11 @@ use crate::simd::block::Words;
 
 pub(super) const WIDTH: usize = Lanes::Vectors.width();
 
+/// A vector that straddled two pages would be stored many times more slowly.
+#[derive(Debug)]
+#[repr(C, align(64))]
+pub struct Plane<T>([T; WIDTH]);
+
 /// A list of values, `(a, (b, ()))`. Not nameable outside this crate.
 pub trait State: Sized {
     /// Room for one in each lane.
@@ -45,7 +50,7 @@ impl State for () {
 }
 
 impl<T, Rest: State> State for (T, Rest) {
-    type Planes = (MaybeUninit<[T; WIDTH]>, Rest::Planes);
+    type Planes = (MaybeUninit<Plane<T>>, Rest::Planes);
 
     #[inline(always)]
     fn planes() -> Self::Planes {

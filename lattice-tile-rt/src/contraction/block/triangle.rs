@@ -34,9 +34,13 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
             return self.columns.clone();
         };
         let at = self.guard.groups::<L>()[1].place(self.at, row);
-        let (values, first) =
-            (self.guard.clip(&[L::ROWS, L::COLUMNS], at, axis), self.guard.bounds[axis].start);
-        values.start - first..values.end - first
+        let (domain, bounds) = (&self.guard.domain, &self.guard.bounds[axis]);
+        let values = if matches!(L::ROWS, &[outer] if outer < axis) {
+            clip(domain.lower[axis].at(at)..domain.upper[axis].at(at), bounds)
+        } else {
+            self.guard.clip(&[L::ROWS, L::COLUMNS], at, axis)
+        };
+        values.start - bounds.start..values.end - bounds.start
     }
 
     /// Drops the rows and columns at the ends that have no cell. The loop as written never evaluates
