@@ -31,6 +31,10 @@ pub use lattice_tile_rt::{Layout, LayoutMut, Strided};
 struct Loops;
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/in-place.md")]
+struct InPlace;
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/programs.md")]
 struct Programs;
 

@@ -64,8 +64,7 @@ impl Emitter<'_> {
                 tables.row(
                     #[inline(always)] move |at| #runs,
                     #[inline(always)] move |at| { #start #first_state },
-                    #[inline(always)] move |at| #values,
-                    #own,
+                    (#[inline(always)] move |at| #values, #own),
                     #[inline(always)] move |at, #state_pattern, #values_pattern, #own_pattern| { #numbers #step #next_state },
                     #[inline(always)] move |at, #state_pattern| { #(#put_back)* #finish },
                     #[inline(always)] move |at| #lead,
