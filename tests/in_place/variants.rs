@@ -206,6 +206,44 @@ forced_twins! {
         }
     }
 
+        pub fn paths_testing_both_legs(d: &mut [i32], n: usize) {
+        for k in 0..n {
+            for i in 0..n {
+                for j in 0..n {
+                    if d[i * n + k] < 40 && d[k * n + j] < 40 && d[i * n + k].wrapping_add(d[k * n + j]) < d[i * n + j] {
+                        d[i * n + j] = d[i * n + k].wrapping_add(d[k * n + j]);
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn paths_skipping_cells(d: &mut [Vec<i32>], n: usize) {
+        for k in 0..n {
+            for i in 0..n {
+                for j in 0..n {
+                    if d[i][k] > 40 || d[k][j] > d[i][j] {
+                        continue;
+                    }
+                    d[i][j] = d[i][j].min(d[i][k].wrapping_add(d[k][j]));
+                }
+            }
+        }
+    }
+
+    /// The first test decides nothing alone.
+    pub fn paths_by_either_leg(d: &mut [i32], n: usize) {
+        for k in 0..n {
+            for i in 0..n {
+                for j in 0..n {
+                    if d[i * n + k] < 5 || d[k * n + j] < d[i * n + j] {
+                        d[i * n + j] = d[i * n + k].wrapping_sub(d[k * n + j]) % 50;
+                    }
+                }
+            }
+        }
+    }
+
     pub fn paths_skipping_rows(d: &mut [u32], n: usize) {
         for k in 0..n {
             for i in 0..n {
@@ -376,6 +414,9 @@ variants! {
     solve_each_chunk: Contraction, |f, data, n| after(values(1, n * n), |x| (n > 0).then(|| f(&data.square(n), x, n)));
     invert_triangle: Contraction, |f, data, n| after(vec![0.0; n * n], |x| f(&data.square(n), x, n));
     scaled_triangle: Contraction, |f, data, n| after(values(1, n * n), |b| f(&data.square(n), b, n));
+        paths_testing_both_legs: Parts, |f, data, n| after(each(data, n, |x| (99.0 * x) as i32), |d| f(d, n));
+    paths_skipping_cells: Parts, |f, data, n| after(data.rows_of(n, |x| (99.0 * x) as i32), |d| f(d, n));
+    paths_by_either_leg: Contraction, |f, data, n| after(each(data, n, |x| (99.0 * x) as i32), |d| f(d, n));
     paths_skipping_rows: Contraction, |f, data, n| {
         after(each(data, n, |x| if x > 0.4 { u32::MAX } else { (99.0 * x) as u32 }), |d| f(d, n))
     };

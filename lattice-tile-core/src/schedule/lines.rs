@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::closed::{self, Stage};
 use super::hoist::Leaf;
 use super::short;
-use super::statements::{loops_in, only_branch};
+use super::statements::{leading_test, loops_in, only_branch};
 use crate::nest::tree::{Certainty, Kind, Node, NodeId, Tree};
 use crate::nest::{AccessId, LoopId};
 
@@ -27,8 +27,8 @@ pub struct Gates {
     pub tests: Vec<(NodeId, bool)>,
     /// The loops that move them, outermost first.
     pub loops: Vec<LoopId>,
-    /// Whether there are some, and all are cells of temporaries.
-    pub are_stored: bool,
+    /// Whether one is a test on data by which the loop as written skips whole lines.
+    pub skip: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -52,18 +52,35 @@ impl Gates {
         loop {
             let active = (0..body.len()).filter(|&at| !tree.is_droppable(body[at]));
             let [at] = Vec::from_iter(active)[..] else { return gates };
-            let Some(((test, holds), branch)) = only_branch(tree, body[at]) else { return gates };
-            let moves = |id: &LoopId| gates.loops.contains(id) || tree.facts(test).depends_on(*id);
-            let moving = Vec::from_iter(loops.iter().copied().filter(moves));
-            if moving.len() > 2 {
-                return gates;
+            match only_branch(tree, body[at]) {
+                Some((test, branch)) if gates.add(tree, test, loops) => {
+                    body.splice(at..=at, tree[branch].operands.iter().copied());
+                }
+                _ => {
+                    // The compiler takes such a test out of the loop as written. The body keeps it too.
+                    let test = loops.last().and_then(|&id| leading_test(tree, body[at], id));
+                    if let Some(test) = test.filter(|&(test, _)| tree.facts(test).reads) {
+                        gates.add(tree, test, loops);
+                    }
+                    return gates;
+                }
             }
-            body.splice(at..=at, tree[branch].operands.iter().copied());
-            gates.are_stored =
-                (gates.are_stored || gates.tests.is_empty()) && tree.kept_tests.contains(&test);
-            gates.tests.push((closed::value(tree, test, Stage::Rows), holds));
-            gates.loops = moving;
         }
+    }
+
+    /// Makes `test` one of them, unless too many `loops` would then move them.
+    fn add(&mut self, tree: &mut Tree, (test, holds): (NodeId, bool), loops: &[LoopId]) -> bool {
+        let facts = tree.facts(test);
+        let moves = |id: &LoopId| self.loops.contains(id) || facts.depends_on(*id);
+        let moving = Vec::from_iter(loops.iter().copied().filter(moves));
+        if moving.len() > 2 {
+            return false;
+        }
+        self.skip |= tree.kept_tests.contains(&test)
+            || facts.reads && loops.last().is_some_and(|&id| !facts.depends_on(id));
+        self.tests.push((closed::value(tree, test, Stage::Rows), holds));
+        self.loops = moving;
+        true
     }
 }
 

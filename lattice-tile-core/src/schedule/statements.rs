@@ -10,8 +10,8 @@ pub fn as_choice(tree: &Tree, statement: NodeId) -> Option<(Vec<NodeId>, Vec<Nod
     (node.kind == Kind::Choice).then(|| node.operands.iter().copied().partition(is_test))
 }
 
-/// The test of `choice` and its one branch that acts, if the part does not change the test.
-pub fn only_branch(tree: &Tree, choice: NodeId) -> Option<((NodeId, bool), NodeId)> {
+/// The test of `choice`, the value at which it acts, and its one branch that does.
+fn acting_branch(tree: &Tree, choice: NodeId) -> Option<((NodeId, bool), NodeId)> {
     let (Kind::Choice, &[test, then, otherwise]) = (&tree[choice].kind, &tree[choice].operands[..])
     else {
         return None;
@@ -20,10 +20,30 @@ pub fn only_branch(tree: &Tree, choice: NodeId) -> Option<((NodeId, bool), NodeI
     let branch =
         [[then, otherwise], [otherwise, then]].into_iter().find(|both| is_idle(both[1]))?[0];
     let (_, Test::Is(_, holds)) = tree.steps(tree[branch].path).next()? else { return None };
-    let is_open = tree[branch].kind == Kind::Branch { valued: false }
-        && !tree.facts(test).ordered
-        && !tree.kinds(&[test]).any(|kind| *kind == Kind::Op(Role::Pattern));
-    is_open.then_some(((test, holds), branch))
+    (tree[branch].kind == Kind::Branch { valued: false }).then_some(((test, holds), branch))
+}
+
+fn may_move(tree: &Tree, test: NodeId) -> bool {
+    !tree.facts(test).ordered && !tree.kinds(&[test]).any(|kind| *kind == Kind::Op(Role::Pattern))
+}
+
+/// The test of `choice` and its one branch that acts, if the part does not change the test.
+pub fn only_branch(tree: &Tree, choice: NodeId) -> Option<((NodeId, bool), NodeId)> {
+    acting_branch(tree, choice).filter(|&((test, _), _)| may_move(tree, test))
+}
+
+/// The longest start of a chain of `&&` or `||` without whose value `choice` does nothing, and which
+/// neither the part nor the loop `along` changes.
+pub fn leading_test(tree: &Tree, choice: NodeId, along: LoopId) -> Option<(NodeId, bool)> {
+    let ((test, holds), _) = acting_branch(tree, choice)?;
+    let start = |&test: &NodeId| match (&tree[test].kind, &tree[test].operands[..]) {
+        (Kind::Op(Role::Operator(None)), &[left, right]) if tree[right].path != tree[test].path => {
+            (tree.steps(tree[right].path).next()?.1 == Test::Is(left, holds)).then_some(left)
+        }
+        _ => None,
+    };
+    let mut starts = std::iter::successors(start(&test), start);
+    Some((starts.find(|&it| may_move(tree, it) && !tree.facts(it).depends_on(along))?, holds))
 }
 
 /// `choice` with the statements that `change` makes of each branch.

@@ -28,12 +28,14 @@ impl Strip<'_> {
     #[inline(never)]
     pub fn boxes<const N: usize>(&self, rules: &Rules, statements: [&dyn Code; N]) {
         let shapes = statements.map(|it| it.shape().in_strip(self.rows.clone()));
+        let run =
+            |cuts| self.in_boxes(rules, (&statements, &shapes), cuts, &[const { Cell::new(0) }; N]);
         let extents = shapes.map(|shape| shape.extent());
         let points = |at: usize| extents[at].map_or(0.0, |(points, _)| points);
         let lead = (0..N).fold(0, |lead, at| if points(at) > points(lead) { at } else { lead });
         let (Some((_, cuboid)), (site, size)) = (extents[lead], statements[lead].site_and_size())
         else {
-            return self.in_boxes(rules, &statements, &shapes, Cuts::new(8, None, 0, false));
+            return run(Cuts::new(8, None, 0, false));
         };
         let in_turn = rules.orders.contains(&Order::InTurn).then(|| cuboid[STEPS].length());
         let cuts = Cuts::new(
@@ -43,9 +45,7 @@ impl Strip<'_> {
             statements[lead].has_tiles(rules.orders),
         );
         let cuts = if site.is_forced() { cuts.forced() } else { cuts };
-        let Task::Estimate(all) = self.task else {
-            return self.in_boxes(rules, &statements, &shapes, cuts);
-        };
+        let Task::Estimate(all) = self.task else { return run(cuts) };
         let mut sum = all.get();
         for (statement, extent) in statements.iter().zip(extents) {
             let [written, parts] = extent.map_or([0.0; 2], |it| statement.cycles(it, rules.orders));
@@ -54,7 +54,14 @@ impl Strip<'_> {
         all.set(sum);
     }
 
-    fn in_boxes(&self, rules: &Rules, code: &[&dyn Code], statements: &[Statement], cuts: Cuts) {
+    /// A report needs a zero for each statement in `largest`.
+    fn in_boxes(
+        &self,
+        rules: &Rules,
+        (code, statements): (&[&dyn Code], &[Statement]),
+        cuts: Cuts,
+        largest: &[Cell<i64>],
+    ) {
         let Task::Run { has_threads, reports, .. } = self.task else { return };
         let work =
             statements.iter().filter_map(|it| it.extent()).map(|(points, _)| points).sum::<f32>();
@@ -63,14 +70,13 @@ impl Strip<'_> {
         let walk = |runner: &dyn Runner| Walk { rules, statements, cuts, runner }.run(threads);
         let Some(place) = reports else { return walk(&Running { code, reporting: None }) };
 
-        let survey = Survey { largest: vec![Cell::new(0); code.len()], threads: Cell::new(1) };
+        let survey = Survey { largest, threads: Cell::new(1) };
         // Data decides the boxes of a nest that skips.
         if !statements.iter().any(|statement| statement.skips) {
             walk(&survey);
         }
         let place = InParts { threads: place.threads.max(survey.threads.get()), ..place };
-        let reporting =
-            Reporting { place, largest: &survey.largest, caller: thread::current().id() };
+        let reporting = Reporting { place, largest, caller: thread::current().id() };
         walk(&Running { code, reporting: Some(reporting) });
     }
 }
@@ -81,18 +87,18 @@ fn volume(domain: &Domain<3>) -> i64 {
 }
 
 /// Finds the largest box that this thread gives to the engine of each statement, and runs nothing.
-struct Survey {
-    largest: Vec<Cell<i64>>,
+struct Survey<'a> {
+    largest: &'a [Cell<i64>],
     threads: Cell<usize>,
 }
 
-impl Runner for Survey {
+impl Runner for Survey<'_> {
     fn engine(&self, statement: usize, domain: &Domain<3>, _: [bool; 2], _: bool) -> bool {
         self.largest[statement].update(|largest| largest.max(volume(domain)));
         true
     }
 
-    fn admits(&self, _: usize, _: &Domain<3>) -> bool {
+    fn admits(&self, _: usize, _: &Domain<3>, _: [bool; 2]) -> bool {
         true
     }
 
@@ -148,8 +154,8 @@ impl Runner for Running<'_> {
         ran
     }
 
-    fn admits(&self, statement: usize, domain: &Domain<3>) -> bool {
-        self.code[statement].admits(domain)
+    fn admits(&self, statement: usize, domain: &Domain<3>, after: [bool; 2]) -> bool {
+        self.code[statement].admits(domain, after)
     }
 
     fn lines(&self, lines: &Lines, steps: Span) {

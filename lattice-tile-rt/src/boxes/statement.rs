@@ -30,7 +30,7 @@ pub struct Placement {
     pub may_turn: bool,
     /// Those that move the conditions around all of it.
     pub gated: &'static [usize],
-    /// Whether those are stored tests on data.
+    /// Whether those skip lines by a test on data.
     pub skips: bool,
     /// For the rows and the columns, the one whose counter picks the snapshots.
     pub sides: [Option<usize>; 2],
@@ -138,7 +138,7 @@ pub trait Code {
         place: Option<InParts>,
     ) -> bool;
     /// See [`Runner::admits`](boxes::Runner::admits).
-    fn admits(&self, domain: &Domain<3>) -> bool;
+    fn admits(&self, domain: &Domain<3>, after: [bool; 2]) -> bool;
     /// See [`Runner::lines`](boxes::Runner::lines). They may run on a `panel` that covers them.
     fn lines(&self, lines: &Lines, steps: Span, panel: Option<&Panel>);
     /// Makes room in `panel` for the cells of `lines`, if they can move there.
@@ -202,8 +202,8 @@ impl<const D: usize> Code for Statement<'_, D> {
     }
 
     fn cycles(&self, (points, cuboid): (f32, Cuboid), orders: [Order; 2]) -> [f32; 2] {
-        let Placement { loops, has_engine, pace, .. } = self.placed.placement;
-        let boxed = Boxed { points, cuboid, orders, depth: loops.len(), has_engine, pace };
+        let Placement { loops, has_engine, pace, skips, .. } = self.placed.placement;
+        let boxed = Boxed { points, cuboid, orders, depth: loops.len(), has_engine, pace, skips };
         boxed.cycles(&self.placed.part.guard.setting())
     }
 
@@ -220,10 +220,9 @@ impl<const D: usize> Code for Statement<'_, D> {
         guard.empty == 0 && report::in_parts(part.guard.site, place, || (self.engine)(guard, part))
     }
 
-    fn admits(&self, own: &Domain<3>) -> bool {
+    fn admits(&self, own: &Domain<3>, after: [bool; 2]) -> bool {
         let (part, unused) = (&self.placed.part, Cell::default());
-        let guard =
-            part.guard.within(self.domain(own, [false; 2]), Purpose::Estimate(&unused), false);
+        let guard = part.guard.within(self.domain(own, after), Purpose::Estimate(&unused), false);
         guard.empty == 0 && (self.engine)(guard, part)
     }
 

@@ -47,6 +47,71 @@ fn small_matrices_run_as_written() {
     same!(Path::Plain("too small"), (), [automatic], |twin| call!(twin::lu, Data::Dominant, 40));
 }
 
+mod estimates {
+    use super::{Data, Path, after, on_threads};
+
+    macro_rules! functions {
+        ($(#[$attribute:meta])? mod $name:ident) => {
+            $(#[$attribute])?
+            mod $name {
+                pub fn lu(a: &mut [Vec<f32>], n: usize) {
+                    for k in 0..n {
+                        for i in k + 1..n {
+                            a[i][k] /= a[k][k];
+                            for j in k + 1..n {
+                                a[i][j] -= a[i][k] * a[k][j];
+                            }
+                        }
+                    }
+                }
+
+                pub fn paths(d: &mut [i32], n: usize) {
+                    for k in 0..n {
+                        for i in 0..n {
+                            for j in 0..n {
+                                if d[i * n + k] < 99 && d[i * n + k] + d[k * n + j] < d[i * n + j] {
+                                    d[i * n + j] = d[i * n + k] + d[k * n + j];
+                                }
+                            }
+                        }
+                    }
+                }
+            }
+        };
+    }
+
+    functions!(mod plain);
+    functions!(#[lattice_tile::lattice_tile] mod automatic);
+
+    #[test]
+    fn rows_in_a_table_gain_early() {
+        for n in [160, 257, 520] {
+            same!(Path::Contraction, n, [automatic], |twin| {
+                after(Data::Dominant.rows_of(n, |x| x as f32), |a| twin::lu(a, n))
+            });
+        }
+    }
+
+    #[test]
+    fn a_test_that_may_skip_rows_needs_many_and_a_dense_graph() {
+        let cases = [
+            (200, 1, Path::Plain("cannot gain")),
+            (260, 1, Path::Contraction),
+            (260, 1000, Path::Parts),
+        ];
+        for (n, apart, path) in cases {
+            let edges = (0..n * n).map(|at| if at % apart == 0 { 1 + at as i32 % 47 } else { 99 });
+            let [outcome] = on_threads(1, || {
+                same!(path, n, [automatic], |twin| after(Vec::from_iter(edges.clone()), |d| {
+                    twin::paths(d, n)
+                }))
+            });
+            let is_tiled = outcome.reports.iter().any(|report| report["path"] == "tiled");
+            assert_eq!(is_tiled, n > 200 && apart == 1, "{:?}", outcome.reports);
+        }
+    }
+}
+
 #[test]
 fn threads_share_a_large_factorisation() {
     let (mut a, n) = (Data::Dominant.square(400), 400);

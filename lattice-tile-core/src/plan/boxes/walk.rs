@@ -10,8 +10,8 @@ pub trait Runner {
     /// and reads the snapshots from [`after`](Lines::after) the pivot or not.
     fn engine(&self, statement: usize, domain: &Domain<3>, after: [bool; 2], threads: bool)
     -> bool;
-    /// Whether the conditions around `statement` held in all these iterations, which have run.
-    fn admits(&self, statement: usize, domain: &Domain<3>) -> bool;
+    /// Whether the conditions around `statement` held in all these iterations, which have run `after` the pivot or not.
+    fn admits(&self, statement: usize, domain: &Domain<3>, after: [bool; 2]) -> bool;
     /// Runs these `steps` of the `lines` in order.
     fn lines(&self, lines: &Lines, steps: Span);
     /// Runs all `steps` on transposed copies, unless it cannot make those. All lines have the same rows or
@@ -86,7 +86,7 @@ pub(super) fn side(span: Span, steps: Span) -> Option<Side> {
 
 /// The parts of `span` on each side of `steps`, in this `order`.
 #[inline]
-fn sides(span: Span, steps: Span, order: Order) -> impl Iterator<Item = Span> {
+pub(super) fn sides(span: Span, steps: Span, order: Order) -> impl Iterator<Item = Span> {
     let (before, after) = (Span { end: steps.start, ..span }, Span { start: steps.end, ..span });
     let parts =
         if order == Order::Pivoted { [steps, before, after] } else { [before, steps, after] };

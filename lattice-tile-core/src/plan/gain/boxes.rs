@@ -31,7 +31,12 @@ pub struct Boxed {
     pub has_engine: bool,
     /// See [`Pace`].
     pub pace: Pace,
+    /// Whether a test on data may skip most of its lines.
+    pub skips: bool,
 }
+
+/// With fewer rows or columns, planning a step takes several times as long as skipping all its lines.
+const LEAST_SKIPPING: f32 = 256.0;
 
 impl Boxed {
     /// Cycles as written, and in boxes.
@@ -48,11 +53,17 @@ impl Boxed {
         let least = match self.pace {
             Pace::Stored if is_exact => 2.5,
             Pace::Stored => 6.0,
+            // A store to one row may change where the next begins, for all that the compiler knows.
+            _ if survey.tabled => 2.5,
+
             _ => 0.0,
         };
         let written = written.max(least);
 
         let [rows, columns, steps] = self.cuboid.map(|span| span.length() as f32);
+        if self.skips && rows.max(columns) < LEAST_SKIPPING {
+            return [0.0, self.points];
+        }
         let scalar = 0.3 * f32::from(plain.operations.max(1)) + 0.5;
         let has_vectors = plain.body <= Body::Wide && !survey.opaque && !survey.compound;
         let lanes =
@@ -87,7 +98,12 @@ impl Boxed {
                 let boxes =
                     400.0 * (1.0 + down) * (1.0 + across) * down.max(across).max(1.0).sqrt();
                 let lines = 11.0 * (down * columns + across * rows);
-                [1.2 * each, steps * (boxes + lines) * if survey.tabled { 2.0 } else { 1.0 }]
+                // Beside a plain loop with vectors, the copies of the pivots count too.
+                let copies = self.orders[0] == Order::Pivoted && self.pace == Pace::Free;
+                [
+                    1.2 * each,
+                    steps * (boxes + lines) * if survey.tabled || copies { 2.0 } else { 1.0 },
+                ]
             }
         };
         [written * self.points, each * self.points + rest]

@@ -110,7 +110,7 @@ impl Builder<'_> {
             add_engine(&mut draft, &body, (&cells, turn), step);
         }
 
-        placed.skips = gates.are_stored && draft.product.is_some();
+        placed.skips = gates.skip && draft.product.is_some();
         placed.pace = pace(&draft, &placed, &body, reduces);
         let tree = &mut draft.tree;
         let writes = tree.cells_in(&body).into_iter().map(|id| &tree.model.accesses[id]);

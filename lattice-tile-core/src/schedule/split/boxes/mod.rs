@@ -50,7 +50,7 @@ pub struct Placed {
     pub sides: [Option<LoopId>; 2],
     pub panel: Option<Panel>,
     pub pace: Pace,
-    /// Whether it is a contraction whose gates are stored tests on data.
+    /// Whether it is a contraction whose gates skip lines by a test on data.
     pub skips: bool,
     /// Whether it may run ahead of an assertion, so that the guard must prove all its cells floats.
     pub needs_floats: bool,

@@ -45,6 +45,7 @@ pub const OUTLINES: &[&str] = &[
     "for k 0 n for i 0 n for j 0 n let v d:i,k d:k,j ; if v d:i,j ; d:i,j = v ; end end end end",
     "for k 0 n for j 0 n for i 0 n if d:i,k d:k,j d:i,j ; d:i,j += d:i,k d:k,j ; p:i,j = p:i,k ; end end end end",
     "for k 0 n for i 0 n let f d:i,k ; if f ; for j 0 n d:i,j += f d:k,j ; end end end end",
+        "for k 0 n for i 0 n for j 0 n if d:i,k ; if d:k,j d:i,j ; d:i,j += d:i,k d:k,j ; end end end end end",
     "for k 0 n for i 0 n if d:i,k ; for j 0 n if d:k,j ; d:i,j = ; end end end end end",
     // Intervals.
     "rev i 0 n for j i+1 n for k i j t:i,j += t:i,k t:k+1,j ; end end end",

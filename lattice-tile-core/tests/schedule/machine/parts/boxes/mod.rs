@@ -139,8 +139,8 @@ impl Runner for Running<'_, '_> {
         })
     }
 
-    fn admits(&self, at: usize, domain: &Domain<3>) -> bool {
-        self.in_part(at, [false; 2], |machine, fixed| {
+    fn admits(&self, at: usize, domain: &Domain<3>, after: [bool; 2]) -> bool {
+        self.in_part(at, after, |machine, fixed| {
             machine.reached.insert("runs of steps");
             Ok(self.enter(machine, at, domain, fixed)? || machine.rng.bool())
         })
