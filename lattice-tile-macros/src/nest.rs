@@ -183,7 +183,7 @@ pub enum Witness<'a> {
     /// This function is `std::iter::zip`.
     Zip(&'a Expr),
     /// This function is the standard library's `min` or `max`.
-    Extreme(&'a Expr),
+    Extreme(&'a Expr, &'static str),
     /// This outer is an array of that library, with so many axes.
     Library(OuterId, Library, usize),
     /// The type of this value does not implement `Drop`.

@@ -16,6 +16,7 @@ in_place!(#[lattice_tile::lattice_tile(pack = "always")] mod forced);
 #[macro_use]
 mod calls;
 mod containers;
+mod diagonals;
 mod functions;
 mod near_misses;
 mod panics;

@@ -173,6 +173,23 @@ forced_twins! {
         }
     }
 
+    pub fn both_solves(lu: &[f64], x: &mut [f64], n: usize) {
+        for c in 0..n {
+            for i in 0..n {
+                for k in 0..i {
+                    x[i * n + c] -= lu[i * n + k] * x[k * n + c];
+                }
+            }
+            for i in (0..n).rev() {
+                let mut s = x[i * n + c];
+                for k in i + 1..n {
+                    s -= lu[i * n + k] * x[k * n + c];
+                }
+                x[i * n + c] = s / lu[i * n + i];
+            }
+        }
+    }
+
     pub fn solve_each_chunk(l: &[f64], x: &mut [f64], n: usize) {
         for x in x.chunks_exact_mut(n) {
             for i in 0..n {
@@ -206,7 +223,7 @@ forced_twins! {
         }
     }
 
-        pub fn paths_testing_both_legs(d: &mut [i32], n: usize) {
+    pub fn paths_testing_both_legs(d: &mut [i32], n: usize) {
         for k in 0..n {
             for i in 0..n {
                 for j in 0..n {
@@ -411,10 +428,11 @@ variants! {
     back_transposed: Parts, |f, data, n| after(values(1, n * n), |x| f(&data.square(n), x, n));
     back_oldest_first: Contraction, |f, data, n| after(values(1, n * n), |x| f(&data.square(n), x, n));
     back_by_columns: Parts, |f, data, n| after(values(1, n), |x| f(&data.square(n), x, n));
+    both_solves: Contraction, |f, data, n| after(values(1, n * n), |x| f(&data.square(n), x, n));
     solve_each_chunk: Contraction, |f, data, n| after(values(1, n * n), |x| (n > 0).then(|| f(&data.square(n), x, n)));
     invert_triangle: Contraction, |f, data, n| after(vec![0.0; n * n], |x| f(&data.square(n), x, n));
     scaled_triangle: Contraction, |f, data, n| after(values(1, n * n), |b| f(&data.square(n), b, n));
-        paths_testing_both_legs: Parts, |f, data, n| after(each(data, n, |x| (99.0 * x) as i32), |d| f(d, n));
+    paths_testing_both_legs: Parts, |f, data, n| after(each(data, n, |x| (99.0 * x) as i32), |d| f(d, n));
     paths_skipping_cells: Parts, |f, data, n| after(data.rows_of(n, |x| (99.0 * x) as i32), |d| f(d, n));
     paths_by_either_leg: Contraction, |f, data, n| after(each(data, n, |x| (99.0 * x) as i32), |d| f(d, n));
     paths_skipping_rows: Contraction, |f, data, n| {

@@ -103,6 +103,15 @@ near_misses! {
         wide
     }
 
+    fn optional_output_that_types_the_other_branch(s: &[f32], n: usize) -> Vec<f64> {
+        let (mut wide, mut weights) = (vec![0.0; n * n], None::<Vec<f32>>);
+        for r in 0..n { for c in 0..n {
+            let weight = match weights.as_mut() { Some(weights) => weights[c * n + r], None => 0.1 };
+            wide[c * n + r] = s[r * n + c] as f64 + weight as f64;
+        } }
+        wide
+    }
+
     fn optional_output_that_a_closure_copies(s: &[f32], s2: &mut [f32], n: usize) -> Option<f32> {
         let mut total = Some(0.0);
         (0..n).for_each(move |r| for c in 0..n {

@@ -98,7 +98,7 @@ impl<'a> Emitter<'a> {
         let (tie, question) = match witness {
             Witness::Constructor(function) => (tie(function), code!(is_constructor())),
             Witness::Zip(function) => (tie(function), code!(is_zip())),
-            Witness::Extreme(function) => (tie(function), code!(is_of_cmp())),
+            Witness::Extreme(function, name) => (tie(function), code!(is_of_cmp(#name))),
             Witness::Library(outer, library, rank) => {
                 let (array, library) =
                     (&self.nest.outers[outer].expr, super::site::variant(library));

@@ -65,7 +65,14 @@ impl Candidate<'_> {
         let function = Function { sight, ..self.function };
         let respelled = respell::respell(self.context.root, function, self.context.options)?;
         let is_tried = !respelled.drafts.is_empty() && (!is_done || respelled.is_better);
-        let tiled = is_tried.then(|| self.tile_drafts(&respelled));
+        let mut tiled = is_tried.then(|| self.tile_drafts(&respelled.drafts, &respelled));
+        if !is_done
+            && !respelled.parted.is_empty()
+            && !matches!(&tiled, Some(Ok(it)) if !it.is_last_resort)
+        {
+            let parted = self.tile_drafts(&respelled.parted, &respelled);
+            tiled = parted.ok().filter(|it| !it.is_last_resort).map(Ok).or(tiled);
+        }
         // A helper that was not read explains a failure better than the call that it left.
         match (tiled, respelled.refusal) {
             (Some(Ok(tiled)), _) => Ok(Some(tiled)),
@@ -74,7 +81,7 @@ impl Candidate<'_> {
         }
     }
 
-    fn tile_drafts(self, respelled: &Respelled<'_>) -> Result<Tiled> {
+    fn tile_drafts(self, drafts: &[Draft], respelled: &Respelled<'_>) -> Result<Tiled> {
         let (context, rt) = (self.context, self.context.options.runtime());
         let mut fma = context.fma.clone();
         if context.options.fma {
@@ -91,7 +98,7 @@ impl Candidate<'_> {
             }
         }
         let (mut attempts, mut refusal, mut last) = (Vec::new(), None::<Refusal>, None);
-        for draft in &respelled.drafts {
+        for draft in drafts {
             match self.tile_draft(draft, &fma) {
                 Ok(Tiled { change: Change::Tiled(code, apart), is_last_resort, .. }) => {
                     attempts.push(emit::attempt(draft, &code, &rt));

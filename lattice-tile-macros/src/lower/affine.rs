@@ -5,6 +5,7 @@ use lattice_tile_core::nest::tree::{Effect, Kind, Meaning, NodeId, Obligation, R
 use syn::{BinOp, Expr, UnOp, parse_quote};
 
 use super::build::CALL;
+use super::clips::Extreme;
 use super::{Lowering, Rule};
 use crate::nest::{Form, Witness};
 use crate::refusal::{Cause, Result};
@@ -213,7 +214,8 @@ impl<'a> Lowering<'a> {
                 && let Some(start) = reading.in_range.clone()
                 && let Some((extreme, nodes, function)) = self.as_extreme(node) =>
             {
-                self.nest.witnesses.extend(function.map(Witness::Extreme));
+                let name = if extreme == Extreme::Least { "min" } else { "max" };
+                self.nest.witnesses.extend(function.map(|it| Witness::Extreme(it, name)));
                 let sides = [self.linear(nodes[0], reading)?, self.linear(nodes[1], reading)?];
                 let fits = sides
                     .iter()

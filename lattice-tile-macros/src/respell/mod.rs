@@ -1,10 +1,12 @@
 //! Rules that rewrite a nest into other Rust, which is then resolved and lowered like the user's.
 //!
 //! They are those that add or move code: macros and helpers in sight, rayon's loops, results that are
-//! appended, and optional outputs. A draft never runs as written. If its guard declines, the user's
+//! appended, optional outputs, and loops that cross a diagonal.
+//! A draft never runs as written. If its guard declines, the user's
 //! own loop does. It must compile wherever that loop does, so a rule leaves alone what it cannot be sure of.
 
 mod callee;
+mod diagonal;
 mod inline;
 mod lending;
 mod macros;
@@ -35,7 +37,7 @@ use self::macros::Expand;
 use crate::options::Options;
 use crate::refusal::{Refusal, Result};
 use crate::resolve::{Arguments, Resolution};
-use crate::syntax::{Rewrite, block_expr, parts_of_block};
+use crate::syntax::{Replace, Rewrite, block_expr, parts_of_block};
 
 /// The function around a nest, or the statements of `tile!`.
 #[derive(Clone, Copy)]
@@ -74,6 +76,8 @@ pub struct Draft {
 pub struct Respelled<'a> {
     /// At most one of them fits a call.
     pub drafts: Vec<Draft>,
+    /// The same with a loop in pieces around a diagonal, for when those are not tiled.
+    pub parted: Vec<Draft>,
     /// Whether they gain more than the user's spelling, even if that is tiled.
     pub is_better: bool,
     /// Those that were inlined.
@@ -141,11 +145,13 @@ pub fn respell<'a>(
     draft.fill_rooms(function, &rt)?;
     let mut drafts =
         if draft.value.is_some() { vec![draft] } else { optional::unswitched(draft, names, &rt) };
-    drafts.retain(|draft| {
-        (draft.is_changed || !draft.cases.is_empty()) && (options.parallel || !draft.is_parallel)
-    });
+    drafts.retain(|draft| options.parallel || !draft.is_parallel);
+    let parted = drafts.iter().map(|draft| diagonal::parted(draft, root, function, &rt));
+    let parted = parted.collect::<Option<_>>().unwrap_or_default();
+    drafts.retain(|draft| draft.is_changed || !draft.cases.is_empty());
     Ok(Respelled {
         drafts,
+        parted,
         is_better: found.is_better,
         helpers: sight.with_bodies(&found.bodies),
         refusal: found.refusal,
@@ -161,14 +167,6 @@ impl Function<'_> {
         nest: &Expr,
         read: impl FnOnce(&Expr, &Resolution<'_>, &Arguments) -> R,
     ) -> R {
-        struct Replace<'r>(&'r Expr, Expr);
-        impl Rewrite for Replace<'_> {
-            fn change(&mut self, original: &Expr, copy: &mut Expr) {
-                if std::ptr::eq(original, self.0) {
-                    *copy = self.1.clone();
-                }
-            }
-        }
         let last = Stmt::Expr(nest.clone(), Some(Default::default()));
         let whole = if declared.is_empty() {
             nest.clone()

@@ -13,10 +13,36 @@ use crate::trusted;
 const CHOSEN: &str = "as_ collect default into one parse product sum try_into zero";
 
 /// The variables that `nest` declares without a type, and gives no value that has one.
-pub fn open_variables(nest: &Expr) -> BTreeSet<String> {
+fn open_variables(nest: &Expr) -> BTreeSet<String> {
     let mut open = Open(BTreeSet::new());
     open.visit_expr(nest);
     open.0
+}
+
+/// Whether `code`, which `nest` leaves out, may have decided the type of one of those.
+pub fn may_decide(code: impl ToTokens, nest: &Expr) -> bool {
+    let (open, mut decides) = (open_variables(nest), false);
+    each_ident(code.into_token_stream(), &mut |name| decides |= open.contains(&name.to_string()));
+    decides
+}
+
+/// Whether the value of one branch of a choice in `nest`, which is `kept`, may have had its type from the `other`.
+pub fn has_type_from(kept: &Expr, other: &Expr, nest: &Expr) -> bool {
+    let open = Open(open_variables(nest));
+    let is_open = |branch| last_value(branch).map(|value| open.is_open(value));
+    is_open(kept) == Some(true) && is_open(other) == Some(false)
+}
+
+/// What `branch` ends in, unless that is a statement.
+fn last_value(branch: &Expr) -> Option<&Expr> {
+    fn of_block(block: &syn::Block) -> Option<&Expr> {
+        if let Stmt::Expr(last, None) = block.stmts.last()? { last_value(last) } else { None }
+    }
+    match bare(branch) {
+        Expr::Block(whole) => of_block(&whole.block),
+        Expr::If(choice) => of_block(&choice.then_branch).and(Some(branch)),
+        value => Some(value),
+    }
 }
 
 struct Open(BTreeSet<String>);

@@ -6,12 +6,12 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Pat, parse_quote};
 
 use super::Draft;
-use super::open_types::open_variables;
+use super::open_types::{has_type_from, may_decide};
 use super::places::{mentions, words_of};
 use super::rename::declared_in;
 use super::substitution::{Lent, Substitution};
 use crate::resolve::{Binding, Resolution};
-use crate::syntax::{as_method, bare, block_expr, each_ident, numbered, parts_of, same_tokens};
+use crate::syntax::{as_method, bare, block_expr, numbered, parts_of, same_tokens};
 
 /// Each doubles the code.
 const MOST_OPTIONS: usize = 2;
@@ -110,13 +110,12 @@ fn both_ways(draft: &Draft, test: Test<'_>, rt: &impl ToTokens) -> Option<[Draft
     });
     let tests = Vec::from_iter(parts_of(&draft.nest).into_iter().filter_map(as_test));
     let fits = |(case, left_out): (&Draft, usize)| {
-        let (open, mut decides) = (open_variables(&case.nest), false);
-        for test in tests.iter().filter(|test| same_tokens(test.value, value)) {
-            each_ident(test.branches[left_out].to_token_stream(), &mut |name| {
-                decides |= open.contains(&name.to_string())
-            });
-        }
-        !decides && !mentions(&case.nest, option)
+        let mut own = tests.iter().filter(|test| same_tokens(test.value, value));
+        let decides = |test: &Test<'_>| {
+            let [kept, other] = [1 - left_out, left_out].map(|at| &test.branches[at]);
+            may_decide(other, &case.nest) || has_type_from(kept, other, &draft.nest)
+        };
+        !own.any(decides) && !mentions(&case.nest, option)
     };
     cases.iter().zip([1, 0]).all(fits).then_some(cases)
 }

@@ -111,6 +111,17 @@ pub trait Rewrite: Sized {
     }
 }
 
+/// Puts the second where the first stands.
+pub struct Replace<'r>(pub &'r Expr, pub Expr);
+
+impl Rewrite for Replace<'_> {
+    fn change(&mut self, original: &Expr, copy: &mut Expr) {
+        if std::ptr::eq(original, self.0) {
+            *copy = self.1.clone();
+        }
+    }
+}
+
 fn rewritten<'a, T: Clone, R: Rewrite>(
     rewrite: &mut R,
     code: &'a T,
@@ -166,8 +177,8 @@ pub fn operands(expr: &Expr) -> Vec<&Expr> {
 
 /// `expr` with other [`operands`], and without its attributes.
 pub fn with_operands(expr: &Expr, operands: impl IntoIterator<Item = Expr>) -> Expr {
-    struct Replace<I>(I);
-    impl<I: Iterator<Item = Expr>> VisitMut for Replace<I> {
+    struct Each<I>(I);
+    impl<I: Iterator<Item = Expr>> VisitMut for Each<I> {
         fn visit_expr_mut(&mut self, operand: &mut Expr) {
             *operand = self.0.next().unwrap_or(Expr::PLACEHOLDER);
         }
@@ -189,6 +200,6 @@ pub fn with_operands(expr: &Expr, operands: impl IntoIterator<Item = Expr>) -> E
         fn visit_generic_argument_mut(&mut self, _: &mut syn::GenericArgument) {}
     }
     let mut copy = expr.clone();
-    visit_mut::visit_expr_mut(&mut Replace(operands.into_iter()), &mut copy);
+    visit_mut::visit_expr_mut(&mut Each(operands.into_iter()), &mut copy);
     copy
 }

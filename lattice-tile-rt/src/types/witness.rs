@@ -26,16 +26,14 @@ impl<F: ?Sized> Tie<F> {
         holds(type_name::<F>().ends_with("::{{constructor}}"))
     }
 
-    /// The function is `min` or `max` of `std::cmp` or of `Ord`.
+    /// The function is that of `std::cmp` or of `Ord` whose `own` name is `min`, or `max`.
     #[inline(always)]
-    pub fn is_of_cmp(self) -> Result<(), Decline> {
+    pub fn is_of_cmp(self, own: &str) -> Result<(), Decline> {
         let name = type_name::<F>();
+        let is_in_module = |rest: &str| rest.starts_with(own) || rest.ends_with(own);
         holds(
-            name.starts_with("core::cmp::")
-                || ["min", "max"].iter().any(|own| {
-                    name.strip_suffix(own)
-                        .is_some_and(|path| path.ends_with(" as core::cmp::Ord>::"))
-                }),
+            name.strip_prefix("core::cmp::").is_some_and(is_in_module)
+                || name.strip_suffix(own).is_some_and(|it| it.ends_with(" as core::cmp::Ord>::")),
         )
     }
 

@@ -33,6 +33,10 @@ pub fn when(condition: &str, body: &str) -> String {
     format!("if {condition} {{\n{body}}}\n")
 }
 
+pub fn either(condition: &str, then: &str, otherwise: &str) -> String {
+    when(condition, &format!("{then}}} else {{\n{otherwise}"))
+}
+
 pub fn reversed(range: &str) -> String {
     let mut head = Head::new("", range);
     head.is_reversed ^= true;
@@ -87,7 +91,7 @@ impl Author {
                 if otherwise.is_empty() {
                     when(condition, &then)
                 } else {
-                    when(condition, &format!("{then}}} else {{\n{otherwise}"))
+                    either(condition, &then, &otherwise)
                 }
             }
             _ => assign(cell, &self.finished(value, finish)),

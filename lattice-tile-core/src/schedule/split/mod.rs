@@ -53,7 +53,6 @@ pub enum Stage {
     Part(usize),
     /// These stages for each value of the next of their parts' [`turns`](Part::turns), in order.
     Turns(Vec<Stage>),
-    /// All parts.
     Boxes(Boxes),
 }
 
@@ -103,7 +102,7 @@ impl Stage {
     pub fn first_part(&self) -> usize {
         match self {
             Self::Part(part) => *part,
-            Self::Boxes(_) => 0,
+            Self::Boxes(boxes) => boxes.first,
             Self::Turns(stages) => stages.first().map_or(0, Self::first_part),
         }
     }
@@ -177,16 +176,28 @@ impl Strips {
         self.heavy().any(|part| part.otherwise.is_some())
     }
 
-    /// How its parts run, if they do in boxes.
+    /// How part `at` runs, if all do in boxes.
+    pub fn boxes_of(&self, at: usize) -> Option<(&Boxes, &Placed)> {
+        self.stages.iter().find_map(|stage| {
+            let Stage::Boxes(boxes) = stage else { return None };
+            Some((boxes, boxes.statements.get(at.checked_sub(boxes.first)?)?))
+        })
+    }
+
+    /// Those of the deepest part.
     pub fn boxes(&self) -> Option<&Boxes> {
-        if let [Stage::Boxes(boxes)] = &self.stages[..] { Some(boxes) } else { None }
+        self.boxes_of(self.deepest()).map(|(boxes, _)| boxes)
     }
 
     /// The part with the most loops around a statement.
     pub fn deepest(&self) -> usize {
-        let rank = |&at: &usize| (self.parts[at].depth(), self.parts[at].otherwise.is_some());
-        (0..self.parts.len()).rev().max_by_key(rank).unwrap_or(0)
+        deepest(&self.parts)
     }
+}
+
+fn deepest(parts: &[Part]) -> usize {
+    let rank = |&at: &usize| (parts[at].depth(), parts[at].otherwise.is_some());
+    (0..parts.len()).rev().max_by_key(rank).unwrap_or(0)
 }
 
 /// Schedules the loop `root` in parts.

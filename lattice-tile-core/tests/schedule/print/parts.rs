@@ -34,7 +34,7 @@ impl Printer<'_> {
                         self.stages(strips, &[Stage::Part(at)])
                     )
                 };
-                let parts: String = boxes.statements.iter().enumerate().map(part).collect();
+                let parts: String = boxes.parts().zip(&boxes.statements).map(part).collect();
                 format!("boxes {:?}\n{}", boxes.rules, indented(&parts))
             }
             Stage::Turns(inner) => format!("turns\n{}", indented(&self.stages(strips, inner))),

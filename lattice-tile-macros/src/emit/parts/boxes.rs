@@ -33,15 +33,13 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// The statement that runs all parts on a strip.
+    /// The statement that runs the parts of `boxes` on a strip.
     pub(super) fn boxes(&mut self, pieces: &mut Pieces<'a>, boxes: &'a Boxes) -> TokenStream {
-        let statement = |at: usize| {
+        let statement = |(at, placed): (usize, &'a Placed)| {
             let (part, name) = (pieces.pieces[at].0.part, pieces.pieces[at].2.clone());
-            self.in_part(pieces, at, |it| {
-                it.statement(part, &name, boxes.statements[at].panel.as_ref())
-            })
+            self.in_part(pieces, at, |it| it.statement(part, &name, placed.panel.as_ref()))
         };
-        let statements = Vec::from_iter((0..boxes.statements.len()).map(statement));
+        let statements = Vec::from_iter(boxes.parts().zip(&boxes.statements).map(statement));
         let (rt, Rules { orders, regions, panel }) = (&self.declared.rt, boxes.rules);
         let (orders, panel) = (orders.map(variant), self.optional_loop(panel));
         let regions = regions.map(|row| row.map(|region| Literal::u8_unsuffixed(region.0)));

@@ -87,8 +87,9 @@ impl<'a> Emitter<'a> {
                 });
                 let line = it.line_of_innermost_loop();
                 let (turns, Part { shares_loop, independent, .. }) = (loop_list(&part.turns), part);
-                let place = strips.boxes().map(|boxes| it.placed(part, &boxes.statements[at]));
-                let needs_floats = strips.boxes().is_some_and(|boxes| boxes.statements[at].needs_floats);
+                let in_boxes = strips.boxes_of(at).map(|(_, placed)| placed);
+                let place = in_boxes.map(|placed| it.placed(part, placed));
+                let needs_floats = in_boxes.is_some_and(|placed| placed.needs_floats);
                 let floats = it.own.views.iter().filter(|_| needs_floats);
                 parts.push(code!(#(#placed)* #(#rt::is_of_floats(#floats.cell_type())?;)* let #name = strips.part(#name, (#number, #line), #turns, #shares_loop, #independent) #place;));
             });

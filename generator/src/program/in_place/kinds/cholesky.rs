@@ -3,7 +3,7 @@
 use crate::program::array::Role;
 use crate::program::in_place::Author;
 use crate::program::in_place::statements::Finish::{self, If, Keep, Over, Root};
-use crate::program::in_place::statements::each;
+use crate::program::in_place::statements::{each, either};
 
 const CELL: &str = "@l[i, j]";
 
@@ -47,6 +47,16 @@ fn by_cells(w: &mut Author, by_rows: bool, diagonal: &Diagonal<'_>) -> String {
         diagonal.finish,
     ) + &w.watch(&pivot);
     match by_rows {
+        _ if w.has("a branch for the diagonal", 35) => {
+            let both = if w.chance(50) {
+                either("i == j", &corner, &cell)
+            } else {
+                either("j < i", &cell, &corner)
+            };
+            let line =
+                if by_rows { each("j", "0..i + 1", &both) } else { each("i", "j..n", &both) };
+            each(outer, "0..n", &line)
+        }
         true => each("i", "0..n", &(each("j", "0..i", &cell) + &corner)),
         false => each("j", "0..n", &(corner + &each("i", "j + 1..n", &cell))),
     }

@@ -3,7 +3,7 @@
 use crate::program::array::Role;
 use crate::program::in_place::Author;
 use crate::program::in_place::statements::Finish::{If, Keep, Over};
-use crate::program::in_place::statements::{each, when};
+use crate::program::in_place::statements::{each, either, when};
 
 const CELL: &str = "@a[i, j]";
 const LEFT: &str = "@a[i, k]";
@@ -45,15 +45,19 @@ fn by_cells(w: &mut Author, by_rows: bool) -> String {
     let (outer, inner) = if by_rows { ("i", "j") } else { ("j", "i") };
     let (factors, pivot) = ([LEFT, ABOVE], Over("@a[j, j]"));
     let body = if w.has("one loop", 25) {
-        each(
-            inner,
-            "0..n",
-            &w.reduce([CELL; 2], "0..i.min(j)", factors, If("j < i", &pivot, &Keep)),
-        )
+        let range = w.variant(&["0..i.min(j)", "0..std::cmp::min(j, i)"]);
+        let finish =
+            if w.chance(50) { If("j < i", &pivot, &Keep) } else { If("i <= j", &Keep, &pivot) };
+        each(inner, "0..n", &w.reduce([CELL; 2], range, factors, finish))
     } else {
         let lower = w.reduce([CELL; 2], "0..j", factors, pivot);
         let upper = w.reduce([CELL; 2], "0..i", factors, Keep);
         match by_rows {
+            _ if w.has("a branch for each side", 30) => each(
+                inner,
+                "0..n",
+                &either(w.variant(&["j < i", "i > j", "j <= i"]), &lower, &upper),
+            ),
             true => each("j", "0..i", &lower) + &each("j", "i..n", &upper),
             false => each("i", "0..=j", &upper) + &each("i", "j + 1..n", &lower),
         }
@@ -78,7 +82,7 @@ pub fn lu_apart(w: &mut Author) -> String {
     let scaled = w.reduce(scaled_cells, "0..i", scaled_factors, Over(pivot));
     let one = format!("{unit} = {};\n", w.arithmetic.one());
     let second = match w.rng.u32(0..3) {
-        0 => each("j", "i..n", &when("i == j", &format!("{one}}} else {{\n{scaled}"))),
+        0 => each("j", "i..n", &either("i == j", &one, &scaled)),
         1 => each("j", "i..n", &scaled),
         _ => one + &each("j", "i + 1..n", &scaled),
     };

@@ -21,6 +21,7 @@ pub const ALL: &[(u32, Kind)] = &[
     (6, ("Cholesky", Field, cholesky::cholesky)),
     (3, ("LDLT", Field, cholesky::ldlt)),
     (7, ("substitution", Field, triangles::substitution)),
+    (3, ("two substitutions", Field, triangles::solve)),
     (3, ("triangular product", Field, triangles::product)),
     (2, ("triangular inverse", Field, triangles::inverse)),
     (6, ("Floyd-Warshall", Lengths, paths::all_pairs)),

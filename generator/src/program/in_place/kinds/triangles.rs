@@ -99,6 +99,24 @@ pub fn substitution(w: &mut Author) -> String {
     around(depth, row, direction.all(), &w.watch(&pivot), &body)
 }
 
+/// A forward and a back substitution, for one column after the other.
+pub fn solve(w: &mut Author) -> String {
+    w.declare("x", Role::Output, "n, m");
+    w.declare("t", Role::Input, "n, n");
+    let mut body = String::new();
+    if w.has("apart", 40) {
+        w.declare("y", Role::Input, "n, m");
+        body += &each("i", "0..n", &assign("@x[i, j]", "@y[i, j]"));
+    }
+    for direction in [true, false].map(|is_forward| Direction { is_forward }) {
+        let others = w.either_way(&direction.before("i"));
+        let finish = if w.has("unit", 30) { Keep } else { Over("@t[i, i]") };
+        let row = w.reduce(["@x[i, j]"; 2], &others, ["@t[i, k]", "@x[k, j]"], finish);
+        body += &each("i", direction.all(), &(w.watch("@t[i, i]") + &row));
+    }
+    columns(true, &body)
+}
+
 /// Every read sees a cell before it is written.
 pub fn product(w: &mut Author) -> String {
     let (direction, system) = (Direction::choose(w), System::declare(w));

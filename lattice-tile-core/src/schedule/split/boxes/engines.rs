@@ -10,7 +10,7 @@ use crate::plan::boxes::{Order, STEPS};
 use crate::plan::gain::Pace;
 use crate::schedule::chains::Freedom;
 use crate::schedule::split::band::Band;
-use crate::schedule::split::graph::Local;
+use crate::schedule::split::graph::{Graph, Local};
 use crate::schedule::split::part::{Draft, Maker, Turn};
 use crate::schedule::split::private::Private;
 use crate::schedule::split::units::{asserts, common};
@@ -27,54 +27,90 @@ struct Builder<'a> {
     turns: Vec<Turn>,
 }
 
-/// The nest in boxes whose rows and columns have these `orders`, or none, if it has a placement for those.
-pub fn strips(
-    nest: &Rewritten,
-    statements: &Statements<'_>,
-    frame: &Frame,
-    orders: [Order; 2],
-) -> Option<Strips> {
-    let (graph, tree) = (statements.graph, &nest.tree);
-    let loops = common(graph.units.iter()).to_vec();
-    let (fixed, axis) = (loops.get(..=frame.planes)?, frame.planes);
-    let is_own = |local: &Local| statements.all.iter().any(|it| local.users.is_subset(&it.group));
-    let fits = |scope: &[LoopId]| scope.len() > axis && scope.len() <= axis + 2;
-    // Every part keeps a `let` that may panic although nothing needs it, even one from after an assertion.
-    let is_kept = |id: NodeId| tree.is_definition(id) && !tree.is_droppable(id);
-    let may_part = graph.locals.iter().all(|local| {
-        is_own(local) || graph.may_expand(local, fixed) && fits(&graph.units[local.declared].loops)
-    }) && nest.temporaries.values().all(|it| fits(&it.scope))
-        && !(asserts(tree, nest.root) && tree.parts(nest.root).into_iter().any(is_kept));
-    may_part.then_some(())?;
+/// Statements that are in boxes together.
+pub struct Phase {
+    band: Band,
+    boxes: Boxes,
+    drafts: Vec<Draft>,
+    is_in_turn: bool,
+}
 
-    let search = &Search { statements, frame, snapshots: &nest.snapshots, orders };
-    let allowed = search.first(&|placements| search.allowed(placements))?;
-    // A variable needs no cells for a loop whose iterations follow each other.
-    let turn = having(orders, Order::InTurn).next().and_then(|axis| {
-        let id = frame.axes[axis].filter(|id| !fixed.contains(id))?;
-        let follows = |at: &usize| {
-            Some(&allowed.placements[*at][axis])
-                == search.directed(axis, frame.coordinate(id)).as_ref()
-        };
-        let group =
-            (0..statements.all.len()).filter(follows).flat_map(|at| &statements.all[at].group);
-        Some(Turn { id, group: group.copied().collect() })
-    });
-    let band = &Band { planes: (0..axis).collect(), axis, independent: false, loops };
-    let maker = Maker { graph, band, private: &Private { root: nest.root, ..Private::default() } };
-    let builder = Builder { nest, search, allowed, maker, turns: Vec::from_iter(turn) };
-    let parts = builder.allowed.sequence.iter().map(|&at| builder.part(at));
-    let (mut drafts, statements): (Vec<_>, _) = parts.collect::<Option<_>>()?;
-    groups::share_proofs(tree, &mut drafts).ok()?;
-    let strips = Strips::of(band, Vec::new(), drafts, graph.exact).ok()?;
-    let mut boxes = Boxes { rules: builder.allowed.rules, statements };
-    if let Some((axis, panels)) =
-        panels::of(&strips, &boxes.statements).filter(|_| !orders.contains(&Order::InTurn))
-    {
-        boxes.rules.panel = Some(axis);
-        boxes.statements.iter_mut().zip(panels).for_each(|(placed, panel)| placed.panel = panel);
+/// The nest whose `phases` run one after the other on each strip.
+pub fn strips(graph: &Graph<'_>, mut phases: Vec<Phase>) -> Option<Strips> {
+    let mut drafts = Vec::new();
+    for phase in &mut phases {
+        phase.boxes.first = drafts.len();
+        drafts.append(&mut phase.drafts);
     }
-    Some(Strips { stages: vec![Stage::Boxes(boxes)], ..strips })
+    let band = &phases.first()?.band;
+    phases.iter().all(|phase| phase.band.axis == band.axis).then_some(())?;
+    groups::share_proofs(graph.tree, &mut drafts).ok()?;
+    let strips = Strips::of(band, Vec::new(), drafts, graph.exact).ok()?;
+    let stage = |Phase { mut boxes, is_in_turn, .. }| {
+        if let Some((axis, panels)) = panels::of(&strips, &boxes).filter(|_| !is_in_turn) {
+            boxes.rules.panel = Some(axis);
+            boxes
+                .statements
+                .iter_mut()
+                .zip(panels)
+                .for_each(|(placed, panel)| placed.panel = panel);
+        }
+        Stage::Boxes(boxes)
+    };
+    Some(Strips { stages: phases.into_iter().map(stage).collect(), ..strips })
+}
+
+impl Phase {
+    /// The `statements` in boxes whose rows and columns have these `orders`, or none, if they have a placement for those.
+    pub fn of(
+        nest: &Rewritten,
+        statements: &Statements<'_>,
+        frame: &Frame,
+        orders: [Order; 2],
+    ) -> Option<Self> {
+        let (graph, tree) = (statements.graph, &nest.tree);
+        let loops = common(graph.units.iter()).to_vec();
+        let (fixed, axis) = (loops.get(..=frame.planes)?, frame.planes);
+        let is_shared = |local: &&Local| {
+            statements
+                .all
+                .iter()
+                .any(|it| !local.users.is_disjoint(&it.group) && !local.users.is_subset(&it.group))
+        };
+        let fits = |scope: &[LoopId]| scope.len() > axis && scope.len() <= axis + 2;
+        // Every part keeps a `let` that may panic although nothing needs it, even one from after an assertion.
+        let is_kept = |id: NodeId| tree.is_definition(id) && !tree.is_droppable(id);
+        let may_part = graph.locals.iter().filter(is_shared).all(|local| {
+            graph.may_expand(local, fixed) && fits(&graph.units[local.declared].loops)
+        }) && nest.temporaries.values().all(|it| fits(&it.scope))
+            && !(asserts(tree, nest.root) && tree.parts(nest.root).into_iter().any(is_kept));
+        may_part.then_some(())?;
+
+        let search = &Search { statements, frame, snapshots: &nest.snapshots, orders };
+        let allowed = search.first(&|placements| search.allowed(placements))?;
+        // A variable needs no cells for a loop whose iterations follow each other.
+        let turn = having(orders, Order::InTurn).next().and_then(|axis| {
+            let id = frame.axes[axis].filter(|id| !fixed.contains(id))?;
+            let follows = |at: &usize| {
+                Some(&allowed.placements[*at][axis])
+                    == search.directed(axis, frame.coordinate(id)).as_ref()
+            };
+            let group =
+                (0..statements.all.len()).filter(follows).flat_map(|at| &statements.all[at].group);
+            Some(Turn { id, group: group.copied().collect() })
+        });
+        let band = Band { planes: (0..axis).collect(), axis, independent: false, loops };
+        let maker = Maker {
+            graph,
+            band: &band,
+            private: &Private { root: nest.root, ..Private::default() },
+        };
+        let builder = Builder { nest, search, allowed, maker, turns: Vec::from_iter(turn) };
+        let parts = builder.allowed.sequence.iter().map(|&at| builder.part(at));
+        let (drafts, statements) = parts.collect::<Option<_>>()?;
+        let boxes = Boxes { rules: builder.allowed.rules, first: 0, statements };
+        Some(Self { band, boxes, drafts, is_in_turn: orders.contains(&Order::InTurn) })
+    }
 }
 
 impl Builder<'_> {

@@ -3,6 +3,7 @@
 //! 1. `prepare` makes each counter a subscript, and gives each test around a loop a temporary.
 //! 2. `statements` groups the units, and has the dependences between the groups.
 //!    If the outer loops follow the `diagonals` of a table, they first become its rows and columns.
+//!    Sibling nests that have no order in common, as a forward and a back substitution, are phases that each get their own.
 //! 3. `placement` gives every iteration a row, a column and a step, in an order that keeps those.
 //! 4. `snapshots` first copies what is read and later overwritten, if no placement does without.
 //! 5. `rules` finds what each box allows, and `engines` makes a part of each statement.
@@ -18,7 +19,9 @@ mod snapshots;
 mod statements;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
+use self::engines::Phase;
 pub use self::panels::Panel;
 use self::placement::Frame;
 use self::snapshots::Snapshot;
@@ -31,12 +34,21 @@ use crate::nest::{Linear, LoopId};
 use crate::plan::boxes::{Order, Rules};
 use crate::plan::gain::Pace;
 
-/// Runs all parts of a strip, each of which is one statement.
+/// Runs some neighbouring parts on a strip, each of which is one statement.
 #[derive(Clone, Debug)]
 pub struct Boxes {
     pub rules: Rules,
-    /// One for each part.
+    /// The number of its first part.
+    pub first: usize,
+    /// One for each of its parts.
     pub statements: Vec<Placed>,
+}
+
+impl Boxes {
+    /// The numbers of its parts.
+    pub fn parts(&self) -> Range<usize> {
+        self.first..self.first + self.statements.len()
+    }
 }
 
 /// Where the iterations of a part lie, in its own loops.
@@ -80,20 +92,46 @@ pub fn strips(tree: &Tree, root: NodeId, exact: &Exact) -> Option<Strips> {
         let nest = diagonals::by_rows(&nest, &statements)?;
         in_any_order(&nest, &Statements::of(&nest.graph(exact))?)
     });
+    let strips = strips.or_else(|| in_phases(&nest, &statements));
     strips.or_else(|| in_any_order(&nest, &statements.ahead_of_assertions()?))
 }
 
+/// The orders that need no snapshots, the best first.
+const ORDERS: [[Order; 2]; 3] =
+    [[Order::Ascending; 2], [Order::InTurn, Order::Ascending], [Order::Ascending, Order::InTurn]];
+
 fn in_any_order(nest: &Rewritten, statements: &Statements<'_>) -> Option<Strips> {
+    let whole = |nest: &Rewritten, statements: &Statements<'_>, frame: &Frame, orders| {
+        engines::strips(statements.graph, vec![Phase::of(nest, statements, frame, orders)?])
+    };
     let frame = Frame::of(statements)?;
-    let attempt = |orders| engines::strips(nest, statements, &frame, orders);
     let pivoted = || {
         let nest = snapshots::taken(nest, statements, &frame)?;
         let graph = nest.graph(statements.graph.exact);
         let statements = Statements::of(&graph)?;
-        engines::strips(&nest, &statements, &Frame::of(&statements)?, [Order::Pivoted; 2])
+        whole(&nest, &statements, &Frame::of(&statements)?, [Order::Pivoted; 2])
     };
-    attempt([Order::Ascending; 2])
-        .or_else(pivoted)
-        .or_else(|| attempt([Order::InTurn, Order::Ascending]))
-        .or_else(|| attempt([Order::Ascending, Order::InTurn]))
+    let mut attempts = ORDERS.into_iter().map(|orders| whole(nest, statements, &frame, orders));
+    attempts.next()?.or_else(pivoted).or_else(|| attempts.flatten().next())
+}
+
+/// The nest in several phases, each as long as it can be.
+fn in_phases(nest: &Rewritten, statements: &Statements<'_>) -> Option<Strips> {
+    let (cuts, count) = (statements.cuts(), statements.all.len());
+    let (mut phases, mut start) = (Vec::new(), 0);
+    while start < count {
+        let last = (start > 0).then_some(count);
+        let mut ends = cuts.iter().copied().filter(|&cut| cut > start).chain(last).rev();
+        let (phase, end) = ends.find_map(|end| {
+            let own = statements.only(start..end);
+            let frame = Frame::of(&own)?;
+            Some((
+                ORDERS.into_iter().find_map(|orders| Phase::of(nest, &own, &frame, orders))?,
+                end,
+            ))
+        })?;
+        phases.push(phase);
+        start = end;
+    }
+    engines::strips(statements.graph, phases)
 }

@@ -5,10 +5,10 @@
 
 use std::collections::BTreeSet;
 
-use super::Placed;
+use super::{Boxes, Placed};
 use crate::nest::LoopId;
 use crate::plan::boxes::{MOST_PANELS, STEPS};
-use crate::schedule::split::Strips;
+use crate::schedule::split::{Strips, deepest};
 use crate::schedule::{Engine, LineLoops, Lines, Part, View, literal_step};
 
 /// How a part runs on the copies.
@@ -32,8 +32,9 @@ fn loop_along(placed: &Placed, axis: usize) -> Option<(LoopId, i64)> {
 
 /// The axis along which some written arrays have no neighbouring cells, and the panel of each part that has a
 /// loop along it.
-pub fn of(strips: &Strips, statements: &[Placed]) -> Option<(usize, Vec<Option<Panel>>)> {
-    let (lead, placed) = (&strips.parts[strips.deepest()], &statements[strips.deepest()]);
+pub fn of(strips: &Strips, boxes: &Boxes) -> Option<(usize, Vec<Option<Panel>>)> {
+    let (parts, statements) = (&strips.parts[boxes.parts()], &boxes.statements);
+    let (lead, placed) = (&parts[deepest(parts)], &statements[deepest(parts)]);
     let output = &lead.tree.model.accesses[lead.guard.output];
     let is_strided = |axis: &usize| {
         loop_along(placed, *axis).is_some_and(|(id, _)| literal_step(output, id).is_none())
@@ -46,7 +47,7 @@ pub fn of(strips: &Strips, statements: &[Placed]) -> Option<(usize, Vec<Option<P
     let moves = |view: &View, id| is_lent(view.access.array) && view.access.varies_with(id);
     let mut arrays = [BTreeSet::new(), BTreeSet::new()];
     for (part, &(id, _)) in
-        strips.parts.iter().zip(&loops).filter_map(|(part, own)| Some((part, own.as_ref()?)))
+        parts.iter().zip(&loops).filter_map(|(part, own)| Some((part, own.as_ref()?)))
     {
         for view in part.guard.views.iter().filter(|view| moves(view, id)) {
             arrays[usize::from(literal_step(&view.access, id).is_none())].insert(view.access.array);
@@ -57,7 +58,7 @@ pub fn of(strips: &Strips, statements: &[Placed]) -> Option<(usize, Vec<Option<P
     let has_inner_loops = |part: &Part| part.lines().is_none_or(|lines| !lines.unrolled.is_empty());
     let is_simple = copied.is_disjoint(&in_place)
         && directions.len() == 1
-        && !strips.parts.iter().any(has_inner_loops);
+        && !parts.iter().any(has_inner_loops);
     (is_simple && (1..=MOST_PANELS).contains(&copied.len())).then_some(())?;
 
     let panel = |(part, own): (&Part, Option<(LoopId, i64)>)| {
@@ -74,5 +75,5 @@ pub fn of(strips: &Strips, statements: &[Placed]) -> Option<(usize, Vec<Option<P
             views: views.collect(),
         })
     };
-    Some((axis, strips.parts.iter().zip(loops).map(panel).collect()))
+    Some((axis, parts.iter().zip(loops).map(panel).collect()))
 }

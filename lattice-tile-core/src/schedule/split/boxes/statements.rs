@@ -1,19 +1,21 @@
 //! The units that stay together, and each way in which an iteration of one must precede another.
 
 use std::cmp::Ordering::{Equal, Less};
+use std::ops::Range;
 
 use crate::dependence::{Comparison, Relation, Touch};
 use crate::nest::tree::{Effect, Kind, NodeId, Test, Tree};
 use crate::nest::{AccessId, Linear, LoopId};
 use crate::schedule::short;
 use crate::schedule::split::graph::{Graph, Group};
-use crate::schedule::split::units::{Unit, asserts};
+use crate::schedule::split::units::{Unit, asserts, common};
 use crate::schedule::statements::loops_in;
 
 /// Each pair of them costs a few tests for every placement that is tried.
 const MOST_STATEMENTS: usize = 16;
 
 /// A mention of a cell of a written array, or of a variable that several statements have.
+#[derive(Clone)]
 pub struct Use {
     pub access: Option<AccessId>,
     /// The array, and the way through it.
@@ -23,12 +25,14 @@ pub struct Use {
 }
 
 /// Neighbouring units in one loop, under the same conditions.
+#[derive(Clone)]
 pub struct Statement {
     pub group: Group,
     pub uses: Vec<Use>,
 }
 
 /// An iteration of the first statement must precede one of the second.
+#[derive(Clone)]
 pub struct Dependence {
     pub statements: [usize; 2],
     pub accesses: [Option<AccessId>; 2],
@@ -154,6 +158,30 @@ impl<'a> Statements<'a> {
         self.ahead = waived.into_iter().map(|(it, _)| it.statements[1]).collect();
         self.dependences = kept.into_iter().map(|(it, _)| it).collect();
         (!self.ahead.is_empty()).then_some(self)
+    }
+
+    /// The statements before which the loops around all of them may be parted: no others are around both
+    /// sides, and values cross only within one iteration.
+    pub fn cuts(&self) -> Vec<usize> {
+        let depth = common(self.graph.units.iter()).len();
+        let is_cut = |&at: &usize| {
+            let crosses = |it: &&Dependence| (it.statements[0] < at) != (it.statements[1] < at);
+            self.unit(at - 1).common(self.unit(at)).len() == depth
+                && self.dependences.iter().filter(crosses).all(|it| it.level == depth)
+        };
+        (1..self.all.len()).filter(is_cut).collect()
+    }
+
+    /// Those between two [cuts](Self::cuts), as if there were no others.
+    pub fn only(&self, own: Range<usize>) -> Self {
+        let inside =
+            self.dependences.iter().filter(|it| it.statements.iter().all(|at| own.contains(at)));
+        let renumbered = |it: &Dependence| Dependence {
+            statements: it.statements.map(|at| at - own.start),
+            ..it.clone()
+        };
+        let dependences = inside.map(renumbered).collect();
+        Self { graph: self.graph, all: self.all[own].to_vec(), dependences, ahead: Vec::new() }
     }
 
     pub fn unit(&self, statement: usize) -> &'a Unit {

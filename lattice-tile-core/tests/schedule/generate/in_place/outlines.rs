@@ -7,7 +7,7 @@
 pub const TEXTBOOK: &[&str] = OUTLINES.split_at(OUTLINES.len() - NEAR_MISSES).0;
 
 /// So many at the end are not.
-const NEAR_MISSES: usize = 5;
+const NEAR_MISSES: usize = 6;
 
 pub const OUTLINES: &[&str] = &[
     // LU, in four orders.
@@ -38,6 +38,11 @@ pub const OUTLINES: &[&str] = &[
     "for c 0 n for i 0 n for k 0 i x:i,c += l:i,k x:k,c ; end x:i,c += l:i,i ; end end",
     "for c 0 n rev i 0 n mut s x:i,c ; rev k i+1 n s += u:i,k x:k,c ; end x:i,c = s / u:i,i ; end end",
     "for c 0 n rev i 0 n mut s x:i,c ; for k i+1 n s += u:i,k x:k,c ; end x:i,c = s / u:i,i ; end end",
+    // Two of them for each column, with a first value and a variable that passes between them.
+    "for c 0 n for i 0 n for k 0 i x:i,c += l:i,k x:k,c ; end end
+        rev i 0 n mut s x:i,c ; for k i+1 n s += u:i,k x:k,c ; end x:i,c = s / u:i,i ; end end",
+    "for c 0 n let f b:c ; b:c = ; for i 0 n mut s f #i ; for k 0 i s += l:i,k y:k,c ; end y:i,c = s ; end
+        rev i 0 n x:i,c = y:i,c f ; rev k i+1 n x:i,c += l:k,i x:k,c ; end end end",
     // The inverse of a triangle, and a product with one.
     "for j 0 n x:j,j = l:j,j ; for i j+1 n mut s ; for k j i s += l:i,k x:k,j ; end x:i,j = s l:i,i ; end end",
     "for i 0 n for j 0 n for k i+1 n b:i,j += t:k,i b:k,j ; end b:i,j += ; end end",
@@ -45,7 +50,7 @@ pub const OUTLINES: &[&str] = &[
     "for k 0 n for i 0 n for j 0 n let v d:i,k d:k,j ; if v d:i,j ; d:i,j = v ; end end end end",
     "for k 0 n for j 0 n for i 0 n if d:i,k d:k,j d:i,j ; d:i,j += d:i,k d:k,j ; p:i,j = p:i,k ; end end end end",
     "for k 0 n for i 0 n let f d:i,k ; if f ; for j 0 n d:i,j += f d:k,j ; end end end end",
-        "for k 0 n for i 0 n for j 0 n if d:i,k ; if d:k,j d:i,j ; d:i,j += d:i,k d:k,j ; end end end end end",
+    "for k 0 n for i 0 n for j 0 n if d:i,k ; if d:k,j d:i,j ; d:i,j += d:i,k d:k,j ; end end end end end",
     "for k 0 n for i 0 n if d:i,k ; for j 0 n if d:k,j ; d:i,j = ; end end end end end",
     // Intervals.
     "rev i 0 n for j i+1 n for k i j t:i,j += t:i,k t:k+1,j ; end end end",
@@ -54,6 +59,9 @@ pub const OUTLINES: &[&str] = &[
     "for i 0 n for j 0 n for k 0 n d:i,j += d:i,k d:k,j ; end end end",
     "for i 0 n for k 0 n for j 0 n d:i,j += d:i,k d:k,j ; end end end",
     "for k 0 n for i 0 n for j 0 n d:i,j += d:k,j ; d:i,j += d:i,k ; end end end",
+    // A substitution that needs the column before to be through both.
+    "for c 1 n for i 0 n x:i,c += x:i,c-1 ; for k 0 i x:i,c += l:i,k x:k,c ; end end
+        rev i 0 n rev k i+1 n x:i,c += u:i,k x:k,c ; end end end",
     // The newest cell first, and Gram and Schmidt.
     "rev i 0 n for k i+1 n x:i += u:i,k x:k ; end x:i += u:i,i ; end",
     "for k 0 n for j k+1 n r:k,j = ; for i 0 n r:k,j += a:i,k a:i,j ; end for i 0 n a:i,j += a:i,k r:k,j ; end end end",

@@ -68,7 +68,8 @@ impl<'a> Machine<'a> {
             let part = &strips.parts[stage.first_part()];
             self.enter_part(strips, proofs, stage.first_part());
             if let Stage::Boxes(boxes) = stage {
-                return self.boxes((strips, boxes), proofs, strip);
+                self.boxes((strips, boxes), proofs, strip)?;
+                continue;
             }
             let Stage::Turns(inner) = stage else {
                 self.part(part, strips.axis, strip)?;

@@ -6,7 +6,7 @@ use std::cell::RefCell;
 
 use lattice_tile_core::domain::{Affine, Domain};
 use lattice_tile_core::plan::boxes::{Cuts, Lines, Runner, Span, Statement, Steps, Walk};
-use lattice_tile_core::schedule::{Boxes, Engine, Strips};
+use lattice_tile_core::schedule::{Boxes, Engine, Part, Strips};
 
 use super::Strip;
 use super::guard::Proof;
@@ -17,6 +17,8 @@ struct Running<'r, 'a> {
     machine: RefCell<&'r mut Machine<'a>>,
     strips: &'a Strips,
     boxes: &'a Boxes,
+    /// Those of the boxes.
+    parts: &'a [Part],
     proofs: &'r [Proof],
     plane: &'r Point,
     /// Nothing runs after a panic or a fault.
@@ -31,7 +33,8 @@ impl<'a> Machine<'a> {
         strip: &Strip,
     ) -> Flow<()> {
         let mut statements = Vec::new();
-        for (at, (part, placed)) in strips.parts.iter().zip(&boxes.statements).enumerate() {
+        let parts = &strips.parts[boxes.parts()];
+        for (at, (part, placed)) in boxes.parts().zip(parts.iter().zip(&boxes.statements)) {
             self.enter_part(strips, proofs, at);
             let position = |id| placed.loops.iter().position(|&own| own == id);
             let own = |affine: &domain::Affine| {
@@ -65,7 +68,7 @@ impl<'a> Machine<'a> {
             Cuts { steps, side, chunks, task_width, task_work: 1, engines_share: self.rng.bool() };
         let threads = self.rng.usize(1..=3);
         let (machine, end) = (RefCell::new(self), RefCell::new(Ok(())));
-        let running = Running { machine, strips, boxes, proofs, plane: &strip.plane, end };
+        let running = Running { machine, strips, boxes, parts, proofs, plane: &strip.plane, end };
         Walk { rules: &boxes.rules, statements: &statements, cuts, runner: &running }.run(threads);
         running.end.into_inner()
     }
@@ -83,7 +86,7 @@ impl<'a> Running<'_, 'a> {
         if end.is_err() {
             return true;
         }
-        machine.enter_part(self.strips, self.proofs, at);
+        machine.enter_part(self.strips, self.proofs, self.boxes.first + at);
         let sides = self.boxes.statements[at].sides.into_iter().zip(after);
         let sides = sides.filter_map(|(id, after)| Some((id?, i64::from(after))));
         run(&mut machine, self.plane.iter().copied().chain(sides).collect()).unwrap_or_else(
@@ -114,7 +117,7 @@ impl<'a> Running<'_, 'a> {
                     domain::Affine { constant, steps: steps.collect() }
                 });
         }
-        let tests = &self.strips.parts[at].lines().unwrap().gates.tests;
+        let tests = &self.parts[at].lines().unwrap().gates.tests;
         let all = [&machine.tree.pinned[..], loops].concat();
         let points = if tests.is_empty() { Vec::new() } else { machine.points(&all)? };
         points.iter().try_fold(true, |all, point| Ok(all && machine.all_hold(tests, point)?))
@@ -128,7 +131,7 @@ impl Runner for Running<'_, '_> {
                 machine.reached.insert("a box that a gate bars");
                 return Ok(false);
             }
-            let (name, ran) = match &self.strips.parts[at].engine {
+            let (name, ran) = match &self.parts[at].engine {
                 _ if machine.rng.u32(..5) == 0 => return Ok(false),
                 Engine::Contraction(it) => ("a box in tiles", machine.contraction(it)),
                 Engine::Chains(it) => ("a box in chains", machine.chains(it)),
@@ -147,7 +150,7 @@ impl Runner for Running<'_, '_> {
     }
 
     fn lines(&self, lines: &Lines, steps: Span) {
-        let code = self.strips.parts[lines.statement].lines().unwrap();
+        let code = self.parts[lines.statement].lines().unwrap();
         self.in_part(lines.statement, lines.after, |machine, fixed| {
             machine.lines(code, (&lines.stack, steps), &fixed).map(|()| true)
         });
@@ -160,7 +163,7 @@ impl Runner for Running<'_, '_> {
                 let Some(panel) = &self.boxes.statements[lines.statement].panel else {
                     return fault(format!("part {} has no panel", lines.statement));
                 };
-                let views = &self.strips.parts[lines.statement].guard.views;
+                let views = &self.parts[lines.statement].guard.views;
                 machine.in_panel(
                     (panel, views),
                     (&lines.stack, steps),
