@@ -45,8 +45,9 @@ impl Candidate<'_> {
             Err(Cause::NoLoop.at(keyword))
         };
         let is_done = own.as_ref().is_ok_and(|tiled| !tiled.is_last_resort);
-        let may_gain =
-            !is_done || self.function.sight.names().any(|name| spelling::is_read_otherwise(&name));
+        let may_gain = !is_done
+            || respell::may_cross(context.root)
+            || self.function.sight.names().any(|name| spelling::is_read_otherwise(&name));
         if !self.may_respell || !may_gain || spelling::as_reducer(context.root).is_some() {
             return own;
         }
@@ -64,15 +65,18 @@ impl Candidate<'_> {
         let sight = if self.shares_fma { self.function.sight } else { &blind };
         let function = Function { sight, ..self.function };
         let respelled = respell::respell(self.context.root, function, self.context.options)?;
-        let is_tried = !respelled.drafts.is_empty() && (!is_done || respelled.is_better);
-        let mut tiled = is_tried.then(|| self.tile_drafts(&respelled.drafts, &respelled));
-        if !is_done
-            && !respelled.parted.is_empty()
-            && !matches!(&tiled, Some(Ok(it)) if !it.is_last_resort)
-        {
-            let parted = self.tile_drafts(&respelled.parted, &respelled);
-            tiled = parted.ok().filter(|it| !it.is_last_resort).map(Ok).or(tiled);
+        let in_pieces = || {
+            let tiled = self.tile_drafts(&respelled.parted, &respelled);
+            tiled.ok().filter(|it| !it.is_last_resort)
+        };
+        let are_pieces_first = respelled.parted.iter().any(|draft| draft.has_lone_loop);
+        if are_pieces_first && let Some(tiled) = in_pieces() {
+            return Ok(Some(tiled));
         }
+        let is_tried = !respelled.drafts.is_empty() && (!is_done || respelled.is_better);
+        let tiled = is_tried.then(|| self.tile_drafts(&respelled.drafts, &respelled));
+        let is_done = is_done || matches!(&tiled, Some(Ok(it)) if !it.is_last_resort);
+        let tiled = (!is_done && !are_pieces_first).then(in_pieces).flatten().map(Ok).or(tiled);
         // A helper that was not read explains a failure better than the call that it left.
         match (tiled, respelled.refusal) {
             (Some(Ok(tiled)), _) => Ok(Some(tiled)),

@@ -3,7 +3,7 @@
 use lattice_tile_core::nest::tree::{Kind, NodeId};
 use syn::{Expr, Pat, Stmt};
 
-use super::choice::Body;
+use super::choice::{Body, bodies};
 use super::meaning::{Item, Meaning, Place};
 use super::pattern::Annotation;
 use super::{Lowering, spelling};
@@ -61,6 +61,16 @@ impl<'a> Lowering<'a> {
             Expr::Block(syn::ExprBlock { block, label: None, .. })
             | Expr::Unsafe(syn::ExprUnsafe { block, .. }) => {
                 return self.inside(at, |lowering| lowering.statements(&block.stmts, out));
+            }
+            // The twin keeps the other branch, for the types.
+            Expr::If(choice)
+                if let Expr::Lit(syn::ExprLit { lit: syn::Lit::Bool(holds), .. }) =
+                    bare(&choice.cond) =>
+            {
+                return match bodies(at)[usize::from(!holds.value)] {
+                    Body::Block(statements) => self.statements(statements, out),
+                    Body::Expr(expr) => self.effect(expr, out),
+                };
             }
             Expr::If(_) | Expr::Match(_) => self.choice(at, &mut |lowering, body, out| {
                 match body {

@@ -6,16 +6,15 @@
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{quote, quote_spanned};
 use syn::{BinOp, Expr, ExprForLoop, Pat, RangeLimits, Stmt, parse_quote};
 
-use super::open_types::{has_type_from, may_decide};
 use super::returns::may_leave;
 use super::{Draft, Function};
-use crate::lower::spelling::has_inner_loops;
+use crate::lower::spelling::{as_reducer, has_inner_loops, loop_keyword};
 use crate::resolve::{BindingId, Resolution};
 use crate::syntax::{
-    Replace, Rewrite, as_integer, as_method, bare, block_expr, last_name, operands, parts_of,
+    Replace, Rewrite, as_ident, as_integer, as_method, bare, last_name, operands, parts_of,
     parts_of_block,
 };
 
@@ -54,6 +53,18 @@ fn as_question(expr: &Expr) -> Option<(Question<'_>, [&Expr; 2])> {
     Some((question, all[usize::from(matches!(expr, Expr::Call(_)))..].try_into().ok()?))
 }
 
+/// The condition of an `if` whose branches each have nothing but a value, and those.
+fn as_choice(expr: &Expr) -> Option<(&Expr, [&Expr; 2])> {
+    let Expr::If(choice) = bare(expr) else { return None };
+    let Expr::Block(otherwise) = &*choice.else_branch.as_ref()?.1 else { return None };
+    match [&choice.then_branch.stmts[..], &otherwise.block.stmts] {
+        [[Stmt::Expr(then, None)], [Stmt::Expr(otherwise, None)]] => {
+            Some((bare(&choice.cond), [then, otherwise]))
+        }
+        _ => None,
+    }
+}
+
 /// The counter and the range of a loop over one that is spelled out, in either direction. Only integers and
 /// their like have those, and compare with nothing else.
 fn as_counted<'a>(
@@ -84,6 +95,20 @@ struct Crossing<'a> {
     outer: &'a Expr,
 }
 
+/// Some iterations of such a loop.
+struct Piece {
+    /// The one on the diagonal has none.
+    head: Option<TokenStream>,
+    /// The side for which its body is decided.
+    side: Ordering,
+}
+
+/// Whether `nest` compares two names.
+pub fn may_cross(nest: &Expr) -> bool {
+    let mut questions = parts_of(nest).into_iter().filter_map(as_question);
+    questions.any(|(_, both)| both.into_iter().all(|operand| as_ident(operand).is_some()))
+}
+
 /// `draft` with its first such loop in pieces, if that has loops inside it.
 pub fn parted(
     draft: &Draft,
@@ -91,7 +116,7 @@ pub fn parted(
     function: Function<'_>,
     rt: &TokenStream,
 ) -> Option<Draft> {
-    parts_of(&draft.nest).into_iter().find_map(as_question)?;
+    may_cross(&draft.nest).then_some(())?;
     function.with_nest(root, &draft.declared, &draft.nest, |nest, names, _| {
         let mut crossings =
             parts_of(nest).into_iter().filter_map(|at| Crossing::of(at, nest, names));
@@ -150,9 +175,37 @@ impl<'a> Crossing<'a> {
         Some(orders[(order as i8 + 1) as usize])
     }
 
-    /// The heads of the pieces in ascending order, each with the side that its body is decided for, and what
-    /// the guard must prove. The piece on the diagonal has no head, and joins a neighbour that decides alike.
-    fn pieces(&self) -> Option<(Vec<(Option<TokenStream>, Ordering)>, Vec<TokenStream>)> {
+    /// The counter that `expr` is on this `side`, if it is one of the two.
+    fn picked<'e>(&self, expr: &'e Expr, side: Ordering) -> Option<&'e Expr> {
+        if let Some((Question::Picks(wanted, _), both, order)) = self.question(expr, side) {
+            return Some(both[usize::from(order != wanted)]);
+        }
+        let (condition, both) = as_choice(expr)?;
+        let is_counter =
+            |it| self.names.binding_of(it).is_some_and(|id| self.counters.contains(&id));
+        both.into_iter().all(is_counter).then_some(both[usize::from(!self.holds(condition, side)?)])
+    }
+
+    /// Whether some loop runs only on the diagonal.
+    fn has_lone_loop(&self) -> bool {
+        parts_of_block(&self.each.body).into_iter().any(|part| {
+            let Expr::If(choice) = part else { return false };
+            let own = match [Less, Equal, Greater].map(|side| self.holds(&choice.cond, side)) {
+                [Some(false), Some(true), Some(false)] => parts_of_block(&choice.then_branch),
+                [Some(true), Some(false), Some(true)]
+                    if let Some((_, it)) = &choice.else_branch =>
+                {
+                    parts_of(it)
+                }
+                _ => return false,
+            };
+            own.into_iter().any(|it| loop_keyword(it).is_some() || as_reducer(it).is_some())
+        })
+    }
+
+    /// The pieces in the order in which they run, and what the guard must prove. The piece on the diagonal joins
+    /// a neighbour that decides alike.
+    fn pieces(&self) -> Option<(Vec<Piece>, TokenStream)> {
         let syn::ExprRange { start: Some(start), limits, end: Some(end), .. } = self.range else {
             return None;
         };
@@ -172,52 +225,47 @@ impl<'a> Crossing<'a> {
         let is_above = has[1] && joins(Greater);
         let is_below = !is_above && has[0] && joins(Less);
         let below = if is_below { quote!((#start)..=#outer) } else { quote!((#start)..#outer) };
-        let above = quote!(#outer #limits (#end));
-        let above = if is_above { above } else { quote!((#above).skip(1)) };
-        let pieces = [
-            has[0].then_some((Some(below), Less)),
-            (!is_above && !is_below).then_some((None, Equal)),
-            has[1].then_some((Some(above), Greater)),
-        ];
-        let last = if is_closed { quote!(#outer <= (#end)) } else { quote!(#outer < (#end)) };
-        Some((pieces.into_iter().flatten().collect(), vec![quote!((#start) <= #outer), last]))
-    }
-
-    fn draft(&self, draft: &Draft, rt: &TokenStream) -> Option<Draft> {
-        let (mut pieces, claims) = self.pieces()?;
         let reverse = as_method(&self.each.expr).map(|(_, call)| &call.method);
+        let above = match reverse {
+            _ if is_above => quote!(#outer #limits (#end)),
+            Some(_) => quote!(#outer + 1 #limits (#end)),
+            None => quote!((#outer #limits (#end)).skip(1)),
+        };
+        let along = |range, side| {
+            let head = reverse.map_or(quote!(#range), |reverse| quote!((#range).#reverse()));
+            Piece { head: Some(head), side }
+        };
+        let mut pieces = [
+            has[0].then(|| along(below, Less)),
+            (!is_above && !is_below).then_some(Piece { head: None, side: Equal }),
+            has[1].then(|| along(above, Greater)),
+        ];
         if reverse.is_some() {
             pieces.reverse();
         }
+        let last = if is_closed { quote!(#outer <= (#end)) } else { quote!(#outer < (#end)) };
+        Some((pieces.into_iter().flatten().collect(), quote!((#start) <= #outer && #last)))
+    }
+
+    fn draft(&self, draft: &Draft, rt: &TokenStream) -> Option<Draft> {
+        let (pieces, claim) = self.pieces()?;
         let (mut draft, counter, outer) = (draft.clone(), &self.each.pat, self.outer);
+        let pieces = pieces.into_iter().map(|Piece { head, side }| {
+            let body = Decide(self, side).of_block(&self.each.body).stmts;
+            match head {
+                Some(head) => quote!(for #counter in #head { #(#body)* }),
+                None => quote!({ let #counter = #outer; #(#body)* }),
+            }
+        });
         // With a placeholder, an assertion never stays in a nest.
-        let mut statements: Vec<Stmt> =
-            vec![parse_quote!(::core::assert!(#(#claims)&&*, "{}", 0);)];
-        let mut decided = Vec::new();
-        for (head, side) in pieces {
-            let mut decide = Decide { crossing: self, side, left_out: TokenStream::new() };
-            let body = decide.of_block(&self.each.body).stmts;
-            let piece: Expr = match head {
-                Some(head) if reverse.is_some() => {
-                    parse_quote!(for #counter in (#head).#reverse() { #(#body)* })
-                }
-                Some(head) => parse_quote!(for #counter in #head { #(#body)* }),
-                None => parse_quote!({ let #counter = #outer; #(#body)* }),
-            };
-            decided.push((piece.clone(), decide.left_out));
-            statements.push(Stmt::Expr(piece, Some(Default::default())));
-        }
-        let with = |whole: Expr| Replace(self.at, whole).of_expr(self.nest);
-        decided
-            .into_iter()
-            .all(|(piece, left_out)| !may_decide(left_out, &with(piece)))
-            .then_some(())?;
+        let whole = syn::parse2(quote!({ ::core::assert!(#claim, "{}", 0); #(#pieces;)* })).ok()?;
         for part in parts_of_block(&self.each.body) {
             if let Some((Question::Picks(order, Some(function)), ..)) = self.question(part, Equal) {
                 draft.witnesses.push(self.witness(function, order, rt)?);
             }
         }
-        draft.nest = with(block_expr(statements));
+        draft.nest = Replace(self.at, whole).of_expr(self.nest);
+        draft.has_lone_loop = self.has_lone_loop();
         Some(draft)
     }
 
@@ -241,34 +289,21 @@ impl<'a> Crossing<'a> {
     }
 }
 
-/// Answers the questions for one side of the diagonal.
-struct Decide<'c, 'a> {
-    crossing: &'c Crossing<'a>,
-    side: Ordering,
-    /// The branches that are not taken there.
-    left_out: TokenStream,
-}
+/// Answers the questions for one side of the diagonal. It drops no branch, since that may decide a type.
+struct Decide<'c, 'a>(&'c Crossing<'a>, Ordering);
 
 impl Rewrite for Decide<'_, '_> {
     fn change(&mut self, original: &Expr, copy: &mut Expr) {
-        let Self { crossing, side, .. } = *self;
+        let Self(crossing, side) = *self;
         if let Some(holds) = crossing.holds(original, side) {
             *copy = parse_quote!(#holds);
-        } else if let Some((Question::Picks(wanted, _), both, order)) =
-            crossing.question(original, side)
+        } else if let Some(counter) = crossing.picked(original, side) {
+            *copy = counter.clone();
+        } else if let Expr::Assign(syn::ExprAssign { left, right, .. }) = &*copy
+            && let Some((Expr::Lit(holds), [then, otherwise])) = as_choice(right)
         {
-            *copy = both[usize::from(order != wanted)].clone();
-        } else if let (Expr::If(written), Expr::If(choice)) = (original, &*copy)
-            && let Some(holds) = crossing.holds(&written.cond, side)
-        {
-            let otherwise = choice.else_branch.clone().map(|(_, it)| *it);
-            let then = block_expr(choice.then_branch.stmts.clone());
-            let otherwise = otherwise.unwrap_or(block_expr(Vec::new()));
-            let [kept, other] = if holds { [then, otherwise] } else { [otherwise, then] };
-            if !has_type_from(&kept, &other, crossing.nest) {
-                other.to_tokens(&mut self.left_out);
-                *copy = kept;
-            }
+            // Only a statement is read without its dead branch.
+            *copy = parse_quote!(if #holds { #left = #then; } else { #left = #otherwise; });
         }
     }
 }

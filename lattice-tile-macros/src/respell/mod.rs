@@ -26,6 +26,7 @@ mod substitution;
 mod types;
 mod vectors;
 
+pub use diagonal::may_cross;
 use proc_macro2::{Ident, TokenStream};
 pub use results::{collected, is_copy, target_of};
 pub use sight::Sight;
@@ -70,13 +71,15 @@ pub struct Draft {
     pub is_parallel: bool,
     /// Whether some code came from a macro, which may name variables that its call does not.
     pub has_macros: bool,
+    /// Whether a loop of the user's runs only on a diagonal, so that any tile of it would be nearly empty.
+    pub has_lone_loop: bool,
     is_changed: bool,
 }
 
 pub struct Respelled<'a> {
     /// At most one of them fits a call.
     pub drafts: Vec<Draft>,
-    /// The same with a loop in pieces around a diagonal, for when those are not tiled.
+    /// The same with a loop in pieces around a diagonal.
     pub parted: Vec<Draft>,
     /// Whether they gain more than the user's spelling, even if that is tiled.
     pub is_better: bool,
@@ -138,6 +141,7 @@ pub fn respell<'a>(
         rooms,
         value: None,
         is_parallel: false,
+        has_lone_loop: false,
         has_macros,
         is_changed,
     };

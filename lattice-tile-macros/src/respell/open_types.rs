@@ -14,9 +14,9 @@ const CHOSEN: &str = "as_ collect default into one parse product sum try_into ze
 
 /// The variables that `nest` declares without a type, and gives no value that has one.
 fn open_variables(nest: &Expr) -> BTreeSet<String> {
-    let mut open = Open(BTreeSet::new());
+    let mut open = Open::default();
     open.visit_expr(nest);
-    open.0
+    open.named.into_iter().chain(open.hidden).collect()
 }
 
 /// Whether `code`, which `nest` leaves out, may have decided the type of one of those.
@@ -26,26 +26,12 @@ pub fn may_decide(code: impl ToTokens, nest: &Expr) -> bool {
     decides
 }
 
-/// Whether the value of one branch of a choice in `nest`, which is `kept`, may have had its type from the `other`.
-pub fn has_type_from(kept: &Expr, other: &Expr, nest: &Expr) -> bool {
-    let open = Open(open_variables(nest));
-    let is_open = |branch| last_value(branch).map(|value| open.is_open(value));
-    is_open(kept) == Some(true) && is_open(other) == Some(false)
+#[derive(Default)]
+struct Open {
+    named: BTreeSet<String>,
+    /// Those whose name another has taken.
+    hidden: BTreeSet<String>,
 }
-
-/// What `branch` ends in, unless that is a statement.
-fn last_value(branch: &Expr) -> Option<&Expr> {
-    fn of_block(block: &syn::Block) -> Option<&Expr> {
-        if let Stmt::Expr(last, None) = block.stmts.last()? { last_value(last) } else { None }
-    }
-    match bare(branch) {
-        Expr::Block(whole) => of_block(&whole.block),
-        Expr::If(choice) => of_block(&choice.then_branch).and(Some(branch)),
-        value => Some(value),
-    }
-}
-
-struct Open(BTreeSet<String>);
 
 impl Open {
     fn is_open(&self, value: &Expr) -> bool {
@@ -54,7 +40,9 @@ impl Open {
             Expr::Lit(syn::ExprLit { lit: lit @ (Lit::Int(_) | Lit::Float(_)), .. }) => {
                 lit.suffix().is_empty()
             }
-            Expr::Path(name) => self.0.contains(&last_name(&name.path)),
+            Expr::Path(name) => {
+                [&self.named, &self.hidden].iter().any(|it| it.contains(&last_name(&name.path)))
+            }
             Expr::Binary(shift) if matches!(shift.op, BinOp::Shl(_) | BinOp::Shr(_)) => {
                 self.is_open(&shift.left)
             }
@@ -88,13 +76,16 @@ impl Open {
 impl Visit<'_> for Open {
     fn visit_local(&mut self, local: &syn::Local) {
         visit::visit_local(self, local);
+        each_ident(local.pat.to_token_stream(), &mut |name| {
+            self.hidden.extend(self.named.take(&name.to_string()))
+        });
         if !matches!(local.pat, Pat::Type(_))
             && local.init.as_ref().is_none_or(|init| self.is_open(&init.expr))
         {
             each_ident(local.pat.to_token_stream(), &mut |name| {
-                _ = self.0.insert(name.to_string())
+                _ = self.named.insert(name.to_string())
             });
-            self.0.remove("mut");
+            self.named.remove("mut");
         }
     }
 
@@ -103,7 +94,7 @@ impl Visit<'_> for Open {
         if let Some(name) = assignment_target(expr).and_then(as_ident)
             && !self.is_open(operands(expr)[1])
         {
-            self.0.remove(&name.to_string());
+            self.named.remove(&name.to_string());
         }
     }
 }

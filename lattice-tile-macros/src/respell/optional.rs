@@ -3,15 +3,17 @@
 use proc_macro2::{Ident, Span};
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
-use syn::{Expr, Pat, parse_quote};
+use syn::{Expr, Pat, Stmt, parse_quote};
 
 use super::Draft;
-use super::open_types::{has_type_from, may_decide};
+use super::open_types::may_decide;
 use super::places::{mentions, words_of};
 use super::rename::declared_in;
 use super::substitution::{Lent, Substitution};
 use crate::resolve::{Binding, Resolution};
-use crate::syntax::{as_method, bare, block_expr, numbered, parts_of, same_tokens};
+use crate::syntax::{
+    as_method, assignment_target, bare, block_expr, numbered, parts_of, same_tokens,
+};
 
 /// Each doubles the code.
 const MOST_OPTIONS: usize = 2;
@@ -94,7 +96,7 @@ fn can_be_borrowed_ahead(option: &Expr, nest: &Expr, names: &Resolution<'_>) -> 
 }
 
 /// `draft` with the output and without it, unless something else has to do with the option, or
-/// a branch that is left out may decide the type of a variable.
+/// a branch that is left out may decide the type of a variable, or of the other branch.
 fn both_ways(draft: &Draft, test: Test<'_>, rt: &impl ToTokens) -> Option<[Draft; 2]> {
     let Test { option, value, name, .. } = test;
     let own =
@@ -112,12 +114,23 @@ fn both_ways(draft: &Draft, test: Test<'_>, rt: &impl ToTokens) -> Option<[Draft
     let fits = |(case, left_out): (&Draft, usize)| {
         let mut own = tests.iter().filter(|test| same_tokens(test.value, value));
         let decides = |test: &Test<'_>| {
-            let [kept, other] = [1 - left_out, left_out].map(|at| &test.branches[at]);
-            may_decide(other, &case.nest) || has_type_from(kept, other, &draft.nest)
+            test.branches.iter().all(has_value) || may_decide(&test.branches[left_out], &case.nest)
         };
         !own.any(decides) && !mentions(&case.nest, option)
     };
     cases.iter().zip([1, 0]).all(fits).then_some(cases)
+}
+
+/// Whether `branch` may end in something else than `()`.
+fn has_value(branch: &Expr) -> bool {
+    let of_block = |block: &syn::Block| matches!(block.stmts.last(), Some(Stmt::Expr(last, None)) if has_value(last));
+    match bare(branch) {
+        Expr::Block(whole) => of_block(&whole.block),
+        Expr::If(choice) => of_block(&choice.then_branch),
+        Expr::ForLoop(_) => false,
+        Expr::Tuple(parts) => !parts.elems.is_empty(),
+        other => assignment_target(other).is_none(),
+    }
 }
 
 /// Replaces each test of `value` with the branch that it takes.
