@@ -47,7 +47,7 @@ pub mod generated {
     pub use Option::{None, Some};
     pub use lattice_tile_core::cache::{Geometry, Level, Policy};
     pub use lattice_tile_core::model::{Mention, Source, Stride};
-    pub use lattice_tile_core::plan::boxes::{Order, Region, Rules};
+    pub use lattice_tile_core::plan::boxes::{Order, Region, Rules, Skips};
     pub use lattice_tile_core::plan::gain::{Body, Build, Hope, Lanes, Pace, Plain};
     pub use lattice_tile_core::plan::{Chosen, Found, Options, Pack, Points, Shape};
 

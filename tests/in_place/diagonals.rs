@@ -76,14 +76,34 @@ forced_twins! {
         }
     }
 
-    /// Only the other branch makes the literal an `f32`.
-    pub fn with_a_typed_branch(a: &mut [f64], scale: f32, n: usize) {
+    /// Only the other branch makes each literal an `f32`. The diagonal is a piece of its own.
+    pub fn with_typed_branches(a: &mut [f64], scale: f32, n: usize) {
         for i in 0..n {
             for j in 0..n {
-                for k in 0..i.min(j) {
+                for k in 0..if i < j { i } else { j } {
                     a[i * n + j] -= a[i * n + k] * a[k * n + j];
                 }
-                a[i * n + j] *= (if i <= j { 0.1 } else { scale }) as f64;
+                let (shift, some) = (0.3, if i == j { None } else { Some(0.7) });
+                if i == j {
+                    a[i * n + j] += f64::from(scale * shift + some.unwrap_or(scale));
+                }
+                a[i * n + j] += shift as f64 + some.map_or(0.0, |it| it as f64);
+                a[i * n + j] *= (if i <= j { (0.1, scale) } else { (scale, 0.2) }).0 as f64;
+            }
+        }
+    }
+
+    pub fn counting_down_to_one(a: &mut [f64], n: usize) {
+        for i in (1..=n).rev() {
+            for j in (1..=n).rev() {
+                let mut s = a[(i - 1) * n + j - 1];
+                for k in (i.max(j)..n).rev() {
+                    s -= a[(i - 1) * n + k] * a[k * n + j - 1];
+                }
+                if i == j {
+                    s += 1.0;
+                }
+                a[(i - 1) * n + j - 1] = if j > i { s / a[(j - 1) * n + j - 1] } else { s };
             }
         }
     }
@@ -120,7 +140,10 @@ fn each_spelling_runs_in_tiles() {
                 a, n
             )));
             same!(path, n, [forced], |twin| after(cells.clone(), |a| twin::with_a_shadow(a, n)));
-            same!(path, n, [forced], |twin| after(cells.clone(), |a| twin::with_a_typed_branch(
+            same!(path, n, [forced], |twin| after(cells.clone(), |a| twin::counting_down_to_one(
+                a, n
+            )));
+            same!(path, n, [forced], |twin| after(cells.clone(), |a| twin::with_typed_branches(
                 a, 0.01, n
             )));
         });

@@ -112,6 +112,18 @@ near_misses! {
         wide
     }
 
+    fn optional_output_that_types_a_hidden_variable(s: &[f32], n: usize) -> Vec<f64> {
+        let (mut wide, mut weights) = (vec![0.0; n * n], None::<Vec<f32>>);
+        for r in 0..n { for c in 0..n {
+            let weight = 0.1;
+            if let Some(weights) = weights.as_mut() { weights[c * n + r] = weight; }
+            let mut weight = weight as f64;
+            weight += s[r * n + c] as f64;
+            wide[c * n + r] = weight;
+        } }
+        wide
+    }
+
     fn optional_output_that_a_closure_copies(s: &[f32], s2: &mut [f32], n: usize) -> Option<f32> {
         let mut total = Some(0.0);
         (0..n).for_each(move |r| for c in 0..n {

@@ -27,7 +27,7 @@ pub struct Gates {
     pub tests: Vec<(NodeId, bool)>,
     /// The loops that move them, outermost first.
     pub loops: Vec<LoopId>,
-    /// Whether one is a test on data by which the loop as written skips whole lines.
+    /// Whether the loop as written skips all of its innermost loop by one.
     pub skip: bool,
 }
 
@@ -77,7 +77,7 @@ impl Gates {
             return false;
         }
         self.skip |= tree.kept_tests.contains(&test)
-            || facts.reads && loops.last().is_some_and(|&id| !facts.depends_on(id));
+            || loops.last().is_some_and(|&id| !facts.depends_on(id));
         self.tests.push((closed::value(tree, test, Stage::Rows), holds));
         self.loops = moving;
         true

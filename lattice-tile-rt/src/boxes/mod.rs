@@ -51,6 +51,11 @@ impl Strip<'_> {
             let [written, parts] = extent.map_or([0.0; 2], |it| statement.cycles(it, rules.orders));
             (sum.written, sum.parts) = (sum.written + written, sum.parts + parts);
         }
+        if sum.parts < sum.written
+            && statements.iter().zip(&shapes).any(|(it, shape)| it.is_sparse(shape))
+        {
+            sum.parts = f32::INFINITY;
+        }
         all.set(sum);
     }
 

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use lattice_tile_core::domain::{Affine, Domain};
-use lattice_tile_core::plan::boxes::{self, Cuboid, Lines, Order, Span};
+use lattice_tile_core::plan::boxes::{self, Cuboid, Lines, Order, Skips, Span};
 use lattice_tile_core::plan::gain::{Boxed, Gain, Pace};
 
 use super::lines::Stack;
@@ -30,8 +30,8 @@ pub struct Placement {
     pub may_turn: bool,
     /// Those that move the conditions around all of it.
     pub gated: &'static [usize],
-    /// Whether those skip lines by a test on data.
-    pub skips: bool,
+    /// What those skip.
+    pub skips: Skips,
     /// For the rows and the columns, the one whose counter picks the snapshots.
     pub sides: [Option<usize>; 2],
     /// Whether it has an engine besides its lines.
@@ -73,7 +73,7 @@ impl<const D: usize> Part<D> {
             boxes::Statement::new(&domain, coordinates, along, has_engine).ok_or(Decline::Range)?;
         shape.gated =
             std::array::from_fn(|at| loops.get(at).is_some_and(|it| placement.gated.contains(it)));
-        shape.skips = placement.skips;
+        shape.skips = placement.skips == Skips::Unknown;
         Ok(Placed { part: self, placement, shape })
     }
 }
@@ -127,6 +127,8 @@ pub trait Code {
     fn site_and_size(&self) -> (&'static Site, usize);
     /// Whether its engine is a contraction.
     fn has_tiles(&self, orders: [Order; 2]) -> bool;
+    /// Whether tests that are known ahead bar its engine from many of the iterations in `shape`.
+    fn is_sparse(&self, shape: &boxes::Statement) -> bool;
     /// Cycles as written and in boxes, for so many iterations in this box.
     fn cycles(&self, extent: (f32, Cuboid), orders: [Order; 2]) -> [f32; 2];
     /// See [`Runner::engine`](boxes::Runner::engine). It reports if it is given its `place`.
@@ -199,6 +201,11 @@ impl<const D: usize> Code for Statement<'_, D> {
     fn has_tiles(&self, orders: [Order; 2]) -> bool {
         let Placement { loops, has_engine, .. } = self.placed.placement;
         has_engine && loops.len() == 3 && !orders.contains(&Order::InTurn)
+    }
+
+    fn is_sparse(&self, shape: &boxes::Statement) -> bool {
+        self.placed.placement.skips == Skips::Known
+            && !shape.is_mostly_admitted(&|domain| self.admits(domain, [false; 2]))
     }
 
     fn cycles(&self, (points, cuboid): (f32, Cuboid), orders: [Order; 2]) -> [f32; 2] {

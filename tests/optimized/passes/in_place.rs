@@ -65,6 +65,46 @@ mod estimates {
                     }
                 }
 
+                pub fn masked(l: &mut [f64], wanted: &[bool], n: usize) {
+                    for i in 0..n {
+                        for j in 0..i {
+                            if wanted[i * n + j] {
+                                let mut s = l[i * n + j];
+                                for k in 0..j {
+                                    s -= l[i * n + k] * l[j * n + k];
+                                }
+                                l[i * n + j] = s / l[j * n + j];
+                            }
+                        }
+                    }
+                }
+
+                pub fn incomplete(l: &mut [f64], n: usize) {
+                    for i in 0..n {
+                        for j in 0..i {
+                            if l[i * n + j] != 0.0 {
+                                for k in 0..j {
+                                    l[i * n + j] -= l[i * n + k] * l[j * n + k];
+                                }
+                            }
+                        }
+                    }
+                }
+
+                pub fn two_sums(l: &mut [f64], n: usize) {
+                    for i in 0..n {
+                        for j in 0..=i {
+                            if i == j {
+                                let s: f64 = (0..j).map(|k| l[j * n + k] * l[j * n + k]).sum();
+                                l[j * n + j] = (l[j * n + j] - s).sqrt();
+                            } else {
+                                let s: f64 = (0..j).map(|k| l[i * n + k] * l[j * n + k]).sum();
+                                l[i * n + j] = (l[i * n + j] - s) / l[j * n + j];
+                            }
+                        }
+                    }
+                }
+
                 pub fn paths(d: &mut [i32], n: usize) {
                     for k in 0..n {
                         for i in 0..n {
@@ -90,6 +130,32 @@ mod estimates {
                 after(Data::Dominant.rows_of(n, |x| x as f32), |a| twin::lu(a, n))
             });
         }
+    }
+
+    #[test]
+    fn a_mask_around_the_sums_is_sampled() {
+        let n = 200;
+        for (apart, path) in [(1, Path::Contraction), (16, Path::Plain("cannot gain"))] {
+            let wanted = Vec::from_iter((0..n * n).map(|at| at % apart == 0));
+            same!(path, apart, [automatic], |twin| after(Data::Dominant.square(n), |l| {
+                twin::masked(l, &wanted, n)
+            }));
+        }
+    }
+
+    #[test]
+    fn a_test_of_each_written_cell_cannot_be() {
+        same!(Path::Plain("cannot gain"), (), [automatic], |twin| after(
+            Data::Dominant.square(600),
+            |l| twin::incomplete(l, 600)
+        ));
+    }
+
+    #[test]
+    fn a_sum_on_the_diagonal_leaves_the_others_their_tiles() {
+        same!(Path::Contraction, (), [automatic], |twin| after(Data::Dominant.square(200), |l| {
+            twin::two_sums(l, 200)
+        }));
     }
 
     #[test]

@@ -3,9 +3,9 @@
 use super::Ahead;
 use crate::nest::tree::{Kind, NodeId, Role};
 use crate::nest::{AccessId, Linear, LoopId, Poly};
-use crate::plan::boxes::Order;
+use crate::plan::boxes::{Order, Skips};
 use crate::plan::gain::{Body, Build, Hope, Lanes};
-use crate::schedule::{Contraction, Engine, Sweep, is_box, literal_step};
+use crate::schedule::{Boxes, Contraction, Engine, Sweep, is_box, literal_step};
 
 impl Ahead<'_> {
     /// The loops around the deepest statement, outermost first.
@@ -180,9 +180,12 @@ impl Ahead<'_> {
 
     /// The same for a nest in boxes, whose rows and columns have these `orders`. Each bound that moves halves
     /// the iterations in the box.
-    pub fn least_work_in_boxes(&self, orders: [Order; 2]) -> [i64; 2] {
+    pub fn least_work_in_boxes(&self, boxes: &Boxes) -> [i64; 2] {
         let slanted = self.spine().into_iter().filter(|&id| !is_box(self.tree, id)).count();
-        let has_columns = orders.contains(&Order::Free) && self.spine().len() > 2;
+        // A nest that skips may have far fewer iterations than its loops.
+        let skips = boxes.statements.iter().any(|it| it.skips != Skips::Nothing);
+        let shift = slanted.min(2) + 2 * usize::from(skips);
+        let has_columns = boxes.rules.orders.contains(&Order::Free) && self.spine().len() > 2;
         let least = if self.body().1 == Body::Heavy {
             8192
         } else if has_columns {
@@ -190,7 +193,7 @@ impl Ahead<'_> {
         } else {
             65536
         };
-        [least << slanted.min(2), 65536 << slanted.min(2)]
+        [least << shift, 65536 << shift]
     }
 
     /// Below this many iterations a call does not look at its operands: if it then declined, that

@@ -10,6 +10,7 @@ mod statement;
 mod steps;
 mod walk;
 
+pub use skips::Skips;
 pub use stack::Stack;
 pub use statement::Statement;
 pub use steps::{Lines, Steps};

@@ -87,7 +87,7 @@ pub struct Statement {
     pub has_engine: bool,
     /// The loops that move a condition, for which that engine may take a part of a box that it declines.
     pub gated: [bool; 3],
-    /// Whether those conditions are stored tests on data.
+    /// Whether those conditions are [unknown](super::Skips::Unknown).
     pub skips: bool,
 }
 
@@ -222,18 +222,25 @@ impl Statement {
         }))
     }
 
-    /// Of so many evenly spread parts of `spans`, the one of this number. It has at most `length` values of
-    /// each loop that moves a condition.
+    /// Of so many evenly spread parts of `spans`, the one of these `numbers` along the loops that move a
+    /// condition. It has at most `length` values of each.
     pub(super) fn sample(
         &self,
         mut spans: [Span; 3],
-        [number, count]: [i64; 2],
+        (numbers, count): ([i64; 2], i64),
         length: i64,
     ) -> Option<[Span; 3]> {
-        for span in (0..3).zip(&mut spans).filter(|it| self.gated[it.0]).map(|it| it.1) {
+        let gated = (0..3).zip(&mut spans).filter(|it| self.gated[it.0]);
+        for ((_, span), number) in gated.zip(numbers) {
             let start = span.start + span.length() * number / count;
             *span = span.within(Span { start, end: start + length });
         }
+        self.tightened(spans)
+    }
+
+    /// The iterations at `spans` that have the first counter of the loop of the steps.
+    pub(super) fn first_step(&self, mut spans: [Span; 3]) -> Option<[Span; 3]> {
+        self.step().into_iter().for_each(|at| spans[at] = Span::one(spans[at].start));
         self.tightened(spans)
     }
 

@@ -1,7 +1,7 @@
 //! The gain of a statement that runs in boxes.
 
 use super::{Body, Build, Lanes, Plain, Rows, Setting};
-use crate::plan::boxes::{Cuboid, Order};
+use crate::plan::boxes::{Cuboid, Order, Skips};
 
 /// What holds up the innermost loop of a statement as written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,8 +31,8 @@ pub struct Boxed {
     pub has_engine: bool,
     /// See [`Pace`].
     pub pace: Pace,
-    /// Whether a test on data may skip most of its lines.
-    pub skips: bool,
+    /// See [`Skips`].
+    pub skips: Skips,
 }
 
 /// With fewer rows or columns, planning a step takes several times as long as skipping all its lines.
@@ -61,8 +61,10 @@ impl Boxed {
         let written = written.max(least);
 
         let [rows, columns, steps] = self.cuboid.map(|span| span.length() as f32);
-        if self.skips && rows.max(columns) < LEAST_SKIPPING {
-            return [0.0, self.points];
+        if self.skips == Skips::Blindly
+            || self.skips == Skips::Unknown && rows.max(columns) < LEAST_SKIPPING
+        {
+            return [0.0, f32::INFINITY];
         }
         let scalar = 0.3 * f32::from(plain.operations.max(1)) + 0.5;
         let has_vectors = plain.body <= Body::Wide && !survey.opaque && !survey.compound;

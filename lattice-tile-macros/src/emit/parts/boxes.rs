@@ -22,12 +22,12 @@ impl<'a> Emitter<'a> {
         let (loops, sides) = (loop_list(loops), sides.map(|side| self.optional_loop(side)));
         let LineLoops { steps, cells, may_turn } = &lines.loops;
         let (steps, cells) = (self.optional_loop(*steps), loop_list(cells));
-        let pace = variant(pace);
+        let (pace, skips) = (variant(pace), variant(skips));
         let gated = loop_list(&lines.gates.loops);
         let coordinates = coordinates.iter().map(|form| self.form(form));
         code! {
             .placed(
-                #rt::Placement { loops: #loops, steps: #steps, cells: #cells, may_turn: #may_turn, gated: #gated, skips: #skips, sides: [#(#sides),*], has_engine: #has_engine, pace: #rt::Pace::#pace },
+                #rt::Placement { loops: #loops, steps: #steps, cells: #cells, may_turn: #may_turn, gated: #gated, skips: #rt::Skips::#skips, sides: [#(#sides),*], has_engine: #has_engine, pace: #rt::Pace::#pace },
                 [#(#coordinates),*],
             )?
         }

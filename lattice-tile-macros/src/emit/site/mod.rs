@@ -43,7 +43,7 @@ impl Emitter<'_> {
     fn least_work(&self, build: Build) -> [i64; 2] {
         let Some(strips) = self.strips else { return self.ahead().least_work(build) };
         match strips.boxes() {
-            Some(boxes) => self.ahead().least_work_in_boxes(boxes.rules.orders),
+            Some(boxes) => self.ahead().least_work_in_boxes(boxes),
             None => self.ahead().least_work_in_parts(build, strips.parts.len()),
         }
     }

@@ -4,9 +4,9 @@ use super::placement::{Frame, Search, having};
 use super::rules::Allowed;
 use super::statements::Statements;
 use super::{Boxes, Placed, Rewritten, panels};
-use crate::nest::tree::{Header, Kind, Node, NodeId, Tree};
+use crate::nest::tree::{Effect, Header, Kind, Node, NodeId, Tree};
 use crate::nest::{Linear, Loop, LoopId, MAX_LOOPS};
-use crate::plan::boxes::{Order, STEPS};
+use crate::plan::boxes::{Order, STEPS, Skips};
 use crate::plan::gain::Pace;
 use crate::schedule::chains::Freedom;
 use crate::schedule::split::band::Band;
@@ -126,7 +126,7 @@ impl Builder<'_> {
             sides: [None; 2],
             panel: None,
             pace: Pace::Free,
-            skips: false,
+            skips: Skips::Nothing,
             needs_floats: statements.ahead.contains(&at),
         };
         (draft.turns, draft.tree.pinned) = (Vec::new(), Vec::from_iter(0..frame.planes));
@@ -146,7 +146,6 @@ impl Builder<'_> {
             add_engine(&mut draft, &body, (&cells, turn), step);
         }
 
-        placed.skips = gates.skip && draft.product.is_some();
         placed.pace = pace(&draft, &placed, &body, reduces);
         let tree = &mut draft.tree;
         let writes = tree.cells_in(&body).into_iter().map(|id| &tree.model.accesses[id]);
@@ -155,15 +154,38 @@ impl Builder<'_> {
         cells.reverse();
         cells.sort_by_key(|&id| is_parallel && Some(id) != finest);
         let may_turn = is_parallel && cells.len() == 2;
+        let is_repeated = cells.first().is_some_and(|id| gates.loops.contains(id));
         let is_aliased =
             statements.dependences.iter().any(|it| it.is_alias && it.statements[0] == at);
-        draft.lines = Some(Lines::of(
+        let lines = Lines::of(
             tree,
             &body,
             (LineLoops { steps: step, cells, may_turn }, gates),
             [reduces, is_aliased],
-        ));
-        (tree.headers.len() <= MAX_LOOPS).then_some((draft, placed))
+        );
+        placed.skips = match (&draft.product, &draft.chains) {
+            _ if !lines.gates.skip => Skips::Nothing,
+            (Some(_), _) | (_, Some(_)) if self.are_known(&draft, &lines.gates) => Skips::Known,
+            _ if is_repeated && (placed.loops.len() == 3 || draft.chains.is_some()) => {
+                Skips::Blindly
+            }
+            (Some(_), _) => Skips::Unknown,
+            _ => Skips::Nothing,
+        };
+        draft.lines = Some(lines);
+        (draft.tree.headers.len() <= MAX_LOOPS).then_some((draft, placed))
+    }
+
+    /// Whether the `gates` of `draft` read nothing that the nest writes, and count on no assertion.
+    fn are_known(&self, draft: &Draft, gates: &Gates) -> bool {
+        let (whole, tree) = (&self.nest.tree, &draft.tree);
+        let is_fixed = |id| id < whole.reaches.len() && !whole.is_written(id);
+        gates.tests.iter().all(|&(test, _)| {
+            let mut cells =
+                tree.parts_behind(test).into_iter().filter_map(|id| tree[id].kind.as_cell());
+            cells.all(is_fixed)
+                && (tree.facts(test).effect <= Effect::Overflow || !asserts(whole, self.nest.root))
+        })
     }
 
     /// Gives the tests and the snapshots of the part `at` their last indices.

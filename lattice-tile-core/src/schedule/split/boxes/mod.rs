@@ -31,7 +31,7 @@ use super::{Strips, Temporary, units};
 use crate::dependence::Exact;
 use crate::nest::tree::{NodeId, Tree};
 use crate::nest::{Linear, LoopId};
-use crate::plan::boxes::{Order, Rules};
+use crate::plan::boxes::{Order, Rules, Skips};
 use crate::plan::gain::Pace;
 
 /// Runs some neighbouring parts on a strip, each of which is one statement.
@@ -62,8 +62,7 @@ pub struct Placed {
     pub sides: [Option<LoopId>; 2],
     pub panel: Option<Panel>,
     pub pace: Pace,
-    /// Whether it is a contraction whose gates skip lines by a test on data.
-    pub skips: bool,
+    pub skips: Skips,
     /// Whether it may run ahead of an assertion, so that the guard must prove all its cells floats.
     pub needs_floats: bool,
 }

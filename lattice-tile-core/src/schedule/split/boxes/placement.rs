@@ -112,7 +112,8 @@ impl Frame {
             return vec![self.coordinate(lead).clone()];
         }
         // Another reduction as deep has an engine only along the steps.
-        let is_deep = statements.unit(statement).loops.len() == statements.unit(self.product).loops.len();
+        let is_deep =
+            statements.unit(statement).loops.len() == statements.unit(self.product).loops.len();
         let own_steps = statements.reduction(statement).filter(|_| is_deep);
         // A statement runs where its cell is.
         let target = |at: usize| {
@@ -123,7 +124,7 @@ impl Frame {
         let owner = beside.find(|(like, _)| !like.step(lead).is_zero()).map(|(_, own)| own);
         let mut loops = self.moving(statements, statement).to_vec();
         loops.retain(|&id| own_steps.is_none_or(|own| (own == id) == (axis == STEPS)));
-loops.reverse();
+        loops.reverse();
         loops.sort_by_key(|&id| {
             let is_owner = owner.is_some_and(|own| !own.step(id).is_zero());
             let reduces = axis == STEPS && statements.reduction(statement) == Some(id);

@@ -5,7 +5,7 @@ mod lines;
 use std::cell::RefCell;
 
 use lattice_tile_core::domain::{Affine, Domain};
-use lattice_tile_core::plan::boxes::{Cuts, Lines, Runner, Span, Statement, Steps, Walk};
+use lattice_tile_core::plan::boxes::{Cuts, Lines, Runner, Skips, Span, Statement, Steps, Walk};
 use lattice_tile_core::schedule::{Boxes, Engine, Part, Strips};
 
 use super::Strip;
@@ -58,7 +58,7 @@ impl<'a> Machine<'a> {
                 return fault(format!("part {at} has no shape"));
             };
             lines.gates.loops.iter().for_each(|&id| statement.gated[position(id).unwrap()] = true);
-            statement.skips = placed.skips;
+            statement.skips = placed.skips == Skips::Unknown;
             statements.push(statement.in_strip(strip.rows.clone()));
         }
         let mut length = |most| self.rng.i64(1..=most);
