@@ -67,17 +67,10 @@ impl<'a> Lowering<'a> {
                 if let Expr::Lit(syn::ExprLit { lit: syn::Lit::Bool(holds), .. }) =
                     bare(&choice.cond) =>
             {
-                return match bodies(at)[usize::from(!holds.value)] {
-                    Body::Block(statements) => self.statements(statements, out),
-                    Body::Expr(expr) => self.effect(expr, out),
-                };
+                return self.body_effect(bodies(at)[usize::from(!holds.value)], out);
             }
             Expr::If(_) | Expr::Match(_) => self.choice(at, &mut |lowering, body, out| {
-                match body {
-                    Body::Block(statements) => lowering.statements(statements, out)?,
-                    Body::Expr(expr) => lowering.effect(expr, out)?,
-                }
-                Ok(false)
+                lowering.body_effect(body, out).map(|()| false)
             })?,
             Expr::Tuple(unit) if unit.elems.is_empty() => return Ok(()),
             Expr::Verbatim(nothing) if nothing.is_empty() => return Ok(()),
@@ -90,6 +83,14 @@ impl<'a> Lowering<'a> {
         };
         out.push(statement);
         Ok(())
+    }
+
+    /// The same for one way through a choice.
+    fn body_effect(&mut self, body: Body<'a>, out: &mut Vec<NodeId>) -> Result<()> {
+        match body {
+            Body::Block(statements) => self.statements(statements, out),
+            Body::Expr(expr) => self.effect(expr, out),
+        }
     }
 
     /// Runs `read` inside `block`, which may be an `unsafe` one.

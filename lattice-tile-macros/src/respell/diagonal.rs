@@ -7,6 +7,7 @@ use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
+use syn::ext::IdentExt;
 use syn::{BinOp, Expr, ExprForLoop, Pat, RangeLimits, Stmt, parse_quote};
 
 use super::returns::may_leave;
@@ -103,10 +104,16 @@ struct Piece {
     side: Ordering,
 }
 
-/// Whether `nest` compares two names.
+/// Whether `nest` compares two names that its loops have for their counters. This needs no resolution.
 pub fn may_cross(nest: &Expr) -> bool {
-    let mut questions = parts_of(nest).into_iter().filter_map(as_question);
-    questions.any(|(_, both)| both.into_iter().all(|operand| as_ident(operand).is_some()))
+    let parts = parts_of(nest);
+    let counters = Vec::from_iter(parts.iter().filter_map(|part| match part {
+        Expr::ForLoop(each) if let Pat::Ident(name) = &*each.pat => Some(name.ident.unraw()),
+        _ => None,
+    }));
+    let is_counter =
+        |operand| as_ident(operand).is_some_and(|name| counters.contains(&name.unraw()));
+    parts.into_iter().filter_map(as_question).any(|(_, both)| both.into_iter().all(is_counter))
 }
 
 /// `draft` with its first such loop in pieces, if that has loops inside it.
@@ -226,6 +233,7 @@ impl<'a> Crossing<'a> {
         let is_below = !is_above && has[0] && joins(Less);
         let below = if is_below { quote!((#start)..=#outer) } else { quote!((#start)..#outer) };
         let reverse = as_method(&self.each.expr).map(|(_, call)| &call.method);
+        // `skip` also compiles for `char`, but not every range can be reversed after it.
         let above = match reverse {
             _ if is_above => quote!(#outer #limits (#end)),
             Some(_) => quote!(#outer + 1 #limits (#end)),

@@ -1,9 +1,9 @@
 //! Rules that rewrite a nest into other Rust, which is then resolved and lowered like the user's.
 //!
 //! They are those that add or move code: macros and helpers in sight, rayon's loops, results that are
-//! appended, optional outputs, and loops that cross a diagonal.
-//! A draft never runs as written. If its guard declines, the user's
-//! own loop does. It must compile wherever that loop does, so a rule leaves alone what it cannot be sure of.
+//! appended, optional outputs, and loops that cross a diagonal. A draft never runs as written. If its guard
+//! declines, the user's own loop does. It must compile wherever that loop does, so a rule leaves alone what it
+//! cannot be sure of.
 
 mod callee;
 mod diagonal;

@@ -13,17 +13,10 @@ use crate::trusted;
 const CHOSEN: &str = "as_ collect default into one parse product sum try_into zero";
 
 /// The variables that `nest` declares without a type, and gives no value that has one.
-fn open_variables(nest: &Expr) -> BTreeSet<String> {
+pub fn open_variables(nest: &Expr) -> BTreeSet<String> {
     let mut open = Open::default();
     open.visit_expr(nest);
     open.named.into_iter().chain(open.hidden).collect()
-}
-
-/// Whether `code`, which `nest` leaves out, may have decided the type of one of those.
-pub fn may_decide(code: impl ToTokens, nest: &Expr) -> bool {
-    let (open, mut decides) = (open_variables(nest), false);
-    each_ident(code.into_token_stream(), &mut |name| decides |= open.contains(&name.to_string()));
-    decides
 }
 
 #[derive(Default)]

@@ -6,13 +6,13 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Pat, Stmt, parse_quote};
 
 use super::Draft;
-use super::open_types::may_decide;
+use super::open_types::open_variables;
 use super::places::{mentions, words_of};
 use super::rename::declared_in;
 use super::substitution::{Lent, Substitution};
 use crate::resolve::{Binding, Resolution};
 use crate::syntax::{
-    as_method, assignment_target, bare, block_expr, numbered, parts_of, same_tokens,
+    as_method, assignment_target, bare, block_expr, each_ident, numbered, parts_of, same_tokens,
 };
 
 /// Each doubles the code.
@@ -112,11 +112,14 @@ fn both_ways(draft: &Draft, test: Test<'_>, rt: &impl ToTokens) -> Option<[Draft
     });
     let tests = Vec::from_iter(parts_of(&draft.nest).into_iter().filter_map(as_test));
     let fits = |(case, left_out): (&Draft, usize)| {
-        let mut own = tests.iter().filter(|test| same_tokens(test.value, value));
-        let decides = |test: &Test<'_>| {
-            test.branches.iter().all(has_value) || may_decide(&test.branches[left_out], &case.nest)
-        };
-        !own.any(decides) && !mentions(&case.nest, option)
+        let (open, mut decides) = (open_variables(&case.nest), false);
+        for test in tests.iter().filter(|test| same_tokens(test.value, value)) {
+            decides |= test.branches.iter().all(has_value);
+            each_ident(test.branches[left_out].to_token_stream(), &mut |name| {
+                decides |= open.contains(&name.to_string())
+            });
+        }
+        !decides && !mentions(&case.nest, option)
     };
     cases.iter().zip([1, 0]).all(fits).then_some(cases)
 }

@@ -178,8 +178,7 @@ impl Ahead<'_> {
         [least, if self.body().1 == Body::Heavy { least } else { least.max(65536) }]
     }
 
-    /// The same for a nest in boxes, whose rows and columns have these `orders`. Each bound that moves halves
-    /// the iterations in the box.
+    /// The same for a nest in `boxes`. Each bound that moves halves the iterations in the box.
     pub fn least_work_in_boxes(&self, boxes: &Boxes) -> [i64; 2] {
         let slanted = self.spine().into_iter().filter(|&id| !is_box(self.tree, id)).count();
         // A nest that skips may have far fewer iterations than its loops.

@@ -26,6 +26,13 @@ pub struct Local {
     pub users: Group,
 }
 
+impl Local {
+    /// Whether it has users both in `group` and outside it.
+    pub fn leaves(&self, group: &Group) -> bool {
+        !self.users.is_disjoint(group) && !self.users.is_subset(group)
+    }
+}
+
 pub struct Graph<'a> {
     pub tree: &'a Tree,
     pub exact: &'a Exact,

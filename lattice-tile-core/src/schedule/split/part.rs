@@ -180,9 +180,7 @@ impl Maker<'_> {
             }
         }
         let mut replaced = BTreeMap::new();
-        let is_shared =
-            |local: &&Local| !local.users.is_disjoint(group) && !local.users.is_subset(group);
-        for local in self.graph.locals.iter().filter(is_shared) {
+        for local in self.graph.locals.iter().filter(|local| local.leaves(group)) {
             let (unit, array) = (&units[local.declared], whole.arrays() + local.id);
             let index = self.axes(&unit.loops, &local.users, turns)?;
             replaced.insert(local.declared, self.expand(&mut tree, local, &code, (array, index)));

@@ -32,7 +32,6 @@ pub struct Phase {
     band: Band,
     boxes: Boxes,
     drafts: Vec<Draft>,
-    is_in_turn: bool,
 }
 
 /// The nest whose `phases` run one after the other on each strip.
@@ -46,8 +45,10 @@ pub fn strips(graph: &Graph<'_>, mut phases: Vec<Phase>) -> Option<Strips> {
     phases.iter().all(|phase| phase.band.axis == band.axis).then_some(())?;
     groups::share_proofs(graph.tree, &mut drafts).ok()?;
     let strips = Strips::of(band, Vec::new(), drafts, graph.exact).ok()?;
-    let stage = |Phase { mut boxes, is_in_turn, .. }| {
-        if let Some((axis, panels)) = panels::of(&strips, &boxes).filter(|_| !is_in_turn) {
+    let stage = |Phase { mut boxes, .. }| {
+        if !boxes.rules.orders.contains(&Order::InTurn)
+            && let Some((axis, panels)) = panels::of(&strips, &boxes)
+        {
             boxes.rules.panel = Some(axis);
             boxes
                 .statements
@@ -71,12 +72,7 @@ impl Phase {
         let (graph, tree) = (statements.graph, &nest.tree);
         let loops = common(graph.units.iter()).to_vec();
         let (fixed, axis) = (loops.get(..=frame.planes)?, frame.planes);
-        let is_shared = |local: &&Local| {
-            statements
-                .all
-                .iter()
-                .any(|it| !local.users.is_disjoint(&it.group) && !local.users.is_subset(&it.group))
-        };
+        let is_shared = |local: &&Local| statements.all.iter().any(|it| local.leaves(&it.group));
         let fits = |scope: &[LoopId]| scope.len() > axis && scope.len() <= axis + 2;
         // Every part keeps a `let` that may panic although nothing needs it, even one from after an assertion.
         let is_kept = |id: NodeId| tree.is_definition(id) && !tree.is_droppable(id);
@@ -109,7 +105,7 @@ impl Phase {
         let parts = builder.allowed.sequence.iter().map(|&at| builder.part(at));
         let (drafts, statements) = parts.collect::<Option<_>>()?;
         let boxes = Boxes { rules: builder.allowed.rules, first: 0, statements };
-        Some(Self { band, boxes, drafts, is_in_turn: orders.contains(&Order::InTurn) })
+        Some(Self { band, boxes, drafts })
     }
 }
 
