@@ -182,6 +182,10 @@ pub enum Witness<'a> {
     Constructor(&'a Expr),
     /// This function is `std::iter::zip`.
     Zip(&'a Expr),
+    /// This function is `std::mem::swap`.
+    Swap(&'a Expr),
+    /// This integer has no sign.
+    Unsigned(&'a Expr),
     /// This function is the standard library's `min` or `max`.
     Extreme(&'a Expr, &'static str),
     /// This outer is an array of that library, with so many axes.
@@ -218,6 +222,8 @@ pub struct Nest<'a> {
     pub last_values: Vec<(&'a Expr, Poly)>,
     /// The loops whose borders run as written, outermost first.
     pub interior: Vec<Interior<'a>>,
+    /// The statements of a time loop that exchange arrays.
+    pub exchanges: Vec<&'a Expr>,
     /// For each access, the user's expression.
     pub mentions: Vec<&'a Expr>,
     pub witnesses: Vec<Witness<'a>>,

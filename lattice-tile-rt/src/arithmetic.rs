@@ -57,6 +57,12 @@ pub(crate) fn is_simple<T: ?Sized>() -> bool {
     is_primitive::<T>() || is::<T, bool>()
 }
 
+/// The size of `T`, if it is a primitive number.
+#[inline(always)]
+pub(crate) fn size_of_number<T: ?Sized>() -> Option<usize> {
+    first!(P in numbers => is::<T, P>().then_some(size_of::<P>()))
+}
+
 /// Whether `T` is a primitive float, or a copy of a cell that is one.
 #[inline(always)]
 pub(crate) fn is_float<T: ?Sized>() -> bool {

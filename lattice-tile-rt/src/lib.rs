@@ -38,6 +38,7 @@ mod threads;
 mod types;
 mod unrolled;
 mod view;
+mod window;
 
 pub use view::strided::{Layout, LayoutMut, Strided};
 
@@ -49,6 +50,8 @@ pub mod generated {
     pub use lattice_tile_core::model::{Mention, Source, Stride};
     pub use lattice_tile_core::plan::boxes::{Order, Region, Rules, Skips};
     pub use lattice_tile_core::plan::gain::{Body, Build, Hope, Lanes, Pace, Plain};
+    pub use lattice_tile_core::plan::panels::Slot;
+    pub use lattice_tile_core::plan::window::{Axis, Tap};
     pub use lattice_tile_core::plan::{Chosen, Found, Options, Pack, Points, Shape};
 
     pub use crate::apart::apart;
@@ -64,7 +67,7 @@ pub mod generated {
     pub use crate::guard::{
         Checked, Form, Guard, Revisits, Spans, counters, entered, reached, unless_it_panics, work,
     };
-    pub use crate::parts::{StripLoops, Strips};
+    pub use crate::parts::{StripLoops, Strips, Sweeps};
     pub use crate::reduction::Operation;
     pub use crate::report::{capture, left_as_written};
     pub use crate::room::{next, pushed};
@@ -79,6 +82,7 @@ pub mod generated {
         ANY, AsOpaque, Library, Place, Pointer, Steps, are_apart, computed, grid, known, lent,
         measure, read, settable, shared, shift, slices, slices_mut, swap, write,
     };
+    pub use crate::window::WindowLoops;
 
     /// Traits whose methods generated code calls.
     pub mod methods {

@@ -5,7 +5,7 @@ use crate::nest::{Access, AccessId, LoopId, Nest, Poly};
 
 /// The largest multiple for which `y[r * u + v]` is taken to revisit cells. Beyond it the index is
 /// taken for a flat matrix with rows of `r`, which the guard then checks.
-pub(super) const MAX_FOLD: i64 = 16;
+pub(crate) const MAX_FOLD: i64 = 16;
 
 /// Two loops that reach the same cells: a step of `outer` equals `ratio` steps of `inner`, as in
 /// `y[u + v]`.

@@ -18,6 +18,8 @@ pub use self::{
     exact::{Comparison, Exact, Relation, Touch},
     subscripts::Strides,
 };
+#[cfg(feature = "schedule")]
+pub(crate) use footprint::MAX_FOLD;
 pub use footprint::{Fold, Footprint, Neighbour};
 
 use crate::nest::{AccessId, LoopId, Nest};

@@ -12,12 +12,18 @@ mod contraction;
 mod footpoints;
 #[doc(hidden)]
 pub mod gain;
+#[doc(hidden)]
+pub mod panels;
 mod reduction;
 mod search;
 mod split;
 mod strips;
 mod sweep;
 mod tile;
+#[doc(hidden)]
+pub mod time;
+#[doc(hidden)]
+pub mod window;
 
 pub(crate) use contraction::VECTOR;
 pub use contraction::{Contraction, ContractionPlan, Element};

@@ -45,6 +45,8 @@ pub struct Strips {
     pub scratch: usize,
     /// Bytes of each row that a later part should still find in the cache.
     pub streamed: usize,
+    /// The rows that a part best takes at a time.
+    pub grain: i64,
     /// Whether some part is a contraction.
     pub has_product: bool,
     /// Whether the steps of one differ from row to row.
@@ -91,7 +93,9 @@ impl Strips {
             true if self.scratch == 0 => self.rows,
             true => in_l2(self.scratch).clamp(PRODUCT_ROWS, 5 * PRODUCT_ROWS) / UNIT * UNIT,
             false if self.scratch + self.streamed == 0 => self.rows,
-            false => whole_lanes(in_l2(self.scratch.saturating_add(self.streamed)).clamp(8, 4096)),
+            false => whole_lanes(
+                in_l2(self.scratch.saturating_add(self.streamed)).min(4096).max(self.grain.max(8)),
+            ),
         };
         // A short last strip would pack as much as any other.
         let is_near =

@@ -4,12 +4,15 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::closed::{self, Stage};
+use super::crossing::Rows;
 use super::hoist::{Leaf, LeafKind};
 use super::statements::{self, has_free_loop, loops_in};
 use super::{literal_step, short};
+use crate::dependence::Exact;
 use crate::nest::tree::{Effect, Kind, Node, NodeId, Role, Tree, Variable, VariableId};
 use crate::nest::{AccessId, LoopId};
 pub use crate::plan::gain::Lanes;
+use crate::plan::panels::{MOST_PANELS, Slot};
 
 #[derive(Clone, Debug, Default)]
 pub struct Chains {
@@ -35,8 +38,12 @@ pub struct Chains {
     pub state: Vec<Leaf>,
     /// What a step reads for all lanes at once.
     pub uniform: Vec<Leaf>,
-    /// The cells that a step reads from its own row, where neighbouring lanes are not neighbours.
+    /// The cells that a step has in its own row or near it, where neighbouring lanes are not neighbours.
     pub crossing: Vec<Leaf>,
+    /// The place of each in the panels.
+    pub slots: Vec<Slot>,
+    /// The steps that each row stays behind the one before, on which it depends.
+    pub lag: i64,
     /// Whether it takes nothing else from there, so that the lanes could be vectors if those were turned.
     pub may_turn: bool,
     /// A cell that a step updates, and whose neighbour the next one does, if the steps may share vectors.
@@ -46,14 +53,16 @@ pub struct Chains {
 }
 
 /// What the dependences of a part allow.
-#[derive(Default)]
-pub(super) struct Freedom {
+pub(super) struct Freedom<'a> {
+    pub exact: &'a Exact,
     /// The loops around every statement whose iterations share nothing that is written.
     pub cells: Vec<LoopId>,
     /// The loops along which a value passes, within one iteration of those around them.
     pub carrying: Vec<LoopId>,
     /// The accesses that meet one with another index.
     pub aliased: BTreeSet<AccessId>,
+    /// Whether the part is a sweep of a time loop, which then stands for the rows of a single loop.
+    pub in_time: bool,
 }
 
 /// The number of long loops in `statement`, if it is a loop itself.
@@ -73,12 +82,15 @@ fn only_branch(tree: &Tree, choice: NodeId) -> Option<((NodeId, bool), NodeId)> 
 impl Chains {
     /// The chains with the loops and conditions around all statements of `root` but for the innermost
     /// loop, and what runs inside them.
-    fn around(tree: &Tree, root: NodeId) -> (Self, Vec<NodeId>) {
+    fn around(tree: &Tree, root: NodeId, in_time: bool) -> (Self, Vec<NodeId>) {
         let (mut chains, mut body) = (Self::default(), vec![root]);
         loop {
             let active = (0..body.len()).filter(|&at| !tree.is_definition(body[at]));
             let [at] = active.collect::<Vec<_>>()[..] else { return (chains, body) };
-            let has_row = chains.outer.iter().any(|id| !tree.pinned.contains(id));
+            let has_row = chains
+                .outer
+                .iter()
+                .any(|id| !tree.pinned.contains(id) || in_time && weight(tree, body[at]) == 1);
             let may_skip = body.iter().all(|&id| id == body[at] || tree.is_droppable(id));
             let has_loops = |&id: &NodeId| weight(tree, id) > 0 || only_branch(tree, id).is_some();
             let parent = match (&tree[body[at]].kind, only_branch(tree, body[at])) {
@@ -100,8 +112,8 @@ impl Chains {
         }
     }
 
-    pub(super) fn of(tree: &mut Tree, root: NodeId, freedom: &Freedom) -> Self {
-        let (mut chains, mut start) = Self::around(tree, root);
+    pub(super) fn of(tree: &mut Tree, root: NodeId, freedom: &Freedom<'_>) -> Self {
+        let (mut chains, mut start) = Self::around(tree, root, freedom.in_time);
         chains.outer.sort_by_key(|id| !tree.pinned.contains(id));
         // The state of a row is moved from one closure to the next.
         let is_no_state = |&id: &NodeId| {
@@ -128,14 +140,14 @@ impl Chains {
             finish = start.split_off(at + 1);
             step = tree[start.remove(at)].operands.clone();
             (chains.steps, chains.carries) = (Some(steps), freedom.carrying.contains(&steps));
-            chains.lanes = chains.lanes_for(tree, &step, freedom);
+            chains.choose_lanes(tree, steps, [&start, &step, &finish], freedom);
             let is_along = |&id: &AccessId| {
                 let access = &tree.model.accesses[id];
                 access.write && tree.is_sure(id) && literal_step(access, steps) == Some(1)
             };
             let updates = step
                 .iter()
-                .filter(|&&id| matches!(tree[id].kind, Kind::Assign { updates: true, .. }));
+                .filter(|&&id| matches!(tree[id].kind, Kind::Assign { updates, .. } if updates || freedom.in_time));
             let mut targets = updates.filter_map(|&id| tree[tree[id].operands[0]].kind.as_cell());
             chains.aligned =
                 targets.find(is_along).filter(|_| chains.lanes == Lanes::One && !chains.carries);
@@ -143,14 +155,8 @@ impl Chains {
                 Holder { chains: &mut chains, freedom, start: &start, definitions: Vec::new() };
             step = closed::pruned(tree, &step, |tree, id| holder.visit(tree, id));
             chains.may_turn =
-                !chains.crossing.is_empty() && chains.are_neighbours(tree, &step).is_empty();
-            let later = tree.variables_in(&[&step[..], &finish].concat());
-            for &statement in start.iter().filter(|&&id| !tree.is_definition(id)) {
-                let carried = tree.declared_by(statement).iter().filter(|id| later.contains(id));
-                chains
-                    .state
-                    .extend(carried.map(|&variable| Leaf { variable, kind: LeafKind::Variable }));
-            }
+                (chains.lag > 0 || !chains.crossing.is_empty()) && chains.has_vectors(tree, &step);
+            chains.state.extend(Leaf::of_variables(tree, &start, &[&step[..], &finish].concat()));
         }
         let choices = step.iter().flat_map(|&id| tree.parts(id));
         let choices = Vec::from_iter(choices.filter(|&id| tree[id].kind == Kind::Choice));
@@ -166,19 +172,58 @@ impl Chains {
         chains
     }
 
-    fn lanes_for(&self, tree: &Tree, step: &[NodeId], freedom: &Freedom) -> Lanes {
-        let Some(&lane) = self.outer.last() else { return Lanes::One };
+    /// Settles how many rows go together, how far behind each other, and which of their cells are turned.
+    fn choose_lanes(
+        &mut self,
+        tree: &mut Tree,
+        steps: LoopId,
+        code @ [_, step, _]: [&[NodeId]; 3],
+        freedom: &Freedom<'_>,
+    ) {
         let has_loop = has_free_loop(tree, step)
             || loops_in(tree, step).into_iter().any(|id| short::range(tree, id).is_none());
-        if has_loop || freedom.carrying.contains(&lane) || tree.pinned.contains(&lane) {
-            return Lanes::One;
-        }
+        let Some((&lane, around)) =
+            self.outer.split_last().filter(|(lane, _)| !has_loop && !tree.pinned.contains(lane))
+        else {
+            return;
+        };
+        let rows = Rows { tree, exact: freedom.exact, around, lane, steps };
         let are_neighbours = self.are_neighbours(tree, step);
-        match (self.carries || are_neighbours.contains(&true), are_neighbours.contains(&false)) {
-            (false, _) => Lanes::One,
-            (true, true) => Lanes::Registers,
-            (true, false) => Lanes::Vectors,
+        self.lanes = if freedom.carrying.contains(&lane) {
+            self.lag = (self.carries && self.is_ragged(tree) == [false; 2])
+                .then(|| rows.lag(code))
+                .flatten()
+                .unwrap_or(0);
+            if self.lag > 0 { Lanes::Registers } else { Lanes::One }
+        } else {
+            match (self.carries || are_neighbours.contains(&true), are_neighbours.contains(&false))
+            {
+                (false, _) => Lanes::One,
+                (true, true) => Lanes::Registers,
+                (true, false) => Lanes::Vectors,
+            }
+        };
+        if self.lanes == Lanes::Registers && self.carries {
+            for (access, slot) in rows.crossing(step, self.lag, &|id| is_proved(tree, id)) {
+                Leaf::of_cell(tree, &mut self.crossing, access);
+                self.slots.push(slot);
+            }
         }
+    }
+
+    /// Whether a loop over the lanes finds all cells of `step` in a few panels, or side by side in place.
+    fn has_vectors(&self, tree: &Tree, step: &[NodeId]) -> bool {
+        let parts = step.iter().flat_map(|&statement| tree.parts_behind(statement));
+        let mut cells =
+            parts.filter_map(|id| tree[id].kind.as_cell()).map(|id| &tree.model.accesses[id]);
+        let is_near = |access| {
+            self.steps.is_some_and(|id| {
+                literal_step(access, id).is_some_and(|step| (step * self.lag).abs() <= 1)
+            })
+        };
+        self.are_neighbours(tree, step).is_empty()
+            && (self.lag == 0 || cells.all(is_near))
+            && self.slots.iter().all(|slot| slot.panel < MOST_PANELS)
     }
 
     /// For each read or write that the lanes and an inner loop move, whether neighbouring lanes have
@@ -220,10 +265,17 @@ impl Chains {
     }
 }
 
+/// Whether the guard is to prove the cell of `access`. A condition is likely there for an index that has an offset.
+fn is_proved(tree: &Tree, access: AccessId) -> bool {
+    tree.is_written(access)
+        || tree.is_sure(access)
+        || tree.model.accesses[access].index.iter().all(|part| part.constant.is_zero())
+}
+
 /// Takes out of a step what stays the same through a row, or across the lanes.
 struct Holder<'a> {
     chains: &'a mut Chains,
-    freedom: &'a Freedom,
+    freedom: &'a Freedom<'a>,
     start: &'a [NodeId],
     /// The definitions that have become leaves, each with the variable of its leaf.
     definitions: Vec<(VariableId, VariableId)>,
@@ -243,28 +295,28 @@ impl Holder<'_> {
     }
 
     fn cell(&mut self, tree: &mut Tree, id: AccessId) -> Option<VariableId> {
-        let Chains { outer, steps, lanes, carries, state, uniform, crossing, .. } =
-            &mut *self.chains;
+        let Chains { outer, steps, lanes, lag, state, uniform, crossing, .. } = &mut *self.chains;
         let (access, is_written) = (&tree.model.accesses[id], tree.is_written(id));
         let moving: Vec<_> = access.index.iter().flat_map(|part| part.loops()).collect();
-        // A condition is likely there for an index that has an offset.
-        let is_proved = is_written
-            || tree.is_sure(id)
-            || access.index.iter().all(|part| part.constant.is_zero());
+        let is_turned =
+            |leaf: &Leaf| matches!(leaf.kind, LeafKind::Cell(other) if tree.same_cell(other, id));
         let leaves = match moving.iter().find(|id| !outer.contains(id)) {
-            _ if !is_proved || tree.alike(id).any(|id| self.freedom.aliased.contains(&id)) => {
+            _ if crossing.iter().any(is_turned) => crossing,
+            _ if !is_proved(tree, id)
+                || tree.alike(id).any(|id| self.freedom.aliased.contains(&id)) =>
+            {
                 return None;
             }
             None => state,
-            Some(_) if is_written || *lanes == Lanes::One => return None,
-            Some(_) if moving.iter().any(|id| !outer.contains(id) && Some(*id) != *steps) => {
+            Some(_) if is_written || *lanes == Lanes::One || *lag > 0 => return None,
+            Some(_)
+                if moving
+                    .iter()
+                    .any(|id| Some(*id) != *steps && !outer[..outer.len() - 1].contains(id)) =>
+            {
                 return None;
             }
-            Some(_) if !moving.contains(outer.last()?) => uniform,
-            Some(_) => {
-                let is_along = *carries && literal_step(access, (*steps)?) == Some(1);
-                (is_along && *lanes == Lanes::Registers).then_some(crossing)?
-            }
+            Some(_) => uniform,
         };
         Some(Leaf::of_cell(tree, leaves, id))
     }

@@ -1,7 +1,7 @@
 //! A nest in which independent cells each run a reduction.
 
 use super::closed::{self, Stage};
-use super::hoist::{self, Leaf, LeafKind};
+use super::hoist::{self, Leaf};
 use super::statements::{self, as_choice, is_box, loops_in, map_branches};
 use super::{Roles, short};
 use crate::nest::tree::{Destination, Kind, Motion, NodeId, Operation, Role, Tree};
@@ -28,6 +28,27 @@ pub struct Contraction {
     pub is_ragged: bool,
 }
 
+/// The statements of one cell.
+pub(super) struct Phases {
+    pub start: Vec<NodeId>,
+    /// The one with the most loops.
+    pub sum: NodeId,
+    pub finish: Vec<NodeId>,
+}
+
+impl Phases {
+    pub fn of(tree: &mut Tree, root: NodeId, cells: &[LoopId]) -> Option<Self> {
+        let (mut start, outer) = (Vec::new(), [cells, &tree.pinned].concat());
+        for statement in statements::without_loops(tree, root, &outer) {
+            start.extend(distribute(tree, statement).unwrap_or_else(|| vec![statement]));
+        }
+        let deepest =
+            (0..start.len()).rev().max_by_key(|&at| loops_in(tree, &[start[at]]).len())?;
+        let finish = start.split_off(deepest + 1);
+        Some(Self { sum: start.pop()?, start, finish })
+    }
+}
+
 impl Contraction {
     /// The contraction, if each of the independent `cells` has a reduction that suits registers. In
     /// a part, the steps may depend on the loop that has the `strips`.
@@ -38,15 +59,8 @@ impl Contraction {
         output: AccessId,
         strips: Option<LoopId>,
     ) -> Option<Self> {
-        let (mut start, outer) = (Vec::new(), [cells, &tree.pinned].concat());
-        for statement in statements::without_loops(tree, root, &outer) {
-            start.extend(distribute(tree, statement).unwrap_or_else(|| vec![statement]));
-        }
-        let deepest =
-            (0..start.len()).rev().max_by_key(|&at| loops_in(tree, &[start[at]]).len())?;
-        let finish = start.split_off(deepest + 1);
-        let (steps, step) = peel(tree, vec![start.pop()?]);
-
+        let Phases { start, sum, finish } = Phases::of(tree, root, cells)?;
+        let (steps, step) = peel(tree, vec![sum], usize::MAX);
         let moves_state = |id: AccessId| {
             tree.is_written(id) && steps.iter().any(|&by| tree.model.accesses[id].varies_with(by))
         };
@@ -86,11 +100,7 @@ impl Contraction {
         if tree.kinds(&step).any(|kind| matches!(kind, Kind::Cell(_) | Kind::Counter(_))) {
             return None;
         }
-        let later = tree.variables_in(&[step.as_slice(), &finish].concat());
-        for &statement in start.iter().filter(|&&id| !tree.is_definition(id)) {
-            let carried = tree.declared_by(statement).iter().filter(|id| later.contains(id));
-            state.extend(carried.map(|&variable| Leaf { variable, kind: LeafKind::Variable }));
-        }
+        state.extend(Leaf::of_variables(tree, &start, &[step.as_slice(), &finish].concat()));
         let is_rectangle = strips.is_some()
             && roles.columns.len() == 1
             && cells.iter().all(|&id| is_box(tree, id));
@@ -196,23 +206,27 @@ fn distribute(tree: &mut Tree, choice: NodeId) -> Option<Vec<NodeId>> {
     Some(result)
 }
 
-/// Takes the loops off `statements` for as long as they are perfectly nested, and returns them with
+/// Takes at `most` so many loops off `statements`, for as long as they are perfectly nested. Returns them with
 /// what runs in one iteration. Definitions and choices between the loops move inside.
-fn peel(tree: &mut Tree, mut statements: Vec<NodeId>) -> (Vec<LoopId>, Vec<NodeId>) {
+pub(super) fn peel(
+    tree: &mut Tree,
+    mut statements: Vec<NodeId>,
+    most: usize,
+) -> (Vec<LoopId>, Vec<NodeId>) {
     let active = (0..statements.len()).filter(|&at| !tree.is_passive(statements[at]));
-    let [position] = active.collect::<Vec<_>>()[..] else {
+    let (&[position], 1..) = (&active.collect::<Vec<_>>()[..], most) else {
         return (Vec::new(), statements);
     };
     let statement = statements[position];
     let is_taken = |&branch: &NodeId| !tree[branch].operands.is_empty();
     let (loops, inner) = if let Kind::Loop(id) = tree[statement].kind {
-        let (loops, inner) = peel(tree, tree[statement].operands.clone());
+        let (loops, inner) = peel(tree, tree[statement].operands.clone(), most - 1);
         ([vec![id], loops].concat(), inner)
     } else if let Some((tests, branches)) = as_choice(tree, statement)
         && let [only] = branches.into_iter().filter(is_taken).collect::<Vec<_>>()[..]
         && tests.iter().all(|&test| !tree.facts(test).ordered)
     {
-        let (loops, inner) = peel(tree, tree[only].operands.clone());
+        let (loops, inner) = peel(tree, tree[only].operands.clone(), most);
         let inside = |_: &mut Tree, branch| if branch == only { inner.clone() } else { Vec::new() };
         (loops, vec![map_branches(tree, statement, inside)])
     } else {

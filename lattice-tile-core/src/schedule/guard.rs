@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 
 use super::closed::{self, Stage};
-use crate::dependence::{Fold, Footprint, Neighbour};
+use crate::dependence::{Footprint, Neighbour};
 use crate::nest::tree::{
     Certainty, Destination, Effect, Kind, Meaning, Motion, NodeId, Obligation, Tree,
 };
-use crate::nest::{Access, AccessId, Linear, LoopId, Symbol};
+use crate::nest::{Access, AccessId, Linear, LoopId, Poly, Symbol};
 
 #[derive(Clone, Debug)]
 pub struct Guard {
@@ -49,7 +49,8 @@ pub enum Needs {
 #[derive(Clone, Debug)]
 pub struct Revisits {
     pub shifts: Vec<Vec<i64>>,
-    pub fold: Option<Fold>,
+    /// Each pair of loops in which an iteration of the first moves as far as so many of the second.
+    pub folds: Vec<(LoopId, LoopId, Poly)>,
 }
 
 /// The way to the cell of one access at each point of the domain, and to its neighbours.
@@ -106,18 +107,7 @@ impl Guard {
             if views.iter().any(|view| tree.same_cell(view.first, first)) {
                 continue;
             }
-            let shift = vec![0; tree.headers.len()];
-            let neighbours = tree.alike(first).map(|access| Neighbour {
-                access,
-                shift: shift.clone(),
-                channel: 0,
-            });
-            let footprint = Footprint {
-                write: first,
-                neighbours: neighbours.collect(),
-                channel: None,
-                fold: None,
-            };
+            let footprint = Footprint::of_cell(tree, first);
             let mut view = View::written(tree, &footprint, None);
             if is_lent(view.access.array) {
                 let find = view.find.or_else(|| {
@@ -150,6 +140,20 @@ impl Guard {
         self.views.iter().enumerate().find_map(|(position, view)| {
             view.users.iter().find(|(id, _)| *id == access).map(|(_, shift)| (position, &shift[..]))
         })
+    }
+}
+
+impl Footprint {
+    /// That of the accesses which reach the same cell as `write`.
+    pub(super) fn of_cell(tree: &Tree, write: AccessId) -> Self {
+        let neighbour =
+            |access| Neighbour { access, shift: vec![0; tree.headers.len()], channel: 0 };
+        Self {
+            write,
+            neighbours: tree.alike(write).map(neighbour).collect(),
+            channel: None,
+            fold: None,
+        }
     }
 }
 
@@ -281,8 +285,12 @@ impl View {
         // The guard reads a cell before it borrows one that the loop might not.
         let is_read = users.iter().any(|&(id, _)| !accesses[id].write)
             || may_skip && !tree.reaches[first].calls;
-        let revisits =
-            Some(Revisits { shifts: shifts.into_iter().collect(), fold: footprint.fold });
+        let folds = footprint
+            .fold
+            .iter()
+            .map(|it| (it.outer, it.inner, Poly::constant(it.ratio)))
+            .collect();
+        let revisits = Some(Revisits { shifts: shifts.into_iter().collect(), folds });
         let mut view = Self { is_read, revisits, ..Self::new(tree, first, users, may_skip) };
         if let Some((channel, steps)) = channel.zip(footprint.channel.as_ref()) {
             for (part, step) in view.access.index.iter_mut().zip(steps) {

@@ -6,7 +6,7 @@
 use super::Roles;
 use super::closed::{self, Stage};
 use crate::nest::tree::{
-    Destination, Effect, Kind, Motion, Node, NodeId, Role, Tree, Variable, VariableId,
+    Certainty, Destination, Effect, Kind, Motion, Node, NodeId, Role, Tree, Variable, VariableId,
 };
 use crate::nest::{AccessId, LoopId};
 
@@ -40,6 +40,19 @@ impl Leaf {
         })
     }
 
+    /// The mutable variables that `start` declares and `later` code mentions.
+    pub(super) fn of_variables(tree: &Tree, start: &[NodeId], later: &[NodeId]) -> Vec<Self> {
+        let later = tree.variables_in(later);
+        let declared = start
+            .iter()
+            .filter(|&&id| !tree.is_definition(id))
+            .flat_map(|&id| tree.declared_by(id));
+        declared
+            .filter(|id| later.contains(id))
+            .map(|&variable| Self { variable, kind: LeafKind::Variable })
+            .collect()
+    }
+
     /// The cells among `leaves`, and the code of the others after `code`.
     pub(super) fn cells_and_code<'l, const N: usize>(
         leaves: impl Iterator<Item = &'l Self>,
@@ -69,6 +82,30 @@ impl Leaf {
             _ => None,
         })
     }
+}
+
+/// `code` in which each cell that `hold` has a variable for is given as that.
+pub fn held(
+    tree: &mut Tree,
+    code: NodeId,
+    hold: &mut dyn FnMut(&mut Tree, AccessId) -> Option<VariableId>,
+) -> NodeId {
+    match tree[code].kind {
+        Kind::Cell(access) => {
+            let Some(variable) = hold(tree, access) else { return code };
+            let kind = Kind::Given { variable, lazy: false, place: true };
+            tree.add(Node { kind, operands: Vec::new(), ..tree[code] })
+        }
+        _ => tree.map_operands(code, |tree, part| held(tree, part, hold)),
+    }
+}
+
+/// Whether code should read the cell of `access` before all else, outside its `inner` loops. The optimiser leaves a
+/// branch around a read that it cannot prove safe.
+pub fn may_read_early(tree: &Tree, access: AccessId, inner: &[LoopId]) -> bool {
+    tree.certainty(access) < Certainty::Fenced
+        && tree.alike(access).any(|id| tree.reaches[id].certainty == Certainty::Sometimes)
+        && !inner.iter().any(|&id| tree.model.accesses[access].varies_with(id))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

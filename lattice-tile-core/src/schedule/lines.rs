@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::closed::{self, Stage};
-use super::hoist::Leaf;
+use super::hoist::{self, Leaf};
 use super::short;
 use super::statements::{leading_test, loops_in, only_branch};
-use crate::nest::tree::{Certainty, Kind, Node, NodeId, Tree};
+use crate::nest::tree::{Certainty, NodeId, Tree};
 use crate::nest::{AccessId, LoopId};
 
 #[derive(Clone, Debug)]
@@ -118,14 +118,8 @@ impl Lines {
 }
 
 fn hold(tree: &mut Tree, id: NodeId, held: &mut Vec<Leaf>) -> NodeId {
-    match tree[id].kind {
-        Kind::Cell(access)
-            if tree.is_written(access) || tree.certainty(access) < Certainty::Fenced =>
-        {
-            let variable = Leaf::of_cell(tree, held, access);
-            let kind = Kind::Given { variable, lazy: false, place: true };
-            tree.add(Node { kind, operands: Vec::new(), ..tree[id] })
-        }
-        _ => tree.map_operands(id, |tree, part| hold(tree, part, held)),
-    }
+    hoist::held(tree, id, &mut |tree, access| {
+        let is_proved = tree.is_written(access) || tree.certainty(access) < Certainty::Fenced;
+        is_proved.then(|| Leaf::of_cell(tree, held, access))
+    })
 }

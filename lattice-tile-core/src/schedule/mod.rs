@@ -6,6 +6,7 @@
 mod chains;
 mod closed;
 mod contraction;
+mod crossing;
 mod guard;
 mod hoist;
 mod lines;
@@ -16,6 +17,7 @@ mod siblings;
 mod split;
 mod statements;
 mod sweep;
+mod window;
 
 pub use chains::{Chains, Lanes};
 pub use contraction::Contraction;
@@ -24,9 +26,12 @@ pub use hoist::{Leaf, LeafKind};
 pub use lines::{Gates, LineLoops, Lines};
 pub use reduction::Reduction;
 pub use roles::Roles;
-pub use split::{Boxes, Origin, Panel, Part, Placed, Stage, Strips, Temporary, split};
+pub use split::{
+    Boxes, Origin, Panel, Part, Placed, Spanned, Stage, Strips, Temporary, Time, in_time, split,
+};
 pub(crate) use statements::is_box;
 pub use sweep::{Sweep, literal_step};
+pub use window::Window;
 
 use self::siblings::Merged;
 use crate::dependence::{self, Dependences, Footprint, Order};
@@ -53,6 +58,7 @@ pub enum Engine {
     Contraction(Contraction),
     Sweep(Sweep),
     Reduction(Reduction),
+    Window(Window),
     /// Only in a part.
     Chains(Chains),
     /// Only in boxes.
@@ -67,15 +73,40 @@ pub struct Schedule {
 }
 
 impl Schedule {
+    fn tiled(&self) -> &Step {
+        if let Step::Guarded { tiled, .. } = &self.root { tiled } else { &self.root }
+    }
+
+    /// Its one engine, unless it has parts.
+    pub fn engine(&self) -> Option<&Engine> {
+        if let Step::Engine(engine) = self.tiled() { Some(engine) } else { None }
+    }
+
+    pub fn strips(&self) -> Option<&Strips> {
+        if let Step::Strips(strips) = self.tiled() { Some(strips) } else { None }
+    }
+
+    /// Whether rows share operands in registers somewhere, or the nest runs in boxes.
+    pub fn has_product(&self) -> bool {
+        matches!(self.engine(), Some(Engine::Contraction(it)) if it.roles.rows.iter().any(|&id| short::range(&self.tree, id).is_none()))
+            || self.strips().is_some_and(|strips| {
+                strips.boxes().is_some() || strips.parts.iter().any(|part| part.otherwise.is_some())
+            })
+    }
+
+    /// Whether it is a sweep in which each cell waits for one before it in its row.
+    pub fn waits_along_rows(&self) -> bool {
+        matches!(self.engine(), Some(Engine::Sweep(it)) if it.distances.iter().any(|[rows, _]| *rows == 0))
+    }
+
     /// Whether its one engine leaves a long loop as written, which a part could put in registers.
     pub fn keeps_long_loops(&self) -> bool {
-        let Step::Guarded { tiled, .. } = &self.root else { return false };
-        match &**tiled {
-            Step::Engine(engine) if let Engine::Contraction(it) = &**engine => {
+        match self.engine() {
+            Some(Engine::Contraction(it)) => {
                 let loops = statements::loops_in(&self.tree, &[it.start, it.finish]);
                 loops.into_iter().any(|id| short::range(&self.tree, id).is_none())
             }
-            step => step.is_last_resort(),
+            _ => self.root.is_last_resort(),
         }
     }
 }
@@ -126,6 +157,7 @@ impl Engine {
         match self {
             Self::Contraction(contraction) => contraction.cells_and_code(),
             Self::Chains(chains) => chains.cells_and_code(),
+            Self::Window(window) => window.cells_and_code(),
             Self::Lines(lines) => lines.cells_and_code(),
             Self::Sweep(Sweep { body, .. }) | Self::Reduction(Reduction { body, .. }) => {
                 (Vec::new(), vec![*body])
@@ -135,12 +167,13 @@ impl Engine {
 
     /// Whether it has a lattice tile.
     pub fn has_tile(&self) -> bool {
-        !matches!(self, Self::Chains(_) | Self::Lines(_))
+        !matches!(self, Self::Window(_) | Self::Chains(_) | Self::Lines(_))
     }
 
     /// The values of the counter of loop `id`, if that is unrolled into the code.
     pub fn unrolls(&self, id: LoopId) -> Option<&std::ops::Range<i64>> {
         let (Self::Sweep(Sweep { unrolled, .. })
+        | Self::Window(Window { unrolled, .. })
         | Self::Chains(Chains { unrolled, .. })
         | Self::Lines(Lines { unrolled, .. })) = self
         else {
@@ -202,6 +235,14 @@ fn arrange(
         dependence::Refusal::NoWrite => Refusal::NoWrite,
         _ => Refusal::Unfit,
     };
+    if !options.forced
+        && shared.is_empty()
+        && let Some(window) = Window::of_scatter(&mut tree, root)
+    {
+        let footprint =
+            Footprint::of_cell(&tree, model.accesses.iter().position(|it| it.write).unwrap_or(0));
+        return guarded(tree, root, Engine::Window(window), &[footprint]);
+    }
     let dependences = Dependences::of(&model).map_err(explain)?;
     let footprints = dependences.footprints();
     let cells = match dependences.independent() {
@@ -222,7 +263,9 @@ fn arrange(
     } else if let Some(contraction) = Contraction::of(&mut tree, root, &cells, output, None)
         && (options.forced || !tree.joined.is_empty() || !contraction.is_better_unrolled(&tree))
     {
-        Engine::Contraction(contraction)
+        let window = (!options.forced)
+            .then(|| Window::of(&mut tree, root, &cells, &contraction.roles, output));
+        window.flatten().map_or(Engine::Contraction(contraction), Engine::Window)
     } else if !tree.joined.is_empty() {
         return Err(Refusal::Unfit);
     } else if cells.len() >= 2 {
@@ -253,7 +296,13 @@ fn guarded(
     }
     let (mut viewed, code) = engine.cells_and_code();
     viewed.extend(tree.cells_in(&code));
-    let guard = Guard::of(&mut tree, &viewed, footprints, channel).into();
+    let mut guard = Box::new(Guard::of(&mut tree, &viewed, footprints, channel));
+    if let (Engine::Window(window), Some(revisits)) = (&engine, &mut guard.views[0].revisits) {
+        let folds = window.steps.iter().zip(&window.ratios);
+        revisits
+            .folds
+            .extend(folds.filter_map(|(tap, ratio)| Some((tap.source?, tap.id, ratio.clone()))));
+    }
     let (tiled, otherwise) = (Step::Engine(engine.into()).into(), Step::AsWritten(root).into());
     Ok(Schedule { tree, root: Step::Guarded { guard, tiled, otherwise } })
 }

@@ -108,3 +108,14 @@ pub fn has_free_loop(tree: &Tree, code: &[NodeId]) -> bool {
 pub fn is_box(tree: &Tree, id: LoopId) -> bool {
     tree.model.loops[id].depends_on().all(|outer| tree.pinned.contains(&outer))
 }
+
+/// Whether `code` does nothing with written cells but replace them whole.
+pub fn only_overwrites(tree: &Tree, code: NodeId) -> bool {
+    let parts = tree.parts(code);
+    let is_written = |id: NodeId| tree[id].kind.as_cell().is_some_and(|cell| tree.is_written(cell));
+    let overwrites = |&&id: &&NodeId| {
+        matches!(tree[id].kind, Kind::Assign { updates: false, .. })
+            && is_written(tree[id].operands[0])
+    };
+    parts.iter().filter(overwrites).count() == parts.iter().filter(|&&id| is_written(id)).count()
+}

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::closed::{self, Stage};
 use super::{short, statements};
-use crate::nest::tree::{Kind, NodeId, Tree};
+use crate::nest::tree::{NodeId, Tree};
 use crate::nest::{Access, AccessId, LoopId};
 
 #[derive(Clone, Debug)]
@@ -95,15 +95,7 @@ impl Sweep {
 
     /// Whether running the body again at a point changes nothing: it only overwrites whole cells.
     pub fn may_repeat(&self, tree: &Tree) -> bool {
-        let parts = tree.parts(self.body);
-        let is_written =
-            |id: NodeId| tree[id].kind.as_cell().is_some_and(|cell| tree.is_written(cell));
-        let overwrites = |&&id: &&NodeId| {
-            matches!(tree[id].kind, Kind::Assign { updates: false, .. })
-                && is_written(tree[id].operands[0])
-        };
-        parts.iter().filter(overwrites).count()
-            == parts.iter().filter(|&&id| is_written(id)).count()
+        statements::only_overwrites(tree, self.body)
     }
 
     /// Whether the body may take the lead from a packed copy.

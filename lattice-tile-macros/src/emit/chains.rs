@@ -1,11 +1,12 @@
 //! The loops of a part whose rows run alone or side by side.
 
+use lattice_tile_core::plan::panels::Slot;
 use lattice_tile_core::schedule::{Chains, Leaf, LeafKind};
 use proc_macro2::TokenStream;
 
 use super::cells::Mode;
 use super::site::variant;
-use super::{Emitter, code, list, loop_list};
+use super::{Emitter, array, code, list, loop_list};
 
 impl Emitter<'_> {
     pub(super) fn chain_roles(&self, chains: &Chains) -> TokenStream {
@@ -13,7 +14,11 @@ impl Emitter<'_> {
         let (outer, lanes, carries) =
             (loop_list(&chains.outer), variant(chains.lanes), chains.carries);
         let [first, last] = chains.is_ragged(self.tree);
-        let Chains { may_turn, branches, .. } = chains;
+        let Chains { may_turn, branches, lag, .. } = chains;
+        let slots = chains.slots.iter().map(|Slot { panel, shift, writes }| {
+            let shift = array(shift);
+            code!(#rt::Slot { panel: #panel, shift: #shift, writes: #writes })
+        });
         let steps = self.optional_loop(chains.steps);
         code! {
             struct #name;
@@ -25,6 +30,8 @@ impl Emitter<'_> {
                 const BRANCHES: bool = #branches;
                 const RAGGED: [bool; 2] = [#first, #last];
                 const MAY_TURN: bool = #may_turn;
+                const SLOTS: &[#rt::Slot] = &[#(#slots),*];
+                const LAG: i64 = #lag;
                 const SITE: &#rt::Site = &#site;
             }
         }
@@ -38,15 +45,20 @@ impl Emitter<'_> {
             .for_each(|leaf| self.name_leaf(leaf, "row"));
         let [first_state, values] = [state, uniform]
             .map(|leaves| list(leaves.iter().map(|leaf| self.leaf(leaf)).collect()));
-        let across = |leaf: &Leaf| {
+        let across = |(leaf, slot): (&Leaf, &Slot)| {
             let LeafKind::Cell(access) = leaf.kind else { return None };
             let ((view, _), hold) = (self.view(access), self.leaf(leaf));
-            Some(code!(#view.across(#[inline(always)] move |at| #hold)))
+            let (name, put_back) =
+                (self.name(leaf.variable), self.put_back(leaf).filter(|_| slot.writes));
+            Some(
+                code!(#view.across(#[inline(always)] move |at| #hold, #[inline(always)] move |at, #name| { #put_back })),
+            )
         };
-        let own = list(crossing.iter().filter_map(across).collect());
+        let own = list(crossing.iter().zip(&chains.slots).filter_map(across).collect());
         let [state_pattern, values_pattern, own_pattern] =
             [state, uniform, crossing].map(|leaves| list(self.leaf_names(leaves, true)));
-        let next_state = list(self.leaf_names(state, false));
+        let [next_state, next_own] =
+            [state, crossing].map(|leaves| list(self.leaf_names(leaves, false)));
         let [copies, numbers] = self.numbers_up_front(*step);
         let [start, step, finish] =
             [start, step, finish].map(|&block| self.body(block, Mode::default()));
@@ -65,7 +77,7 @@ impl Emitter<'_> {
                     #[inline(always)] move |at| #runs,
                     #[inline(always)] move |at| { #start #first_state },
                     (#[inline(always)] move |at| #values, #own),
-                    #[inline(always)] move |at, #state_pattern, #values_pattern, #own_pattern| { #numbers #step #next_state },
+                    #[inline(always)] move |at, #state_pattern, #values_pattern, #own_pattern| { #numbers #step (#next_state, #next_own) },
                     #[inline(always)] move |at, #state_pattern| { #(#put_back)* #finish },
                     #[inline(always)] move |at| #lead,
                 )

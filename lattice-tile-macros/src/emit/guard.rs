@@ -98,6 +98,11 @@ impl<'a> Emitter<'a> {
         let (tie, question) = match witness {
             Witness::Constructor(function) => (tie(function), code!(is_constructor())),
             Witness::Zip(function) => (tie(function), code!(is_zip())),
+            Witness::Swap(function) => (tie(function), code!(is_swap())),
+            Witness::Unsigned(value) => {
+                let tie = tie(value);
+                return code!(#rt::holds(#tie.limits().0 == 0)?;);
+            }
             Witness::Extreme(function, name) => (tie(function), code!(is_of_cmp(#name))),
             Witness::Library(outer, library, rank) => {
                 let (array, library) =

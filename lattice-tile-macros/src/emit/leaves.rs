@@ -51,6 +51,13 @@ impl Emitter<'_> {
         }
     }
 
+    /// The statements that declare these `leaves`, which have their names.
+    pub(super) fn holding(&mut self, leaves: &[Leaf]) -> TokenStream {
+        let names = self.leaf_names(leaves, true);
+        let values = Vec::from_iter(leaves.iter().map(|leaf| self.leaf(leaf)));
+        code!(#(let #names = #values;)*)
+    }
+
     /// Whether each test has its value.
     pub(super) fn all_hold(&mut self, conditions: &[(NodeId, bool)]) -> TokenStream {
         let each = conditions.iter().map(|&(test, holds)| {

@@ -27,8 +27,7 @@ impl Emitter<'_> {
 
     pub(super) fn lines(&mut self, Lines { gates, held, body, .. }: &Lines) -> TokenStream {
         held.iter().for_each(|leaf| self.name_leaf(leaf, "cell"));
-        let names = self.leaf_names(held, true);
-        let values = Vec::from_iter(held.iter().map(|leaf| self.leaf(leaf)));
+        let holding = self.holding(held);
         let is_written =
             |leaf: &&Leaf| matches!(leaf.kind, LeafKind::Cell(id) if self.tree.is_written(id));
         let branches = self.tree.kinds(&[*body]).any(|kind| *kind == Kind::Choice);
@@ -51,7 +50,7 @@ impl Emitter<'_> {
                 #veil
                 #rt::gated(
                     #[inline(always)] move |at| #runs,
-                    #[inline(always)] move |at| { #numbers #(let #names = #values;)* #body #(let #veiled = veil.over(#veiled);)* #(#put_back)* },
+                    #[inline(always)] move |at| { #numbers #holding #body #(let #veiled = veil.over(#veiled);)* #(#put_back)* },
                 )
             })
         }

@@ -22,6 +22,7 @@ mod sizes;
 mod sweep;
 mod twin;
 mod views;
+mod window;
 
 use std::collections::BTreeMap;
 
@@ -98,7 +99,7 @@ struct Emitter<'a> {
 }
 
 /// The variables that the templates of this module declare.
-const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction loops total counter declined cells bounds lengths work lead lent threads strip strips turn part tables ran results border witnessed rules stack veil";
+const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction loops total counter declined cells bounds lengths work lead lent threads strip strips turn part tables ran results border witnessed rules stack veil sweeps due";
 
 /// Statements that run `step`, and declare `declined`: whether the loop must still run as written.
 /// The loop starts at `keyword`. If it is a reduction, its value goes to the variable `total`.
@@ -239,6 +240,7 @@ impl Emitter<'_> {
             Engine::Contraction(it) => (self.contraction_roles(it), self.contraction(it)),
             Engine::Sweep(sweep) => (self.sweep_roles(sweep), self.sweep(sweep)),
             Engine::Reduction(reduction) => (TokenStream::new(), self.reduction(reduction)),
+            Engine::Window(window) => (self.window_roles(window), self.window(window)),
             Engine::Chains(chains) => (self.chain_roles(chains), self.chains(chains)),
             Engine::Lines(lines) => (self.line_roles(lines), self.lines(lines)),
         }

@@ -1,4 +1,4 @@
-//! What a nest leaves besides its cells: the rooms that it fills, its cursors, and a border to run as written.
+//! What a nest leaves besides its cells: the rooms that it fills, its cursors, its exchanges, and a border to run as written.
 
 use lattice_tile_core::nest::Poly;
 use proc_macro2::{Literal, TokenStream};
@@ -36,6 +36,11 @@ impl Emitter<'_> {
     /// `declines`, which runs the guard and the tiles, with what must follow them.
     pub(super) fn with_results(&mut self, declines: TokenStream) -> TokenStream {
         let (nest, count, rt) = (self.nest, self.results().len(), self.declared.rt.clone());
+        if !nest.exchanges.is_empty() {
+            let mut exchanges = Vec::from_iter(nest.exchanges.iter().map(|&it| it.clone()));
+            exchanges.iter_mut().for_each(|it| OnlyAllow.visit_expr_mut(it));
+            return code!(let mut due = 0_i64; let declined = #declines; for _ in 0..due { #(#exchanges;)* } declined);
+        }
         if count == 0 {
             return declines;
         }

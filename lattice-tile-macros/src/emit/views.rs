@@ -2,6 +2,7 @@
 
 use lattice_tile_core::nest::AccessId;
 use lattice_tile_core::nest::tree::{Kind, NodeId};
+use lattice_tile_core::plan::window::MOST_STEPS;
 use lattice_tile_core::schedule::{Needs, Revisits, View, literal_step};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use syn::Expr;
@@ -124,17 +125,28 @@ impl Emitter<'_> {
         code!(#rt::Steps::<{ #rt::known(&[#(#known),*]) }>::index([#(#parts),*]) #needs #(.written(#revisits))*)
     }
 
-    fn revisits(&self, Revisits { shifts, fold }: &Revisits) -> TokenStream {
+    fn revisits(&self, Revisits { shifts, folds }: &Revisits) -> TokenStream {
         let rt = &self.declared.rt;
-        if shifts.len() == 1 && fold.is_none() {
+        if shifts.len() == 1 && folds.is_empty() && self.tree.margins.is_empty() {
             return code!(#rt::Revisits::NEVER);
         }
         let shifts = shifts.iter().map(|shift| array(shift));
-        let fold = fold.map_or(code!(#rt::None), |fold| {
-            let ([outer, inner], ratio) =
-                ([fold.outer, fold.inner].map(Literal::usize_unsuffixed), number(fold.ratio));
-            code!(#rt::Some((#outer, #inner, #ratio)))
+        let folds = (0..MOST_STEPS).map(|at| {
+            folds.get(at).map_or(code!(#rt::None), |(outer, inner, ratio)| {
+                let ([outer, inner], ratio) =
+                    ([*outer, *inner].map(Literal::usize_unsuffixed), self.checked(ratio));
+                code!(#rt::Some((#outer, #inner, #ratio.value())))
+            })
         });
-        code!(#rt::Revisits { shifts: &[#(#shifts),*], fold: #fold })
+        let margins = (0..self.tree.headers.len()).map(|id| {
+            let margin = self
+                .tree
+                .margins
+                .iter()
+                .find(|(own, _)| *own == id)
+                .map(|(_, margin)| self.checked(margin));
+            margin.map_or(code!(0), |margin| code!(#margin.exactly()?))
+        });
+        code!(#rt::Revisits { shifts: &[#(#shifts),*], folds: [#(#folds),*], margins: [#(#margins),*] })
     }
 }

@@ -5,7 +5,7 @@ use syn::Expr;
 
 use super::advice;
 use super::changes::Change;
-use super::stages::{self, Tiled};
+use super::stages::{self, Inner, Tiled};
 use crate::lower::spelling;
 use crate::nest::Context;
 use crate::refusal::{Cause, Refusal, Result};
@@ -53,7 +53,10 @@ impl Candidate<'_> {
         }
         match (own, self.tile_respelled(is_done)) {
             (Ok(own), Ok(Some(tiled))) if tiled.is_last_resort && !own.is_last_resort => Ok(own),
-            (own, Ok(Some(tiled))) => Ok(Tiled { leaves_inner: own.is_err(), ..tiled }),
+            (own, Ok(Some(tiled))) => Ok(Tiled {
+                inner: own.map_or(Inner::Tiled, |own| own.inner).max(tiled.inner),
+                ..tiled
+            }),
             (Err(own), Err(refusal)) if !own.cause.is_only_reported() => Err(refusal),
             (own, _) => own,
         }
@@ -104,15 +107,15 @@ impl Candidate<'_> {
         let (mut attempts, mut refusal, mut last) = (Vec::new(), None::<Refusal>, None);
         for draft in drafts {
             match self.tile_draft(draft, &fma) {
-                Ok(Tiled { change: Change::Tiled(code, apart), is_last_resort, .. }) => {
+                Ok(Tiled { change: Change::Tiled(code, apart), is_last_resort, inner, .. }) => {
                     attempts.push(emit::attempt(draft, &code, &rt));
-                    last.get_or_insert((draft, apart, is_last_resort));
+                    last.get_or_insert((draft, apart, is_last_resort, inner));
                 }
                 Ok(_) => {}
                 Err(own) => _ = refusal.get_or_insert(own),
             }
         }
-        let Some((draft, apart, is_last_resort)) = last.filter(|_| refusal.is_none()) else {
+        let Some((draft, apart, is_last_resort, inner)) = last.filter(|_| refusal.is_none()) else {
             return Err(refusal.unwrap_or_else(|| Cause::NoLoop.at(self.keyword)));
         };
         let (code, apart) =
@@ -122,7 +125,7 @@ impl Candidate<'_> {
         } else {
             Change::Tiled(code, apart.unwrap_or_default())
         };
-        Ok(Tiled { change, fma, is_last_resort, leaves_inner: false })
+        Ok(Tiled { change, fma, is_last_resort, inner })
     }
 
     /// Tiles `draft`, in which the updates round once that `chosen` has in the user's code.

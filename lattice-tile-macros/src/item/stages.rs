@@ -1,14 +1,14 @@
 //! The way of one nest through the stages.
 
 use lattice_tile_core::nest::tree::{Kind, Role};
-use lattice_tile_core::schedule::{self, Schedule};
+use lattice_tile_core::schedule::{self, Engine, Schedule};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote_spanned;
 use syn::spanned::Spanned;
 
 use super::changes::Change;
 use super::explain::explain;
-use crate::lower::{self, Reading, Rule, Rules, Used, spelling};
+use crate::lower::{self, Borders, Reading, Rule, Rules, Used, spelling};
 use crate::nest::{Context, Nest};
 use crate::refusal::{Cause, Refusal, Result};
 use crate::resolve::Constants;
@@ -20,8 +20,17 @@ pub struct Tiled {
     pub fma: fma::Parts,
     /// Whether the loops inside it may gain more as a nest of their own.
     pub is_last_resort: bool,
-    /// Whether they are tiled as well, for the calls that it declines.
-    pub leaves_inner: bool,
+    pub inner: Inner,
+}
+
+/// What becomes of the loops inside a nest, for the calls that it declines.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Inner {
+    AsWritten,
+    /// They are tiled as the user spelled them.
+    Tiled,
+    /// They are tiled like any nest, since they gain on other sizes.
+    Respelled,
 }
 
 /// Reads and schedules one nest.
@@ -65,14 +74,14 @@ pub fn tile(
             change: Change::Reduced(code, total),
             is_last_resort,
             fma,
-            leaves_inner: false,
+            inner: Inner::AsWritten,
         });
     }
 
     let (mut last, mut first) = (stages(Rules::ALL), None);
-    let scheduled = loop {
+    let own = loop {
         let refusal = match last.best() {
-            Ok(scheduled) => break scheduled,
+            Ok(scheduled) => break Ok(scheduled),
             Err(refusal) => refusal,
         };
         let rules = [Rule::Clips, Rule::Sliding, Rule::Digits, Rule::Cursors];
@@ -81,22 +90,40 @@ pub fn tile(
             let is_telling = |it: &Refusal| {
                 matches!(it.cause, Cause::Dependence(_)) || refusal.cause == Cause::Uncounted
             };
-            return Err(first.filter(is_telling).unwrap_or(refusal));
+            break Err(first.filter(is_telling).unwrap_or(refusal));
         };
         first.get_or_insert(refusal);
         last = stages(last.rules.without(rule));
     };
-    let ((mut code, apart), is_last_resort) = emit(scheduled, None);
+    let is_refused = own.is_err();
+    let mut attempts = stages(last.rules).of_grid(own)?;
     // Only the lengths tell which of two zipped sequences ends first.
-    if last.used.get().has(Rule::Sliding)
-        && let Ok(other) = stages(last.rules.without(Rule::Sliding)).best()
-    {
-        let both = [code, emit(other, None).0.0]
-            .map(|code| quote_spanned!(Span::mixed_site()=> { #code declined }));
-        code = emit::in_turn(&both);
+    if last.used.get().has(Rule::Sliding) && !is_refused {
+        attempts.extend(stages(last.rules.without(Rule::Sliding)).best());
     }
-    Ok(Tiled { change: Change::Tiled(code, apart), is_last_resort, fma, leaves_inner: false })
+    let has_inner_nests =
+        attempts.iter().any(|(it, _)| it.strips().is_some_and(|it| it.has_inner_nests()));
+    let inner = if has_inner_nests {
+        Inner::Respelled
+    } else if is_refused {
+        Inner::Tiled
+    } else {
+        Inner::AsWritten
+    };
+    let (mut codes, last_resorts): (Vec<_>, Vec<_>) =
+        attempts.into_iter().map(|it| emit(it, None)).unzip();
+    let (mut code, apart) = codes.remove(0);
+    if !codes.is_empty() {
+        let all = [code].into_iter().chain(codes.into_iter().map(|(code, _)| code));
+        code = emit::in_turn(&Vec::from_iter(
+            all.map(|code| quote_spanned!(Span::mixed_site()=> { #code declined })),
+        ));
+    }
+    Ok(Tiled { change: Change::Tiled(code, apart), is_last_resort: last_resorts[0], fma, inner })
 }
+
+/// A schedule, and the nest that it is for.
+type Scheduled<'a> = (Schedule, Nest<'a>);
 
 impl<'a> Stages<'_, 'a> {
     fn options(&self) -> schedule::Options {
@@ -112,8 +139,71 @@ impl<'a> Stages<'_, 'a> {
         explain((nest, self.context), refusal, self.keyword)
     }
 
+    /// The schedules to try in turn: those for a border, a recurrence or a time loop, and the nest's `own` if it may still be needed.
+    fn of_grid(&self, own: Result<Scheduled<'a>>) -> Result<Vec<Scheduled<'a>>> {
+        let schedule = own.as_ref().ok().map(|(schedule, _)| schedule);
+        // Its packed operands have the border in them, at the speed of the rest.
+        if schedule.is_some_and(Schedule::has_product) {
+            return Ok(vec![own?]);
+        }
+        let (is_forced, has_border) =
+            (self.options().forced, lower::may_have_border(self.context.root));
+        let is_weak = schedule.is_none_or(|it| it.root.is_last_resort());
+        let is_open = !is_forced || schedule.is_none();
+        if has_border
+            && is_open
+            && let Some(interior) = self.interior()
+        {
+            let may_decline = self.used.get().has(Rule::Margins);
+            return Ok([interior].into_iter().chain(own.ok().filter(|_| may_decline)).collect());
+        }
+        let has_order = schedule.is_none_or(|it| {
+            it.strips().is_some_and(|it| !it.independent)
+                || matches!(it.engine(), Some(Engine::Sweep(it)) if !it.distances.is_empty())
+        });
+        let borders =
+            if has_border { &[Borders::Pieces, Borders::Kept][..] } else { &[Borders::Kept] };
+        let in_time =
+            || borders.iter().find_map(|&borders| self.sweeps(Reading::of_sweeps(borders, true)));
+        let in_pieces = || {
+            self.sweeps(Reading::of_sweeps(Borders::Pieces, false)).filter(|(it, _)| {
+                it.strips().is_some_and(|it| {
+                    it.has_lag() || it.parts[it.deepest()].tree.headers.len() <= 3
+                })
+            })
+        };
+        if let Some(sweeps) = (is_weak && has_order)
+            .then(in_time)
+            .flatten()
+            .or_else(|| (has_border && has_order && is_open).then(in_pieces).flatten())
+        {
+            return Ok(vec![sweeps]);
+        }
+        let in_lanes = (!is_forced && schedule.is_some_and(Schedule::waits_along_rows))
+            .then(|| self.in_parts().ok())
+            .flatten();
+        Ok(in_lanes.filter(|(it, _)| !it.root.is_last_resort()).into_iter().chain([own?]).collect())
+    }
+
+    /// The interior of the loop in one engine, if it has a border.
+    fn interior(&self) -> Option<Scheduled<'a>> {
+        let nest =
+            lower::lower_loop(self.context, Reading::of_interior(self.rules), &self.used).ok()?;
+        self.whole(Some(nest).filter(|_| self.used.get().has(Rule::Borders))?)
+            .ok()
+            .filter(|(it, _)| !it.keeps_long_loops())
+    }
+
+    /// The loop as a sequence of sweeps.
+    fn sweeps(&self, reading: Reading) -> Option<Scheduled<'a>> {
+        spelling::has_inner_loops(self.context.root).then_some(())?;
+        let mut nest = lower::lower_loop(self.context, reading, &Used::default()).ok()?;
+        lower::note_constants(&mut nest, self.context.names, self.constants);
+        Some((schedule::in_time(nest.tree.clone(), nest.root).ok()?, nest))
+    }
+
     /// The loop in one engine if that has all its inner loops, and otherwise in parts.
-    fn best(&self) -> Result<(Schedule, Nest<'a>)> {
+    fn best(&self) -> Result<Scheduled<'a>> {
         let nest = lower::lower_loop(self.context, Reading::with(self.rules), &self.used);
         let unread = nest.as_ref().err().cloned();
         match nest.and_then(|nest| self.whole(nest)) {
@@ -142,7 +232,7 @@ impl<'a> Stages<'_, 'a> {
         }
     }
 
-    fn whole(&self, mut nest: Nest<'a>) -> Result<(Schedule, Nest<'a>)> {
+    fn whole(&self, mut nest: Nest<'a>) -> Result<Scheduled<'a>> {
         lower::note_constants(&mut nest, self.context.names, self.constants);
         let schedule =
             |nest: &Nest<'_>| schedule::schedule(nest.tree.clone(), nest.root, self.options());
@@ -153,7 +243,7 @@ impl<'a> Stages<'_, 'a> {
     }
 
     /// The loop in parts, with writes that are not affine only if it needs them.
-    fn in_parts(&self) -> Result<(Schedule, Nest<'a>)> {
+    fn in_parts(&self) -> Result<Scheduled<'a>> {
         let readings = || Reading::for_parts(self.context, self.rules);
         self.split(readings()).or_else(|refusal| match refusal.cause {
             Cause::NotAffine => self.split(readings().map(Reading::with_scatters)).or(Err(refusal)),
@@ -162,7 +252,7 @@ impl<'a> Stages<'_, 'a> {
     }
 
     /// The first of these `readings` that can be split. The error is that of the one which got furthest.
-    fn split(&self, readings: impl Iterator<Item = Reading>) -> Result<(Schedule, Nest<'a>)> {
+    fn split(&self, readings: impl Iterator<Item = Reading>) -> Result<Scheduled<'a>> {
         let (mut unread, mut unsplit) = (None, None);
         for reading in readings {
             let mut nest = match lower::lower_loop(self.context, reading, &self.used) {

@@ -15,7 +15,7 @@ use syn::{Attribute, Block, Error, Expr, Item, Meta, Signature};
 use super::changes::{Change, Changes};
 use super::drafts::Candidate;
 use super::marks::{attributes_of, has_marks, is_mark};
-use super::stages::Tiled;
+use super::stages::{Inner, Tiled};
 use crate::lower::spelling::{self, Reducer};
 use crate::nest::Context;
 use crate::options::Options;
@@ -230,13 +230,14 @@ impl<'a> Walker<'a> {
             .tile_or_advise(is_marked)
     }
 
-    /// Accepts a nest that the user did not mark. Its draft may decline where the loops inside do not.
-    fn accept_unmarked(&mut self, expr: &'a Expr, tiled: Tiled) {
-        let leaves_inner = tiled.leaves_inner;
+    /// Accepts a nest, which may decline where the loops inside do not.
+    fn accept_with_inner(&mut self, expr: &'a Expr, tiled: Tiled) {
+        let inner = tiled.inner;
         self.accept(expr, tiled);
-        if leaves_inner {
+        if inner != Inner::AsWritten {
             let Function { in_draft, in_reported_loop, .. } = self.function;
-            (self.function.in_draft, self.function.in_reported_loop) = (true, true);
+            (self.function.in_draft, self.function.in_reported_loop) =
+                (in_draft || inner == Inner::Tiled, true);
             self.inside(expr);
             (self.function.in_draft, self.function.in_reported_loop) = (in_draft, in_reported_loop);
         }
@@ -247,7 +248,7 @@ impl<'a> Walker<'a> {
         let has_loops = spelling::may_collect_a_nest(expr);
         if has_loops || self.function.sight.is_called_in(expr) {
             match self.tile(expr, keyword, false) {
-                Ok(tiled) => return self.accept_unmarked(expr, tiled),
+                Ok(tiled) => return self.accept_with_inner(expr, tiled),
                 Err(mut refusal) if has_loops && refusal.cause != Cause::NoLoop => {
                     refusal.is_of_nest = refusal.cause != Cause::SingleLoop;
                     self.refusals.push(refusal);
@@ -270,7 +271,7 @@ impl<'a> Walker<'a> {
             return self.inside(expr);
         }
         let (last_resort, mut refusal) = match self.tile(expr, keyword, false) {
-            Ok(tiled) if !tiled.is_last_resort => return self.accept_unmarked(expr, tiled),
+            Ok(tiled) if !tiled.is_last_resort => return self.accept_with_inner(expr, tiled),
             Ok(tiled) => (Some(tiled), Cause::BetterInside.at(keyword)),
             Err(refusal) => (None, refusal),
         };
@@ -442,6 +443,9 @@ impl<'a> Visit<'a> for Walker<'a> {
                 let code = self.function.text.map(|(signature, body)| quote!(#signature #body));
                 self.annotated(mark, &code, &keyword, |walker| {
                     match walker.tile(expr, &keyword, true) {
+                        Ok(tiled) if tiled.inner == Inner::Respelled => {
+                            walker.accept_with_inner(expr, tiled)
+                        }
                         Ok(tiled) => walker.accept(expr, tiled),
                         Err(refusal) => walker.fail(refusal.into_error()),
                     }

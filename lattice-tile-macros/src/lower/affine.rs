@@ -6,7 +6,7 @@ use syn::{BinOp, Expr, UnOp, parse_quote};
 
 use super::build::CALL;
 use super::clips::Extreme;
-use super::{Lowering, Rule};
+use super::{Borders, Lowering, Rule};
 use crate::nest::{Form, Witness};
 use crate::refusal::{Cause, Result};
 use crate::syntax::{as_integer, bare, last_name, member_name, primitive_size};
@@ -22,6 +22,8 @@ struct Reading {
     insists: bool,
     /// Whether it is the bound of a range, which may have [clips](super::clips), and its start if it is the end.
     in_range: Option<Option<Linear>>,
+    /// Whether it may be taken as it is far from the [border](super::borders).
+    may_clip: bool,
 }
 
 impl<'a> Lowering<'a> {
@@ -32,9 +34,22 @@ impl<'a> Lowering<'a> {
         insists: bool,
         at: &Expr,
     ) -> Result<(Linear, Vec<Obligation>)> {
-        let mut reading = Reading { obligations: Vec::new(), fuel: 4096, insists, in_range: None };
-        let form = self.linear(node, &mut reading).map_err(|cause| cause.at(at))?;
-        Ok((form, reading.obligations))
+        let (may_clip, clips) = (
+            self.reads_borders() && !(insists && self.reading.borders == Borders::Apart),
+            self.owed.clips.len(),
+        );
+        let mut reading =
+            Reading { obligations: Vec::new(), fuel: 4096, insists, in_range: None, may_clip };
+        let form = self.linear(node, &mut reading).inspect_err(|_| self.owed.clips.truncate(clips));
+        Ok((form.map_err(|cause| cause.at(at))?, reading.obligations))
+    }
+
+    /// The value of `node` far from the border, which the guard proves.
+    pub(super) fn near_border(&mut self, node: NodeId, at: &Expr) -> Result<Linear> {
+        let (form, obligations) = self.affine(node, false, at)?;
+        let fits = self.fits_if_computed(&form, node);
+        self.nest.tree.obligations.extend(obligations.into_iter().chain(fits));
+        Ok(form)
     }
 
     /// The same for a loop's bound or a length, which no bounds check vouches for.
@@ -58,7 +73,9 @@ impl<'a> Lowering<'a> {
         in_range: Option<Option<Linear>>,
     ) -> Result<Linear> {
         let at = self.nest.source(node).map_or(self.context.root, |source| source.at);
-        let mut reading = Reading { obligations: Vec::new(), fuel: 4096, insists, in_range };
+        (!self.is_assumed(node)).then_some(()).ok_or_else(|| Cause::NotAffine.at(at))?;
+        let mut reading =
+            Reading { obligations: Vec::new(), fuel: 4096, insists, in_range, may_clip: false };
         let form = self.linear(node, &mut reading).map_err(|cause| cause.at(at))?;
         let fits = self.fits_if_computed(&form, node);
         self.nest.tree.obligations.extend(reading.obligations.into_iter().chain(fits));
@@ -165,7 +182,7 @@ impl<'a> Lowering<'a> {
         let (operands, varies) = (tree[node].operands.clone(), tree.facts(node).varies);
         // Wrapping sums and products end up right if their result is in range. A difference or a
         // cast does not: the plain loop would panic or truncate there.
-        let (form, is_checked) = match (&tree[node].kind, written) {
+        let (form, is_checked) = match (&tree[node].kind.clone(), written) {
             (Kind::Counter(value), _) => return Ok(value.clone()),
             (&Kind::Size(symbol), _) if let Meaning::Value { node, .. } = tree.symbols[symbol] => {
                 return Ok(self.first_like(node).unwrap_or(symbol))
@@ -223,6 +240,18 @@ impl<'a> Lowering<'a> {
                     .filter_map(|(form, side)| self.fits_if_computed(form, side));
                 reading.obligations.extend(fits);
                 (self.unclipped(extreme, sides, start.as_ref()), true)
+            }
+            _ if varies
+                && reading.may_clip
+                && let Some(limiter) = self.as_limiter(node) =>
+            {
+                let mut forms = Vec::new();
+                for &operand in &limiter.operands {
+                    let form = self.linear(operand, reading)?;
+                    reading.obligations.extend(self.fits_if_computed(&form, operand));
+                    forms.push(form);
+                }
+                (self.unlimited(node, &limiter, &forms), true)
             }
             _ => return self.value_symbol(node, reading.insists),
         };

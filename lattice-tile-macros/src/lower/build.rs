@@ -159,9 +159,14 @@ impl<'a> Lowering<'a> {
     pub(super) fn scoped<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let outer = self.here.open.len();
         let result = read(self);
+        self.close_scope(outer);
+        result
+    }
+
+    /// Ends the variables that have been opened since there were so many.
+    pub(super) fn close_scope(&mut self, outer: usize) {
         for binding in self.here.open.split_off(outer) {
             self.meanings.remove(&binding);
         }
-        result
     }
 }

@@ -102,6 +102,11 @@ impl<'a> Lowering<'a> {
             () => return Err(Cause::Impure(name).at(call)),
         };
         let operands = [vec![receiver], self.exprs(&call.args)?].concat();
+        if let (true, &[range, value]) = (tests_range, &operands[..])
+            && let Some(truth) = self.contained(range, value, at)
+        {
+            return Ok(Item::Value(truth));
+        }
         Ok(Item::Value(self.written(role, effect, operands, at)))
     }
 

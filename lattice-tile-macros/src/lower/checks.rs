@@ -57,7 +57,8 @@ impl<'a> Lowering<'a> {
         let outers = &self.nest.outers;
         let accesses = self.nest.tree.model.accesses.iter().enumerate();
         accesses.filter(move |(_, access)| {
-            access.write && outers[access.array].overlaps(&outers[outer])
+            (access.write || self.nest.tree.is_exchanged(access.array))
+                && outers[access.array].overlaps(&outers[outer])
         })
     }
 

@@ -95,16 +95,19 @@ impl<'a> Lowering<'a> {
         read: Branch<'_, 'a>,
         at: &'a Expr,
     ) -> Result<NodeId> {
-        let (test, then) = self.scoped(|lowering| {
-            let test = test(lowering)?;
-            let variables = lowering.bound_by(test);
-            Ok((
-                test,
-                lowering.under(Test::Is(test, true), &[test], |lowering| {
-                    lowering.branch(variables, then, read, at)
-                })?,
-            ))
+        let open = self.here.open.len();
+        let test = test(self)?;
+        if let Some(truth) = self.truth(test)
+            && let Some(live) =
+                self.only_way(if truth { [then, otherwise] } else { [otherwise, then] }, read, at)?
+        {
+            return Ok(live);
+        }
+        let variables = self.bound_by(test);
+        let then = self.under(Test::Is(test, true), &[test], |lowering| {
+            lowering.branch(variables, then, read, at)
         })?;
+        self.close_scope(open);
         let otherwise = self.under(Test::Is(test, false), &[test], |lowering| {
             lowering.branch(Vec::new(), otherwise, read, at)
         })?;

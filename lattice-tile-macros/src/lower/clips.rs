@@ -4,7 +4,7 @@
 //! a form that is negative there. A clip that ends the last block joins its loop to the one over the
 //! blocks. Any other narrows an outer loop to an interior, and the loop as written runs the border.
 
-use lattice_tile_core::nest::tree::NodeId;
+use lattice_tile_core::nest::tree::{NodeId, Obligation};
 use lattice_tile_core::nest::{Linear, LoopId, Poly};
 use syn::Expr;
 
@@ -18,6 +18,18 @@ pub struct Clip {
     room: Linear,
     /// The loop whose end it is, if that goes straight through its range.
     pub of: Option<LoopId>,
+    /// At a border, the form whose least value in a window it is.
+    whole: Option<Linear>,
+}
+
+impl Clip {
+    pub fn at_border(room: Linear, whole: Linear) -> Self {
+        Self { room, of: None, whole: Some(whole) }
+    }
+
+    pub fn room(&self) -> &Linear {
+        &self.room
+    }
 }
 
 /// What a call makes of two integers.
@@ -68,7 +80,7 @@ impl<'a> Lowering<'a> {
         let room =
             if extreme == Extreme::Least { other.plus(-1, &value) } else { value.plus(-1, &other) };
         self.uses(Rule::Clips);
-        self.owed.clips.push(Clip { room: room?, of: None });
+        self.owed.clips.push(Clip { room: room?, of: None, whole: None });
         Some(value)
     }
 
@@ -90,7 +102,7 @@ impl<'a> Lowering<'a> {
     fn unblock(&mut self, clips: &[Clip]) -> Option<()> {
         let (mut tree, mut root) = (self.nest.tree.clone(), self.nest.root);
         let (mut same_as, mut joined) = (Vec::from_iter(0..tree.headers.len()), Vec::new());
-        for Clip { room, of } in clips {
+        for Clip { room, of, .. } in clips {
             let (inner, blocks) = ((*of)?, room.loops().next()?);
             (!joined.contains(&inner) && !joined.contains(&blocks)).then_some(())?;
             root = tree.unblock(root, [blocks, inner], room)?;
@@ -105,7 +117,17 @@ impl<'a> Lowering<'a> {
 
     fn narrow_to_interior(&mut self, clips: &[Clip]) -> Option<()> {
         let whole = self.nest.tree.model.loops.clone();
-        for Clip { room, .. } in clips {
+        for (at, Clip { room, whole, .. }) in clips.iter().enumerate() {
+            self.nest.tree.obligations.extend(whole.clone().map(Obligation::Room));
+            // Of clips that differ by a constant, the lowest says it all.
+            let is_lower = |(position, other): (usize, &Clip)| {
+                let difference =
+                    other.room.plus(-1, room).and_then(|it| it.as_invariant()?.as_constant());
+                difference.is_some_and(|difference| (difference, position) < (0, at))
+            };
+            if clips.iter().enumerate().any(is_lower) {
+                continue;
+            }
             let id = room.loops().next().filter(|_| room.loops().count() == 1)?;
             let (step, bounds) = (room.step(id), self.nest.tree.model.loops[id].clone());
             let falls = step.leading()?.1 < 0;
@@ -145,6 +167,14 @@ impl<'a> Lowering<'a> {
             crate::syntax::parts_of(self.context.root).into_iter().any(is_head).then_some(())?;
             self.nest.interior.push(Interior { items, positions: [start?, end?] });
             tree.reordered.push((id, vec![id]));
+            let (all, inside) =
+                (before.upper.plus(-1, &before.lower)?, bounds.upper.plus(-1, &bounds.lower)?);
+            let margin = all.plus(-1, &inside)?;
+            // Most of the loop would run as written, where another reading may tile it.
+            if self.used.get().has(Rule::Margins) {
+                tree.obligations.push(Obligation::Room(inside.plus(-3, &margin)?));
+            }
+            tree.margins.push((id, margin.constant));
         }
         Some(())
     }

@@ -120,6 +120,11 @@ impl<'a> Lowering<'a> {
         {
             return Ok(digits);
         }
+        if let Expr::Binary(both) = at
+            && let Some(truth) = self.compared(&[(operands[0], both.op, operands[1])], at)
+        {
+            return Ok(truth);
+        }
         Ok(self.written(role, effect, operands, at))
     }
 
@@ -136,11 +141,17 @@ impl<'a> Lowering<'a> {
         at: &'a Expr,
         right: impl FnOnce(&mut Self) -> Result<NodeId>,
     ) -> Result<NodeId> {
+        if let Some(truth) = self.truth(left) {
+            return self.after_known(truth, goes_on, at, right);
+        }
         // The variables of a `let` on the right live on.
         let outer = self.here.path;
         self.here.path = self.nest.tree.assume(outer, Test::Is(left, goes_on), &[left]);
         let right = right(self)?;
         self.here.path = self.nest.tree.leave(outer, self.here.path);
+        if let Some(known) = self.before_known([left, right], goes_on, at) {
+            return Ok(known);
+        }
         Ok(self.node((Kind::Op(Role::Operator(None)), Effect::None), form, vec![left, right], at))
     }
 
@@ -176,7 +187,7 @@ impl<'a> Lowering<'a> {
         match item {
             Item::Place(place) => self.use_place(place, true),
             Item::Value(value) if is_in_field => Ok(value),
-            Item::Value(value) if matches!(tree[tree.whole(value)].kind, Kind::Variable(id) if tree.variables[id].mutable) => {
+            Item::Value(value) if matches!(tree[tree.whole(value)].kind, Kind::Variable(id) if tree.variables[id].mutable || self.here.is_dead && self.is_assumed(value)) => {
                 Ok(value)
             }
             _ => Err(Cause::MutableBorrow.at(target)),

@@ -147,7 +147,8 @@ impl<'a> Lowering<'a> {
                 Body::Expr(_) => consume(lowering, item.clone(), out).map(|()| false),
                 Body::Block(_) => Ok(false),
             };
-            out.push(lowering.two_ways(|_| Ok(test), ways, kept, items.at)?);
+            let choice = lowering.two_ways(|_| Ok(test), ways, kept, items.at)?;
+            lowering.push_open(choice, out);
             Ok(())
         })
     }

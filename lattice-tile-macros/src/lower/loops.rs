@@ -82,13 +82,15 @@ impl<'a> Lowering<'a> {
                 });
             }
         };
-        self.counted(&items, Some(pattern), at, &mut |lowering, item, out| {
-            lowering.bind(pattern, Annotation::of(pattern, false), item, out)?;
-            let rest = Rest::end(label);
-            // A cursor counts the iterations that a bound would cut off.
-            let narrowed = lowering.cursors.is_empty().then(|| lowering.narrowed(body, &rest));
-            let body = narrowed.flatten().unwrap_or(body);
-            lowering.flow(body, &rest, out)
+        self.in_pieces(&items, at, &|lowering, items| {
+            lowering.counted(items, Some(pattern), at, &mut |lowering, item, out| {
+                lowering.bind(pattern, Annotation::of(pattern, false), item, out)?;
+                let rest = Rest::end(label);
+                // A cursor counts the iterations that a bound would cut off.
+                let narrowed = lowering.cursors.is_empty().then(|| lowering.narrowed(body, &rest));
+                let body = narrowed.flatten().unwrap_or(body);
+                lowering.flow(body, &rest, out)
+            })
         })
     }
 

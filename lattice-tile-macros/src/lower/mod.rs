@@ -9,6 +9,7 @@ mod access;
 mod accumulators;
 mod affine;
 mod assertion;
+mod borders;
 mod buffers;
 mod build;
 mod call;
@@ -19,6 +20,7 @@ mod closure;
 mod constants;
 mod cursors;
 mod digits;
+mod exchanges;
 mod expression;
 mod fields;
 mod free;
@@ -47,9 +49,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 pub use accumulators::with_accumulators;
+pub use borders::{Borders, may_have_border};
 pub use constants::note_constants;
-use lattice_tile_core::nest::LoopId;
-use lattice_tile_core::nest::tree::Path;
+use lattice_tile_core::nest::tree::{Header, Kind, Path};
+use lattice_tile_core::nest::{Loop, LoopId};
 use meaning::{Meaning, Owed};
 use proc_macro2::Ident;
 use syn::Expr;
@@ -74,6 +77,14 @@ struct Position<'a> {
     /// The ambiguous names of the patterns around it, and the scratch variables that are set.
     open: Vec<BindingId>,
     in_unsafe: bool,
+    /// Whether only the border runs it.
+    is_dead: bool,
+    /// The copies of it that loops over lists make.
+    copies: usize,
+    /// In a trial, the loops that may yet be cut into pieces.
+    uncut: Vec<LoopId>,
+    /// Ranges that the guard proves not to be empty.
+    entered: Vec<Loop>,
 }
 
 /// A rule that may spoil a nest which is tiled without it.
@@ -84,6 +95,10 @@ pub enum Rule {
     Clips,
     /// What is left of a sequence is longer than what it is zipped with.
     Sliding,
+    /// A test, a clamp or a list is read as it is far from the border.
+    Borders,
+    /// A size of which nothing is known is near an end of a loop.
+    Margins,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -116,6 +131,11 @@ pub struct Reading {
     fields: bool,
     /// Whether a write may [`scatter`].
     scatters: bool,
+    borders: Borders,
+    /// Whether the root is a time loop, in which arrays may be [exchanged](exchanges).
+    in_time: bool,
+    /// Whether a loop of one iteration stands around the root, which may then be cut into pieces.
+    is_wrapped: bool,
 }
 
 impl Reading {
@@ -140,8 +160,21 @@ impl Reading {
             in_parts: true,
             buffers,
             fields,
-            scatters: false,
+            ..Self::default()
         })
+    }
+
+    /// That of the interior of one nest.
+    pub fn of_interior(rules: Rules) -> Self {
+        Self {
+            borders: Borders::Apart,
+            ..Self::with(rules.without(Rule::Cursors).without(Rule::Digits).without(Rule::Sliding))
+        }
+    }
+
+    /// That of a time loop, or else of a loop that only holds the pieces of the root.
+    pub fn of_sweeps(borders: Borders, in_time: bool) -> Self {
+        Self { borders, in_time, is_wrapped: !in_time, in_parts: true, ..Self::default() }
     }
 
     pub fn with_scatters(self) -> Self {
@@ -161,6 +194,7 @@ struct Lowering<'a> {
     meanings: BTreeMap<BindingId, Meaning<'a>>,
     here: Position<'a>,
     owed: Owed<'a>,
+    found: borders::Found<'a>,
 }
 
 /// Reads the loop at the root of `context`.
@@ -170,7 +204,15 @@ pub fn lower_loop<'a>(context: Context<'a>, reading: Reading, used: &Used) -> Re
         lowering.cursors = moves::cursors(context);
     }
     lowering.declare_outer_cursors()?;
-    lowering.nest.root = lowering.each(context.root)?;
+    if reading.borders != Borders::Kept {
+        lowering.found.cells =
+            Lowering::new(context, Reading { borders: Borders::Kept, ..reading })?
+                .loops_over_cells();
+    }
+    lowering.nest.root =
+        if reading.is_wrapped { lowering.wrapped()? } else { lowering.each(context.root)? };
+    lowering.check_assumptions()?;
+    lowering.check_exchanges()?;
     lowering.finish_cursors()?;
     lowering.settle_clips()?;
     lowering.finish()
@@ -188,9 +230,48 @@ impl<'a> Lowering<'a> {
         spelling::check_attributes(context.root)?;
         let here = Position { in_unsafe: context.in_unsafe, ..Position::default() };
         let (used, cursors, nest, meanings, owed) = Default::default();
-        let mut lowering = Self { context, reading, used, cursors, nest, meanings, here, owed };
+        let mut lowering = Self {
+            context,
+            reading,
+            used,
+            cursors,
+            nest,
+            meanings,
+            here,
+            owed,
+            found: Default::default(),
+        };
         lowering.reserve_names();
         Ok(lowering)
+    }
+
+    /// What the loops iterate over that move a written cell.
+    fn loops_over_cells(mut self) -> Option<Vec<&'a Expr>> {
+        self.each(self.context.root).ok()?;
+        let tree = &self.nest.tree;
+        let moves =
+            |&id: &LoopId| tree.model.accesses.iter().any(|it| it.write && it.varies_with(id));
+        (0..tree.headers.len())
+            .filter(moves)
+            .map(|id| Some(self.nest.sources[tree.headers[id].source?].at))
+            .collect()
+    }
+
+    /// Reads the root in a loop of one iteration, unless no loop is then cut into pieces.
+    fn wrapped(&mut self) -> Result<lattice_tile_core::nest::tree::NodeId> {
+        let (root, mut pieces) = (self.context.root, Vec::new());
+        let once = self.nest.tree.add_loop(
+            Loop { lower: 0.into(), upper: 1.into() },
+            Header { inside: Vec::new(), source: None },
+        );
+        self.in_loops(&[once], |lowering| {
+            lowering.each(root).map(|each| lowering.push_open(each, &mut pieces))
+        })?;
+        self.owed
+            .has_pieces
+            .then_some(())
+            .ok_or_else(|| crate::refusal::Cause::Inseparable.at(root))?;
+        Ok(self.plain(Kind::Loop(once), pieces, root))
     }
 
     fn uses(&self, rule: Rule) {

@@ -132,8 +132,12 @@ impl<'a> Lowering<'a> {
         let value = self.value(item)?;
         let declared = self.declare(pattern)?;
         let variables = declared.1.clone();
+        let corrected =
+            variables.first().copied().filter(|_| self.is_only_corrected(pattern, value));
+        corrected.into_iter().for_each(|id| self.nest.tree.variables[id].mutable = false);
         let at = self.nest.source(value).map_or(self.context.root, |source| source.at);
         self.define(declared, given.ty, Some(value), at, out);
+        corrected.into_iter().for_each(|id| self.note_corrected(id));
         if let (Pat::Ident(name), &[id]) = (pattern, &variables[..])
             && let Some(binding) = self.context.names.declared_by(name)
         {

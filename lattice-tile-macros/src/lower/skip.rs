@@ -102,7 +102,7 @@ impl<'a> Lowering<'a> {
             }
             Expr::Block(inner) => self.flow_through(&inner.block.stmts, rest, out),
             Expr::Continue(_) => Ok(()),
-            _ => self.flow_into_branches(at, rest).map(|choice| out.push(choice)),
+            _ => self.flow_into_branches(at, rest).map(|choice| self.push_open(choice, out)),
         }
     }
 

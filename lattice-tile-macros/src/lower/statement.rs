@@ -30,7 +30,9 @@ impl<'a> Lowering<'a> {
     pub(super) fn effect(&mut self, expr: &'a Expr, out: &mut Vec<NodeId>) -> Result<()> {
         let at = bare(expr);
         let statement = match at {
+            Expr::ForLoop(each) if self.unrolled(each, out) => return Ok(()),
             Expr::ForLoop(_) => self.each(at)?,
+            _ if let Some(exchange) = self.exchange(at) => exchange,
             Expr::While(repeat)
                 if super::moves::counter_of(repeat, &self.cursors, self.context).is_some() =>
             {
@@ -81,7 +83,7 @@ impl<'a> Lowering<'a> {
                 return Ok(());
             }
         };
-        out.push(statement);
+        self.push_open(statement, out);
         Ok(())
     }
 

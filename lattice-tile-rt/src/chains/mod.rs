@@ -12,8 +12,10 @@ use std::mem::needs_drop;
 
 use lattice_tile_core::plan::gain::{Body, Gain, Lanes, Rows};
 
-use self::crossing::Crossing;
-use self::planes::State;
+use lattice_tile_core::plan::panels::Slot;
+
+use self::crossing::{Crossing, Layout};
+pub(crate) use self::planes::State;
 use self::rows::Row;
 use crate::guard::Guard;
 use crate::parts::Part;
@@ -37,6 +39,10 @@ pub trait ChainLoops {
     const RAGGED: [bool; 2];
     /// Whether the cells that cross the lanes are all that a step takes from its own row.
     const MAY_TURN: bool;
+    /// Where each of those cells is kept in the panels.
+    const SLOTS: &'static [Slot];
+    /// The steps that each row stays behind the one before.
+    const LAG: i64;
     /// The part.
     const SITE: &'static Site;
 }
@@ -74,7 +80,7 @@ impl<const D: usize> Tables<'_, D> {
         Start: Fn([i64; D]) -> S,
         Uniform: Fn([i64; D]) -> U,
         Own: Crossing<D>,
-        Step: Fn([i64; D], S, U, Own::Values) -> S,
+        Step: Fn([i64; D], S, U, Own::Values) -> (S, Own::Values),
         Finish: Fn([i64; D], S),
         Lead: Fn([i64; D]) -> i64,
     {
@@ -87,6 +93,23 @@ impl<const D: usize> Tables<'_, D> {
 const fn lanes<L: ChainLoops, S>() -> Lanes {
     let is_heavy = matches!(L::SITE.plain.body, Body::Heavy) && !L::SITE.is_forced();
     if needs_drop::<S>() || size_of::<S>() > 128 || is_heavy { Lanes::One } else { L::LANES }
+}
+
+/// Whether a loop over the lanes may get vectors, with this body and in this build.
+const fn has_vectors<L: ChainLoops>() -> bool {
+    matches!(L::SITE.plain.body, Body::Lanes | Body::Wide) && L::SITE.plain.build.has_vectors()
+}
+
+/// Whether the cells `Own` are worth moving to panels. Numbers that are only read, and have not 4 bytes, move as
+/// fast one by one.
+const fn may_turn<L: ChainLoops, S, Own: Crossing<D>, const D: usize>() -> bool {
+    let is_written = matches!(L::SLOTS, [Slot { writes: true, .. }, ..]) || L::LAG > 0;
+    let suits = matches!(Own::SIZES, [4, 4]) || is_written && Own::SIZES[1] <= 8;
+    L::MAY_TURN
+        && suits
+        && matches!(lanes::<L, S>(), Lanes::Registers)
+        && has_vectors::<L>()
+        && Layout::of(L::SLOTS, Own::SIZES[1]).steps > 0
 }
 
 impl<const D: usize> Guard<D> {
@@ -102,13 +125,19 @@ impl<const D: usize> Guard<D> {
         Start: Fn([i64; D]) -> S,
         Uniform: Fn([i64; D]) -> U,
         Own: Crossing<D>,
-        Step: Fn([i64; D], S, U, Own::Values) -> S,
+        Step: Fn([i64; D], S, U, Own::Values) -> (S, Own::Values),
         Finish: Fn([i64; D], S),
         Lead: Fn([i64; D]) -> i64,
     {
         let is_narrow = const { matches!(L::SITE.plain.body, Body::Scalar) };
         let isa = if is_narrow { Isa::BASELINE } else { Isa::current() };
-        if !self.announce(L::OUTER, L::STEPS, (const { lanes::<L, S>() }, L::CARRIES), isa) {
+        if !self.announce(
+            L::OUTER,
+            L::STEPS,
+            (const { lanes::<L, S>() }, L::CARRIES),
+            (L::LAG, const { may_turn::<L, S, Own, D>() }),
+            isa,
+        ) {
             return;
         }
         let (domain, tables) = (self.domain, part.tables());
@@ -134,12 +163,21 @@ impl<const D: usize> Guard<D> {
         outer: &[usize],
         steps: Option<usize>,
         (lanes, carries): (Lanes, bool),
+        (lag, may_turn): (i64, bool),
         isa: Isa,
     ) -> bool {
         let [across, along] =
             [outer.last().copied(), steps].map(|axis| axis.map(|axis| (axis, self.extent(axis))));
         let across = across.unwrap_or((0, 1));
-        let rows = Rows { lanes, across, along, carries, is_exact: !self.survey.inexact };
+        let rows = Rows {
+            lanes,
+            across,
+            along,
+            carries,
+            is_exact: !self.survey.inexact,
+            lag,
+            turns: may_turn && !self.survey.compound && !self.survey.opaque,
+        };
         let is_empty = steps.is_some_and(|axis| self.empty >> axis & 1 == 1);
         if self.estimate(|| if is_empty { [0.0; 2] } else { rows.cycles(&self.setting()) }) {
             return false;
@@ -147,6 +185,9 @@ impl<const D: usize> Guard<D> {
         if report::wanted() {
             let (reason, isa) = match lanes {
                 Lanes::One => ("its rows run in their written order", isa.narrow()),
+                Lanes::Registers if lag > 0 => {
+                    ("its rows run side by side, each behind the one before", isa.narrow())
+                }
                 Lanes::Registers => ("its rows run side by side", isa.narrow()),
                 Lanes::Vectors => ("its rows share the lanes of vectors", isa),
             };

@@ -5,11 +5,12 @@ use std::mem::{ManuallyDrop, MaybeUninit};
 use std::ops::Range;
 
 use lattice_tile_core::domain::{Affine, Domain};
-use lattice_tile_core::plan::gain::{Body, Lanes};
+use lattice_tile_core::plan::gain::Lanes;
+use lattice_tile_core::plan::panels::LANES;
 
-use super::crossing::{self, Crossing};
+use super::crossing::{Crossing, Layout, Panels, Stretch};
 use super::planes::State;
-use super::{ChainLoops, Code, lanes};
+use super::{ChainLoops, Code, has_vectors, lanes, may_turn};
 use crate::unrolled::unrolled;
 
 /// The shortest row whose first steps run apart, so that no vector of the others straddles two lines.
@@ -31,7 +32,7 @@ where
     Start: Fn([i64; D]) -> S,
     Uniform: Fn([i64; D]) -> U,
     Own: Crossing<D>,
-    Step: Fn([i64; D], S, U, Own::Values) -> S,
+    Step: Fn([i64; D], S, U, Own::Values) -> (S, Own::Values),
     Finish: Fn([i64; D], S),
     Lead: Fn([i64; D]) -> i64,
 {
@@ -39,14 +40,9 @@ where
     const STEPS: usize = if let Some(axis) = L::STEPS { axis } else { Self::LANE };
     /// Whether the states move between two sets of planes. In one, a state that a condition leaves
     /// alone gets a masked store, which is slow in AMD's AVX2.
-    const FLIPS: bool = L::BRANCHES && Self::HAS_VECTORS;
-    const MAY_TURN: bool = L::MAY_TURN
-        && Own::ARE_WORDS
-        && matches!(lanes::<L, S>(), Lanes::Registers)
-        && Self::HAS_VECTORS;
-    /// Whether a loop over the lanes may get vectors, with this body and in this build.
-    const HAS_VECTORS: bool =
-        matches!(L::SITE.plain.body, Body::Lanes | Body::Wide) && L::SITE.plain.build.has_vectors();
+    const FLIPS: bool = L::BRANCHES && has_vectors::<L>();
+    const MAY_TURN: bool = may_turn::<L, S, Own, D>();
+    const LAYOUT: Layout = Layout::of(L::SLOTS, Own::SIZES[1]);
 
     #[inline(always)]
     fn range(&self, axis: usize, at: [i64; D]) -> Range<i64> {
@@ -86,14 +82,14 @@ where
         let Range { start: mut first, end } = self.range(Self::LANE, plane);
         while first < end {
             let at = Self::with(plane, Self::LANE, first);
-            let width = if turns { crossing::LANES } else { const { lanes::<L, S>().width() } };
+            let width = if turns { LANES } else { const { lanes::<L, S>().width() } };
             let most = (end - first).min(width as i64);
             let mut count = 0;
             while count < most && (self.code.runs)(Self::lane(at, count as usize)) {
                 count += 1;
             }
             let steps = self.steps_of_all(at, count);
-            if Self::MAY_TURN && count == crossing::LANES as i64 && steps.end - steps.start >= 8 {
+            if Self::MAY_TURN && count == LANES as i64 && steps.end - steps.start >= 8 {
                 self.turned(at, steps);
                 first += count;
                 continue;
@@ -126,12 +122,20 @@ where
         }
     }
 
-    /// The steps that each of `count` rows has, from the one at `at`.
+    /// The steps of the row at `at` at which each of `count` rows from there has one.
     #[inline(always)]
     fn steps_of_all(&self, at: [i64; D], count: i64) -> Range<i64> {
         let last = Self::with(at, Self::LANE, at[Self::LANE] + count - 1);
         let (first, last) = (self.range(Self::STEPS, at), self.range(Self::STEPS, last));
-        first.start.max(last.start)..first.end.min(last.end)
+        first.start.max(last.start + L::LAG * (count - 1))..first.end.min(last.end)
+    }
+
+    /// One step, on the cells in place.
+    #[inline(always)]
+    fn step(&self, at: [i64; D], state: S, uniform: U) -> S {
+        let (state, own) = (self.code.step)(at, state, uniform, self.code.own.hold(at));
+        self.code.own.put_back(at, own);
+        state
     }
 
     #[inline(always)]
@@ -139,8 +143,7 @@ where
         if const { L::STEPS.is_some() } {
             for counter in steps {
                 let at = Self::with(at, Self::STEPS, counter);
-                state =
-                    (self.code.step)(at, state, (self.code.uniform)(at), self.code.own.hold(at));
+                state = self.step(at, state, (self.code.uniform)(at));
             }
         }
         state
@@ -152,21 +155,29 @@ where
         Self::with(at, Self::LANE, at[Self::LANE] + lane as i64)
     }
 
-    /// The state of the row at `at` before the step `first`.
+    /// The same at a step, where each lane is behind the last.
     #[inline(always)]
-    fn open(&self, at: [i64; D], first: i64) -> S {
+    fn behind(at: [i64; D], lane: usize) -> [i64; D] {
+        Self::with(Self::lane(at, lane), Self::STEPS, at[Self::STEPS] - L::LAG * lane as i64)
+    }
+
+    /// The state of `lane`, where the first is at `at` and before the step `first`.
+    #[inline(always)]
+    fn open(&self, at: [i64; D], lane: usize, first: i64) -> S {
+        let (at, first) = (Self::lane(at, lane), first - L::LAG * lane as i64);
         let state = (self.code.start)(at);
-        if const { L::RAGGED[0] } {
+        if const { L::RAGGED[0] || L::LAG > 0 } {
             self.advance(at, state, self.range(Self::STEPS, at).start..first)
         } else {
             state
         }
     }
 
-    /// Finishes the row at `at` from the step `next` on.
+    /// Finishes `lane`, where the first is at `at` and before the step `next`.
     #[inline(always)]
-    fn close(&self, at: [i64; D], mut state: S, next: i64) {
-        if const { L::RAGGED[1] } {
+    fn close(&self, at: [i64; D], lane: usize, mut state: S, next: i64) {
+        let (at, next) = (Self::lane(at, lane), next - L::LAG * lane as i64);
+        if const { L::RAGGED[1] || L::LAG > 0 } {
             state = self.advance(at, state, next..self.range(Self::STEPS, at).end);
         }
         (self.code.finish)(at, state);
@@ -176,7 +187,7 @@ where
     fn in_registers(&self, at: [i64; D], steps: Range<i64>) {
         let [mut stored, mut states] = [const { [const { MaybeUninit::<S>::uninit() }; 8] }; 2];
         for (lane, state) in stored.iter_mut().enumerate() {
-            state.write(self.open(Self::lane(at, lane), steps.start));
+            state.write(self.open(at, lane, steps.start));
         }
         // SAFETY: Each state is moved from one slot to the next. What all rows read is a copy of a
         // cell or the way to one, which may be duplicated.
@@ -186,13 +197,13 @@ where
                 let at = Self::with(at, Self::STEPS, counter);
                 let uniform = ManuallyDrop::new((self.code.uniform)(at));
                 unrolled!(lane < 8 => {
-                    let (state, at) = (states[lane].assume_init_read(), Self::lane(at, lane));
-                    states[lane].write((self.code.step)(at, state, std::ptr::read(&*uniform), self.code.own.hold(at)));
+                    let (state, at) = (states[lane].assume_init_read(), Self::behind(at, lane));
+                    states[lane].write(self.step(at, state, std::ptr::read(&*uniform)));
                 });
             }
             unrolled!(lane < 8 => { stored[lane].write(states[lane].assume_init_read()); });
             for (lane, state) in stored.iter().enumerate() {
-                self.close(Self::lane(at, lane), state.assume_init_read(), steps.end);
+                self.close(at, lane, state.assume_init_read(), steps.end);
             }
         }
     }
@@ -212,7 +223,7 @@ where
                     at,
                     count,
                     #[inline(always)]
-                    |at, _| self.code.own.hold(at),
+                    |at, _, state, uniform| self.step(at, state, uniform),
                 );
                 (planes, next) = (next, planes);
             }
@@ -220,33 +231,50 @@ where
         }
     }
 
-    /// The same with the cells that cross the lanes in buffers.
+    /// The same with the cells that cross the lanes in panels.
     #[inline(always)]
     fn turned(&self, at: [i64; D], steps: Range<i64>) {
-        let (mut planes, mut buffers, count) = (S::planes(), Own::buffers(), crossing::LANES);
+        let (mut planes, mut panels, place) =
+            (S::planes(), Panels::EMPTY, (Self::LAYOUT, L::SLOTS));
         let loops: [&[usize]; 2] = [const { &[Self::STEPS] }, const { &[Self::LANE] }];
-        // SAFETY: The cells are words and numbers, or there would be fewer rows. All have these steps.
+        // SAFETY: The cells are numbers, or there would be fewer rows. All have these steps.
         unsafe {
-            self.open_all(&mut planes, at, count, steps.start);
+            self.open_all(&mut planes, at, LANES, steps.start);
             let mut first = steps.start;
             while first < steps.end {
-                let length = (steps.end - first).min(crossing::STEPS as i64);
+                let length = (steps.end - first).min(Self::LAYOUT.steps as i64);
                 let back = (first + length == steps.end).then_some(first - steps.start);
-                let corner = Self::with(at, Self::STEPS, first);
-                self.code.own.turn(&mut buffers, corner, loops, length as usize, back);
-                for step in 0..length as usize {
-                    let at = Self::with(at, Self::STEPS, first + step as i64);
+                let stretch = Stretch {
+                    at: Self::with(at, Self::STEPS, first),
+                    loops,
+                    lag: L::LAG,
+                    steps: length,
+                    back,
+                    layout: Self::LAYOUT,
+                };
+                self.code.own.exchange(&mut panels, L::SLOTS, &stretch, false);
+                for step in 0..length {
                     self.step_all(
                         [&raw mut planes; 2],
-                        at,
-                        count,
+                        Self::with(at, Self::STEPS, first + step),
+                        LANES,
                         #[inline(always)]
-                        |_, lane| Own::take(&buffers, step, lane),
+                        |at, lane, state, uniform| {
+                            let (state, own) = (self.code.step)(
+                                at,
+                                state,
+                                uniform,
+                                Own::take(&panels, place, step, lane),
+                            );
+                            Own::give(&mut panels, place, step, lane, own);
+                            state
+                        },
                     );
                 }
+                self.code.own.exchange(&mut panels, L::SLOTS, &stretch, true);
                 first += length;
             }
-            self.close_all(&planes, at, count, steps.end);
+            self.close_all(&planes, at, LANES, steps.end);
         }
     }
 
@@ -257,7 +285,7 @@ where
     unsafe fn open_all(&self, planes: &mut S::Planes, at: [i64; D], count: usize, first: i64) {
         for lane in 0..count {
             // SAFETY: The caller's promise.
-            unsafe { self.open(Self::lane(at, lane), first).put(planes, lane) };
+            unsafe { self.open(at, lane, first).put(planes, lane) };
         }
     }
 
@@ -270,20 +298,15 @@ where
         [old, new]: [*mut S::Planes; 2],
         at: [i64; D],
         count: usize,
-        own: impl Fn([i64; D], usize) -> Own::Values,
+        mut step: impl FnMut([i64; D], i64, S, U) -> S,
     ) {
         let uniform = ManuallyDrop::new((self.code.uniform)(at));
         for lane in 0..count {
-            let at = Self::lane(at, lane);
+            let at = Self::behind(at, lane);
             // SAFETY: The caller's promise. The rest is as in `in_registers`.
             unsafe {
-                (self.code.step)(
-                    at,
-                    S::take(&*old, lane),
-                    std::ptr::read(&*uniform),
-                    own(at, lane),
-                )
-                .put(&mut *new, lane);
+                step(at, lane as i64, S::take(&*old, lane), std::ptr::read(&*uniform))
+                    .put(&mut *new, lane);
             }
         }
     }
@@ -295,7 +318,7 @@ where
     unsafe fn close_all(&self, planes: &S::Planes, at: [i64; D], count: usize, next: i64) {
         for lane in 0..count {
             // SAFETY: The caller's promise.
-            self.close(Self::lane(at, lane), unsafe { S::take(planes, lane) }, next);
+            self.close(at, lane, unsafe { S::take(planes, lane) }, next);
         }
     }
 }

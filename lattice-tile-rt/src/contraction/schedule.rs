@@ -114,7 +114,7 @@ impl Schedule {
             site,
             report::Plan {
                 structure: "contraction",
-                call: (*nest).into(),
+                call: Some((*nest).into()),
                 extents: &extents,
                 tile: &plan.tile,
                 threads: plan.threads,

@@ -2,6 +2,8 @@
 
 use lattice_tile_core::domain::{Affine, Domain};
 
+use lattice_tile_core::plan::window::MOST_STEPS;
+
 use crate::decline::Decline;
 use crate::unrolled::unrolled;
 
@@ -11,12 +13,21 @@ pub struct Revisits<'a, const D: usize> {
     /// Every access is the written index at the current point plus one of these.
     pub shifts: &'a [[i64; D]],
     /// `(outer, inner, ratio)` if a step of loop `outer` is the same as `ratio` steps of `inner`.
-    pub fold: Option<(usize, usize, i64)>,
+    pub folds: [Option<(usize, usize, i64)>; MOST_STEPS],
+    /// The iterations of each loop that run apart, as a border.
+    pub margins: [i64; D],
 }
 
 impl<const D: usize> Revisits<'_, D> {
     /// Every access is at the written index itself.
-    pub const NEVER: Self = Self { shifts: &[[0; D]], fold: None };
+    pub const NEVER: Self = Self { shifts: &[[0; D]], folds: [None; MOST_STEPS], margins: [0; D] };
+
+    /// These `lengths` of the loops with their borders.
+    #[inline(always)]
+    pub(crate) fn with_margins(&self, mut lengths: [i64; D]) -> [i64; D] {
+        unrolled!(axis < D => { lengths[axis] = lengths[axis].saturating_add(self.margins[axis]); });
+        lengths
+    }
 
     /// The number of values along each loop that must lead to different cells. `varies` tells
     /// which counters occur in the index.
@@ -32,9 +43,12 @@ impl<const D: usize> Revisits<'_, D> {
                 extents[axis] = lengths[axis] + (high - low);
             }
         });
-        if let Some((outer, inner, ratio)) = self.fold {
-            extents[inner] += ratio.abs() * (std::mem::replace(&mut extents[outer], 1) - 1);
-        }
+        unrolled!(at < MOST_STEPS, at most 4 => {
+            if let Some((outer, inner, ratio)) = self.folds[at] {
+                let others = std::mem::replace(&mut extents[outer], 1) - 1;
+                extents[inner] = ratio.saturating_abs().saturating_mul(others).saturating_add(extents[inner]);
+            }
+        });
         extents
     }
 }

@@ -5,6 +5,7 @@
 
 mod strip;
 mod temporary;
+mod time;
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -14,6 +15,7 @@ use lattice_tile_core::plan;
 pub use strip::Strip;
 pub(crate) use strip::{Part, Purpose, Task};
 pub use temporary::TemporaryOtherwise;
+pub use time::Sweeps;
 
 use crate::decline::Decline;
 use crate::group::Group;
@@ -40,6 +42,8 @@ pub trait StripLoops {
     const IS_RAGGED: bool;
     /// Whether they run in boxes.
     const IS_BOXED: bool;
+    /// The rows that one best takes at a time.
+    const GRAIN: i64;
 }
 
 /// One call, from the proofs of its parts to its last strip.
@@ -77,6 +81,7 @@ impl Strips {
             independent: L::INDEPENDENT,
             scratch: 0,
             streamed: if L::PARTS > 1 { row } else { 0 },
+            grain: L::GRAIN,
             has_product: L::HAS_PRODUCT,
             is_ragged: L::IS_RAGGED,
             is_boxed: L::IS_BOXED,
@@ -107,6 +112,24 @@ impl Strips {
     ) -> Result<(), Decline> {
         // SAFETY: There are several threads only if `stages` is `Sync`.
         unsafe { self.run(S::SHARED && self.writes_memory, &stages) }
+    }
+
+    /// The bytes of the temporaries for strips of this `length`.
+    fn scratch(&self, length: i64) -> Result<usize, Decline> {
+        let bytes = self.sizes.scratch.checked_mul(length as usize);
+        bytes.and_then(|bytes| bytes.checked_add(LINE * self.temporaries)).ok_or(Decline::Memory)
+    }
+
+    /// Gives those their first values, if they need any.
+    ///
+    /// # Safety
+    ///
+    /// The `scratch` memory must have that size.
+    unsafe fn clear(&self, scratch: *mut u8, length: i64) {
+        if self.has_gaps {
+            // SAFETY: The caller's promise.
+            unsafe { scratch.write_bytes(0, self.scratch(length).unwrap_or(0)) };
+        }
     }
 
     /// The strip of this `number` in its `plane`.
@@ -145,10 +168,7 @@ impl Strips {
             .filter(|&alone| alone || !self.site.plain.is_parallel)
             .ok_or(Decline::NoGain)?;
 
-        let bytes = sizes.scratch.checked_mul(length as usize);
-        let bytes = bytes
-            .and_then(|bytes| bytes.checked_add(LINE * self.temporaries))
-            .ok_or(Decline::Memory)?;
+        let bytes = self.scratch(length)?;
         // Only a product differs from strip to strip, and an early report is not lost to a panic.
         let (strips, reported) =
             (count(length), if sizes.has_product { middle(length) } else { 0 });
@@ -167,10 +187,8 @@ impl Strips {
         let run = |task: i64, scratch: *mut u8| {
             // The calling thread has the first task, which has the strip to report.
             let first = if sizes.independent { (task + reported) % apart } else { 0 };
-            if self.has_gaps {
-                // SAFETY: The scratch memory has this size.
-                unsafe { scratch.write_bytes(0, bytes) };
-            }
+            // SAFETY: The team has memory of this size.
+            unsafe { self.clear(scratch, length) };
             for number in first..first + together {
                 let reports =
                     (task == 0 && number == reported && report::wanted()).then_some(in_parts);

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
 use lattice_tile_core::domain::{Affine, Domain};
 use lattice_tile_core::nest::MAX_LOOPS;
+use lattice_tile_core::plan::time::Buffers;
 use lattice_tile_core::plan::{self, StripCycles};
 
 use super::Strips;
@@ -100,6 +101,9 @@ pub struct Strip<'a> {
     /// For how many turns an estimate stands.
     weight: f32,
     pub(crate) task: Task<'a>,
+    /// In a time loop, the number of its sweep and what each array holds.
+    sweep: usize,
+    pub(crate) buffers: Buffers,
 }
 
 impl<'a> Strip<'a> {
@@ -108,7 +112,33 @@ impl<'a> Strip<'a> {
         (axis, rows, length): (usize, Range<i64>, i64),
         task: Task<'a>,
     ) -> Self {
-        Self { planes, axis, rows, length, turns: ([0; MAX_LOOPS], 0), weight: 1.0, task }
+        Self {
+            planes,
+            axis,
+            rows,
+            length,
+            turns: ([0; MAX_LOOPS], 0),
+            weight: 1.0,
+            task,
+            sweep: 0,
+            buffers: Buffers::default(),
+        }
+    }
+
+    /// Some rows of a sweep, in this `step` of a time loop.
+    pub(super) fn in_time(
+        step: i64,
+        (rows, length): (Range<i64>, i64),
+        (sweep, buffers): (usize, Buffers),
+        task: Task<'a>,
+    ) -> Self {
+        Self { sweep, buffers, ..Self::new((&[0], [step; MAX_LOOPS]), (1, rows, length), task) }
+    }
+
+    /// The number of its sweep.
+    #[inline(always)]
+    pub fn sweep(&self) -> usize {
+        self.sweep
     }
 
     /// The counters of its plane, and zeros.

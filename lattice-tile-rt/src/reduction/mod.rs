@@ -91,11 +91,11 @@ impl<const D: usize> Guard<D> {
                 self.site,
                 report::Plan {
                     structure: "reduction",
-                    call: Call::Reduction {
+                    call: Some(Call::Reduction {
                         steps: count,
                         columns: end - first,
                         element_size: size,
-                    },
+                    }),
                     extents: &[("steps", count)],
                     tile: &plan.tile,
                     threads,

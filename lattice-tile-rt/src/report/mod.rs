@@ -59,17 +59,19 @@ impl Report<'_> {
         let Path::Tiled { site, plan } = &self.path else {
             return None;
         };
-        let workload = site.workload(plan.call)?;
-        Some(site.with_planner(|| plan.call, |planner| Explanation::new(&planner, &workload)))
+        let call = plan.call?;
+        let workload = site.workload(call)?;
+        Some(site.with_planner(|| call, |planner| Explanation::new(&planner, &workload)))
     }
 }
 
 /// The part of a plan that is reported.
 #[derive(Clone, Debug)]
 pub(crate) struct Plan<'a> {
-    /// `contraction`, `sweep` or `reduction`.
+    /// `contraction`, `sweep`, `reduction` or `time`.
     pub structure: &'static str,
-    pub call: Call,
+    /// What the miss model makes of it, if anything.
+    pub call: Option<Call>,
     /// The names and extents of the loops or groups of loops.
     pub extents: &'a [(&'static str, i64)],
     pub tile: &'a Tile,

@@ -103,7 +103,7 @@ impl Lines {
                 );
             } else if !(self.is_contiguous(0)
                 && self.numbers
-                && transpose::copy(isa, self, area, to, pitch))
+                && transpose::copy(isa, self, area, (to, pitch as isize), false))
             {
                 match self.size {
                     1 => self.copy_cells(area, to, pitch, 1),
@@ -114,6 +114,67 @@ impl Lines {
                     12 => self.copy_cells(area, to, pitch, 12),
                     16 => self.copy_cells(area, to, pitch, 16),
                     size => self.copy_cells(area, to, pitch, size),
+                }
+            }
+        }
+    }
+
+    /// The same for numbers of at most 8 bytes that are neighbours along the first axis, in either direction. It copies the rows `back` to
+    /// the cells if so told.
+    ///
+    /// # Safety
+    ///
+    /// As for [`copy`](Self::copy). To be copied back, the cells must be writable.
+    pub unsafe fn exchange(
+        &self,
+        isa: Isa,
+        area: &[Range<i64>; 2],
+        (to, pitch): (*mut u8, isize),
+        back: bool,
+    ) {
+        let [xs, ys] = area.clone();
+        if self.strides[0] < 0 {
+            let (turned, last) = (
+                Self { strides: [1, self.strides[1]], ..*self },
+                to.wrapping_offset((xs.end - xs.start - 1) as isize * pitch),
+            );
+            // SAFETY: These are the same cells and rows, from the last to the first.
+            return unsafe {
+                turned.exchange(isa, &[1 - xs.end..1 - xs.start, ys], (last, -pitch), back)
+            };
+        }
+        // SAFETY: The caller's promise.
+        unsafe {
+            if !transpose::copy(isa, self, area, (to, pitch), back) {
+                match self.size {
+                    1 => self.exchange_cells::<1>(area, (to, pitch), back),
+                    2 => self.exchange_cells::<2>(area, (to, pitch), back),
+                    4 => self.exchange_cells::<4>(area, (to, pitch), back),
+                    _ => self.exchange_cells::<8>(area, (to, pitch), back),
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn exchange_cells<const SIZE: usize>(
+        &self,
+        [xs, ys]: &[Range<i64>; 2],
+        (to, pitch): (*mut u8, isize),
+        back: bool,
+    ) {
+        for y in ys.clone() {
+            // SAFETY: The caller's promise.
+            unsafe {
+                let (cells, copies) =
+                    (self.cell(xs.start, y), to.add((y - ys.start) as usize * SIZE));
+                for x in 0..(xs.end - xs.start) as isize {
+                    let (cell, copy) = (cells.offset(x * SIZE as isize), copies.offset(x * pitch));
+                    if back {
+                        copy_nonoverlapping(copy, cell, SIZE)
+                    } else {
+                        copy_nonoverlapping(cell, copy, SIZE)
+                    }
                 }
             }
         }

@@ -8,20 +8,20 @@ use std::ops::Range;
 use super::copy::Lines;
 use super::{Isa, Level};
 
-/// [`Lines::copy`] for cells that are contiguous along the first axis. Does nothing and returns
+/// [`Lines::exchange`] for cells that are contiguous along the first axis. Does nothing and returns
 /// `false` if no square fits.
 ///
 /// # Safety
 ///
-/// As for [`Lines::copy`], and the cells must be primitive numbers.
+/// As for [`Lines::exchange`].
 pub(super) unsafe fn copy(
     isa: Isa,
     from: &Lines,
     area: &[Range<i64>; 2],
-    to: *mut u8,
-    pitch: usize,
+    (to, pitch): (*mut u8, isize),
+    back: bool,
 ) -> bool {
-    let job = Job { from: *from, area, to, pitch };
+    let job = Job { from: *from, area, to, pitch, back };
     // SAFETY: The caller's promise, and `isa` proves the instruction set.
     unsafe {
         #[cfg(target_arch = "x86_64")]
@@ -41,7 +41,9 @@ struct Job<'a> {
     from: Lines,
     area: &'a [Range<i64>; 2],
     to: *mut u8,
-    pitch: usize,
+    pitch: isize,
+    /// Whether the rows are copied to the cells instead.
+    back: bool,
 }
 
 impl Job<'_> {
@@ -49,7 +51,7 @@ impl Job<'_> {
     /// one before it.
     #[inline(always)]
     unsafe fn squares<V: Copy, const N: usize>(&self, zip: impl Fn(V, V) -> [V; 2]) -> bool {
-        let Job { from, area: [xs, ys], to, pitch } = *self;
+        let Job { from, area: [xs, ys], to, pitch, back } = *self;
         let (side, size) = (N as i64, size_of::<V>() / N);
         let (width, height) = (xs.end - xs.start, ys.end - ys.start);
         if width < side || height < side {
@@ -67,8 +69,7 @@ impl Job<'_> {
                     Self::row_of_squares::<V, N>(
                         |n| first.offset(n as isize * stride),
                         width as usize,
-                        to,
-                        pitch,
+                        (to, pitch, back),
                         &zip,
                     );
                 } else {
@@ -76,7 +77,12 @@ impl Job<'_> {
                     for (n, line) in lines.iter_mut().enumerate() {
                         *line = from.cell(xs.start, ys.start + y + n as i64);
                     }
-                    Self::row_of_squares::<V, N>(|n| lines[n], width as usize, to, pitch, &zip);
+                    Self::row_of_squares::<V, N>(
+                        |n| lines[n],
+                        width as usize,
+                        (to, pitch, back),
+                        &zip,
+                    );
                 }
             }
             top += side;
@@ -89,34 +95,48 @@ impl Job<'_> {
     unsafe fn row_of_squares<V: Copy, const N: usize>(
         line: impl Fn(usize) -> *mut u8,
         width: usize,
-        to: *mut u8,
-        pitch: usize,
+        (to, pitch, back): (*mut u8, isize, bool),
         zip: &impl Fn(V, V) -> [V; 2],
     ) {
-        let mut left = 0;
-        while left < width {
-            let x = left.min(width - N);
-            // SAFETY: The caller's promise.
-            unsafe {
-                let load =
-                    |n: usize| line(n).add(x * (size_of::<V>() / N)).cast::<V>().read_unaligned();
-                let mut square = [load(0); N];
-                for (n, vector) in square.iter_mut().enumerate().skip(1) {
-                    *vector = load(n);
+        let starts = (0..width).step_by(N).map(|left| left.min(width - N));
+        let cell = |x: usize, n: usize| line(n).wrapping_add(x * (size_of::<V>() / N));
+        let row = |x: usize, n: usize| to.wrapping_offset((x + n) as isize * pitch);
+        // SAFETY: The caller's promise.
+        unsafe {
+            if back {
+                for x in starts {
+                    Self::square::<V, N>(|n| row(x, n), |n| cell(x, n), zip);
                 }
-                for _ in 0..N.ilog2() {
-                    let before = square;
-                    for i in 0..N / 2 {
-                        [square[2 * i], square[2 * i + 1]] = zip(before[i], before[i + N / 2]);
-                    }
-                }
-                let mut row = to.add(x * pitch);
-                for vector in square {
-                    row.cast::<V>().write_unaligned(vector);
-                    row = row.wrapping_add(pitch);
+            } else {
+                for x in starts {
+                    Self::square::<V, N>(|n| cell(x, n), |n| row(x, n), zip);
                 }
             }
-            left += N;
+        }
+    }
+
+    /// Transposes the `N` vectors at `from` into those at `to`.
+    #[inline(always)]
+    unsafe fn square<V: Copy, const N: usize>(
+        from: impl Fn(usize) -> *mut u8,
+        to: impl Fn(usize) -> *mut u8,
+        zip: &impl Fn(V, V) -> [V; 2],
+    ) {
+        // SAFETY: The caller's promise.
+        unsafe {
+            let mut square = [from(0).cast::<V>().read_unaligned(); N];
+            for (n, vector) in square.iter_mut().enumerate().skip(1) {
+                *vector = from(n).cast::<V>().read_unaligned();
+            }
+            for _ in 0..N.ilog2() {
+                let before = square;
+                for i in 0..N / 2 {
+                    [square[2 * i], square[2 * i + 1]] = zip(before[i], before[i + N / 2]);
+                }
+            }
+            for (n, vector) in square.into_iter().enumerate() {
+                to(n).cast::<V>().write_unaligned(vector);
+            }
         }
     }
 }

@@ -261,7 +261,7 @@ unsafe fn run_waves(
                     site,
                     report::Plan {
                         structure: "sweep",
-                        call: (*nest).into(),
+                        call: Some((*nest).into()),
                         extents: &extents,
                         tile,
                         threads: plan.threads,

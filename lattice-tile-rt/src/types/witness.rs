@@ -37,6 +37,12 @@ impl<F: ?Sized> Tie<F> {
         )
     }
 
+    /// The function is `std::mem::swap`.
+    #[inline(always)]
+    pub fn is_swap(self) -> Result<(), Decline> {
+        holds(type_name::<F>().starts_with("core::mem::swap<"))
+    }
+
     /// The function is `std::iter::zip`.
     #[inline(always)]
     pub fn is_zip(self) -> Result<(), Decline> {

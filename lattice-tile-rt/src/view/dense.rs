@@ -9,6 +9,9 @@ pub trait Views<const D: usize>: Copy {
 
     /// See [`Cells::dense`].
     fn dense(self, axis: Option<usize>) -> Option<Self>;
+
+    /// See [`Cells::paced`].
+    fn paced(self, axis: usize, pace: i64) -> Option<Self>;
 }
 
 impl<const D: usize> Views<D> for () {
@@ -16,6 +19,11 @@ impl<const D: usize> Views<D> for () {
 
     #[inline(always)]
     fn dense(self, _: Option<usize>) -> Option<Self> {
+        Some(())
+    }
+
+    #[inline(always)]
+    fn paced(self, _: usize, _: i64) -> Option<Self> {
         Some(())
     }
 }
@@ -26,5 +34,10 @@ impl<C: Cells<D>, Rest: Views<D>, const D: usize> Views<D> for (View<'_, C, D>, 
     #[inline(always)]
     fn dense(self, axis: Option<usize>) -> Option<Self> {
         Some((View { cells: self.0.cells.dense(axis)?, ..self.0 }, self.1.dense(axis)?))
+    }
+
+    #[inline(always)]
+    fn paced(self, axis: usize, pace: i64) -> Option<Self> {
+        Some((View { cells: self.0.cells.paced(axis, pace)?, ..self.0 }, self.1.paced(axis, pace)?))
     }
 }

@@ -58,7 +58,7 @@ impl<const KNOWN: u64, const R: usize, const D: usize> Known<'_, KNOWN, R, D> {
     /// The cell is written. Only for an operand that is borrowed for writing.
     #[inline(always)]
     pub fn written(self, revisits: Revisits<'_, D>) -> Known<'_, KNOWN, R, D> {
-        let apart = revisits.shifts.len() > 1 || revisits.fold.is_some();
+        let apart = revisits.shifts.len() > 1 || revisits.folds[0].is_some();
         let needs = if apart { self.0.needs.max(Needs::Layout) } else { self.0.needs };
         Known(Index { parts: self.0.parts, kind: Kind::Written(revisits), known: KNOWN, needs })
     }

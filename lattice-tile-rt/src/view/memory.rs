@@ -56,7 +56,7 @@ impl<const D: usize> Addresses<D> {
         if let Kind::Written(revisits) = index.kind {
             strides_are_distinct(
                 addresses.offset.steps,
-                revisits.extents(guard.extents(), |axis| index.varies(axis)),
+                revisits.extents(revisits.with_margins(guard.extents()), |axis| index.varies(axis)),
             )?;
         }
         Ok(addresses)
@@ -291,6 +291,12 @@ pub struct Memory<T, A, M, const KNOWN: u64, const D: usize>(
 );
 
 impl<T, A: Arrangement, M: Mode, const KNOWN: u64, const D: usize> Memory<T, A, M, KNOWN, D> {
+    /// The same index in another container of the same type, where it has these `addresses`.
+    #[inline(always)]
+    pub(super) fn at(self, addresses: Addresses<D>) -> Self {
+        Self(addresses, self.1)
+    }
+
     /// The view of these `addresses`, which `guard` has proved and now notes.
     #[inline(always)]
     pub(crate) fn view<'a>(guard: &mut Guard<D>, addresses: Addresses<D>) -> View<'a, Self, D> {
@@ -369,6 +375,19 @@ impl<T, A: Arrangement, M: Mode, const KNOWN: u64, const D: usize> Cells<D>
                 self.0.offset.steps[d] = step;
             }
         });
+        Some(self)
+    }
+
+    #[inline(always)]
+    fn paced(mut self, axis: usize, pace: i64) -> Option<Self> {
+        let known = known_step(KNOWN, axis);
+        if known.is_none_or(|step| step != 0 && !A::CONTIGUOUS) {
+            let steps = (known.unwrap_or(pace), 0);
+            // The optimiser must not take the one for the other.
+            (std::hint::black_box((self.0.offset.steps[axis], self.0.entry.steps[axis])) == steps)
+                .then_some(())?;
+            (self.0.offset.steps[axis], self.0.entry.steps[axis]) = steps;
+        }
         Some(self)
     }
 

@@ -1,6 +1,7 @@
 //! Views: an operand's cell at each point of the nest, proved once and then unchecked.
 
 mod dense;
+mod exchanged;
 mod field;
 mod foreign;
 mod held;
@@ -121,6 +122,12 @@ pub trait Cells<const D: usize>: Copy {
     /// that is not its last.
     #[inline(always)]
     fn dense(self, _axis: Option<usize>) -> Option<Self> {
+        Some(self)
+    }
+
+    /// The same cells with a constant step along `axis`, if they have it: that of the user's index, or else `pace`.
+    #[inline(always)]
+    fn paced(self, _axis: usize, _pace: i64) -> Option<Self> {
         Some(self)
     }
 

@@ -1,6 +1,7 @@
 //! How each access gets to its cell, and which accesses reach the same one.
 
 use super::{Certainty, Kind, Meaning, NodeId, Obligation, Tree};
+use crate::dependence::Exact;
 use crate::nest::{Access, AccessId};
 
 /// What tells apart two ways through one container that have equal indices, as `m[(i, j)]` and
@@ -110,7 +111,20 @@ impl Tree {
     pub fn is_written(&self, access: AccessId) -> bool {
         let accesses = &self.model.accesses;
         let writes = |other: &Access| other.write && other.array == accesses[access].array;
-        self.written.get(access).copied().unwrap_or_else(|| accesses.iter().any(writes))
+        self.written.get(access).copied().unwrap_or_else(|| {
+            accesses.iter().any(writes) || self.is_exchanged(accesses[access].array)
+        })
+    }
+
+    pub fn is_exchanged(&self, array: usize) -> bool {
+        self.exchanges.iter().any(|(_, pair)| pair.contains(&array))
+    }
+
+    /// Splits the index of each access into the subscripts that `exact` has for it.
+    pub(crate) fn find_subscripts(&mut self, exact: &Exact) {
+        let each =
+            self.model.accesses.iter().map(|access| exact.subscripts(access, &self.model.loops));
+        self.subscripts = each.map(|parts| parts.unwrap_or_default().concat()).collect();
     }
 
     /// The cells that `code` mentions.

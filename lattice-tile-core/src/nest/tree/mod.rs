@@ -40,7 +40,7 @@ impl Linear {
     }
 
     /// The `greatest` or the least value over those of `loops` that are `free`, if symbols are positive.
-    pub(crate) fn extreme(
+    pub fn extreme(
         &self,
         loops: &[Loop],
         greatest: bool,
@@ -142,6 +142,10 @@ pub struct Tree {
     pub joined: Vec<Vec<LoopId>>,
     /// The tree stands for the user's nest only if each of these loops is independent, or else all those with it.
     pub reordered: Vec<(LoopId, Vec<LoopId>)>,
+    /// The loops that have lost so many iterations to a border. Its written cells must differ from theirs.
+    pub margins: Vec<(LoopId, Poly)>,
+    /// The statements of a time loop that exchange the contents of two arrays, in their order.
+    pub exchanges: Vec<(NodeId, [usize; 2])>,
     /// The arrays that are declared inside the nest. The first statement that touches one fills it.
     pub buffers: Vec<usize>,
     /// The ways that each lead to a field of its own, of the items of an array.
@@ -322,6 +326,7 @@ impl Tree {
         for (id, others) in &mut self.reordered {
             ids.extend(others.iter_mut().chain([id]));
         }
+        ids.extend(self.margins.iter_mut().map(|(id, _)| id));
         for node in &mut self.nodes {
             if let Kind::Loop(id) = &mut node.kind {
                 ids.push(id);

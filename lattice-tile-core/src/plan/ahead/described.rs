@@ -53,7 +53,7 @@ impl Ahead<'_> {
                 [roles.rows.clone(), roles.steps.clone(), roles.columns.clone()]
             }
             Engine::Sweep(sweep) => [sweep.planes.clone(), vec![sweep.rows], vec![sweep.columns]],
-            Engine::Reduction(_) | Engine::Chains(_) | Engine::Lines(_) => {
+            Engine::Reduction(_) | Engine::Window(_) | Engine::Chains(_) | Engine::Lines(_) => {
                 let mut rows = self.tree.model.common_loops();
                 let columns = rows.pop().into_iter().collect();
                 [Vec::new(), rows, columns]

@@ -45,7 +45,7 @@ impl Ahead<'_> {
             }
             Engine::Sweep(sweep) => Some(sweep.lead),
             Engine::Reduction(reduction) => reduction.lead,
-            Engine::Chains(_) | Engine::Lines(_) => None,
+            Engine::Window(_) | Engine::Chains(_) | Engine::Lines(_) => None,
         }
     }
 

@@ -28,6 +28,7 @@ impl Ahead<'_> {
             Engine::Reduction(reduction) => (reduction.body, None),
             Engine::Chains(it) => (if it.steps.is_some() { it.step } else { it.start }, None),
             Engine::Lines(lines) => (lines.body, None),
+            Engine::Window(window) => (window.step, None),
         };
         let parts = self.tree.parts(code);
         let operations = parts.iter().map(|&id| match self.tree[id].kind {
@@ -104,6 +105,14 @@ impl Ahead<'_> {
         })
     }
 
+    /// Whether the inner loop of a window as written goes from cell to cell, and is not known to be short.
+    pub fn is_along_cells(&self) -> bool {
+        let (Engine::Window(window), Some(&inner)) = (self.engine, self.spine().last()) else {
+            return false;
+        };
+        window.axes.iter().any(|axis| axis.cells == inner) && !self.tree.is_fixed(inner)
+    }
+
     /// Whether `id` assigns to a cell of an array.
     fn stores(&self, id: NodeId) -> bool {
         let node = &self.tree[id];
@@ -148,6 +157,7 @@ impl Ahead<'_> {
     pub fn hope(&self, build: Build) -> Hope {
         match self.engine {
             Engine::Reduction(_) => Hope::Regrouping,
+            Engine::Window(_) => self.hope_in_parts(build),
             Engine::Chains(_) | Engine::Lines(_) => Hope::Reuse,
             Engine::Contraction(it) if build == Build::Debug && !self.is_slow_unoptimised(it) => {
                 Hope::None
@@ -213,6 +223,7 @@ impl Ahead<'_> {
         match self.engine {
             // Its bits depend on this, so it is the same in every build.
             Engine::Reduction(_) => 512,
+            Engine::Window(_) => 2048,
             Engine::Chains(_) if body == Body::Heavy => 2048,
             Engine::Chains(it) if it.lanes != Lanes::One => 16384,
             Engine::Chains(_) | Engine::Lines(_) => 131072,

@@ -60,7 +60,7 @@ impl Ahead<'_> {
                 }
                 [Some(planner.packed_crossing(size)), in_place]
             }
-            Engine::Chains(_) | Engine::Lines(_) => return None,
+            Engine::Window(_) | Engine::Chains(_) | Engine::Lines(_) => return None,
             Engine::Reduction(_) => {
                 return Some([
                     None,
@@ -162,7 +162,7 @@ impl Ahead<'_> {
                 threads: 1,
             }),
             Engine::Reduction(_) => (rows.checked_mul(columns)?, element_size).into(),
-            Engine::Chains(_) | Engine::Lines(_) => return None,
+            Engine::Window(_) | Engine::Chains(_) | Engine::Lines(_) => return None,
         })
     }
 }

@@ -44,7 +44,15 @@ impl Boxed {
         let Setting { plain, inner, survey, .. } = setting;
         let (along, is_exact) = (Some((inner.id, inner.extent / 2 + 1)), !survey.inexact);
         let carries = matches!(self.pace, Pace::Chained | Pace::Stored);
-        let rows = Rows { lanes: Lanes::One, across: (0, 1), along, carries, is_exact };
+        let rows = Rows {
+            lag: 0,
+            turns: false,
+            lanes: Lanes::One,
+            across: (0, 1),
+            along,
+            carries,
+            is_exact,
+        };
         let body =
             if self.pace == Pace::Scalar { plain.body.max(Body::Scalar) } else { plain.body };
         let plain_loop =

@@ -1,6 +1,7 @@
 //! The gain of a part whose rows each run their inner loop, alone or side by side.
 
 use super::{Body, Gain, HEAVY, PLAIN_VECTOR, Setting, has};
+use crate::plan::panels::LANES;
 
 /// How many rows go through their inner loop together.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,6 +39,10 @@ pub struct Rows {
     pub carries: bool,
     /// Whether what it carries is made of integers, so that the compiler may regroup the steps.
     pub is_exact: bool,
+    /// The steps that each row stays behind the one before.
+    pub lag: i64,
+    /// Whether the cells that lie across the lanes can be transposed.
+    pub turns: bool,
 }
 
 impl Rows {
@@ -63,7 +68,7 @@ impl Rows {
         };
         let bytes = survey.widest.min(8) as f32;
         let suits_vectors = plain.body <= Body::Wide && plain.build.has_vectors() && !survey.opaque;
-        let waits = self.carries && !self.is_exact;
+        let waits = self.carries && (!self.is_exact || self.lag > 0);
         let (written, alone) = match plain.body {
             Body::Heavy => (scalar + HEAVY, scalar + HEAVY),
             _ if suits_vectors && !waits && !has(survey.gaps, along) => {
@@ -76,7 +81,11 @@ impl Rows {
             }
             _ => {
                 // The processor overlaps the chains of neighbouring rows if they are short.
-                let chain = if waits { 3.0 * (length / 48.0).min(1.0) } else { 0.0 };
+                let chain = if waits {
+                    (if self.lag > 0 { 2.0 + scalar } else { 3.0 }) * (length / 48.0).min(1.0)
+                } else {
+                    0.0
+                };
                 let misses = match has(survey.jumps, along) && length >= 256.0 {
                     true if has(survey.conflicts, along) && !survey.tabled => 6.0,
                     true if length >= 512.0 => 0.5,
@@ -92,6 +101,17 @@ impl Rows {
                     + 4.0 / self.across.1.min(64) as f32
             }
             Lanes::Vectors if fills => scalar + 1.0,
+            Lanes::Registers if fills && self.lag > 0 => {
+                let (lanes, together) = match self.turns && self.across.1 >= LANES as i64 {
+                    true => (LANES, 0.5 + 0.25 * scalar),
+                    // Chains of integers are too short to wait for.
+                    false => {
+                        (Lanes::Registers.width(), if self.is_exact { alone } else { scalar + 0.1 })
+                    }
+                };
+                // Each row starts and ends alone.
+                together + (alone - together) * (self.lag as f32 * lanes as f32 / length).min(1.0)
+            }
             Lanes::Registers if fills && (waits || has(survey.jumps, along)) => scalar + 0.1,
             _ => alone,
         };

@@ -7,11 +7,13 @@ mod boxes;
 mod chains;
 mod contraction;
 mod sweep;
+mod window;
 
 pub use boxes::{Boxed, Pace};
 pub use chains::{Lanes, Rows};
 pub use contraction::{Passes, Product, Way};
 pub use sweep::Pass;
+pub use window::Slide;
 
 use crate::nest::MAX_LOOPS;
 
@@ -134,6 +136,10 @@ pub struct Plain {
     pub has_masked_reads: bool,
     /// Whether it has threads of its own, so that threads alone gain nothing.
     pub is_parallel: bool,
+    /// Whether it clamps, wraps or tests its counters where the tiled code need not.
+    pub has_border: bool,
+    /// Whether its inner loop goes from cell to cell, with a term for each.
+    pub is_along_cells: bool,
 }
 
 /// The most iterations of a nest with constant sizes that an optimised build does not report.
@@ -170,6 +176,8 @@ impl Plain {
             has_table: false,
             has_masked_reads: false,
             is_parallel: false,
+            has_border: false,
+            is_along_cells: false,
         }
     }
 
@@ -189,6 +197,18 @@ impl Plain {
     #[must_use]
     pub const fn in_parallel(self) -> Self {
         Self { is_parallel: true, ..self }
+    }
+
+    /// The same with a [border](Self::has_border).
+    #[must_use]
+    pub const fn with_border(self) -> Self {
+        Self { has_border: true, ..self }
+    }
+
+    /// The same with [such an inner loop](Self::is_along_cells).
+    #[must_use]
+    pub const fn along_cells(self) -> Self {
+        Self { is_along_cells: true, ..self }
     }
 
     /// The same in another `build`.
@@ -237,6 +257,12 @@ impl Plain {
             }
             _ => false,
         }
+    }
+
+    /// Whether its body is so light that misses may be what holds it up.
+    #[inline]
+    pub fn waits_for_memory(&self) -> bool {
+        self.body <= Body::Wide && self.build.has_vectors()
     }
 
     /// Whether loop `id` has a constant length.

@@ -15,6 +15,8 @@ pub struct Band {
     pub planes: Vec<usize>,
     pub axis: usize,
     pub independent: bool,
+    /// Whether its one plane is a time loop, whose steps keep their order.
+    pub in_time: bool,
 }
 
 impl Band {
@@ -64,7 +66,12 @@ impl Band {
         }
         let axis = (0..candidates).find(|at| !planes.contains(at)).unwrap_or(0);
         let independent = !graph.carries(&all, loops[axis], &[]);
-        Ok(Self { loops, planes, axis, independent })
+        Ok(Self { loops, planes, axis, independent, in_time: false })
+    }
+
+    /// The number of loops that every part has, however short they are.
+    pub fn outer(&self) -> usize {
+        1 + usize::from(self.in_time)
     }
 
     pub fn strip(&self) -> LoopId {

@@ -52,7 +52,7 @@ pub fn divide(
     pieces.extend(copies.into_iter().map(|copy| Piece::Rest([copy].into(), Vec::new())));
     let mut drafts = Vec::new();
     let stages = divider.stages(pieces, &mut drafts)?;
-    share_proofs(graph.tree, &mut drafts).map(|()| (stages, drafts))
+    Ok((stages, drafts))
 }
 
 /// Gives some draft each proof of the whole nest that none has. A read that nothing uses still has its
@@ -181,6 +181,16 @@ impl Divider<'_> {
             graph.units[local.declared].loops.len() > inner
                 && pair.iter().all(|group| !local.users.is_disjoint(group))
         });
-        (0..inner).all(keeps) && (shares_variable || keeps(inner))
+        let lags = |group: &Group| {
+            self.maker.chains(group, turns).and_then(|it| it.chains).is_some_and(|it| it.lag > 0)
+        };
+        let keeps_lag = || {
+            inner == 0
+                || !carries(&both, inner - 1)
+                || !carries(&both, inner)
+                || lags(&both)
+                || !pair.into_iter().any(lags)
+        };
+        (0..inner).all(keeps) && (shares_variable || keeps(inner)) && keeps_lag()
     }
 }

@@ -14,14 +14,17 @@ mod graph;
 mod groups;
 mod part;
 mod private;
+mod time;
 mod units;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use self::band::Band;
 pub use self::boxes::{Boxes, Panel, Placed};
 use self::graph::Graph;
 use self::part::Draft;
+pub use self::time::Time;
 use super::{Engine, Guard, Lanes, Lines, Options, Refusal, Schedule, Step};
 use crate::dependence::{Exact, Strides};
 use crate::nest::LoopId;
@@ -41,10 +44,22 @@ pub struct Strips {
     pub parts: Vec<Part>,
     /// By their numbers as arrays. The first part of an index is the counter of the strips.
     pub temporaries: BTreeMap<usize, Temporary>,
-    /// The written arrays that have several views, each with the strides that the guard proves apart.
-    pub shared: BTreeMap<usize, Vec<Strides>>,
+    /// The written arrays that have several views.
+    pub shared: BTreeSet<usize>,
+    pub spans: Vec<Spanned>,
+    /// If the plane is a time loop, and the stages are its sweeps.
+    pub time: Option<Time>,
     /// Whether nests further in may gain as much.
     pub is_last_resort: bool,
+}
+
+/// The strides of a shared array that the guard proves apart, over its views in some parts.
+#[derive(Clone, Debug)]
+pub struct Spanned {
+    pub array: usize,
+    pub parts: Range<usize>,
+    /// Those of each part of the index.
+    pub strides: Vec<Strides>,
 }
 
 #[derive(Clone, Debug)]
@@ -144,7 +159,24 @@ impl Strips {
         drafts: Vec<Draft>,
         exact: &Exact,
     ) -> Result<Self, Refusal> {
-        let shared = shared_arrays(&drafts, exact)?;
+        let shared = shared_arrays(&drafts)?;
+        let spans = shared
+            .iter()
+            .map(|&array| Spanned {
+                array,
+                parts: 0..drafts.len(),
+                strides: exact.strides(array).to_vec(),
+            })
+            .collect();
+        Ok(Self::with_arrays(band, stages, drafts, (shared, spans)))
+    }
+
+    fn with_arrays(
+        band: &Band,
+        stages: Vec<Stage>,
+        drafts: Vec<Draft>,
+        (shared, spans): (BTreeSet<usize>, Vec<Spanned>),
+    ) -> Self {
         let temporaries = drafts.iter().flat_map(|draft| draft.temporaries.clone()).collect();
         let mut seen = BTreeSet::new();
         let finish = |draft: Draft| {
@@ -153,7 +185,7 @@ impl Strips {
         };
         let parts = drafts.into_iter().map(finish).collect();
         let (planes, axis, independent) = (band.planes.clone(), band.axis, band.independent);
-        Ok(Self {
+        Self {
             planes,
             axis,
             independent,
@@ -161,8 +193,29 @@ impl Strips {
             parts,
             temporaries,
             shared,
+            spans,
+            time: None,
             is_last_resort: false,
-        })
+        }
+    }
+
+    /// The schedule that runs them in place of the loop `written`.
+    fn guarded(self, mut tree: Tree, written: NodeId) -> Schedule {
+        let guard = Guard::of_sizes(&mut tree).into();
+        let (tiled, otherwise) =
+            (Step::Strips(self.into()).into(), Step::AsWritten(written).into());
+        Schedule { tree, root: Step::Guarded { guard, tiled, otherwise } }
+    }
+
+    /// Whether they are a time loop whose sweeps are nests, which may be tiled on their own.
+    pub fn has_inner_nests(&self) -> bool {
+        self.time.as_ref().is_some_and(|time| !time.is_once)
+            && self.parts[self.deepest()].depth() > 2
+    }
+
+    /// Whether the rows of a part with as many loops as any go side by side although they depend on each other.
+    pub fn has_lag(&self) -> bool {
+        self.heavy().any(|part| matches!(&part.engine, Engine::Chains(it) if it.lag > 0))
     }
 
     /// The parts with as many loops around a statement as any.
@@ -196,7 +249,16 @@ impl Strips {
 }
 
 fn deepest(parts: &[Part]) -> usize {
-    let rank = |&at: &usize| (parts[at].depth(), parts[at].otherwise.is_some());
+    let long_loops = |tree: &Tree| {
+        tree.model
+            .common_loops()
+            .into_iter()
+            .filter(|&id| super::short::range(tree, id).is_none())
+            .count()
+    };
+    let rank = |&at: &usize| {
+        (parts[at].depth(), parts[at].otherwise.is_some(), long_loops(&parts[at].tree))
+    };
     (0..parts.len()).rev().max_by_key(rank).unwrap_or(0)
 }
 
@@ -211,9 +273,7 @@ pub fn split(mut tree: Tree, written: NodeId, options: Options) -> Result<Schedu
         return Err(Refusal::UncheckedSize(size));
     }
     let exact = Exact::of(&tree.model.accesses, &tree.model.loops);
-    let subscripts = |access| exact.subscripts(access, &tree.model.loops).unwrap_or_default();
-    tree.subscripts =
-        tree.model.accesses.iter().map(|access| subscripts(access).concat()).collect();
+    tree.find_subscripts(&exact);
     let whole = tree.clone();
     let strips = match in_passes(&mut tree, written, &exact, options) {
         Ok(strips) if strips.reuses() => strips,
@@ -232,9 +292,20 @@ pub fn split(mut tree: Tree, written: NodeId, options: Options) -> Result<Schedu
             }
         }
     };
-    let guard = Guard::of_sizes(&mut tree).into();
-    let (tiled, otherwise) = (Step::Strips(strips.into()).into(), Step::AsWritten(written).into());
-    Ok(Schedule { tree, root: Step::Guarded { guard, tiled, otherwise } })
+    Ok(strips.guarded(tree, written))
+}
+
+/// Schedules the loop `written` as a time loop around sweeps.
+///
+/// # Errors
+///
+/// If its body is no sequence of sweeps through the same cells.
+pub fn in_time(mut tree: Tree, written: NodeId) -> Result<Schedule, Refusal> {
+    tree.complete();
+    if let Some(size) = super::guard::unchecked_size(&tree) {
+        return Err(Refusal::UncheckedSize(size));
+    }
+    Ok(time::strips(&mut tree, written)?.guarded(tree, written))
 }
 
 /// The loop `root` in parts that run one after the other on each strip.
@@ -245,9 +316,10 @@ fn in_passes(
     options: Options,
 ) -> Result<Strips, Refusal> {
     let private = private::privatize(tree, root, exact)?;
-    let graph = Graph::new(tree, exact, units::units(tree, private.root, &private.copies));
+    let graph = Graph::new(tree, exact, units::units(tree, (private.root, 1), &private.copies));
     let band = Band::of(&graph)?;
-    let (stages, drafts) = groups::divide(&graph, &band, &private)?;
+    let (stages, mut drafts) = groups::divide(&graph, &band, &private)?;
+    groups::share_proofs(tree, &mut drafts)?;
     let strips = Strips::of(&band, stages, drafts, exact)?;
 
     let (reuses, gains) = (strips.reuses(), strips.heavy().any(|part| part.gains_from(band.axis)));
@@ -260,17 +332,14 @@ fn in_passes(
 }
 
 /// The arrays that one view cannot serve, since only it would know which cells are the same.
-fn shared_arrays(
-    drafts: &[Draft],
-    exact: &Exact,
-) -> Result<BTreeMap<usize, Vec<Strides>>, Refusal> {
+fn shared_arrays(drafts: &[Draft]) -> Result<BTreeSet<usize>, Refusal> {
     let mut views = BTreeMap::<usize, Vec<_>>::new();
     for draft in drafts {
         for id in draft.own_cells() {
             views.entry(draft.tree.model.accesses[id].array).or_default().push((draft, id));
         }
     }
-    let mut shared = BTreeMap::new();
+    let mut shared = BTreeSet::new();
     for (array, views) in views {
         let access = |&(draft, id): &(&Draft, usize)| draft.tree.model.accesses[id].clone();
         let Some(&(first, write)) = views.iter().find(|view| access(view).write) else { continue };
@@ -289,7 +358,7 @@ fn shared_arrays(
         if let Some(&(_, other)) = views.iter().find(is_hidden) {
             return Err(Refusal::Hidden { write, other });
         }
-        shared.insert(array, exact.strides(array).to_vec());
+        shared.insert(array);
     }
     Ok(shared)
 }

@@ -7,7 +7,7 @@ use super::graph::{Graph, Group, Local};
 use super::private::Private;
 use super::units::{self, rebuilt, targets};
 use super::{Origin, Part, Temporary};
-use crate::dependence::{Dependences, Strides};
+use crate::dependence::Dependences;
 use crate::nest::tree::{Certainty, Effect, Kind, Node, NodeId, Obligation, Reach, Tree};
 use crate::nest::{Access, AccessId, Linear, LoopId, MAX_LOOPS, Nest};
 use crate::schedule::chains::Freedom;
@@ -45,7 +45,7 @@ pub struct Draft {
     pub lines: Option<Lines>,
 }
 
-impl Maker<'_> {
+impl<'a> Maker<'a> {
     pub fn pinned(&self, turns: &[Turn]) -> Vec<LoopId> {
         self.band.plane_loops().into_iter().chain(turns.iter().map(|turn| turn.id)).collect()
     }
@@ -88,15 +88,24 @@ impl Maker<'_> {
     }
 
     /// Settles which accesses of the part meet a write in it, and finds what its loops allow.
-    fn analyse(&self, draft: &mut Draft) -> Freedom {
+    fn analyse(&self, draft: &mut Draft) -> Freedom<'a> {
         let tree = &mut draft.tree;
-        let graph =
-            Graph::new(tree, self.graph.exact, units::units(tree, draft.root, &BTreeMap::new()));
+        let graph = Graph::new(
+            tree,
+            self.graph.exact,
+            units::units(tree, (draft.root, self.band.outer()), &BTreeMap::new()),
+        );
         let [written, aliased] = graph.written_and_aliased();
         let (all, pinned) = (graph.all(), &tree.pinned);
         let ordered = statements::ordered(tree, draft.root);
         let statements = ordered.into_iter().map(|(loops, _)| loops).collect();
-        let mut freedom = Freedom { aliased, ..Freedom::default() };
+        let mut freedom = Freedom {
+            exact: self.graph.exact,
+            aliased,
+            cells: Vec::new(),
+            carrying: Vec::new(),
+            in_time: self.band.in_time,
+        };
         for id in (Nest { statements, ..Nest::default() }).common_loops() {
             let is_known = |outer| freedom.cells.contains(&outer) || pinned.contains(&outer);
             if !pinned.contains(&id)
@@ -190,7 +199,7 @@ impl Maker<'_> {
         let mut keep = |_: &mut Tree, unit| {
             group.contains(&unit).then(|| *replaced.get(&unit).unwrap_or(&units[unit].node))
         };
-        let root = rebuilt(&mut tree, (self.private.root, 0), units, &mut keep)?;
+        let root = rebuilt(&mut tree, (self.private.root, self.band.outer()), units, &mut keep)?;
         let root = closed::without_unused_reads(&mut tree, root);
 
         let cells: BTreeSet<_> =
@@ -309,7 +318,7 @@ impl Draft {
             && Dependences::of(&nest).is_ok_and(|it| it.footprints()[0].fold.is_none())
     }
 
-    pub fn finish(mut self, shared: &BTreeMap<usize, Vec<Strides>>, shares_loop: bool) -> Part {
+    pub fn finish(mut self, shared: &BTreeSet<usize>, shares_loop: bool) -> Part {
         let engines = [
             self.product.take().map(Engine::Contraction),
             self.chains.take().map(Engine::Chains),
@@ -326,7 +335,7 @@ impl Draft {
             code.extend(more);
         }
         viewed.extend(self.tree.cells_in(&code));
-        let is_lent = |array| shared.contains_key(&array) || self.temporaries.contains_key(&array);
+        let is_lent = |array| shared.contains(&array) || self.temporaries.contains_key(&array);
         let guard = Guard::of_part(&mut self.tree, [&viewed, &held], &is_lent);
         let turns = self.own(&self.turns);
         let Self { tree, independent, copies, .. } = self;

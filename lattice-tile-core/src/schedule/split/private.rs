@@ -31,7 +31,7 @@ struct Placed {
 }
 
 pub fn privatize(tree: &mut Tree, root: NodeId, exact: &Exact) -> Result<Private, Refusal> {
-    let units = units(tree, root, &BTreeMap::new());
+    let units = units(tree, (root, 1), &BTreeMap::new());
     let band = common(units.iter()).to_vec();
     let mut private = Private { root, ..Private::default() };
     let mut copies = Vec::new();

@@ -43,32 +43,32 @@ pub fn asserts(tree: &Tree, code: NodeId) -> bool {
     tree.parts(code).into_iter().any(|part| tree[part].effect == Effect::Assertion)
 }
 
-/// The statements inside `statement`, if a split may part them.
-fn inside(tree: &Tree, statement: NodeId, depth: usize) -> Option<Vec<NodeId>> {
+/// The statements inside `statement`, if a split may part them. One that `is_outer` needs no long loop for that.
+fn inside(tree: &Tree, statement: NodeId, is_outer: bool) -> Option<Vec<NodeId>> {
     let is_long = |&id: &LoopId| short::range(tree, id).is_none();
     let has_long_loop =
         || loops_in(tree, &[statement]).iter().any(is_long) && !ordered(tree, statement).is_empty();
     if let Kind::Loop(_) = tree[statement].kind {
-        return (depth == 0 || has_long_loop()).then(|| tree[statement].operands.clone());
+        return (is_outer || has_long_loop()).then(|| tree[statement].operands.clone());
     }
     let (tests, branches) = as_choice(tree, statement)?;
     let may_repeat = |&test: &NodeId| {
         tree.kept_tests.contains(&test) || !tree.facts(test).ordered && !asserts(tree, test)
     };
-    let is_open = tests.iter().all(may_repeat) && has_long_loop();
+    let is_open = tests.iter().all(may_repeat) && (is_outer || has_long_loop());
     is_open.then(|| branches.iter().flat_map(|&branch| tree[branch].operands.clone()).collect())
 }
 
 /// The units of the loop `root` in their written order. Some statements run only in the `last`
-/// iteration of some loops.
+/// iteration of some loops. So many `outer` loops are no units, however short.
 pub fn units(
     tree: &Tree,
-    root: NodeId,
+    (root, outer): (NodeId, usize),
     last: &BTreeMap<NodeId, (usize, Vec<LoopId>)>,
 ) -> Vec<Unit> {
     let (mut units, mut pending) = (Vec::new(), vec![(root, Vec::new(), false)]);
     while let Some((node, mut nodes, is_conditional)) = pending.pop() {
-        let parts = inside(tree, node, nodes.len()).filter(|_| !last.contains_key(&node));
+        let parts = inside(tree, node, nodes.len() < outer).filter(|_| !last.contains_key(&node));
         if let Some(parts) = parts {
             let is_choice = tree[node].kind == Kind::Choice;
             nodes.extend((!is_choice).then_some(node));
@@ -140,21 +140,22 @@ fn add_touches(tree: &Tree, id: NodeId, loops: &mut Vec<LoopId>, out: &mut Vec<(
 /// left with nothing but definitions goes too.
 pub fn rebuilt(
     tree: &mut Tree,
-    (statement, depth): (NodeId, usize),
+    (statement, outer): (NodeId, usize),
     units: &[Unit],
     change: &mut dyn FnMut(&mut Tree, usize) -> Option<NodeId>,
 ) -> Option<NodeId> {
     if let Some(unit) = units.iter().position(|unit| unit.node == statement) {
         return change(tree, unit);
     }
-    if tree.is_passive(statement) || inside(tree, statement, depth).is_none() {
+    if tree.is_passive(statement) || inside(tree, statement, outer > 0).is_none() {
         return Some(statement);
     }
-    let mut is_active = false;
+    let (mut is_active, outer) =
+        (false, outer.saturating_sub((tree[statement].kind != Kind::Choice).into()));
     let mut body = |tree: &mut Tree, parent: NodeId| {
         let statements = tree[parent].operands.clone();
         let each = |id| {
-            let new = rebuilt(tree, (id, depth + 1), units, change)?;
+            let new = rebuilt(tree, (id, outer), units, change)?;
             is_active |= new != id || !tree.is_passive(id);
             Some(new)
         };

@@ -3,23 +3,19 @@
 use std::collections::BTreeMap;
 
 use lattice_tile_core::nest::Access;
-use lattice_tile_core::schedule::{Origin, Part, Temporary, View};
+use lattice_tile_core::schedule::{Origin, Part, Spanned, Temporary, View};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote_spanned;
 use syn::Expr;
-use syn::spanned::Spanned;
+use syn::spanned::Spanned as _;
 
 use super::Pieces;
 use crate::emit::cells::Mode;
 use crate::emit::{Emitter, code, loop_list};
 use crate::nest::{OuterId, Typed};
 
-/// What stands for an array that has several views.
-struct Lent {
-    name: Ident,
-    /// For each part of its index that has several subscripts, their spans.
-    spans: Vec<Option<Ident>>,
-}
+/// For each part of an index that has several subscripts, the name of their spans.
+type SpanNames = Vec<Option<Ident>>;
 
 impl<'a> Emitter<'a> {
     pub(in crate::emit) fn is_temporary(&self, array: OuterId) -> bool {
@@ -36,25 +32,27 @@ impl<'a> Emitter<'a> {
         let (strips, rt) = (pieces.strips, self.declared.rt.clone());
         let (mut lent, mut borrows, mut apart) = (BTreeMap::new(), Vec::new(), Vec::new());
         let mut put_back = TokenStream::new();
-        for (&array, strides) in &strips.shared {
-            let word = self.nest.word_for(array);
-            let name = self.fresh(&format!("{word}_cells"));
+        for &array in &strips.shared {
+            let name = self.fresh(&format!("{}_cells", self.nest.word_for(array)));
             borrows.push(self.borrow_once(pieces, array, &name, &mut put_back));
-            let spans = strides.iter().map(|strides| {
+            lent.insert(array, name);
+        }
+        let mut spans = Vec::<SpanNames>::new();
+        for Spanned { array, strides, .. } in &strips.spans {
+            let names = strides.iter().map(|strides| {
                 (strides.0.len() > 1).then_some(())?;
                 let (spans, strides) = (
-                    self.fresh(&format!("{word}_spans")),
+                    self.fresh(&format!("{}_spans", self.nest.word_for(*array))),
                     strides.0.iter().map(|stride| self.checked(stride)),
                 );
                 borrows.push(code!(let #spans = #rt::Spans::NONE;));
                 apart.push(code!(#spans.are_apart([#(#strides),*])?;));
                 Some(spans)
             });
-            lent.insert(array, Lent { spans: spans.collect(), name });
+            spans.push(names.collect());
         }
         for &array in strips.temporaries.keys() {
-            let name = self.fresh(&format!("{}_temporary", self.nest.word_for(array)));
-            lent.insert(array, Lent { name, spans: Vec::new() });
+            lent.insert(array, self.fresh(&format!("{}_temporary", self.nest.word_for(array))));
         }
 
         let (mut guards, mut covers, mut parts) = (Vec::new(), Vec::new(), Vec::new());
@@ -67,12 +65,17 @@ impl<'a> Emitter<'a> {
                     let own = it.own.views[position].clone();
                     match lent.get(&view.access.array) {
                         None => views.push(it.proved_view(position)),
-                        Some(Lent { name: cells, .. }) if it.is_temporary(view.access.array) => {
+                        Some(cells) if it.is_temporary(view.access.array) => {
                             let index = it.index(view);
                             covers.push(code!(let #cells = #cells.cover(&#name, #index)?;));
                             placed.push(code!(let #own = #cells.view(&mut #name, #index)?;));
                         }
-                        Some(lent) => views.push(it.shared_view(view, &own, lent)),
+                        Some(_) => {
+ let mut all = strips.spans.iter().zip(&spans);
+ let spans = all.find(|(it, _)| it.array == view.access.array && it.parts.contains(&at));
+ views.push(it.shared_view(view, &own, &lent));
+ views.extend(spans.map(|(spanned, names)| it.covers(view, spanned, names)));
+}
                     }
                 }
                 let (bounds, proofs) = (it.bounds(&Vec::from_iter(0..it.tree.headers.len())), it.proofs());
@@ -95,11 +98,11 @@ impl<'a> Emitter<'a> {
             });
         }
 
-        apart.extend(strips.shared.keys().filter_map(|&array| self.fields_apart(pieces, array)));
+        apart.extend(strips.shared.iter().filter_map(|&array| self.fields_apart(pieces, array)));
 
         let (mut types, mut reserved) = (Vec::new(), Vec::new());
         for (&array, temporary @ Temporary { has_gaps, .. }) in &strips.temporaries {
-            let (name, ty) = (&lent[&array].name, self.type_of(pieces, array, temporary));
+            let (name, ty) = (&lent[&array], self.type_of(pieces, array, temporary));
             types.push(code!(let #name = #ty.temporary()?;));
             reserved.push(code!(let #name = #name.reserve(&mut strips, #has_gaps)?;));
         }
@@ -177,13 +180,14 @@ impl<'a> Emitter<'a> {
         (fields.len() > 1).then(|| code!(#rt::are_apart([#(#views.bytes()),*])?;))
     }
 
-    /// The statements that declare `view` as `name`, and add its subscripts to their spans.
+    /// The statement that declares `view` as `name`. Each array that is `lent` has a name.
     fn shared_view(
         &mut self,
         view: &View,
         name: &Ident,
-        Lent { name: cells, spans }: &Lent,
+        lent: &BTreeMap<OuterId, Ident>,
     ) -> TokenStream {
+        let cells = &lent[&view.access.array];
         let index = match view.access.index.len() {
             0 => self.index(&View {
                 access: Access { index: vec![0.into()], ..view.access },
@@ -200,14 +204,31 @@ impl<'a> Emitter<'a> {
             }
             None => code!(#cells.view(&mut guard, #index)),
         };
-        let strides = self.strips.into_iter().flat_map(|strips| &strips.shared[&view.access.array]);
+        let time = self
+            .strips
+            .and_then(|strips| strips.time.as_ref())
+            .filter(|_| self.tree.is_exchanged(view.access.array));
+        let Some((time, own)) =
+            time.and_then(|time| Some((time, time.position(view.access.array)?)))
+        else {
+            return code!(let #name = #proved?;);
+        };
+        let others = time.buffers_of(own).into_iter().skip(1).map(|other| {
+            let cells = &lent[&time.arrays[other].0];
+            code!((#other, #cells.view(&mut guard, #index)?.erased()))
+        });
+        code!(let #name = #proved?; let #name = #name.exchanged([(#own, #name.erased()), #(#others),*])?;)
+    }
+
+    /// The statements that add the subscripts of `view` to their `spans`.
+    fn covers(&self, view: &View, spanned: &Spanned, spans: &SpanNames) -> TokenStream {
         let mut subscripts = self.tree.subscripts[view.first].iter();
-        let covers = strides.zip(spans).filter_map(|(strides, spans)| {
+        let covers = spanned.strides.iter().zip(spans).filter_map(|(strides, spans)| {
             let own: Vec<_> =
                 subscripts.by_ref().take(strides.0.len()).map(|part| self.form(part)).collect();
             spans.as_ref().map(|spans| code!(let #spans = #spans.cover(&guard, [#(#own),*])?;))
         });
-        code!(let #name = #proved?; #(#covers)*)
+        covers.collect()
     }
 
     /// The tie that has the type of the cells of a temporary.

@@ -2,11 +2,12 @@
 
 mod boxes;
 mod memory;
+mod time;
 
 use lattice_tile_core::schedule::{Engine, Guard, Part, Stage, Strips};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 
-use super::{Emitter, Own, code, loop_list};
+use super::{Emitter, Own, code, loop_list, number};
 use crate::nest::Nest;
 use crate::profile;
 
@@ -76,7 +77,10 @@ impl<'a> Emitter<'a> {
         keyword: Span,
     ) -> (TokenStream, TokenStream) {
         let (strips, rt) = (pieces.strips, self.declared.rt.clone());
-        let stages = self.stages(pieces, &strips.stages);
+        let stages = match &strips.time {
+            Some(time) => self.sweep_stages(pieces, time),
+            None => self.stages(pieces, &strips.stages),
+        };
         let in_loops = self.needs.references.keys().copied().collect();
         let sizes = self.witnesses_and_sizes();
         let work = self.in_part(pieces, strips.deepest(), |it| it.work());
@@ -98,8 +102,18 @@ impl<'a> Emitter<'a> {
             })
         };
         let sites = (0..strips.parts.len()).map(site).collect();
-        let statements = code! {
-            struct #roles;
+        let grain = number(strips.grain(0..strips.parts.len()));
+        let run = match &strips.time {
+            None => code!(let ran = strips.par_for_each_strip(threads, |strip| { #stages });),
+            Some(time) => {
+                let (sweeps, due) = (
+                    self.sweeps(pieces, time),
+                    if time.exchanges.is_empty() { code!(_) } else { code!(due) },
+                );
+                code!(#sweeps let ran = strips.par_for_each_band(threads, sweeps, |strip| { #stages }).map(|steps| #due = steps);)
+            }
+        };
+        let statements = code! { struct #roles;
             impl #rt::StripLoops for #roles {
                 const PLANES: &[usize] = #planes;
                 const AXIS: usize = #axis;
@@ -108,6 +122,7 @@ impl<'a> Emitter<'a> {
                 const HAS_PRODUCT: bool = #has_product;
                 const IS_RAGGED: bool = #is_ragged;
                 const IS_BOXED: bool = #is_boxed;
+                const GRAIN: i64 = #grain;
             }
             #sizes
             #work
@@ -116,7 +131,7 @@ impl<'a> Emitter<'a> {
             #proofs
             #answers
             #sharing
-            let ran = strips.par_for_each_strip(threads, |strip| { #stages });
+            #run
             #put_back
             ran
         };
@@ -149,11 +164,14 @@ impl<'a> Emitter<'a> {
         code!(#roles #placing #inner #loops)
     }
 
-    /// The statements that give the views of temporaries their memory.
+    /// The statements that give the views of temporaries and of exchanged arrays their memory.
     fn temporaries_in_strip(&self) -> TokenStream {
         let views = self.own.views.iter().zip(&self.guard.views);
-        let names =
-            views.filter(|(_, view)| self.is_temporary(view.access.array)).map(|(name, _)| name);
+        let names = views
+            .filter(|(_, view)| {
+                self.is_temporary(view.access.array) || self.tree.is_exchanged(view.access.array)
+            })
+            .map(|(name, _)| name);
         code!(#(let #names = #names.in_strip(strip);)*)
     }
 

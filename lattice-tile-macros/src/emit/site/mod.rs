@@ -7,6 +7,7 @@ mod summary;
 use lattice_tile_core::plan::ahead::Ahead;
 use lattice_tile_core::plan::gain::{Build, Hope, QUIET};
 use lattice_tile_core::plan::{Chosen, Points};
+use lattice_tile_core::schedule::Strips;
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote_spanned;
 
@@ -43,6 +44,7 @@ impl Emitter<'_> {
     fn least_work(&self, build: Build) -> [i64; 2] {
         let Some(strips) = self.strips else { return self.ahead().least_work(build) };
         match strips.boxes() {
+            _ if strips.has_inner_nests() => [1 << 17; 2],
             Some(boxes) => self.ahead().least_work_in_boxes(boxes),
             None => self.ahead().least_work_in_parts(build, strips.parts.len()),
         }
@@ -51,7 +53,13 @@ impl Emitter<'_> {
     /// The statements that count the iterations of the nest, and decline if they are too few to gain.
     pub(super) fn work(&self) -> TokenStream {
         let (plan, build, rt) = (self.ahead(), profile::current(), &self.declared.rt);
-        let lengths = plan.work().into_iter().map(|length| self.scalar(&length));
+        // Time tiles need a large grid, however many steps there are.
+        let is_capped = |at| at == 0 && self.strips.is_some_and(Strips::has_inner_nests);
+        let lengths =
+            plan.work().into_iter().enumerate().map(|(at, length)| match self.checked(&length) {
+                steps if is_capped(at) => code!(#steps.min(4)),
+                _ => self.scalar(&length),
+            });
         let least =
             if self.context.options.forces_tiles { [-i64::MAX; 2] } else { self.least_work(build) };
         let is_fixed = plan.spine().into_iter().all(|id| self.tree.is_fixed(id));
@@ -84,10 +92,12 @@ impl Emitter<'_> {
         let [fixed, operations] = [plan.fixed(), operations].map(Literal::u8_unsuffixed);
         let table = self.reads_table().then(|| code!(.with_table()));
         let masked = plan.has_masked_reads().then(|| code!(.with_masked_reads()));
+        let border = (!self.nest.interior.is_empty()).then(|| code!(.with_border()));
+        let along = plan.is_along_cells().then(|| code!(.along_cells()));
         let parallel =
             self.context.draft.filter(|it| it.is_parallel).map(|_| code!(.in_parallel()));
         let (build, hope, body) = (variant(build), variant(hope), variant(body));
-        code!(#rt::Plain::new(#rt::Hope::#hope, #spine, #fixed, #operations, #rt::Body::#body).under(#rt::Build::#build) #table #masked #parallel)
+        code!(#rt::Plain::new(#rt::Hope::#hope, #spine, #fixed, #operations, #rt::Body::#body).under(#rt::Build::#build) #table #masked #border #along #parallel)
     }
 
     /// The static. That of a part starts its summary with its `place` in the nest.

@@ -45,7 +45,10 @@ impl Emitter<'_> {
             strips
                 .boxes()
                 .map(|_| "in boxes that are cut until their reads and writes are apart".to_owned()),
-            self.loops_in_role("for each", &self.tree.pinned),
+            self.loops_in_role(
+                if strips.time.is_some() { "in bands of the steps" } else { "for each" },
+                &self.tree.pinned,
+            ),
             (!temporaries.is_empty()).then(|| format!("with the temporaries {temporaries}")),
         ];
         format!(
@@ -82,6 +85,13 @@ impl Emitter<'_> {
                 },
                 vec![names("rows", &chains.outer), names("steps", chains.steps.as_slice())],
             ),
+            Engine::Window(window) => (
+                "Untiled, with neighbouring cells in the lanes of vectors",
+                vec![
+                    names("cells", &Vec::from_iter(window.axes.iter().map(|it| it.cells))),
+                    names("window", &Vec::from_iter(window.steps.iter().map(|it| it.id))),
+                ],
+            ),
             Engine::Lines(lines) => {
                 ("Untiled, step by step", vec![names("cells", &lines.loops.cells)])
             }
@@ -97,7 +107,7 @@ impl Emitter<'_> {
         let may_pack = match self.engine {
             Engine::Contraction(_) => true,
             Engine::Sweep(sweep) => sweep.packs(self.tree),
-            Engine::Reduction(_) | Engine::Chains(_) | Engine::Lines(_) => false,
+            _ => false,
         };
         let in_place_unknown =
             (!may_pack || pack != Pack::Always) && tiles.iter().all(Tile::is_packed);

@@ -4,6 +4,7 @@ use super::placement::{Frame, Search, having};
 use super::rules::Allowed;
 use super::statements::Statements;
 use super::{Boxes, Placed, Rewritten, panels};
+use crate::dependence::Exact;
 use crate::nest::tree::{Effect, Header, Kind, Node, NodeId, Tree};
 use crate::nest::{Linear, Loop, LoopId, MAX_LOOPS};
 use crate::plan::boxes::{Order, STEPS, Skips};
@@ -95,7 +96,8 @@ impl Phase {
                 (0..statements.all.len()).filter(follows).flat_map(|at| &statements.all[at].group);
             Some(Turn { id, group: group.copied().collect() })
         });
-        let band = Band { planes: (0..axis).collect(), axis, independent: false, loops };
+        let band =
+            Band { planes: (0..axis).collect(), axis, independent: false, loops, in_time: false };
         let maker = Maker {
             graph,
             band: &band,
@@ -263,7 +265,14 @@ fn add_engine(
         (&[row], _) if !has_free_loop(tree, body) => {
             let around = [&tree.pinned[..], &single, &[row]].concat();
             let root = around.iter().rfold(steps, |inner, &id| in_loop(tree, id, vec![inner]));
-            let freedom = Freedom { cells: vec![row], carrying: vec![step], ..Freedom::default() };
+            let exact = &Exact::default();
+            let freedom = Freedom {
+                cells: vec![row],
+                carrying: vec![step],
+                exact,
+                aliased: Default::default(),
+                in_time: false,
+            };
             draft.chains = Some(Chains::of(tree, root, &freedom));
         }
         ([_, _], Some(output)) => {

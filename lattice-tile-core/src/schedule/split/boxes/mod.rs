@@ -78,7 +78,7 @@ struct Rewritten {
 
 impl Rewritten {
     fn graph<'a>(&'a self, exact: &'a Exact) -> Graph<'a> {
-        Graph::new(&self.tree, exact, units::units(&self.tree, self.root, &BTreeMap::new()))
+        Graph::new(&self.tree, exact, units::units(&self.tree, (self.root, 1), &BTreeMap::new()))
     }
 }
 

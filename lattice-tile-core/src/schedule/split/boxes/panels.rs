@@ -42,8 +42,7 @@ pub fn of(strips: &Strips, boxes: &Boxes) -> Option<(usize, Vec<Option<Panel>>)>
     let axis = (0..2).find(is_strided).filter(|_| placed.loops.len() == 3)?;
 
     let loops = Vec::from_iter(statements.iter().map(|placed| loop_along(placed, axis)));
-    let is_lent =
-        |array| strips.shared.contains_key(&array) || strips.temporaries.contains_key(&array);
+    let is_lent = |array| strips.shared.contains(&array) || strips.temporaries.contains_key(&array);
     let moves = |view: &View, id| is_lent(view.access.array) && view.access.varies_with(id);
     let mut arrays = [BTreeSet::new(), BTreeSet::new()];
     for (part, &(id, _)) in
