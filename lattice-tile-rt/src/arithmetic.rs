@@ -57,6 +57,12 @@ pub(crate) fn is_simple<T: ?Sized>() -> bool {
     is_primitive::<T>() || is::<T, bool>()
 }
 
+/// Whether comparing this value cannot panic.
+#[inline(always)]
+pub fn is_number<T: ?Sized>(_: &T) -> bool {
+    is_simple::<T>()
+}
+
 /// The size of `T`, if it is a primitive number.
 #[inline(always)]
 pub(crate) fn size_of_number<T: ?Sized>() -> Option<usize> {

@@ -56,7 +56,7 @@ pub mod generated {
 
     pub use crate::apart::apart;
     pub use crate::arithmetic::{
-        add_to_sum, empty_sum, fused, greatest, item, least, partial, reduced,
+        add_to_sum, empty_sum, fused, greatest, is_number, item, least, partial, reduced,
     };
     pub use crate::ask::Ask;
     pub use crate::border::Border;

@@ -117,7 +117,7 @@ impl Rows<'_> {
         let is_along = |&id: &AccessId| {
             let access = &tree.model.accesses[id];
             literal_step(access, self.steps).is_some_and(|step| step.abs() == 1)
-                && (lag > 0 || access.varies_with(self.lane))
+                && (lag > 1 || access.varies_with(self.lane))
                 && !inner.iter().any(|&id| access.varies_with(id))
                 && is_proved(id)
                 // Such a cell may hold nothing yet.

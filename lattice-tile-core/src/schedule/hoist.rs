@@ -6,7 +6,7 @@
 use super::Roles;
 use super::closed::{self, Stage};
 use crate::nest::tree::{
-    Certainty, Destination, Effect, Kind, Motion, Node, NodeId, Role, Tree, Variable, VariableId,
+    Destination, Effect, Kind, Motion, Node, NodeId, Role, Test, Tree, Variable, VariableId,
 };
 use crate::nest::{AccessId, LoopId};
 
@@ -103,8 +103,12 @@ pub fn held(
 /// Whether code should read the cell of `access` before all else, outside its `inner` loops. The optimiser leaves a
 /// branch around a read that it cannot prove safe.
 pub fn may_read_early(tree: &Tree, access: AccessId, inner: &[LoopId]) -> bool {
-    tree.certainty(access) < Certainty::Fenced
-        && tree.alike(access).any(|id| tree.reaches[id].certainty == Certainty::Sometimes)
+    let mut tests = tree.steps(tree[tree.reaches[access].spelled].path).map(|(_, test)| test);
+    // A test of counters is likely what keeps the index in bounds.
+    let is_on_data = |test| matches!(test, Test::Is(test, _) if !tree.facts(test).counts && tree.facts(test).varies);
+    tests.next().is_some_and(is_on_data)
+        && (tree.is_sure(access)
+            || tests.all(|test| is_on_data(test) || matches!(test, Test::Assertion { .. })))
         && !inner.iter().any(|&id| tree.model.accesses[access].varies_with(id))
 }
 

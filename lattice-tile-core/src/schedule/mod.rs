@@ -159,9 +159,8 @@ impl Engine {
             Self::Chains(chains) => chains.cells_and_code(),
             Self::Window(window) => window.cells_and_code(),
             Self::Lines(lines) => lines.cells_and_code(),
-            Self::Sweep(Sweep { body, .. }) | Self::Reduction(Reduction { body, .. }) => {
-                (Vec::new(), vec![*body])
-            }
+            Self::Sweep(sweep) => Leaf::cells_and_code(sweep.reads.iter(), [sweep.body]),
+            Self::Reduction(reduction) => (Vec::new(), vec![reduction.body]),
         }
     }
 

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::closed::{self, Stage};
+use super::hoist::{self, Leaf};
 use super::{short, statements};
 use crate::nest::tree::{NodeId, Tree};
 use crate::nest::{Access, AccessId, LoopId};
@@ -19,6 +20,8 @@ pub struct Sweep {
     /// Whether that lies across the sweep.
     pub crossing: bool,
     pub body: NodeId,
+    /// The cells that the body reads before all else.
+    pub reads: Vec<Leaf>,
     /// The loops in the body that run over these literal ranges, as the guard proves.
     pub unrolled: Vec<(LoopId, Range<i64>)>,
     /// Whether the body has other loops.
@@ -78,6 +81,21 @@ impl Sweep {
         let body = statements::without_loops(tree, root, band);
         let inner = statements::loops_in(tree, &body);
         let unrolled = short::pin(tree, &inner);
+        let mut reads = Vec::new();
+        // A condition on data is seldom what keeps an index in bounds, if its array has other reads.
+        let mut hold = |tree: &mut Tree, id: AccessId| {
+            let is_beside = |other: AccessId| {
+                tree.is_sure(other)
+                    && tree.model.accesses[other].array == tree.model.accesses[id].array
+            };
+            let is_early = !tree.is_written(id)
+                && crossing.is_none()
+                && hoist::may_read_early(tree, id, &inner)
+                && (0..tree.reaches.len()).any(is_beside)
+                && tree.kept_cells(root).is_empty();
+            is_early.then(|| Leaf::of_cell(tree, &mut reads, id))
+        };
+        let body = closed::pruned(tree, &body, |tree, id| hoist::held(tree, id, &mut hold));
         let keeps_long_loops =
             unrolled.len() < inner.len() || statements::has_free_loop(tree, &body);
         Self {
@@ -88,6 +106,7 @@ impl Sweep {
             lead: crossing.unwrap_or(output),
             crossing: crossing.is_some(),
             body: closed::block(tree, &body, Stage::Body),
+            reads,
             unrolled,
             keeps_long_loops,
         }

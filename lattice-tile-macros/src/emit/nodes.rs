@@ -145,6 +145,7 @@ impl<'a> Emitter<'a> {
                 &parse_quote!(() < ()),
                 self.operands(id, mode).into_iter().chain([parse_quote!(0)]),
             ),
+            (Kind::Op(_), _) if let Some(test) = self.eager(id, mode) => test,
             (Kind::Op(_) | Kind::Assign { .. }, Some(source)) => self.operation(id, source, mode),
             (Kind::Assign { .. }, None) => {
                 with_operands(&parse_quote!(() = ()), self.operands(id, mode))

@@ -28,6 +28,8 @@ impl Emitter<'_> {
     }
 
     pub(super) fn sweep(&mut self, sweep: &Sweep) -> TokenStream {
+        sweep.reads.iter().for_each(|leaf| self.name_leaf(leaf, "cell"));
+        let reads = self.holding(&sweep.reads);
         let body = self.body(
             sweep.body,
             Mode { packed: sweep.packs(self.tree).then_some(sweep.lead), ..Mode::default() },
@@ -44,7 +46,9 @@ impl Emitter<'_> {
         let mut loops = code! {
             for footpoint in block.footpoints() {
                 for run in block.runs(footpoint) {
-                    for at in run.points() { #body }
+                    for at in run.points() {
+                        #reads
+                        #body }
                 }
             }
         };

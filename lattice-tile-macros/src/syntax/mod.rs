@@ -165,3 +165,8 @@ pub fn primitive_size(name: &str) -> Option<usize> {
 pub fn is_label(own: Option<&syn::Label>, target: &syn::Lifetime) -> bool {
     own.is_some_and(|own| Identity::of(&own.name.ident) == Identity::of(&target.ident))
 }
+
+pub fn is_comparison(op: syn::BinOp) -> bool {
+    use syn::BinOp::*;
+    matches!(op, Lt(_) | Le(_) | Gt(_) | Ge(_) | Eq(_) | Ne(_))
+}

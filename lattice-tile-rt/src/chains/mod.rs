@@ -18,7 +18,7 @@ use self::crossing::{Crossing, Layout};
 pub(crate) use self::planes::State;
 use self::rows::Row;
 use crate::guard::Guard;
-use crate::parts::Part;
+use crate::parts::{Part, Purpose};
 use crate::report;
 use crate::simd::Isa;
 use crate::site::Site;
@@ -131,13 +131,15 @@ impl<const D: usize> Guard<D> {
     {
         let is_narrow = const { matches!(L::SITE.plain.body, Body::Scalar) };
         let isa = if is_narrow { Isa::BASELINE } else { Isa::current() };
-        if !self.announce(
-            L::OUTER,
-            L::STEPS,
-            (const { lanes::<L, S>() }, L::CARRIES),
-            (L::LAG, const { may_turn::<L, S, Own, D>() }),
-            isa,
-        ) {
+        if !matches!(self.purpose, Purpose::Repeat)
+            && !self.announce(
+                L::OUTER,
+                L::STEPS,
+                (const { lanes::<L, S>() }, L::CARRIES),
+                (L::LAG, const { may_turn::<L, S, Own, D>() }),
+                isa,
+            )
+        {
             return;
         }
         let (domain, tables) = (self.domain, part.tables());

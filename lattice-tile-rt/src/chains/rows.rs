@@ -66,7 +66,9 @@ where
         {
             (planes.lower[axis], planes.upper[axis]) = (Affine::constant(0), Affine::constant(1));
         }
-        for plane in planes.points() {
+        let (mut all, mut only) =
+            (const { L::OUTER.len() > 2 }.then(|| planes.points()), Some([0; D]));
+        while let Some(plane) = all.as_mut().map_or_else(|| only.take(), Iterator::next) {
             for counter in around.map_or(0..1, |axis| self.range(axis, plane)) {
                 self.run_plane(
                     around.map_or(plane, |axis| Self::with(plane, axis, counter)),

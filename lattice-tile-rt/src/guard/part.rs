@@ -44,6 +44,12 @@ impl<const D: usize> Guard<D> {
         guard
     }
 
+    /// The same for chains that are not reported.
+    #[inline(always)]
+    pub(crate) fn repeated(&self, domain: Domain<D>) -> Self {
+        Self { purpose: Purpose::Repeat, ..Self::on(self.site, domain, 1) }
+    }
+
     /// Finds the box around the domain, in which a loop that never runs has one value.
     fn measure(&mut self) -> Result<(), Decline> {
         self.is_box = is_box(&self.domain);

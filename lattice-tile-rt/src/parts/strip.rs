@@ -19,6 +19,8 @@ use crate::threads::Team;
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Purpose {
     Run,
+    /// The same without a report, for which the guard needs no more than its domain.
+    Repeat,
     /// Only to store its cycles as written, and its own, in a cell that outlives the guard.
     Estimate(*const Cell<[f32; 2]>),
 }
@@ -107,6 +109,7 @@ pub struct Strip<'a> {
 }
 
 impl<'a> Strip<'a> {
+    #[inline(always)]
     pub(super) fn new(
         planes: (&'static [usize], [i64; MAX_LOOPS]),
         (axis, rows, length): (usize, Range<i64>, i64),
@@ -126,6 +129,7 @@ impl<'a> Strip<'a> {
     }
 
     /// Some rows of a sweep, in this `step` of a time loop.
+    #[inline(always)]
     pub(super) fn in_time(
         step: i64,
         (rows, length): (Range<i64>, i64),
@@ -188,6 +192,19 @@ impl<'a> Strip<'a> {
     /// Generated code holds a `&Strip`, so that is the [receiver](crate::ask#receivers).
     pub fn chains<const D: usize>(&self, part: &Part<D>, chains: &dyn Fn(Guard<D>, &Part<D>)) {
         self.product(part, None, &|_| Err(Decline::NoGain), chains);
+    }
+
+    /// The same in a time loop, which runs many short strips.
+    #[inline(always)]
+    pub fn swept<const D: usize>(&self, part: &Part<D>, run: &dyn Fn(Guard<D>, &Part<D>)) {
+        let Task::Run { has_threads: false, reports: None, .. } = self.task else {
+            return self.chains(part, run);
+        };
+        let mut domain = part.guard.domain;
+        (domain.lower[0].constant, domain.upper[0].constant) =
+            (self.planes.1[0], self.planes.1[0] + 1);
+        (domain.lower[1].constant, domain.upper[1].constant) = (self.rows.start, self.rows.end);
+        run(part.guard.repeated(domain), part);
     }
 
     /// Runs `part` as a `product`, or else in `chains`. Those also run what is left of a `ragged` loop

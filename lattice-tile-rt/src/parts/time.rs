@@ -22,7 +22,7 @@ use crate::threads::{Sharing, Team};
 use crate::types::Tie;
 
 /// The cycles that it takes to start a part on some rows.
-const START: f32 = 400.0;
+const START: f32 = 150.0;
 
 /// What the guards have found of the sweeps.
 #[derive(Debug)]
@@ -198,6 +198,9 @@ impl Strips {
         // SAFETY: The caller's promise.
         unsafe {
             match plan {
+                Some(plan) if self.temporaries == 0 => {
+                    Call { length: longest, ..call }.in_bands(&plan, &grid)
+                }
                 Some(plan) => call.in_bands(&plan, &grid),
                 None if gains_in_order => call.in_order(shareable),
                 None => Err(Decline::NoGain),
@@ -208,11 +211,14 @@ impl Strips {
 
 impl Call<'_> {
     /// Runs the stages of `visit`, in strips whose temporaries fit their memory.
+    #[inline(always)]
     fn run(&self, visit: &Visit, mut task: Task<'_>) {
         let (first, step) =
             (self.sweeps.firsts[visit.sweep], self.strips.bounds[0].start + visit.step);
-        for start in visit.rows.clone().step_by(self.length as usize) {
+        let mut start = visit.rows.start;
+        while start < visit.rows.end {
             let rows = first + start..first + visit.rows.end.min(start + self.length);
+            start += self.length;
             if let Task::Run { scratch, .. } = task {
                 // SAFETY: Each team has memory for this length.
                 unsafe { self.strips.clear(scratch, self.length) };

@@ -47,98 +47,79 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// Copies in squares of `N` vectors of `N` numbers. The last square along each axis overlaps the
-    /// one before it.
+    /// Copies in squares of `N` vectors of `N` numbers.
     #[inline(always)]
     unsafe fn squares<V: Copy, const N: usize>(&self, zip: impl Fn(V, V) -> [V; 2]) -> bool {
+        // SAFETY: The caller's promise.
+        unsafe {
+            self.in_squares::<N>(
+                size_of::<V>() / N,
+                #[inline(always)]
+                |from, to| {
+                    let mut square = [from[0].cast::<V>().read_unaligned(); N];
+                    for (vector, line) in square.iter_mut().zip(from).skip(1) {
+                        *vector = line.cast::<V>().read_unaligned();
+                    }
+                    for (vector, line) in transposed(square, &zip).into_iter().zip(to) {
+                        line.cast::<V>().write_unaligned(vector);
+                    }
+                },
+            )
+        }
+    }
+
+    /// Has `square` transpose the numbers, of this `size`, at `N` addresses to `N` others. The last square along each axis
+    /// overlaps the one before it.
+    #[inline(always)]
+    unsafe fn in_squares<const N: usize>(
+        &self,
+        size: usize,
+        square: impl Fn([*mut u8; N], [*mut u8; N]),
+    ) -> bool {
         let Job { from, area: [xs, ys], to, pitch, back } = *self;
-        let (side, size) = (N as i64, size_of::<V>() / N);
-        let (width, height) = (xs.end - xs.start, ys.end - ys.start);
-        if width < side || height < side {
+        let (width, height) = ((xs.end - xs.start) as usize, (ys.end - ys.start) as usize);
+        if width < N || height < N {
             return false;
         }
-        let stride = (from.strides[1] as isize).wrapping_mul(size as isize);
         let mut top = 0;
         while top < height {
-            let y = top.min(height - side);
-            // SAFETY: The caller's promise covers the area, and each square lies within it.
-            unsafe {
-                let to = to.add(y as usize * size);
-                if from.entry_strides[1] == 0 {
-                    let first = from.cell(xs.start, ys.start + y);
-                    Self::row_of_squares::<V, N>(
-                        |n| first.offset(n as isize * stride),
-                        width as usize,
-                        (to, pitch, back),
-                        &zip,
-                    );
-                } else {
-                    let mut lines = [to; N];
-                    for (n, line) in lines.iter_mut().enumerate() {
-                        *line = from.cell(xs.start, ys.start + y + n as i64);
-                    }
-                    Self::row_of_squares::<V, N>(
-                        |n| lines[n],
-                        width as usize,
-                        (to, pitch, back),
-                        &zip,
-                    );
-                }
+            let (y, mut lines) = (top.min(height - N), [to; N]);
+            for (n, line) in lines.iter_mut().enumerate() {
+                // SAFETY: The caller's promise covers the area, and each square lies within it.
+                *line = unsafe { from.cell(xs.start, ys.start + (y + n) as i64) };
             }
-            top += side;
+            let mut left = 0;
+            while left < width {
+                let (x, mut cells, mut rows) = (left.min(width - N), lines, lines);
+                for n in 0..N {
+                    cells[n] = lines[n].wrapping_add(x * size);
+                    rows[n] = to.wrapping_add(y * size).wrapping_offset((x + n) as isize * pitch);
+                }
+                if back {
+                    square(rows, cells)
+                } else {
+                    square(cells, rows)
+                }
+                left += N;
+            }
+            top += N;
         }
         true
     }
+}
 
-    /// Copies the first `width` numbers of `N` lines to as many rows at `to`.
-    #[inline(always)]
-    unsafe fn row_of_squares<V: Copy, const N: usize>(
-        line: impl Fn(usize) -> *mut u8,
-        width: usize,
-        (to, pitch, back): (*mut u8, isize, bool),
-        zip: &impl Fn(V, V) -> [V; 2],
-    ) {
-        let starts = (0..width).step_by(N).map(|left| left.min(width - N));
-        let cell = |x: usize, n: usize| line(n).wrapping_add(x * (size_of::<V>() / N));
-        let row = |x: usize, n: usize| to.wrapping_offset((x + n) as isize * pitch);
-        // SAFETY: The caller's promise.
-        unsafe {
-            if back {
-                for x in starts {
-                    Self::square::<V, N>(|n| row(x, n), |n| cell(x, n), zip);
-                }
-            } else {
-                for x in starts {
-                    Self::square::<V, N>(|n| cell(x, n), |n| row(x, n), zip);
-                }
-            }
+#[inline(always)]
+fn transposed<V: Copy, const N: usize>(
+    mut square: [V; N],
+    zip: &impl Fn(V, V) -> [V; 2],
+) -> [V; N] {
+    for _ in 0..N.ilog2() {
+        let before = square;
+        for i in 0..N / 2 {
+            [square[2 * i], square[2 * i + 1]] = zip(before[i], before[i + N / 2]);
         }
     }
-
-    /// Transposes the `N` vectors at `from` into those at `to`.
-    #[inline(always)]
-    unsafe fn square<V: Copy, const N: usize>(
-        from: impl Fn(usize) -> *mut u8,
-        to: impl Fn(usize) -> *mut u8,
-        zip: &impl Fn(V, V) -> [V; 2],
-    ) {
-        // SAFETY: The caller's promise.
-        unsafe {
-            let mut square = [from(0).cast::<V>().read_unaligned(); N];
-            for (n, vector) in square.iter_mut().enumerate().skip(1) {
-                *vector = from(n).cast::<V>().read_unaligned();
-            }
-            for _ in 0..N.ilog2() {
-                let before = square;
-                for i in 0..N / 2 {
-                    [square[2 * i], square[2 * i + 1]] = zip(before[i], before[i + N / 2]);
-                }
-            }
-            for (n, vector) in square.into_iter().enumerate() {
-                to(n).cast::<V>().write_unaligned(vector);
-            }
-        }
-    }
+    square
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -146,8 +127,32 @@ mod x86 {
     use std::arch::x86_64::*;
     use std::mem::transmute;
 
-    use super::Job;
+    use super::{Job, transposed};
     use crate::simd::compiled_for;
+
+    /// Transposes `N` lines of two halves, each of `H` numbers, with a `zip` that keeps halves apart. Only for AVX2.
+    #[inline(always)]
+    unsafe fn halves<const H: usize, const N: usize>(
+        from: [*mut u8; N],
+        to: [*mut u8; N],
+        zip: impl Fn(__m256i, __m256i) -> [__m256i; 2],
+    ) {
+        for half in 0..2 {
+            // SAFETY: The caller's promise.
+            unsafe {
+                let mut square = [_mm256_setzero_si256(); H];
+                for (n, vector) in square.iter_mut().enumerate() {
+                    *vector = _mm256_loadu2_m128i(
+                        from[H + n].add(16 * half).cast(),
+                        from[n].add(16 * half).cast(),
+                    );
+                }
+                for (n, vector) in transposed(square, &zip).into_iter().enumerate() {
+                    to[H * half + n].cast::<__m256i>().write_unaligned(vector);
+                }
+            }
+        }
+    }
 
     /// The indices for the two halves of a zip, of numbers that are this many `words` long. Lane `l`
     /// of a zip is lane `l / 2` of the first or the second source.
@@ -195,21 +200,19 @@ mod x86 {
     compiled_for!(
         Avx2,
         pub unsafe fn avx2(job: &Job<'_>) -> bool {
-            // These instructions zip each half of a vector by itself.
-            let halves = |low, high| {
-                [
-                    _mm256_permute2x128_si256::<0x20>(low, high),
-                    _mm256_permute2x128_si256::<0x31>(low, high),
-                ]
-            };
+            // These instructions zip each half of a vector by itself, so the loads put the halves in their places.
             // SAFETY: The caller's promise.
             unsafe {
                 match job.from.size {
-                    4 => job.squares::<__m256i, 8>(|a, b| {
-                        halves(_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b))
+                    4 => job.in_squares::<8>(4, |from, to| {
+                        halves::<4, 8>(from, to, |a, b| {
+                            [_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b)]
+                        })
                     }),
-                    8 => job.squares::<__m256i, 4>(|a, b| {
-                        halves(_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b))
+                    8 => job.in_squares::<4>(8, |from, to| {
+                        halves::<2, 4>(from, to, |a, b| {
+                            [_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b)]
+                        })
                     }),
                     _ => false,
                 }

@@ -79,6 +79,11 @@ enum Way {
     Alone,
 }
 
+/// The loop of the last of `axes`. The code of the lanes must have it as a constant.
+const fn last(axes: &[Axis]) -> usize {
+    if let [.., last] = axes { last.cells } else { 0 }
+}
+
 /// Whether cells with the state `S` can share vectors or registers. One that owns memory would leak in a panic.
 const fn has_lanes<L: WindowLoops, S>() -> bool {
     !needs_drop::<S>()
@@ -110,7 +115,7 @@ impl<const D: usize> Guard<D> {
             self.windows::<L, V>(views, ratios.map(Checked::value), const { has_lanes::<L, S>() });
         // SAFETY: The guard has filled them, and nothing writes them again.
         let (tables, ratios) = (unsafe { &*self.tables.all() }, windows.ratios);
-        let last = const { L::AXES[L::AXES.len() - 1].cells };
+
         macro_rules! compiled {
             ($views:expr, |$lanes:ident| $run:expr) => {
                 Isa::current().run_narrow_with(
@@ -134,17 +139,21 @@ impl<const D: usize> Guard<D> {
             &move |run| compiled!(Some(views), |lanes| lanes.alone(run, along));
         let run = |run: &Run| match way {
             _ if !const { has_lanes::<L, S>() } || run.lanes < LEAST_LANES => alone(run),
-            Way::Dense => compiled!(views.paced(last, 1), |lanes| lanes
-                .together::<true, _, D>(run, last, alone)),
+            Way::Dense => compiled!(views.paced(const { last(L::AXES) }, 1), |lanes| lanes
+                .together::<true, _, D>(run, const { last(L::AXES) }, alone)),
             Way::Alternate if const { L::IS_PACED } => {
-                compiled!(views.paced(last, 2), |lanes| lanes
-                    .together::<true, _, D>(run, last, alone))
+                compiled!(views.paced(const { last(L::AXES) }, 2), |lanes| lanes
+                    .together::<true, _, D>(run, const { last(L::AXES) }, alone))
             }
             Way::Strided if const { L::IS_PACED || V::MAY_BE_DENSE } => {
-                compiled!(Some(views), |lanes| lanes.together::<false, _, D>(run, last, alone))
+                compiled!(Some(views), |lanes| lanes.together::<false, _, D>(
+                    run,
+                    const { last(L::AXES) },
+                    alone
+                ))
             }
             Way::Turned if const { !L::TURNED.is_empty() } => compiled!(Some(views), |lanes| lanes
-                .together::<false, _, D>(run, L::TURNED[L::TURNED.len() - 1].cells, alone)),
+                .together::<false, _, D>(run, const { last(L::TURNED) }, alone)),
             _ => alone(run),
         };
         // SAFETY: The guard has proved that different cells have different addresses. There are several threads

@@ -10,7 +10,9 @@ use crate::schedule::{Boxes, Contraction, Engine, Sweep, is_box, literal_step};
 impl Ahead<'_> {
     /// The loops around the deepest statement, outermost first.
     pub fn spine(&self) -> Vec<LoopId> {
-        let deepest = self.tree.model.statements.iter().rev().max_by_key(|loops| loops.len());
+        let deepest = self.tree.model.statements.iter().rev().max_by_key(|loops| {
+            (loops.len(), loops.iter().filter(|&&id| !self.tree.is_fixed(id)).count())
+        });
         deepest.filter(|loops| !loops.is_empty()).cloned().unwrap_or_else(|| vec![0])
     }
 
@@ -61,7 +63,10 @@ impl Ahead<'_> {
             Kind::Op(Role::Index) if self.is_item_of_value(id) => Body::Lanes,
             Kind::Op(Role::Index) if tree.facts(id).varies => Body::Scalar,
             // Masked stores are slow on AMD's cores.
-            Kind::Choice if tree.parts(id).into_iter().any(|part| self.stores(part)) => {
+            Kind::Choice
+                if tree.parts(id).into_iter().any(|part| self.stores(part))
+                    && self.only_store(id).is_none() =>
+            {
                 Body::Scalar
             }
             Kind::Op(_) | Kind::Assign { .. } => self.revealed.operation(id),
@@ -111,6 +116,26 @@ impl Ahead<'_> {
             return false;
         };
         window.axes.iter().any(|axis| axis.cells == inner) && !self.tree.is_fixed(inner)
+    }
+
+    /// The one cell that `id` assigns on every way through it, and no other. That needs no mask.
+    fn only_store(&self, id: NodeId) -> Option<AccessId> {
+        let (tree, node) = (self.tree, &self.tree[id]);
+        let stores = |&&part: &&NodeId| tree.parts(part).into_iter().any(|part| self.stores(part));
+        let mut inner = node
+            .operands
+            .iter()
+            .filter(|part| matches!(tree[**part].kind, Kind::Branch { .. }) || stores(part));
+        match node.kind {
+            Kind::Assign { updates: false, .. } => {
+                tree[node.operands[0]].kind.as_cell().map(|cell| tree.first_alike(cell))
+            }
+            Kind::Choice | Kind::Branch { .. } | Kind::Block { .. } => {
+                let first = self.only_store(*inner.next()?)?;
+                inner.all(|&other| self.only_store(other) == Some(first)).then_some(first)
+            }
+            _ => None,
+        }
     }
 
     /// Whether `id` assigns to a cell of an array.

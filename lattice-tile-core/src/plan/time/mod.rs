@@ -20,7 +20,7 @@ const LEAST_STEPS: i64 = 12;
 const MOST_STEPS: i64 = 128;
 
 /// The bytes of the rows that repay starting a sweep.
-const LEAST_STRIP: i64 = 96 << 10;
+const LEAST_STRIP: i64 = 16 << 10;
 
 /// The most of L3 to count on, which other programs share.
 const MOST_SHARED: usize = 32 << 20;
@@ -85,14 +85,17 @@ impl Planner<'_> {
         let depth =
             |cache: &Cache, sharing| ((held(cache, sharing) - least) / grid.lag - 1).min(each);
 
-        let own = self.cache();
-        let near = if grid.is_forced || self.options.geometry.level > Level::L1 {
-            own
-        } else {
-            self.machine.l2
-        };
-        let stays_near = grid.is_forced || depth(&near, 1) >= each.min(LEAST_STEPS);
-        let (cache, sharing) = if stays_near { (near, 1) } else { (self.machine.l3, threads) };
+        // The attribute's cache, or the first beyond it that holds enough steps.
+        let beyond = [(Level::L2, self.machine.l2), (Level::L3, self.machine.l3)].into_iter();
+        let mut caches = [(self.options.geometry.level, self.cache())]
+            .into_iter()
+            .chain(beyond.filter(|(level, _)| *level > self.options.geometry.level));
+        let near = caches.find(|(level, cache)| {
+            *level < Level::L3 && (grid.is_forced || depth(cache, 1) >= each.min(LEAST_STEPS))
+        });
+        let far =
+            if self.options.geometry.level == Level::L3 { self.cache() } else { self.machine.l3 };
+        let (cache, sharing) = near.map_or((far, threads), |(_, cache)| (cache, 1));
         let most =
             if grid.is_forced { depth(&cache, sharing).max(2) } else { depth(&cache, sharing) };
         let saves_misses = most >= 2
@@ -104,8 +107,12 @@ impl Planner<'_> {
         let steps = div_ceil(grid.steps, bands);
         let behind = (steps + 1) * grid.lag;
         // In L3 a short strip lets one step find the rows of the last in L2.
-        let spare =
-            if stays_near { (held(&cache, 1) - behind) / grid.grain * grid.grain } else { 0 };
+        let spare = if near.is_some() {
+            held(&cache, 1) - behind
+        } else {
+            held(&self.machine.l2, 2) - 2 * grid.lag
+        };
+        let spare = spare / grid.grain * grid.grain;
         let strip = spare.min(grid.rows / (8 * (threads - 1)).max(1)).max(least).min(grid.rows);
         let way = (cache.size() / cache.ways()) as i64;
         let points = match self.options.points {

@@ -43,7 +43,7 @@ pub struct Reach {
 pub struct Sweep {
     /// The iterations of its outer loop.
     pub rows: i64,
-    /// It runs a multiple of so many at a time.
+    /// It runs a multiple of so many at a time, which is a power of two.
     pub grain: i64,
     reaches: Vec<Reach>,
 }
@@ -94,9 +94,9 @@ impl Pending {
 impl Reach {
     /// Its cells in these `rows` of a `step`.
     fn hull(&self, step: i64, rows: Range<i64>) -> Hull {
-        let [first, last] = [rows.start, rows.end - 1]
-            .map(|row| self.cells.map(|cell| cell + self.by_step * step + self.by_row * row));
-        union(first, last)
+        let (first, last) = (self.by_row * rows.start, self.by_row * (rows.end - 1));
+        let [low, high] = self.cells.map(|cell| cell + self.by_step * step);
+        [low + first.min(last), high + first.max(last)]
     }
 
     /// Whether it goes up through the same cells in each step.
@@ -110,6 +110,7 @@ impl Reach {
         match () {
             () if highest >= limit => rows.start,
             () if self.hull(step, rows.clone())[1] < limit => rows.end,
+            () if self.by_row == 1 => rows.start + limit - highest,
             () => rows.start + div_ceil(limit - highest, self.by_row),
         }
     }
@@ -179,10 +180,12 @@ impl Pipeline<'_> {
     ) {
         let Band { spans, pending, .. } = band;
         *pending = *earlier;
-        let front = |[low, high]: Hull| match share < all {
-            true => low + ((high - low) as f64 * share as f64 / all as f64) as i64,
-            false => i64::MAX,
-        };
+        let mut fronts = [i64::MAX; MOST_ARRAYS];
+        for (front, &[low, high]) in
+            fronts.iter_mut().zip(&*spans).filter(|(_, span)| share < all && **span != NOWHERE)
+        {
+            *front = low + ((high - low) as f64 * share as f64 / all as f64) as i64;
+        }
         let mut at = Visit { step: band.first, sweep: 0, rows: 0..0, buffers: band.buffers };
         for next in band.next.chunks_mut(self.sweeps.len()) {
             for (number, (sweep, next)) in self.sweeps.iter().zip(next).enumerate() {
@@ -194,11 +197,11 @@ impl Pipeline<'_> {
                     let limit =
                         if reach.hull(at.step, rest.clone())[0] > high { i64::MAX } else { low };
                     let limit =
-                        if reach.streams() { limit.min(front(spans[reach.array])) } else { limit };
+                        if reach.streams() { limit.min(fronts[reach.array]) } else { limit };
                     end = end.min(reach.first_at(limit, at.step, rest.clone()));
                 }
                 if end < sweep.rows {
-                    end -= (end - rest.start) % sweep.grain;
+                    end -= (end - rest.start) & (sweep.grain - 1);
                     for reach in &sweep.reaches {
                         let hulls = &mut pending.0[usize::from(at.buffers[reach.array])]
                             [usize::from(!reach.writes)..];

@@ -249,16 +249,15 @@ impl Strips {
 }
 
 fn deepest(parts: &[Part]) -> usize {
-    let long_loops = |tree: &Tree| {
+    let long_loops = |Part { tree, .. }: &Part| {
         tree.model
-            .common_loops()
-            .into_iter()
-            .filter(|&id| super::short::range(tree, id).is_none())
-            .count()
+            .statements
+            .iter()
+            .map(|loops| loops.iter().filter(|&&id| !tree.is_fixed(id)).count())
+            .max()
     };
-    let rank = |&at: &usize| {
-        (parts[at].depth(), parts[at].otherwise.is_some(), long_loops(&parts[at].tree))
-    };
+    let rank =
+        |&at: &usize| (parts[at].depth(), parts[at].otherwise.is_some(), long_loops(&parts[at]));
     (0..parts.len()).rev().max_by_key(rank).unwrap_or(0)
 }
 

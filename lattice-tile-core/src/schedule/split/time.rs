@@ -254,7 +254,7 @@ impl Strips {
     /// The rows that the chains of these `parts` best take at a time.
     pub fn grain(&self, parts: Range<usize>) -> i64 {
         let each = self.parts[parts].iter().map(|part| match &part.engine {
-            Engine::Chains(it) if it.steps == Some(self.axis) => 64,
+            Engine::Chains(it) if it.steps == Some(self.axis) => 8,
             Engine::Chains(it)
                 if it.outer.last() == Some(&self.axis)
                     && it.slots.iter().any(|slot| slot.writes) =>

@@ -185,7 +185,12 @@ impl<'a> Emitter<'a> {
                 code!(&|#parameters| { #code })
             });
         let (first, second) = (engines.next(), engines.next());
-        let Some(chains) = second else { return code!(strip.chains(&#name, #first);) };
+        let alone = if self.strips.is_some_and(|it| it.time.is_some()) {
+            code!(swept)
+        } else {
+            code!(chains)
+        };
+        let Some(chains) = second else { return code!(strip.#alone(&#name, #first);) };
         let ragged = self.optional_loop(ragged_steps(part));
         code!(strip.product(&#name, #ragged, #first, #chains);)
     }

@@ -18,7 +18,7 @@ use syn::{BinOp, Expr};
 use super::clips::Clip;
 use super::{Lowering, Rule};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{as_integer, as_method, bare, parts_of, text};
+use crate::syntax::{as_integer, as_method, bare, is_comparison, parts_of, text};
 
 /// The widest border that is known to be one, and the widest that is cut off as a piece.
 const WIDEST: i64 = 32;
@@ -67,7 +67,7 @@ enum Crossing {
 /// Whether `nest` has any spelling that these rules read.
 pub fn may_have_border(nest: &Expr) -> bool {
     parts_of(nest).into_iter().any(|part| match part {
-        Expr::Binary(it) => matches!(it.op, BinOp::Rem(_)) || tests::is_comparison(it.op),
+        Expr::Binary(it) => matches!(it.op, BinOp::Rem(_)) || is_comparison(it.op),
         Expr::ForLoop(each) => {
             !parts_of(&each.expr).into_iter().any(|it| matches!(it, Expr::Range(_)))
         }

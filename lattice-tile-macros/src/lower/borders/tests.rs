@@ -10,14 +10,7 @@ use crate::lower::choice::{Body, Branch};
 use crate::lower::loops::room;
 use crate::lower::{Lowering, Rule};
 use crate::refusal::{Cause, Result};
-use crate::syntax::{assignment_target, bare, parts_of, parts_of_block, text};
-
-pub fn is_comparison(op: BinOp) -> bool {
-    matches!(
-        op,
-        BinOp::Lt(_) | BinOp::Le(_) | BinOp::Gt(_) | BinOp::Ge(_) | BinOp::Eq(_) | BinOp::Ne(_)
-    )
-}
+use crate::syntax::{assignment_target, bare, is_comparison, parts_of, parts_of_block, text};
 
 impl<'a> Lowering<'a> {
     /// The value of `test`, if these rules have found it.
