@@ -234,6 +234,8 @@ pub struct Nest<'a> {
     pub names: Names,
     /// Whether it assigns a variable from before the loops that is read as one of its own.
     pub has_scratch: bool,
+    /// Whether some loop has been cut into pieces.
+    pub has_pieces: bool,
     /// Whether the user's code has an `unsafe` block.
     pub has_unsafe: bool,
     /// Whether it calls what may be a closure, of which method lookup cannot tell if it is `Sync`.

@@ -14,6 +14,9 @@ pub const MOST_SHIFT: i64 = 4;
 /// The most steps that a row stays behind the one before.
 pub const MOST_LAG: i64 = 4;
 
+/// The fewest steps of rows that go side by side although they depend on each other.
+pub const LEAST_STEPS: i64 = 8;
+
 /// Where a cell of an iteration is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Slot {
@@ -21,13 +24,13 @@ pub struct Slot {
     pub panel: usize,
     /// The lanes and the steps from the place of the iteration to it. The first cell of a panel has none.
     pub shift: [i64; 2],
-    /// Whether it is written, which only such a first cell is.
+    /// Whether it is written. That first cell is, if any is.
     pub writes: bool,
 }
 
 impl Slot {
-    /// The steps and the lanes, among so many `steps`, for which the cell must be copied in. The first cell of the
-    /// panel has brought it for all others.
+    /// The steps and the lanes, among so many `steps`, for which the cell must be copied. The first cell of the
+    /// panel covers it for all others.
     pub fn areas(self, steps: i64) -> [[Range<i64>; 2]; 2] {
         let ([across, along], lanes) = (self.shift, LANES as i64);
         let beyond =

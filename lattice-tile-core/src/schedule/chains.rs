@@ -190,7 +190,14 @@ impl Chains {
         let rows = Rows { tree, exact: freedom.exact, around, lane, steps };
         let are_neighbours = self.are_neighbours(tree, step);
         self.lanes = if freedom.carrying.contains(&lane) {
-            self.lag = (self.carries && self.is_ragged(tree) == [false; 2])
+            // Such a test, as for the colour of a cell, likely skips the steps that would wait.
+            let counts = |id: NodeId| {
+                tree[id].kind == Kind::Choice
+                    && tree.facts(tree[id].operands[0]).counts
+                    && !tree.facts(tree[id].operands[0]).reads
+            };
+            let waits = self.carries && !step.iter().copied().any(counts);
+            self.lag = (waits && self.is_ragged(tree) == [false; 2])
                 .then(|| rows.lag(code))
                 .flatten()
                 .unwrap_or(0);

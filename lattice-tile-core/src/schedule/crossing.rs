@@ -6,8 +6,8 @@ use super::literal_step;
 use super::statements::loops_in;
 use crate::dependence::{Comparison, Exact, Touch};
 use crate::nest::tree::{NodeId, Reach, Tree};
-use crate::nest::{AccessId, Linear, LoopId};
-use crate::plan::panels::{MOST_LAG, MOST_PANELS, MOST_SHIFT, Slot};
+use crate::nest::{AccessId, Linear, Loop, LoopId};
+use crate::plan::panels::{LEAST_STEPS, MOST_LAG, MOST_PANELS, MOST_SHIFT, Slot};
 
 /// The loops of some chains, and the tests between their accesses.
 #[derive(Clone, Copy)]
@@ -53,24 +53,31 @@ impl Rows<'_> {
             let parts = code.iter().flat_map(|&id| self.tree.parts_behind(id));
             Vec::from_iter(parts.filter_map(|id| self.tree[id].kind.as_cell()))
         };
+        let Loop { lower, upper } = &self.tree.model.loops[self.steps];
+        let is_long =
+            [Comparison { greater: (0, upper.clone()), less: (0, lower.clone()), by: LEAST_STEPS }];
         let any_meet = |earlier, later, order: &[Comparison]| {
-            let later = cells(later);
+            let (later, order) = (cells(later), &[order, &is_long].concat());
             cells(earlier)
                 .into_iter()
                 .any(|a| later.iter().any(|&b| self.meet([a, b], Some(order))))
         };
-        let is_overtaken = [(step, start), (finish, start), (finish, step)]
-            .into_iter()
-            .any(|(earlier, later)| any_meet(earlier, later, &[]));
-        (1..=MOST_LAG).filter(|_| !is_overtaken).find(|&lag| {
-            let time = Linear::counter(self.steps)
-                .plus(lag, &Linear::counter(self.lane))
-                .unwrap_or_default();
-            !any_meet(
-                step,
-                step,
-                &[Comparison { greater: (0, time.clone()), less: (1, time), by: 0 }],
-            )
+        let (counter, last) = (&Linear::counter(self.steps), &upper.plus(-1, &1.into())?);
+        // A start counts as a part of the first step, and a finish as one of the last.
+        let pairs = [
+            (step, counter, step, counter),
+            (step, counter, start, lower),
+            (finish, last, step, counter),
+        ];
+        (1..=MOST_LAG).filter(|_| !any_meet(finish, start, &[])).find(|&lag| {
+            let time = |at: &Linear| at.plus(lag, &Linear::counter(self.lane)).unwrap_or_default();
+            pairs.iter().all(|&(earlier, own, later, other)| {
+                !any_meet(
+                    earlier,
+                    later,
+                    &[Comparison { greater: (0, time(own)), less: (1, time(other)), by: 0 }],
+                )
+            })
         })
     }
 
@@ -148,9 +155,7 @@ impl Rows<'_> {
         let slot =
             |id| found.iter().find(|&&(other, _)| tree.same_cell(other, id)).map(|(_, slot)| slot);
         let agree = |a: AccessId, b: AccessId| match (slot(a), slot(b)) {
-            (Some(own), Some(other)) if own.panel == other.panel => {
-                own.shift == [0, 0] && self.is_planar(a)
-            }
+            (Some(own), Some(other)) if own.panel == other.panel => self.is_planar(a),
             (None, None) => true,
             _ => !self.meet([a, b], None),
         };

@@ -39,9 +39,16 @@ pub struct Window {
 /// A loop, another that moves along the same line, and how many iterations of that make one of the first.
 type Slide = (LoopId, LoopId, Poly);
 
-/// The pairs of one of `cells` and one of `taps` whose windows overlap in `access`, or may. A ratio that is no
+fn pairs(cells: &[LoopId], taps: &[LoopId]) -> impl Iterator<Item = (LoopId, LoopId)> {
+    cells
+        .iter()
+        .flat_map(|&cell| taps.iter().map(move |&tap| (cell, tap)))
+        .filter(|(cell, tap)| cell != tap)
+}
+
+/// Those `pairs` of a loop over cells and one over taps whose windows overlap in `access`, or may. A ratio that is no
 /// literal counts only if two pairs have it, since it may as well be the length of a row.
-fn slides(access: &Access, cells: &[LoopId], taps: &[LoopId]) -> Vec<Slide> {
+fn slides(access: &Access, pairs: impl Iterator<Item = (LoopId, LoopId)>) -> Vec<Slide> {
     let ratio = |cell, tap| {
         let (long, short) = (access.step(cell), access.step(tap));
         let part = short.iter().position(|step| !step.is_zero())?;
@@ -53,8 +60,7 @@ fn slides(access: &Access, cells: &[LoopId], taps: &[LoopId]) -> Vec<Slide> {
             .all(|(long, short)| short.times(&ratio).as_ref() == Some(long))
             .then_some(ratio)
     };
-    let pairs = cells.iter().flat_map(|&cell| taps.iter().map(move |&tap| (cell, tap)));
-    let pairs = pairs.filter(|(cell, tap)| cell != tap);
+
     let mut all =
         Vec::from_iter(pairs.filter_map(|(cell, tap)| Some((cell, tap, ratio(cell, tap)?))));
     all.sort_by_key(|(.., ratio)| ratio.leading().map(|(symbols, factor)| (symbols.len(), factor)));
@@ -94,7 +100,7 @@ impl Window {
     ) -> Option<Self> {
         let reads = tree.model.accesses.iter().filter(|access| !access.write);
         // Rows that follow each other, each with a sum of its own, are a matrix.
-        let is_window = |read| match &slides(read, cells, &roles.steps)[..] {
+        let is_window = |read| match &slides(read, pairs(cells, &roles.steps))[..] {
             [(_, tap, ratio)] => length(tree, *tap) != Some(ratio.clone().into()),
             all => !all.is_empty(),
         };
@@ -121,7 +127,13 @@ impl Window {
         (is_simple && tree.model.common_loops() == all && tree.kept_cells(root).is_empty())
             .then_some(())?;
 
-        let mut folds = slides(&accesses[output], &all, &all);
+        // The sources and the taps each have an operand of their own.
+        let are_apart = |&(a, b): &(LoopId, LoopId)| {
+            !accesses.iter().any(|it| {
+                it.array != accesses[output].array && it.varies_with(a) && it.varies_with(b)
+            })
+        };
+        let mut folds = slides(&accesses[output], pairs(&all, &all).filter(are_apart));
         // Of two loops with one step the outer is taken for the source, unless it is known to be short.
         for (source, tap, ratio) in &mut folds {
             if ratio.as_constant() == Some(1) && !is_long(tree, *source) && is_long(tree, *tap) {
@@ -232,12 +244,13 @@ impl Window {
     /// The axes with the last two exchanged, if the last may be a few channels of each of the others.
     pub fn turned(&self, tree: &Tree) -> Vec<Axis> {
         let mut axes = self.axes.clone();
+        let taps = Vec::from_iter(self.steps.iter().map(|tap| tap.id));
         let slides = |id| {
-            tree.model.accesses.iter().any(|it| {
-                !slides(it, &[id], &Vec::from_iter(self.steps.iter().map(|tap| tap.id)))
-                    .iter()
-                    .all(|(.., ratio)| ratio.as_constant() != Some(1))
-            })
+            tree.model
+                .accesses
+                .iter()
+                .flat_map(|it| slides(it, pairs(&[id], &taps)))
+                .any(|(.., ratio)| ratio.as_constant() == Some(1))
         };
         match &mut axes[..] {
             [_, .., outer, inner]

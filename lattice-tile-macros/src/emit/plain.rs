@@ -53,7 +53,10 @@ impl Emitter<'_> {
         let (nest, names, root) = (self.nest, self.context.names, self.context.root);
         let name = as_ident(&nest.outers[id].expr)?.clone();
         let binding = Some(&names[nest.outers[id].binding?]).filter(|it| it.is_variable())?;
-        let writes = nest.tree.model.accesses.iter().filter(|it| it.write && !it.index.is_empty());
+        let writes =
+            nest.tree.model.accesses.iter().filter(|it| {
+                (it.write || nest.tree.is_exchanged(it.array)) && !it.index.is_empty()
+            });
         let written = writes.map(|it| it.array).find(|&array| nest.outers[array].whole == id);
         if name != "self" && !binding.is_reference() {
             // What the user's own loop does with it is not known.

@@ -219,8 +219,7 @@ pub struct Owed<'a> {
     pub unpushed: BTreeMap<OuterId, BTreeSet<i64>>,
     /// Whether some loop has several digits.
     pub has_digits: bool,
-    /// Whether some loop has been cut into pieces.
-    pub has_pieces: bool,
+
     /// The ways to cells that have a number.
     pub ways: Vec<Vec<Turn>>,
     /// The names that a further local cannot have.

@@ -267,7 +267,7 @@ impl<'a> Lowering<'a> {
         self.in_loops(&[once], |lowering| {
             lowering.each(root).map(|each| lowering.push_open(each, &mut pieces))
         })?;
-        self.owed
+        self.nest
             .has_pieces
             .then_some(())
             .ok_or_else(|| crate::refusal::Cause::Inseparable.at(root))?;

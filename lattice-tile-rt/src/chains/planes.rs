@@ -4,6 +4,7 @@ use std::mem::MaybeUninit;
 
 use lattice_tile_core::plan::gain::Lanes;
 
+use crate::arithmetic::is_float;
 use crate::simd::block::Words;
 
 pub(super) const WIDTH: usize = Lanes::Vectors.width();
@@ -17,6 +18,9 @@ pub struct Plane<T>([T; WIDTH]);
 pub trait State: Sized {
     /// Room for one in each lane.
     type Planes;
+
+    /// Whether each value is a float. The optimiser knows the answer.
+    fn are_floats() -> bool;
 
     /// Planes that hold nothing.
     fn planes() -> Self::Planes;
@@ -40,6 +44,11 @@ impl State for () {
     type Planes = ();
 
     #[inline(always)]
+    fn are_floats() -> bool {
+        true
+    }
+
+    #[inline(always)]
     fn planes() {}
 
     #[inline(always)]
@@ -51,6 +60,11 @@ impl State for () {
 
 impl<T, Rest: State> State for (T, Rest) {
     type Planes = (MaybeUninit<Plane<T>>, Rest::Planes);
+
+    #[inline(always)]
+    fn are_floats() -> bool {
+        is_float::<T>() && Rest::are_floats()
+    }
 
     #[inline(always)]
     fn planes() -> Self::Planes {

@@ -210,22 +210,29 @@ impl Strips {
 }
 
 impl Call<'_> {
+    /// The most rows that `sweep` runs at a time. Only temporaries limit one that has more rows than the main one.
+    #[inline(always)]
+    fn length_of(&self, sweep: usize) -> i64 {
+        let [own, main] = [sweep, self.sweeps.main].map(|at| self.sweeps.pipeline.sweeps[at].rows);
+        if self.strips.temporaries == 0 && own / 2 > main { own } else { self.length }
+    }
+
     /// Runs the stages of `visit`, in strips whose temporaries fit their memory.
     #[inline(always)]
     fn run(&self, visit: &Visit, mut task: Task<'_>) {
         let (first, step) =
             (self.sweeps.firsts[visit.sweep], self.strips.bounds[0].start + visit.step);
-        let mut start = visit.rows.start;
+        let (mut start, length) = (visit.rows.start, self.length_of(visit.sweep));
         while start < visit.rows.end {
-            let rows = first + start..first + visit.rows.end.min(start + self.length);
-            start += self.length;
+            let rows = first + start..first + visit.rows.end.min(start + length);
+            start += length;
             if let Task::Run { scratch, .. } = task {
                 // SAFETY: Each team has memory for this length.
                 unsafe { self.strips.clear(scratch, self.length) };
             }
             (self.stages)(&Strip::in_time(
                 step,
-                (rows, self.length),
+                (rows, length),
                 (visit.sweep, visit.buffers),
                 task,
             ));
@@ -241,7 +248,7 @@ impl Call<'_> {
         for (sweep, &Sweep { rows, .. }) in
             self.sweeps.pipeline.sweeps.iter().enumerate().filter(|(_, it)| it.rows > 0)
         {
-            let (cycles, some) = (Cell::default(), rows.min(self.length));
+            let (cycles, some) = (Cell::default(), rows.min(self.length_of(sweep)));
             let buffers = std::array::from_fn(|array| array as u8);
             self.run(&Visit { step: 0, sweep, rows: 0..some, buffers }, Task::Estimate(&cycles));
             let (StripCycles { written, parts, .. }, strips) =

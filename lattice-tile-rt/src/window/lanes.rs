@@ -101,7 +101,7 @@ impl<L: WindowLoops, Start, Step, Finish> Lanes<L, Code<Start, Step, Finish>> {
         Finish: Fn([i64; D], S),
     {
         let (at, counts) = (first(run), run.counts);
-        let (spare, width) = (run.lanes % LEAST_LANES, const { wide::<S>() });
+        let (spare, width) = (run.lanes % LEAST_LANES, wide::<S>());
         let end = run.lanes - spare;
         let narrow = if WIDE { end - end % width } else { 0 };
         if spare > 0 && !L::MAY_RESTART {
@@ -153,20 +153,29 @@ impl<L: WindowLoops, Start, Step, Finish> Lanes<L, Code<Start, Step, Finish>> {
                     }
                 },
             );
+            // A short loop over the lanes is unrolled. For integers the optimiser then looks for vectors only behind
+            // neighbouring stores, of which a finish may have none.
+            let mut last = S::planes();
+            for lane in 0..count {
+                S::take(&planes, lane).put(&mut last, lane);
+            }
+            let last =
+                if S::are_floats() || count > 32 { &last } else { std::hint::black_box(&last) };
             for lane in 0..count {
                 if lane as i64 >= finished.start {
-                    (self.code.finish)(beside(at, along, lane as i64), S::take(&planes, lane));
+                    (self.code.finish)(beside(at, along, lane as i64), S::take(last, lane));
                 }
             }
         }
     }
 }
 
-/// The lanes whose states fill half the registers.
-const fn wide<S>() -> i64 {
+/// The lanes whose states fill some registers, and at most half of them.
+#[inline(always)]
+fn wide<S: State>() -> i64 {
     match size_of::<S>() {
-        0..=4 => 64,
-        5..=8 => 32,
+        0..=4 if !S::are_floats() => 64,
+        0..=8 => 32,
         _ => 16,
     }
 }

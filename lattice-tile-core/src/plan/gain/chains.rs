@@ -77,7 +77,11 @@ impl Rows {
                         + 0.04 * f32::from({ survey.moving }[along].min(32))
                 };
                 let call = if plain.body == Body::Wide { 4.0 } else { 0.0 };
-                (in_vectors(PLAIN_VECTOR) + call, in_vectors(setting.vector.min(32)))
+                (
+                    if plain.has_border { in_vectors(1) + 0.5 } else { in_vectors(PLAIN_VECTOR) }
+                        + call,
+                    in_vectors(setting.vector.min(32)),
+                )
             }
             _ => {
                 // The processor overlaps the chains of neighbouring rows if they are short.

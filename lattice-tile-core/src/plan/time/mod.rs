@@ -82,8 +82,11 @@ impl Planner<'_> {
             let way = (cache.size().min(MOST_SHARED) / cache.ways()) as i64;
             (self.options.points_in(cache) as i64).saturating_mul(way) / sharing / row
         };
-        let depth =
-            |cache: &Cache, sharing| ((held(cache, sharing) - least) / grid.lag - 1).min(each);
+        // Beyond the least steps, the strip gets most of the rows.
+        let depth = |cache: &Cache, sharing| {
+            let rows = held(cache, sharing);
+            ((rows - least) / grid.lag - 1).min((rows / 16 / grid.lag).max(LEAST_STEPS)).min(each)
+        };
 
         // The attribute's cache, or the first beyond it that holds enough steps.
         let beyond = [(Level::L2, self.machine.l2), (Level::L3, self.machine.l3)].into_iter();

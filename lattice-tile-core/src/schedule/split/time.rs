@@ -11,10 +11,11 @@ use super::graph::Graph;
 use super::part::Draft;
 use super::private::Private;
 use super::units::{common, units};
-use super::{Spanned, Stage, Strips, groups};
+use super::{Part, Spanned, Stage, Strips, groups};
 use crate::dependence::Exact;
 use crate::nest::tree::{Header, Kind, Node, NodeId, Tree};
 use crate::nest::{Access, Loop, LoopId};
+use crate::plan::panels::LANES;
 use crate::plan::time::MOST_ARRAYS;
 use crate::schedule::statements::{as_choice, is_box, loops_in, map_branches};
 use crate::schedule::{Engine, Refusal, short};
@@ -151,7 +152,11 @@ pub fn strips(tree: &mut Tree, root: NodeId) -> Result<Strips, Refusal> {
             .map(|sweep| tree.with_operands(root, with_definitions(tree, &statements, sweep))),
     );
     let is_once = tree.headers[time].source.is_none();
-    (is_once || is_stencil(tree, time, &roots)).then_some(()).ok_or(Refusal::NoGain)?;
+    (is_once
+        || short::range(tree, time).is_none_or(|steps| steps.end - steps.start > 3)
+            && is_stencil(tree, time, &roots))
+    .then_some(())
+    .ok_or(Refusal::NoGain)?;
 
     let (mut drafts, mut sweeps, mut spans) = (Vec::new(), Vec::new(), Vec::new());
     for root in roots {
@@ -253,19 +258,7 @@ fn arrays_of(strips: &Strips) -> Vec<(usize, usize)> {
 impl Strips {
     /// The rows that the chains of these `parts` best take at a time.
     pub fn grain(&self, parts: Range<usize>) -> i64 {
-        let each = self.parts[parts].iter().map(|part| match &part.engine {
-            Engine::Chains(it) if it.steps == Some(self.axis) => 8,
-            Engine::Chains(it)
-                if it.outer.last() == Some(&self.axis)
-                    && it.slots.iter().any(|slot| slot.writes) =>
-            {
-                crate::plan::panels::LANES
-            }
-            Engine::Chains(it) if it.outer.last() == Some(&self.axis) && it.lag > 0 => {
-                crate::plan::panels::LANES
-            }
-            _ => 1,
-        });
-        each.max().unwrap_or(1) as i64
+        let is_turned = |part: &Part| matches!(&part.engine, Engine::Chains(it) if it.outer.last() == Some(&self.axis) && (it.lag > 0 || it.slots.iter().any(|slot| slot.writes)));
+        if self.parts[parts].iter().any(is_turned) { LANES as i64 } else { 1 }
     }
 }

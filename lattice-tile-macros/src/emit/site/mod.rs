@@ -92,7 +92,8 @@ impl Emitter<'_> {
         let [fixed, operations] = [plan.fixed(), operations].map(Literal::u8_unsuffixed);
         let table = self.reads_table().then(|| code!(.with_table()));
         let masked = plan.has_masked_reads().then(|| code!(.with_masked_reads()));
-        let border = (!self.nest.interior.is_empty()).then(|| code!(.with_border()));
+        let border =
+            (!self.nest.interior.is_empty() || self.nest.has_pieces).then(|| code!(.with_border()));
         let along = plan.is_along_cells().then(|| code!(.along_cells()));
         let parallel =
             self.context.draft.filter(|it| it.is_parallel).map(|_| code!(.in_parallel()));

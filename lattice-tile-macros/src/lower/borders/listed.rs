@@ -39,8 +39,10 @@ impl<'a> Lowering<'a> {
                     })?
                     .init?;
                 let is_literal = |part: &Expr| {
-                    matches!(part, Expr::Array(_) | Expr::Tuple(_) | Expr::Paren(_))
-                        || as_integer(part).is_some()
+                    matches!(
+                        part,
+                        Expr::Array(_) | Expr::Tuple(_) | Expr::Paren(_) | Expr::Unary(_)
+                    ) || as_integer(part).is_some()
                 };
                 self.as_list(init).filter(|_| parts_of(init).into_iter().all(is_literal))
             }

@@ -84,7 +84,7 @@ impl<'a> Lowering<'a> {
             }
         }
         self.here.entered.pop();
-        self.owed.has_pieces = true;
+        self.nest.has_pieces = true;
         Ok(self.plain(Kind::Block { valued: false }, pieces, at))
     }
 }
