@@ -67,14 +67,14 @@ pub(super) struct Freedom<'a> {
 
 /// The number of long loops in `statement`, if it is a loop itself.
 fn weight(tree: &Tree, statement: NodeId) -> usize {
-    let is_long = |id: &LoopId| short::range(tree, *id).is_none();
+    let is_long = |id: &LoopId| short::is_long(tree, *id);
     let is_loop = matches!(tree[statement].kind, Kind::Loop(_));
     loops_in(tree, &[statement]).into_iter().filter(|id| is_loop && is_long(id)).count()
 }
 
 /// The [same](statements::only_branch) if that branch has a long loop.
 fn only_branch(tree: &Tree, choice: NodeId) -> Option<((NodeId, bool), NodeId)> {
-    let is_long = |id| short::range(tree, id).is_none();
+    let is_long = |id| short::is_long(tree, id);
     statements::only_branch(tree, choice)
         .filter(|it| loops_in(tree, &[it.1]).into_iter().any(is_long))
 }

@@ -128,7 +128,7 @@ impl Rows<'_> {
                 && !inner.iter().any(|&id| access.varies_with(id))
                 && is_proved(id)
                 // Such a cell may hold nothing yet.
-                && !(access.write && tree.reaches[id].way == Reach::TEMPORARY)
+                && !(tree.is_written(id) && tree.reaches[id].way == Reach::TEMPORARY)
         };
         let placed = |with_written: bool| {
             let mut found = Vec::<(AccessId, Slot)>::new();

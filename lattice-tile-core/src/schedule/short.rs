@@ -14,6 +14,17 @@ pub fn range(tree: &Tree, id: LoopId) -> Option<Range<i64>> {
     (1..plan::Sweep::LEAST_COLUMNS).contains(&range.end.checked_sub(range.start)?).then_some(range)
 }
 
+/// Whether loop `id` has neither such a range, nor the last few values before some size.
+pub fn is_long(tree: &Tree, id: LoopId) -> bool {
+    let bounds = &tree.model.loops[id];
+    let length = bounds
+        .upper
+        .as_invariant()
+        .zip(bounds.lower.as_invariant())
+        .and_then(|(upper, lower)| upper.plus(-1, lower)?.as_constant());
+    range(tree, id).is_none() && !length.is_some_and(|length| (1..=4).contains(&length))
+}
+
 /// Whether the compiler unrolls these loops, which are one inside the other.
 pub fn all_unroll(tree: &Tree, loops: &[LoopId]) -> bool {
     let lengths = loops.iter().map(|&id| range(tree, id).map(|range| range.end - range.start));

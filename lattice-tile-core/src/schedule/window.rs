@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use super::Roles;
 use super::closed::{self, Stage};
 use super::contraction::{Phases, peel};
 use super::hoist::{self, Leaf};
+use super::short::{self, is_long};
 use super::statements::{self, is_box, loops_in};
 use super::sweep::finest_loop;
-use super::{Roles, short};
 use crate::dependence::MAX_FOLD;
 use crate::nest::tree::{Kind, NodeId, Obligation, Tree};
 use crate::nest::{Access, AccessId, Linear, LoopId, Poly};
@@ -83,10 +84,6 @@ fn slides(access: &Access, pairs: impl Iterator<Item = (LoopId, LoopId)>) -> Vec
 
 fn length(tree: &Tree, id: LoopId) -> Option<Linear> {
     tree.model.loops[id].upper.plus(-1, &tree.model.loops[id].lower)
-}
-
-fn is_long(tree: &Tree, id: LoopId) -> bool {
-    short::range(tree, id).is_none()
 }
 
 impl Window {
@@ -193,7 +190,7 @@ impl Window {
         let inner = loops_in(tree, &code);
         let is_plain = (0..tree.headers.len()).all(|id| is_box(tree, id))
             && steps.len() <= MOST_STEPS
-            && !inner.iter().any(|&id| is_long(tree, id))
+            && inner.iter().all(|&id| short::range(tree, id).is_some())
             && !statements::has_free_loop(tree, &code);
         is_plain.then_some(())?;
 

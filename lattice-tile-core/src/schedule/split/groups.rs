@@ -184,13 +184,13 @@ impl Divider<'_> {
         let lags = |group: &Group| {
             self.maker.chains(group, turns).and_then(|it| it.chains).is_some_and(|it| it.lag > 0)
         };
-        let keeps_lag = || {
-            inner == 0
-                || !carries(&both, inner - 1)
-                || !carries(&both, inner)
-                || lags(&both)
-                || !pair.into_iter().any(lags)
-        };
-        (0..inner).all(keeps) && (shares_variable || keeps(inner)) && keeps_lag()
+        if inner > 0
+            && carries(&both, inner - 1)
+            && carries(&both, inner)
+            && pair.into_iter().any(lags)
+        {
+            return lags(&both);
+        }
+        (0..inner).all(keeps) && (shares_variable || keeps(inner))
     }
 }

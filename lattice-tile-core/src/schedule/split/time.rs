@@ -203,9 +203,7 @@ pub fn strips(tree: &mut Tree, root: NodeId) -> Result<Strips, Refusal> {
 fn is_stencil(tree: &Tree, time: LoopId, roots: &[NodeId]) -> bool {
     let long_loops = |root: NodeId| {
         Vec::from_iter(
-            loops_in(tree, &tree[root].operands)
-                .into_iter()
-                .filter(|&id| short::range(tree, id).is_none()),
+            loops_in(tree, &tree[root].operands).into_iter().filter(|&id| short::is_long(tree, id)),
         )
     };
     let depth = |root| long_loops(root).into_iter().map(|id| tree.headers[id].inside.len()).max();

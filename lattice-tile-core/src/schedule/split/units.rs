@@ -45,7 +45,7 @@ pub fn asserts(tree: &Tree, code: NodeId) -> bool {
 
 /// The statements inside `statement`, if a split may part them. One that `is_outer` needs no long loop for that.
 fn inside(tree: &Tree, statement: NodeId, is_outer: bool) -> Option<Vec<NodeId>> {
-    let is_long = |&id: &LoopId| short::range(tree, id).is_none();
+    let is_long = |&id: &LoopId| short::is_long(tree, id);
     let has_long_loop =
         || loops_in(tree, &[statement]).iter().any(is_long) && !ordered(tree, statement).is_empty();
     if let Kind::Loop(_) = tree[statement].kind {
