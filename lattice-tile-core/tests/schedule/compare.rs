@@ -35,6 +35,9 @@ pub fn compare(written: &Run, scheduled: &Run, buffers: &[usize]) -> Result<(), 
         return Err(Difference::Lost(*event));
     }
     let [a, b] = [&written.memory, &scheduled.memory];
+    if a.buffers != b.buffers {
+        return Err(Difference::Fault("the arrays hold other buffers".to_owned()));
+    }
     let cells = a.written.keys().chain(b.written.keys());
     match cells.filter(|at| !buffers.contains(&at.array)).find(|&&at| a.get(at) != b.get(at)) {
         Some(address) => Err(Difference::Memory(*address)),

@@ -2,7 +2,7 @@
 //! the panics of the loop as written.
 //!
 //! `LATTICE_TILE_NESTS` sets the number of seeds, and `LATTICE_TILE_SEED` the first. Each gives a
-//! nest for one engine, one of several passes and one in place. With `--nocapture` the test prints what they reached.
+//! nest for one engine, one of several passes, one in place and one on a grid. With `--nocapture` the test prints what they reached.
 
 mod census;
 mod compare;
@@ -72,7 +72,7 @@ fn random_nests_keep_their_memory_and_panics() {
 fn the_nests_of_the_textbook_run_in_boxes_and_their_near_misses_do_not() {
     let is_wrong = |(_, program, is_textbook): &(_, program::Program, bool)| {
         let schedule = split(program.tree.clone(), program.root, Default::default());
-        let strips = schedule.as_ref().ok().and_then(trial::strips_of);
+        let strips = schedule.as_ref().ok().and_then(|it| it.strips());
         strips.is_some_and(|strips| strips.boxes().is_some()) != *is_textbook
     };
     let wrong = Vec::from_iter(generate::outlines().filter(is_wrong).map(|(outline, ..)| outline));

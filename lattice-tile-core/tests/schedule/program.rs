@@ -30,6 +30,8 @@ pub enum Source {
     Field(usize),
     /// An assignment that exchanges its operands.
     Swap,
+    /// It exchanges the arrays that the tree notes for it.
+    Exchange,
     /// It matches every value unless it is `refutable`.
     Pattern {
         binds: Option<VariableId>,

@@ -2,18 +2,13 @@
 
 use fastrand::Rng;
 use lattice_tile_core::nest::tree::Effect;
-use lattice_tile_core::schedule::{Options, Schedule, Step, Strips, schedule, split};
+use lattice_tile_core::schedule::{Options, Schedule, in_time, schedule, split};
 
 use crate::census::Census;
 use crate::compare::{Difference, compare};
 use crate::generate::Case;
 use crate::machine::{Input, Run, run_schedule, run_written};
 use crate::print;
-
-pub fn strips_of(schedule: &Schedule) -> Option<&Strips> {
-    let Step::Guarded { tiled, .. } = &schedule.root else { return None };
-    if let Step::Strips(strips) = &**tiled { Some(strips) } else { None }
-}
 
 /// The error describes the first difference from the written order.
 pub fn trial(case: &Case, seed: u64, census: &mut Census) -> Result<(), String> {
@@ -24,10 +19,12 @@ pub fn trial(case: &Case, seed: u64, census: &mut Census) -> Result<(), String> 
         needs_product: false,
     };
     // The macro reads buffers and fields only for a split.
-    let is_plain = tree.buffers.is_empty() && tree.fields.is_empty();
+    let is_plain = tree.buffers.is_empty() && tree.fields.is_empty() && tree.exchanges.is_empty();
     let whole = is_plain.then(|| ("", schedule(tree.clone(), lowered.root, options)));
-    let in_parts = ("parts: ", split(tree.clone(), lowered.root, options));
-    for (prefix, result) in whole.into_iter().chain([in_parts]) {
+    let in_parts =
+        tree.exchanges.is_empty().then(|| ("parts: ", split(tree.clone(), lowered.root, options)));
+    let in_time = tree.fields.is_empty().then(|| ("time: ", in_time(tree.clone(), lowered.root)));
+    for (prefix, result) in [whole, in_parts, in_time].into_iter().flatten() {
         match result {
             Ok(schedule) => {
                 census.add(&format!("{prefix}scheduled"));
@@ -49,7 +46,7 @@ fn try_schedule(
     let buffers = &lowered.tree.buffers;
     let mut rng = Rng::with_seed(!seed);
     let limits = vec![[i64::MAX; _]; written.outers.len()];
-    let boxes = strips_of(schedule).and_then(Strips::boxes);
+    let boxes = schedule.strips().and_then(|strips| strips.boxes());
     let has_floats = boxes.is_some_and(|boxes| boxes.statements.iter().any(|it| it.needs_floats));
     let benign = Input { limits, panicking: Vec::new(), has_floats };
     let usual = run_written(written, &benign);
@@ -63,8 +60,7 @@ fn try_schedule(
             Ok(()) => continue,
             Err(Difference::Fault(fault)) => fault,
             Err(Difference::Appears(event)) => {
-                let part =
-                    strips_of(schedule).zip(event.part).map(|(strips, at)| &strips.parts[at]);
+                let part = schedule.strips().zip(event.part).map(|(strips, at)| &strips.parts[at]);
                 let tree = part.map_or(&schedule.tree, |part| &part.tree);
                 format!("a panic appears in {}", print::code(lowered, tree, event.node))
             }

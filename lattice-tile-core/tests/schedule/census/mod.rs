@@ -8,7 +8,6 @@ use lattice_tile_core::nest::tree::{Kind, Obligation};
 use lattice_tile_core::schedule::{Engine, LeafKind, Refusal, Schedule, Step};
 
 use crate::machine::Run;
-use crate::trial::strips_of;
 
 /// The least count of each thing, in a thousand nests. A nest that is scheduled runs twice.
 const LEAST: &[(&str, u64)] = &[
@@ -66,13 +65,13 @@ impl Census {
 
     /// Counts a run. The parts of a schedule count only if its engine has run to the end.
     pub fn add_run(&mut self, schedule: &Schedule, run: &Run, is_flattened: bool) {
-        let prefix = if strips_of(schedule).is_some() { "parts: " } else { "" };
+        let prefix = if schedule.strips().is_some() { "parts: " } else { "" };
         match run.declined {
             Some(reason) => self.add(&format!("{prefix}declined: {reason:?}")),
             None if run.end.is_err() => {
                 self.add(&format!("{prefix}panicked before or in an engine"))
             }
-            None if let Some(strips) = strips_of(schedule) => {
+            None if let Some(strips) = schedule.strips() => {
                 run.reached.iter().for_each(|name| self.add(&format!("{prefix}{name}")));
                 self.add_strips(strips);
             }
@@ -95,7 +94,7 @@ impl Census {
                 let is_equality = |it: &Obligation| matches!(it, Obligation::Equal(_));
                 self.add_all(&[
                     ("with channels", tree.headers.iter().any(|it| it.source.is_none())),
-                    ("with a fold", revisits().any(|it| it.fold.is_some())),
+                    ("with a fold", revisits().any(|it| !it.folds.is_empty())),
                     ("with several outputs", revisits().count() > 1),
                     ("with merged siblings", tree.obligations.iter().any(is_equality)),
                     (
@@ -130,6 +129,7 @@ impl Census {
             }
             Engine::Sweep(it) => self.add_all(&[
                 ("sweep", true),
+                ("sweep with an early read", !it.reads.is_empty()),
                 ("sweep with distances", !it.distances.is_empty()),
                 ("sweep with a skew", lattice_tile_core::dependence::skew(&it.distances) > 0),
                 ("sweep with a crossing read", it.crossing),
@@ -137,6 +137,16 @@ impl Census {
                     "sweep with a lookup",
                     tree.kinds(&[it.body]).any(|k| matches!(k, Kind::Lookup(_))),
                 ),
+            ]),
+            Engine::Window(it) => self.add_all(&[
+                ("window", true),
+                ("window that fuses", it.fuses),
+                ("window of a scatter", it.steps.iter().any(|tap| tap.source.is_some())),
+                (
+                    "window with a stride",
+                    it.ratios.iter().any(|ratio| ratio.as_constant() != Some(1)),
+                ),
+                ("window with an early read", !it.reads.is_empty()),
             ]),
             Engine::Reduction(_) => self.add("reduction"),
             Engine::Chains(_) => self.add("chains"),

@@ -63,9 +63,12 @@ impl Census {
                 && has(&|it| it.copies.is_some() && is_cut_short(it, strips) == last)
         };
         let is_ragged = |it: &Part| matches!(&it.engine, Engine::Contraction(it) if it.is_ragged);
-        let has_spans = strips.shared.values().flatten().any(|strides| strides.0.len() > 1);
+        let has_spans =
+            strips.spans.iter().flat_map(|it| &it.strides).any(|strides| strides.0.len() > 1);
         self.add_all(&[
             ("parts", true),
+            ("parts: exchanges", strips.time.as_ref().is_some_and(|it| !it.exchanges.is_empty())),
+            ("parts: several sweeps", strips.time.as_ref().is_some_and(|it| it.sweeps.len() > 1)),
             (
                 "parts: boxes in turn",
                 strips.boxes().is_some_and(|it| it.rules.orders.contains(&Order::InTurn)),
@@ -86,7 +89,7 @@ impl Census {
             ("parts: a copy in the last iteration", copies(true)),
             ("parts: a copy in every iteration", copies(false)),
             ("parts: a shared array with spans", has_spans),
-            ("parts: a shared variable", strips.shared.values().any(Vec::is_empty)),
+            ("parts: a shared variable", strips.spans.iter().any(|it| it.strides.is_empty())),
             ("parts: fields", has(&|it| !it.tree.fields.is_empty())),
         ]);
     }

@@ -2,6 +2,7 @@
 
 mod cells;
 mod choices;
+mod grids;
 mod in_place;
 mod loops;
 mod nests;
@@ -23,19 +24,21 @@ pub struct Case {
     pub lowered: Program,
 }
 
-/// A nest for one engine, one of several passes, and one that reads what it writes.
-pub fn cases(seed: u64) -> [Case; 3] {
-    [Generator::nest, Generator::nest_of_passes, Generator::nest_in_place].map(|shape| {
-        let lowering = Generator::run(seed, shape, true);
-        let written = lowering.has_flattened.then(|| Generator::run(seed, shape, false).finish());
-        Case { written, lowered: lowering.finish() }
-    })
+/// A nest for one engine, one of several passes, one that reads what it writes, and one on a grid.
+pub fn cases(seed: u64) -> [Case; 4] {
+    [Generator::nest, Generator::nest_of_passes, Generator::nest_in_place, Generator::nest_on_grid]
+        .map(|shape| {
+            let lowering = Generator::run(seed, shape, true);
+            let written =
+                lowering.has_flattened.then(|| Generator::run(seed, shape, false).finish());
+            Case { written, lowered: lowering.finish() }
+        })
 }
 
 /// The nest of each outline as it stands, and whether it is one of the textbook.
 pub fn outlines() -> impl Iterator<Item = (&'static str, Program, bool)> {
     in_place::OUTLINES.iter().map(|&outline| {
-        let lowering = Generator::run(0, |g| g.outline(outline, false), true);
+        let lowering = Generator::run(0, |g| g.outline(outline, false, 3..=7), true);
         (outline, lowering.finish(), in_place::TEXTBOOK.contains(&outline))
     })
 }

@@ -107,6 +107,11 @@ impl Machine<'_> {
                 let value = self.value(operands[0])?;
                 Ok(self.matches(id, value)?.into())
             }
+            Some(Source::Exchange) => {
+                let pairs = self.tree.exchanges.iter().filter(|(node, _)| *node == id);
+                pairs.for_each(|&(_, pair)| self.memory.exchange(pair));
+                Ok(0)
+            }
             Some(Source::Repeat) => {
                 let times = (self.value(operands[0])? >> 8) % 3;
                 (0..times).try_fold(0, |_, _| self.value(operands[1]))

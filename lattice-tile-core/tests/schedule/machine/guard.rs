@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use lattice_tile_core::nest::tree::Obligation;
 use lattice_tile_core::nest::{AccessId, LoopId, Symbol};
-use lattice_tile_core::schedule::{Guard, Revisits, Size, View};
+use lattice_tile_core::schedule::{Guard, Size, View};
 
 use super::domain::{Affine, Point};
 use super::memory::Index;
@@ -80,7 +80,7 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn prove_view(&mut self, view: &View) -> Flow<()> {
+    pub(super) fn prove_view(&mut self, view: &View) -> Flow<()> {
         let index = view.access.index.iter().map(|part| self.affine(part));
         let index = index.collect::<Flow<Vec<_>>>()?;
         let points = self.points_around(view.access.index.iter().flat_map(|part| part.loops()))?;
@@ -93,7 +93,12 @@ impl Machine<'_> {
             }
         }
         if let Some(revisits) = &view.revisits {
-            require(is_one_to_one(&index, &points, revisits), Decline::Overlap)?;
+            let folds = revisits
+                .folds
+                .iter()
+                .map(|(outer, inner, ratio)| Ok((*outer, *inner, self.poly(ratio)?)));
+            let folds = folds.collect::<Flow<Vec<_>>>()?;
+            require(is_one_to_one(&index, &points, &revisits.shifts, &folds), Decline::Overlap)?;
         }
         if let Some((find, point)) = view.find.zip(points.last()) {
             self.move_to(point);
@@ -123,7 +128,12 @@ impl Machine<'_> {
 }
 
 /// Whether `index` takes no value twice on the box around `points`, widened by the shifts.
-fn is_one_to_one(index: &[Affine], points: &[Point], revisits: &Revisits) -> bool {
+fn is_one_to_one(
+    index: &[Affine],
+    points: &[Point],
+    shifts: &[Vec<i64>],
+    folds: &[(LoopId, LoopId, i64)],
+) -> bool {
     fn span(values: impl Iterator<Item = i64> + Clone) -> i64 {
         values.clone().max().unwrap_or(0) - values.min().unwrap_or(0)
     }
@@ -131,15 +141,15 @@ fn is_one_to_one(index: &[Affine], points: &[Point], revisits: &Revisits) -> boo
     for (position, part) in index.iter().enumerate() {
         for &(id, step) in &part.steps {
             let counters = points.iter().flatten().filter(|at| at.0 == id).map(|at| at.1);
-            let shifts = revisits.shifts.iter().map(|shift| shift[id]);
+            let shifts = shifts.iter().map(|shift| shift[id]);
             let last = span(counters) + span(shifts);
             axes.entry(id).or_insert((last, Index::default())).1[position] = step;
         }
     }
-    if let Some(fold) = revisits.fold
-        && let Some((last, _)) = axes.remove(&fold.outer)
-    {
-        axes.entry(fold.inner).and_modify(|inner| inner.0 += fold.ratio.abs() * last);
+    for &(outer, inner, ratio) in folds {
+        if let Some((last, _)) = axes.remove(&outer) {
+            axes.entry(inner).and_modify(|inner| inner.0 += ratio.abs() * last);
+        }
     }
     let mut cells = vec![Index::default()];
     for (last, step) in axes.into_values() {

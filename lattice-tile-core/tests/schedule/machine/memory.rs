@@ -28,12 +28,27 @@ pub struct Memory {
     /// The least limits that hold all cells that were used.
     pub used: Vec<Index>,
     pub written: BTreeMap<Address, Value>,
+    /// For each array, the one whose first contents it holds. An address has the latter.
+    pub buffers: Vec<usize>,
 }
 
 impl Memory {
     pub fn new(limits: &[Index]) -> Self {
         let used = vec![Index::default(); limits.len()];
-        Self { limits: limits.to_vec(), used, written: BTreeMap::new() }
+        Self {
+            limits: limits.to_vec(),
+            used,
+            written: BTreeMap::new(),
+            buffers: (0..limits.len()).collect(),
+        }
+    }
+
+    pub fn buffer(&self, array: usize) -> usize {
+        self.buffers.get(array).copied().unwrap_or(array)
+    }
+
+    pub fn exchange(&mut self, [a, b]: [usize; 2]) {
+        self.buffers.swap(a, b);
     }
 
     pub fn has(&self, address: Address) -> bool {

@@ -11,6 +11,7 @@ mod parts;
 mod places;
 mod reduction;
 mod sweep;
+mod window;
 
 use std::collections::BTreeSet;
 
@@ -116,8 +117,8 @@ impl<'a> Machine<'a> {
             reached: BTreeSet::new(),
             outlives_panics: false,
             declined: None,
-            // A schedule may add loops for the channels, and for the snapshots.
-            counters: vec![None; program.tree.headers.len() + 2],
+            // A schedule may add loops for the channels, for the snapshots, and around the statements of a time loop.
+            counters: vec![None; program.tree.headers.len() + 2 + 8],
             variables: Vec::new(),
             memory: Memory::new(&input.limits),
             journal: journal::Journal::default(),
@@ -153,6 +154,7 @@ impl<'a> Machine<'a> {
             Step::Engine(engine) => match &**engine {
                 Engine::Contraction(contraction) => self.contraction(contraction),
                 Engine::Sweep(sweep) => self.sweep(sweep),
+                Engine::Window(window) => self.window(window),
                 Engine::Reduction(reduction) => self.reduction(reduction),
                 Engine::Chains(_) | Engine::Lines(_) => {
                     fault("this engine runs only in a part".to_owned())

@@ -45,7 +45,7 @@ impl Machine<'_> {
         let node = &self.tree[id];
         match (&node.kind, &node.operands[..]) {
             (&Kind::Outer(array), _) => {
-                Ok((Address { array, index: Index::default(), field: 0 }, 0))
+                Ok((Address { array: self.buffer(array), index: Index::default(), field: 0 }, 0))
             }
             (Kind::Op(_), &[container, part]) => {
                 let (mut address, depth) = self.spelled(container)?;
@@ -61,6 +61,10 @@ impl Machine<'_> {
             }
             (kind, _) => fault(format!("{kind:?} is no place")),
         }
+    }
+
+    fn buffer(&self, array: usize) -> usize {
+        if self.task.is_temporary(array) { array } else { self.memory.buffer(array) }
     }
 
     /// The cell of `access` at the current point, which the guard must have proved.
@@ -89,7 +93,7 @@ impl Machine<'_> {
             *value = self.here(part)?;
         }
         Ok(Address {
-            array: self.tree.model.accesses[access].array,
+            array: self.buffer(self.tree.model.accesses[access].array),
             index,
             field: self.tree.reaches[access].way,
         })

@@ -34,6 +34,7 @@ impl Machine<'_> {
         });
         for point in &points {
             self.move_to(point);
+            self.variables = self.leaves(&sweep.reads)?;
             self.value(sweep.body)?;
         }
         Ok(())

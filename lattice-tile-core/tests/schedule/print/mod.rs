@@ -119,11 +119,20 @@ impl Printer<'_> {
                 let (planes, plane) = (loops(&it.planes), loops(&[it.rows, it.columns]));
                 let head =
                     format!("sweep: planes {planes} of {plane}, distances {:?}", it.distances);
-                (head, self.code(it.body))
+                (head, self.leaves("read", &it.reads) + &self.code(it.body))
             }
             Engine::Reduction(it) => {
                 let total = access(&self.tree.model.accesses[it.total]);
                 (format!("reduction: {:?} into {total}", it.operation), self.code(it.body))
+            }
+            Engine::Window(it) => {
+                let [start, step, finish] =
+                    [it.start, it.step, it.finish].map(|code| self.code(code));
+                let leaves = self.leaves("state", &it.state) + &self.leaves("read", &it.reads);
+                (
+                    format!("window: {:?}, {:?}, fuses {}", it.axes, it.steps, it.fuses),
+                    format!("start {start}\n{leaves}step {step}\nfinish {finish}"),
+                )
             }
             Engine::Chains(it) => self.chains(it),
             Engine::Lines(it) => (
@@ -153,7 +162,9 @@ fn view(view: &View) -> String {
     let mut text = format!("view {}", access(&view.access));
     if let Some(revisits) = &view.revisits {
         text += &format!(", written, shifts {:?}", revisits.shifts);
-        text.extend(revisits.fold.map(|fold| format!(", {fold:?}")));
+        text.extend(revisits.folds.iter().map(|(outer, inner, ratio)| {
+            format!(", i{outer} is {} i{inner}", linear(&ratio.clone().into()))
+        }));
     }
     text + "\n"
 }

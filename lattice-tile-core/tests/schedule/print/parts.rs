@@ -1,6 +1,6 @@
 //! A nest in parts as text. Each part numbers its loops for itself.
 
-use lattice_tile_core::schedule::{Chains, Placed, Stage, Strips};
+use lattice_tile_core::schedule::{Chains, Placed, Spanned, Stage, Strips};
 
 use super::code::{Printer, linear};
 use super::{indented, list, loops};
@@ -13,12 +13,13 @@ impl Printer<'_> {
             let gaps = if it.has_gaps { ", with gaps" } else { "" };
             body += &format!("temporary a{array}: {:?} in {}{gaps}\n", it.origin, loops(&it.scope));
         }
-        for (array, strides) in &strips.shared {
+        for Spanned { array, strides, .. } in &strips.spans {
             let parts = strides.iter().map(|strides| {
                 format!("[{}]", list(strides.0.iter().map(|it| linear(&it.clone().into()))))
             });
             body += &format!("shared a{array}{}\n", parts.collect::<String>());
         }
+        body.extend(strips.time.iter().map(|time| format!("{time:?}\n")));
         body += &self.stages(strips, &strips.stages);
         let planes = loops(&strips.planes);
         format!("strips of i{}, {order}, planes {planes}\n{}", strips.axis, indented(&body))
@@ -65,6 +66,7 @@ impl Printer<'_> {
             self.leaves("state", &chains.state),
             self.leaves("uniform", &chains.uniform),
             self.leaves("crossing", &chains.crossing),
+            chains.slots.iter().map(|slot| format!("{slot:?}, lag {}\n", chains.lag)).collect(),
             format!("step {}\nfinish {}", self.code(chains.step), self.code(chains.finish)),
         ];
         (

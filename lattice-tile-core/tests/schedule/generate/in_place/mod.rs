@@ -2,6 +2,8 @@
 
 mod outlines;
 
+use std::ops::RangeInclusive;
+
 use lattice_tile_core::nest::Linear;
 use lattice_tile_core::nest::tree::{Effect, Kind, NodeId, Operation, Role, Test, VariableId};
 
@@ -35,41 +37,55 @@ impl Names {
         self.words.pop().expect("the outline goes on")
     }
 
-    /// The value of `i+1` or `n-l`.
+    /// The value of `i+1`, `n-l` or `s*i+u`.
     fn integer(&self, text: &str) -> Linear {
-        let (mut sum, mut sign) = (Linear::default(), 1);
-        for letter in text.chars() {
+        let factor = |letter: char| {
             let named = self.integers.iter().rfind(|it| it.0 == letter).map(|it| it.1.clone());
-            match named.or(letter.to_digit(10).map(|digit| i64::from(digit).into())) {
-                Some(term) => sum = sum.plus(sign, &term).unwrap(),
-                None => sign = if letter == '-' { -1 } else { 1 },
-            }
-        }
-        sum
+            named
+                .or(letter.to_digit(10).map(|digit| i64::from(digit).into()))
+                .or((letter == '-').then(|| (-1).into()))
+        };
+        let term = |text: &str| text.chars().filter_map(factor).reduce(|a, b| a.times(&b).unwrap());
+        text.replace('-', "+-")
+            .split('+')
+            .filter_map(term)
+            .fold(Linear::default(), |sum, term| sum.plus(1, &term).unwrap())
     }
 }
 
 impl Generator {
     pub(super) fn nest_in_place(&mut self) {
         let outline = self.pick(OUTLINES);
-        self.outline(outline, true);
+        self.outline(outline, true, 3..=7);
     }
 
-    /// The nest of `outline`, which `varies` from seed to seed or not.
-    pub(super) fn outline(&mut self, outline: &str, varies: bool) {
-        let (mut outline, is_batched) = (outline.to_owned(), varies && self.chance(10));
+    /// The nest of `outline`, which `varies` from seed to seed or not. Its size is mostly among these `lengths`.
+    pub(super) fn outline(&mut self, outline: &str, varies: bool, lengths: RangeInclusive<i64>) {
+        let (mut outline, is_batched) =
+            (outline.to_owned(), varies && !outline.starts_with("for t") && self.chance(10));
         if is_batched {
             outline = format!("for z 0 m {outline} end");
         }
-        let length = if self.chance(10) { self.rng.i64(0..=2) } else { self.rng.i64(3..=7) };
+        let length = if self.chance(10) { self.rng.i64(0..=2) } else { self.rng.i64(lengths) };
         let (size, batches) = (self.to.size(length), self.to.size(2));
         let stride = (!is_batched && self.chance(40)).then(|| {
             let pitch = length + self.pick(&[3, 3, 3, 3, 0, -1]);
             self.to.size(pitch)
         });
+        let mut integers = vec![('n', size.clone()), ('m', batches)];
+        // A window, a stride, a number of steps and one of channels.
+        for (name, values) in [('w', 1..=3), ('s', 1..=3), ('T', 0..=5), ('C', 1..=3)]
+            .into_iter()
+            .filter(|(name, _)| {
+                outline.contains(&format!("0 {name} ")) || outline.contains(&format!("{name}*"))
+            })
+        {
+            let value = self.rng.i64(values);
+            integers.push((name, self.to.size(value)));
+        }
         let mut names = Names {
             words: outline.split_whitespace().rev().map(str::to_owned).collect(),
-            integers: vec![('n', size.clone()), ('m', batches)],
+            integers,
             size,
             arrays: Vec::new(),
             variables: Vec::new(),
@@ -98,6 +114,16 @@ impl Generator {
                     });
                     let choice = self.to.add(Kind::Choice, vec![test, then, otherwise]);
                     self.to.push(choice);
+                }
+                "swap" => {
+                    let pair = [(); 2].map(|()| {
+                        let name = names.word().remove(0);
+                        self.outlined_array(names, name)
+                    });
+                    let statement =
+                        self.to.op(Role::Plain, Source::Exchange, Effect::Unknown, Vec::new());
+                    self.to.program.tree.exchanges.push((statement, pair));
+                    self.to.push(statement);
                 }
                 "assert" => {
                     let value = self.outlined_value(names);
@@ -173,6 +199,13 @@ impl Generator {
         value.unwrap_or_else(|| self.to.literal(0))
     }
 
+    fn outlined_array(&mut self, names: &mut Names, name: char) -> usize {
+        if !names.arrays.iter().any(|it| it.0 == name) {
+            names.arrays.push((name, self.to.outer(None)));
+        }
+        names.arrays.iter().find(|it| it.0 == name).unwrap().1
+    }
+
     /// A variable, or a cell such as `a:i,k+1`.
     fn outlined_place(&mut self, names: &mut Names, text: &str, write: bool) -> NodeId {
         let name = text.chars().next().unwrap();
@@ -180,10 +213,7 @@ impl Generator {
             let (_, variable) = names.variables.iter().rfind(|it| it.0 == name).unwrap();
             return self.to.add(Kind::Variable(*variable), Vec::new());
         };
-        if !names.arrays.iter().any(|it| it.0 == name) {
-            names.arrays.push((name, self.to.outer(None)));
-        }
-        let array = names.arrays.iter().find(|it| it.0 == name).unwrap().1;
+        let array = self.outlined_array(names, name);
         let subscript = |text| {
             // The margin is for the slips.
             let value = names.integer(text).plus(self.slip(names), &1.into()).unwrap();

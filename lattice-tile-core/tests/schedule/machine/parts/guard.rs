@@ -22,23 +22,26 @@ impl<'a> Machine<'a> {
     pub(super) fn prove_parts(&mut self, strips: &'a Strips) -> Flow<Vec<Proof>> {
         self.task = Task::new(strips);
         let (mut proofs, mut spans) = (Vec::new(), BTreeMap::new());
-        for part in &strips.parts {
+        for (at, part) in strips.parts.iter().enumerate() {
             self.tree = &part.tree;
             self.proved().cells.clear();
             self.proofs(&part.guard)?;
             for view in &part.guard.views {
-                let array = view.access.array;
-                if let Some(strides) = strips.shared.get(&array) {
-                    let none = || vec![Spans::default(); strides.len()];
-                    self.cover(view, strides, spans.entry(array).or_insert_with(none))?;
+                let mut all = strips.spans.iter().enumerate();
+                if let Some((number, spanned)) =
+                    all.find(|(_, it)| it.array == view.access.array && it.parts.contains(&at))
+                {
+                    let none = || vec![Spans::default(); spanned.strides.len()];
+                    self.cover(view, &spanned.strides, spans.entry(number).or_insert_with(none))?;
                 }
+                self.prove_other_buffers(strips, view)?;
             }
             let bounds = |it: &Loop| Ok([self.affine(&it.lower)?, self.affine(&it.upper)?]);
             let domain = part.tree.model.loops.iter().map(bounds).collect::<Flow<_>>()?;
             proofs.push(Proof { proved: self.proved().clone(), domain });
         }
-        for (array, spans) in spans {
-            for (Strides(strides), spans) in strips.shared[&array].iter().zip(spans) {
+        for (number, spans) in spans {
+            for (Strides(strides), spans) in strips.spans[number].strides.iter().zip(spans) {
                 let strides = strides.iter().map(|stride| self.poly(stride));
                 require(spans.are_apart(&strides.collect::<Flow<Vec<_>>>()?), Decline::Spans)?;
             }

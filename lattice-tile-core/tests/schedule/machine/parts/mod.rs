@@ -5,6 +5,7 @@ mod chains;
 mod guard;
 mod strip;
 mod task;
+mod time;
 
 use std::ops::Range;
 
@@ -28,6 +29,9 @@ impl<'a> Machine<'a> {
     /// Runs `strips`, unless the guard of a part declines.
     pub(super) fn strips(&mut self, strips: &'a Strips) -> Flow<()> {
         let proofs = self.prove_parts(strips)?;
+        if let Some(time) = &strips.time {
+            return self.time(strips, time, &proofs);
+        }
         self.enter_part(strips, &proofs, strips.deepest());
         let mut planes = self.points(&strips.planes)?;
         planes.iter_mut().for_each(|plane| plane.sort_unstable());

@@ -46,7 +46,7 @@ impl Users {
 impl Task {
     pub(super) fn new(strips: &Strips) -> Self {
         let temporaries = strips.temporaries.iter().map(|(&array, it)| (array, it.has_gaps));
-        let lent = strips.temporaries.keys().chain(strips.shared.keys()).copied().collect();
+        let lent = strips.temporaries.keys().chain(&strips.shared).copied().collect();
         Self { temporaries: temporaries.collect(), lent, ..Self::default() }
     }
 
@@ -54,6 +54,11 @@ impl Task {
     pub(super) fn start(&mut self, number: usize, rows: Range<i64>) {
         (self.number, self.rows) = (number, rows);
         self.cells.clear();
+    }
+
+    /// Ends a wave, after which other tasks may use what these have.
+    pub(super) fn join(&mut self) {
+        self.users = Users::default();
     }
 
     pub fn is_temporary(&self, array: usize) -> bool {
