@@ -4,10 +4,10 @@
 //! A call passes through the modules in this order:
 //!
 //! 1. `guard` proves what the tiled code assumes, and hands out a `view` of each operand.
-//! 2. `contraction`, `sweep` or `reduction` asks the planner for the gain, a tile and blocks, and
+//! 2. `contraction`, `window`, `sweep` or `reduction` asks the planner for the gain, a tile and blocks, and
 //!    `report` prints the plan if asked to.
 //!    A nest in `parts` has a guard for each, and runs them in contractions and `chains`, strip by strip.
-//!    Parts that read what they write go through `boxes`.
+//!    Parts that read what they write go through `boxes`. The sweeps of a time loop are parts too.
 //! 3. `threads` shares the blocks out, and each runs in `scratch` memory and `simd` registers.
 //!
 //! `site` holds what the macro knew of a nest, and gives the planner the caches from `probe` and

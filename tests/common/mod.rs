@@ -17,12 +17,16 @@ pub enum Path {
     Contraction,
     Sweep,
     Reduction,
+    Time,
+
     /// Some nest is tiled, in any structure.
     Tiled,
     /// Nothing is tiled, and a report gives a reason with these words.
     Plain(&'static str),
     /// Some nest does not run as written, in tiles or without, for the gain of this name.
     Gain(&'static str),
+    /// Some nest gains without tiles, in the way that these words tell.
+    Untiled(&'static str),
     /// Some nest runs in parts.
     Parts,
     /// The one nest is tiled from its outermost loop.
@@ -93,6 +97,11 @@ impl Outcome {
             Path::Contraction => ran("contraction"),
             Path::Sweep => ran("sweep"),
             Path::Reduction => ran("reduction"),
+            Path::Time => ran("time"),
+            Path::Untiled(words) => self.reports.iter().any(|report| {
+                report["gain"].is_string()
+                    && report["reason"].as_str().is_some_and(|it| it.contains(words))
+            }),
             Path::Tiled => self.tiled().next().is_some(),
             Path::Plain(words) => {
                 let mut reasons =

@@ -81,3 +81,13 @@ pub fn boxed<T: Random + Copy, const R: usize, const C: usize>(seed: u64) -> Box
     let rows = values::<T>(seed, R * C).as_chunks().0.to_vec();
     rows.into_boxed_slice().try_into().ok().expect("there are R rows")
 }
+
+/// Bytes that are less than `limit`.
+pub fn below(seed: u64, count: usize, limit: u16) -> Vec<u8> {
+    values(seed, count).into_iter().map(|x: u16| (x % limit) as u8).collect()
+}
+
+/// What `change` returns, and what it leaves of `state`.
+pub fn after<S, R>(mut state: S, change: impl FnOnce(&mut S) -> R) -> (R, S) {
+    (change(&mut state), state)
+}

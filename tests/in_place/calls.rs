@@ -46,11 +46,6 @@ impl Data {
     }
 }
 
-/// What `change` returns, and what it leaves of `state`.
-pub fn after<S, R>(mut state: S, change: impl FnOnce(&mut S) -> R) -> (R, S) {
-    (change(&mut state), state)
-}
-
 /// All that the function of this name in `$twin` gives for `$data` of size `$n`.
 macro_rules! call {
     ($twin:ident::lu, $data:expr, $n:expr) => {

@@ -5,8 +5,8 @@ use std::ops::{Div, Index, IndexMut, Mul, SubAssign};
 use lattice_tile::{Layout, LayoutMut, Strided};
 use num_complex::Complex;
 
-use crate::calls::{Data, after};
-use crate::common::sample::values;
+use crate::calls::Data;
+use crate::common::sample::{after, values};
 use crate::common::{Path, on_threads};
 
 /// Column by column. It reveals its layout if it is `OPEN`.

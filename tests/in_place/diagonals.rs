@@ -1,6 +1,7 @@
 //! Loops that compare their counter with an outer one, and run in pieces around that diagonal.
 
-use crate::calls::{Data, after};
+use crate::calls::Data;
+use crate::common::sample::after;
 use crate::common::{Path, on_threads};
 
 mod swapped {

@@ -1,7 +1,7 @@
 //! The functions of `nests/in_place.rs`.
 
-use crate::calls::{Data, after};
-use crate::common::sample::values;
+use crate::calls::Data;
+use crate::common::sample::{after, values};
 use crate::common::{Path, on_threads, usable};
 use crate::{forced, plain};
 

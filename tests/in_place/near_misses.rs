@@ -1,7 +1,8 @@
 //! Nests that differ by a little from one that can be cut into boxes. Each has a plain product besides, so
 //! that it compiles whatever else is tiled.
 
-use crate::calls::{Data, after};
+use crate::calls::Data;
+use crate::common::sample::after;
 use crate::common::{Path, on_threads};
 
 /// Makes a test of each body, whose outermost loop must stay as written.

@@ -1,6 +1,7 @@
 //! A panic reaches the caller, and none appears that the loop as written lacks.
 
-use crate::calls::{Data, after};
+use crate::calls::Data;
+use crate::common::sample::after;
 use crate::common::{Path, on_threads, panic_of};
 
 forced_twins! {

@@ -1,7 +1,7 @@
 //! Other orders, spellings and bodies, none of which the macro knows by name.
 
-use crate::calls::{Data, after};
-use crate::common::sample::values;
+use crate::calls::Data;
+use crate::common::sample::{after, values};
 use crate::common::{Outcome, Path, on_threads};
 
 forced_twins! {

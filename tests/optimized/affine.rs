@@ -70,7 +70,7 @@ nests! {
         after(values(3, n), |y| twin::matrix_vector(&values(1, m * n), &values(2, m), y, m, n));
     outer_product: Sweep or Either, [530, 610], |twin, [m, n]|
         after(values(3, m * (n + 3)), |y| twin::outer_product(&awkward(1, m), &awkward(2, n), y, n + 3));
-    fir: Contraction, [50_001, 131], |twin, [n, k]|
+    fir: Contraction or Whole, [50_001, 131], |twin, [n, k]|
         after(values(3, n), |out| twin::fir(&values(1, n + k), &values(2, k), out));
     polynomial_product: Tiled or Either, [1500, 1700], |twin, [m, n]|
         after(values(3, m + n), |y| twin::polynomial_product(&values(1, m), &values(2, n), y));
@@ -87,7 +87,7 @@ nests! {
         after(awkward(3, n * n), |c| twin::rank_k_update(&values(1, n * k), c, 0.3, n, k));
     squared_distances: Contraction, [210, 190, 171], |twin, [m, n, k]|
         after(rows(3, m, n), |out| twin::squared_distances(&rows(1, m, k), &rows(2, n, k), out, k));
-    diffuse: Sweep or Either, [600, 3], |twin, [n, steps]| {
+    diffuse: Time or Either, [600, 3], |twin, [n, steps]| {
         let (mut u, mut v) = (values(1, n * n + 1), values(2, n * n + 1));
         twin::diffuse(&mut u, &mut v, n.max(1), steps);
         (u, v)

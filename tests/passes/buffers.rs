@@ -1,7 +1,7 @@
 //! Buffers that each iteration makes, and scratch rows that each rewrites.
 
-use crate::common::sample::values;
-use crate::edges::{after, at_each_edge, parts_unless_empty};
+use crate::common::sample::{after, values};
+use crate::edges::{at_each_edge, parts_unless_empty};
 
 const N: usize = 6;
 

@@ -6,8 +6,8 @@ use lattice_tile::{Layout, LayoutMut, Strided};
 use num_complex::Complex;
 
 use crate::common::Path;
-use crate::common::sample::{Random, rows, values};
-use crate::edges::{after, at_each_edge, parts_unless_empty};
+use crate::common::sample::{Random, after, rows, values};
+use crate::edges::{at_each_edge, parts_unless_empty};
 
 const N: usize = 5;
 

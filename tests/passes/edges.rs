@@ -17,8 +17,3 @@ pub fn at_each_edge(check: impl Fn(usize) + Sync) {
 pub fn parts_unless_empty(extents: &[usize]) -> Path {
     if extents.contains(&0) { Path::Either } else { Path::Parts }
 }
-
-/// What `call` returns, and what it makes of these cells.
-pub fn after<T, R>(mut cells: T, call: impl FnOnce(&mut T) -> R) -> (R, T) {
-    (call(&mut cells), cells)
-}

@@ -1,9 +1,9 @@
 //! The functions of `nests/passes.rs`.
 
 use crate::calls::Buffers::Whole;
-use crate::common::sample::{awkward, values};
+use crate::common::sample::{after, awkward, values};
 use crate::common::{Path, on_threads, usable};
-use crate::edges::{after, at_each_edge, parts_unless_empty};
+use crate::edges::{at_each_edge, parts_unless_empty};
 use crate::{forced, plain};
 
 /// Makes a test of each function, with the rows at each edge and these other sizes. It then takes

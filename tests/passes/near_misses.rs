@@ -1,8 +1,8 @@
 //! Nests that resemble those with a scratch row, but pass values from row to row.
 
 use crate::common::Path;
-use crate::common::sample::values;
-use crate::edges::{after, at_each_edge};
+use crate::common::sample::{after, values};
+use crate::edges::at_each_edge;
 
 const N: usize = 6;
 

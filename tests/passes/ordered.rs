@@ -1,8 +1,8 @@
 //! Independent passes beside statements that must keep their order: totals, and writes where data points.
 
-use crate::common::sample::values;
+use crate::common::sample::{after, values};
 use crate::common::{Path, panic_of, usable};
-use crate::edges::{after, at_each_edge, parts_unless_empty};
+use crate::edges::{at_each_edge, parts_unless_empty};
 
 const CENTRES: usize = 5;
 const WIDTH: usize = 3;

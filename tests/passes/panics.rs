@@ -1,9 +1,8 @@
 //! Calls that panic.
 
 use crate::calls::Buffers::Short;
-use crate::common::sample::values;
+use crate::common::sample::{after, values};
 use crate::common::{Path, on_threads, panic_of};
-use crate::edges::after;
 
 /// Makes a test that each of these buffers, if it is short, gives the plain loop's panic after
 /// the plain loop's writes.

@@ -1,8 +1,8 @@
 //! Other loops around the passes, and inside them.
 
-use crate::common::sample::values;
+use crate::common::sample::{after, values};
 use crate::common::{Outcome, Path, on_threads, usable};
-use crate::edges::{after, at_each_edge, parts_unless_empty};
+use crate::edges::{at_each_edge, parts_unless_empty};
 
 forced_twins! {
     pub fn attention(qkv: [&[f32]; 3], out: &mut [f32], weights: &mut [f32], sizes: [usize; 3]) {

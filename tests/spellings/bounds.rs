@@ -47,9 +47,16 @@ spellings! {
 
     Whole fn blocks_that_end_early(s: &[f32], s2: &mut [f32], n: usize, side: usize) {
         for r0 in (1..n).step_by(side) { for c in 0..n { for r in r0..n.min(r0 + side) {
-            s2[c * n + r] = s[r * n + c] + (r - r0) as f32;
+                        s2[r * n + c] = s[c * n + r] + (r - r0) as f32;
         } } }
     }
+
+    Plain("may overlap") fn a_last_block_that_reaches_the_next_row(s: &[f32], s2: &mut [f32], n: usize) {
+        for r0 in (0..n).step_by(n / 2 + 1) { for c in 0..n { for r in r0..n.min(r0 + n / 2 + 1) {
+            s2[c * (n - 1) + r] = s[r * n + c] + (r - r0) as f32;
+        } } }
+    }
+
 
     Either fn blocks_whose_order_shows(a: &[f32], u: &[f32], y: &mut [f32], m: usize, k: usize) {
         for i in 0..m { for p0 in (0..k).step_by(4) { for q0 in (0..k).step_by(4) {

@@ -61,7 +61,7 @@ spellings! {
         for y in 0..2 * m { for x in 0..2 * n { image[y * 2 * n + x] = c[(y / 2) * n + (x >> 1)]; } }
     }
 
-    Sweep fn gauss_seidel(c: &mut Vec<Vec<f64>>, m: usize, n: usize, steps: usize) {
+    Time fn gauss_seidel(c: &mut Vec<Vec<f64>>, m: usize, n: usize, steps: usize) {
         for _ in 0..steps { for i in 1..m - 1 { for j in 1..n - 1 {
             c[i][j] = (c[i - 1][j + 1] + c[i + 1][j] + c[i][j - 1] + c[i][j + 1]) / 4.0;
         } } }

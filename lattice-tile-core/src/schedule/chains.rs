@@ -9,7 +9,7 @@ use super::hoist::{Leaf, LeafKind};
 use super::statements::{self, has_free_loop, loops_in};
 use super::{literal_step, short};
 use crate::dependence::Exact;
-use crate::nest::tree::{Effect, Kind, Node, NodeId, Role, Tree, Variable, VariableId};
+use crate::nest::tree::{Effect, Kind, Node, NodeId, Operation, Role, Tree, Variable, VariableId};
 use crate::nest::{AccessId, LoopId};
 pub use crate::plan::gain::Lanes;
 use crate::plan::panels::{MOST_PANELS, Slot};
@@ -216,6 +216,26 @@ impl Chains {
                 self.slots.push(slot);
             }
         }
+    }
+
+    /// Whether a step waits for the one before. The compiler regroups those of a row alone that only keep extremes.
+    pub fn waits(&self, tree: &Tree) -> bool {
+        let picks = |id: NodeId| match (&tree[id].kind, &tree[id].operands[..]) {
+            (&Kind::Assign { updates, .. }, &[target, value]) => {
+                let is_fixed = |steps| !tree.facts(target).depends_on(steps);
+                let is_extreme = matches!(
+                    tree[value].kind,
+                    Kind::Op(Role::Call { combines: Some(Operation::Min | Operation::Max), .. })
+                );
+                // As in `if gap > most { most = gap }`.
+                let is_picked = self.branches
+                    && !updates
+                    && matches!(tree[value].kind, Kind::Variable(_) | Kind::Given { .. });
+                (is_extreme || is_picked) && self.steps.is_some_and(is_fixed)
+            }
+            _ => true,
+        };
+        self.carries && !(self.lanes == Lanes::One && tree.parts(self.step).into_iter().all(picks))
     }
 
     /// Whether a loop over the lanes finds all cells of `step` in a few panels, or side by side in place.

@@ -12,7 +12,7 @@ impl Emitter<'_> {
     pub(super) fn chain_roles(&self, chains: &Chains) -> TokenStream {
         let (rt, name, site) = (&self.declared.rt, &self.own.roles, &self.own.site);
         let (outer, lanes, carries) =
-            (loop_list(&chains.outer), variant(chains.lanes), chains.carries);
+            (loop_list(&chains.outer), variant(chains.lanes), chains.waits(self.tree));
         let [first, last] = chains.is_ragged(self.tree);
         let Chains { may_turn, branches, lag, .. } = chains;
         let slots = chains.slots.iter().map(|Slot { panel, shift, writes }| {

@@ -95,6 +95,7 @@ pub fn tile(
         first.get_or_insert(refusal);
         last = stages(last.rules.without(rule));
     };
+    let own = own.map_err(|refusal| last.exit_behind(&refusal).unwrap_or(refusal));
     let is_refused = own.is_err();
     let mut attempts = stages(last.rules).of_grid(own)?;
     // Only the lengths tell which of two zipped sequences ends first.
@@ -168,7 +169,9 @@ impl<'a> Stages<'_, 'a> {
         let in_pieces = || {
             self.sweeps(Reading::of_sweeps(Borders::Pieces, false)).filter(|(it, _)| {
                 it.strips().is_some_and(|it| {
-                    it.has_lag() || it.parts[it.deepest()].tree.headers.len() <= 3
+                    it.has_lag()
+                        || !self.context.in_last_resort
+                            && it.parts[it.deepest()].tree.headers.len() <= 3
                 })
             })
         };
@@ -183,6 +186,14 @@ impl<'a> Stages<'_, 'a> {
             .then(|| self.in_parts().ok())
             .flatten();
         Ok(in_lanes.filter(|(it, _)| !it.root.is_last_resort()).into_iter().chain([own?]).collect())
+    }
+
+    /// The exit that keeps a time loop as written, if `refusal` blames its exchange of buffers.
+    fn exit_behind(&self, refusal: &Refusal) -> Option<Refusal> {
+        matches!(refusal.cause, Cause::Effect | Cause::Impure(_)).then_some(())?;
+        lower::lower_loop(self.context, Reading::of_sweeps(Borders::Kept, true), &Used::default())
+            .err()
+            .filter(|it| it.cause == Cause::EarlyExit)
     }
 
     /// The interior of the loop in one engine, if it has a border.

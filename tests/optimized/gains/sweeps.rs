@@ -273,17 +273,17 @@ fn a_heavy_body_gains_only_from_threads() {
 }
 
 #[test]
-fn a_recurrence_carries_its_value_in_a_register() {
+fn the_rows_of_a_recurrence_run_side_by_side() {
     let src = values(1, 100 * 300);
-    check!(Path::Gain("reuse"), 1, (), values(2, 100 * 300), |twin, dst| {
+    check!(Path::Gain("chains"), 1, (), values(2, 100 * 300), |twin, dst| {
         twin::running_sums(&src, dst, 100, 300)
     });
 }
 
 #[test]
-fn a_carried_minimum_of_integers_runs_as_written() {
+fn rows_that_carry_a_minimum_lag_behind_each_other() {
     let toll: Vec<_> = (0..300 * 300).map(|at| at * 7 % 13).collect();
-    check!(Path::AsWritten, 1, (), toll.clone(), |twin, cost| twin::cheapest_path(
+    check!(Path::Gain("chains"), 1, (), toll.clone(), |twin, cost| twin::cheapest_path(
         &toll, cost, 300
     ));
 }

@@ -1,7 +1,7 @@
 //! The nests of `nests/in_place.rs`, with register blocks and with the cuts that the planner picks.
 
-use self::calls::{Data, after};
-use crate::common::sample::values;
+use self::calls::Data;
+use crate::common::sample::{after, values};
 use crate::common::{Path, observe, on_threads, usable};
 use crate::metered::{requested, with_scarce_memory};
 

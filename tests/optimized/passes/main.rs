@@ -15,6 +15,7 @@ mod nests;
 mod allocation;
 #[path = "../../passes/calls.rs"]
 mod calls;
+mod grids;
 mod in_place;
 mod lanes;
 mod strips;

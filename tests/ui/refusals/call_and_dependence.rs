@@ -8,7 +8,7 @@ fn square(x: f64) -> f64 {
 pub fn f(c: &mut [f64], n: usize) {
     for i in 0..n {
         for j in 0..n {
-            c[i * n + j] = square(c[j * n + (i + 1) % n]);
+            c[i * n + j] = square(c[j * n + (i * i) % n]);
         }
     }
 }

@@ -100,14 +100,15 @@ impl Ahead<'_> {
         tree.facts(lookup).depends_on(id) && !moves.is_empty() && !moves.contains(&true)
     }
 
-    /// Whether a sweep reads some cell of an array in a branch.
+    /// Whether a sweep as written reads some cell of an array in a branch.
     pub fn has_masked_reads(&self) -> bool {
         let (tree, Engine::Sweep(sweep)) = (self.tree, self.engine) else { return false };
         let is_indexed = |cell: AccessId| !tree.model.accesses[cell].index.is_empty();
-        tree.parts(sweep.body).into_iter().any(|id| {
-            matches!(tree[id].kind, Kind::Branch { .. })
-                && tree.kinds(&[id]).filter_map(Kind::as_cell).any(is_indexed)
-        })
+        !sweep.reads.is_empty()
+            || tree.parts(sweep.body).into_iter().any(|id| {
+                matches!(tree[id].kind, Kind::Branch { .. })
+                    && tree.kinds(&[id]).filter_map(Kind::as_cell).any(is_indexed)
+            })
     }
 
     /// Whether the inner loop of a window as written goes from cell to cell, and is not known to be short.

@@ -78,8 +78,11 @@ impl Rows {
                 };
                 let call = if plain.body == Body::Wide { 4.0 } else { 0.0 };
                 (
-                    if plain.has_border { in_vectors(1) + 0.5 } else { in_vectors(PLAIN_VECTOR) }
-                        + call,
+                    if plain.lacks_vectors {
+                        in_vectors(1) + 0.5
+                    } else {
+                        in_vectors(PLAIN_VECTOR)
+                    } + call,
                     in_vectors(setting.vector.min(32)),
                 )
             }

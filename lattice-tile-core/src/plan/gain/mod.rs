@@ -136,8 +136,8 @@ pub struct Plain {
     pub has_masked_reads: bool,
     /// Whether it has threads of its own, so that threads alone gain nothing.
     pub is_parallel: bool,
-    /// Whether it clamps, wraps or tests its counters where the tiled code need not.
-    pub has_border: bool,
+    /// Whether it loses its vectors to what the tiled code is rid of: a border, or a maximum beside its stores.
+    pub lacks_vectors: bool,
     /// Whether its inner loop goes from cell to cell, with a term for each.
     pub is_along_cells: bool,
 }
@@ -176,7 +176,7 @@ impl Plain {
             has_table: false,
             has_masked_reads: false,
             is_parallel: false,
-            has_border: false,
+            lacks_vectors: false,
             is_along_cells: false,
         }
     }
@@ -199,10 +199,10 @@ impl Plain {
         Self { is_parallel: true, ..self }
     }
 
-    /// The same with a [border](Self::has_border).
+    /// The same [without vectors](Self::lacks_vectors).
     #[must_use]
-    pub const fn with_border(self) -> Self {
-        Self { has_border: true, ..self }
+    pub const fn without_vectors(self) -> Self {
+        Self { lacks_vectors: true, ..self }
     }
 
     /// The same with [such an inner loop](Self::is_along_cells).

@@ -93,12 +93,14 @@ impl Pass<'_> {
         };
         let is_small = columns < 8 || nest.rows.saturating_mul(columns) < 256;
         // Known integer factors become shifts and sums, in narrower lanes.
-        let is_folded =
-            plain.has_table && !plain.has_border && !survey.inexact && setting.inner.unrolled > 1;
+        let is_folded = plain.has_table
+            && !plain.lacks_vectors
+            && !survey.inexact
+            && setting.inner.unrolled > 1;
         // Such reads stay branches, where the loop as written may have selects.
         let is_scalar = survey.laid_out || survey.widest >= 8 && !survey.inexact;
         let has_branches =
-            plain.has_masked_reads && !plain.has_border && is_scalar && !self.reorders(setting);
+            plain.has_masked_reads && !plain.lacks_vectors && is_scalar && !self.reorders(setting);
         if is_small && plain.body != Body::Heavy
             || is_folded
             || has_branches
@@ -122,7 +124,7 @@ impl Pass<'_> {
             self.is_straightened(setting, columns).then_some(Gain::Strides)
         };
         let is_unchecked = (survey.pixels
-            || plain.has_border && !survey.opaque && !self.reorders(setting))
+            || plain.lacks_vectors && !survey.opaque && !self.reorders(setting))
             && plain.build.has_vectors()
             && plain.body < Body::Hidden
             && columns >= 32;
@@ -135,7 +137,7 @@ impl Pass<'_> {
     fn copies_rows(&self, setting: &Setting) -> bool {
         let Setting { plain, survey, .. } = setting;
         plain.operations == 0
-            && !plain.has_border
+            && !plain.lacks_vectors
             && plain.body == Body::Lanes
             && !self.reorders(setting)
             && !has(survey.gaps, self.along)
@@ -155,7 +157,7 @@ impl Pass<'_> {
             return (is_carried && columns >= 16 && plain.operations <= most)
                 .then_some(Gain::Reuse);
         }
-        let is_wider = setting.vector.min(32) > PLAIN_VECTOR || plain.has_border;
+        let is_wider = setting.vector.min(32) > PLAIN_VECTOR || plain.lacks_vectors;
         // The compiler has unrolled a short row, and its vectors run across rows.
         if !is_wider || !self.has_vectors(setting) || inner.id != self.along && columns <= 32 {
             return None;

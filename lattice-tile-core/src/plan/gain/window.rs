@@ -36,7 +36,7 @@ impl Slide {
         };
         let is_regrouped = !survey.inexact && plain.body == Body::Lanes && inner.extent >= 16;
         let written = match plain.body {
-            _ if plain.has_border => alone + 1.0,
+            _ if plain.lacks_vectors => alone + 1.0,
             _ if is_regrouped || plain.is_along_cells => scalar * bytes / 16.0,
             Body::Wide => alone + 4.0,
             _ => alone + 2.0 / inner.extent as f32,

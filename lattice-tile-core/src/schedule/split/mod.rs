@@ -140,6 +140,11 @@ impl Part {
         self.tree.model.statements.iter().map(Vec::len).max().unwrap_or(0) + usize::from(repeats)
     }
 
+    /// Whether all that it writes are variables.
+    fn only_keeps_totals(&self) -> bool {
+        self.guard.views.iter().all(|view| !view.access.write || view.access.index.is_empty())
+    }
+
     /// Whether it gains from loop `id`, which a nest further in would not have.
     fn gains_from(&self, id: LoopId) -> bool {
         match &self.engine {
@@ -322,8 +327,10 @@ fn in_passes(
     let strips = Strips::of(&band, stages, drafts, exact)?;
 
     let (reuses, gains) = (strips.reuses(), strips.heavy().any(|part| part.gains_from(band.axis)));
-    let has_threads =
-        !band.planes.is_empty() || band.independent || strips.heavy().all(|it| it.independent);
+    // A sweep may also keep a total, such as its residual.
+    let is_shared = strips.heavy().any(|it| it.independent)
+        && strips.heavy().all(|it| it.independent || it.only_keeps_totals());
+    let has_threads = !band.planes.is_empty() || band.independent || is_shared;
     if !(reuses || !options.needs_product && (gains || has_threads)) {
         return Err(graph.blame(band.strip()));
     }

@@ -7,7 +7,7 @@ mod summary;
 use lattice_tile_core::plan::ahead::Ahead;
 use lattice_tile_core::plan::gain::{Build, Hope, QUIET};
 use lattice_tile_core::plan::{Chosen, Points};
-use lattice_tile_core::schedule::Strips;
+use lattice_tile_core::schedule::{Engine, Strips};
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote_spanned;
 
@@ -80,6 +80,15 @@ impl Emitter<'_> {
         (!may_gain).then_some(work)
     }
 
+    /// Whether this is a part that only keeps an extreme, in the loop of an earlier one.
+    fn keeps_extreme_beside_stores(&self) -> bool {
+        let part = self
+            .strips
+            .and_then(|it| it.parts.iter().find(|part| std::ptr::eq(&part.engine, self.engine)));
+        part.is_some_and(|it| it.shares_loop)
+            && matches!(self.engine, Engine::Chains(it) if it.carries && !it.waits(self.tree))
+    }
+
     /// What the runtime is told of the loop as written.
     fn plain(&self) -> TokenStream {
         let (plan, build, rt) = (self.ahead(), profile::current(), &self.declared.rt);
@@ -92,8 +101,10 @@ impl Emitter<'_> {
         let [fixed, operations] = [plan.fixed(), operations].map(Literal::u8_unsuffixed);
         let table = self.reads_table().then(|| code!(.with_table()));
         let masked = plan.has_masked_reads().then(|| code!(.with_masked_reads()));
-        let border =
-            (!self.nest.interior.is_empty() || self.nest.has_pieces).then(|| code!(.with_border()));
+        let is_scalar = !self.nest.interior.is_empty()
+            || self.nest.has_pieces
+            || self.keeps_extreme_beside_stores();
+        let border = is_scalar.then(|| code!(.without_vectors()));
         let along = plan.is_along_cells().then(|| code!(.along_cells()));
         let parallel =
             self.context.draft.filter(|it| it.is_parallel).map(|_| code!(.in_parallel()));
