@@ -175,12 +175,12 @@ impl<'a> Stages<'_, 'a> {
                 })
             })
         };
-        if let Some(sweeps) = (is_weak && has_order)
-            .then(in_time)
-            .flatten()
-            .or_else(|| (has_border && has_order && is_open).then(in_pieces).flatten())
-        {
+        if let Some(sweeps) = (is_weak && has_order).then(in_time).flatten() {
             return Ok(vec![sweeps]);
+        }
+        if let Some(pieces) = (has_border && has_order).then(in_pieces).flatten() {
+            // Pieces have no tile, which an option may ask for.
+            return Ok(own.ok().filter(|_| is_forced).into_iter().chain([pieces]).collect());
         }
         let in_lanes = (!is_forced && schedule.is_some_and(Schedule::waits_along_rows))
             .then(|| self.in_parts().ok())
