@@ -108,6 +108,8 @@ impl Rows {
                     + 4.0 / self.across.1.min(64) as f32
             }
             Lanes::Vectors if fills => scalar + 1.0,
+            // A short chain of integers does not repay the corners.
+            Lanes::Registers if self.lag > 0 && self.is_exact && length < 240.0 => alone,
             Lanes::Registers if fills && self.lag > 0 => {
                 let (lanes, together) = match self.turns && self.across.1 >= LANES as i64 {
                     true => (LANES, 0.5 + 0.25 * scalar),
