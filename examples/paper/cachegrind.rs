@@ -1,12 +1,10 @@
 //! The simulator's misses for the expanded products, against the D1 misses that cachegrind counts.
 
-use std::process::Command;
-
 use lattice_tile_core::cache::Policy;
 use lattice_tile_core::model::{Effort, Registers};
 
 use crate::products::{self, Model, Product};
-use crate::{L1, Result, heading, progress};
+use crate::{Result, heading, progress, valgrind};
 
 /// The argument with which this program runs itself under valgrind.
 pub const CHILD: &str = "--under-valgrind";
@@ -15,9 +13,7 @@ const SIZES: [i64; 3] = [320, 500, 512];
 const TOLERANCE: f64 = 0.15;
 
 pub fn table() -> Result {
-    if cfg!(debug_assertions) || !cfg!(target_arch = "x86_64") {
-        return Err("the check is for the AVX2 blocks: it needs x86-64 and --release".into());
-    }
+    valgrind::require_avx2_blocks()?;
     heading("D1 misses of one n x n x n matmul (f64, AVX2, 32 KiB, 8 ways, LRU)");
     println!("{:>5}  {:<20}{:>12}{:>20}{:>20}", "n", "tile", "cachegrind", "simulator", "estimate");
     let mut worst = 0.0_f64;
@@ -45,19 +41,7 @@ pub fn table() -> Result {
 
 /// The D1 misses of a process that makes `calls` calls.
 fn misses(product: Product, n: i64, calls: usize) -> Result<f64> {
-    let output = Command::new("valgrind")
-        .args(["--tool=cachegrind", "--cache-sim=yes", "--cachegrind-out-file=/dev/null"])
-        .arg(format!("--D1={},{},{}", L1.size(), L1.ways(), L1.line()))
-        .arg(std::env::current_exe()?)
-        .args([CHILD, product.name, &n.to_string(), &calls.to_string()])
-        .env("LATTICE_TILE_SIMD", "avx2")
-        .env_remove("LATTICE_TILE_EXPLAIN")
-        .output()
-        .map_err(|error| format!("cannot run valgrind: {error}"))?;
-    let log = String::from_utf8_lossy(&output.stderr);
-    let summary = log.split_once("D1  misses:").filter(|_| output.status.success());
-    let count = summary.and_then(|(_, rest)| rest.split_whitespace().next());
-    Ok(count.ok_or_else(|| format!("valgrind gave no count:\n{log}"))?.replace(',', "").parse()?)
+    Ok(valgrind::misses(&[CHILD, product.name, &n.to_string(), &calls.to_string()])?[0])
 }
 
 pub fn child(name: &str, n: &str, calls: &str) -> Result {

@@ -9,24 +9,34 @@ mod figures;
 mod products;
 mod scalar;
 mod searched;
+mod stencils;
+mod steps;
 mod timing;
+mod valgrind;
 
 use std::{error::Error, io::IsTerminal, process::ExitCode};
 
 use lattice_tile_core::cache::{Cache, Hierarchy};
 
 const USAGE: &str = "\
-usage: paper [--time | --time-search | --cachegrind]
+usage: paper [--time | --time-search | --cachegrind | --steps-misses | --steps-time]
 
 With no option, counts and simulates the paper's figures and experiments.
-  --time         times lattice tiles against rectangles on this machine
-  --time-search  times the search; without --release, as it runs in the macro
-  --cachegrind   checks the simulator against valgrind's cachegrind";
+  --time          times lattice tiles against rectangles on this machine
+  --time-search   times the search; without --release, as it runs in the macro
+  --cachegrind    checks the simulator against valgrind's cachegrind
+  --steps-misses  counts a stencil's misses in time tiles and in rectangles, with cachegrind
+  --steps-time    times the same loops on this machine, and checks their bits";
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 
 /// 32 KiB in 8 ways of 64-byte lines.
 const L1: Cache = Hierarchy::DEFAULT.l1;
+/// 512 KiB in 8 ways of 64-byte lines.
+const L2: Cache = match Cache::new(512 << 10, 64, 8) {
+    Ok(cache) => cache,
+    Err(_) => panic!("the geometry is valid"),
+};
 const F64: u32 = 8;
 const PERIOD: i64 = L1.period(F64 as usize) as i64;
 const POINTS: i64 = L1.default_points() as i64;
@@ -59,6 +69,9 @@ fn main() -> ExitCode {
         ["--time-search"] => timing::search(),
         ["--cachegrind"] => cachegrind::table(),
         [cachegrind::CHILD, product, n, calls] => cachegrind::child(product, n, calls),
+        ["--steps-misses"] => steps::misses(),
+        ["--steps-time"] => steps::times(),
+        [steps::CHILD, order, n, count] => steps::child(order, n, count),
         ["--help" | "-h"] => {
             println!("{USAGE}");
             Ok(())
