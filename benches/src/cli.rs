@@ -30,6 +30,7 @@ const CONTENDERS: &[&str] = &[
     "matmul",
     "transpose",
     "copy",
+    "imageproc",
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -46,6 +47,10 @@ pub enum Suite {
     InPlace,
     #[cfg(feature = "programs")]
     Programs,
+    #[cfg(feature = "grids")]
+    Grids,
+    #[cfg(feature = "grids")]
+    Widths,
     Build,
 }
 
@@ -62,6 +67,10 @@ const SUITES: &[(&str, Suite)] = &[
     ("in-place", Suite::InPlace),
     #[cfg(feature = "programs")]
     ("programs", Suite::Programs),
+    #[cfg(feature = "grids")]
+    ("grids", Suite::Grids),
+    #[cfg(feature = "grids")]
+    ("widths", Suite::Widths),
     ("build", Suite::Build),
 ];
 
@@ -160,6 +169,7 @@ impl Options {
                 .add(value, |item| choose(item, Placement::CHOICES, Placement::name))?,
             #[cfg(any(
                 feature = "affine",
+                feature = "grids",
                 feature = "in-place",
                 feature = "passes",
                 feature = "programs",

@@ -11,6 +11,7 @@ mod harness;
 mod machine;
 #[cfg(any(
     feature = "affine",
+    feature = "grids",
     feature = "in-place",
     feature = "passes",
     feature = "programs",
@@ -83,6 +84,10 @@ fn run(options: &Options, args: &[String]) -> Result<()> {
             Suite::InPlace => nests::in_place::run(options)?,
             #[cfg(feature = "programs")]
             Suite::Programs => nests::programs::run(options)?,
+            #[cfg(feature = "grids")]
+            Suite::Grids => nests::grids::run(options)?,
+            #[cfg(feature = "grids")]
+            Suite::Widths => nests::grids::widths::run(options)?,
             Suite::Build => build_cost::run(options)?,
         };
     }

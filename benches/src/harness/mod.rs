@@ -26,6 +26,7 @@ pub struct Timing {
     #[cfg_attr(
         not(any(
             feature = "affine",
+            feature = "grids",
             feature = "in-place",
             feature = "passes",
             feature = "programs",

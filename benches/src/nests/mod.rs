@@ -2,6 +2,8 @@
 
 #[cfg(feature = "affine")]
 pub mod affine;
+#[cfg(feature = "grids")]
+pub mod grids;
 #[cfg(feature = "in-place")]
 pub mod in_place;
 #[cfg(feature = "passes")]
@@ -10,8 +12,16 @@ pub mod passes;
 pub mod programs;
 #[cfg(feature = "spellings")]
 pub mod spellings;
-#[cfg(any(feature = "affine", feature = "in-place", feature = "programs", feature = "spellings"))]
+#[cfg(any(
+    feature = "affine",
+    feature = "grids",
+    feature = "in-place",
+    feature = "programs",
+    feature = "spellings"
+))]
 mod table;
+#[cfg(any(feature = "grids", feature = "passes"))]
+mod threads;
 mod twins;
 #[cfg(any(feature = "affine", feature = "spellings"))]
 mod yardstick;
@@ -23,6 +33,7 @@ use crate::harness::{self, Contender, Heat, Timings};
 use crate::report;
 #[cfg(any(
     feature = "affine",
+    feature = "grids",
     feature = "in-place",
     feature = "programs",
     feature = "spellings"
@@ -51,6 +62,10 @@ impl Nest {
         contenders: fn(usize) -> Vec<Contender>,
     ) -> Self {
         Self { name, element, sizes, contenders }
+    }
+
+    fn is_selected(&self, options: &Options) -> bool {
+        options.nests.allows(self.name) && options.types.allows(self.element)
     }
 
     fn selected_sizes(&self, options: &Options) -> Vec<usize> {
@@ -124,6 +139,10 @@ pub fn names() -> Vec<&'static str> {
         in_place::NESTS,
         #[cfg(feature = "programs")]
         programs::NESTS,
+        #[cfg(feature = "grids")]
+        grids::NESTS,
+        #[cfg(feature = "grids")]
+        grids::FILTERS,
     ];
     suites.into_iter().flatten().map(|nest| nest.name).collect()
 }
@@ -140,7 +159,7 @@ fn measure(
         return Ok(rows);
     }
     for nest in nests {
-        if !options.nests.allows(nest.name) || !options.types.allows(nest.element) {
+        if !nest.is_selected(options) {
             continue;
         }
         for sizes in nest.selected_sizes(options).chunk_by(|&a, &b| harness::neighbours(a, b)) {

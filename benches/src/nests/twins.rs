@@ -175,7 +175,7 @@ impl<O: Cells> Twins<O> {
     }
 
     /// Restores the output before every call, outside the timing, because it is the input too.
-    #[cfg(feature = "in-place")]
+    #[cfg(any(feature = "grids", feature = "in-place"))]
     pub fn overwriting(self) -> Self {
         self.output.borrow_mut().overwritten = true;
         self

@@ -1,12 +1,9 @@
 //! The sizes and operands of each nest of several passes.
 
-use std::hint::black_box;
-use std::rc::Rc;
-
 use super::variants::{Body, Gradients, plain, threaded, tiled};
-use crate::THREADS;
 use crate::element::{Random, random};
-use crate::harness::{Contender, Expect};
+use crate::harness::Contender;
+use crate::nests::threads::variants;
 use crate::nests::twins::{Cells, Twins};
 use crate::nests::{Nest, random_rows};
 
@@ -41,27 +38,13 @@ impl Cells for Body {
     }
 }
 
-/// The function of this name in each module.
-macro_rules! variants {
-    ($($function:tt)*) => {
-        [plain::$($function)*, tiled::$($function)*, threaded::$($function)*]
-    };
-}
-
-/// As [`Twins::new`], with the tiled function once more on threads.
 fn contenders<F: Copy + 'static, O: Cells>(
     updates: usize,
     output: O,
-    [plain, tiled, threaded]: [F; 3],
+    functions: [F; 3],
     call: impl Fn(F, &mut O) + 'static,
 ) -> Vec<Contender> {
-    let (call, threaded) = (Rc::new(call), black_box(threaded));
-    let on_threads = Rc::clone(&call);
-    let mut contenders = Twins::new(updates, output, [plain, tiled], move |f, out| call(f, out))
-        .with("tiled", Expect::Exact, move |out| on_threads(threaded, out))
-        .contenders;
-    contenders[2].threads = THREADS;
-    contenders
+    Twins::threaded(updates, output, functions, call).contenders
 }
 
 /// A random orthogonal matrix, a reflection. Repeated products with it neither overflow nor become

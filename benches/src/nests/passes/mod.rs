@@ -3,10 +3,11 @@
 mod cases;
 mod variants;
 
-use super::{COLUMNS, LEGEND, Row, figures};
+use super::threads::print_table;
+use super::{LEGEND, figures};
 use crate::cli::Options;
 use crate::report::Bound::AtLeast;
-use crate::report::{self, Table, Targets};
+use crate::report::Targets;
 use crate::{Result, THREADS};
 pub(super) use cases::NESTS;
 
@@ -50,23 +51,4 @@ pub fn run(options: &Options) -> Result<usize> {
     }
     targets.print("Targets");
     Ok(rows.len())
-}
-
-fn print_table(rows: &[Row]) {
-    let threads = report::threads(THREADS);
-    let mut header = COLUMNS.map(String::from).to_vec();
-    header.extend(["Noise".into(), threads.clone(), "vs plain".into(), "Noise".into()]);
-    let mut table = Table::new(2, header);
-    for row in rows {
-        let (plain, shared) = (row.timings.get("plain", 1), row.timings.get("tiled", THREADS));
-        let mut cells = row.cells();
-        cells.extend([
-            row.timings.noise(1),
-            shared.map_or(report::figure(None), |timing| report::duration(timing.seconds)),
-            report::figure(shared.zip(plain).map(|(shared, plain)| shared.rate / plain.rate)),
-            row.timings.noise(THREADS),
-        ]);
-        table.row(cells);
-    }
-    table.print(&format!("1 thread and {threads}"));
 }
