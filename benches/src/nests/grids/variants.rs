@@ -1,8 +1,8 @@
 //! The nests on grids, with and without the attribute.
 
 #[macro_use]
-#[path = "functions.rs"]
-mod functions;
+#[path = "../../../../tests/nests/grids.rs"]
+mod grids;
 
 use lattice_tile::lattice_tile;
 
