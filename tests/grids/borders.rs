@@ -43,6 +43,20 @@ forced_twins! {
         }
     }
 
+        /// No iteration writes `spare`.
+    pub fn with_a_dead_write(a: &mut Vec<f32>, spare: &mut Vec<f32>, n: usize) {
+        for y in 0..n {
+            for x in 0..n {
+                if x > 0 {
+                    a[y * n + x] += a[y * n + x - 1] * spare[x];
+                }
+                if x >= n {
+                    spare[0] = 1.0;
+                }
+            }
+        }
+    }
+
     /// Only the border writes `rim`, and it reads what the interior wrote.
     pub fn with_a_rim(src: &[f32], dst: &mut [f32], rim: &mut [f32], n: usize) {
         for y in 0..n {
@@ -95,6 +109,15 @@ fn a_border_that_touches_the_interior_keeps_its_place() {
     each_grid(|n, _, src| {
         same!(Path::Either, n, [forced], |twin| {
             after([values(2, n * n), values(3, n)], |[dst, rim]| twin::with_a_rim(src, dst, rim, n))
+        });
+    });
+}
+
+#[test]
+fn a_write_that_never_runs_still_compiles() {
+    each_grid(|n, _, src| {
+        same!(Path::Either, n, [forced], |twin| {
+            after([src.to_vec(), values(2, n)], |[a, spare]| twin::with_a_dead_write(a, spare, n))
         });
     });
 }

@@ -6,7 +6,7 @@ use syn::Expr;
 
 use super::{Emitter, code};
 use crate::nest::OuterId;
-use crate::syntax::{as_ident, as_method, each_ident, parts_of};
+use crate::syntax::{as_ident, as_method, assignment_target, bare, each_ident, parts_of};
 use crate::{profile, trusted};
 
 /// The reference variables that the loop as written gets anew.
@@ -64,7 +64,7 @@ impl Emitter<'_> {
             let is_container =
                 binding.has_sequence(0) != Some(true) && is_only_indexed(&name, root);
             return match written {
-                None if is_container && !may_borrow_mutably(root) => {
+                None if is_container && is_only_read(&name, root) => {
                     Some((name.clone(), code!(&#name)))
                 }
                 Some(_) if is_container && binding.mutable => {
@@ -84,6 +84,13 @@ impl Emitter<'_> {
             _ if !is_unique => return Some((name.clone(), name.to_token_stream())),
             Some(array) if array == id => true,
             Some(_) => names.nothing_is_borrowed_at(root) && !self.may_keep_references(),
+            None if name != "self"
+                && self.context.draft.is_none()
+                && is_only_indexed(&name, root)
+                && is_only_read(&name, root) =>
+            {
+                return Some((name.clone(), code!(&*#name)));
+            }
             None => false,
         };
         may_lend.then(|| (name.clone(), code!(&mut *#name)))
@@ -121,6 +128,20 @@ fn is_only_indexed(name: &Ident, code: &Expr) -> bool {
         }
     }
     indexed > 0 && indexed == others
+}
+
+/// Whether nothing in `code` writes to the container `name`. Lowering may have left out a branch that does.
+fn is_only_read(name: &Ident, code: &Expr) -> bool {
+    let mut is_assigned = false;
+    for mut target in parts_of(code).into_iter().filter_map(assignment_target).map(bare) {
+        while let Expr::Index(syn::ExprIndex { expr: whole, .. })
+        | Expr::Field(syn::ExprField { base: whole, .. }) = target
+        {
+            target = bare(whole);
+        }
+        each_ident(target.to_token_stream(), &mut |word| is_assigned |= word == name);
+    }
+    !is_assigned && !may_borrow_mutably(code)
 }
 
 /// Whether `code` has a `&mut`, a `ref mut` or a method such as `iter_mut`.

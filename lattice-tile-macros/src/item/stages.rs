@@ -143,20 +143,20 @@ impl<'a> Stages<'_, 'a> {
     /// The schedules to try in turn: those for a border, a recurrence or a time loop, and the nest's `own` if it may still be needed.
     fn of_grid(&self, own: Result<Scheduled<'a>>) -> Result<Vec<Scheduled<'a>>> {
         let schedule = own.as_ref().ok().map(|(schedule, _)| schedule);
-        // Its packed operands have the border in them, at the speed of the rest.
-        if schedule.is_some_and(Schedule::has_product) {
-            return Ok(vec![own?]);
-        }
         let (is_forced, has_border) =
             (self.options().forced, lower::may_have_border(self.context.root));
         let is_weak = schedule.is_none_or(|it| it.root.is_last_resort());
-        let is_open = !is_forced || schedule.is_none();
-        if has_border
-            && is_open
-            && let Some(interior) = self.interior()
-        {
+        let has_product = schedule.is_some_and(Schedule::has_product);
+        let may_part = has_border && (!is_forced || schedule.is_none());
+        // The packed operands of a product have the border in them, at the speed of the rest. Rows that share only the
+        // arithmetic of a clamp are none.
+        let is_better = |(it, _): &Scheduled<'_>| !(has_product && it.has_product());
+        if let Some(interior) = may_part.then(|| self.interior()).flatten().filter(is_better) {
             let may_decline = self.used.get().has(Rule::Margins);
             return Ok([interior].into_iter().chain(own.ok().filter(|_| may_decline)).collect());
+        }
+        if has_product {
+            return Ok(vec![own?]);
         }
         let has_order = schedule.is_none_or(|it| {
             it.strips().is_some_and(|it| !it.independent)

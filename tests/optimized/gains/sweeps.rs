@@ -132,6 +132,34 @@ twins! {
         }
     }
 
+        fn mirrored_taps(src: &[f32], dst: &mut [f32], n: usize) {
+        for y in 0..n {
+            for x in 0..n {
+                let mut s = 0.0;
+                for k in 0..5 {
+                    let mut u = x as i32 + k - 2;
+                    if u < 0 {
+                        u = -u;
+                    }
+                    s += src[y * n + u as usize];
+                }
+                dst[y * n + x] = s;
+            }
+        }
+    }
+
+    fn largest_change(src: &[f32], dst: &mut [f32], n: usize) -> f32 {
+        let mut most = 0.0f32;
+        for y in 0..n {
+            for x in 1..n {
+                let new = 0.5 * (src[y * n + x] + src[y * n + x - 1]);
+                dst[y * n + x] = new;
+                most = most.max((new - src[y * n + x]).abs());
+            }
+        }
+        most
+    }
+
     fn deposit(src: &[f64], dst: &mut [f64], height: usize, width: usize) {
         for y in 0..height {
             for x in 0..width {
@@ -285,6 +313,22 @@ fn rows_that_carry_a_minimum_lag_behind_each_other() {
     let toll: Vec<_> = (0..300 * 300).map(|at| at * 7 % 13).collect();
     check!(Path::Gain("chains"), 1, (), toll.clone(), |twin, cost| twin::cheapest_path(
         &toll, cost, 300
+    ));
+}
+
+#[test]
+fn rows_that_share_only_a_clamp_are_no_product() {
+    let src = values(1, 200 * 200 + 2);
+    check!(Path::Gain("vectors"), 1, (), values(2, 200 * 200), |twin, dst| twin::mirrored_taps(
+        &src, dst, 200
+    ));
+}
+
+#[test]
+fn a_maximum_runs_apart_from_the_stores() {
+    let src = values(1, 600 * 600);
+    check!(Path::Parts, 1, (), values(2, 600 * 600), |twin, dst| twin::largest_change(
+        &src, dst, 600
     ));
 }
 

@@ -80,13 +80,12 @@ impl Emitter<'_> {
         (!may_gain).then_some(work)
     }
 
-    /// Whether this is a part that only keeps an extreme, in the loop of an earlier one.
+    /// Whether a part only keeps an extreme, in the loop of an earlier one.
     fn keeps_extreme_beside_stores(&self) -> bool {
-        let part = self
-            .strips
-            .and_then(|it| it.parts.iter().find(|part| std::ptr::eq(&part.engine, self.engine)));
-        part.is_some_and(|it| it.shares_loop)
-            && matches!(self.engine, Engine::Chains(it) if it.carries && !it.waits(self.tree))
+        self.strips.iter().flat_map(|it| &it.parts).any(|part| {
+            part.shares_loop
+                && matches!(&part.engine, Engine::Chains(it) if it.carries && !it.waits(&part.tree))
+        })
     }
 
     /// What the runtime is told of the loop as written.
