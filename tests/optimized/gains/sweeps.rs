@@ -327,9 +327,8 @@ fn rows_that_share_only_a_clamp_are_no_product() {
 #[test]
 fn a_maximum_runs_apart_from_the_stores() {
     let src = values(1, 600 * 600);
-    check!(Path::Parts, 1, (), values(2, 600 * 600), |twin, dst| twin::largest_change(
-        &src, dst, 600
-    ));
+    check!(Path::Parts, 1, (), values(2, 600 * 600), |twin, dst| dst[0] =
+        twin::largest_change(&src, dst, 600));
 }
 
 #[test]
