@@ -21,7 +21,7 @@ use program::{Family, Program};
 
 const USAGE: &str = "\
 usage: cargo run -p lattice-tile-generator -- [--nests N] [--seed S] [--optimized]
-                                              [--passes | --spellings | --in-place]
+                                              [--passes | --spellings | --in-place | --grids]
                                               [--list | --print]
 
   --nests N    the number of programs (200)
@@ -31,6 +31,8 @@ usage: cargo run -p lattice-tile-generator -- [--nests N] [--seed S] [--optimize
                every sixth seed has anyway. The summary has a line for each spelling
   --in-place   only nests that read what earlier iterations wrote, which every sixth seed has
                anyway: factorisations, substitutions, shortest paths and their near misses
+  --grids      only windows, borders, time loops and recurrences, which every twelfth seed has
+               anyway. The summary has a line for each kind. Windows need --optimized
   --optimized  build as a release does: with register blocks, without overflow checks
   --list       print a line for each seed, with its rare features, blocks or spellings, and its
                outcome: refused, plain, tiled or fault. All else goes to stderr
@@ -42,6 +44,10 @@ const BATCH: u64 = 100;
 
 /// The fewest programs of which a share must be tiled.
 const SAMPLE: u64 = 40;
+
+/// The fewest programs over grids of which some must run in a way that is made for those, and the
+/// fewest that must show all such ways.
+const GRID_SAMPLES: [usize; 2] = [6, 100];
 
 struct Arguments {
     nests: u64,
@@ -68,6 +74,7 @@ impl Arguments {
                 "--in-place" if arguments.family.is_none() => {
                     arguments.family = Some(Family::InPlace)
                 }
+                "--grids" if arguments.family.is_none() => arguments.family = Some(Family::Grids),
                 "--optimized" => arguments.optimized = true,
                 "--list" => arguments.list = true,
                 "--print" => arguments.print = true,
@@ -96,10 +103,11 @@ fn check_all(arguments: &Arguments) -> io::Result<Tally> {
     let of = |family| seeds.clone().filter(move |&seed| arguments.family(seed) == family);
     let passes = of(Family::Passes).collect();
     let in_place = of(Family::InPlace).collect();
+    let grids = of(Family::Grids).map(|seed| (seed, program::grid_kind(seed))).collect();
     let spelled = of(Family::Spellings)
         .filter_map(|seed| Some((seed, Program::new(seed, Family::Spellings).spelled?)))
         .collect();
-    let tally = Mutex::new(Tally { passes, in_place, spelled, ..Tally::default() });
+    let tally = Mutex::new(Tally { passes, in_place, grids, spelled, ..Tally::default() });
     batch::on_all_cores(seeds, arguments.nests, BATCH, |seeds| {
         let outcomes = batch::check(&compiler, &folder, seeds, |seed| arguments.family(seed))?;
         let mut tally = tally.lock().expect("no worker panics");
@@ -141,14 +149,26 @@ fn main() -> ExitCode {
             if arguments.family == Some(Family::Spellings) {
                 arguments.report(&tally.by_spelling());
             }
+            if arguments.family == Some(Family::Grids) {
+                arguments.report(&tally.by_grid_kind());
+            }
             arguments.report(&tally.to_string());
             // A macro that refused everything would have no faults either.
+            let word = if arguments.family == Some(Family::Grids) { "rewritten" } else { "tiled" };
             let tiles_too_few =
-                arguments.nests >= SAMPLE && (tally.seen("tiled") as u64) < arguments.nests / 4;
+                arguments.nests >= SAMPLE && (tally.seen(word) as u64) < arguments.nests / 4;
             if tiles_too_few {
-                eprintln!("error: fewer than a quarter of the programs were tiled");
+                eprintln!("error: fewer than a quarter of the programs were {word}");
             }
-            ExitCode::from(u8::from(tally.faults() > 0 || tiles_too_few))
+            let mut unused = tally.unused_grid_paths();
+            let sample = GRID_SAMPLES[usize::from(unused.len() < harness::GRID_PATHS.len())];
+            // Only an optimised build has the engine for windows.
+            unused.retain(|&path| arguments.optimized || path != "windows");
+            let lacks_paths = !unused.is_empty() && tally.grids.len() >= sample;
+            if lacks_paths {
+                eprintln!("error: no program over a grid ran as: {}", unused.join(", "));
+            }
+            ExitCode::from(u8::from(tally.faults() > 0 || tiles_too_few || lacks_paths))
         }
         Err(error) => {
             eprintln!("error: {error}");

@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use crate::program::{Spelled, Spelling};
+use harness::GRID_PATHS;
+
+use crate::program::{GridKind, Spelled, Spelling};
 
 /// What became of one program.
 pub enum Outcome {
@@ -43,6 +45,9 @@ impl fmt::Display for Outcome {
         let (kind, text) = match self {
             Self::Equal(_) => {
                 f.write_str(if self.has("tiled") { "tiled" } else { "plain" })?;
+                for (word, _) in GRID_PATHS.iter().filter(|(word, _)| self.has(word)) {
+                    write!(f, ", {word}")?;
+                }
                 return f.write_str(if self.has("parts") { ", as parts" } else { "" });
             }
             Self::Refused(cause) => ("refused", cause),
@@ -62,6 +67,8 @@ pub struct Tally {
     pub passes: BTreeSet<u64>,
     /// The seeds whose programs work in place.
     pub in_place: BTreeSet<u64>,
+    /// The programs over grids.
+    pub grids: BTreeMap<u64, GridKind>,
     /// The programs that were written for their spellings.
     pub spelled: BTreeMap<u64, Spelled>,
 }
@@ -78,6 +85,44 @@ impl Tally {
     /// The number of programs for which the harness printed `word`.
     pub fn seen(&self, word: &str) -> usize {
         self.count(|outcome| outcome.has(word))
+    }
+
+    /// The number of programs over grids, of one `kind` or of all, that pass `test`.
+    fn count_grids(&self, kind: Option<GridKind>, test: impl Fn(&Outcome) -> bool) -> usize {
+        let seeds = self.grids.iter().filter(|(_, own)| kind.is_none_or(|kind| kind == **own));
+        seeds
+            .filter_map(|(seed, _)| self.outcomes.get(seed))
+            .filter(|outcome| test(outcome))
+            .count()
+    }
+
+    /// The ways to run a grid that no program over one took.
+    pub fn unused_grid_paths(&self) -> Vec<&'static str> {
+        let is_unused = |word: &&str| self.count_grids(None, |outcome| outcome.has(word)) == 0;
+        GRID_PATHS.iter().map(|path| path.0).filter(is_unused).collect()
+    }
+
+    /// A table of what became of each kind of program over grids.
+    pub fn by_grid_kind(&self) -> String {
+        let words = [&["rewritten", "tiled", "parts"][..], &GRID_PATHS.map(|path| path.0)].concat();
+        let heads = ["programs", "faults", "refused", "plain"].iter().chain(&words);
+        let mut table = format!("{:<12}", "Kind");
+        table.extend(heads.map(|head| format!("{head:>10}")));
+        for kind in GridKind::ALL {
+            let tests: [fn(&Outcome) -> bool; 4] = [
+                |_| true,
+                Outcome::is_fault,
+                |outcome| matches!(outcome, Outcome::Refused(_)),
+                |outcome| matches!(outcome, Outcome::Equal(words) if !words.contains("rewritten")),
+            ];
+            let seen = words.iter().map(|word| self.count_grids(Some(kind), |it| it.has(word)));
+            let counts = tests.map(|test| self.count_grids(Some(kind), test));
+            table += &format!("\n{:<12}", kind.name());
+            table.extend(counts.into_iter().chain(seen).map(|count| format!("{count:>10}")));
+        }
+        table
+            + "\n`rewritten`: some loop did not run as written, in the ways to the right or in others.\n\
+               `bands`: of time steps. `abreast`: rows side by side. `lagging`: each behind the last.\n"
     }
 
     /// A table of what became of the programs with each spelling.
@@ -146,6 +191,14 @@ impl fmt::Display for Tally {
             spelled().count(),
             spelled().filter(|outcome| matches!(outcome, Outcome::Refused(_))).count(),
             spelled().filter(|outcome| outcome.has("tiled")).count(),
+        )?;
+        writeln!(
+            f,
+            "{} of all are over grids: {} refused, {} ran tiled, {} ran rewritten in any way",
+            self.grids.len(),
+            self.count_grids(None, |outcome| matches!(outcome, Outcome::Refused(_))),
+            self.count_grids(None, |outcome| outcome.has("tiled")),
+            self.count_grids(None, |outcome| outcome.has("rewritten")),
         )?;
         write!(f, "{} passed, {} failed", refused + equal, self.faults())
     }

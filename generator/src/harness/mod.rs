@@ -22,6 +22,14 @@ pub use namesakes::{Pair, Range, Taps};
 pub use records::{Body, Boxed, Starts};
 pub use rows::{Backward, Ring};
 
+/// The word for each way to run a grid, and the text by which a report shows it.
+pub const GRID_PATHS: [(&str, &str); 4] = [
+    ("windows", "read their windows in place"),
+    ("bands", r#""structure":"time""#),
+    ("abreast", r#"its rows run side by side""#),
+    ("lagging", "each behind the one before"),
+];
+
 /// The input of one call.
 #[derive(Debug)]
 pub struct Trial {
@@ -41,6 +49,8 @@ pub struct Call {
     pub sizes: [usize; 4],
     /// Whether the twins may meet different panics, even if the loop runs as written.
     pub is_unordered: bool,
+    /// Whether the same holds once a loop is rewritten in any way, since its border may then run last.
+    pub may_have_border: bool,
     shapes: std::slice::Iter<'static, &'static [usize]>,
     rng: Rng,
     bits: Vec<u64>,
@@ -80,6 +90,11 @@ impl Call {
         self.reports.iter().filter(is_tiled)
     }
 
+    /// Whether some loop did not run as written.
+    fn was_rewritten(&self) -> bool {
+        self.reports.iter().any(|line| line.contains(r#""gain":"#))
+    }
+
     fn ran_as_parts(&self) -> bool {
         self.reports.iter().any(|line| line.contains(r#""part":"#))
     }
@@ -97,7 +112,10 @@ impl Call {
         // A user's `Index` is part of the body, and the guard calls it too.
         // Parts that panic before their middle strip have not reported yet.
         let has_parts = self.ran_as_parts() || self.reports.is_empty();
-        let is_unordered = self.is_unordered || self.tiled().next().is_some() || has_parts;
+        let is_unordered = self.is_unordered
+            || self.tiled().next().is_some()
+            || has_parts
+            || self.may_have_border && self.was_rewritten();
         if self.panic.is_some() && plain.panic.is_some() && is_unordered {
             return None;
         }
@@ -132,6 +150,7 @@ pub fn compare(trials: &[Trial], driver: fn(&mut Call)) {
                 shapes: trial.shapes.iter(),
                 rng: Rng::with_seed(seed),
                 is_unordered: false,
+                may_have_border: false,
                 bits: Vec::new(),
                 panic: None,
                 reports: Vec::new(),
@@ -149,6 +168,14 @@ pub fn compare(trials: &[Trial], driver: fn(&mut Call)) {
         }
         if annotated.ran_as_parts() {
             println!("parts");
+        }
+        for (word, text) in GRID_PATHS {
+            if annotated.reports.iter().any(|report| report.contains(text)) {
+                println!("{word}");
+            }
+        }
+        if annotated.was_rewritten() {
+            println!("rewritten");
         }
         for line in annotated.taken_lines() {
             println!("line {line}");

@@ -6,6 +6,7 @@ mod array;
 mod call;
 mod driver;
 mod features;
+mod grids;
 mod in_place;
 mod int;
 mod loops;
@@ -21,6 +22,7 @@ mod value;
 
 use fastrand::Rng;
 use features::Feature;
+pub use grids::{Kind as GridKind, kind as grid_kind};
 use int::SIZES;
 use loops::Counter;
 use operand::Operand;

@@ -1,6 +1,6 @@
 //! The family of a seed, and the source files of its program.
 
-use super::{Generator, Spelled, Spelling, in_place, passes, spellings};
+use super::{Generator, Spelled, Spelling, grids, in_place, passes, spellings};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Family {
@@ -12,6 +12,8 @@ pub enum Family {
     Spellings,
     /// One nest that reads what its earlier iterations wrote.
     InPlace,
+    /// Windows, borders, time loops or recurrences over a grid.
+    Grids,
 }
 
 impl Family {
@@ -21,6 +23,7 @@ impl Family {
             2 | 5 => Self::Passes,
             3 => Self::InPlace,
             4 => Self::Spellings,
+            _ if seed % 12 == 7 => Self::Grids,
             _ => Self::Single,
         }
     }
@@ -51,6 +54,7 @@ impl Program {
             Family::Passes => return passes::program(seed),
             Family::Spellings => return spellings::program(seed),
             Family::InPlace => return in_place::program(seed),
+            Family::Grids => return grids::program(seed),
             Family::Single => {}
         }
         let mut generator = Generator::new(seed);

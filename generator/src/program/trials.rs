@@ -121,6 +121,17 @@ impl Inputs<'_> {
 
 /// A `Trial` in which each of `arrays` has all its cells, but for one if `is_short`.
 pub fn trial(rng: &mut Rng, arrays: &[&Array], sizes: &Sizes, is_short: bool) -> String {
+    underflowing_trial(rng, arrays, sizes, is_short, false)
+}
+
+/// The same, which an optimised run leaves out if a loop bound `underflows`.
+pub fn underflowing_trial(
+    rng: &mut Rng,
+    arrays: &[&Array],
+    sizes: &Sizes,
+    is_short: bool,
+    underflows: bool,
+) -> String {
     let mut shapes: Vec<_> = arrays.iter().map(|array| array.shape(sizes)).collect();
     if let Some(length) = rng.choice(shapes.iter_mut().flatten().collect::<Vec<_>>())
         && is_short
@@ -128,5 +139,5 @@ pub fn trial(rng: &mut Rng, arrays: &[&Array], sizes: &Sizes, is_short: bool) ->
         *length = if rng.chance(70) { length.saturating_sub(1) } else { *length / 2 };
     }
     let shapes: String = shapes.iter().map(|shape| format!("&{shape:?}, ")).collect();
-    format!("Trial {{ sizes: {sizes:?}, shapes: &[{shapes}], underflows: false }},\n")
+    format!("Trial {{ sizes: {sizes:?}, shapes: &[{shapes}], underflows: {underflows} }},\n")
 }
