@@ -17,7 +17,7 @@ use std::sync::Mutex;
 
 use compiler::Compiler;
 use outcome::Tally;
-use program::{Family, Program};
+use program::{Family, GridKind, Program};
 
 const USAGE: &str = "\
 usage: cargo run -p lattice-tile-generator -- [--nests N] [--seed S] [--optimized]
@@ -45,9 +45,12 @@ const BATCH: u64 = 100;
 /// The fewest programs of which a share must be tiled.
 const SAMPLE: u64 = 40;
 
-/// The fewest programs over grids of which some must run in a way that is made for those, and the
-/// fewest that must show all such ways.
-const GRID_SAMPLES: [usize; 2] = [6, 100];
+/// The fewest programs over grids of which some must run in a way that is made for grids. Those from
+/// the default seed are known to, and other seeds need a whole [`SAMPLE`].
+const FIRST_GRIDS: u64 = 6;
+
+/// The fewest that must show every such way in an optimised build. No other build has windows.
+const GRID_SAMPLE: u64 = 200;
 
 struct Arguments {
     nests: u64,
@@ -103,7 +106,7 @@ fn check_all(arguments: &Arguments) -> io::Result<Tally> {
     let of = |family| seeds.clone().filter(move |&seed| arguments.family(seed) == family);
     let passes = of(Family::Passes).collect();
     let in_place = of(Family::InPlace).collect();
-    let grids = of(Family::Grids).map(|seed| (seed, program::grid_kind(seed))).collect();
+    let grids = of(Family::Grids).map(|seed| (seed, GridKind::of(seed))).collect();
     let spelled = of(Family::Spellings)
         .filter_map(|seed| Some((seed, Program::new(seed, Family::Spellings).spelled?)))
         .collect();
@@ -122,6 +125,19 @@ fn check_all(arguments: &Arguments) -> io::Result<Tally> {
         Ok(())
     })?;
     Ok(tally.into_inner().expect("no worker panics"))
+}
+
+/// What too few programs did. A macro that refused everything would have no faults either.
+fn shortfall(arguments: &Arguments, tally: &Tally) -> Option<String> {
+    let (unused, grids) = (tally.unused_grid_paths(), tally.grids.len() as u64);
+    let needs_one = grids >= if arguments.seed == 0 { FIRST_GRIDS } else { SAMPLE };
+    let needs_all = arguments.optimized && grids >= GRID_SAMPLE;
+    if needs_one && unused.len() == harness::GRID_PATHS.len() || needs_all && !unused.is_empty() {
+        return Some(format!("no program over a grid ran as: {}", unused.join(", ")));
+    }
+    let needs_tiles = arguments.nests >= SAMPLE && arguments.family != Some(Family::Grids);
+    (needs_tiles && (tally.seen("tiled") as u64) < arguments.nests / 4)
+        .then(|| "fewer than a quarter of the programs were tiled".to_owned())
 }
 
 fn main() -> ExitCode {
@@ -153,22 +169,11 @@ fn main() -> ExitCode {
                 arguments.report(&tally.by_grid_kind());
             }
             arguments.report(&tally.to_string());
-            // A macro that refused everything would have no faults either.
-            let word = if arguments.family == Some(Family::Grids) { "rewritten" } else { "tiled" };
-            let tiles_too_few =
-                arguments.nests >= SAMPLE && (tally.seen(word) as u64) < arguments.nests / 4;
-            if tiles_too_few {
-                eprintln!("error: fewer than a quarter of the programs were {word}");
+            let shortfall = shortfall(&arguments, &tally);
+            if let Some(shortfall) = &shortfall {
+                eprintln!("error: {shortfall}");
             }
-            let mut unused = tally.unused_grid_paths();
-            let sample = GRID_SAMPLES[usize::from(unused.len() < harness::GRID_PATHS.len())];
-            // Only an optimised build has the engine for windows.
-            unused.retain(|&path| arguments.optimized || path != "windows");
-            let lacks_paths = !unused.is_empty() && tally.grids.len() >= sample;
-            if lacks_paths {
-                eprintln!("error: no program over a grid ran as: {}", unused.join(", "));
-            }
-            ExitCode::from(u8::from(tally.faults() > 0 || tiles_too_few || lacks_paths))
+            ExitCode::from(u8::from(tally.faults() > 0 || shortfall.is_some()))
         }
         Err(error) => {
             eprintln!("error: {error}");

@@ -45,6 +45,9 @@ impl fmt::Display for Outcome {
         let (kind, text) = match self {
             Self::Equal(_) => {
                 f.write_str(if self.has("tiled") { "tiled" } else { "plain" })?;
+                if self.has("rewritten") && !self.has("tiled") {
+                    f.write_str(", rewritten")?;
+                }
                 for (word, _) in GRID_PATHS.iter().filter(|(word, _)| self.has(word)) {
                     write!(f, ", {word}")?;
                 }

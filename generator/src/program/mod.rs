@@ -22,7 +22,7 @@ mod value;
 
 use fastrand::Rng;
 use features::Feature;
-pub use grids::{Kind as GridKind, kind as grid_kind};
+pub use grids::Kind as GridKind;
 use int::SIZES;
 use loops::Counter;
 use operand::Operand;

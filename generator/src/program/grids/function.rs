@@ -27,7 +27,7 @@ impl Author {
         let percent = match self.kind {
             Kind::Windows => 10,
             Kind::Borders => 30,
-            Kind::Recurrences => 50,
+            Kind::Recurrences => 65,
             Kind::Time => 80,
         };
         if self.has("forcing options", percent) {

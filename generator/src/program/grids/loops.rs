@@ -43,14 +43,14 @@ pub fn moved(counter: &str, by: i32) -> String {
 }
 
 impl Author {
-    /// One to three axes.
-    pub(super) fn axes(&mut self) -> &'static [Axis] {
+    /// From `least` to three axes.
+    pub(super) fn axes(&mut self, least: usize) -> &'static [Axis] {
         let choices: [(u32, (_, &[Axis])); 3] = [
             (2, ("1D", &[ROW])),
             (7, ("2D", &[ROW, COLUMN])),
             (2, ("3D", &[ROW, ("c", "p"), COLUMN])),
         ];
-        let (name, axes) = weighted(&mut self.rng, &choices);
+        let (name, axes) = weighted(&mut self.rng, &choices[least - 1..]);
         self.traits.push(name);
         self.is_line = axes.len() == 1;
         axes

@@ -43,11 +43,6 @@ struct Author {
     traits: Vec<&'static str>,
 }
 
-/// The kind of the program that `seed` has.
-pub fn kind(seed: u64) -> Kind {
-    Author::new(seed).kind
-}
-
 pub fn program(seed: u64) -> Program {
     let mut author = Author::new(seed);
     let nest = author.nest();
@@ -59,7 +54,7 @@ pub fn program(seed: u64) -> Program {
 impl Author {
     fn new(seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
-        let kind = rng.pick(&Kind::ALL);
+        let kind = Kind::of(seed);
         Self {
             kind,
             number: arithmetic::number(&mut rng),

@@ -18,7 +18,7 @@ struct Around {
 impl Author {
     pub(super) fn borders(&mut self) -> String {
         let has_loops = self.rng.chance(65);
-        let axes = if has_loops { &[ROW, COLUMN] } else { self.axes() };
+        let axes = if has_loops { &[ROW, COLUMN] } else { self.axes(2) };
         self.declare("a", Role::Input, &extents(axes));
         self.declare("b", Role::Output, &extents(axes));
         let mut target = counters(axes);
@@ -180,7 +180,7 @@ impl Author {
             "listed steps",
             "listed pairs",
         ]);
-        let radius = self.rng.pick(&["k / 2", "k / 2", "1", "2"]);
+        let radius = self.rng.pick(&["k / 2", "k / 2", "k / 2", "k / 2", "1", "2"]);
         self.prologue += &format!("let r: usize = {radius};\n");
         let radius = if radius.len() == 1 { radius } else { "r" };
         let steps = [(ROW, "v"), (COLUMN, "u")];

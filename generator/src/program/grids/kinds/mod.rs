@@ -18,6 +18,11 @@ pub enum Kind {
 impl Kind {
     pub const ALL: [Self; 4] = [Self::Windows, Self::Borders, Self::Time, Self::Recurrences];
 
+    /// The kinds take turns, among all seeds and among every twelfth.
+    pub fn of(seed: u64) -> Self {
+        Self::ALL[(seed % 4 + seed / 12 % 4) as usize % 4]
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Windows => "windows",

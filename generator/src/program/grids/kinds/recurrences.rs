@@ -36,11 +36,7 @@ impl Author {
             format!("{output} = {value};\nbefore = last;\nlast = {output};\n")
         };
         let mut row = start
-            + &each(
-                "j",
-                self.rng.pick(&["0..m", "0..m", "1..m", "(0..m).rev()", "0..m.min(i + 9)"]),
-                &body,
-            );
+            + &each("j", self.rng.pick(&["0..m", "0..m", "1..m", "(0..m).rev()", "i..m"]), &body);
         if self.has("and back", 25) {
             let value = self.blend(&[output.clone(), self.cell("b", &["i", "j + 1"])]);
             row += &each("j", "(0..m.saturating_sub(1)).rev()", &format!("{output} = {value};\n"));

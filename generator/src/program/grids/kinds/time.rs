@@ -7,7 +7,7 @@ use crate::random::Choose;
 
 impl Author {
     pub(super) fn time_loop(&mut self) -> String {
-        let axes = self.axes();
+        let axes = self.axes(1);
         let form = self.variant(&[
             "two buffers",
             "two buffers",
