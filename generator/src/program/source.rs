@@ -23,7 +23,7 @@ impl Family {
             2 | 5 => Self::Passes,
             3 => Self::InPlace,
             4 => Self::Spellings,
-            _ if seed % 12 == 7 => Self::Grids,
+            _ if seed % 12 == 1 => Self::Grids,
             _ => Self::Single,
         }
     }
