@@ -10,8 +10,10 @@ pub type Buffers = [Vec<f64>; 2];
 #[derive(Clone, Copy)]
 pub enum Order {
     Plain,
-    /// The macro's tiles for [`crate::L2`].
+    /// The macro's own tiles.
     Lattice,
+    /// Those with K − 1 points in [`crate::L2`].
+    FullL2,
     /// So many steps, rows and columns, whatever the width and the cache.
     Rectangle([usize; 3]),
 }
@@ -21,6 +23,7 @@ impl Order {
         match self {
             Self::Plain => plain(now, next, n, steps),
             Self::Lattice => lattice(now, next, n, steps),
+            Self::FullL2 => full_l2(now, next, n, steps),
             Self::Rectangle(sides) => rectangles(now, next, n, steps, sides),
         }
     }
@@ -31,6 +34,7 @@ impl fmt::Display for Order {
         match self {
             Self::Plain => f.pad("plain"),
             Self::Lattice => f.pad("lattice"),
+            Self::FullL2 => f.pad("7 points in L2"),
             Self::Rectangle([steps, rows, columns]) => {
                 f.pad(&format!("{steps} x {rows} x {columns}"))
             }
@@ -61,7 +65,8 @@ macro_rules! heat {
 
 // Inlined into `Order::run`, it loses its vectors.
 heat!(#[inline(never)] fn plain);
-heat!(#[lattice_tile::lattice_tile(cache = "L2", size = "512KiB", ways = 8, line = 64, parallel = false)] fn lattice);
+heat!(#[lattice_tile::lattice_tile(parallel = false)] fn lattice);
+heat!(#[lattice_tile::lattice_tile(cache = "L2", size = "512KiB", ways = 8, line = 64, points = 7, parallel = false)] fn full_l2);
 
 /// Each step of a tile lies one row above and one column to the left of the step before. Its
 /// neighbours in that step are then done, and so are all readers of the cells that it overwrites.

@@ -13,9 +13,10 @@ const SIZES: [usize; 2] = [2000, 2048];
 const STEPS: usize = 24;
 const ROUNDS: usize = 9;
 
-const ORDERS: [Order; 7] = [
+const ORDERS: [Order; 8] = [
     Order::Plain,
     Order::Lattice,
+    Order::FullL2,
     Order::Rectangle([8, 32, 256]),
     Order::Rectangle([24, 32, 256]),
     Order::Rectangle([12, 4, 256]),
@@ -94,7 +95,9 @@ pub fn times() -> Result {
 
 fn introduce(subject: &str, method: &str) {
     heading(&format!("{subject} of {STEPS} steps of an n x n heat stencil (f64, {method})"));
-    println!("The lattice tile is planned for an L2 of 512 KiB in 8 ways.");
+    println!(
+        "The lattice tile is planned for this machine, and the next for an L2 of 512 KiB in 8 ways."
+    );
     println!("Rectangles are steps x rows x columns, skewed by one row and one column a step.\n");
 }
 

@@ -95,7 +95,7 @@ pub fn tile(
         first.get_or_insert(refusal);
         last = stages(last.rules.without(rule));
     };
-    let own = own.map_err(|refusal| last.exit_behind(&refusal).unwrap_or(refusal));
+    let own = own.map_err(|refusal| last.behind_exchange(&refusal).unwrap_or(refusal));
     let is_refused = own.is_err();
     let mut attempts = stages(last.rules).of_grid(own)?;
     // Only the lengths tell which of two zipped sequences ends first.
@@ -188,12 +188,17 @@ impl<'a> Stages<'_, 'a> {
         Ok(in_lanes.filter(|(it, _)| !it.root.is_last_resort()).into_iter().chain([own?]).collect())
     }
 
-    /// The exit that keeps a time loop as written, if `refusal` blames its exchange of buffers.
-    fn exit_behind(&self, refusal: &Refusal) -> Option<Refusal> {
-        matches!(refusal.cause, Cause::Effect | Cause::Impure(_)).then_some(())?;
-        lower::lower_loop(self.context, Reading::of_sweeps(Borders::Kept, true), &Used::default())
-            .err()
-            .filter(|it| it.cause == Cause::EarlyExit)
+    /// What keeps a time loop as written, if `refusal` blames its exchange of buffers.
+    fn behind_exchange(&self, refusal: &Refusal) -> Option<Refusal> {
+        matches!(&refusal.cause, Cause::Impure(name) if name.ends_with("swap")).then_some(())?;
+        match lower::lower_loop(
+            self.context,
+            Reading::of_sweeps(Borders::Kept, true),
+            &Used::default(),
+        ) {
+            Ok(nest) => nest.exchanges.first().map(|&at| Cause::Steps.at(at)),
+            Err(own) => Some(own).filter(|it| it.cause == Cause::EarlyExit),
+        }
     }
 
     /// The interior of the loop in one engine, if it has a border.

@@ -43,6 +43,7 @@ pub enum Cause {
     },
     TooLong,
     Inseparable,
+    Steps,
     Regroupable,
     BetterInside,
     NotAffine,
@@ -168,6 +169,7 @@ impl fmt::Display for Refusal {
             Cause::Inseparable => {
                 f.write_str("the nest can neither be reordered whole nor be split into parts")
             }
+                        Cause::Steps => write!(f, "the steps between each `{it}` are no plain sweeps over the same cells"),
             Cause::Regroupable => write!(
                 f,
                 "`{it}` is a single reduction, whose rounding or overflow may depend on its order, and `reassociate` is off"

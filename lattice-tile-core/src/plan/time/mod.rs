@@ -16,6 +16,9 @@ use crate::cache::{Cache, Level};
 /// The steps that a cache must hold in flight. With fewer, the next level saves more.
 const LEAST_STEPS: i64 = 12;
 
+/// The bytes of a page. The lattice knows the sets of a cache only if a way is no longer.
+const PAGE: i64 = 4096;
+
 /// More steps than these save next to nothing.
 const MOST_STEPS: i64 = 128;
 
@@ -80,7 +83,11 @@ impl Planner<'_> {
         // The rows that the points of a cache hold, of which so many threads each have their own.
         let held = |cache: &Cache, sharing: i64| {
             let way = (cache.size().min(MOST_SHARED) / cache.ways()) as i64;
-            (self.options.points_in(cache) as i64).saturating_mul(way) / sharing / row
+            let points = self.options.points_in(cache) as i64;
+            // Pages fall on the sets at random, and some would get too many.
+            let is_scattered = way > PAGE && !matches!(self.options.points, Points::Exactly(_));
+            let points = if is_scattered { div_ceil(2 * points, 3) } else { points };
+            points.saturating_mul(way) / sharing / row
         };
         // Beyond the least steps, the strip gets most of the rows.
         let depth = |cache: &Cache, sharing| {
