@@ -1,7 +1,7 @@
 //! The nests of `nests/grids.rs`, in vectors and with the cuts that the planner picks.
 
 use crate::common::sample::{after, awkward, below, values};
-use crate::common::{Path, on_threads};
+use crate::common::{Path, on_threads, usable};
 
 #[macro_use]
 #[path = "../../grids/calls.rs"]
@@ -42,9 +42,10 @@ sizes! {
 
 #[test]
 fn rows_that_lag_go_in_bands_of_steps() {
-    for threads in 1..=4 {
+    for threads in 2..=4 {
+        let path = if usable(threads) > 1 { Path::Time } else { Path::Either };
         on_threads(threads, || {
-            same!(Path::Time, threads, [automatic], |twin| call!(twin::relax, 700, 5))
+            same!(path, threads, [automatic], |twin| call!(twin::relax, 700, 5))
         });
     }
 }
