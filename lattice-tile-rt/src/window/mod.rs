@@ -224,6 +224,7 @@ impl<const D: usize> Guard<D> {
             terms: (self.work / rows / columns).max(1),
             has_lanes: way != Way::Alone,
             is_dense: matches!(way, Way::Dense | Way::Alternate) && !self.survey.opaque,
+            is_strided: way != Way::Dense,
         };
         let threads = self.site.threads(shareable, || slide.useful_threads(&setting));
         let gain = slide.gain(&setting, threads).ok_or(Decline::NoGain)?;

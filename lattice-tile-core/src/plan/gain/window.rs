@@ -19,6 +19,8 @@ pub struct Slide {
     pub has_lanes: bool,
     /// Whether a vector of their operands takes only a few loads.
     pub is_dense: bool,
+    /// Whether those loads skip cells.
+    pub is_strided: bool,
 }
 
 impl Slide {
@@ -35,14 +37,18 @@ impl Slide {
             _ => scalar,
         };
         let is_regrouped = !survey.inexact && plain.body == Body::Lanes && inner.extent >= 16;
+        // It unrolls a small window of constant size, and then has vectors at any stride.
+        let is_unrolled =
+            inner.unrolled >= self.terms && self.terms <= 9 && plain.body == Body::Lanes;
         let written = match plain.body {
             _ if plain.lacks_vectors => alone + 1.0,
-            _ if is_regrouped || plain.is_along_cells => scalar * bytes / 16.0,
+            _ if is_regrouped || is_unrolled || plain.is_along_cells => scalar * bytes / 16.0,
             Body::Wide => alone + 4.0,
             _ => alone + 2.0 / inner.extent as f32,
         };
         let is_vector = plain.body <= Body::Wide && !survey.compound;
         let together = match (is_vector, self.is_dense) {
+            (true, true) if is_unrolled && self.is_strided && !plain.lacks_vectors => scalar,
             (true, true) => scalar * bytes / 32.0 * if self.columns < 32 { 1.5 } else { 0.7 },
             (true, false) => 0.8 * scalar,
             (false, _) => scalar,
@@ -63,7 +69,10 @@ impl Slide {
     #[inline]
     pub fn gain(&self, setting: &Setting, threads: usize) -> Option<Gain> {
         let [written, own] = self.cycles(setting);
-        let has_threads = threads > 1 && !setting.plain.is_parallel && own < 1.25 * written;
+        // The compiler may unroll so short a row, and fold its tests.
+        let is_wide = self.columns >= LEAST_LANES || setting.plain.body == Body::Heavy;
+        let has_threads =
+            threads > 1 && is_wide && !setting.plain.is_parallel && own < 1.25 * written;
         let alone = if self.is_dense { Gain::Vectors } else { Gain::Chains };
         (own < 0.8 * written).then_some(alone).or(has_threads.then_some(Gain::Threads))
     }
