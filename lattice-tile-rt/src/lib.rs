@@ -54,7 +54,7 @@ pub mod generated {
     pub use lattice_tile_core::plan::window::{Axis, Tap};
     pub use lattice_tile_core::plan::{Chosen, Found, Options, Pack, Points, Shape};
 
-    pub use crate::apart::apart;
+    pub use crate::apart::{apart, apart_inline, with_fused_instructions};
     pub use crate::arithmetic::{
         add_to_sum, empty_sum, fused, greatest, is_number, item, least, partial, reduced,
     };

@@ -5,7 +5,7 @@
 //! with coordinates (step, column).
 
 use super::split::div_ceil;
-use super::{Pack, Planner, Shape, Split, Tile, TileRequest};
+use super::{Pack, Planner, Points, Shape, Split, Tile, TileRequest};
 
 /// Bytes in the widest vector, which is also the usual cache line.
 pub(crate) const VECTOR: usize = 64;
@@ -15,6 +15,13 @@ const BLOCK_VECTORS: usize = 4;
 
 /// A common multiple of the heights of the register blocks.
 const BLOCK_ROWS: i64 = 24;
+
+/// Rows whose values alternate in an [interleaved](ContractionPlan::interleaves) panel.
+pub const GROUP: i64 = 6;
+
+pub fn knob(name: &str, default: i64) -> i64 {
+    std::env::var(name).map_or(default, |s| s.parse().unwrap())
+}
 
 /// Bytes of state that a thread must update before it repays waking it.
 const WORK_FOR_A_THREAD: f64 = 4e6;
@@ -81,6 +88,8 @@ pub struct Contraction {
     pub state_in_place: bool,
     /// Whether all three kinds of value can be copied, and fit in registers.
     pub copyable: bool,
+    /// Whether the register blocks [are narrow](crate::model::Registers::are_narrow).
+    pub has_narrow_blocks: bool,
     /// Threads on offer.
     pub threads: usize,
 }
@@ -101,6 +110,7 @@ impl Contraction {
             state_strides: Some([columns, 1]),
             state_in_place: element.planes() == 1,
             copyable: true,
+            has_narrow_blocks: false,
             threads: 1,
         }
     }
@@ -129,6 +139,21 @@ impl Contraction {
     fn is_scattered(&self) -> bool {
         self.rows > 16
             && self.column_strides.is_some_and(|[down, _]| down.abs() / 2 >= self.columns)
+    }
+
+    /// Whether a packed tile is one narrow block wide. Both operands of a step then follow those of the
+    /// last in memory, and the states are seldom stored. But the copy takes a single line from each row,
+    /// which many rows must repay, and the row values are read again for each line of columns.
+    fn goes_deep(&self) -> bool {
+        let stay_near = self.row_bytes() <= 256 << 10;
+        let has_short_end = (1..=self.lanes() / 2).contains(&(self.columns % self.lanes()));
+        self.has_narrow_blocks
+            && self.copyable
+            && self.state.planes() == 1
+            && self.rows >= knob("K_ROWS", 48)
+            && (stay_near
+                || self.columns > 8 * self.lanes()
+                || self.columns > self.lanes() && !has_short_end)
     }
 
     fn row_bytes(&self) -> i64 {
@@ -167,6 +192,8 @@ pub struct ContractionPlan {
     pub tile: Tile,
     /// Whether the row values are copied to a panel for L2.
     pub pack_rows: bool,
+    /// Whether the panel holds the values of each step for a [`GROUP`] of rows side by side.
+    pub interleaves: bool,
     /// Steps in such a panel. Tiles are clipped to it.
     pub panel_steps: i64,
     /// Rows of the blocks that threads take.
@@ -181,20 +208,19 @@ pub struct ContractionPlan {
 
 impl Planner<'_> {
     /// The request for a packed tile of `column` values, for cells of `state`. It is one register
-    /// block wide, unless it then has more `columns` or more `steps` than the nest.
+    /// block wide, which may be a `narrow` one, unless it then has more `columns` or more `steps` than the nest.
     pub fn packed_columns(
         &self,
-        state: Element,
-        column: Element,
-        columns: i64,
-        steps: i64,
+        [state, column]: [Element; 2],
+        [steps, columns]: [i64; 2],
+        narrow: bool,
     ) -> TileRequest {
         let cache = self.cache();
         let points = self.options.points_in(&cache);
         let elements = points * cache.period(column.size.next_power_of_two());
         let shallow = 1 << (elements / usize::try_from(steps).unwrap_or(usize::MAX)).max(1).ilog2();
-        let widest =
-            usize::try_from(columns).unwrap_or(usize::MAX).min(state.block_width().max(shallow));
+        let block = if narrow { state.lanes() } else { state.block_width() };
+        let widest = usize::try_from(columns).unwrap_or(usize::MAX).min(block.max(shallow));
         TileRequest::packed(
             cache,
             points,
@@ -203,12 +229,34 @@ impl Planner<'_> {
         )
     }
 
+    /// The request for a tile in place of values of this `size`, with so many `steps` and `columns`.
+    pub fn columns_in_place(
+        &self,
+        size: usize,
+        strides: [i64; 2],
+        [steps, columns]: [i64; 2],
+    ) -> TileRequest {
+        let request = self.request(size, strides, Shape::Dense);
+        let is_whole = strides[1] == 1
+            && strides[0] >= columns
+            && steps.saturating_mul(strides[0]) <= request.points as i64 * request.period();
+        let is_free = (self.options.pack, self.options.points) == (Pack::Auto, Points::Default);
+        TileRequest {
+            shape: if is_whole && is_free { Shape::Dense } else { Shape::Compact },
+            ..request
+        }
+    }
+
     /// Plans one call, whose extents must all be positive.
     pub fn contraction(&self, nest: &Contraction) -> ContractionPlan {
         let tile = self.tile(self.column_request(nest));
+        let [tile_steps, tile_columns] = tile.size();
+        let is_deep = tile.is_packed()
+            && self.goes_deep(nest)
+            && tile_columns <= knob("K_DEEP", 2) * nest.lanes();
         let pack_rows =
             nest.copyable && nest.row_strides.is_none_or(|strides| self.packs_rows(nest, strides));
-        let [tile_steps, tile_columns] = tile.size();
+        let interleaves = is_deep && pack_rows && matches!(nest.row.size, 4 | 8);
         let panel_steps = match (tile.is_packed(), pack_rows) {
             (true, _) => tile_steps,
             (false, true) => 256,
@@ -219,12 +267,11 @@ impl Planner<'_> {
         let row_bytes =
             panel_steps.min(if pack_rows { nest.steps } else { tile_steps }) * nest.row.size as i64;
         let one_pass = nest.steps <= tile_steps;
-        let most_rows = self.machine.l2.size() as i64 / 2 / row_bytes.max(256);
-        let states = if one_pass && !nest.state_in_place {
-            self.machine.l2.size() / 2
-        } else {
-            self.machine.l3.size().min(32 << 20) / 4
-        };
+        let (l2, l3) = (self.machine.l2.size(), self.machine.l3.size().min(32 << 20));
+        // One stream of them comes from L3 as fast as it is used.
+        let near = if interleaves { (l3 / knob("K_L3", 16) as usize).max(l2 / 2) } else { l2 / 2 };
+        let most_rows = near as i64 / row_bytes.max(256);
+        let states = if one_pass && !nest.state_in_place { l2 / 2 } else { l3 / 4 };
         let block_rows = div_ceil(nest.rows, div_ceil(nest.rows, most_rows.max(BLOCK_ROWS)));
         let most_columns = states as i64 / (block_rows * nest.state.size.max(1) as i64);
         let unit = if tile.is_packed() { tile_columns } else { nest.state.block_width() as i64 };
@@ -237,10 +284,13 @@ impl Planner<'_> {
         let [rows, columns] = Split::grid(axes, [8.0, 12.0], nest.batches, threads as i64);
         let bytes =
             nest.row_bytes().saturating_add(nest.column_bytes()).saturating_add(nest.state_bytes());
-        let prefetches = bytes > self.machine.l2.size() as i64 / 2 && nest.rows > 8;
+        let prefetches = bytes > l2 as i64 / 2
+            && nest.rows > 8
+            && (!is_deep || nest.state_bytes() > l3 as i64 / 8);
         ContractionPlan {
             tile,
             pack_rows,
+            interleaves,
             prefetches,
             panel_steps: panel_steps.min(nest.steps),
             rows,
@@ -262,6 +312,7 @@ impl Planner<'_> {
         ContractionPlan {
             tile: self.request(nest.column.size, [0, 1], Shape::Linear).choose(),
             pack_rows: false,
+            interleaves: false,
             panel_steps: nest.steps,
             rows: split(nest.rows, nest.rows > nest.columns),
             columns: split(nest.columns, nest.rows <= nest.columns),
@@ -270,10 +321,16 @@ impl Planner<'_> {
         }
     }
 
+    /// A search, which the macro may run before the processor is known, starts from the widest block.
+    fn goes_deep(&self, nest: &Contraction) -> bool {
+        nest.goes_deep() && self.options.points != Points::Search
+    }
+
     /// The request for the tile of the column values, packed or in place.
     fn column_request(&self, nest: &Contraction) -> TileRequest {
         let in_place = |strides, shape| self.request(nest.column.size, strides, shape);
-        let packed = self.packed_columns(nest.state, nest.column, nest.columns, nest.steps);
+        let extents = [nest.steps, nest.columns];
+        let packed = self.packed_columns([nest.state, nest.column], extents, self.goes_deep(nest));
         let strides = match nest.column_strides {
             strides if !nest.copyable => {
                 return in_place(strides.unwrap_or([0, 1]), Shape::Compact);
@@ -285,19 +342,28 @@ impl Planner<'_> {
         let fits_l1 = nest.column_bytes() <= self.machine.l1.size() as i64;
         // Values that few rows use are seldom worth a copy, and come fastest from memory in long runs.
         let used_once = nest.rows <= 8;
+        // Short rows lie as in a packed tile, and narrow blocks lose little if they straddle lines.
+        let is_slim = nest.has_narrow_blocks
+            && self.options.points == Points::Default
+            && strides[1] == 1
+            && (nest.columns..=nest.column.block_width() as i64).contains(&strides[0]);
+        let unpacked = self.columns_in_place(nest.column.size, strides, extents);
         match self.options.pack {
             Pack::Always => packed,
+            _ if unpacked.shape == Shape::Dense => unpacked,
+            Pack::Auto if is_slim && !self.goes_deep(nest) => in_place(strides, Shape::Dense),
             Pack::Auto if !contiguous || !fits_l1 && !used_once => packed,
             Pack::Auto if fits_l1 && (nest.is_cut_up() || nest.is_scattered()) => packed,
             Pack::Auto if !fits_l1 => in_place(strides, self.streamed(0)),
-            _ => in_place(strides, Shape::Compact),
+            _ => unpacked,
         }
     }
 
     fn packs_rows(&self, nest: &Contraction, [_, along]: [i64; 2]) -> bool {
         match self.options.pack {
             Pack::Auto => {
-                let reused = nest.columns > 4 * nest.state.block_width() as i64 && nest.rows > 8;
+                let reused = nest.columns > knob("K_RE", 4) * nest.state.block_width() as i64
+                    && nest.rows > 8;
                 nest.row_bytes() > self.machine.l1.size() as i64 && (reused || along != 1)
             }
             pack => pack == Pack::Always,

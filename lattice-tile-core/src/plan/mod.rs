@@ -26,7 +26,7 @@ pub mod time;
 pub mod window;
 
 pub(crate) use contraction::VECTOR;
-pub use contraction::{Contraction, ContractionPlan, Element};
+pub use contraction::{Contraction, ContractionPlan, Element, GROUP};
 pub use reduction::ReductionPlan;
 pub use search::Found;
 pub use split::Split;

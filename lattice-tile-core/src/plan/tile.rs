@@ -19,6 +19,8 @@ type Edges = [[i64; 2]; 2];
 pub enum Shape {
     /// A contiguous buffer whose rows are `strides[0]` wide.
     Packed,
+    /// Whole rows of an operand that already lies as such a buffer does.
+    Dense,
     /// Long in both directions. A dependence may run from row to row within a column.
     Compact,
     /// A single row.
@@ -106,7 +108,7 @@ impl TileRequest {
             // The second edge is the lattice vector that leads back to the same address. It leans
             // by less than one row, so the integer points are exactly a rectangle. Padding may
             // leave a part of one more row, which is not used.
-            Shape::Packed => {
+            Shape::Packed | Shape::Dense => {
                 let (rows, rest) = (points * self.period()).div_rem(&self.strides[0]);
                 [[rows, rest], [-1, self.strides[0]]]
             }
@@ -124,9 +126,15 @@ impl TileRequest {
             .filter_map(move |edges| request.with_edges(edges))
     }
 
+    /// Whether a row of the tile ends where the next begins in memory.
+    #[inline(always)]
+    fn has_whole_rows(&self) -> bool {
+        matches!(self.shape, Shape::Packed | Shape::Dense)
+    }
+
     pub(super) fn with_edges(&self, edges: Edges) -> Option<Tile> {
         let mut tiling = Tiling::new(edges).ok()?;
-        if self.shape != Shape::Packed {
+        if !self.has_whole_rows() {
             tiling = tiling.oriented(&[[1, 0]])?;
         }
         Some(Tile { request: *self, tiling })
@@ -165,7 +173,7 @@ impl Tile {
     /// Rows and columns of the smallest rectangle around the tile.
     #[inline(always)]
     pub fn size(&self) -> [i64; 2] {
-        if self.is_packed() {
+        if self.request.has_whole_rows() {
             let [u, v] = self.tiling.edges();
             return [u[0], v[1] - self.request.padding];
         }
@@ -226,7 +234,7 @@ impl Tile {
     /// the origin of its buffer, so in the operand packed tiles are rectangles side by side.
     #[inline(always)]
     pub(crate) fn edges_in_operand(&self) -> Edges {
-        if self.is_packed() {
+        if self.request.has_whole_rows() {
             let [rows, columns] = self.size();
             [[rows, 0], [0, columns]]
         } else {
@@ -236,7 +244,7 @@ impl Tile {
 
     /// The footpoint of the tile that holds the entry `x` of the operand.
     pub fn footpoint(&self, x: [i64; 2]) -> [i64; 2] {
-        if self.is_packed() {
+        if self.request.has_whole_rows() {
             let size = self.size();
             return [0, 1].map(|c| x[c].div_euclid(size[c]));
         }

@@ -89,16 +89,21 @@ impl Emitter<'_> {
                 #row_place.values(move |at| #row_value),
                 #column_place.values(move |at| #column_value),
             );
-            let contraction = #rt::Guard::contraction(guard, #roles, operands, move |block| {
-                for panel in block.panels() {
-                    for footpoint in block.footpoints(panel) {
-                        for run in block.runs(footpoint) {
-                            block.update(run, move |#state_pattern, #row_pattern, #column_pattern| { #step #next_state });
+            let contraction = #rt::Guard::contraction(
+                guard,
+                #roles,
+                operands,
+                |block, step| {
+                    for panel in block.panels() {
+                        for footpoint in block.footpoints(panel) {
+                            for run in block.runs(footpoint) {
+                                block.update(run, step);
+                            }
                         }
                     }
-                }
-                block.#finish;
-            });
+                },
+                move |#state_pattern, #row_pattern, #column_pattern| { #step #next_state },
+            ).#finish;
             let is_copy = #rt::Ask(&contraction).is_copy();
             contraction.par_for_each_block(threads, is_copy)
         }

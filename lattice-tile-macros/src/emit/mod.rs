@@ -150,7 +150,9 @@ pub fn emit(
         let (reason, function) =
             ("the work is too small to gain", context.names.function.as_deref());
         let report = || left_as_written(reason, keyword, context.options, function);
-        return as_written((work > QUIET || profile::current() == Build::Debug).then(report));
+        let (statements, _) =
+            as_written((work > QUIET || profile::current() == Build::Debug).then(report));
+        return (statements, emitter.apart().alone());
     }
 
     let (roles, (description, tiled)) = match &mut pieces {

@@ -1,5 +1,7 @@
 //! What the loop as written needs around it to compile as it would without the attribute.
 
+use lattice_tile_core::plan::gain::Body;
+use lattice_tile_core::schedule::Engine;
 use proc_macro2::{Group, Ident, Punct, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::Expr;
@@ -16,6 +18,8 @@ pub struct Apart {
     variables: Vec<(Ident, TokenStream)>,
     /// The one that stands for `self`.
     receiver: Option<Ident>,
+    /// Whether it is compiled for the processor, since it has an operation that is otherwise a call.
+    is_wide: bool,
 }
 
 impl Emitter<'_> {
@@ -29,15 +33,19 @@ impl Emitter<'_> {
                 || binding.is_some_and(|it| it.is_reference() && it.holds_cells(access.index.len()))
         };
         let mut apart = Apart::default();
+        let is_wide = self.strips.is_none()
+            && matches!(self.engine, Engine::Contraction(_))
+            && self.ahead().body().1 == Body::Wide;
         // A closure cannot capture a scratch variable that has no value yet, nor rebind those of others.
         if !profile::current().inlines()
             || nest.has_scratch
             || !nest.closures.is_empty()
             || self.context.draft.is_some_and(|it| it.has_macros || it.is_parallel)
-            || nest.tree.model.accesses.iter().all(is_direct)
+            || !is_wide && nest.tree.model.accesses.iter().all(is_direct)
         {
             return apart;
         }
+        apart.is_wide = is_wide;
         for id in (0..nest.outers.len()).filter(|&id| nest.outers[id].parent.is_none()) {
             let Some((mut name, value)) = self.anew(id) else { continue };
             if name == "self" {
@@ -98,6 +106,11 @@ impl Emitter<'_> {
 }
 
 impl Apart {
+    /// What a loop needs that has no tiled path.
+    pub fn alone(self) -> Self {
+        if self.is_wide { self } else { Self::default() }
+    }
+
     /// Whether it can stand around `plain`, which it was not made for.
     pub fn fits(&self, plain: &Expr) -> bool {
         self.receiver.is_none() || !has_self_in_macro(plain.to_token_stream())
@@ -108,8 +121,18 @@ impl Apart {
         if let Some(receiver) = &self.receiver {
             plain = with_receiver(plain, receiver);
         }
-        let wrap = |inner, (name, value): &(Ident, TokenStream)| code!(#rt::apart(#value, |#[allow(nonstandard_style, clippy::pedantic, clippy::restriction)] #name| { #inner }););
-        self.variables.iter().fold(code!(#plain;), wrap)
+        let (apart, inline) = if self.is_wide {
+            (code!(apart_inline), code!(#[inline(always)]))
+        } else {
+            (code!(apart), code!())
+        };
+        let wrap = |inner, (name, value): &(Ident, TokenStream)| code!(#rt::#apart(#value, #inline |#[allow(nonstandard_style, clippy::pedantic, clippy::restriction)] #name| { #inner }););
+        let plain = self.variables.iter().fold(code!(#plain;), wrap);
+        if self.is_wide {
+            code!(#rt::with_fused_instructions(#inline || { #plain });)
+        } else {
+            plain
+        }
     }
 }
 

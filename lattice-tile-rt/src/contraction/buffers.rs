@@ -1,9 +1,12 @@
 //! How a thread's scratch memory is divided.
 
-use lattice_tile_core::plan::{Contraction, ContractionPlan, Element, TileRequest};
+use lattice_tile_core::plan::{Contraction, ContractionPlan, Element, GROUP, TileRequest};
 
 use crate::scratch::LINE;
 use crate::simd::block::Matrix;
+
+/// Rows whose values are computed or turned together, on their way to an interleaved panel.
+pub(super) const STAGED: i64 = 8 * GROUP;
 
 /// One matrix in the scratch memory. All figures are bytes.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,6 +33,8 @@ pub(super) struct Buffers {
     pub states: Buffer,
     /// A panel of row values, if they are packed.
     pub rows: Buffer,
+    /// The same in groups of rows, if they are interleaved. `rows` then has only a few at a time.
+    pub groups: Buffer,
     /// A tile of column values, if they are packed.
     pub tile: Buffer,
     pub bytes: usize,
@@ -64,7 +69,12 @@ impl Buffers {
         if plan.pack_rows {
             let pitch = length(plan.panel_steps, nest.row.size)?.next_multiple_of(LINE);
             let pitch = if pitch.is_multiple_of(8 * LINE) { staggered(pitch) } else { pitch };
-            buffers.rows = buffers.add(length(block_rows, pitch)?, pitch, nest.row.size, 0)?;
+            let rows = if plan.interleaves { STAGED } else { block_rows };
+            buffers.rows = buffers.add(length(rows, pitch)?, pitch, nest.row.size, 0)?;
+        }
+        if plan.interleaves {
+            let pitch = staggered(length(plan.panel_steps * GROUP, nest.row.size)?);
+            buffers.groups = buffers.add(length(block_rows / GROUP + 1, pitch)?, pitch, 0, 0)?;
         }
         if !nest.copyable {
             let pitch = length(plan.columns.longest(), nest.state.size)?;

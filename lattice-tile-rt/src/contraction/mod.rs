@@ -6,15 +6,19 @@
 
 mod block;
 mod buffers;
+mod finish;
 mod runs;
 mod schedule;
+mod small;
 
 use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
 
 pub use block::Block;
 use lattice_tile_core::plan::gain::{Build, Gain, LEAST_ESTIMATED, Passes, Product, Way};
 use lattice_tile_core::plan::{self, Element};
 
+use self::finish::Finish;
 use self::schedule::Schedule;
 use crate::arithmetic::is_exact;
 use crate::ask::AllCopy;
@@ -22,6 +26,7 @@ use crate::decline::Decline;
 use crate::group::Group;
 use crate::guard::Guard;
 use crate::scratch::LINE;
+use crate::simd::Isa;
 use crate::simd::block::MAX_PLANES;
 use crate::site::Site;
 use crate::threads::Sharing;
@@ -136,30 +141,69 @@ where
     }
 }
 
-/// A guarded contraction, and the code that runs one block of it.
+/// A guarded contraction, with the loops `F` over the tiles of a block, its step `U`, and its end `E`.
 #[derive(Debug)]
-pub struct Contraction<L, O, F, const D: usize> {
+pub struct Contraction<L, O, F, U, E, const D: usize> {
     guard: Guard<D>,
     operands: O,
-    run_block: F,
+    tiles: F,
+    step: U,
+    finish: E,
     loops: PhantomData<L>,
 }
 
-impl<L, O: Operands<D, State: Copy, Row: Copy, Column: Copy>, F, const D: usize> AllCopy
-    for Contraction<L, O, F, D>
+impl<L, O: Operands<D, State: Copy, Row: Copy, Column: Copy>, F, U, E, const D: usize> AllCopy
+    for Contraction<L, O, F, U, E, D>
 {
 }
 
-impl<const D: usize> Guard<D> {
-    /// A contraction of `operands`, whose blocks `run_block` runs.
+impl<L, O: Operands<D>, F, U, const D: usize> Contraction<L, O, F, U, (), D> {
+    /// Hands every cell's last state to `finish`.
     #[inline(always)]
-    pub fn contraction<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>)>(
+    pub fn finish<E: Fn([i64; D], O::State)>(self, finish: E) -> Contraction<L, O, F, U, (E,), D> {
+        self.ending((finish,))
+    }
+
+    /// The same with a value from the cell's `row` and one from its `column`.
+    #[inline(always)]
+    pub fn finish_with<
+        A,
+        B,
+        FA: Fn([i64; D]) -> A,
+        FB: Fn([i64; D]) -> B,
+        E: Fn([i64; D], O::State, A, B),
+    >(
+        self,
+        row: FA,
+        column: FB,
+        finish: E,
+    ) -> Contraction<L, O, F, U, (FA, FB, E), D> {
+        self.ending((row, column, finish))
+    }
+
+    #[inline(always)]
+    fn ending<E>(self, finish: E) -> Contraction<L, O, F, U, E, D> {
+        let Self { guard, operands, tiles, step, loops, .. } = self;
+        Contraction { guard, operands, tiles, step, finish, loops }
+    }
+}
+
+impl<const D: usize> Guard<D> {
+    /// A contraction of `operands`, in which `tiles` takes a block through each `step`.
+    #[inline(always)]
+    pub fn contraction<
+        L: ContractionLoops,
+        O: Operands<D>,
+        F: Fn(&mut Block<'_, L, O, D>, U),
+        U: Fn(O::State, O::Row, O::Column) -> O::State,
+    >(
         self,
         _loops: L,
         operands: O,
-        run_block: F,
-    ) -> Contraction<L, O, F, D> {
-        Contraction { guard: self, operands, run_block, loops: PhantomData }
+        tiles: F,
+        step: U,
+    ) -> Contraction<L, O, F, U, (), D> {
+        Contraction { guard: self, operands, tiles, step, finish: (), loops: PhantomData }
     }
 
     /// The batches, rows, columns and steps.
@@ -170,17 +214,32 @@ impl<const D: usize> Guard<D> {
     }
 }
 
-impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const D: usize>
-    Contraction<L, O, F, D>
+impl<L, O, F, U, E, const D: usize> Contraction<L, O, F, U, E, D>
+where
+    L: ContractionLoops,
+    O: Operands<D>,
+    F: Fn(&mut Block<'_, L, O, D>, U),
+    U: Fn(O::State, O::Row, O::Column) -> O::State + Copy,
+    E: Finish<O::State, D>,
 {
     /// Plans the call and runs every block, on this thread and on helpers from the rayon pool.
     /// `is_copy` tells whether all three kinds of value are `Copy`.
     #[inline(always)]
-    pub fn par_for_each_block<S: Sharing<(O, F)>>(
-        self,
+    pub fn par_for_each_block<S: Sharing<(O, F, U, E)>>(
+        mut self,
         _: S,
         is_copy: bool,
     ) -> Result<(), Decline> {
+        // Nothing else needs a drop, for which a panic would need the address of all of it.
+        let _tables = std::mem::take(&mut self.guard.tables);
+        ManuallyDrop::new(self).run::<S>(is_copy)
+    }
+
+    #[inline(always)]
+    fn run<S: Sharing<(O, F, U, E)>>(&self, is_copy: bool) -> Result<(), Decline> {
+        if const { small::may_be::<L, O, D>() } && self.runs_small::<S>() {
+            return Ok(());
+        }
         let has_vectors = const { !ends_in_steps::<L>() } || self.is_exact();
         if const { L::ROWS.is_empty() && !L::SITE.is_forced() }
             && has_vectors
@@ -193,12 +252,11 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
         let (batches, rows, columns, steps) =
             (group(L::BATCHES), group(L::ROWS), group(L::COLUMNS), group(L::STEPS));
         let copyable = O::FIT_REGISTERS && is_copy;
-        let (row_place, column_place) = (self.operands.rows().place, self.operands.columns().place);
-        let (row_place, state_place) = (row_place.exactly(), self.operands.states().place);
+        let (row_place, state_place) = (self.operands.rows().place, self.operands.states().place);
+        let column_place = self.operands.columns().place;
         // Values that are made where they are used are tiled by the memory that they come from.
-        let column_place =
-            if copyable { column_place.exactly() } else { column_place.addresses.as_ref() };
-        let state_strides = state_place.exactly().and_then(|place| place.strides([rows, columns]));
+        let column_place = Place { exact: column_place.exact || !copyable, ..column_place };
+        let state_strides = state_place.strides([rows, columns]);
         let state = Element::of::<O::State>();
         let mut nest = plan::Contraction {
             batches: batches.count()?,
@@ -208,19 +266,20 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
             state,
             row: Element::of::<O::Row>(),
             column: Element::of::<O::Column>(),
-            row_strides: row_place.and_then(|place| place.strides([rows, steps])),
-            column_strides: column_place.and_then(|place| place.strides([steps, columns])),
+            row_strides: row_place.strides([rows, steps]),
+            column_strides: column_place.strides([steps, columns]),
             state_strides,
             state_in_place: copyable
                 && state.planes() == 1
                 && state_strides.is_some_and(|[_, across]| across == 1),
             copyable,
+            has_narrow_blocks: Isa::current().registers(L::SITE.plain.build).are_narrow(),
             threads: 1,
         };
         if !copyable {
             // A state is absent while it is being updated.
             nest.state.size = size_of::<Option<O::State>>().max(1);
-            nest.column.size = column_place.map_or(nest.column.size, |place| place.size);
+            nest.column.size = column_place.addresses.map_or(nest.column.size, |place| place.size);
             if align_of::<O::State>() > LINE {
                 return Err(Decline::Memory);
             }
@@ -234,14 +293,18 @@ impl<L: ContractionLoops, O: Operands<D>, F: Fn(&mut Block<'_, L, O, D>), const 
         nest.threads = guard.threads::<S, _>(|| nest.useful_threads());
         let (way, gain) = self.gain(&nest).ok_or(Decline::NoGain)?;
         // Only these copies need addresses, so a call that has declined by now has stored nothing.
-        let (Self { guard, operands, run_block, .. }, nest) = (self, nest);
-        let (guard, operands) = (&guard, &operands);
+        // SAFETY: Neither is dropped, and the original is not used again.
+        let copy = ManuallyDrop::new(unsafe { std::ptr::read(self) });
+        let Self { guard, operands, tiles, step, finish, .. } = &*copy;
+        let nest = plan::Contraction { ..nest };
+
         let run_block = |schedule: &Schedule, batch, row, column, scratch| {
             let area = [schedule.plan.rows.part(row), schedule.plan.columns.part(column)];
             let at = guard.groups::<L>()[0].place(guard.first(), batch);
             let mut block = Block::new(guard, operands, schedule, at, area, scratch);
             block.start();
-            run_block(&mut block);
+            tiles(&mut block, *step);
+            finish.block(&mut block);
         };
         // SAFETY: Blocks have different cells, which the guard proved distinct. There are several
         // threads only if the closures are `Sync`.

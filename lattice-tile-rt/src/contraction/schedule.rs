@@ -104,22 +104,26 @@ impl Schedule {
                 report::Untiled { reason, gain, isa, threads: plan.threads },
             );
         }
-        let extents = [
-            ("batches", nest.batches),
-            ("rows", nest.rows),
-            ("columns", nest.columns),
-            ("steps", nest.steps),
-        ];
-        report::tiled(
-            site,
-            report::Plan {
-                structure: "contraction",
-                call: Some((*nest).into()),
-                extents: &extents,
-                tile: &plan.tile,
-                threads: plan.threads,
-                gain,
-            },
-        );
+        report_tiled(site, nest, plan, gain);
     }
+}
+
+#[cold]
+pub(super) fn report_tiled(
+    site: &'static Site,
+    nest: &Contraction,
+    plan: &ContractionPlan,
+    gain: Gain,
+) {
+    let extents = [
+        ("batches", nest.batches),
+        ("rows", nest.rows),
+        ("columns", nest.columns),
+        ("steps", nest.steps),
+    ];
+    let (call, tile, threads) = (Some((*nest).into()), &plan.tile, plan.threads);
+    report::tiled(
+        site,
+        report::Plan { structure: "contraction", call, extents: &extents, tile, threads, gain },
+    );
 }

@@ -20,6 +20,7 @@ const SMALLEST_PLAUSIBLE_SIZE: usize = 4096;
 /// The caches of this machine, probed on the first call.
 ///
 /// A level that is missing or makes no sense is taken from [`Hierarchy::DEFAULT`].
+#[inline]
 pub fn hierarchy() -> &'static Hierarchy {
     static HIERARCHY: OnceLock<Hierarchy> = OnceLock::new();
     // Miri has no files or system calls to offer.

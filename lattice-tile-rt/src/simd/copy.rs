@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::ptr::copy_nonoverlapping;
 
 use super::ahead::{Ahead, prefetch};
+use super::block::Matrix;
 use super::{Isa, transpose};
 use crate::scratch::LINE;
 
@@ -24,6 +25,19 @@ pub(crate) struct Lines {
 }
 
 impl Lines {
+    /// The cells of `matrix`, which have this `size`, and whose rows are contiguous.
+    pub fn of(matrix: Matrix, size: usize) -> Self {
+        Self {
+            base: matrix.first,
+            table: std::ptr::null(),
+            entry_strides: [0, 0],
+            offset: 0,
+            strides: [(matrix.strides[0] / size.max(1) as isize) as i64, 1],
+            size,
+            numbers: false,
+        }
+    }
+
     /// # Safety
     ///
     /// The cell's row must be one that the guard proved.

@@ -5,6 +5,8 @@ pub(crate) mod block;
 pub(crate) mod copy;
 mod registers;
 mod transpose;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod turned;
 
 use std::io::Write;
 use std::sync::OnceLock;
@@ -81,6 +83,7 @@ impl Isa {
     }
 
     /// The miss model's summary of the register blocks in `block::table`.
+    #[inline(always)]
     pub fn registers(self, build: Build) -> Registers {
         match self.0 {
             _ if build < Build::Full => Registers::NONE,

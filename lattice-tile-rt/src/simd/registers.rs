@@ -105,6 +105,9 @@ pub(crate) trait Registers {
     /// Whether an arithmetic instruction can itself broadcast a word from memory.
     const BROADCASTS_OPERANDS: bool = false;
 
+    /// Whether the steps have room for prefetches. With AVX2 an unfused one takes all that a core can dispatch.
+    const HAS_SPARE_SLOTS: bool = true;
+
     /// `vector`, which the optimiser must take for a new value in a register.
     ///
     /// # Safety
@@ -135,17 +138,24 @@ pub(crate) trait Registers {
     /// The words must be writable.
     #[inline(always)]
     unsafe fn store_part<T>(first: *mut u8, count: usize, vector: MaybeUninit<Self::Vector>) {
-        let word = Words::<T>::SIZE;
-        for lane in (0..size_of::<Self::Vector>() / word).filter(|&lane| lane < count) {
-            // SAFETY: The caller's promise.
-            unsafe {
-                copy_nonoverlapping(
-                    vector.as_ptr().cast::<u8>().add(lane * word),
-                    first.add(lane * word),
-                    word,
-                )
-            };
-        }
+        // SAFETY: The caller's promise.
+        unsafe { scatter::<T, _>(first, count, vector) }
+    }
+}
+
+/// [`Registers::store_part`], word by word.
+#[inline(always)]
+unsafe fn scatter<T, V>(first: *mut u8, count: usize, vector: MaybeUninit<V>) {
+    let word = Words::<T>::SIZE;
+    for lane in (0..size_of::<V>() / word).filter(|&lane| lane < count) {
+        // SAFETY: The caller's promise.
+        unsafe {
+            copy_nonoverlapping(
+                vector.as_ptr().cast::<u8>().add(lane * word),
+                first.add(lane * word),
+                word,
+            )
+        };
     }
 }
 
@@ -191,23 +201,74 @@ impl Registers for Baseline {
 #[cfg(target_arch = "x86_64")]
 pub(crate) use x86::{Avx2, Avx512};
 
+// The masked moves are assembly because the intrinsics may not carry padding or pointers.
 #[cfg(target_arch = "x86_64")]
 mod x86 {
     use std::arch::asm;
     use std::arch::x86_64::{__m256, __m512};
     use std::mem::MaybeUninit;
 
-    use super::{Registers, Words, gather};
+    use super::{Registers, Words, gather, scatter};
 
     pub(crate) struct Avx2;
 
+    /// The mask for the first `bytes` of a vector.
+    #[inline(always)]
+    fn mask(bytes: usize) -> __m256 {
+        const BITS: &[[u8; 32]; 2] = &[[u8::MAX; 32], [0; 32]];
+        // SAFETY: The 32 bytes are within the table, and any bits are a vector.
+        unsafe {
+            BITS.as_flattened()[32 - bytes.min(32)..].as_ptr().cast::<__m256>().read_unaligned()
+        }
+    }
+
     impl Registers for Avx2 {
         type Vector = __m256;
+        const HAS_SPARE_SLOTS: bool = false;
 
         #[inline]
         #[target_feature(enable = "avx")]
         unsafe fn afresh(vector: MaybeUninit<__m256>) -> MaybeUninit<__m256> {
             through_register!(vector, ymm_reg)
+        }
+
+        #[inline]
+        #[target_feature(enable = "avx2")]
+        unsafe fn load_part<T>(
+            first: *const u8,
+            stride: isize,
+            count: usize,
+        ) -> MaybeUninit<__m256> {
+            // SAFETY: The caller's promise. Words outside the mask are not read.
+            unsafe {
+                if const { Words::<T>::SIZE < 4 } || stride != Words::<T>::SIZE as isize {
+                    return gather::<T, _>(first, stride, count);
+                }
+                let mut vector = gather::<T, __m256>(first, 0, 1);
+                asm!(
+                    "vmaskmovps {part}, {mask}, [{first}]",
+                    "vblendvps {vector}, {vector}, {part}, {mask}",
+                    vector = inout(ymm_reg) vector,
+                    part = out(ymm_reg) _,
+                    mask = in(ymm_reg) mask(count * Words::<T>::SIZE),
+                    first = in(reg) first,
+                    options(pure, readonly, nostack, preserves_flags),
+                );
+                vector
+            }
+        }
+
+        // Masked stores are slow on AMD's cores.
+        #[inline(always)]
+        unsafe fn store_part<T>(first: *mut u8, count: usize, vector: MaybeUninit<__m256>) {
+            // SAFETY: The caller's promise.
+            unsafe {
+                if count * Words::<T>::SIZE == size_of::<__m256>() {
+                    first.cast::<MaybeUninit<__m256>>().write_unaligned(vector);
+                } else {
+                    scatter::<T, _>(first, count, vector);
+                }
+            }
         }
     }
 
@@ -217,7 +278,6 @@ mod x86 {
         u64::MAX >> (64 - count)
     }
 
-    // The masked moves are assembly because the intrinsics may not carry padding or pointers.
     impl Registers for Avx512 {
         type Vector = __m512;
         const BROADCASTS_OPERANDS: bool = true;

@@ -109,7 +109,7 @@ impl Job<'_> {
 }
 
 #[inline(always)]
-fn transposed<V: Copy, const N: usize>(
+pub(super) fn transposed<V: Copy, const N: usize>(
     mut square: [V; N],
     zip: &impl Fn(V, V) -> [V; 2],
 ) -> [V; N] {

@@ -171,6 +171,23 @@ impl<const D: usize> Addresses<D> {
         }
     }
 
+    /// The matrix along two loops from the point `at`, and the bytes from each of the `batches` to the next, if all are in one block.
+    #[inline(always)]
+    pub(crate) fn batched(
+        self,
+        at: [i64; D],
+        batches: Group<'_, D>,
+        [x, y]: [usize; 2],
+    ) -> Option<(Matrix, isize)> {
+        if !self.table.is_null() {
+            return None;
+        }
+        let (offset, steps) = (self.offset, self.offset.steps);
+        let stride = (batches.stride(&offset)? as isize).wrapping_mul(self.size as isize);
+        // SAFETY: There is no table to read.
+        Some((unsafe { self.matrix(at, [steps[x], steps[y]]) }, stride))
+    }
+
     /// The cells along two groups of loops from the point `at`, if each group has one stride.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn lines(&self, at: [i64; D], [x, y]: [Group<'_, D>; 2]) -> Option<Lines> {

@@ -44,6 +44,7 @@ pub use sliced::{SlicedOtherwise, slices, slices_mut};
 
 use self::mode::Mode;
 use crate::chains::Tables;
+use crate::group::Group;
 use crate::guard::{Guard, strides_at};
 use crate::sweep::Block;
 use crate::types::{Tie, tie};
@@ -272,9 +273,15 @@ impl<const D: usize> Place<D> {
         Self { exact: false, ..self }
     }
 
+    /// The strides of the values themselves along two groups of loops.
+    #[inline(always)]
+    pub(crate) fn strides(self, groups: [Group<'_, D>; 2]) -> Option<[i64; 2]> {
+        self.exactly()?.strides(groups)
+    }
+
     /// The addresses of the values themselves.
     #[inline(always)]
     pub(crate) fn exactly(&self) -> Option<&Addresses<D>> {
-        self.addresses.as_ref().filter(|_| self.exact)
+        if self.exact { self.addresses.as_ref() } else { None }
     }
 }

@@ -1,10 +1,12 @@
 //! The shapes of the register blocks, which the runtime compiles and the model follows.
 
+use crate::plan::{GROUP, VECTOR};
+
 /// Expands to `$then! { $($arguments)* one several }` with the blocks of an instruction set.
 ///
 /// `one` is for states of one word, and `several` for the others. Each lists `rows x vectors`,
-/// widest first and then tallest first. After the semicolon come the rows of the edge block, which
-/// is one vector wide.
+/// the best width first and then the tallest first. After the semicolon come the rows of the edge block,
+/// which is one vector wide.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! register_blocks {
@@ -12,7 +14,7 @@ macro_rules! register_blocks {
         $then! { $($arguments)* [6 x 4, 4 x 4, 1 x 4, 8 x 2, 8 x 1; 8] [4 x 4; 4] }
     };
     (avx2 => $then:ident!($($arguments:tt)*)) => {
-        $then! { $($arguments)* [1 x 4, 6 x 2, 4 x 2; 8] [2 x 4; 2] }
+        $then! { $($arguments)* [1 x 4, 6 x 2, 4 x 2, 3 x 3; 8] [2 x 4; 2] }
     };
     (neon => $then:ident!($($arguments:tt)*)) => {
         $then! { $($arguments)* [6 x 4, 4 x 4, 1 x 4, 8 x 1; 8] [4 x 4; 4] }
@@ -52,7 +54,7 @@ const fn tallest<const N: usize>(mut blocks: [[i64; 2]; N]) -> ([[i64; 2]; N], u
 pub struct Registers {
     /// Bytes in a vector.
     pub vector: i64,
-    /// The rows and vectors of each block, widest first. With none, states stay in memory.
+    /// The rows and vectors of each block, the best first. With none, states stay in memory.
     pub blocks: &'static [[i64; 2]],
 }
 
@@ -68,4 +70,10 @@ impl Registers {
         Self { vector: 16, blocks: register_blocks!(baseline => modelled!()) };
     /// The loops of an unoptimised build.
     pub const NONE: Self = Self { vector: 16, blocks: &[] };
+
+    /// Whether the best block is one cache line wide and a [group](crate::plan::GROUP) of rows high.
+    #[inline(always)]
+    pub fn are_narrow(&self) -> bool {
+        matches!(self.blocks, &[[GROUP, vectors], ..] if vectors * self.vector == VECTOR as i64)
+    }
 }

@@ -89,7 +89,10 @@ pub struct Workload<'a> {
 
 impl<'a> Workload<'a> {
     /// `None` if the call is empty, lacks its operands, or spans more memory than a machine has.
-    pub fn new(call: Call, source: &Source<'a>, registers: Registers) -> Option<Self> {
+    pub fn new(mut call: Call, source: &Source<'a>, registers: Registers) -> Option<Self> {
+        if let Call::Contraction(nest) = &mut call {
+            nest.has_narrow_blocks = registers.are_narrow();
+        }
         let [x, y, z] = call.extents();
         let is_valid = |extent: i64| (1..TABLE_DISTANCE >> 8).contains(&extent);
         if ![x, y, z].into_iter().all(is_valid) || source.order.iter().any(|&axis| axis > 2) {

@@ -257,7 +257,7 @@ impl Ahead<'_> {
             // The edge of a small triangle is most of it, and runs row by row.
             Engine::Contraction(_) if !is_box => 16384,
             Engine::Contraction(_) if build < Build::Full => 4096,
-            Engine::Contraction(_) if body == Body::Wide => 128,
+            Engine::Contraction(_) if body == Body::Wide && self.fixed() == 0 => 128,
             Engine::Contraction(_) if self.fixed() != 0 || operations <= 1 => 4096,
             // The loop as written waits for each step, and flat slices are soon proved.
             Engine::Contraction(it @ Contraction { roles, .. })

@@ -19,10 +19,10 @@ impl Ahead<'_> {
         requests.into_iter().flatten().flatten().map(|request| request.choose()).collect()
     }
 
-    /// The requests for the packed tile and for the one in place.
-    fn requests(&self, planner: Planner<'_>) -> Option<[Option<TileRequest>; 2]> {
+    /// The requests for the packed tile, for that of narrow register blocks, and for the one in place.
+    fn requests(&self, planner: Planner<'_>) -> Option<[Option<TileRequest>; 3]> {
         let (lead, pack) = (self.lead()?, planner.options.pack);
-        let [packed, in_place] = match self.engine {
+        let [packed, narrow, in_place] = match self.engine {
             Engine::Contraction(Contraction { roles, column, .. }) => {
                 let [leaf] = &column[..] else { return None };
                 let size = match &leaf.kind {
@@ -39,14 +39,18 @@ impl Ahead<'_> {
                         .try_fold(1_i64, |count, &id| count.checked_mul(self.extent(id)?));
                     count.unwrap_or(i64::MAX).max(1)
                 });
-                let packed = planner.packed_columns(element(state), element(size), columns, steps);
+                let [packed, narrow] = [false, true].map(|narrow| {
+                    planner.packed_columns([state, size].map(element), [steps, columns], narrow)
+                });
                 let strides = match (&leaf.kind, &roles.steps[..], &roles.columns[..]) {
                     (LeafKind::Cell(_), &[step], &[column]) => self.strides(lead, [step, column]),
                     _ => None,
                 };
                 [
                     Some(packed),
-                    strides.map(|strides| planner.request(size, strides, Shape::Compact)),
+                    Some(narrow).filter(|&narrow| narrow != packed),
+                    strides
+                        .map(|strides| planner.columns_in_place(size, strides, [steps, columns])),
                 ]
             }
             Engine::Sweep(sweep) => {
@@ -56,19 +60,21 @@ impl Ahead<'_> {
                     planner.swept_in_place(size, strides, sweep.crossing, &sweep.distances)
                 });
                 if !sweep.packs(self.tree) {
-                    return Some([None, in_place]);
+                    return Some([None, None, in_place]);
                 }
-                [Some(planner.packed_crossing(size)), in_place]
+                [Some(planner.packed_crossing(size)), None, in_place]
             }
             Engine::Window(_) | Engine::Chains(_) | Engine::Lines(_) => return None,
             Engine::Reduction(_) => {
                 return Some([
                     None,
+                    None,
                     Some(planner.request(self.element_size(lead)?, [0, 1], Shape::Linear)),
                 ]);
             }
         };
-        Some([packed.filter(|_| pack != Pack::Never), in_place.filter(|_| pack != Pack::Always)])
+        let [packed, narrow] = [packed, narrow].map(|it| it.filter(|_| pack != Pack::Never));
+        Some([packed, narrow, in_place.filter(|_| pack != Pack::Always)])
     }
 
     pub(super) fn element_size(&self, access: AccessId) -> Option<usize> {

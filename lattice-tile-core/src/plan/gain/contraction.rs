@@ -277,10 +277,6 @@ impl Product<'_> {
         let each = if nest.rows == 1 && !self.is_exact { 0.2 } else { 0.94 };
         vector += when(converts, each * lanes as f32);
         let (whole, rest) = ((nest.columns / lanes) as f32, nest.columns % lanes);
-        if nest.columns == 1 && nest.state.size == 4 && nest.row_strides.is_some_and(|s| s[1] == 1)
-        {
-            return (0.6 * rows).max(2.0 * LATENCY);
-        }
         // A block has at least a few rows, which repeat the last, and waits for its own last step.
         let blocks = (rows / 4.0).max(1.0);
         let filled = if nest.rows == 1 { 2.5 } else { rows.max(4.0) };

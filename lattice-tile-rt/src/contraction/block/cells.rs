@@ -116,7 +116,7 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
 
     /// Hands every cell's last state to `finish`.
     #[inline(always)]
-    pub fn finish(&mut self, finish: impl Fn([i64; D], O::State) + Copy) {
+    pub(in crate::contraction) fn finish(&mut self, finish: impl Fn([i64; D], O::State) + Copy) {
         if !self.is_copy() {
             let mut states = std::mem::replace(&mut self.owned_states, OwnedStates::NONE);
             for (state, at) in states.slots().iter_mut().map(Option::take).zip(self.cells()) {
@@ -141,7 +141,7 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
     /// The same with a value from the cell's `row` and one from its `column`, which are computed once for
     /// many cells. The block is a rectangle, with one loop of columns.
     #[inline(always)]
-    pub fn finish_with<A: Copy, B: Copy>(
+    pub(in crate::contraction) fn finish_with<A: Copy, B: Copy>(
         &mut self,
         row: impl Fn([i64; D]) -> A + Copy,
         column: impl Fn([i64; D]) -> B + Copy,

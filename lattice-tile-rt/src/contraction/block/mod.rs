@@ -4,6 +4,8 @@ mod cells;
 mod pack;
 mod side_by_side;
 mod triangle;
+#[cfg(target_arch = "x86_64")]
+mod turned;
 
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -14,6 +16,7 @@ use self::cells::OwnedStates;
 use super::runs::{Run, Runs};
 use super::{ContractionLoops, Operands, Schedule, may_go_side_by_side};
 use crate::guard::Guard;
+use crate::simd::Isa;
 use crate::simd::ahead::Ahead;
 use crate::simd::block::{Blocks, Matrix, Strip, Words, blocks_for};
 use crate::view::Place;
@@ -133,7 +136,11 @@ impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D>
 
     /// Takes every row of the block through the steps of `run`, at its columns.
     #[inline(always)]
-    pub fn update<F: Fn(O::State, O::Row, O::Column) -> O::State>(&mut self, run: Run, update: F) {
+    pub fn update<F: Fn(O::State, O::Row, O::Column) -> O::State + Copy>(
+        &mut self,
+        run: Run,
+        update: F,
+    ) {
         // The first condition keeps blocks from being compiled for types that can never use them.
         if const { O::FIT_REGISTERS } && self.is_copy() {
             if const { may_go_side_by_side::<L>() }
@@ -145,14 +152,7 @@ impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D>
                     self.side_by_side::<false>(update)
                 };
             }
-            let isa = self.schedule.isa;
-            let blocks = if const { !matches!(L::SITE.plain.build, Build::Full) } {
-                blocks_for::<_, _, _, F, false, false>(isa)
-            } else if const { L::FOLDS } {
-                blocks_for::<_, _, _, F, true, true>(isa)
-            } else {
-                blocks_for::<_, _, _, F, false, true>(isa)
-            };
+            let blocks = blocks::<L, O, F, D>(self.schedule.isa);
             let update = std::ptr::from_ref(&update).cast();
             if self.guard.is_box {
                 self.update_rectangle(blocks, update, self.rows.clone(), &run);
@@ -176,27 +176,51 @@ impl<'a, L: ContractionLoops, O: Operands<D>, const D: usize> Block<'a, L, O, D>
         let mut strip = Strip {
             states: self.states.from(rows.start, columns.start),
             row_values: self.row_values.from(rows.start, steps.start),
+            down: 0,
             column_values: self.column_values.from(steps.start, columns.start),
             rows: length(&rows),
             columns: length(columns),
             steps: length(steps),
             prefetches: self.schedule.plan.prefetches,
-            rows_are_numbers: self
-                .operands
-                .rows()
-                .place
-                .exactly()
-                .is_some_and(|cells| cells.numbers),
             ahead: std::mem::replace(&mut self.ahead, Ahead::NOTHING),
         };
         // SAFETY: `update` made the blocks for this closure, the values are `Copy`, and the run lies
         // within the block, the panel and the tile that the matrices are valid for.
-        unsafe { blocks.run(update, &mut strip) };
+        unsafe {
+            if self.schedule.plan.interleaves {
+                let (groups, first) = (
+                    self.schedule.buffers.groups.at(self.scratch),
+                    [rows.start - self.rows.start, steps.start - self.panel.start],
+                );
+                blocks.run_groups(update, &strip, groups, size_of::<O::Row>(), first);
+            } else {
+                blocks.run(update, &mut strip);
+            }
+        }
+    }
+}
+
+/// The register blocks of a nest whose step is `F`.
+#[inline(always)]
+pub(super) fn blocks<
+    L: ContractionLoops,
+    O: Operands<D>,
+    F: Fn(O::State, O::Row, O::Column) -> O::State,
+    const D: usize,
+>(
+    isa: Isa,
+) -> &'static Blocks {
+    if const { !matches!(L::SITE.plain.build, Build::Full) } {
+        blocks_for::<_, _, _, F, false, false>(isa)
+    } else if const { L::FOLDS } {
+        blocks_for::<_, _, _, F, true, true>(isa)
+    } else {
+        blocks_for::<_, _, _, F, false, true>(isa)
     }
 }
 
 /// The first word of the `T` at `(x, y)` of a matrix whose rows are contiguous words.
 #[inline(always)]
-fn cell<T>(matrix: Matrix, x: i64, y: i64) -> *mut u8 {
+pub(super) fn cell<T>(matrix: Matrix, x: i64, y: i64) -> *mut u8 {
     matrix.from(x, 0).first.wrapping_offset(y as isize * Words::<T>::SIZE as isize)
 }

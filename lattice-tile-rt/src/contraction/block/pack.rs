@@ -3,31 +3,54 @@
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
+use lattice_tile_core::plan::GROUP;
+
 use super::{Block, cell};
-use crate::contraction::{ContractionLoops, Operands, Values};
+use crate::contraction::buffers::STAGED;
+use crate::contraction::{ContractionLoops, Operands, Schedule, Values};
 use crate::group::{Group, walk_both};
-use crate::simd::block::{Matrix, Words};
+use crate::simd::block::{Matrix, Words, interleave};
+use crate::simd::copy::Lines;
 
 impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
     #[inline(never)]
     pub(super) fn pack_rows(&mut self) {
         let [_, rows, _, steps] = self.guard.groups::<L>();
-        let (values, buffer) = (self.operands.rows(), self.schedule.buffers.rows.at(self.scratch));
-        let area = [self.rows.clone(), self.panel.clone()];
-        self.row_values = buffer.from(-area[0].start, -area[1].start);
-        // SAFETY: The buffer has room for a block's rows and a panel's steps, at which the view was
-        // proved.
-        unsafe {
-            match values
-                .place
-                .exactly()
-                .and_then(|addresses| addresses.lines(self.at, [rows, steps]))
-            {
-                Some(lines) => {
-                    lines.copy(self.schedule.isa, &area, buffer.first, buffer.strides[0] as usize)
+        let Schedule { plan, buffers, isa, .. } = self.schedule;
+        let (values, buffer) = (self.operands.rows(), buffers.rows.at(self.scratch));
+        let lines =
+            values.place.exactly().and_then(|addresses| addresses.lines(self.at, [rows, steps]));
+        let (size, groups) = (size_of::<O::Row>(), buffers.groups.at(self.scratch));
+        let height = if plan.interleaves { STAGED } else { self.rows.end - self.rows.start };
+        self.row_values = buffer.from(-self.rows.start, -self.panel.start);
+        let mut first = self.rows.start;
+        while first < self.rows.end {
+            let area = [first..self.rows.end.min(first + height), self.panel.clone()];
+            // SAFETY: The buffers have room for these rows and a panel's steps, at which the view was proved.
+            unsafe {
+                let mut staged = Lines::of(buffer.from(-first, -area[1].start), size);
+                match lines {
+                    Some(lines) if plan.interleaves && lines.is_contiguous(1) => staged = lines,
+                    Some(lines) => {
+                        lines.copy(*isa, &area, buffer.first, buffer.strides[0] as usize)
+                    }
+                    None => self.evaluate::<true, _>(
+                        values,
+                        rows_of(buffer, &area),
+                        buffer,
+                        area.clone(),
+                    ),
                 }
-                None => self.evaluate::<true, _>(values, rows_of(buffer, &area), buffer, area),
+                if plan.interleaves {
+                    interleave(
+                        *isa,
+                        &staged,
+                        &area,
+                        groups.from((first - self.rows.start) / GROUP, 0),
+                    );
+                }
             }
+            first += height;
         }
     }
 

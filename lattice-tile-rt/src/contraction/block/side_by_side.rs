@@ -18,8 +18,12 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
     #[inline(never)]
     pub(super) fn side_by_side<const DOWN: bool>(
         &self,
-        update: impl Fn(O::State, O::Row, O::Column) -> O::State,
+        update: impl Fn(O::State, O::Row, O::Column) -> O::State + Copy,
     ) {
+        #[cfg(target_arch = "x86_64")]
+        if const { Self::may_turn(DOWN) } && self.turns::<DOWN>(update) {
+            return;
+        }
         self.schedule.isa.run_narrow(
             #[inline(always)]
             move || {

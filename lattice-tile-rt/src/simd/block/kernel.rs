@@ -21,7 +21,8 @@ type Columns<R> = [Vectors<R, MAX_PLANES>; VECTORS];
 /// Blocks of about `WIDTH` vectors a row in the registers `R`, for a nest in which `F` takes a state
 /// `S`, a row value `A` and a column value `B` to the next state.
 ///
-/// An `EDGE` block takes any number of columns up to its width, at any stride.
+/// An `EDGE` block takes any number of columns up to its width, at any stride. In another, the last
+/// vector may overlap the one before it, whose cells then get the same results twice.
 ///
 /// The safety condition of every function here is that of [`Blocks::run`](super::Blocks::run), for
 /// the part of the strip that it is given, and that the processor has the registers.
@@ -55,9 +56,10 @@ impl<
     #[inline(always)]
     pub unsafe fn run<const ROWS: usize>(update: *const (), strip: &Strip) {
         let Strip {
-            mut states,
+            states: mut first_states,
             mut row_values,
-            mut column_values,
+            column_values,
+            down,
             rows,
             columns,
             steps,
@@ -67,31 +69,39 @@ impl<
         } = *strip;
         let (mut state_row, mut value_row) = ([0; ROWS], [0; ROWS]);
         for row in 1..ROWS {
-            state_row[row] = row.min(rows - 1) as isize * states.strides[0];
+            state_row[row] = row.min(rows - 1) as isize * first_states.strides[0];
             value_row[row] = row.min(rows - 1) as isize * row_values.strides[0];
         }
-        // Prefetches go out a few at a time between runs of steps: a burst would stall the block.
-        let between_prefetches = if prefetches { steps.div_ceil(ROWS) } else { steps };
-        let across = if EDGE { 1 } else { columns / Self::COLUMNS };
-        let (mut blocks_left, mut across_left) = ((rows / ROWS).max(1) * across, across);
+        // Prefetches go out a few at a time between runs of steps: a burst would stall a wide block.
+        let in_runs = const { R::HAS_SPARE_SLOTS } && prefetches;
+
+        let (width, columns) = (columns, columns.min(Self::COLUMNS));
+        let (mut blocks_left, mut left_of) = ((rows / ROWS).max(1), 0);
 
         // SAFETY: The caller's promise covers every row, column and step of the strip.
         unsafe {
             let update = &*update.cast::<F>();
             while blocks_left > 0 {
+                let first = first_states.first.wrapping_add(left_of * Words::<S>::SIZE);
+                let states = Matrix { first, ..first_states };
                 let mut block: [Vectors<R, VECTORS>; ROWS] =
                     [[MaybeUninit::uninit(); VECTORS]; ROWS];
                 unrolled!(row < ROWS => { Self::load(&mut block[row], states.first.offset(state_row[row]), states.plane, columns); });
 
+                if const { !R::HAS_SPARE_SLOTS } && prefetches {
+                    let below = states.from(ROWS as i64, 0).first;
+                    unrolled!(row < ROWS => { Self::prefetch_states(below.wrapping_offset(state_row[row])); });
+                }
                 let (mut row_value, mut column_value) = (row_values.first, column_values);
+                column_value.first = column_value.first.wrapping_add(left_of * Words::<B>::SIZE);
                 let (mut left, mut below) = (steps, ROWS as i64);
                 while left > 0 {
                     let mut next_values = row_values.from(below, 0).first;
-                    if prefetches {
+                    if in_runs {
                         Self::prefetch_states(states.from(below, 0).first);
                         ahead.fetch();
                     }
-                    let mut run = between_prefetches.min(left);
+                    let mut run = if in_runs { steps.div_ceil(ROWS).min(left) } else { left };
                     (left, below) = (left - run, below + 1);
                     while run > 0 {
                         let mut loaded: Columns<R> = [[MaybeUninit::uninit(); MAX_PLANES]; VECTORS];
@@ -99,7 +109,9 @@ impl<
                         unrolled!(row < ROWS => {
                             Self::step(update, &mut block[row], row_value.wrapping_offset(value_row[row]), &mut loaded, &column_value, columns);
                         });
-                        prefetch::<true>(next_values);
+                        if const { R::HAS_SPARE_SLOTS } {
+                            prefetch::<true>(next_values);
+                        }
                         next_values = next_values.wrapping_add(ROWS * size_of::<A>());
                         row_value = row_value.wrapping_offset(row_values.strides[1]);
                         column_value.first =
@@ -109,34 +121,43 @@ impl<
                 }
 
                 unrolled!(row < ROWS => { Self::store(&block[row], states.first.offset(state_row[row]), states.plane, columns); });
-                (blocks_left, across_left) = (blocks_left - 1, across_left - 1);
-                let (mut down, mut right) = (0, Self::COLUMNS as i64);
-                if across_left == 0 {
-                    (down, right, across_left) = (ROWS as i64, right * (1 - across as i64), across);
+                left_of += Self::COLUMNS;
+                if EDGE || left_of >= width {
+                    (blocks_left, left_of, first_states) =
+                        (blocks_left - 1, 0, first_states.from(ROWS as i64, 0));
+                    row_values.first = row_values.first.wrapping_offset(down);
                 }
-                (states, row_values, column_values) = (
-                    states.from(down, right),
-                    row_values.from(down, 0),
-                    column_values.from(0, right),
-                );
             }
+        }
+    }
+
+    /// The column at which this `group` of lanes starts, in a block of so many `columns`.
+    #[inline(always)]
+    fn start(group: usize, columns: usize) -> usize {
+        if group > 0 && group + 1 == Self::GROUPS {
+            columns - Self::LANES
+        } else {
+            group * Self::LANES
         }
     }
 
     /// Where vector `v` of the row of states at `first` is.
     #[inline]
-    fn state_vector(first: *mut u8, plane: isize, v: usize) -> *mut u8 {
+    fn state_vector(first: *mut u8, plane: isize, v: usize, columns: usize) -> *mut u8 {
         first
             .wrapping_offset((v % Self::PLANES) as isize * plane)
-            .wrapping_add(v / Self::PLANES * Self::VECTOR)
+            .wrapping_add(Self::start(v / Self::PLANES, columns) * Words::<S>::SIZE)
     }
 
     #[inline]
     fn prefetch_states(first: *const u8) {
-        for line in 0..(Self::GROUPS * Self::VECTOR).div_ceil(LINE) {
-            prefetch::<true>(first.wrapping_add(line * LINE));
+        // The block before a narrow one has had its first line.
+        if const { R::HAS_SPARE_SLOTS } {
+            prefetch::<true>(first);
         }
-        prefetch::<true>(first.wrapping_add(Self::GROUPS * Self::VECTOR - 1));
+        for line in 0..(Self::GROUPS * Self::VECTOR).div_ceil(LINE) {
+            prefetch::<true>(first.wrapping_add(Self::GROUPS * Self::VECTOR - 1 - line * LINE));
+        }
     }
 
     /// A vector of words of `T`, which are `stride` bytes apart in an edge block.
@@ -156,14 +177,14 @@ impl<
     unsafe fn load(row: &mut Vectors<R, VECTORS>, first: *mut u8, plane: isize, columns: usize) {
         unrolled!(v < Self::GROUPS * Self::PLANES, at most 4 => {
             // SAFETY: The caller's promise.
-            row[v] = unsafe { Self::vector::<S>(Self::state_vector(first, plane, v), Words::<S>::SIZE as isize, columns) };
+            row[v] = unsafe { Self::vector::<S>(Self::state_vector(first, plane, v, columns), Words::<S>::SIZE as isize, columns) };
         });
     }
 
     #[inline(always)]
     unsafe fn store(row: &Vectors<R, VECTORS>, first: *mut u8, plane: isize, columns: usize) {
         unrolled!(v < Self::GROUPS * Self::PLANES, at most 4 => {
-            let to = Self::state_vector(first, plane, v);
+            let to = Self::state_vector(first, plane, v, columns);
             // SAFETY: The caller's promise.
             unsafe { if EDGE { R::store_part::<S>(to, columns, row[v]) } else { to.cast::<MaybeUninit<R::Vector>>().write_unaligned(row[v]) } }
         });
@@ -173,7 +194,7 @@ impl<
     unsafe fn load_columns(loaded: &mut Columns<R>, values: &Matrix, columns: usize) {
         unrolled!(group < if Self::IN_VECTORS { Self::GROUPS } else { 0 }, at most 4 => {
             // SAFETY: The caller's promise.
-            unsafe { Self::load_group(&mut loaded[group], values.first.add(group * Self::VECTOR), values, columns) };
+            unsafe { Self::load_group(&mut loaded[group], values.first.add(Self::start(group, columns) * Words::<B>::SIZE), values, columns) };
         });
     }
 
@@ -260,7 +281,7 @@ impl<
     ) {
         let stride = if EDGE { values.strides[1] } else { Words::<B>::SIZE as isize };
         let column = |lane: usize| {
-            if EDGE && lane >= columns { 0 } else { group * Self::LANES + lane }
+            if EDGE && lane >= columns { 0 } else { Self::start(group, columns) + lane }
         };
         // SAFETY: The caller's promise.
         unsafe {

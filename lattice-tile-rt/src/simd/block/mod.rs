@@ -3,11 +3,12 @@
 //! Only the blocks are compiled for each nest. The code that covers a strip with them is not
 //! generic, and reaches them through a table.
 
+mod groups;
 mod in_memory;
 mod kernel;
 mod table;
-mod turned;
 
+pub(crate) use groups::interleave;
 pub(crate) use table::blocks_for;
 
 use super::ahead::Ahead;
@@ -43,6 +44,8 @@ pub(crate) struct Strip {
     pub states: Matrix,
     /// By (row, step), each value whole.
     pub row_values: Matrix,
+    /// Bytes from the row values of one block to those of the block below.
+    pub down: isize,
     /// By (step, column).
     pub column_values: Matrix,
     pub rows: usize,
@@ -50,8 +53,6 @@ pub(crate) struct Strip {
     pub steps: usize,
     /// Whether the operands are too large to be in the cache already.
     pub prefetches: bool,
-    /// Whether the row values are primitive numbers.
-    pub rows_are_numbers: bool,
     pub ahead: Ahead,
 }
 
@@ -63,7 +64,7 @@ type Code = unsafe fn(update: *const (), strip: &Strip);
 pub(crate) struct Block {
     /// It takes a multiple of this many rows, or fewer, and then repeats the last.
     rows: usize,
-    /// A power of two, of which it takes any multiple. For an edge block, the most that it takes.
+    /// It takes any multiple of these, or once up to a vector fewer. An edge block takes no more.
     columns: usize,
     code: Code,
 }
@@ -71,18 +72,39 @@ pub(crate) struct Block {
 /// The register blocks of one nest.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Blocks {
-    /// Blocks for contiguous columns: widest first, then tallest first.
+    /// Blocks for contiguous columns: the best width first, then the tallest first.
     whole: &'static [Block],
     /// The block for any number of columns up to its own, at any stride.
     edge: Block,
-    /// The block with row and column values exchanged, if all values are words of one size, at
-    /// most 4 bytes.
-    turned: Option<Block>,
     /// Bytes in a word of a column value.
     column_word: usize,
 }
 
 impl Blocks {
+    /// The whole blocks for the first of the columns that are `left`, and how many they take. They leave
+    /// a rest that another can take, since a block of one vector waits for its loads. Rows go alone
+    /// if there is no `reuse`: one row, or one step.
+    #[inline(always)]
+    fn next_columns(&self, reuse: usize, left: usize) -> Option<(&[Block], usize)> {
+        let lanes = self.edge.columns;
+        let family = |suits: &dyn Fn(usize) -> bool| {
+            let first =
+                self.whole.iter().position(|it| suits(it.columns) && (it.rows > 1 || reuse == 1));
+            first.map(|first| &self.whole[first..])
+        };
+        let covering =
+            |left: usize| family(&|width| left <= width && left + lanes > width && left >= lanes);
+        if let Some(family) = covering(left) {
+            return Some((family, left));
+        }
+        let family = family(&|width| width <= left)?;
+        let width = family[0].columns;
+        let rest = if width.is_power_of_two() { left & (width - 1) } else { left % width };
+        let leaves_more =
+            (1..=lanes).contains(&rest) && left > 2 * width && covering(width + rest).is_some();
+        Some((family, left - rest - if leaves_more { width } else { 0 }))
+    }
+
     /// Updates every state of `strip`, which it uses up.
     ///
     /// # Safety
@@ -90,32 +112,23 @@ impl Blocks {
     /// `update` must point to the closure that the blocks were compiled for, and the strip's
     /// matrices must hold its values, which may be duplicated, throughout the strip.
     pub unsafe fn run(&self, update: *const (), strip: &mut Strip) {
-        if let (1, Some(turned)) = (strip.columns, &self.turned)
-            && strip.rows_are_numbers
-            && strip.row_values.strides[1] == self.column_word as isize
-            && strip.steps >= turned.columns
-        {
-            // SAFETY: The caller's promise, and the conditions above.
-            unsafe { turned::run(turned, self.column_word, update, strip) };
-        }
         let contiguous = strip.column_values.strides[1] == self.column_word as isize;
-        let whole = if contiguous { self.whole } else { &[] };
         // The strip is changed in place: a copy of it would stall a small product.
         let (rows, mut columns_left) = (strip.rows, strip.columns);
         while columns_left > 0 {
-            let suits =
-                |block: &Block| block.columns <= columns_left && (block.rows > 1 || rows == 1);
-            let (family, columns) = match whole.iter().position(suits) {
-                Some(first) => {
-                    (&whole[first..], columns_left & whole[first].columns.wrapping_neg())
-                }
-                None => (std::slice::from_ref(&self.edge), columns_left.min(self.edge.columns)),
+            let whole = if contiguous {
+                self.next_columns(rows.min(strip.steps), columns_left)
+            } else {
+                None
             };
+            let (family, columns) = whole
+                .unwrap_or((std::slice::from_ref(&self.edge), columns_left.min(self.edge.columns)));
             let (states, row_values, mut rows_left) =
                 (strip.states.first, strip.row_values.first, rows);
             while rows_left > 0 {
                 let (block, rows) = next_rows(family, rows_left);
                 (strip.rows, strip.columns) = (rows, columns);
+                strip.down = strip.row_values.strides[0].wrapping_mul(block.rows as isize);
                 // SAFETY: The caller's promise. This is a part of the strip that the block fits.
                 unsafe { (block.code)(update, strip) };
                 strip.states.first = strip.states.from(rows as i64, 0).first;

@@ -3,7 +3,7 @@
 use lattice_tile_core::register_blocks;
 
 use super::kernel::Kernel;
-use super::turned::VECTORS;
+
 use super::{Block, Blocks, Strip};
 use crate::simd::Isa;
 #[cfg(target_arch = "x86_64")]
@@ -11,12 +11,6 @@ use crate::simd::registers::{Avx2, Avx512};
 use crate::simd::registers::{Baseline, Words};
 #[cfg(target_arch = "x86_64")]
 use crate::simd::{Level, compiled_for};
-
-/// `update` with its row and column values exchanged.
-#[inline(always)]
-fn exchanged<S, A, B>(update: &impl Fn(S, A, B) -> S) -> impl Fn(S, B, A) -> S {
-    move |state, column, row| update(state, row, column)
-}
 
 /// Defines the entry points of one instruction set, and `$table`, its blocks for states of one word
 /// and of several, as `register_blocks!` gives them.
@@ -32,17 +26,6 @@ macro_rules! instruction_set {
                 ) {
                     // SAFETY: The caller's promise, and `blocks_for` checked the instruction set.
                     unsafe { Kernel::<$Registers, S, A, B, F, WIDTH, EDGE, FOLDS>::run::<ROWS>(update, strip) }
-                }
-            );
-            instruction_set!(@define $($wrap)?,
-                unsafe fn turned<S, A, B, F: Fn(S, A, B) -> S>(update: *const (), strip: &Strip) {
-                    #[inline(always)]
-                    unsafe fn run<S, A, B, G: Fn(S, B, A) -> S>(update: G, strip: &Strip) {
-                        // SAFETY: The caller's promise.
-                        unsafe { Kernel::<$Registers, S, B, A, G, VECTORS, false, false>::run::<1>((&raw const update).cast(), strip) }
-                    }
-                    // SAFETY: The caller's promise, and `blocks_for` checked the instruction set.
-                    unsafe { run(exchanged(&*update.cast::<F>()), strip) }
                 }
             );
             instruction_set!(@define $($wrap)?,
@@ -62,15 +45,7 @@ macro_rules! instruction_set {
                 } else {
                     instruction_set!(@blocks $Registers, $several)
                 };
-                let word = Words::<S>::SIZE;
-                let all_words = size_of::<S>() == word && size_of::<A>() == word && size_of::<B>() == word && Words::<B>::SIZE == word;
-                // Transposing wider words costs more than it saves.
-                let turned = if in_registers_too && all_words && word <= 4 {
-                    Some(Block { rows: 1, columns: Kernel::<$Registers, S, A, B, F, VECTORS, false, false>::COLUMNS, code: turned::<S, A, B, F> })
-                } else {
-                    None
-                };
-                Blocks { whole, edge, turned, column_word: Words::<B>::SIZE }
+                Blocks { whole, edge, column_word: Words::<B>::SIZE }
             }
         }
     };
