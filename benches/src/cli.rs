@@ -51,6 +51,8 @@ pub enum Suite {
     Grids,
     #[cfg(feature = "grids")]
     Widths,
+    #[cfg(feature = "polybench")]
+    Polybench,
     Build,
 }
 
@@ -71,6 +73,8 @@ const SUITES: &[(&str, Suite)] = &[
     ("grids", Suite::Grids),
     #[cfg(feature = "grids")]
     ("widths", Suite::Widths),
+    #[cfg(feature = "polybench")]
+    ("polybench", Suite::Polybench),
     ("build", Suite::Build),
 ];
 
@@ -172,6 +176,7 @@ impl Options {
                 feature = "grids",
                 feature = "in-place",
                 feature = "passes",
+                feature = "polybench",
                 feature = "programs",
                 feature = "spellings"
             ))]

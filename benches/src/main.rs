@@ -14,6 +14,7 @@ mod machine;
     feature = "grids",
     feature = "in-place",
     feature = "passes",
+    feature = "polybench",
     feature = "programs",
     feature = "spellings"
 ))]
@@ -88,6 +89,8 @@ fn run(options: &Options, args: &[String]) -> Result<()> {
             Suite::Grids => nests::grids::run(options)?,
             #[cfg(feature = "grids")]
             Suite::Widths => nests::grids::widths::run(options)?,
+            #[cfg(feature = "polybench")]
+            Suite::Polybench => nests::polybench::run(options)?,
             Suite::Build => build_cost::run(options)?,
         };
     }

@@ -1,6 +1,6 @@
 //! The `compilers` suite: the same loop in C, under optimising and polyhedral compilers.
 
-mod toolchain;
+pub mod toolchain;
 
 use std::path::Path;
 use std::process::Command;
@@ -57,12 +57,7 @@ fn working_toolchains(options: &Options, directory: &Path) -> Vec<&'static Toolc
             continue;
         }
         if let Err(error) = toolchain.contender(&trial, directory) {
-            let peer = format!("{name} on {}", report::threads(threads));
-            report::missing_peer(
-                &peer,
-                &format!("{program}: {error}"),
-                &format!("apt-get install {program}"),
-            );
+            toolchain.report_missing(&error.to_string());
             continue;
         }
         let version = machine::first_line(Command::new(program).arg("--version"));

@@ -1,4 +1,4 @@
-//! Compiles the C loop into a shared library, and loads it.
+//! Compiles C into a shared library, and loads it.
 
 use std::path::Path;
 use std::process::Command;
@@ -9,7 +9,7 @@ use crate::element::Float;
 use crate::gemm::case::Shape;
 use crate::gemm::problem::Product;
 use crate::harness::{Contender, Expect};
-use crate::{Result, THREADS};
+use crate::{Result, THREADS, report};
 
 pub struct Toolchain {
     pub name: &'static str,
@@ -18,13 +18,16 @@ pub struct Toolchain {
     pub flags: &'static str,
 }
 
+pub const POLLY: Toolchain =
+    Toolchain::new("polly", 1, "clang-19", "-O3 -ffast-math -march=native -mllvm -polly");
+
 #[rustfmt::skip]
 pub const ALL: [Toolchain; 7] = [
     Toolchain::new("gcc-O0", 1, "gcc", "-O0"),
     Toolchain::new("gcc-O2", 1, "gcc", "-O2"),
     Toolchain::new("gcc-Ofast", 1, "gcc", "-Ofast -march=native"),
     Toolchain::new("graphite", 1, "gcc", "-Ofast -march=native -floop-nest-optimize"),
-    Toolchain::new("polly", 1, "clang-19", "-O3 -ffast-math -march=native -mllvm -polly"),
+    POLLY,
     Toolchain::new("graphite", THREADS, "gcc",
         "-Ofast -march=native -floop-nest-optimize -floop-parallelize-all \
          -ftree-parallelize-loops=2"),
@@ -46,22 +49,15 @@ impl Toolchain {
         Self { name, threads, program, flags }
     }
 
-    pub fn contender<T: Float>(&self, product: &Product<T>, directory: &Path) -> Result<Contender> {
-        let Shape { m, n, k } = product.case.shape;
-        // The loader caches by path, so every library needs its own.
-        let stem =
-            directory.join(format!("{}-{}-{}-{m}x{n}x{k}", self.name, self.threads, T::NAME));
+    /// Compiles `text` with the macros in `definitions`, as in `M=2 N=3`, into files named after
+    /// `stem`. The loader caches by path, so every library needs its own.
+    pub fn load(&self, text: &str, definitions: &str, stem: &Path) -> Result<&'static Library> {
         let [source, object, library] =
             ["c", "o", "so"].map(|extension| stem.with_extension(extension));
-        std::fs::write(&source, include_str!("matmul.c"))?;
+        std::fs::write(&source, text)?;
         run(Command::new(self.program)
             .args(self.flags.split(' '))
-            .args([
-                format!("-DT={}", T::C_NAME),
-                format!("-DM={m}"),
-                format!("-DN={n}"),
-                format!("-DK={k}"),
-            ])
+            .args(definitions.split(' ').map(|definition| format!("-D{definition}")))
             .args(["-fPIC", "-c", "-o"])
             .args([&object, &source]))?;
         // Linking with the fast-math flags would add start-up code that flushes denormals to
@@ -70,13 +66,27 @@ impl Toolchain {
             .args(["-shared", "-o"])
             .args([&library, &object])
             .args((self.threads > 1).then_some("-lgomp")))?;
+        // SAFETY: the library was just built from plain loops. It is never unloaded, because
+        // OpenMP's workers outlive the calls.
+        Ok(Box::leak(Box::new(unsafe { Library::new(&library) }?)))
+    }
 
-        // SAFETY: the library was just built from matmul.c, which gives this signature. It is
-        // never unloaded, because OpenMP's workers outlive the calls.
-        let matmul = unsafe {
-            let library = Box::leak(Box::new(Library::new(&library)?));
-            *library.get::<unsafe extern "C" fn(*const T, *const T, *mut T)>("matmul")?
-        };
+    pub fn report_missing(&self, error: &str) {
+        let Self { name, threads, program, .. } = *self;
+        let peer = format!("{name} on {}", report::threads(threads));
+        let install = format!("apt-get install {program}");
+        report::missing_peer(&peer, &format!("{program}: {error}"), &install);
+    }
+
+    pub fn contender<T: Float>(&self, product: &Product<T>, directory: &Path) -> Result<Contender> {
+        let Shape { m, n, k } = product.case.shape;
+        let stem =
+            directory.join(format!("{}-{}-{}-{m}x{n}x{k}", self.name, self.threads, T::NAME));
+        let definitions = format!("T={} M={m} N={n} K={k}", T::C_NAME);
+        let library = self.load(include_str!("matmul.c"), &definitions, &stem)?;
+        // SAFETY: matmul.c gives this signature.
+        let matmul =
+            unsafe { *library.get::<unsafe extern "C" fn(*const T, *const T, *mut T)>("matmul")? };
         let contender =
             product.contender(self.name, self.threads, Expect::Close, move |a, b, c| {
                 // SAFETY: the slices are disjoint, and of the shape the loop was compiled for.

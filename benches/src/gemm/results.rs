@@ -43,9 +43,7 @@ impl Results {
     /// The geometric mean of [`Row::against_peers`], and how many shapes it covers.
     pub fn mean_against_peers(&self, name: &str, threads: usize) -> Option<(f64, usize)> {
         let ratios = self.rows.iter().filter_map(|row| row.against_peers(name, threads));
-        let logs: Vec<f64> = ratios.map(f64::ln).collect();
-        let count = logs.len();
-        (count > 0).then(|| ((logs.iter().sum::<f64>() / count as f64).exp(), count))
+        Some((report::geometric_mean(ratios.clone())?, ratios.count()))
     }
 
     pub fn print(&self) {

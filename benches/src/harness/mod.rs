@@ -29,6 +29,7 @@ pub struct Timing {
             feature = "grids",
             feature = "in-place",
             feature = "passes",
+            feature = "polybench",
             feature = "programs",
             feature = "spellings"
         )),

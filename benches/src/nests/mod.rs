@@ -1,13 +1,30 @@
 //! Suites that measure a nest against its plain twin.
 
+// `polybench` has a table of its own, so alone it leaves the shared ones unused.
+#![cfg_attr(
+    not(any(
+        feature = "affine",
+        feature = "grids",
+        feature = "in-place",
+        feature = "passes",
+        feature = "programs",
+        feature = "spellings"
+    )),
+    expect(dead_code)
+)]
+
 #[cfg(feature = "affine")]
 pub mod affine;
 #[cfg(feature = "grids")]
 pub mod grids;
 #[cfg(feature = "in-place")]
 pub mod in_place;
+#[cfg(any(feature = "in-place", feature = "polybench"))]
+mod operands;
 #[cfg(feature = "passes")]
 pub mod passes;
+#[cfg(feature = "polybench")]
+pub mod polybench;
 #[cfg(feature = "programs")]
 pub mod programs;
 #[cfg(feature = "spellings")]
@@ -20,7 +37,7 @@ pub mod spellings;
     feature = "spellings"
 ))]
 mod table;
-#[cfg(any(feature = "grids", feature = "passes"))]
+#[cfg(any(feature = "grids", feature = "passes", feature = "polybench"))]
 mod threads;
 mod twins;
 #[cfg(any(feature = "affine", feature = "spellings"))]
@@ -143,6 +160,8 @@ pub fn names() -> Vec<&'static str> {
         grids::NESTS,
         #[cfg(feature = "grids")]
         grids::FILTERS,
+        #[cfg(feature = "polybench")]
+        polybench::NESTS,
     ];
     suites.into_iter().flatten().map(|nest| nest.name).collect()
 }

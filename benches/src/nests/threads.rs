@@ -35,6 +35,7 @@ impl<O: Cells> Twins<O> {
     }
 }
 
+#[cfg_attr(not(any(feature = "grids", feature = "passes")), expect(dead_code))]
 pub(super) fn print_table(rows: &[Row]) {
     let threads = report::threads(THREADS);
     let mut header = COLUMNS.map(String::from).to_vec();

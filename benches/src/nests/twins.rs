@@ -175,14 +175,14 @@ impl<O: Cells> Twins<O> {
     }
 
     /// Restores the output before every call, outside the timing, because it is the input too.
-    #[cfg(any(feature = "grids", feature = "in-place"))]
+    #[cfg(any(feature = "grids", feature = "in-place", feature = "polybench"))]
     pub fn overwriting(self) -> Self {
         self.output.borrow_mut().overwritten = true;
         self
     }
 
     /// Sets the tolerance of [`Expect::Close`].
-    #[cfg(feature = "in-place")]
+    #[cfg(any(feature = "in-place", feature = "polybench"))]
     pub fn within(self, tolerance: f64) -> Self {
         self.output.borrow_mut().tolerance = tolerance;
         self

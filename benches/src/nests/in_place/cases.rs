@@ -1,11 +1,12 @@
 //! The sizes and operands of each nest that works in place.
 
-use super::operands::{distances, dominant, positive_definite, rows, sparse_graph};
+use super::operands::{distances, rows, sparse_graph};
 use super::variants::{fused, plain, threaded, tiled};
 use super::{TOLERANCE, peer};
 use crate::THREADS;
 use crate::element::random;
 use crate::harness::{Contender, Expect};
+use crate::nests::operands::{dominant, positive_definite};
 use crate::nests::twins::{Cells, Twins};
 use crate::nests::{Nest, random_rows};
 
