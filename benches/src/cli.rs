@@ -36,6 +36,7 @@ const CONTENDERS: &[&str] = &[
 #[derive(Clone, Copy, PartialEq)]
 pub enum Suite {
     Gemm,
+    Idle,
     Compilers,
     #[cfg(feature = "spellings")]
     Spellings,
@@ -58,6 +59,7 @@ pub enum Suite {
 
 const SUITES: &[(&str, Suite)] = &[
     ("gemm", Suite::Gemm),
+    ("idle", Suite::Idle),
     ("compilers", Suite::Compilers),
     #[cfg(feature = "spellings")]
     ("spellings", Suite::Spellings),
@@ -152,7 +154,9 @@ impl Options {
             let all = SUITES.iter().map(|suite| suite.1);
             options.suites = all.filter(|&suite| suite != Suite::Build).collect();
             if !options.nests.given().is_empty() {
-                options.suites.retain(|suite| !matches!(suite, Suite::Gemm | Suite::Compilers));
+                options
+                    .suites
+                    .retain(|suite| !matches!(suite, Suite::Gemm | Suite::Idle | Suite::Compilers));
             }
         }
         Ok(options)

@@ -74,6 +74,7 @@ fn run(options: &Options, args: &[String]) -> Result<()> {
     for suite in &options.suites {
         rows += match suite {
             Suite::Gemm => gemm::run(options)?,
+            Suite::Idle => gemm::idle::run(options)?,
             Suite::Compilers => compilers::run(options)?,
             #[cfg(feature = "spellings")]
             Suite::Spellings => nests::spellings::run(options)?,

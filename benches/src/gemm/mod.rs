@@ -1,6 +1,7 @@
 //! The `gemm` suite: the annotated loop against tuned libraries and the machine's peaks.
 
 pub mod case;
+pub mod idle;
 mod openblas;
 pub mod ours;
 mod peak;

@@ -97,6 +97,8 @@ pub struct Contender {
     pub job: Box<dyn Job>,
     /// Runs before each sample, outside the timing.
     pub prepare: Option<Box<dyn Fn()>>,
+    /// Makes each sample a single call, after a sleep of this length and without a warm-up.
+    pub pause: Option<Duration>,
     /// One call is sample enough, if it is slow and far behind the others.
     pub baseline: bool,
     /// Its operands are its own, so the other contenders do not keep them in the cache.
@@ -112,6 +114,7 @@ impl Contender {
             work,
             job,
             prepare: None,
+            pause: None,
             baseline: false,
             cold: false,
             count_allocations: false,

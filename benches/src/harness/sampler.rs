@@ -35,7 +35,7 @@ impl Sampler {
         let Contender { job, count_allocations, .. } = &mut sampler.contender;
         let (time, _) = allocations::count(*count_allocations, || job.checked_call());
         sampler.latest = time?.as_secs_f64();
-        if sampler.latest > LONG_CALL {
+        if sampler.latest > LONG_CALL && sampler.contender.pause.is_none() {
             sampler.samples.push(sampler.latest);
         } else if sampler.latest < SHORT_CALL {
             sampler.batch(1)?;
@@ -58,11 +58,16 @@ impl Sampler {
 
     pub fn sample(&mut self) -> Result<()> {
         self.get_ready();
-        if self.needs_warm_up() {
-            self.batch(self.calls_in(BATCH / 3.0))?;
+        if let Some(pause) = self.contender.pause {
+            std::thread::sleep(pause);
+            self.batch(1)?;
+        } else {
+            if self.needs_warm_up() {
+                self.batch(self.calls_in(BATCH / 3.0))?;
+            }
+            // A batch that ends early was sized by a disturbed estimate, and has corrected it.
+            while self.batch(self.calls_in(BATCH))? < BATCH / 2.0 {}
         }
-        // A batch that ends early was sized by a disturbed estimate, and has corrected it.
-        while self.batch(self.calls_in(BATCH))? < BATCH / 2.0 {}
         self.samples.push(self.latest);
         Ok(())
     }
