@@ -17,6 +17,7 @@ const CONTENDERS: &[&str] = &[
     "plain",
     "faer",
     "matrixmultiply",
+    "nalgebra",
     "openblas",
     "peak",
     "gcc-O0",
@@ -37,6 +38,8 @@ const CONTENDERS: &[&str] = &[
 pub enum Suite {
     Gemm,
     Idle,
+    #[cfg(feature = "small")]
+    Small,
     Compilers,
     #[cfg(feature = "spellings")]
     Spellings,
@@ -57,9 +60,24 @@ pub enum Suite {
     Build,
 }
 
+impl Suite {
+    /// Whether `--nest` selects its rows.
+    fn has_nests(self) -> bool {
+        match self {
+            Self::Gemm | Self::Idle | Self::Compilers | Self::Build => false,
+            #[cfg(feature = "small")]
+            Self::Small => false,
+            #[allow(unreachable_patterns, reason = "each suite of nests is a feature")]
+            _ => true,
+        }
+    }
+}
+
 const SUITES: &[(&str, Suite)] = &[
     ("gemm", Suite::Gemm),
     ("idle", Suite::Idle),
+    #[cfg(feature = "small")]
+    ("small", Suite::Small),
     ("compilers", Suite::Compilers),
     #[cfg(feature = "spellings")]
     ("spellings", Suite::Spellings),
@@ -154,9 +172,7 @@ impl Options {
             let all = SUITES.iter().map(|suite| suite.1);
             options.suites = all.filter(|&suite| suite != Suite::Build).collect();
             if !options.nests.given().is_empty() {
-                options
-                    .suites
-                    .retain(|suite| !matches!(suite, Suite::Gemm | Suite::Idle | Suite::Compilers));
+                options.suites.retain(|suite| suite.has_nests());
             }
         }
         Ok(options)

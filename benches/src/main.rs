@@ -20,6 +20,8 @@ mod machine;
 ))]
 mod nests;
 mod report;
+#[cfg(feature = "small")]
+mod small;
 
 use std::process::ExitCode;
 
@@ -75,6 +77,8 @@ fn run(options: &Options, args: &[String]) -> Result<()> {
         rows += match suite {
             Suite::Gemm => gemm::run(options)?,
             Suite::Idle => gemm::idle::run(options)?,
+            #[cfg(feature = "small")]
+            Suite::Small => small::run(options)?,
             Suite::Compilers => compilers::run(options)?,
             #[cfg(feature = "spellings")]
             Suite::Spellings => nests::spellings::run(options)?,

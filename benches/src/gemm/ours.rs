@@ -33,16 +33,20 @@ impl Mode {
             Self::Plain => "plain",
         }
     }
+
+    pub fn expect(self) -> Expect {
+        if self == Self::Fused { Expect::Fused } else { Expect::Exact }
+    }
 }
 
 pub fn contender<T: Float>(product: &Product<T>, mode: Mode, threads: usize) -> Contender {
     let Shape { m, n, k } = product.case.shape;
     let kernel = black_box(T::kernel(mode, product.case.layout, threads > 1));
-    let expect = if mode == Mode::Fused { Expect::Fused } else { Expect::Exact };
     Contender {
         baseline: mode == Mode::Plain,
         count_allocations: mode != Mode::Plain,
-        ..product.contender(mode.name(), threads, expect, move |a, b, c| kernel(a, b, c, m, k, n))
+        ..product
+            .contender(mode.name(), threads, mode.expect(), move |a, b, c| kernel(a, b, c, m, k, n))
     }
 }
 

@@ -1,4 +1,4 @@
-//! The operands of one product, and the check of its result.
+//! The operands of one product or of a batch, and the check of the result.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -46,7 +46,7 @@ struct Probe<T> {
     tolerance: f64,
 }
 
-/// C += A B.
+/// C += A B, for each of the matrices that lie one after the other in the buffers.
 pub struct Problem<T> {
     case: Case,
     a: Buffer<T>,
@@ -60,26 +60,28 @@ pub struct Problem<T> {
 }
 
 impl<T: Float> Problem<T> {
-    fn new(case: Case) -> Self {
+    fn new(case: Case, count: usize) -> Self {
         let Shape { m, n, k } = case.shape;
         fastrand::seed(0);
-        let [a, b, c] = [m * k, k * n, m * n].map(|len| Buffer::new(len, case.placement));
+        let [a, b, c] = [m * k, k * n, m * n].map(|len| Buffer::new(count * len, case.placement));
         let initial = c.cells().to_vec();
         let mut problem = Self { case, a, b, c, initial, probes: Vec::new(), digests: [None; 2] };
-        problem.probes = probed_cells(case.shape).into_iter().map(|at| problem.probe(at)).collect();
+        let cells = probed_cells(case.shape);
+        let cells = (0..count).flat_map(|matrix| cells.iter().map(move |at| matrix * m * n + at));
+        problem.probes = cells.map(|at| problem.probe(at)).collect();
         problem
     }
 
     fn probe(&self, at: usize) -> Probe<T> {
-        let Shape { n, k, .. } = self.case.shape;
+        let Shape { m, n, k } = self.case.shape;
         let (a_row, a_column) = self.case.a_strides();
         let (b_row, b_column) = self.case.b_strides();
-        let (i, j) = (at / n, at % n);
+        let (matrix, i, j) = (at / (m * n), at / n % m, at % n);
         let (mut exact, mut fused) = (self.initial[at], self.initial[at]);
         let mut magnitude = exact.into().abs();
         for p in 0..k {
-            let a = self.a.cells()[i * a_row + p * a_column];
-            let b = self.b.cells()[p * b_row + j * b_column];
+            let a = self.a.cells()[matrix * m * k + i * a_row + p * a_column];
+            let b = self.b.cells()[matrix * k * n + p * b_row + j * b_column];
             exact += a * b;
             fused = T::fused(a, b, fused);
             magnitude += (a * b).into().abs();
@@ -149,15 +151,22 @@ impl<T: Float> Workload for Problem<T> {
 /// One problem, from which its contenders are made.
 pub struct Product<T> {
     pub case: Case,
+    count: usize,
     problem: Rc<RefCell<Problem<T>>>,
 }
 
 impl<T: Float> Product<T> {
     pub fn new(case: Case) -> Self {
-        Self { case, problem: harness::shared(Problem::new(case)) }
+        Self::batch(case, 1)
     }
 
-    /// `call` gets A, B and C, with exactly the lengths that the case's shape implies.
+    /// `count` products, each with its own operands.
+    pub fn batch(case: Case, count: usize) -> Self {
+        Self { case, count, problem: harness::shared(Problem::new(case, count)) }
+    }
+
+    /// `call` gets A, B and C of each product in turn, with exactly the lengths that the case's
+    /// shape implies.
     pub fn contender(
         &self,
         name: &'static str,
@@ -165,7 +174,25 @@ impl<T: Float> Product<T> {
         expect: Expect,
         call: impl Fn(&[T], &[T], &mut [T]) + 'static,
     ) -> Contender {
-        let flops = self.case.shape.flops();
+        if self.count == 1 {
+            return self.whole(name, threads, expect, call);
+        }
+        let Shape { m, n, k } = self.case.shape;
+        self.whole(name, threads, expect, move |a, b, c| {
+            let factors = a.chunks_exact(m * k).zip(b.chunks_exact(k * n));
+            factors.zip(c.chunks_exact_mut(m * n)).for_each(|((a, b), c)| call(a, b, c));
+        })
+    }
+
+    /// `call` gets A, B and C of all products at once.
+    pub fn whole(
+        &self,
+        name: &'static str,
+        threads: usize,
+        expect: Expect,
+        call: impl Fn(&[T], &[T], &mut [T]) + 'static,
+    ) -> Contender {
+        let flops = self.count as f64 * self.case.shape.flops();
         Contender::local(name, threads, flops, &self.problem, expect, move |problem| {
             call(problem.a.cells(), problem.b.cells(), problem.c.cells_mut());
         })
@@ -179,7 +206,7 @@ mod tests {
     use crate::gemm::ours::Mode;
 
     fn solved(shape: Shape, layout: Layout) -> Problem<f64> {
-        let mut problem = Problem::new(Case { layout, ..Case::row_major(shape) });
+        let mut problem = Problem::new(Case { layout, ..Case::row_major(shape) }, 1);
         let (a, b, c) = (problem.a.cells(), problem.b.cells(), problem.c.cells_mut());
         f64::kernel(Mode::Plain, layout, false)(a, b, c, shape.m, shape.k, shape.n);
         problem

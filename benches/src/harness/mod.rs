@@ -31,6 +31,7 @@ pub struct Timing {
             feature = "passes",
             feature = "polybench",
             feature = "programs",
+            feature = "small",
             feature = "spellings"
         )),
         expect(dead_code)
