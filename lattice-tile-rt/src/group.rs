@@ -57,17 +57,20 @@ impl<const D: usize> Group<'_, D> {
         if self.loops.is_empty() {
             return Some(0);
         }
-        let mut moving = self.loops.iter().rev().filter(|&&axis| self.extent(axis) > 1);
-        let Some(&innermost) = moving.next() else {
-            return Some(self.innermost_step(&function.steps));
-        };
-        let stride = function.steps[innermost];
-        let mut span = stride.checked_mul(self.extent(innermost))?;
-        for &axis in moving {
-            span =
-                (function.steps[axis] == span).then_some(span)?.checked_mul(self.extent(axis))?;
+        // No closure, which would keep the group in memory where it is not inlined.
+        let (mut stride, mut span, mut depth) = (None, 0, self.loops.len());
+        while depth > 0 {
+            depth -= 1;
+            let (step, extent) =
+                (function.steps[self.loops[depth]], self.extent(self.loops[depth]));
+            if extent > 1 {
+                if stride.is_some() && step != span {
+                    return None;
+                }
+                (stride, span) = (stride.or(Some(step)), step.checked_mul(extent)?);
+            }
         }
-        Some(stride)
+        Some(stride.unwrap_or(function.steps[self.loops[self.loops.len() - 1]]))
     }
 
     /// The entry of `steps` for the innermost loop.

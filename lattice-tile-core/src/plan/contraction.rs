@@ -169,7 +169,7 @@ impl Contraction {
     }
 
     /// The most threads that this much work repays.
-    #[inline]
+    #[inline(always)]
     pub fn useful_threads(&self) -> usize {
         // A thin product is bound by memory, and takes as long as one of eight rows and columns.
         let cells = self.batches as f64 * self.rows.max(8) as f64 * self.columns.max(8) as f64;

@@ -199,7 +199,9 @@ impl<V, Hold: Fn([i64; D]) -> V, PutBack: Fn([i64; D], V), Rest: Crossing<D>, co
     #[inline(always)]
     fn are_numbers_along(&self, axis: usize) -> bool {
         let suits = |it: Addresses<D>| {
-            it.numbers && it.size == size_of::<V>() && matches!(it.step_in_row(axis), Some(1 | -1))
+            it.are_numbers()
+                && it.size == size_of::<V>()
+                && matches!(it.step_in_row(axis), Some(1 | -1))
         };
         self.0.addresses.is_some_and(suits) && self.1.are_numbers_along(axis)
     }

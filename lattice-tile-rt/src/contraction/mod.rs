@@ -15,7 +15,9 @@ use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 
 pub use block::Block;
-use lattice_tile_core::plan::gain::{Build, Gain, LEAST_ESTIMATED, Passes, Product, Way};
+use lattice_tile_core::plan::gain::{
+    Build, Gain, LEAST_ESTIMATED, LEAST_FIXED, Passes, Product, Way,
+};
 use lattice_tile_core::plan::{self, Element};
 
 use self::finish::Finish;
@@ -240,6 +242,11 @@ where
         if const { small::may_be::<L, O, D>() } && self.runs_small::<S>() {
             return Ok(());
         }
+        if const { L::SITE.plain.fixed != 0 && !L::SITE.is_forced() && !L::IS_PART }
+            && self.guard.work < LEAST_FIXED
+        {
+            return Err(Decline::Small);
+        }
         let has_vectors = const { !ends_in_steps::<L>() } || self.is_exact();
         if const { L::ROWS.is_empty() && !L::SITE.is_forced() }
             && has_vectors
@@ -287,10 +294,18 @@ where
         if !guard.has_plain_edges::<L>() || const { L::IS_PART } && !guard.has_equal_steps::<L>() {
             return Err(Decline::NoGain);
         }
-        if const { L::IS_PART } && guard.estimate(|| self.product(&nest).cycles(&guard.setting())) {
+        if const { L::IS_PART }
+            && guard.estimate(
+                #[inline(always)]
+                || self.product(&nest).cycles(&guard.setting()),
+            )
+        {
             return Ok(());
         }
-        nest.threads = guard.threads::<S, _>(|| nest.useful_threads());
+        nest.threads = guard.threads::<S, _>(
+            #[inline(always)]
+            || nest.useful_threads(),
+        );
         let (way, gain) = self.gain(&nest).ok_or(Decline::NoGain)?;
         // Only these copies need addresses, so a call that has declined by now has stored nothing.
         // SAFETY: Neither is dropped, and the original is not used again.
@@ -330,7 +345,11 @@ where
     #[inline(always)]
     fn product<'a>(&self, nest: &'a plan::Contraction) -> Product<'a> {
         let (guard, setting) = (&self.guard, self.guard.setting());
-        let run = |loops: &[usize]| loops.last().map_or(1, |&axis| guard.extent(axis));
+        let extents = guard.extents();
+        let run = std::convert::identity(
+            #[inline(always)]
+            move |loops: &[usize]| if let [.., axis] = *loops { extents[axis] } else { 1 },
+        );
         Product {
             nest,
             passes: Passes { starts: L::STARTS, finishes: L::FINISHES },

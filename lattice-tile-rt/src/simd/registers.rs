@@ -205,7 +205,7 @@ pub(crate) use x86::{Avx2, Avx512};
 #[cfg(target_arch = "x86_64")]
 mod x86 {
     use std::arch::asm;
-    use std::arch::x86_64::{__m256, __m512};
+    use std::arch::x86_64::{__m128, __m256, __m512};
     use std::mem::MaybeUninit;
 
     use super::{Registers, Words, gather, scatter};
@@ -263,10 +263,14 @@ mod x86 {
         unsafe fn store_part<T>(first: *mut u8, count: usize, vector: MaybeUninit<__m256>) {
             // SAFETY: The caller's promise.
             unsafe {
-                if count * Words::<T>::SIZE == size_of::<__m256>() {
+                let (from, bytes) = (vector.as_ptr().cast::<u8>(), count * Words::<T>::SIZE);
+                if bytes == 32 {
                     first.cast::<MaybeUninit<__m256>>().write_unaligned(vector);
+                } else if bytes >= 16 {
+                    first.copy_from_nonoverlapping(from, 16);
+                    first.add(bytes - 16).copy_from_nonoverlapping(from.add(bytes - 16), 16);
                 } else {
-                    scatter::<T, _>(first, count, vector);
+                    scatter::<T, __m128>(first, count, from.cast::<MaybeUninit<__m128>>().read());
                 }
             }
         }

@@ -5,7 +5,6 @@
 use std::arch::x86_64::*;
 use std::mem::{MaybeUninit, transmute_copy};
 
-use super::ahead::prefetch;
 use super::compiled_for;
 use super::registers::{Avx2, Registers};
 use super::transpose::transposed;
@@ -72,14 +71,10 @@ compiled_for!(
         common: &[MaybeUninit<V>; LINE / 4],
         update: &impl Fn(S, T, V) -> S,
     ) {
-        const AHEAD: usize = 4 * LINE;
         let (size, half) = (size_of::<S>(), 16 / size_of::<S>());
         // SAFETY: The caller's promise. The loads put the halves of a vector in their places, and the zips keep them apart.
         unsafe {
             let mut vector = states.read_unaligned();
-            lines
-                .iter()
-                .for_each(|line| prefetch::<false>(line.wrapping_add(first * size + AHEAD)));
             for quarter in 0..4 {
                 let step = first + quarter * half;
                 let load = |n: usize| {

@@ -31,8 +31,15 @@ pub struct Addresses<const D: usize> {
     offset: Affine<D>,
     /// Bytes in an element.
     pub(crate) size: usize,
-    /// Whether the elements are primitive numbers.
-    pub(crate) numbers: bool,
+    content: Content,
+}
+
+/// What the elements are. It fills a word: a copy of a byte and its padding would wait for the byte's store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(usize)]
+enum Content {
+    Numbers,
+    Other,
 }
 
 impl<const D: usize> Addresses<D> {
@@ -131,14 +138,20 @@ impl<const D: usize> Addresses<D> {
 
     #[inline(always)]
     fn new<T>(base: *mut u8, table: *const *mut u8, entry: Affine<D>, offset: Affine<D>) -> Self {
-        let (size, numbers) = (size_of::<T>(), is_primitive::<T>());
-        Self { base, table, position: 0, entry, offset, size, numbers }
+        let content = if is_primitive::<T>() { Content::Numbers } else { Content::Other };
+        Self { base, table, position: 0, entry, offset, size: size_of::<T>(), content }
+    }
+
+    /// Whether the elements are primitive numbers.
+    #[inline(always)]
+    pub(crate) fn are_numbers(&self) -> bool {
+        self.content == Content::Numbers
     }
 
     /// Whether the cells are numbers, and follow each other in memory along loop `axis`.
     #[inline(always)]
     pub(crate) fn are_numbers_along(self, axis: usize) -> bool {
-        self.numbers && { self.offset.steps }[axis] == 1 && { self.entry.steps }[axis] == 0
+        self.are_numbers() && { self.offset.steps }[axis] == 1 && { self.entry.steps }[axis] == 0
     }
 
     /// The strides along two groups of loops, if all cells that they reach lie in one strided block.
@@ -207,7 +220,7 @@ impl<const D: usize> Addresses<D> {
             offset: self.offset.at(at),
             strides: [x.stride(&self.offset)?, y.stride(&self.offset)?],
             size: self.size,
-            numbers: self.numbers,
+            numbers: self.are_numbers(),
         })
     }
 
@@ -220,7 +233,7 @@ impl<const D: usize> Addresses<D> {
             self.table.wrapping_offset(self.entry.at(at) as isize)
         };
         let (entry_strides, strides) = ([self.entry.steps[axis], 0], [self.offset.steps[axis], 0]);
-        let Self { base, size, numbers, .. } = *self;
+        let (Self { base, size, .. }, numbers) = (*self, self.are_numbers());
         Lines { base, table, entry_strides, offset: self.offset.at(at), strides, size, numbers }
     }
 

@@ -4,7 +4,7 @@ use super::Ahead;
 use crate::nest::tree::{Kind, NodeId, Role};
 use crate::nest::{AccessId, Linear, LoopId, Poly};
 use crate::plan::boxes::{Order, Skips};
-use crate::plan::gain::{Body, Build, Hope, Lanes};
+use crate::plan::gain::{Body, Build, Hope, LEAST_FIXED, Lanes};
 use crate::schedule::{Boxes, Contraction, Engine, Sweep, is_box, literal_step};
 
 impl Ahead<'_> {
@@ -258,7 +258,18 @@ impl Ahead<'_> {
             Engine::Contraction(_) if !is_box => 16384,
             Engine::Contraction(_) if build < Build::Full => 4096,
             Engine::Contraction(_) if body == Body::Wide && self.fixed() == 0 => 128,
-            Engine::Contraction(_) if self.fixed() != 0 || operations <= 1 => 4096,
+            // Constants fold the guard of a small product, and the runtime leaves any other as written.
+            Engine::Contraction(Contraction { roles, .. })
+                if body == Body::Lanes
+                    && operations > 1
+                    && self.fixed().count_ones() == 3
+                    && [&roles.rows, &roles.columns, &roles.steps]
+                        .iter()
+                        .all(|it| it.len() == 1) =>
+            {
+                512
+            }
+            Engine::Contraction(_) if self.fixed() != 0 || operations <= 1 => LEAST_FIXED,
             // The loop as written waits for each step, and flat slices are soon proved.
             Engine::Contraction(it @ Contraction { roles, .. })
                 if roles.steps.last() == self.spine().last()

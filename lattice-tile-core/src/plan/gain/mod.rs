@@ -151,6 +151,9 @@ pub const LEAST_REGROUPED: i64 = 64;
 /// The fewest steps of a product of one row that are worth an estimate, if it has vectors as written.
 pub const LEAST_ESTIMATED: i64 = 8192;
 
+/// The fewest steps of a product with a constant size that are worth an estimate.
+pub const LEAST_FIXED: i64 = 4096;
+
 /// A loop that is shorter than this makes a nest thin.
 pub const THIN: i64 = 8;
 

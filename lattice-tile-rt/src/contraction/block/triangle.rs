@@ -165,9 +165,10 @@ impl<const D: usize> Guard<D> {
     /// Whether all cells have the same steps.
     #[inline(always)]
     pub(in crate::contraction) fn has_equal_steps<L: ContractionLoops>(&self) -> bool {
-        L::STEPS.iter().all(|&axis| {
-            [self.domain.lower[axis].steps, self.domain.upper[axis].steps] == [[0; D]; 2]
-        })
+        let domain = self.domain;
+        L::STEPS
+            .iter()
+            .all(|&axis| [domain.lower[axis].steps, domain.upper[axis].steps] == [[0; D]; 2])
     }
 
     /// Whether each end of a row moves only one way, which bisection needs, and no row or column
@@ -177,10 +178,9 @@ impl<const D: usize> Guard<D> {
         let (&[row], &[column]) = (L::ROWS, L::COLUMNS) else {
             return true;
         };
-        let slopes = |axis: usize, along: usize| {
-            [self.domain.lower[axis].steps[along], self.domain.upper[axis].steps[along]]
-        };
-        let [[a, b], [c, d]] = [slopes(row, column), slopes(column, row)];
+        let (lower, upper) = (&self.domain.lower, &self.domain.upper);
+        let [a, b] = [lower[row].steps[column], upper[row].steps[column]];
+        let [c, d] = [lower[column].steps[row], upper[column].steps[row]];
         let has_gaps = |lower: i64, upper: i64| {
             lower.signum() == upper.signum() && lower.unsigned_abs().min(upper.unsigned_abs()) > 1
         };

@@ -73,8 +73,12 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
                 common(at)
             },
         );
-        for first in cells.clone().step_by(CELLS / 8 * lanes) {
-            let present = ((cells.end - first) as usize).min(CELLS / 8 * lanes);
+        // Lines that are whole ways of L1 apart share a set.
+        let is_crowded = lines.strides[0] != 0
+            && (lines.strides[0] as usize).wrapping_mul(size_of::<T>()).is_multiple_of(4096);
+        let together = if is_crowded { 8 } else { CELLS / 8 * lanes };
+        for first in cells.clone().step_by(together) {
+            let present = ((cells.end - first) as usize).min(together);
             let filled = present.next_multiple_of(lanes);
             let state = |number: usize| {
                 let [x, y] =

@@ -69,19 +69,20 @@ impl<
         } = *strip;
         let (mut state_row, mut value_row) = ([0; ROWS], [0; ROWS]);
         for row in 1..ROWS {
-            state_row[row] = row.min(rows - 1) as isize * first_states.strides[0];
-            value_row[row] = row.min(rows - 1) as isize * row_values.strides[0];
+            let exists = -isize::from(row < rows);
+            state_row[row] = state_row[row - 1] + (first_states.strides[0] & exists);
+            value_row[row] = value_row[row - 1] + (row_values.strides[0] & exists);
         }
         // Prefetches go out a few at a time between runs of steps: a burst would stall a wide block.
         let in_runs = const { R::HAS_SPARE_SLOTS } && prefetches;
 
         let (width, columns) = (columns, columns.min(Self::COLUMNS));
-        let (mut blocks_left, mut left_of) = ((rows / ROWS).max(1), 0);
+        let (mut rows_left, mut left_of) = (rows as isize, 0);
 
         // SAFETY: The caller's promise covers every row, column and step of the strip.
         unsafe {
             let update = &*update.cast::<F>();
-            while blocks_left > 0 {
+            while rows_left > 0 {
                 let first = first_states.first.wrapping_add(left_of * Words::<S>::SIZE);
                 let states = Matrix { first, ..first_states };
                 let mut block: [Vectors<R, VECTORS>; ROWS] =
@@ -123,8 +124,8 @@ impl<
                 unrolled!(row < ROWS => { Self::store(&block[row], states.first.offset(state_row[row]), states.plane, columns); });
                 left_of += Self::COLUMNS;
                 if EDGE || left_of >= width {
-                    (blocks_left, left_of, first_states) =
-                        (blocks_left - 1, 0, first_states.from(ROWS as i64, 0));
+                    (rows_left, left_of, first_states) =
+                        (rows_left - ROWS as isize, 0, first_states.from(ROWS as i64, 0));
                     row_values.first = row_values.first.wrapping_offset(down);
                 }
             }

@@ -81,27 +81,34 @@ pub(crate) struct Blocks {
 }
 
 impl Blocks {
+    /// The whole blocks from the first whose width `suits`. Rows go alone if there is no `reuse`: one row, or one step.
+    #[inline(always)]
+    fn family(&self, reuse: usize, suits: impl Fn(usize) -> bool) -> Option<&[Block]> {
+        let first =
+            self.whole.iter().position(|it| suits(it.columns) && (it.rows > 1 || reuse == 1))?;
+        Some(&self.whole[first..])
+    }
+
+    /// Those that take these `columns` at once.
+    #[inline(always)]
+    fn covering(&self, reuse: usize, columns: usize) -> Option<&[Block]> {
+        let lanes = self.edge.columns;
+        self.family(reuse, |width| lanes <= columns && width.wrapping_sub(columns) < lanes)
+    }
+
     /// The whole blocks for the first of the columns that are `left`, and how many they take. They leave
-    /// a rest that another can take, since a block of one vector waits for its loads. Rows go alone
-    /// if there is no `reuse`: one row, or one step.
+    /// a rest that another can take, since a block of one vector waits for its loads.
     #[inline(always)]
     fn next_columns(&self, reuse: usize, left: usize) -> Option<(&[Block], usize)> {
-        let lanes = self.edge.columns;
-        let family = |suits: &dyn Fn(usize) -> bool| {
-            let first =
-                self.whole.iter().position(|it| suits(it.columns) && (it.rows > 1 || reuse == 1));
-            first.map(|first| &self.whole[first..])
-        };
-        let covering =
-            |left: usize| family(&|width| left <= width && left + lanes > width && left >= lanes);
-        if let Some(family) = covering(left) {
+        if let Some(family) = self.covering(reuse, left) {
             return Some((family, left));
         }
-        let family = family(&|width| width <= left)?;
+        let family = self.family(reuse, |width| width <= left)?;
         let width = family[0].columns;
-        let rest = if width.is_power_of_two() { left & (width - 1) } else { left % width };
-        let leaves_more =
-            (1..=lanes).contains(&rest) && left > 2 * width && covering(width + rest).is_some();
+        let rest = remainder(left, width);
+        let leaves_more = (1..=self.edge.columns).contains(&rest)
+            && left > 2 * width
+            && self.covering(reuse, width + rest).is_some();
         Some((family, left - rest - if leaves_more { width } else { 0 }))
     }
 
@@ -112,6 +119,22 @@ impl Blocks {
     /// `update` must point to the closure that the blocks were compiled for, and the strip's
     /// matrices must hold its values, which may be duplicated, throughout the strip.
     pub unsafe fn run(&self, update: *const (), strip: &mut Strip) {
+        // Most of the time of a small product would go into keeping count.
+        if strip.column_values.strides[1] == self.column_word as isize
+            && let Some(family) = self.covering(strip.rows.min(strip.steps), strip.columns)
+            && let (block, rows) = next_rows(family, strip.rows)
+            && rows == strip.rows
+        {
+            strip.down = strip.row_values.strides[0].wrapping_mul(block.rows as isize);
+            // SAFETY: The caller's promise, and the block fits the strip.
+            return unsafe { (block.code)(update, strip) };
+        }
+        // SAFETY: The caller's promise.
+        unsafe { self.run_in_pieces(update, strip) }
+    }
+
+    #[inline(never)]
+    unsafe fn run_in_pieces(&self, update: *const (), strip: &mut Strip) {
         let contiguous = strip.column_values.strides[1] == self.column_word as isize;
         // The strip is changed in place: a copy of it would stall a small product.
         let (rows, mut columns_left) = (strip.rows, strip.columns);
@@ -131,6 +154,7 @@ impl Blocks {
                 strip.down = strip.row_values.strides[0].wrapping_mul(block.rows as isize);
                 // SAFETY: The caller's promise. This is a part of the strip that the block fits.
                 unsafe { (block.code)(update, strip) };
+
                 strip.states.first = strip.states.from(rows as i64, 0).first;
                 strip.row_values.first = strip.row_values.from(rows as i64, 0).first;
                 (strip.ahead.rows, rows_left) = (0, rows_left - rows);
@@ -143,6 +167,17 @@ impl Blocks {
     }
 }
 
+/// `count % side`, without a division for the usual sides of a block.
+#[inline(always)]
+fn remainder(count: usize, side: usize) -> usize {
+    match side {
+        3 => count % 3,
+        6 => count % 6,
+        _ if side.is_power_of_two() => count & (side - 1),
+        _ => count % side,
+    }
+}
+
 /// The block for the first of `left` rows, and how many it takes. The blocks of one width, tallest
 /// first, start `family`. Lower ones finish a strip where they repeat fewer rows.
 #[inline(always)]
@@ -152,7 +187,7 @@ fn next_rows(family: &[Block], left: usize) -> (&Block, usize) {
     if left < tall.rows {
         return (lower.filter(|block| block.rows >= left).last().unwrap_or(tall), left);
     }
-    let spare = if tall.rows.is_power_of_two() { left & (tall.rows - 1) } else { left % tall.rows };
+    let spare = remainder(left, tall.rows);
     match lower.take(1).find(|low| spare > 0 && tall.rows + spare <= 2 * low.rows) {
         Some(low) if left == tall.rows + spare => (low, left - left % low.rows),
         Some(_) => (tall, left - spare - tall.rows),
