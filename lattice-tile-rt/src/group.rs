@@ -79,6 +79,40 @@ impl<const D: usize> Group<'_, D> {
         self.loops.last().map_or(0, |&axis| steps[axis])
     }
 
+    /// The iterations for one of the outermost loop, and how much `function` grows over them.
+    #[inline(always)]
+    pub fn period(self, function: &Affine<D>) -> (i64, i64) {
+        let Some((&outermost, inner)) = self.loops.split_first() else { return (1, 0) };
+        (inner.iter().map(|&axis| self.extent(axis)).product(), function.steps[outermost])
+    }
+
+    /// Calls `visit` for each run of the innermost loop among these iterations: with how much `function` has grown at its
+    /// start since the first iteration of all, and its length.
+    #[inline(always)]
+    pub fn runs(self, function: &Affine<D>, numbers: Range<i64>, mut visit: impl FnMut(i64, i64)) {
+        let Some((&inner, outer)) = self.loops.split_last() else { return visit(0, 1) };
+        let (mut at, mut grown) = (self.place([0; D], numbers.start), 0_i64);
+        for &axis in self.loops {
+            at[axis] -= self.bounds[axis].start;
+            grown = grown.wrapping_add(at[axis].wrapping_mul(function.steps[axis]));
+        }
+        let (mut next, mut first) = (numbers.start, at[inner]);
+        while next < numbers.end {
+            let length = (self.extent(inner) - first).min(numbers.end - next);
+            visit(grown, length);
+            grown = grown.wrapping_sub(first.wrapping_mul(function.steps[inner]));
+            (next, first) = (next + length, 0);
+            for &axis in outer.iter().rev() {
+                (at[axis], grown) = (at[axis] + 1, grown.wrapping_add(function.steps[axis]));
+                if at[axis] < self.extent(axis) {
+                    break;
+                }
+                grown = grown
+                    .wrapping_sub(std::mem::take(&mut at[axis]).wrapping_mul(function.steps[axis]));
+            }
+        }
+    }
+
     /// Calls `visit` with the point and the number of each of these iterations.
     #[inline(always)]
     pub fn walk(self, at: [i64; D], numbers: Range<i64>, visit: impl FnMut([i64; D], i64)) {

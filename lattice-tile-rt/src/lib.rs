@@ -65,7 +65,8 @@ pub mod generated {
     pub use crate::contraction::ContractionLoops;
     pub use crate::decline::Decline;
     pub use crate::guard::{
-        Checked, Form, Guard, Revisits, Spans, counters, entered, reached, unless_it_panics, work,
+        Checked, Conditions, Form, Guard, Revisits, Spans, counters, entered, reached,
+        unless_it_panics, work,
     };
     pub use crate::parts::{StripLoops, Strips, Sweeps};
     pub use crate::reduction::Operation;

@@ -19,10 +19,6 @@ const BLOCK_ROWS: i64 = 24;
 /// Rows whose values alternate in an [interleaved](ContractionPlan::interleaves) panel.
 pub const GROUP: i64 = 6;
 
-pub fn knob(name: &str, default: i64) -> i64 {
-    std::env::var(name).map_or(default, |s| s.parse().unwrap())
-}
-
 /// Bytes of state that a thread must update before it repays waking it.
 const WORK_FOR_A_THREAD: f64 = 4e6;
 
@@ -150,7 +146,7 @@ impl Contraction {
         self.has_narrow_blocks
             && self.copyable
             && self.state.planes() == 1
-            && self.rows >= knob("K_ROWS", 48)
+            && self.rows >= 48
             && (stay_near
                 || self.columns > 8 * self.lanes()
                 || self.columns > self.lanes() && !has_short_end)
@@ -251,9 +247,7 @@ impl Planner<'_> {
     pub fn contraction(&self, nest: &Contraction) -> ContractionPlan {
         let tile = self.tile(self.column_request(nest));
         let [tile_steps, tile_columns] = tile.size();
-        let is_deep = tile.is_packed()
-            && self.goes_deep(nest)
-            && tile_columns <= knob("K_DEEP", 2) * nest.lanes();
+        let is_deep = tile.is_packed() && self.goes_deep(nest) && tile_columns <= 2 * nest.lanes();
         let pack_rows =
             nest.copyable && nest.row_strides.is_none_or(|strides| self.packs_rows(nest, strides));
         let interleaves = is_deep && pack_rows && matches!(nest.row.size, 4 | 8);
@@ -269,7 +263,7 @@ impl Planner<'_> {
         let one_pass = nest.steps <= tile_steps;
         let (l2, l3) = (self.machine.l2.size(), self.machine.l3.size().min(32 << 20));
         // One stream of them comes from L3 as fast as it is used.
-        let near = if interleaves { (l3 / knob("K_L3", 16) as usize).max(l2 / 2) } else { l2 / 2 };
+        let near = if interleaves { (l3 / 16).max(l2 / 2) } else { l2 / 2 };
         let most_rows = near as i64 / row_bytes.max(256);
         let states = if one_pass && !nest.state_in_place { l2 / 2 } else { l3 / 4 };
         let block_rows = div_ceil(nest.rows, div_ceil(nest.rows, most_rows.max(BLOCK_ROWS)));
@@ -281,12 +275,15 @@ impl Planner<'_> {
             (nest.rows, BLOCK_ROWS / 4, most_rows.max(BLOCK_ROWS)),
             (nest.columns, unit, most_columns),
         ];
-        let [rows, columns] = Split::grid(axes, [8.0, 12.0], nest.batches, threads as i64);
+        // With few steps there is little to pack, and the states stream best in whole rows.
+        let overhead = if nest.steps <= 32 { [64.0, 12.0] } else { [8.0, 12.0] };
+        let [rows, columns] = Split::grid(axes, overhead, nest.batches, threads as i64);
         let bytes =
             nest.row_bytes().saturating_add(nest.column_bytes()).saturating_add(nest.state_bytes());
-        let prefetches = bytes > l2 as i64 / 2
-            && nest.rows > 8
-            && (!is_deep || nest.state_bytes() > l3 as i64 / 8);
+        // A narrow block has no time for them in a flat tile, and no need in a deep one while its states are near.
+        let is_flat = nest.has_narrow_blocks && !tile.is_packed() && !one_pass && tile_steps < 16;
+        let is_near = is_deep && nest.state_bytes() <= l3 as i64 / 8;
+        let prefetches = bytes > l2 as i64 / 2 && nest.rows > 8 && !is_flat && !is_near;
         ContractionPlan {
             tile,
             pack_rows,
@@ -362,8 +359,7 @@ impl Planner<'_> {
     fn packs_rows(&self, nest: &Contraction, [_, along]: [i64; 2]) -> bool {
         match self.options.pack {
             Pack::Auto => {
-                let reused = nest.columns > knob("K_RE", 4) * nest.state.block_width() as i64
-                    && nest.rows > 8;
+                let reused = nest.columns > 4 * nest.state.block_width() as i64 && nest.rows > 8;
                 nest.row_bytes() > self.machine.l1.size() as i64 && (reused || along != 1)
             }
             pack => pack == Pack::Always,

@@ -14,6 +14,8 @@ mod footpoints;
 pub mod gain;
 #[doc(hidden)]
 pub mod panels;
+#[doc(hidden)]
+pub mod pieces;
 mod reduction;
 mod search;
 mod split;

@@ -5,7 +5,8 @@ use super::hoist::{self, Leaf};
 use super::statements::{self, as_choice, is_box, loops_in, map_branches};
 use super::{Roles, short};
 use crate::nest::tree::{Destination, Kind, Motion, NodeId, Operation, Role, Tree};
-use crate::nest::{AccessId, LoopId};
+use crate::nest::{AccessId, Linear, LoopId};
+use crate::plan::pieces::MOST_SKIPS;
 
 #[derive(Clone, Debug)]
 pub struct Contraction {
@@ -123,6 +124,26 @@ impl Contraction {
         (short::all_unroll(tree, steps) || tree.has_pixels)
             && !rows.iter().any(|id| is_long(&id))
             && batches.iter().chain(columns).filter(is_long).count() >= 2
+    }
+
+    /// The loop of cells and the loop of steps in `form`, if it has no others.
+    pub fn cell_and_step(&self, form: &Linear) -> Option<[LoopId; 2]> {
+        let (steps, cells): (Vec<_>, Vec<_>) =
+            form.loops().partition(|id| self.roles.steps.contains(id));
+        let (&[cell], &[step]) = (&cells[..], &steps[..]) else { return None };
+        let Roles { batches, rows, columns, .. } = &self.roles;
+        [batches, rows, columns].iter().any(|it| it.contains(&cell)).then_some([cell, step])
+    }
+
+    /// Whether the points that its [skips](Tree::skips) leave are boxes of cells, each with a box of steps.
+    pub fn has_pieces(&self, tree: &Tree) -> bool {
+        let pairs = tree.skips().map(|form| self.cell_and_step(form));
+        pairs.collect::<Option<Vec<_>>>().is_some_and(|pairs| {
+            let are_apart = |[a, b]: &[LoopId; 2]| pairs.iter().all(|[c, d]| (a == c) == (b == d));
+            (1..=MOST_SKIPS).contains(&pairs.len())
+                && pairs.iter().all(are_apart)
+                && (0..tree.headers.len()).all(|id| is_box(tree, id))
+        })
     }
 
     /// The cells that are leaves, and all other code.

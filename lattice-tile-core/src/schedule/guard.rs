@@ -162,7 +162,7 @@ fn is_plainly_true(obligation: &Obligation) -> bool {
     match obligation {
         Obligation::Room(room) => constant(room).is_some_and(|room| room >= 0),
         Obligation::Equal(difference) => constant(difference) == Some(0),
-        Obligation::Fits(..) => false,
+        Obligation::Fits(..) | Obligation::Unless(_) => false,
     }
 }
 

@@ -28,6 +28,7 @@ impl Emitter<'_> {
             ("SELECTS", self.selects(contraction.step)),
             ("IS_ARITHMETIC", contraction.is_arithmetic(self.tree) && has_edges),
             ("IS_PART", self.strips.is_some()),
+            ("SKIPS", self.tree.skips().next().is_some()),
         ];
         let traits = traits.into_iter().filter(|&(_, holds)| holds);
         let traits = traits.map(|(name, _)| quote::format_ident!("{name}"));

@@ -2,7 +2,7 @@
 
 use lattice_tile_core::nest::tree::{Meaning, Obligation};
 use lattice_tile_core::nest::{LoopId, Symbol};
-use lattice_tile_core::schedule::Size;
+use lattice_tile_core::schedule::{Engine, Size};
 use proc_macro2::{Literal, TokenStream};
 use syn::Expr;
 
@@ -46,9 +46,12 @@ impl<'a> Emitter<'a> {
         let rooms = self.rooms_and_results();
         let (rt, super::Own { site, counters, .. }, answers) =
             (&self.declared.rt, &self.own, self.answers());
+        let skips =
+            self.tree.skips().next().map(|_| code!(let skips = #rt::Conditions::default();));
         code! {
             #early
             #work
+            #skips
             let [#(#counters),*] = #rt::counters();
             let bounds = #bounds;
             let mut guard = unsafe { #rt::Guard::new(&#site, bounds, work) }?;
@@ -209,11 +212,19 @@ impl<'a> Emitter<'a> {
     }
 
     fn proof(&mut self, obligation: &Obligation) -> TokenStream {
-        let (Obligation::Room(form) | Obligation::Equal(form) | Obligation::Fits(form, _)) =
-            obligation;
+        let (Obligation::Room(form)
+        | Obligation::Equal(form)
+        | Obligation::Fits(form, _)
+        | Obligation::Unless(form)) = obligation;
+        let pair =
+            if let Engine::Contraction(it) = self.engine { it.cell_and_step(form) } else { None };
         let form = self.form(form);
         match obligation {
-            Obligation::Room(_) => code!(guard.has_room(#form)?;),
+            Obligation::Unless(_) if let Some(pair) = pair => {
+                let [cell, step] = pair.map(Literal::usize_unsuffixed);
+                code!(guard.skip_unless(&skips, [#cell, #step], #form)?;)
+            }
+            Obligation::Room(_) | Obligation::Unless(_) => code!(guard.has_room(#form)?;),
             Obligation::Equal(_) => code!(guard.equal(#form)?;),
             Obligation::Fits(_, source) => {
                 let source = &self.nest.sources[*source];

@@ -100,7 +100,7 @@ struct Emitter<'a> {
 }
 
 /// The variables that the templates of this module declare.
-const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction loops total counter declined cells bounds lengths work lead lent threads strip strips turn part tables ran results border witnessed rules stack veil sweeps due known";
+const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction loops total counter declined cells bounds lengths work lead lent threads strip strips turn part tables ran results border witnessed rules stack veil sweeps due known skips";
 
 /// Statements that run `step`, and declare `declined`: whether the loop must still run as written.
 /// The loop starts at `keyword`. If it is a reduction, its value goes to the variable `total`.

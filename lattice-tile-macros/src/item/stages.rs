@@ -12,7 +12,7 @@ use crate::lower::{self, Borders, Reading, Rule, Rules, Used, spelling};
 use crate::nest::{Context, Nest};
 use crate::refusal::{Cause, Refusal, Result};
 use crate::resolve::Constants;
-use crate::{emit, fma};
+use crate::{emit, fma, profile};
 
 pub struct Tiled {
     pub change: Change,
@@ -148,15 +148,20 @@ impl<'a> Stages<'_, 'a> {
         let is_weak = schedule.is_none_or(|it| it.root.is_last_resort());
         let has_product = schedule.is_some_and(Schedule::has_product);
         let may_part = has_border && (!is_forced || schedule.is_none());
-        // The packed operands of a product have the border in them, at the speed of the rest. Rows that share only the
-        // arithmetic of a clamp are none.
+        // A product would spend most of its time on a border as written. Rows that share only the arithmetic of a clamp are none.
         let is_better = |(it, _): &Scheduled<'_>| !(has_product && it.has_product());
         if let Some(interior) = may_part.then(|| self.interior()).flatten().filter(is_better) {
             let may_decline = self.used.get().has(Rule::Margins);
             return Ok([interior].into_iter().chain(own.ok().filter(|_| may_decline)).collect());
         }
         if has_product {
-            return Ok(vec![own?]);
+            // Small images and other containers still need the conditions in the step.
+            return Ok(may_part
+                .then(|| self.skipping())
+                .flatten()
+                .into_iter()
+                .chain([own?])
+                .collect());
         }
         let has_order = schedule.is_none_or(|it| {
             it.strips().is_some_and(|it| !it.independent)
@@ -208,6 +213,15 @@ impl<'a> Stages<'_, 'a> {
         self.whole(Some(nest).filter(|_| self.used.get().has(Rule::Borders))?)
             .ok()
             .filter(|(it, _)| !it.keeps_long_loops())
+    }
+
+    /// The loop as a product without its tests of counters, if those only skip steps.
+    fn skipping(&self) -> Option<Scheduled<'a>> {
+        profile::current().has_vectors().then_some(())?;
+        let nest = lower::lower_loop(self.context, Reading::of_skips(), &Used::default()).ok()?;
+        self.whole(nest).ok().filter(|(it, _)| {
+            it.has_product() && matches!(it.engine(), Some(Engine::Contraction(product)) if product.has_pieces(&it.tree))
+        })
     }
 
     /// The loop as a sequence of sweeps.

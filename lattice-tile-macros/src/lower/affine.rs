@@ -35,7 +35,7 @@ impl<'a> Lowering<'a> {
         at: &Expr,
     ) -> Result<(Linear, Vec<Obligation>)> {
         let (may_clip, clips) = (
-            self.reads_borders() && !(insists && self.reading.borders == Borders::Apart),
+            self.reads_all_borders() && !(insists && self.reading.borders == Borders::Apart),
             self.owed.clips.len(),
         );
         let mut reading =

@@ -3,7 +3,7 @@
 use lattice_tile_core::nest::tree::{Effect, Kind, NodeId, Role, Test, VariableId};
 use syn::{Expr, Pat, Stmt};
 
-use super::Lowering;
+use super::{Borders, Lowering};
 use crate::nest::Form;
 use crate::refusal::{Cause, Result};
 
@@ -96,7 +96,18 @@ impl<'a> Lowering<'a> {
         at: &'a Expr,
     ) -> Result<NodeId> {
         let open = self.here.open.len();
+        let skips = self.nest.tree.skips().count();
         let test = test(self)?;
+        if self.reading.borders == Borders::Skipped
+            && let Some(truth) = self.truth(test)
+        {
+            return self.skipping(
+                skips,
+                if truth { [then, otherwise] } else { [otherwise, then] },
+                read,
+                at,
+            );
+        }
         if let Some(truth) = self.truth(test)
             && let Some(live) =
                 self.only_way(if truth { [then, otherwise] } else { [otherwise, then] }, read, at)?

@@ -172,6 +172,11 @@ impl Reading {
         }
     }
 
+    /// That of a nest whose cells may lack steps.
+    pub fn of_skips() -> Self {
+        Self { borders: Borders::Skipped, ..Self::default() }
+    }
+
     /// That of a time loop, or else of a loop that only holds the pieces of the root.
     pub fn of_sweeps(borders: Borders, in_time: bool) -> Self {
         Self { borders, in_time, is_wrapped: !in_time, in_parts: true, ..Self::default() }

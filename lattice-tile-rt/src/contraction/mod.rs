@@ -7,12 +7,14 @@
 mod block;
 mod buffers;
 mod finish;
+mod pieces;
 mod runs;
 mod schedule;
 mod small;
 
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
+use std::ops::Range;
 
 pub use block::Block;
 use lattice_tile_core::plan::gain::{
@@ -56,6 +58,8 @@ pub trait ContractionLoops {
     const IS_ARITHMETIC: bool = false;
     /// Whether it is one part of a nest, which has chains for what tiles do not suit.
     const IS_PART: bool = false;
+    /// Whether its cells may lack steps.
+    const SKIPS: bool = false;
     /// The nest.
     const SITE: &'static Site;
 }
@@ -68,7 +72,7 @@ const fn ends_in_steps<L: ContractionLoops>() -> bool {
 /// Whether the nest has code for [`Way::SideBySide`], which keeps that loop.
 const fn may_go_side_by_side<L: ContractionLoops>() -> bool {
     let is_optimised = L::SITE.plain.build as u8 >= Build::Scalar as u8;
-    ends_in_steps::<L>() && !L::SITE.is_forced() && !L::IS_PART && is_optimised
+    ends_in_steps::<L>() && !L::SITE.is_forced() && !L::IS_PART && !L::SKIPS && is_optimised
 }
 
 /// Values that depend on some of the counters, and the memory that they come from.
@@ -254,7 +258,59 @@ where
         {
             return Err(Decline::Small);
         }
-        let (guard, bounds) = (&self.guard, &self.guard.hull());
+        let (guard, mut nest) = (&self.guard, self.describe(&self.guard.hull(), is_copy)?);
+        if !guard.has_plain_edges::<L>() || const { L::IS_PART } && !guard.has_equal_steps::<L>() {
+            return Err(Decline::NoGain);
+        }
+        if const { L::IS_PART }
+            && guard.estimate(
+                #[inline(always)]
+                || self.product(&nest).cycles(&guard.setting()),
+            )
+        {
+            return Ok(());
+        }
+        nest.threads = guard.threads::<S, _>(
+            #[inline(always)]
+            || nest.useful_threads(),
+        );
+        let (way, gain) = self.gain(&nest).ok_or(Decline::NoGain)?;
+        // Only these copies need addresses, so a call that has declined by now has stored nothing.
+        // SAFETY: Neither is dropped, and the original is not used again.
+        let copy = ManuallyDrop::new(unsafe { std::ptr::read(self) });
+        if const { L::SKIPS } {
+            // SAFETY: There are several threads only if the closures are `Sync`.
+            return unsafe { copy.run_pieces(nest.threads, is_copy, gain) };
+        }
+        let nest = plan::Contraction { ..nest };
+        // SAFETY: Blocks have different cells, which the guard proved distinct. There are several
+        // threads only if the closures are `Sync`.
+        unsafe { Schedule::run(L::SITE, &nest, (way, gain), &copy.blocks(&copy.guard)) }
+    }
+
+    /// The code that runs one block of the domain of `guard`.
+    #[inline(always)]
+    fn blocks<'a>(
+        &'a self,
+        guard: &'a Guard<D>,
+    ) -> impl Fn(&Schedule, i64, i64, i64, *mut u8) + 'a {
+        move |schedule, batch, row, column, scratch| {
+            let area = [schedule.plan.rows.part(row), schedule.plan.columns.part(column)];
+            let at = guard.groups::<L>()[0].place(guard.first(), batch);
+            let mut block = Block::new(guard, &self.operands, schedule, at, area, scratch);
+            block.start();
+            (self.tiles)(&mut block, self.step);
+            self.finish.block(&mut block);
+        }
+    }
+
+    /// The sizes and the layout of the box with these `bounds`, on one thread.
+    #[inline(always)]
+    fn describe(
+        &self,
+        bounds: &[Range<i64>; D],
+        is_copy: bool,
+    ) -> Result<plan::Contraction, Decline> {
         let group = |loops| Group { loops, bounds };
         let (batches, rows, columns, steps) =
             (group(L::BATCHES), group(L::ROWS), group(L::COLUMNS), group(L::STEPS));
@@ -291,39 +347,7 @@ where
                 return Err(Decline::Memory);
             }
         }
-        if !guard.has_plain_edges::<L>() || const { L::IS_PART } && !guard.has_equal_steps::<L>() {
-            return Err(Decline::NoGain);
-        }
-        if const { L::IS_PART }
-            && guard.estimate(
-                #[inline(always)]
-                || self.product(&nest).cycles(&guard.setting()),
-            )
-        {
-            return Ok(());
-        }
-        nest.threads = guard.threads::<S, _>(
-            #[inline(always)]
-            || nest.useful_threads(),
-        );
-        let (way, gain) = self.gain(&nest).ok_or(Decline::NoGain)?;
-        // Only these copies need addresses, so a call that has declined by now has stored nothing.
-        // SAFETY: Neither is dropped, and the original is not used again.
-        let copy = ManuallyDrop::new(unsafe { std::ptr::read(self) });
-        let Self { guard, operands, tiles, step, finish, .. } = &*copy;
-        let nest = plan::Contraction { ..nest };
-
-        let run_block = |schedule: &Schedule, batch, row, column, scratch| {
-            let area = [schedule.plan.rows.part(row), schedule.plan.columns.part(column)];
-            let at = guard.groups::<L>()[0].place(guard.first(), batch);
-            let mut block = Block::new(guard, operands, schedule, at, area, scratch);
-            block.start();
-            tiles(&mut block, *step);
-            finish.block(&mut block);
-        };
-        // SAFETY: Blocks have different cells, which the guard proved distinct. There are several
-        // threads only if the closures are `Sync`.
-        unsafe { Schedule::run(guard.site, &nest, (way, gain), &run_block) }
+        Ok(nest)
     }
 
     /// Whether the state is likely made of integers.

@@ -73,28 +73,43 @@ impl Schedule {
             || (*nest).into(),
             make,
             |schedule| {
-                let Self { plan, blocks, .. } = schedule;
-                let team = Team::new(plan.threads, schedule.buffers.bytes)?;
+                let team = Team::new(schedule.plan.threads, schedule.buffers.bytes)?;
                 if report::wanted() {
                     schedule.report(site, gain);
                 }
-                let run = |number: i64, scratch| {
-                    let (batch, block) =
-                        if *blocks == 1 { (number, 0) } else { (number / blocks, number % blocks) };
-                    let across = plan.columns.parts();
-                    let (row, column) =
-                        if across == 1 { (block, 0) } else { (block / across, block % across) };
-                    run_block(schedule, batch, row, column, scratch);
-                };
                 // SAFETY: The caller's promise.
-                unsafe { team.run(blocks * nest.batches, &run) };
+                unsafe { schedule.run_with(&team, run_block) };
                 Ok(())
             },
         )
     }
 
+    /// Plans `nest` anew.
+    pub fn of(site: &'static Site, nest: &Contraction, way: Way) -> Result<Self, Decline> {
+        site.with_planner(|| (*nest).into(), |planner| Self::new(nest, way, planner))
+    }
+
+    /// Runs all blocks.
+    ///
+    /// # Safety
+    ///
+    /// As for [`run`](Self::run). The `team` must have the memory for the buffers.
+    #[inline]
+    pub unsafe fn run_with(&self, team: &Team, run_block: &RunBlock<'_>) {
+        let (blocks, across) = (self.blocks, self.plan.columns.parts());
+        let run = |number: i64, scratch| {
+            let (batch, block) =
+                if blocks == 1 { (number, 0) } else { (number / blocks, number % blocks) };
+            let (row, column) =
+                if across == 1 { (block, 0) } else { (block / across, block % across) };
+            run_block(self, batch, row, column, scratch);
+        };
+        // SAFETY: The caller's promise.
+        unsafe { team.run(blocks * self.nest.batches, &run) };
+    }
+
     #[cold]
-    fn report(&self, site: &'static Site, gain: Gain) {
+    pub fn report(&self, site: &'static Site, gain: Gain) {
         let Self { nest, plan, .. } = self;
         if self.way != Way::Tiles {
             let (reason, isa) =

@@ -39,6 +39,7 @@ pub(super) const fn may_be<L: ContractionLoops, O: Operands<D>, const D: usize>(
         && O::FIT_REGISTERS
         && !L::SITE.is_forced()
         && !L::IS_PART
+        && !L::SKIPS
 }
 
 /// The first batch of a call, and the way to the others.

@@ -9,6 +9,7 @@ mod checked;
 mod distinct;
 mod part;
 mod prospect;
+mod skips;
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -22,6 +23,7 @@ use lattice_tile_core::domain::{Affine, Domain};
 use lattice_tile_core::plan::gain::{Hope, LEAST_REGROUPED, Survey};
 pub use part::Spans;
 pub use prospect::work;
+pub use skips::Conditions;
 
 use crate::decline::Decline;
 use crate::parts::Purpose;
@@ -53,6 +55,8 @@ pub struct Guard<const D: usize> {
     /// A bit for each loop that never runs. Only a part may have such loops.
     pub(crate) empty: u8,
     pub(crate) purpose: Purpose,
+    /// Null unless cells lack steps.
+    skips: *const Conditions,
 }
 
 /// The domain of loops with these bounds and a box around it, unless one of them is never entered.
@@ -189,6 +193,7 @@ impl<const D: usize> Guard<D> {
             tables: Tables::default(),
             empty: 0,
             purpose: Purpose::Run,
+            skips: std::ptr::null(),
         }
     }
 
@@ -230,6 +235,8 @@ impl<const D: usize> Guard<D> {
     pub(crate) fn extremes(&self, function: &Affine<D>) -> Result<(i64, i64), Decline> {
         if self.is_void(function) {
             Ok((0, -1))
+        } else if let Some(skips) = self.skips() {
+            skips.extremes(&self.hull(), &{ *function }).ok_or(Decline::Range)
         } else if self.is_box {
             extremes_on_box(&self.bounds, function)
         } else {

@@ -3,6 +3,7 @@
 pub(crate) mod ahead;
 pub(crate) mod block;
 pub(crate) mod copy;
+pub(crate) mod gather;
 mod registers;
 mod transpose;
 #[cfg(target_arch = "x86_64")]

@@ -23,7 +23,7 @@ type Task<'a> = dyn Fn(i64, *mut u8) + 'a;
 /// can finish even if no other thread turns up or gets memory.
 #[derive(Debug)]
 pub(crate) struct Team {
-    threads: usize,
+    pub threads: usize,
     memory: (Purpose, usize),
     scratch: Option<Scratch>,
 }

@@ -1,6 +1,7 @@
 //! Cells at known addresses.
 
 use std::marker::PhantomData;
+use std::ops::Range;
 use std::ptr;
 
 use lattice_tile_core::domain::Affine;
@@ -14,8 +15,10 @@ use crate::arithmetic::is_primitive;
 use crate::decline::Decline;
 use crate::group::Group;
 use crate::guard::{Form, Guard, strides_are_distinct};
+use crate::simd::Isa;
 use crate::simd::block::Matrix;
 use crate::simd::copy::Lines;
+use crate::simd::gather;
 use crate::unrolled::unrolled;
 
 /// The cell at a point is `offset` elements after the start of its row. All rows start at `base`,
@@ -222,6 +225,62 @@ impl<const D: usize> Addresses<D> {
             size: self.size,
             numbers: self.are_numbers(),
         })
+    }
+
+    /// Copies the cells of `area`, along two groups of loops from the point `at`, to rows that start at `to`, `pitch` bytes
+    /// apart. It does nothing and returns `false` unless the innermost loop goes from neighbour to neighbour in one block.
+    ///
+    /// # Safety
+    ///
+    /// The guard must have proved the area, and the rows must be writable and apart from it.
+    #[inline(never)]
+    pub(crate) unsafe fn gather(
+        &self,
+        isa: Isa,
+        at: [i64; D],
+        [x, y]: [Group<'_, D>; 2],
+        [xs, ys]: &[Range<i64>; 2],
+        (mut to, pitch): (*mut u8, usize),
+    ) -> bool {
+        if !self.table.is_null() || y.innermost_step(&self.offset.steps) != 1 || self.size == 0 {
+            return false;
+        }
+        let bytes = |elements: i64| (elements as isize).wrapping_mul(self.size as isize);
+        let (first, along) = (
+            self.base.wrapping_offset(bytes(self.offset.at(at))),
+            x.innermost_step(&self.offset.steps),
+        );
+        let (period, grown) = x.period(&self.offset);
+        let (mut table, mut row) = ([0; 256], xs.start);
+        while row < xs.end {
+            let offsets = &mut table[..(xs.end - row).min(256) as usize];
+            let (mut filled, period) = (0, offsets.len().min(period as usize));
+            x.runs(&self.offset, row..row + period as i64, |from, length| {
+                for step in 0..length {
+                    offsets[filled] = bytes(from.wrapping_add(step.wrapping_mul(along)));
+                    filled += 1;
+                }
+            });
+            for number in period..offsets.len() {
+                offsets[number] = offsets[number - period].wrapping_add(bytes(grown));
+            }
+            let mut column = to;
+            y.runs(&self.offset, ys.clone(), |from, length| {
+                let length = length as usize * self.size;
+                // SAFETY: The caller's promise.
+                unsafe {
+                    gather::copy(
+                        isa,
+                        (first.wrapping_offset(bytes(from)), offsets),
+                        length,
+                        (column, pitch),
+                    )
+                };
+                column = column.wrapping_add(length);
+            });
+            (row, to) = (row + offsets.len() as i64, to.wrapping_add(offsets.len() * pitch));
+        }
+        true
     }
 
     /// The cells along loop `axis` from the point `at`.

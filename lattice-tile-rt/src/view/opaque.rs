@@ -72,7 +72,7 @@ impl<'a, S: ?Sized, E: Evaluate<S, D>, const R: usize, const D: usize> AsOpaque<
         guard: &mut Guard<D>,
         Known(index): Known<'_, KNOWN, R, D>,
     ) -> Result<View<'a, Opaque<S, E, KNOWN>, D>, Decline> {
-        if index.needs > Needs::Cells {
+        if index.needs > Needs::Cells || guard.skips().is_some() {
             return Err(Decline::Opaque);
         }
         if guard.empty != 0 {

@@ -147,8 +147,9 @@ fn rank_k_update(n: usize) -> Vec<Contender> {
 
 fn squared_distances(n: usize) -> Vec<Contender> {
     let (x, y) = (random_rows(n), random_rows(n));
+    // A step has three operations, where one of a product has two.
     versus_matmul::<f32>(Twins::new(
-        n.pow(3),
+        3 * n.pow(3) / 2,
         random_rows(n),
         pair!(squared_distances),
         move |f, out| f(&x, &y, out, n),

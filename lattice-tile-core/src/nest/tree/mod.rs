@@ -83,11 +83,15 @@ pub enum Obligation {
     Room(Linear),
     /// This is zero.
     Equal(Linear),
+    /// Where this is negative, a cell lacks the step. The later obligations and the views are for the other points.
+    /// Only a contraction may have it, with one loop of cells and one of steps in the form.
+    Unless(Linear),
 }
 
 impl Obligation {
     fn form(&mut self) -> &mut Linear {
-        let (Self::Fits(form, _) | Self::Room(form) | Self::Equal(form)) = self;
+        let (Self::Fits(form, _) | Self::Room(form) | Self::Equal(form) | Self::Unless(form)) =
+            self;
         form
     }
 
@@ -240,6 +244,13 @@ impl Tree {
         self.model.loops.push(bounds);
         self.headers.push(header);
         self.headers.len() - 1
+    }
+
+    /// The forms that are negative where a cell [lacks a step](Obligation::Unless).
+    pub fn skips(&self) -> impl Iterator<Item = &Linear> {
+        self.obligations
+            .iter()
+            .filter_map(|it| if let Obligation::Unless(form) = it { Some(form) } else { None })
     }
 
     /// The value of `poly`, if the tokens give all its symbols.

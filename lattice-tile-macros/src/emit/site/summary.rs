@@ -61,7 +61,11 @@ impl Emitter<'_> {
         let names = |role, loops: &[LoopId]| self.loops_in_role(role, loops);
         let (structure, roles) = match self.engine {
             Engine::Contraction(Contraction { roles, .. }) => (
-                "A tiled contraction",
+                if self.tree.skips().next().is_some() {
+                    "A tiled contraction for each box of cells that have the same steps"
+                } else {
+                    "A tiled contraction"
+                },
                 vec![
                     names("batches", &roles.batches),
                     names("rows", &roles.rows),

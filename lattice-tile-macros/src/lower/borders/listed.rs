@@ -56,7 +56,8 @@ impl<'a> Lowering<'a> {
         each: &'a syn::ExprForLoop,
         out: &mut Vec<NodeId>,
     ) -> bool {
-        let Some((list, by_reference)) = self.as_list(&each.expr).filter(|_| self.reads_borders())
+        let Some((list, by_reference)) =
+            self.as_list(&each.expr).filter(|_| self.reads_all_borders())
         else {
             return false;
         };

@@ -6,6 +6,7 @@
 mod indices;
 mod listed;
 mod pieces;
+mod skips;
 mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -34,6 +35,8 @@ pub enum Borders {
     Apart,
     /// Each loop is cut into [`pieces`], which keep their order.
     Pieces,
+    /// Its cells only lack steps, which the nest [`skips`].
+    Skipped,
 }
 
 /// What the rules have found so far.
@@ -47,6 +50,7 @@ pub struct Found<'a> {
     assumed: BTreeSet<NodeId>,
     /// The items of the lists that are unrolled.
     listed: BTreeSet<NodeId>,
+    skipped: skips::Skipped,
 }
 
 /// An end of a loop.
@@ -89,6 +93,11 @@ fn negated(room: &Linear) -> Option<Linear> {
 impl<'a> Lowering<'a> {
     pub(super) fn reads_borders(&self) -> bool {
         self.reading.borders != Borders::Kept && !self.here.is_dead && self.here.free.is_empty()
+    }
+
+    /// Whether clamps and lists are read too, and not only tests.
+    pub(super) fn reads_all_borders(&self) -> bool {
+        self.reads_borders() && self.reading.borders != Borders::Skipped
     }
 
     /// Whether `room` is never negative here.
@@ -202,7 +211,9 @@ impl<'a> Lowering<'a> {
             Crossing::Near(near) => (near == end).then_some(false)?,
             Crossing::Unknown => true,
         };
-        if self.reading.borders == Borders::Pieces {
+        if self.reading.borders == Borders::Skipped {
+            return self.skip_unless(room);
+        } else if self.reading.borders == Borders::Pieces {
             self.here.uncut.contains(&id).then_some(())?;
             pieces::margin(&self.nest.tree.model.loops[id], id, &least)?;
         } else if is_unknown {
@@ -238,6 +249,7 @@ impl<'a> Lowering<'a> {
 
     /// A border that runs apart must have the written cells that the interior would have there.
     pub(super) fn check_assumptions(&self) -> Result<()> {
+        self.check_skips()?;
         let tree = &self.nest.tree;
         match (0..tree.reaches.len()).find(|&id| {
             tree.is_written(id)

@@ -59,6 +59,11 @@ impl<'a> Lowering<'a> {
             each.collect::<Option<Vec<_>>>().ok_or_else(|| Cause::NotAffine.at(at))
         };
         let truths = self.attempt(decide).ok()?;
+        if truths.len() > 1 && truths.contains(&false)
+            || pairs.iter().any(|(_, op, _)| matches!(op, BinOp::Eq(_) | BinOp::Ne(_)))
+        {
+            self.spoil_skips();
+        }
         Some(self.literal(!truths.contains(&false), at))
     }
 
@@ -88,6 +93,7 @@ impl<'a> Lowering<'a> {
         let form = self.near_border(node, at).ok()?;
         let is_unsigned = matches!(self.as_written(self.nest.tree.resolved(node)), Some(Expr::Cast(cast)) if text(&cast.ty).starts_with('u'));
         if is_unsigned && form.as_invariant().is_none() {
+            self.spoil_skips();
             self.keep(&form, &Poly::default());
         }
         Some(form)
@@ -146,10 +152,14 @@ impl<'a> Lowering<'a> {
         right: impl FnOnce(&mut Self) -> Result<NodeId>,
     ) -> Result<NodeId> {
         if truth != goes_on {
+            self.spoil_skips();
             self.read_dead(|lowering| right(lowering).map(drop))?;
             return Ok(self.literal(truth, at));
         }
         let right = right(self)?;
+        if self.truth(right) != Some(goes_on) {
+            self.spoil_skips();
+        }
         self.found.assumed.insert(right);
         Ok(right)
     }
@@ -162,6 +172,7 @@ impl<'a> Lowering<'a> {
         at: &'a Expr,
     ) -> Option<NodeId> {
         let (truth, facts) = (self.truth(right)?, self.nest.tree.facts(left));
+        self.spoil_skips();
         (truth != goes_on && facts.effect <= Effect::Overflow && !facts.ordered && !facts.bound)
             .then(|| self.literal(truth, at))
     }
@@ -226,7 +237,7 @@ impl<'a> Lowering<'a> {
         };
         let Some(id) = names
             .declared_by(name)
-            .filter(|_| self.reads_borders() && facts.counts && !facts.reads && !facts.ordered)
+            .filter(|_| self.reads_all_borders() && facts.counts && !facts.reads && !facts.ordered)
         else {
             return false;
         };

@@ -11,6 +11,7 @@ use crate::contraction::{ContractionLoops, Operands, Schedule, Values};
 use crate::group::{Group, walk_both};
 use crate::simd::block::{Matrix, Words, interleave};
 use crate::simd::copy::Lines;
+use crate::view::Place;
 
 impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
     #[inline(never)]
@@ -34,6 +35,7 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
                     Some(lines) => {
                         lines.copy(*isa, &area, buffer.first, buffer.strides[0] as usize)
                     }
+                    None if self.gathers(&values.place, [rows, steps], &area, buffer) => {}
                     None => self.evaluate::<true, _>(
                         values,
                         rows_of(buffer, &area),
@@ -74,9 +76,32 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
                 Some(lines) => {
                     lines.copy(self.schedule.isa, &area, buffer.first, buffer.strides[0] as usize)
                 }
+                None if Words::<O::Column>::COUNT == 1
+                    && self.gathers(&values.place, [steps, columns], &area, buffer) => {}
                 None => self.evaluate::<false, _>(values, rows_of(buffer, &area), buffer, area),
             }
         }
+    }
+
+    /// Fills `buffer` with the values of `area`, if they are cells in runs.
+    ///
+    /// # Safety
+    ///
+    /// As for [`evaluate`](Self::evaluate).
+    #[inline(always)]
+    unsafe fn gathers(
+        &self,
+        place: &Place<D>,
+        groups: [Group<'_, D>; 2],
+        area: &[Range<i64>; 2],
+        buffer: Matrix,
+    ) -> bool {
+        let to = (buffer.first, buffer.strides[0] as usize);
+        // SAFETY: The caller's promise.
+        (const { L::ROWS.len() > 1 || L::COLUMNS.len() > 1 || L::STEPS.len() > 1 })
+            && place.exactly().is_some_and(|cells| unsafe {
+                cells.gather(self.schedule.isa, self.at, groups, area, to)
+            })
     }
 
     /// Fills `buffer` with the values of `area`: whole ones for `ROWS`, planes for columns. Its memory

@@ -1,0 +1,145 @@
+//! Contractions whose cells near an edge lack some steps, as those of a padded convolution do.
+//!
+//! The cells that have the same steps form a box, a *piece*, which is a contraction without conditions.
+
+use std::ops::Range;
+
+use crate::domain::Affine;
+
+/// The most conditions of a nest.
+pub const MOST_SKIPS: usize = 8;
+
+/// The most pieces along one loop, and the most steps of a loop with a condition.
+const MOST_RUNS: usize = 32;
+
+/// Each piece packs anew the operand that its cells share, which so many cells repay.
+const LEAST_CELLS: i64 = 256;
+
+/// A point exists only where `slopes · (cell, step) + constant` is not negative.
+#[derive(Clone, Copy, Debug, Default)]
+struct Skip {
+    loops: [usize; 2],
+    slopes: [i128; 2],
+    constant: i128,
+}
+
+/// The conditions of one call.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Conditions {
+    all: [Skip; MOST_SKIPS],
+    count: usize,
+}
+
+impl Conditions {
+    /// These and `form`, which only the two `loops` move: one of cells, and one of steps. Neither may have another partner.
+    pub fn and<const D: usize>(
+        mut self,
+        loops: [usize; 2],
+        form: &Affine<D>,
+        bounds: &[Range<i64>; D],
+    ) -> Option<Self> {
+        let steps = &bounds[loops[1]];
+        let slopes = loops.map(|axis| form.steps[axis].into());
+        *self.all.get_mut(self.count)? = Skip { loops, slopes, constant: form.constant.into() };
+        (steps.end - steps.start <= MOST_RUNS as i64)
+            .then_some(Self { count: self.count + 1, ..self })
+    }
+
+    fn pairs(&self) -> impl Iterator<Item = [usize; 2]> {
+        let all = &self.all[..self.count];
+        let is_first = |&at: &usize| all[..at].iter().all(|earlier| earlier.loops != all[at].loops);
+        (0..all.len()).filter(is_first).map(|at| all[at].loops)
+    }
+
+    /// Those of the `values` of one `side` of `pair` that exist where the `other` has this one.
+    fn along(&self, pair: [usize; 2], side: usize, values: &Range<i64>, other: i64) -> Range<i64> {
+        let (mut start, mut end) = (i128::from(values.start), i128::from(values.end));
+        for skip in self.all[..self.count].iter().filter(|skip| skip.loops == pair) {
+            let (slope, room) =
+                (skip.slopes[side], skip.constant + skip.slopes[1 - side] * i128::from(other));
+            let steps = if slope.abs() > 1 { room.div_euclid(slope.abs()) } else { room };
+            match slope {
+                0 if room < 0 => end = start,
+                0 => {}
+                1.. => start = start.max(-steps),
+                _ => end = end.min(steps + 1),
+            }
+        }
+        if start < end { start as i64..end as i64 } else { 0..0 }
+    }
+
+    /// The least and greatest value of `function` at the points of the box that exist, unless there is none or one overflows.
+    pub fn extremes<const D: usize>(
+        &self,
+        bounds: &[Range<i64>; D],
+        function: &Affine<D>,
+    ) -> Option<(i64, i64)> {
+        let term = |axis: usize, value: i64| i128::from(function.steps[axis]) * i128::from(value);
+        let ends = |axis: usize, values: &Range<i64>| {
+            [values.start, values.end - 1].map(|value| term(axis, value))
+        };
+        let (mut least, mut greatest) =
+            (i128::from(function.constant), i128::from(function.constant));
+        for pair @ [cell, step] in self.pairs() {
+            let lines = bounds[step].clone().map(|at| (at, self.along(pair, 0, &bounds[cell], at)));
+            let values = lines
+                .filter(|(_, cells)| !cells.is_empty())
+                .flat_map(|(at, cells)| ends(cell, &cells).map(|end| end + term(step, at)));
+            (least, greatest) = (least + values.clone().min()?, greatest + values.max()?);
+        }
+        for axis in (0..D).filter(|axis| !self.pairs().any(|pair| pair.contains(axis))) {
+            let [first, last] = ends(axis, &bounds[axis]);
+            (least, greatest) = (least + first.min(last), greatest + first.max(last));
+        }
+        Some((least.try_into().ok()?, greatest.try_into().ok()?))
+    }
+
+    /// Whether the box has cells enough for pieces.
+    pub fn are_repaid<const D: usize>(&self, bounds: &[Range<i64>; D]) -> bool {
+        self.pairs().fold(1_i64, |cells, [axis, _]| {
+            cells.saturating_mul(bounds[axis].end - bounds[axis].start)
+        }) >= LEAST_CELLS
+    }
+
+    /// Calls `visit` with each piece of the box. It fails at a cell that has no step, and if there are too many pieces.
+    pub fn each_piece<const D: usize>(
+        &self,
+        bounds: &[Range<i64>; D],
+        visit: &mut dyn FnMut(&[Range<i64>; D]),
+    ) -> Option<()> {
+        self.cut(0, bounds, visit)
+    }
+
+    fn cut<const D: usize>(
+        &self,
+        depth: usize,
+        bounds: &[Range<i64>; D],
+        visit: &mut dyn FnMut(&[Range<i64>; D]),
+    ) -> Option<()> {
+        let Some(pair @ [cell, step]) = self.pairs().nth(depth) else {
+            visit(bounds);
+            return Some(());
+        };
+        let (mut first, end) = (bounds[cell].start, bounds[cell].end);
+        for _ in 0..MOST_RUNS {
+            let steps = Some(self.along(pair, 1, &bounds[step], first))
+                .filter(|steps| !steps.is_empty())?;
+            // The piece ends at the first cell that lacks one of its steps, or has another.
+            let mut next = end;
+            for at in bounds[step].clone() {
+                let cells = self.along(pair, 0, &(first..end), at);
+                if !cells.is_empty() {
+                    next = next.min(if steps.contains(&at) { cells.end } else { cells.start });
+                }
+            }
+            let mut piece = bounds.clone();
+            (piece[cell], piece[step]) = (first..next, steps);
+            self.cut(depth + 1, &piece, visit)?;
+            first = next;
+            if first == end {
+                return Some(());
+            }
+        }
+        None
+    }
+}
