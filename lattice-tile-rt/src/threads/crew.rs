@@ -48,24 +48,30 @@ struct Job<'a> {
     task: &'a Task<'a>,
     count: i64,
     memory: (Purpose, usize),
-    next: AtomicI64,
+    /// How many have been taken, and the last that a helper has.
+    taken: AtomicI64,
+    last: AtomicI64,
     panics: Mutex<Vec<Box<dyn Any + Send>>>,
 }
 
 impl Job<'_> {
-    /// Runs the `first` task, and takes others until there are none. Never unwinds.
-    fn work(&self, mut first: Option<i64>, scratch: *mut u8) {
+    /// Takes tasks until there are none. Never unwinds.
+    ///
+    /// The caller has the first, and goes up while helpers go down. So they seldom work on neighbours, which may
+    /// share cache lines, and the next call finds its operands where this one left them.
+    fn work(&self, is_caller: bool, scratch: *mut u8) {
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
-            loop {
-                let number = first.take().unwrap_or_else(|| self.next.fetch_add(1, Relaxed));
-                if number >= self.count {
-                    break;
-                }
-                (self.task)(number, scratch);
+            let mut done = 0;
+            while is_caller && done == 0 || self.taken.fetch_add(1, Relaxed) < self.count {
+                (self.task)(
+                    if is_caller { done } else { self.last.fetch_sub(1, Relaxed) - 1 },
+                    scratch,
+                );
+                done += 1;
             }
         }));
         if let Err(payload) = outcome {
-            self.next.store(self.count, Relaxed);
+            self.taken.store(self.count, Relaxed);
             // Dropping a payload runs user code, so the caller does it after the job's withdrawal.
             let mut panics = self.panics.lock().unwrap_or_else(PoisonError::into_inner);
             panics.push(payload);
@@ -122,7 +128,7 @@ impl Crew {
             if let Some(job) = unsafe { self.job.load(SeqCst).cast::<Job<'_>>().as_ref() }
                 && let Ok(scratch) = Scratch::take(job.memory.0, job.memory.1)
             {
-                job.work(None, scratch.start());
+                job.work(false, scratch.start());
                 worked = true;
             }
             if self.inside.fetch_sub(1, SeqCst) == 1 {
@@ -160,7 +166,14 @@ pub(super) unsafe fn share(
 ) {
     // A body that calls tiled code finds the slot empty, and gets a crew of its own.
     let crew = CREW.try_with(Cell::take).ok().flatten().unwrap_or_default();
-    let job = Job { task, count, memory, next: AtomicI64::new(1), panics: Mutex::default() };
+    let job = Job {
+        task,
+        count,
+        memory,
+        taken: AtomicI64::new(1),
+        last: AtomicI64::new(count),
+        panics: Mutex::default(),
+    };
     {
         /// Withdraws the job even if spawning unwinds.
         struct Posted<'a>(&'a Crew);
@@ -177,7 +190,7 @@ pub(super) unsafe fn share(
             let crew = Arc::clone(&crew);
             rayon::spawn(move || crew.help());
         }
-        job.work(Some(0), scratch);
+        job.work(true, scratch);
     }
     let _ = CREW.try_with(|slot| slot.set(Some(crew)));
     let panics = job.panics.into_inner();
