@@ -112,6 +112,15 @@ fn sizes_around_every_block_size() {
 }
 
 #[test]
+fn interleaved_rows_end_anywhere_in_a_group() {
+    for (m, n) in (48..54).zip([257, 260, 261, 263, 513, 527]) {
+        let sizes = [[m, n, 450 + m % 3], [457, n + 1, n + 3]];
+        compare(plain_f64, automatic, sizes, Path::Contraction);
+        compare(plain_f32, packed_f32, sizes, Path::Contraction);
+    }
+}
+
+#[test]
 fn one_two_and_seven_threads() {
     for threads in [1, 2, 7] {
         on_threads(threads, || {

@@ -80,6 +80,12 @@ fn packing(targets: &mut Targets, results: &Results, threads: usize) {
     let on = report::threads(threads);
     let large = rows(results, |case| case.square() == Some(1000), ratio);
     targets.each(&format!("pack-never / pack-always, {on}"), AtLeast(0.7), large);
+    let crowded = rows(results, |case| case.square() == Some(1024), ratio);
+    targets.each(
+        &format!("pack-never / pack-always, at a power of two, {on}"),
+        AtLeast(0.75),
+        crowded,
+    );
     let small = rows(results, |case| matches!(case.square(), Some(..=128)), ratio);
     targets.each(&format!("pack-never / pack-always, up to 128³, {on}"), Above(1.0), small);
 }

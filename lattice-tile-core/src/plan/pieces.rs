@@ -101,11 +101,11 @@ impl Conditions {
         }) >= LEAST_CELLS
     }
 
-    /// Calls `visit` with each piece of the box. It fails at a cell that has no step, and if there are too many pieces.
+    /// Calls `visit` with each piece of the box. It fails if that does, at a cell that has no step, and if there are too many pieces.
     pub fn each_piece<const D: usize>(
         &self,
         bounds: &[Range<i64>; D],
-        visit: &mut dyn FnMut(&[Range<i64>; D]),
+        visit: &mut dyn FnMut(&[Range<i64>; D]) -> Option<()>,
     ) -> Option<()> {
         self.cut(0, bounds, visit)
     }
@@ -114,12 +114,9 @@ impl Conditions {
         &self,
         depth: usize,
         bounds: &[Range<i64>; D],
-        visit: &mut dyn FnMut(&[Range<i64>; D]),
+        visit: &mut dyn FnMut(&[Range<i64>; D]) -> Option<()>,
     ) -> Option<()> {
-        let Some(pair @ [cell, step]) = self.pairs().nth(depth) else {
-            visit(bounds);
-            return Some(());
-        };
+        let Some(pair @ [cell, step]) = self.pairs().nth(depth) else { return visit(bounds) };
         let (mut first, end) = (bounds[cell].start, bounds[cell].end);
         for _ in 0..MOST_RUNS {
             let steps = Some(self.along(pair, 1, &bounds[step], first))
@@ -141,5 +138,60 @@ impl Conditions {
             }
         }
         None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::domain::Domain;
+
+    #[test]
+    fn pieces_and_extremes_are_those_of_the_points_that_exist() {
+        let (mut rng, mut covered) = (fastrand::Rng::with_seed(1), 0);
+        for _ in 0..3000 {
+            let bounds = [9, 7, 2, 4, 3].map(|most| rng.i64(-2..2)..rng.i64(2..=most));
+            let (mut conditions, mut forms) = (Conditions::default(), Vec::new());
+            for _ in 0..rng.usize(1..=4) {
+                let (loops, mut form) =
+                    ([[0, 3], [1, 4]][rng.usize(..2)], Affine::constant(rng.i64(-2..14)));
+                loops.into_iter().for_each(|axis| form.steps[axis] = rng.i64(-3..=3));
+                conditions = conditions.and(loops, &form, &bounds).unwrap();
+                forms.push(form);
+            }
+            let points = |bounds: &[Range<i64>; 5]| {
+                Vec::from_iter(Domain::from_box(bounds.clone()).points())
+            };
+            let mut present = points(&bounds);
+            present.retain(|&at| forms.iter().all(|form| form.at(at) >= 0));
+
+            let function = Affine { constant: 5, steps: [(); 5].map(|()| rng.i64(-9..9)) };
+            let values = present.iter().map(|&at| function.at(at));
+            assert_eq!(
+                conditions.extremes(&bounds, &function),
+                values.clone().min().zip(values.max())
+            );
+
+            let (mut visited, mut cells) = (Vec::new(), BTreeSet::new());
+            let outcome = conditions.each_piece(&bounds, &mut |piece| {
+                let own = BTreeSet::from_iter(points(piece).into_iter().map(|at| [at[0], at[1]]));
+                assert!(own.into_iter().all(|cell| cells.insert(cell)), "a cell is in one piece");
+                visited.extend(points(piece));
+                Some(())
+            });
+            let with_steps = BTreeSet::from_iter(present.iter().map(|at| [at[0], at[1]]));
+            assert_eq!(
+                outcome.is_some(),
+                with_steps.len() == bounds[0].clone().count() * bounds[1].clone().count()
+            );
+            if outcome.is_some() {
+                visited.sort_unstable();
+                assert_eq!(visited, present);
+                covered += 1;
+            }
+        }
+        assert!(covered > 500, "{covered}");
     }
 }

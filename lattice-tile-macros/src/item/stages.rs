@@ -12,7 +12,7 @@ use crate::lower::{self, Borders, Reading, Rule, Rules, Used, spelling};
 use crate::nest::{Context, Nest};
 use crate::refusal::{Cause, Refusal, Result};
 use crate::resolve::Constants;
-use crate::{emit, fma, profile};
+use crate::{emit, fma};
 
 pub struct Tiled {
     pub change: Change,
@@ -217,7 +217,6 @@ impl<'a> Stages<'_, 'a> {
 
     /// The loop as a product without its tests of counters, if those only skip steps.
     fn skipping(&self) -> Option<Scheduled<'a>> {
-        profile::current().has_vectors().then_some(())?;
         let nest = lower::lower_loop(self.context, Reading::of_skips(), &Used::default()).ok()?;
         self.whole(nest).ok().filter(|(it, _)| {
             it.has_product() && matches!(it.engine(), Some(Engine::Contraction(product)) if product.has_pieces(&it.tree))

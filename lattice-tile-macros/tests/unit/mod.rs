@@ -4,3 +4,4 @@
 mod expansions;
 mod fuzz;
 mod profiles;
+mod skips;

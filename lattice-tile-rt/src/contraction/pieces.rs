@@ -1,7 +1,7 @@
 //! Runs a contraction whose cells lack some steps, piece by piece.
 
+use lattice_tile_core::plan;
 use lattice_tile_core::plan::gain::{Gain, Way};
-use lattice_tile_core::plan::{self};
 
 use super::{Block, Contraction, ContractionLoops, Finish, Operands, Schedule};
 use crate::decline::Decline;
@@ -30,32 +30,33 @@ where
     ) -> Result<(), Decline> {
         let bounds = &self.guard.bounds;
         let skips = self.guard.skips().filter(|it| it.are_repaid(bounds)).ok_or(Decline::NoGain)?;
-        let mut pieces = Vec::new();
-        let whole =
-            skips.each_piece(bounds, &mut |piece| {
-                let nest =
-                    self.describe(piece, is_copy).map(|nest| plan::Contraction { threads, ..nest });
-                pieces.push(nest.and_then(|nest| {
-                    Ok((Schedule::of(L::SITE, &nest, Way::Tiles)?, piece.clone()))
-                }));
-            });
-        whole.ok_or(Decline::NoGain)?;
-        let mut bytes = 0;
-        for piece in &pieces {
-            bytes = piece.as_ref().map_err(|&reason| reason)?.0.buffers.bytes.max(bytes);
-        }
-        let mut team = Team::new(threads, bytes)?;
-        let largest = pieces.iter().flatten().max_by_key(|(it, _)| {
+        let plan = |piece: &_| {
+            let nest = plan::Contraction { threads, ..self.describe(piece, is_copy).ok()? };
+            Schedule::of(L::SITE, &nest, Way::Tiles).ok()
+        };
+        let cells = |it: &Schedule| {
             it.nest.rows.saturating_mul(it.nest.columns).saturating_mul(it.nest.batches)
+        };
+        let (mut bytes, mut largest) = (0, None);
+        let planned = skips.each_piece(bounds, &mut |piece| {
+            let schedule = plan(piece)?;
+            bytes = schedule.buffers.bytes.max(bytes);
+            largest = largest.filter(|it| cells(it) >= cells(&schedule)).or(Some(schedule));
+            Some(())
         });
-        if let Some((schedule, _)) = largest.filter(|_| report::wanted()) {
-            schedule.report(L::SITE, gain);
+        let largest = planned.and(largest).ok_or(Decline::NoGain)?;
+        let mut team = Team::new(threads, bytes)?;
+        if report::wanted() {
+            largest.report(L::SITE, gain);
         }
-        for (schedule, piece) in pieces.iter().flatten() {
+        let ran = skips.each_piece(bounds, &mut |piece| {
+            let schedule = plan(piece)?;
             team.threads = schedule.plan.threads;
             // SAFETY: Blocks have different cells, and the guard has proved the points of each piece.
             unsafe { schedule.run_with(&team, &self.blocks(&self.guard.of_piece(piece))) };
-        }
+            Some(())
+        });
+        ran.expect("a piece gets the same plan each time");
         Ok(())
     }
 }

@@ -93,7 +93,7 @@ compiled_for!(
                         [_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b)]
                     });
                 }
-                unrolled!(n < 16 / size_of::<S>(), at most 4 => {
+                unrolled!(n < if size_of::<S>() == 4 { 4 } else { 2 }, at most 4 => {
                     let numbers = Avx2::afresh(transmute_copy(&turned[n]));
                     let value = &common[quarter * half + n];
                 for lane in 0..32 / size_of::<S>() {

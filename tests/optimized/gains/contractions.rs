@@ -1,7 +1,9 @@
 //! Products: reuse, chains side by side, and the shapes that the compiler already does well.
 
-use crate::common::Path;
+use serde_json::{Value, json};
+
 use crate::common::sample::{awkward, rows, values};
+use crate::common::{Path, usable};
 
 twins! {
     fn product(a: &[f32], b: &[f32], c: &mut [f32], [m, n, k]: [usize; 3]) {
@@ -9,6 +11,20 @@ twins! {
             for j in 0..n {
                 for p in 0..k {
                     c[i * n + j] += a[i * k + p] * b[p * n + j];
+                }
+            }
+        }
+    }
+
+    fn scaled_batches(a: &[f64], b: &[f64], c: &mut [f64], count: usize, n: usize) {
+        for t in 0..count {
+            for i in 0..n {
+                for j in 0..n {
+                    let mut total = j as f64;
+                    for p in 0..n {
+                        total += a[(t * n + i) * n + p] * b[(t * n + p) * n + j];
+                    }
+                    c[(t * n + i) * n + j] = total * 0.5 + t as f64;
                 }
             }
         }
@@ -121,13 +137,56 @@ fn a_product_is_tiled_where_values_are_reused() {
 }
 
 #[test]
+fn a_small_product_is_one_tile_of_whole_rows() {
+    for (m, n) in (8..=14).flat_map(|m| (8..=41).map(move |n| (m, n))) {
+        let (sizes, a, b) = ([m, n, 9], awkward(1, m * 9), awkward(2, 9 * n));
+        let run = check!(Path::Contraction, 1, sizes, values(3, m * n), |twin, c| twin::product(
+            &a, &b, c, sizes
+        ));
+        assert!(run.plan("packed") == false && run.plan("edges")[1] == json!([-1, n]), "{sizes:?}");
+    }
+}
+
+#[test]
+fn batches_of_small_products_share_threads() {
+    for (count, n, threads) in (4..=33).map(|n| (70, n, 1)).chain([(3000, 8, 2)]) {
+        let (a, b) = (awkward(1, count * n * n), awkward(2, count * n * n));
+        let run = check!(Path::Contraction, threads, n, values(3, a.len()), |twin, c| {
+            twin::scaled_batches(&a, &b, c, count, n)
+        });
+        assert_eq!(*run.plan("threads"), usable(threads), "{n}");
+    }
+}
+
+#[test]
+fn rows_of_floats_take_the_lanes_at_any_length() {
+    for (rows, length) in [(130, 64), (97, 131), (67, 1024), (9, 1039), (41, 303)] {
+        let (matrix, input) = (awkward(1, rows * length), awkward(2, length));
+        check!(Path::Gain("chains"), 1, (rows, length), values(3, rows), |twin, out| twin::apply(
+            &matrix, &input, out
+        ));
+        let sizes = [rows, 1, length];
+        check!(Path::Gain("chains"), 1, sizes, values(3, rows), |twin, out| twin::product(
+            &matrix, &input, out, sizes
+        ));
+    }
+}
+
+#[test]
 fn few_rows_get_no_skewed_tiles_of_a_wide_operand() {
-    for (m, n, packed) in [(1, 75, None), (3, 75, Some(true)), (3, 64, Some(false))] {
+    for (m, n) in [(1, 75), (3, 64), (3, 75), (3, 131), (3, 197)] {
         let (sizes, a, b) = ([m, n, 60], awkward(1, m * 60), awkward(2, 60 * n));
         let gain = Path::Gain(if m == 1 { "chains" } else { "reuse" });
         let run =
             check!(gain, 1, sizes, values(3, m * n), |twin, c| twin::product(&a, &b, c, sizes));
-        assert_eq!(run.tiled().next().map(|report| report["packed"] == true), packed, "{sizes:?}");
+        // Whole rows end where the next begin, and an upright tile has an edge straight down.
+        let is_rectangle =
+            |edges: &Value| edges[1][0] == -1 || edges[0][1] == 0 && edges[1][0] == 0;
+        assert_eq!(
+            run.tiled().next().map(|report| is_rectangle(&report["edges"])),
+            (m > 1).then_some(true),
+            "{sizes:?}"
+        );
     }
 }
 

@@ -40,6 +40,7 @@ mod accumulators;
 mod compiles;
 mod containers;
 mod contractions;
+mod padding;
 mod sweeps;
 
 use common::Path;

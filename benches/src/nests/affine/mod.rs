@@ -33,7 +33,7 @@ pub fn run(options: &Options) -> Result<usize> {
     }
     for nest in NESTS {
         let shares = figures(named(&rows, nest.name), |row| row.lead("matmul"));
-        targets.each(&format!("{} / our matmul", nest.name), AtLeast(0.5), shares);
+        targets.each(&format!("{} / our matmul", nest.name), AtLeast(0.75), shares);
     }
     targets.each(
         "Time / plain, every nest and size",

@@ -11,12 +11,23 @@ impl Ahead<'_> {
     /// The tiles that the tokens reveal enough for. The runtime uses one only if its element size
     /// and strides turn out as assumed.
     pub fn tiles_ahead(&self) -> Vec<Tile> {
+        let [packed, _, in_place] = self.known_requests();
+        packed.into_iter().chain(in_place).map(|request| request.choose()).collect()
+    }
+
+    /// The packed tile that many rows get with narrow register blocks, if that is another.
+    pub fn narrow_tile_ahead(&self) -> Option<Tile> {
+        self.known_requests()[1].map(|request| request.choose())
+    }
+
+    fn known_requests(&self) -> [Option<TileRequest>; 3] {
         let options = self.options;
         let geometry = options.geometry.known().filter(|_| options.points != Points::Search);
-        let requests = geometry.and_then(|_| {
-            self.requests(Planner { options, machine: &Hierarchy::DEFAULT, chosen: &[] })
-        });
-        requests.into_iter().flatten().flatten().map(|request| request.choose()).collect()
+        geometry
+            .and_then(|_| {
+                self.requests(Planner { options, machine: &Hierarchy::DEFAULT, chosen: &[] })
+            })
+            .unwrap_or_default()
     }
 
     /// The requests for the packed tile, for that of narrow register blocks, and for the one in place.

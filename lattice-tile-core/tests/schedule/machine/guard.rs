@@ -70,7 +70,7 @@ impl Machine<'_> {
     fn prove(&mut self, obligation: &Obligation) -> Flow<()> {
         let (form, allowed) = match obligation {
             Obligation::Fits(form, _) => (form, 0..=u8::MAX.into()),
-            Obligation::Room(form) => (form, 0..=i64::MAX),
+            Obligation::Room(form) | Obligation::Unless(form) => (form, 0..=i64::MAX),
             Obligation::Equal(form) => (form, 0..=0),
         };
         for point in self.points_around(form.loops())? {

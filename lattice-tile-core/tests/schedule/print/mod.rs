@@ -84,7 +84,9 @@ impl Printer<'_> {
         for obligation in &guard.obligations {
             text += &match obligation {
                 Obligation::Fits(form, _) => format!("{} fits\n", linear(form)),
-                Obligation::Room(form) => format!("{} >= 0\n", linear(form)),
+                Obligation::Room(form) | Obligation::Unless(form) => {
+                    format!("{} >= 0\n", linear(form))
+                }
                 Obligation::Equal(form) => format!("{} == 0\n", linear(form)),
             };
         }

@@ -119,6 +119,10 @@ impl Emitter<'_> {
         let tiles: Vec<_> = searched.iter().map(|(_, tile)| tile).chain(&ahead).copied().collect();
         let mut summary = Vec::from_iter(place.into_iter().chain([self.roles_summary()]));
         summary.extend(tiles.iter().flat_map(|tile| tile.describe(&operand)));
+        summary.extend(plan.narrow_tile_ahead().map(|tile| {
+            let [.., size] = tile.describe(&operand);
+            format!("{size}, if it is packed for many rows with AVX2 or NEON")
+        }));
         summary.push(self.left_to_run_time(&tiles, &operand));
         let summary = summary.iter().map(|line| format!(" {line}"));
         let chosen = ahead.iter().map(|tile| self.chosen(tile.chosen()));

@@ -92,8 +92,8 @@ impl<'a> Lowering<'a> {
     fn side(&mut self, node: NodeId, at: &'a Expr) -> Option<Linear> {
         let form = self.near_border(node, at).ok()?;
         let is_unsigned = matches!(self.as_written(self.nest.tree.resolved(node)), Some(Expr::Cast(cast)) if text(&cast.ty).starts_with('u'));
-        if is_unsigned && form.as_invariant().is_none() {
-            self.spoil_skips();
+        // A skip counts on the guard's proof that it does not wrap.
+        if is_unsigned && form.as_invariant().is_none() && self.reads_all_borders() {
             self.keep(&form, &Poly::default());
         }
         Some(form)
