@@ -82,6 +82,12 @@ impl Site {
         matches!(reason, Decline::Tiny) || unknown(true)
     }
 
+    /// The same without a report, where another form of the nest comes next.
+    #[inline(always)]
+    pub fn declines_quietly(&'static self, tiled: impl FnOnce() -> Result<(), Decline>) -> bool {
+        matches!(self.plain.hope, Hope::None) || tiled().is_err()
+    }
+
     /// The threads to offer the planner. The pool is not touched for work that one thread should do.
     #[inline(always)]
     pub(crate) fn threads(&self, shareable: bool, useful: impl FnOnce() -> usize) -> usize {

@@ -15,6 +15,9 @@ const MOST_RUNS: usize = 32;
 /// Each piece packs anew the operand that its cells share, which so many cells repay.
 const LEAST_CELLS: i64 = 256;
 
+/// The iterations that repay the plan and the short runs of one piece.
+pub const LEAST_WORK: i64 = 1 << 16;
+
 /// A point exists only where `slopes · (cell, step) + constant` is not negative.
 #[derive(Clone, Copy, Debug, Default)]
 struct Skip {
@@ -94,11 +97,15 @@ impl Conditions {
         Some((least.try_into().ok()?, greatest.try_into().ok()?))
     }
 
-    /// Whether the box has cells enough for pieces.
-    pub fn are_repaid<const D: usize>(&self, bounds: &[Range<i64>; D]) -> bool {
-        self.pairs().fold(1_i64, |cells, [axis, _]| {
-            cells.saturating_mul(bounds[axis].end - bounds[axis].start)
-        }) >= LEAST_CELLS
+    /// Whether the box, which is this much `work`, is large enough for its pieces.
+    pub fn are_repaid<const D: usize>(&self, bounds: &[Range<i64>; D], mut work: i64) -> bool {
+        let cells = self.pairs().map(|[axis, _]| bounds[axis].end - bounds[axis].start);
+        let mut repay = |_: &_| {
+            work -= LEAST_WORK;
+            (work >= 0).then_some(())
+        };
+        cells.fold(1, i64::saturating_mul) >= LEAST_CELLS
+            && self.each_piece(bounds, &mut repay).is_some()
     }
 
     /// Calls `visit` with each piece of the box. It fails if that does, at a cell that has no step, and if there are too many pieces.

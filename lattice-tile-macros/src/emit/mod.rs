@@ -93,6 +93,8 @@ struct Emitter<'a> {
     strips: Option<&'a Strips>,
     /// That of a nest in parts.
     hope: Option<Hope>,
+    /// Whether the loop as written is compiled for the processor.
+    is_native: bool,
     names: Names,
     declared: Declared,
     own: Own,
@@ -136,11 +138,15 @@ pub fn emit(
         engine,
         strips,
         hope,
+        is_native: false,
         names,
         declared,
         own,
         needs,
     };
+    emitter.is_native = emitter.needs_native_code();
+    // The same nest with its conditions is tried next, and reports.
+    let is_quiet = tree.skips().next().is_some();
     let mut pieces = strips.map(|strips| (emitter.pieces(strips, &nests), strips.deepest()));
     let too_little = match &mut pieces {
         Some((pieces, deepest)) => emitter.in_part(pieces, *deepest, |it| it.too_little_work()),
@@ -150,8 +156,9 @@ pub fn emit(
         let (reason, function) =
             ("the work is too small to gain", context.names.function.as_deref());
         let report = || left_as_written(reason, keyword, context.options, function);
-        let (statements, _) =
-            as_written((work > QUIET || profile::current() == Build::Debug).then(report));
+        let (statements, _) = as_written(
+            (!is_quiet && (work > QUIET || profile::current() == Build::Debug)).then(report),
+        );
         return (statements, emitter.apart().alone());
     }
 
@@ -168,8 +175,9 @@ pub fn emit(
         (emitter.declared.rt.clone(), &emitter.own.site, &context.options.krate);
     // The loop as written decides whether the user's code may do what it does.
     let tiled = if nest.has_unsafe { code!(unsafe { #tiled }) } else { tiled };
+    let declines = if is_quiet { code!(declines_quietly) } else { code!(declines) };
     let declines = emitter.with_results(code! {
-        #rt::Site::declines(&#site, #[inline(always)] || {
+        #rt::Site::#declines(&#site, #[inline(always)] || {
             use #krate::__private::methods::*;
             #roles
             #tiled

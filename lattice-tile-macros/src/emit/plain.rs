@@ -19,10 +19,28 @@ pub struct Apart {
     /// The one that stands for `self`.
     receiver: Option<Ident>,
     /// Whether it is compiled for the processor, since it has an operation that is otherwise a call.
-    is_wide: bool,
+    is_native: bool,
 }
 
 impl Emitter<'_> {
+    /// Whether the loop as written may stand in a closure, which cannot capture a scratch variable that has no value yet, nor
+    /// rebind those of others.
+    fn fits_closure(&self) -> bool {
+        profile::current().inlines()
+            && !self.nest.has_scratch
+            && self.nest.closures.is_empty()
+            && !self.context.draft.is_some_and(|it| it.has_macros || it.is_parallel)
+    }
+
+    /// Whether it is a product with an operation that is a call unless it is compiled for the processor.
+    pub(super) fn needs_native_code(&self) -> bool {
+        self.strips.is_none()
+            && matches!(self.engine, Engine::Contraction(_))
+            && self.ahead().body().1 == Body::Wide
+            && self.fits_closure()
+            && self.context.draft.is_none_or(|it| it.value.is_none())
+    }
+
     /// Those of the nest, if it also reaches memory through pointers that the optimiser cannot tell from them.
     pub(super) fn apart(&mut self) -> Apart {
         let (nest, names) = (self.nest, self.context.names);
@@ -32,20 +50,11 @@ impl Emitter<'_> {
             access.index.is_empty()
                 || binding.is_some_and(|it| it.is_reference() && it.holds_cells(access.index.len()))
         };
-        let mut apart = Apart::default();
-        let is_wide = self.strips.is_none()
-            && matches!(self.engine, Engine::Contraction(_))
-            && self.ahead().body().1 == Body::Wide;
-        // A closure cannot capture a scratch variable that has no value yet, nor rebind those of others.
-        if !profile::current().inlines()
-            || nest.has_scratch
-            || !nest.closures.is_empty()
-            || self.context.draft.is_some_and(|it| it.has_macros || it.is_parallel)
-            || !is_wide && nest.tree.model.accesses.iter().all(is_direct)
+        let mut apart = Apart { is_native: self.is_native, ..Apart::default() };
+        if !self.fits_closure() || !self.is_native && nest.tree.model.accesses.iter().all(is_direct)
         {
             return apart;
         }
-        apart.is_wide = is_wide;
         for id in (0..nest.outers.len()).filter(|&id| nest.outers[id].parent.is_none()) {
             let Some((mut name, value)) = self.anew(id) else { continue };
             if name == "self" {
@@ -108,7 +117,7 @@ impl Emitter<'_> {
 impl Apart {
     /// What a loop needs that has no tiled path.
     pub fn alone(self) -> Self {
-        if self.is_wide { self } else { Self::default() }
+        if self.is_native { self } else { Self::default() }
     }
 
     /// Whether it can stand around `plain`, which it was not made for.
@@ -121,14 +130,14 @@ impl Apart {
         if let Some(receiver) = &self.receiver {
             plain = with_receiver(plain, receiver);
         }
-        let (apart, inline) = if self.is_wide {
+        let (apart, inline) = if self.is_native {
             (code!(apart_inline), code!(#[inline(always)]))
         } else {
             (code!(apart), code!())
         };
         let wrap = |inner, (name, value): &(Ident, TokenStream)| code!(#rt::#apart(#value, #inline |#[allow(nonstandard_style, clippy::pedantic, clippy::restriction)] #name| { #inner }););
         let plain = self.variables.iter().fold(code!(#plain;), wrap);
-        if self.is_wide {
+        if self.is_native {
             code!(#rt::with_fused_instructions(#inline || { #plain });)
         } else {
             plain

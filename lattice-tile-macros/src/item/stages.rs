@@ -111,9 +111,13 @@ pub fn tile(
     } else {
         Inner::AsWritten
     };
+    // Pieces need the most work, and without that have nothing for the loop as written.
+    let with_apart =
+        attempts.iter().position(|(it, _)| it.tree.skips().next().is_none()).unwrap_or(0);
     let (mut codes, last_resorts): (Vec<_>, Vec<_>) =
         attempts.into_iter().map(|it| emit(it, None)).unzip();
-    let (mut code, apart) = codes.remove(0);
+    let apart = std::mem::take(&mut codes[with_apart].1);
+    let (mut code, _) = codes.remove(0);
     if !codes.is_empty() {
         let all = [code].into_iter().chain(codes.into_iter().map(|(code, _)| code));
         code = emit::in_turn(&Vec::from_iter(

@@ -102,7 +102,7 @@ impl<'a> Lowering<'a> {
             && let Some(truth) = self.truth(test)
         {
             return self.skipping(
-                skips,
+                (test, skips),
                 if truth { [then, otherwise] } else { [otherwise, then] },
                 read,
                 at,

@@ -142,7 +142,7 @@ impl<'a> Lowering<'a> {
         right: impl FnOnce(&mut Self) -> Result<NodeId>,
     ) -> Result<NodeId> {
         if let Some(truth) = self.truth(left) {
-            return self.after_known(truth, goes_on, at, right);
+            return self.after_known((left, truth), goes_on, at, right);
         }
         // The variables of a `let` on the right live on.
         let outer = self.here.path;

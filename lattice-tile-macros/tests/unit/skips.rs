@@ -59,6 +59,11 @@ fn other_tests_stay_in_the_step() {
         quote!(let is_inside = #inside; if is_inside { #step }),
         quote!(if c + d + i >= pad { #step }),
         quote!(if c >= 1 { #step }),
+        quote!(if (c + d >= 2) as usize + c + d >= pad { #step }),
+        quote!(if { let _low = c + d >= pad; c + d < n + pad } { #step }),
+        quote!(if (c + d >= pad, c + d < n + pad).1 { #step }),
+        quote!(if (c + d >= pad && c + d >= n) && c + d < n + pad { #step }),
+        quote!(if !(c + d >= pad && c + d >= n) { #step }),
     ] {
         assert!(!has_pieces(&body), "{body}");
     }

@@ -29,7 +29,11 @@ where
         gain: Gain,
     ) -> Result<(), Decline> {
         let bounds = &self.guard.bounds;
-        let skips = self.guard.skips().filter(|it| it.are_repaid(bounds)).ok_or(Decline::NoGain)?;
+        let skips = self
+            .guard
+            .skips()
+            .filter(|it| it.are_repaid(bounds, self.guard.work))
+            .ok_or(Decline::NoGain)?;
         let plan = |piece: &_| {
             let nest = plan::Contraction { threads, ..self.describe(piece, is_copy).ok()? };
             Schedule::of(L::SITE, &nest, Way::Tiles).ok()

@@ -1,4 +1,4 @@
-//! Products of floats that one tile holds in place. They always gain, and an estimate and a plan would
+//! Products of floats that one tile holds in place. Those that pass the test of the work gain, and an estimate and a plan would
 //! take longer than they do, so they go straight to the register blocks.
 
 use std::convert::identity;
@@ -70,7 +70,6 @@ impl Batches {
             columns: columns as usize,
             steps: steps as usize,
             prefetches: false,
-
             ahead: Ahead::NOTHING,
         };
         // SAFETY: The caller's promise.

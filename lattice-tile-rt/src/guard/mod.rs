@@ -155,7 +155,7 @@ impl<const D: usize> Guard<D> {
     /// the points that one of its engines hands out (moved by the shifts that the view was proved
     /// for, and through the loops that the engine leaves to the body), and with borrows that the
     /// borrow checker accepts for the loop as written. It must describe the nest as the dependence
-    /// analysis did, and answer the engine's questions about types with [`Ask`](crate::ask::Ask).
+    /// analysis did, keep any [`Conditions`] for as long as the guard, and answer the engine's questions about types with [`Ask`](crate::ask::Ask).
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub unsafe fn new(
         site: &'static Site,

@@ -34,14 +34,15 @@ twins! {
 #[test]
 fn the_interior_is_a_product_without_conditions() {
     for (threads, sizes, window, interior) in [
-        (1, [3, 13, 17, 19], [3, 1, 1], Some(15 * 17)),
+        (1, [17, 13, 17, 19], [3, 1, 1], Some(15 * 17)),
         (2, [60, 50, 20, 21], [3, 1, 1], Some(18 * 19)),
-        (1, [2, 9, 37, 40], [7, 2, 3], Some(15 * 17)),
-        (1, [4, 8, 20, 20], [2, 1, 0], Some(19 * 19)),
+        (1, [7, 19, 37, 40], [7, 2, 3], Some(15 * 17)),
+        (1, [24, 18, 20, 20], [2, 1, 0], Some(19 * 19)),
         // The first cells have no step at all.
-        (1, [4, 8, 20, 20], [3, 1, 3], None),
-        // Too few cells repay the pieces.
-        (1, [16, 16, 7, 7], [3, 1, 1], None),
+        (1, [24, 28, 20, 20], [3, 1, 3], None),
+        // Too few cells, or too little work, to repay the pieces.
+        (1, [48, 48, 7, 7], [3, 1, 1], None),
+        (1, [1, 32, 28, 28], [5, 1, 2], None),
     ] {
         let ([inputs, outputs, h, w], [size, _, pad]) = (sizes, window);
         let (x, mut taps) = (awkward(1, inputs * h * w), values(2, outputs * inputs * size * size));
@@ -53,15 +54,16 @@ fn the_interior_is_a_product_without_conditions() {
         });
         // With the conditions, a packed value is more than its number.
         assert_eq!(run.plan("element_size") == 4, interior.is_some(), "{sizes:?}");
+        assert_eq!(run.reports.len(), 1, "{sizes:?}");
         assert!(interior.is_none_or(|cells| run.plan("extents")["columns"] == cells), "{sizes:?}");
     }
 }
 
 #[test]
 fn a_cell_beyond_the_image_still_panics() {
-    let (x, taps) = (values(1, 4 * 400 - 1), values(2, 4 * 8 * 9));
+    let (x, taps) = (values(1, 24 * 400 - 1), values(2, 24 * 8 * 9));
     let [expected, found] = [plain::convolve, annotated::convolve].map(|convolve| {
-        panic_of(|| convolve(&x, &taps, &mut [0.0; 8 * 400], [4, 8, 20, 20], [3, 1, 1]))
+        panic_of(|| convolve(&x, &taps, &mut [0.0; 8 * 400], [24, 8, 20, 20], [3, 1, 1]))
     });
     assert!(expected.is_some() && found == expected, "{found:?}");
 }

@@ -34,6 +34,8 @@ pub struct Ahead<'a> {
     pub engine: &'a Engine,
     pub options: &'a Options,
     pub revealed: &'a dyn Revealed,
+    /// Whether the loop as written is compiled for the processor, so that no [wide](Body::Wide) operation is a call.
+    pub is_native: bool,
 }
 
 impl Ahead<'_> {

@@ -5,6 +5,7 @@ use crate::nest::tree::{Kind, NodeId, Role};
 use crate::nest::{AccessId, Linear, LoopId, Poly};
 use crate::plan::boxes::{Order, Skips};
 use crate::plan::gain::{Body, Build, Hope, LEAST_FIXED, Lanes};
+use crate::plan::pieces;
 use crate::schedule::{Boxes, Contraction, Engine, Sweep, is_box, literal_step};
 
 impl Ahead<'_> {
@@ -44,6 +45,7 @@ impl Ahead<'_> {
         if sweep.is_some_and(|sweep| sweep.distances.iter().any(|[rows, _]| *rows == 0)) {
             body = body.max(Body::Scalar);
         }
+        let body = if self.is_native && body == Body::Wide { Body::Lanes } else { body };
         (operations.sum::<usize>().min(200) as u8, body)
     }
 
@@ -253,11 +255,12 @@ impl Ahead<'_> {
             Engine::Chains(_) if body == Body::Heavy => 2048,
             Engine::Chains(it) if it.lanes != Lanes::One => 16384,
             Engine::Chains(_) | Engine::Lines(_) => 131072,
+            Engine::Contraction(_) if self.tree.skips().next().is_some() => 9 * pieces::LEAST_WORK,
             Engine::Contraction(_) if build <= Build::Small => 32768,
             // The edge of a small triangle is most of it, and runs row by row.
             Engine::Contraction(_) if !is_box => 16384,
             Engine::Contraction(_) if build < Build::Full => 4096,
-            Engine::Contraction(_) if body == Body::Wide && self.fixed() == 0 => 128,
+            Engine::Contraction(_) if body == Body::Wide => 128,
             // Constants fold the guard of a small product, and the runtime leaves any other as written.
             Engine::Contraction(Contraction { roles, .. })
                 if body == Body::Lanes

@@ -38,7 +38,7 @@ pub(super) fn variant(value: impl std::fmt::Debug) -> TokenStream {
 impl Emitter<'_> {
     pub(super) fn ahead(&self) -> Ahead<'_> {
         let (Self { tree, guard, engine, .. }, options) = (self, &self.context.options.plan);
-        Ahead { tree, guard, engine, options, revealed: self }
+        Ahead { tree, guard, engine, options, revealed: self, is_native: self.is_native }
     }
 
     fn least_work(&self, build: Build) -> [i64; 2] {

@@ -3,6 +3,7 @@
 //! Such a test becomes forms that are all not negative exactly where its live way runs. The nest has that way alone,
 //! and the runtime leaves out the points at which a form is negative.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use lattice_tile_core::nest::tree::{Effect, Kind, NodeId, Obligation};
@@ -18,13 +19,31 @@ use crate::refusal::{Cause, Result};
 pub struct Skipped {
     /// For each form that an `if` has, its loop of steps and the nodes of the live way.
     ways: Vec<(LoopId, Range<NodeId>)>,
-    /// Whether a test may have its value although a form is negative.
-    is_spoilt: bool,
+    /// The tests that have their values exactly where some forms are not negative, each with the numbers of those.
+    tests: BTreeMap<NodeId, Vec<usize>>,
 }
 
 impl<'a> Lowering<'a> {
-    pub(super) fn spoil_skips(&mut self) {
-        self.found.skipped.is_spoilt = true;
+    /// Notes that `test` has the other value if one of the forms from the `first` on is negative, and only then.
+    pub(super) fn stands_for_skips(&mut self, test: NodeId, first: usize) {
+        self.found
+            .skipped
+            .tests
+            .insert(test, Vec::from_iter(first..self.nest.tree.skips().count()));
+    }
+
+    /// The same for `left && right` or `left || right`, for which `right` now stands. Each side `goes_on` with that value.
+    pub(super) fn join_skips(&mut self, [left, right]: [NodeId; 2], goes_on: bool) {
+        if let (Some(first), Some(second), true) =
+            (self.forms_of(left), self.forms_of(right), self.truth(right) == Some(goes_on))
+        {
+            self.found.skipped.tests.insert(right, [first, second].concat());
+        }
+    }
+
+    fn forms_of(&self, test: NodeId) -> Option<Vec<usize>> {
+        let known = self.found.skipped.tests.get(&test).cloned();
+        known.or_else(|| self.forms_of(self.behind_test(test)?.0))
     }
 
     pub(super) fn skip_unless(&mut self, room: &Linear) -> Option<()> {
@@ -32,10 +51,10 @@ impl<'a> Lowering<'a> {
         Some(())
     }
 
-    /// The `live` way of an `if`, whose test has added the forms from the `first` on.
+    /// The `live` way of an `if`, whose `test` has added the forms from the `first` on. It must stand for just those.
     pub(in crate::lower) fn skipping(
         &mut self,
-        first: usize,
+        (test, first): (NodeId, usize),
         [live, dead]: [Body<'a>; 2],
         read: Branch<'_, 'a>,
         at: &'a Expr,
@@ -46,7 +65,13 @@ impl<'a> Lowering<'a> {
             .skips()
             .skip(first)
             .map(|form| form.loops().find(|&id| !self.has_cells(id)));
-        let loops = loops.collect::<Option<Vec<_>>>().ok_or_else(|| Cause::NotAffine.at(at))?;
+        let is_exact = self
+            .forms_of(test)
+            .is_some_and(|forms| forms.into_iter().eq(first..self.nest.tree.skips().count()));
+        let loops = loops
+            .collect::<Option<Vec<_>>>()
+            .filter(|_| is_exact)
+            .ok_or_else(|| Cause::NotAffine.at(at))?;
         let (start, mut statements, mut others) =
             (self.plain(Kind::Block { valued: false }, Vec::new(), at), Vec::new(), Vec::new());
         let is_valued = self.scoped(|lowering| read(lowering, live, &mut statements))?;
@@ -66,7 +91,7 @@ impl<'a> Lowering<'a> {
 
     /// Each form must be that of an `if`, and its live way all that an iteration of its loop of steps does.
     pub(super) fn check_skips(&self) -> Result<()> {
-        let (tree, Skipped { ways, is_spoilt }) = (&self.nest.tree, &self.found.skipped);
+        let (tree, ways) = (&self.nest.tree, &self.found.skipped.ways);
         let is_all = |(id, way): &(LoopId, Range<NodeId>)| {
             let own = tree
                 .parts(self.nest.root)
@@ -82,7 +107,7 @@ impl<'a> Lowering<'a> {
             })
         };
         let holds = self.reading.borders != Borders::Skipped
-            || !is_spoilt && ways.len() == tree.skips().count() && ways.iter().all(is_all);
+            || ways.len() == tree.skips().count() && ways.iter().all(is_all);
         holds.then_some(()).ok_or_else(|| Cause::NotAffine.at(self.context.root))
     }
 }

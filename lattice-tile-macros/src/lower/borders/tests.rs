@@ -16,11 +16,18 @@ impl<'a> Lowering<'a> {
     /// The value of `test`, if these rules have found it.
     pub(in crate::lower) fn truth(&self, test: NodeId) -> Option<bool> {
         let truths = Some(&self.found.truths).filter(|truths| !truths.is_empty())?;
+        truths.get(&test).copied().or_else(|| {
+            let (inner, is_negated) = self.behind_test(test)?;
+            Some(self.truth(inner)? != is_negated)
+        })
+    }
+
+    /// The test that has the value of `test`, or else its opposite.
+    pub(super) fn behind_test(&self, test: NodeId) -> Option<(NodeId, bool)> {
         match (self.same_value(test), self.as_written(test)) {
-            _ if let Some(&truth) = truths.get(&test) => Some(truth),
-            (Some(same), _) => self.truth(same),
+            (Some(same), _) => Some((same, false)),
             (_, Some(Expr::Unary(syn::ExprUnary { op: UnOp::Not(_), .. }))) => {
-                Some(!self.truth(self.nest.tree[test].operands[0])?)
+                Some((self.nest.tree[test].operands[0], true))
             }
             _ => None,
         }
@@ -58,13 +65,14 @@ impl<'a> Lowering<'a> {
             });
             each.collect::<Option<Vec<_>>>().ok_or_else(|| Cause::NotAffine.at(at))
         };
+        let first = self.nest.tree.skips().count();
         let truths = self.attempt(decide).ok()?;
-        if truths.len() > 1 && truths.contains(&false)
-            || pairs.iter().any(|(_, op, _)| matches!(op, BinOp::Eq(_) | BinOp::Ne(_)))
-        {
-            self.spoil_skips();
+        let test = self.literal(!truths.contains(&false), at);
+        let is_equality = pairs.iter().any(|(_, op, _)| matches!(op, BinOp::Eq(_) | BinOp::Ne(_)));
+        if !is_equality && (truths.len() == 1 || !truths.contains(&false)) {
+            self.stands_for_skips(test, first);
         }
-        Some(self.literal(!truths.contains(&false), at))
+        Some(test)
     }
 
     /// The same for `range.contains(value)`.
@@ -146,20 +154,17 @@ impl<'a> Lowering<'a> {
     /// `left && right` or `left || right`, if the left side is known. The right one counts if it `goes_on`.
     pub(in crate::lower) fn after_known(
         &mut self,
-        truth: bool,
+        (left, truth): (NodeId, bool),
         goes_on: bool,
         at: &'a Expr,
         right: impl FnOnce(&mut Self) -> Result<NodeId>,
     ) -> Result<NodeId> {
         if truth != goes_on {
-            self.spoil_skips();
             self.read_dead(|lowering| right(lowering).map(drop))?;
             return Ok(self.literal(truth, at));
         }
         let right = right(self)?;
-        if self.truth(right) != Some(goes_on) {
-            self.spoil_skips();
-        }
+        self.join_skips([left, right], goes_on);
         self.found.assumed.insert(right);
         Ok(right)
     }
@@ -172,7 +177,7 @@ impl<'a> Lowering<'a> {
         at: &'a Expr,
     ) -> Option<NodeId> {
         let (truth, facts) = (self.truth(right)?, self.nest.tree.facts(left));
-        self.spoil_skips();
+
         (truth != goes_on && facts.effect <= Effect::Overflow && !facts.ordered && !facts.bound)
             .then(|| self.literal(truth, at))
     }

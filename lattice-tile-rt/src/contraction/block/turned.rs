@@ -29,14 +29,12 @@ impl<L: ContractionLoops, O: Operands<D>, const D: usize> Block<'_, L, O, D> {
         update: impl Fn(O::State, O::Row, O::Column) -> O::State + Copy,
     ) -> bool {
         let (rows, columns) = (self.operands.rows(), self.operands.columns());
-        {
-            if const { DOWN } {
-                self.turn::<DOWN, _, _>(&columns.evaluate, update)
-            } else {
-                self.turn::<DOWN, _, _>(&rows.evaluate, move |state, column, row| {
-                    update(state, row, column)
-                })
-            }
+        if const { DOWN } {
+            self.turn::<DOWN, _, _>(&columns.evaluate, update)
+        } else {
+            self.turn::<DOWN, _, _>(&rows.evaluate, move |state, column, row| {
+                update(state, row, column)
+            })
         }
     }
 
