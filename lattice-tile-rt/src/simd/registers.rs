@@ -85,7 +85,7 @@ impl<T> Words<T> {
     }
 }
 
-/// Passes a vector through assembly that has no instructions.
+/// Passes a value through assembly that has no instructions.
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 macro_rules! through_register {
     ($vector:expr, $class:ident) => {{
@@ -95,6 +95,14 @@ macro_rules! through_register {
         unsafe { std::arch::asm!("/* {0} */", inout($class) vector, options(nomem, nostack, preserves_flags)) };
         vector
     }};
+}
+
+/// `offset`, of which the optimiser knows nothing.
+#[inline(always)]
+pub(crate) fn opaque(offset: isize) -> isize {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    let offset = through_register!(offset, reg);
+    offset
 }
 
 /// The registers of one instruction set.

@@ -14,7 +14,7 @@ macro_rules! register_blocks {
         $then! { $($arguments)* [6 x 4, 4 x 4, 1 x 4, 8 x 2, 8 x 1; 8] [4 x 4; 4] }
     };
     (avx2 => $then:ident!($($arguments:tt)*)) => {
-        $then! { $($arguments)* [1 x 4, 6 x 2, 4 x 2, 3 x 3, 8 x 1; 8] [2 x 4; 2] }
+        $then! { $($arguments)* [1 x 4, 6 x 2, 4 x 2, 3 x 3, 8 x 1, 4 x 1; 4] [2 x 4; 2] }
     };
     (neon => $then:ident!($($arguments:tt)*)) => {
         $then! { $($arguments)* [6 x 4, 4 x 4, 1 x 4, 8 x 1; 8] [4 x 4; 4] }

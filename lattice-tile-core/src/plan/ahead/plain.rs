@@ -45,8 +45,12 @@ impl Ahead<'_> {
         if sweep.is_some_and(|sweep| sweep.distances.iter().any(|[rows, _]| *rows == 0)) {
             body = body.max(Body::Scalar);
         }
-        let body = if self.is_native && body == Body::Wide { Body::Lanes } else { body };
-        (operations.sum::<usize>().min(200) as u8, body)
+        let operations = operations.sum::<usize>().min(200) as u8;
+        if self.is_native && body == Body::Wide {
+            (operations.max(2), Body::Lanes)
+        } else {
+            (operations, body)
+        }
     }
 
     fn kind_of(&self, id: NodeId, sweep: Option<&Sweep>) -> Body {

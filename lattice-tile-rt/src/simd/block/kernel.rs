@@ -7,7 +7,7 @@ use std::sync::atomic::{Ordering, compiler_fence};
 use super::{MAX_PLANES, Matrix, Strip};
 use crate::scratch::LINE;
 use crate::simd::ahead::prefetch;
-use crate::simd::registers::{Registers, Words};
+use crate::simd::registers::{Registers, Words, opaque};
 use crate::unrolled::unrolled;
 
 /// The most vectors in a row of a block.
@@ -71,7 +71,8 @@ impl<
         for row in 1..ROWS {
             let exists = -isize::from(row < rows);
             state_row[row] = state_row[row - 1] + (first_states.strides[0] & exists);
-            value_row[row] = value_row[row - 1] + (row_values.strides[0] & exists);
+            // If the optimiser sees the sum, each step adds it up again, which costs an unfused block a tenth.
+            value_row[row] = opaque(value_row[row - 1] + (row_values.strides[0] & exists));
         }
         // Prefetches go out a few at a time between runs of steps: a burst would stall a wide block.
         let in_runs = const { R::HAS_SPARE_SLOTS } && prefetches;
