@@ -1,6 +1,6 @@
 //! How evenly the planner's blocks share the work among many threads, by counting cells.
 
-use lattice_tile_core::cache::Hierarchy;
+use lattice_tile_core::cache::{Geometry, Hierarchy};
 use lattice_tile_core::plan::{
     Contraction, ContractionPlan, Element, Options, Planner, ReductionPlan, Split,
 };
@@ -73,5 +73,17 @@ fn a_long_reduction_gets_all_its_chunks() {
     for steps in [1 << 21, 1 << 62] {
         let chunks = lengths(PLANNER.reduction(steps, 8).chunks, steps);
         assert_eq!(chunks.len(), ReductionPlan::MAX_CHUNKS);
+    }
+}
+
+#[test]
+fn a_tile_has_a_step_even_if_its_cache_is_shorter_than_a_row() {
+    let geometry =
+        Geometry { ways: Some(2), size: Some(256), line: Some(16), ..Options::DEFAULT.geometry };
+    let planner = Planner { options: &Options { geometry, ..Options::DEFAULT }, ..PLANNER };
+    for columns in 1..40 {
+        let nest = Contraction::dense([20, 300, columns], Element::of::<f64>());
+        let plan = planner.contraction(&Contraction { has_narrow_blocks: true, ..nest });
+        assert!(plan.tile.size()[0] > 0, "{columns}");
     }
 }

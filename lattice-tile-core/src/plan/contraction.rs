@@ -341,9 +341,9 @@ impl Planner<'_> {
         let used_once = nest.rows <= 8;
         // Short rows lie as in a packed tile, and narrow blocks lose little if they straddle lines.
         let is_slim = nest.has_narrow_blocks
-            && self.options.points == Points::Default
-            && strides[1] == 1
-            && (nest.columns..=nest.column.block_width() as i64).contains(&strides[0]);
+            && strides[0] <= nest.column.block_width() as i64
+            && self.columns_in_place(nest.column.size, strides, [1, nest.columns]).shape
+                == Shape::Dense;
         let unpacked = self.columns_in_place(nest.column.size, strides, extents);
         match self.options.pack {
             Pack::Always => packed,
