@@ -17,7 +17,6 @@ use crate::simd::ahead::Ahead;
 use crate::simd::block::{Blocks, Matrix, Strip};
 use crate::site::Site;
 use crate::threads::{Sharing, Team};
-
 use crate::{probe, report};
 
 /// The most bytes of states, which may need room on the stack.
@@ -121,8 +120,8 @@ where
     /// Runs the call if it is such a product.
     #[inline(always)]
     pub(super) fn runs_small<S: Sharing<(O, F, U, E)>>(&self) -> bool {
-        let Some((batches, in_place)) = self.small() else { return false };
-        let size = size_of::<O::State>();
+        let Some(batches) = self.small() else { return false };
+        let (size, in_place) = (size_of::<O::State>(), const { is_in_place::<L>() });
         let threads = if batches.count == 1 {
             1
         } else {
@@ -140,7 +139,7 @@ where
         let batch = identity(
             #[inline(always)]
             move |number: i64| {
-                if const { !L::STARTS && !L::FINISHES } {
+                if const { is_in_place::<L>() } {
                     // SAFETY: The blocks are those of this step, and the matrices have the floats of each batch.
                     return unsafe {
                         batches.run(blocks, update, number, batches.operand(0, number))
@@ -189,9 +188,9 @@ where
         true
     }
 
-    /// Its batches, and whether the blocks update the cells themselves.
+    /// Its batches, if it is such a product.
     #[inline(always)]
-    fn small(&self) -> Option<(Batches, bool)> {
+    fn small(&self) -> Option<Batches> {
         let (bounds, origin, size) =
             (&self.guard.hull(), self.guard.first(), size_of::<O::State>() as i64);
         let (all, [i, j, k]) = (Group { loops: L::BATCHES, bounds }, const { axes::<L>() });
@@ -203,8 +202,7 @@ where
         }
         let column = self.operands.columns().place.exactly()?.batched(origin, all, [k, j])?;
         let row = self.operands.rows().place.exactly()?.batched(origin, all, [i, k])?;
-        let in_place = const { !L::STARTS && !L::FINISHES };
-        let states = if in_place {
+        let states = if const { is_in_place::<L>() } {
             self.operands.states().place.exactly()?.batched(origin, all, [i, j])?
         } else {
             column
@@ -217,11 +215,17 @@ where
             && rows * columns * size <= STATES as i64
             && 3 * steps * pitch as i64
                 <= cache.unwrap_or_else(|| probe::hierarchy().l1.size()) as i64;
-        is_small.then_some((
-            Batches { count: all.count().ok()?, operands: [states, row, column], extents },
-            in_place,
-        ))
+        is_small.then_some(Batches {
+            count: all.count().ok()?,
+            operands: [states, row, column],
+            extents,
+        })
     }
+}
+
+/// Whether the blocks update the cells themselves.
+const fn is_in_place<L: ContractionLoops>() -> bool {
+    !L::STARTS && !L::FINISHES
 }
 
 /// The loops of the rows, the columns and the steps, if there is one of each.

@@ -12,7 +12,7 @@ mod tests;
 use std::collections::{BTreeMap, BTreeSet};
 
 use lattice_tile_core::dependence::Exact;
-use lattice_tile_core::nest::tree::{Kind, Meaning, NodeId, Test};
+use lattice_tile_core::nest::tree::{Kind, Meaning, NodeId, Obligation, Test};
 use lattice_tile_core::nest::{Linear, Loop, LoopId, Poly, Symbol};
 use syn::{BinOp, Expr};
 
@@ -212,8 +212,10 @@ impl<'a> Lowering<'a> {
             Crossing::Unknown => true,
         };
         if self.reading.borders == Borders::Skipped {
-            return self.skip_unless(room);
-        } else if self.reading.borders == Borders::Pieces {
+            self.nest.tree.obligations.push(Obligation::Unless(room.clone()));
+            return Some(());
+        }
+        if self.reading.borders == Borders::Pieces {
             self.here.uncut.contains(&id).then_some(())?;
             pieces::margin(&self.nest.tree.model.loops[id], id, &least)?;
         } else if is_unknown {

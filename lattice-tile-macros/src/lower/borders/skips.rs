@@ -6,8 +6,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use lattice_tile_core::nest::tree::{Effect, Kind, NodeId, Obligation};
-use lattice_tile_core::nest::{Linear, LoopId};
+use lattice_tile_core::nest::LoopId;
+use lattice_tile_core::nest::tree::{Effect, Kind, NodeId};
 use syn::Expr;
 
 use super::Borders;
@@ -44,11 +44,6 @@ impl<'a> Lowering<'a> {
     fn forms_of(&self, test: NodeId) -> Option<Vec<usize>> {
         let known = self.found.skipped.tests.get(&test).cloned();
         known.or_else(|| self.forms_of(self.behind_test(test)?.0))
-    }
-
-    pub(super) fn skip_unless(&mut self, room: &Linear) -> Option<()> {
-        self.nest.tree.obligations.push(Obligation::Unless(room.clone()));
-        Some(())
     }
 
     /// The `live` way of an `if`, whose `test` has added the forms from the `first` on. It must stand for just those.
