@@ -98,10 +98,11 @@ struct Choose<'c> {
 /// The expression that gives `expr` its value, inside any blocks.
 pub fn tail(expr: &Expr) -> &Expr {
     match bare(expr) {
-        Expr::Block(syn::ExprBlock { block, .. }) | Expr::Unsafe(syn::ExprUnsafe { block, .. })
-            if let Some(Stmt::Expr(last, None)) = block.stmts.last() =>
-        {
-            tail(last)
+        Expr::Block(syn::ExprBlock { block, .. }) | Expr::Unsafe(syn::ExprUnsafe { block, .. }) => {
+            match block.stmts.last() {
+                Some(Stmt::Expr(last, None)) => tail(last),
+                _ => bare(expr),
+            }
         }
         other => other,
     }

@@ -162,15 +162,13 @@ impl<'a> Emitter<'a> {
                 }
                 value
             }
-            Kind::Cell(access)
-                if let Access { array, ref index, write: false } =
-                    self.tree.model.accesses[access]
-                    && mode.total == Some(array)
-                    && index.is_empty() =>
-            {
-                return Cell::Place(Expr::Verbatim(code!(#rt::partial(total))));
+            Kind::Cell(access) => {
+                let Access { array, ref index, write } = self.tree.model.accesses[access];
+                if !write && mode.total == Some(array) && index.is_empty() {
+                    return Cell::Place(Expr::Verbatim(code!(#rt::partial(total))));
+                }
+                self.through_view(access, mode)
             }
-            Kind::Cell(access) => self.through_view(access, mode),
             _ => {
                 let spelled = self.expr(node.operands[0], mode);
                 let is_reference = matches!(anchored, Some((Anchor::Reference(_), _)));
@@ -226,10 +224,8 @@ impl<'a> Emitter<'a> {
             Anchor::Place(place) if is_sliced => {
                 (self.tie(Typed::Value(place), &word).into_token_stream(), code!(are_same), "place")
             }
-            Anchor::Like(other)
-                if let (other, _) = self.view(other)
-                    && other != view =>
-            {
+            Anchor::Like(other) if self.view(other).0 != view => {
+                let (other, _) = self.view(other);
                 (code!(#other.cell_type()), code!(are_same), "place")
             }
             _ => return Cell::Place(cell),

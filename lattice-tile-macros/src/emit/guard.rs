@@ -219,11 +219,11 @@ impl<'a> Emitter<'a> {
         let pair =
             if let Engine::Contraction(it) = self.engine { it.cell_and_step(form) } else { None };
         let form = self.form(form);
+        if let (Obligation::Unless(_), Some(pair)) = (obligation, pair) {
+            let [cell, step] = pair.map(Literal::usize_unsuffixed);
+            return code!(guard.skip_unless(&skips, [#cell, #step], #form)?;);
+        }
         match obligation {
-            Obligation::Unless(_) if let Some(pair) = pair => {
-                let [cell, step] = pair.map(Literal::usize_unsuffixed);
-                code!(guard.skip_unless(&skips, [#cell, #step], #form)?;)
-            }
             Obligation::Room(_) | Obligation::Unless(_) => code!(guard.has_room(#form)?;),
             Obligation::Equal(_) => code!(guard.equal(#form)?;),
             Obligation::Fits(_, source) => {

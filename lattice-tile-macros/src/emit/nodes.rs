@@ -116,6 +116,11 @@ impl<'a> Emitter<'a> {
 
     pub(super) fn expr(&mut self, id: NodeId, mode: Mode) -> Expr {
         let (node, source) = (&self.tree[id], self.nest.source(id));
+        if let Kind::Op(_) = node.kind
+            && let Some(test) = self.eager(id, mode)
+        {
+            return test;
+        }
         match (&node.kind, source) {
             (Kind::Variable(variable), _) => path(at_use(self.name(*variable), self.spans(id)[0])),
             (Kind::Outer(outer), _) => self.outer(*outer, id, mode),
@@ -145,7 +150,7 @@ impl<'a> Emitter<'a> {
                 &parse_quote!(() < ()),
                 self.operands(id, mode).into_iter().chain([parse_quote!(0)]),
             ),
-            (Kind::Op(_), _) if let Some(test) = self.eager(id, mode) => test,
+
             (Kind::Op(_) | Kind::Assign { .. }, Some(source)) => self.operation(id, source, mode),
             (Kind::Assign { .. }, None) => {
                 with_operands(&parse_quote!(() = ()), self.operands(id, mode))

@@ -104,10 +104,8 @@ fn way_to_see(
     let way = |call: &Option<&Expr>| {
         let (name, owner) = match (*call)? {
             Expr::MethodCall(call) => (call.method.to_string(), text(&call.receiver)),
-            Expr::Call(call)
-                if let Expr::Path(function) = &*call.func
-                    && names.binding_of(&call.func).is_none() =>
-            {
+            Expr::Call(call) if names.binding_of(&call.func).is_none() => {
+                let Expr::Path(function) = &*call.func else { return None };
                 (last_name(&function.path), function.path.segments[0].ident.to_string())
             }
             _ => return None,

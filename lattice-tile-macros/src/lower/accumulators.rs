@@ -24,7 +24,8 @@ pub fn with_accumulators<'a>(nest: &Nest<'a>) -> Option<Nest<'a>> {
                 around.push(*own);
                 pending.extend(tree[id].operands.iter().map(|&part| (part, around.clone())));
             }
-            Kind::Let(variables) if let [array] = variables[..] => {
+            Kind::Let(variables) if variables.len() == 1 => {
+                let array = variables[0];
                 changed = scalarized(changed.as_ref().unwrap_or(nest), array, &around).or(changed);
             }
             _ => {}

@@ -179,24 +179,28 @@ impl<'a> Lowering<'a> {
             return self.linear(same, reading);
         }
         let (tree, written) = (&self.nest.tree, self.as_written(node));
+        match tree[node].kind {
+            Kind::Counter(ref value) => return Ok(value.clone()),
+            Kind::Variable(_) => return Err(Cause::NotAffine),
+            _ => {}
+        }
+        if let Kind::Size(symbol) = tree[node].kind
+            && let Meaning::Value { node, .. } = tree.symbols[symbol]
+        {
+            let id = self.first_like(node).unwrap_or(symbol);
+            return Ok(lattice_tile_core::nest::Poly::symbol(id).into());
+        }
+        if let Some(value) = written.and_then(as_integer) {
+            return Ok(value.into());
+        }
         let (operands, varies) = (tree[node].operands.clone(), tree.facts(node).varies);
         // Wrapping sums and products end up right if their result is in range. A difference or a
         // cast does not: the plain loop would panic or truncate there.
-        let (form, is_checked) = match (&tree[node].kind.clone(), written) {
-            (Kind::Counter(value), _) => return Ok(value.clone()),
-            (&Kind::Size(symbol), _) if let Meaning::Value { node, .. } = tree.symbols[symbol] => {
-                return Ok(self.first_like(node).unwrap_or(symbol))
-                    .map(|id| lattice_tile_core::nest::Poly::symbol(id).into());
-            }
-            (Kind::Variable(_), _) => return Err(Cause::NotAffine),
-            (_, Some(literal)) if let Some(value) = as_integer(literal) => return Ok(value.into()),
-            (
-                _,
-                Some(Expr::Binary(syn::ExprBinary {
-                    op: op @ (BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_)),
-                    ..
-                })),
-            ) => {
+        let (form, is_checked) = match written {
+            Some(Expr::Binary(syn::ExprBinary {
+                op: op @ (BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_)),
+                ..
+            })) => {
                 let [left, right] =
                     [self.linear(operands[0], reading)?, self.linear(operands[1], reading)?];
                 match op {
@@ -213,47 +217,48 @@ impl<'a> Lowering<'a> {
                     }
                 }
             }
-            (_, Some(Expr::Binary(syn::ExprBinary { op: BinOp::Shl(_), right, .. })))
-                if varies && let Some(bits @ 0..8) = as_integer(right) =>
-            {
+            Some(Expr::Binary(syn::ExprBinary { op: BinOp::Shl(_), right, .. })) if varies => {
+                let Some(bits @ 0..8) = as_integer(right) else {
+                    return self.value_symbol(node, reading.insists);
+                };
                 (self.linear(operands[0], reading)?.times(&(1 << bits).into()), true)
             }
-            (_, Some(Expr::Unary(syn::ExprUnary { op: UnOp::Neg(_), expr, .. }))) => (
+            Some(Expr::Unary(syn::ExprUnary { op: UnOp::Neg(_), expr, .. })) => (
                 Linear::from(0).plus(-1, &self.linear(operands[0], reading)?),
                 as_integer(expr).is_none(),
             ),
-            _ if varies && let Some(inner) = self.converted(node) => {
-                let form = self.linear(inner, reading)?;
-                reading.obligations.extend(self.fits_if_computed(&form, inner));
-                (Some(form), true)
-            }
-            _ if varies
-                && let Some(start) = reading.in_range.clone()
-                && let Some((extreme, nodes, function)) = self.as_extreme(node) =>
-            {
-                let name = if extreme == Extreme::Least { "min" } else { "max" };
-                self.nest.witnesses.extend(function.map(|it| Witness::Extreme(it, name)));
-                let sides = [self.linear(nodes[0], reading)?, self.linear(nodes[1], reading)?];
-                let fits = sides
-                    .iter()
-                    .zip(nodes)
-                    .filter_map(|(form, side)| self.fits_if_computed(form, side));
-                reading.obligations.extend(fits);
-                (self.unclipped(extreme, sides, start.as_ref()), true)
-            }
-            _ if varies
-                && reading.may_clip
-                && let Some(limiter) = self.as_limiter(node) =>
-            {
-                let mut forms = Vec::new();
-                for &operand in &limiter.operands {
-                    let form = self.linear(operand, reading)?;
-                    reading.obligations.extend(self.fits_if_computed(&form, operand));
-                    forms.push(form);
+            _ if !varies => return self.value_symbol(node, reading.insists),
+            _ => {
+                if let Some(inner) = self.converted(node) {
+                    let form = self.linear(inner, reading)?;
+                    reading.obligations.extend(self.fits_if_computed(&form, inner));
+                    (Some(form), true)
+                } else if let Some(start) = reading.in_range.clone()
+                    && let Some((extreme, nodes, function)) = self.as_extreme(node)
+                {
+                    let name = if extreme == Extreme::Least { "min" } else { "max" };
+                    self.nest.witnesses.extend(function.map(|it| Witness::Extreme(it, name)));
+                    let sides = [self.linear(nodes[0], reading)?, self.linear(nodes[1], reading)?];
+                    let fits = sides
+                        .iter()
+                        .zip(nodes)
+                        .filter_map(|(form, side)| self.fits_if_computed(form, side));
+                    reading.obligations.extend(fits);
+                    (self.unclipped(extreme, sides, start.as_ref()), true)
+                } else if reading.may_clip
+                    && let Some(limiter) = self.as_limiter(node)
+                {
+                    let mut forms = Vec::new();
+                    for &operand in &limiter.operands {
+                        let form = self.linear(operand, reading)?;
+                        reading.obligations.extend(self.fits_if_computed(&form, operand));
+                        forms.push(form);
+                    }
+                    (self.unlimited(node, &limiter, &forms), true)
+                } else {
+                    return self.value_symbol(node, reading.insists);
                 }
-                (self.unlimited(node, &limiter, &forms), true)
             }
-            _ => return self.value_symbol(node, reading.insists),
         };
         let form = form.ok_or(Cause::NotAffine)?;
         let source = self.nest.tree[node].source.filter(|_| is_checked);

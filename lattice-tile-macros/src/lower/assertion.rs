@@ -110,7 +110,8 @@ impl<'a> Lowering<'a> {
             return Some(());
         }
         let (left, order, right) = match claim {
-            Claim::Holds(condition) if let Expr::Binary(both) = bare(condition) => {
+            Claim::Holds(condition) => {
+                let Expr::Binary(both) = bare(condition) else { return None };
                 (&*both.left, both.op, &*both.right)
             }
             Claim::Compares(left, order, right) => (left, order, right),

@@ -49,7 +49,8 @@ impl<'a> Lowering<'a> {
     ) -> Option<(Extreme, [NodeId; 2], Option<&'a Expr>)> {
         let (at, operands) = (self.as_written(node)?, self.nest.tree[node].operands.clone());
         let (name, function) = match (at, as_method(at)) {
-            (Expr::Call(call), _) if let Expr::Path(name) = bare(&call.func) => {
+            (Expr::Call(call), _) => {
+                let Expr::Path(name) = bare(&call.func) else { return None };
                 (last_name(&name.path), Some(bare(&call.func)))
             }
             (_, method) => (method?.0, None),

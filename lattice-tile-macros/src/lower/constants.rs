@@ -77,7 +77,10 @@ impl Sizes<'_> {
                 let operands = self.of(&binary.left, fuel)?.zip(self.of(&binary.right, fuel)?);
                 Some(operands.and_then(|(left, right)| Constants::apply(left, binary.op, right)))
             }
-            call if let Some((name, call)) = as_method(call) => {
+            other => {
+                let Some((name, call)) = as_method(other) else {
+                    return as_integer(other).map(Some);
+                };
                 let (mut array, mut depth) = (bare(&call.receiver), 0);
                 while let Expr::Index(item) = array {
                     (array, depth) = (bare(&item.expr), depth + 1);
@@ -90,7 +93,6 @@ impl Sizes<'_> {
                     None => as_ident(array).is_some_and(is_capital).then_some(None),
                 }
             }
-            other => as_integer(other).map(Some),
         }
     }
 

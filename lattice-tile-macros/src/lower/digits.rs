@@ -37,11 +37,10 @@ pub fn shape_of(lengths: &[Linear]) -> Option<Shape> {
 fn position_in<'a>(items: &Items<'_>, pattern: &'a Pat) -> Option<&'a syn::PatIdent> {
     match (&*items.kind, bare_pattern(pattern)) {
         (ItemsKind::Range { first, .. }, Pat::Ident(name)) if *first == 0.into() => Some(name),
-        (ItemsKind::Enumerate(_), Pat::Tuple(pair))
-            if let Some(Pat::Ident(name)) = pair.elems.first() =>
-        {
-            Some(name)
-        }
+        (ItemsKind::Enumerate(_), Pat::Tuple(pair)) => match pair.elems.first()? {
+            Pat::Ident(name) => Some(name),
+            _ => None,
+        },
         (ItemsKind::Zip([left, _]), Pat::Tuple(pair)) => position_in(left, pair.elems.first()?),
         (ItemsKind::Stage(inner, _), _) => position_in(inner, pattern),
         _ => None,
@@ -129,12 +128,12 @@ impl<'a> Lowering<'a> {
         let names = self.context.names;
         let is_inside =
             |part: &Expr| names.binding_of(part).is_some_and(|id| !names.is_outside(id, at));
-        match self.binding(value).filter(|it| is_inside(value) && !it.mutable) {
-            Some(binding) => self.known_before(binding.init?, at),
-            None if let Expr::Block(inner) = bare(value) => {
+        match (self.binding(value).filter(|it| is_inside(value) && !it.mutable), bare(value)) {
+            (Some(binding), _) => self.known_before(binding.init?, at),
+            (None, Expr::Block(inner)) => {
                 self.known_before(crate::syntax::as_expr(inner.block.stmts.last()?)?, at)
             }
-            None => (as_integer(value) != Some(1) && !parts_of(value).into_iter().any(is_inside))
+            _ => (as_integer(value) != Some(1) && !parts_of(value).into_iter().any(is_inside))
                 .then_some(value),
         }
     }
@@ -149,8 +148,10 @@ impl<'a> Lowering<'a> {
             Expr::Cast(cast) if text(&cast.ty).starts_with(['u', 'i']) => {
                 self.divisors(&cast.expr, counter, at)
             }
-            Expr::Binary(it) if let BinOp::Rem(_) = it.op => self.divisors(&it.left, counter, at),
-            Expr::Binary(it) if let BinOp::Div(_) = it.op => Some(
+            Expr::Binary(it) if matches!(it.op, BinOp::Rem(_)) => {
+                self.divisors(&it.left, counter, at)
+            }
+            Expr::Binary(it) if matches!(it.op, BinOp::Div(_)) => Some(
                 [self.divisors(&it.left, counter, at)?, vec![self.known_before(&it.right, at)?]]
                     .concat(),
             ),

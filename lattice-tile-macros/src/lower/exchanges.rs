@@ -30,10 +30,12 @@ impl<'a> Lowering<'a> {
                 self.nest.witnesses.push(Witness::Swap(bare(&call.func)));
                 Some(vec![[self.whole_outer(&call.args[0])?, self.whole_outer(&call.args[1])?]])
             }
-            Expr::Assign(assign)
-                if let (Expr::Tuple(left), Expr::Tuple(right)) =
-                    (bare(&assign.left), bare(&assign.right)) =>
-            {
+            Expr::Assign(assign) => {
+                let (Expr::Tuple(left), Expr::Tuple(right)) =
+                    (bare(&assign.left), bare(&assign.right))
+                else {
+                    return None;
+                };
                 let is_moved = |part: &Expr| !matches!(bare(part), Expr::Reference(_));
                 let [targets, values] = [left, right].map(|all| {
                     all.elems

@@ -51,20 +51,27 @@ impl<'a> Lowering<'a> {
                     Ok(Item::Value(self.borrow(value, false, at)))
                 }
             },
-            _ if let Some(body) = as_inlined(at) => self.helper_value(body, at),
-            Expr::Unsafe(inner) if let [syn::Stmt::Expr(only, None)] = &inner.block.stmts[..] => {
+            Expr::Unsafe(inner) => {
+                let [syn::Stmt::Expr(only, None)] = &inner.block.stmts[..] else {
+                    return self.computed(at).map(Item::Value);
+                };
                 self.inside(at, |lowering| match lowering.operand(only)? {
                     Item::Place(place) if place.is.reference => Ok(Item::Place(place)),
                     other => lowering.value(other).map(Item::Value),
                 })
             }
-            _ => self.computed(at).map(Item::Value),
+            _ => match as_inlined(at) {
+                Some(body) => self.helper_value(body, at),
+                None => self.computed(at).map(Item::Value),
+            },
         }
     }
 
     fn computed(&mut self, at: &'a Expr) -> Result<NodeId> {
+        if let Some(target) = assignment_target(at) {
+            return self.assign(target, at);
+        }
         let (role, effect) = match at {
-            _ if let Some(target) = assignment_target(at) => return self.assign(target, at),
             Expr::Binary(binary) if matches!(binary.op, BinOp::And(_) | BinOp::Or(_)) => {
                 let left = self.expr(&binary.left)?;
                 return self.short_circuit(
@@ -177,9 +184,10 @@ impl<'a> Lowering<'a> {
                     targets.elems.iter().map(|part| self.target(part)).collect::<Result<_>>()?;
                 return Ok(self.written(Role::Aggregate, Effect::None, parts, at));
             }
-            Expr::Unary(deref) if let Some(place) = self.getter_place(&deref.expr, at, true)? => {
-                place
-            }
+            Expr::Unary(deref) => match self.getter_place(&deref.expr, at, true)? {
+                Some(place) => place,
+                None => self.operand(at)?,
+            },
             _ => self.operand(at)?,
         };
         let is_in_field = matches!(item, Item::Value(value) if self.write_field(value));

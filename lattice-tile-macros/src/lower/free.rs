@@ -179,11 +179,13 @@ impl<'a> Lowering<'a> {
         let at = bare(function);
         let closure = match at {
             Expr::Closure(closure) if closure.asyncness.is_none() => closure,
-            Expr::Path(_) if let Some(closure) = self.known_closure(at) => {
+            Expr::Path(_) => {
+                let Some(closure) = self.known_closure(at) else {
+                    return self.callee(at, at).map(|(function, ..)| function);
+                };
                 self.note_closure(at, closure)?;
                 return self.kept_callback(closure, receiver);
             }
-            Expr::Path(_) => return self.callee(at, at).map(|(function, ..)| function),
             _ => return Err(Cause::Unsupported.at(function)),
         };
         let (patterns, body) = self.freely(None, |lowering| {

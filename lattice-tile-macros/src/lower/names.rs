@@ -34,7 +34,9 @@ impl<'a> Lowering<'a> {
                 }
                 Ok(Item::Place(Place { at, ..place }))
             }
-            Some(Meaning::Cursor(_)) if let Some(id) = self.context.names.binding_of(at) => {
+            Some(Meaning::Cursor(_)) => {
+                let id =
+                    self.context.names.binding_of(at).ok_or_else(|| Cause::Unsupported.at(at))?;
                 self.read_cursor(id, at).map(Item::Value)
             }
             Some(_) => Err(Cause::Unsupported.at(at)),

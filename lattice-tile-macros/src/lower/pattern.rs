@@ -64,41 +64,34 @@ impl<'a> Lowering<'a> {
         out: &mut Vec<NodeId>,
     ) -> Result<()> {
         let pattern = bare_pattern(pattern);
-        match (pattern, item) {
-            (_, Item::Tuple(items, _))
-                if let Some(parts) = parts_of_tuple(pattern)
-                    && parts.len() == items.len() =>
-            {
+        if let (Pat::Ident(name), Item::Place(place)) = (pattern, &item)
+            && let Some(binding) = self.may_stand_for(name, place)
+            && let Some(place) = self.coerced(place, given, binding)
+        {
+            // Only a sure use has the guard check the bounds that making the reference checks.
+            let borrow = (!place.is.item && !place.is.closed).then_some(self.owed.borrows.len());
+            self.owed.borrows.extend(borrow.map(|_| (place.clone(), Some(self.here.path))));
+            self.meanings.insert(binding, Meaning::Place(Place { borrow, ..place }));
+            return Ok(());
+        }
+        match (pattern, parts_of_tuple(pattern), item) {
+            (_, Some(parts), Item::Tuple(items, _)) if parts.len() == items.len() => {
                 let mut pairs = parts.into_iter().zip(items).enumerate();
                 pairs.try_for_each(|(at, (part, item))| self.bind(part, given.part(at), item, out))
             }
-            (Pat::Ident(name), Item::Place(place))
-                if let Some(binding) = self.may_stand_for(name, &place)
-                    && let Some(place) = self.coerced(&place, given, binding) =>
-            {
-                // Only a sure use has the guard check the bounds that making the reference checks.
-                let borrow =
-                    (!place.is.item && !place.is.closed).then_some(self.owed.borrows.len());
-                self.owed.borrows.extend(borrow.map(|_| (place.clone(), Some(self.here.path))));
-                self.meanings.insert(binding, Meaning::Place(Place { borrow, ..place }));
-                Ok(())
-            }
-            (Pat::Wild(_), Item::Place(place)) if place.is.item => Ok(()),
-            (Pat::Wild(_), Item::Value(value))
+            (Pat::Wild(_), _, Item::Place(place)) if place.is.item => Ok(()),
+            (Pat::Wild(_), _, Item::Value(value))
                 if matches!(self.nest.tree[value].kind, Kind::Counter(_)) =>
             {
                 Ok(())
             }
-            (Pat::Reference(inner), Item::Place(place))
+            (Pat::Reference(inner), _, Item::Place(place))
                 if place.is.reference && !(given.coerces && given.ty.is_some()) =>
             {
                 let place = Place { is: Is { reference: false, ..place.is }, ..place };
                 self.bind(&inner.pat, Annotation::default(), Item::Place(place), out)
             }
-            (_, Item::Place(place))
-                if let Some(parts) = parts_of_tuple(pattern)
-                    && self.is_tuple_in_slice(&place) =>
-            {
+            (_, Some(parts), Item::Place(place)) if self.is_tuple_in_slice(&place) => {
                 parts.into_iter().enumerate().try_for_each(|(position, part)| {
                     let mut field = place.clone();
                     field.fields.push(position.into());
@@ -108,7 +101,7 @@ impl<'a> Lowering<'a> {
                     self.bind(part, Annotation::default(), Item::Place(field), out)
                 })
             }
-            (_, item) => self.bind_value(pattern, given, item, out),
+            (_, _, item) => self.bind_value(pattern, given, item, out),
         }
     }
 

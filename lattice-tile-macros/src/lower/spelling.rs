@@ -102,8 +102,8 @@ fn is_counted(repeat: &syn::ExprWhile) -> bool {
     let compares = matches!(bare(&repeat.cond), Expr::Binary(it) if matches!(it.op, Lt(_) | Le(_) | Gt(_) | Ge(_) | Ne(_)));
     let names = Vec::from_iter(parts_of(&repeat.cond).into_iter().filter_map(as_ident));
     let steps = |statement: &Expr| match statement {
-        Expr::Assign(it) if let Expr::Binary(sum) = bare(&it.right) => {
-            matches!(sum.op, Add(_) | Sub(_))
+        Expr::Assign(it) => {
+            matches!(bare(&it.right), Expr::Binary(sum) if matches!(sum.op, Add(_) | Sub(_)))
         }
         Expr::Binary(update) => matches!(update.op, AddAssign(_) | SubAssign(_)),
         _ => false,

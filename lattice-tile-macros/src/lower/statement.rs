@@ -29,10 +29,19 @@ impl<'a> Lowering<'a> {
     /// Reads an expression whose value, if it has one, is not used.
     pub(super) fn effect(&mut self, expr: &'a Expr, out: &mut Vec<NodeId>) -> Result<()> {
         let at = bare(expr);
+        if let Some(exchange) = self.exchange(at) {
+            self.push_open(exchange, out);
+            return Ok(());
+        } // The twin keeps the other branch, for the types.
+        if let Expr::If(choice) = at
+            && let Expr::Lit(syn::ExprLit { lit: syn::Lit::Bool(holds), .. }) = bare(&choice.cond)
+        {
+            return self.body_effect(bodies(at)[usize::from(!holds.value)], out);
+        }
         let statement = match at {
             Expr::ForLoop(each) if self.unrolled(each, out) => return Ok(()),
             Expr::ForLoop(_) => self.each(at)?,
-            _ if let Some(exchange) = self.exchange(at) => exchange,
+
             Expr::While(repeat)
                 if super::moves::counter_of(repeat, &self.cursors, self.context).is_some() =>
             {
@@ -63,13 +72,6 @@ impl<'a> Lowering<'a> {
             Expr::Block(syn::ExprBlock { block, label: None, .. })
             | Expr::Unsafe(syn::ExprUnsafe { block, .. }) => {
                 return self.inside(at, |lowering| lowering.statements(&block.stmts, out));
-            }
-            // The twin keeps the other branch, for the types.
-            Expr::If(choice)
-                if let Expr::Lit(syn::ExprLit { lit: syn::Lit::Bool(holds), .. }) =
-                    bare(&choice.cond) =>
-            {
-                return self.body_effect(bodies(at)[usize::from(!holds.value)], out);
             }
             Expr::If(_) | Expr::Match(_) => self.choice(at, &mut |lowering, body, out| {
                 lowering.body_effect(body, out).map(|()| false)

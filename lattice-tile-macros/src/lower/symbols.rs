@@ -105,14 +105,12 @@ impl Lowering<'_> {
 
     /// `node`, or the expression of the symbol that it has become.
     fn expression_of(&self, node: NodeId) -> NodeId {
-        match self.nest.tree[node].kind {
-            Kind::Size(symbol)
-                if let Meaning::Value { node, .. } = self.nest.tree.symbols[symbol] =>
-            {
-                node
-            }
-            _ => node,
+        if let Kind::Size(symbol) = self.nest.tree[node].kind
+            && let Meaning::Value { node, .. } = self.nest.tree.symbols[symbol]
+        {
+            return node;
         }
+        node
     }
 
     /// `node`, or its value if it is the body or a variable of an inlined helper. Each call has its own.

@@ -83,8 +83,8 @@ impl<'a> Binding<'a> {
         match self.init.map(bare) {
             Some(Expr::Macro(call)) => call.mac.path.is_ident("vec"),
             Some(Expr::MethodCall(call)) => call.method == "to_vec",
-            Some(Expr::Call(call)) if let Expr::Path(function) = &*call.func => {
-                function.path.segments[0].ident == "Vec"
+            Some(Expr::Call(call)) => {
+                matches!(&*call.func, Expr::Path(function) if function.path.segments[0].ident == "Vec")
             }
             _ => false,
         }
@@ -257,9 +257,10 @@ impl<'a> Binding<'a> {
     /// The same if its value lists the items, as `[1, 2, 1]` does.
     pub fn listed_length(&self, depth: usize) -> Option<usize> {
         let list = |value: &'a Expr| match bare(value) {
-            Expr::Reference(borrow) if let Expr::Array(list) = bare(&borrow.expr) => {
-                Some(&list.elems)
-            }
+            Expr::Reference(borrow) => match bare(&borrow.expr) {
+                Expr::Array(list) => Some(&list.elems),
+                _ => None,
+            },
             Expr::Array(list) => Some(&list.elems),
             _ => None,
         };

@@ -235,7 +235,7 @@ impl<'a> Walk<'a> {
     fn import(&mut self, tree: &syn::UseTree) {
         match tree {
             // A glob is known by the name of its module.
-            syn::UseTree::Path(path) if let syn::UseTree::Glob(_) = &*path.tree => {
+            syn::UseTree::Path(path) if matches!(*path.tree, syn::UseTree::Glob(_)) => {
                 self.declare(&path.ident, Kind::Glob);
             }
             syn::UseTree::Path(path) => self.import(&path.tree),

@@ -69,9 +69,10 @@ impl<'a> Caller<'a> {
                 .then_some(())?;
                 return Some(Callee { receiver: Some(receiver), ..callee });
             }
-            Expr::Call(call)
-                if let Expr::Path(syn::ExprPath { path, qself: None, .. }) = &*call.func =>
-            {
+            Expr::Call(call) => {
+                let Expr::Path(syn::ExprPath { path, qself: None, .. }) = &*call.func else {
+                    return None;
+                };
                 let name = last_name(path);
                 self.sight.named(&name).next()?;
                 let callee = match self.owner_in(path) {

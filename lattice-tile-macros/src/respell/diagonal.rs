@@ -45,7 +45,8 @@ fn as_question(expr: &Expr) -> Option<(Question<'_>, [&Expr; 2])> {
             _ => return None,
         }),
         Expr::MethodCall(call) => picks(&call.method.to_string(), None)?,
-        Expr::Call(call) if let Expr::Path(name) = bare(&call.func) => {
+        Expr::Call(call) => {
+            let Expr::Path(name) = bare(&call.func) else { return None };
             picks(&last_name(&name.path), Some(&call.func))?
         }
         _ => return None,
@@ -108,7 +109,10 @@ struct Piece {
 pub fn may_cross(nest: &Expr) -> bool {
     let parts = parts_of(nest);
     let counters = Vec::from_iter(parts.iter().filter_map(|part| match part {
-        Expr::ForLoop(each) if let Pat::Ident(name) = &*each.pat => Some(name.ident.unraw()),
+        Expr::ForLoop(each) => match &*each.pat {
+            Pat::Ident(name) => Some(name.ident.unraw()),
+            _ => None,
+        },
         _ => None,
     }));
     let is_counter =
@@ -199,10 +203,8 @@ impl<'a> Crossing<'a> {
             let Expr::If(choice) = part else { return false };
             let own = match [Less, Equal, Greater].map(|side| self.holds(&choice.cond, side)) {
                 [Some(false), Some(true), Some(false)] => parts_of_block(&choice.then_branch),
-                [Some(true), Some(false), Some(true)]
-                    if let Some((_, it)) = &choice.else_branch =>
-                {
-                    parts_of(it)
+                [Some(true), Some(false), Some(true)] => {
+                    choice.else_branch.iter().flat_map(|(_, it)| parts_of(it)).collect()
                 }
                 _ => return false,
             };

@@ -181,15 +181,13 @@ impl Function<'_> {
         // All that comes before the root is unchanged.
         let position =
             parts_of_block(self.body).into_iter().position(|part| std::ptr::eq(part, root));
-        let own = match parts_of_block(&body).get(position.unwrap_or(0)) {
-            Some(Expr::Block(whole))
-                if let Some(Stmt::Expr(own, _)) = whole.block.stmts.last()
-                    && !declared.is_empty() =>
-            {
-                own
-            }
-            own => own.copied().unwrap_or(nest),
-        };
+        let mut own = parts_of_block(&body).get(position.unwrap_or(0)).copied().unwrap_or(nest);
+        if let Expr::Block(whole) = own
+            && let Some(Stmt::Expr(last, _)) = whole.block.stmts.last()
+            && !declared.is_empty()
+        {
+            own = last;
+        }
         let arguments = Arguments::in_block(&body);
         read(own, &Resolution::of(self.signature, &body, &arguments), &arguments)
     }

@@ -31,14 +31,16 @@ fn as_test(expr: &Expr) -> Option<Test<'_>> {
     let is_none =
         |arm: &syn::Arm| ["None", "_"].contains(&arm.pat.to_token_stream().to_string().as_str());
     let (pattern, value, branches) = match expr {
-        Expr::If(choice) if let Expr::Let(test) = bare(&choice.cond) => {
+        Expr::If(choice) => {
+            let Expr::Let(test) = bare(&choice.cond) else { return None };
             let otherwise = choice
                 .else_branch
                 .as_ref()
                 .map_or(block_expr(Vec::new()), |(_, it)| (**it).clone());
             (&*test.pat, &*test.expr, [block_expr(choice.then_branch.stmts.clone()), otherwise])
         }
-        Expr::Match(choice) if let [first, second] = &choice.arms[..] => {
+        Expr::Match(choice) => {
+            let [first, second] = &choice.arms[..] else { return None };
             let (some, none) = if is_none(second) { (first, second) } else { (second, first) };
             (is_none(second) || first.pat.to_token_stream().to_string() == "None").then_some(())?;
             (&some.pat, &*choice.expr, [some, none].map(|arm| (*arm.body).clone()))

@@ -54,10 +54,10 @@ fn items_of(each: &mut Expr) -> Option<&mut Expr> {
 fn rename(items: &mut Expr, sizes: &mut Option<Vec<Expr>>) {
     match items {
         Expr::Paren(inner) => rename(&mut inner.expr, sizes),
-        Expr::MethodCall(call) if let Some(name) = sequential_name(&call.method) => {
-            call.method = name
-        }
         Expr::MethodCall(call) => {
+            if let Some(name) = sequential_name(&call.method) {
+                return call.method = name;
+            }
             rename(&mut call.receiver, sizes);
             if call.method == "zip" {
                 call.args.iter_mut().for_each(|other| rename(other, sizes));
@@ -76,7 +76,7 @@ fn rename(items: &mut Expr, sizes: &mut Option<Vec<Expr>>) {
 
 fn has_no_effect(size: &Expr) -> bool {
     parts_of(size).into_iter().all(|part| match part {
-        _ if let Some((name, _)) = as_method(part) => trusted::is_numeric_method(&name) || trusted::is_size_getter(&name),
+        Expr::MethodCall(_) | Expr::Group(_) => as_method(part).is_some_and(|(name, _)| trusted::is_numeric_method(&name) || trusted::is_size_getter(&name)),
         Expr::Call(call) => matches!(&*call.func, Expr::Path(name) if last_name(&name.path) == "current_num_threads"),
         _ => matches!(part, Expr::Path(_) | Expr::Lit(_) | Expr::Field(_) | Expr::Paren(_) | Expr::Binary(_)),
     })

@@ -158,11 +158,11 @@ impl<'a> Fill<'a, '_> {
     /// An expression whose value is not used.
     fn effect(&mut self, expr: &'a Expr) -> Option<TokenStream> {
         let at = bare(expr);
-        match at {
+        match (at, self.sink(at)) {
             _ if parts_of(at).into_iter().all(|part| self.sink(part).is_none()) => {
                 Some(quote!(#expr))
             }
-            Expr::MethodCall(call) if let Some(starts) = self.sink(at) => match &call.args[0] {
+            (Expr::MethodCall(call), Some(starts)) => match &call.args[0] {
                 slice
                     if call.method == "extend_from_slice"
                         && !matches!(unborrowed(slice), Expr::Array(_)) =>
@@ -171,21 +171,21 @@ impl<'a> Fill<'a, '_> {
                 }
                 value => self.give(value, &Taker { starts, flattens: call.method != "push" }),
             },
-            Expr::ForLoop(each @ syn::ExprForLoop { label, for_token, pat, expr, .. }) => {
+            (Expr::ForLoop(each @ syn::ExprForLoop { label, for_token, pat, expr, .. }), _) => {
                 let body = self.in_loop(at, |it| it.statements(&each.body.stmts, None))?;
                 Some(quote!(#label #for_token #pat in #expr { #body }))
             }
-            Expr::While(syn::ExprWhile { label, while_token, cond, body, .. }) => {
+            (Expr::While(syn::ExprWhile { label, while_token, cond, body, .. }), _) => {
                 let body = self.in_loop(at, |it| it.statements(&body.stmts, None))?;
                 Some(quote!(#label #while_token #cond { #body }))
             }
-            Expr::MethodCall(call) if spelling::loop_keyword(at).is_some() => {
+            (Expr::MethodCall(call), _) if spelling::loop_keyword(at).is_some() => {
                 self.each(call, at, |it, body| it.effect(body))
             }
-            Expr::Block(syn::ExprBlock { block, label: None, .. }) => {
+            (Expr::Block(syn::ExprBlock { block, label: None, .. }), _) => {
                 self.statements(&block.stmts, None).map(|body| quote!({ #body }))
             }
-            Expr::Unsafe(syn::ExprUnsafe { unsafe_token, block, .. }) => {
+            (Expr::Unsafe(syn::ExprUnsafe { unsafe_token, block, .. }), _) => {
                 self.statements(&block.stmts, None).map(|body| quote!(#unsafe_token { #body }))
             }
             _ => {
@@ -231,7 +231,13 @@ impl<'a> Fill<'a, '_> {
                     (!self.sinks.iter().any(ends)).then_some(())?;
                     continue;
                 }
-                (Stmt::Local(local), _) if let Some(row) = self.row(local, later, &last) => row?,
+                (Stmt::Local(local), _) => {
+                    let Some(row) = self.row(local, later, &last) else {
+                        code.extend(quote!(#statement));
+                        continue;
+                    };
+                    row?
+                }
                 (Stmt::Expr(value, None), Some(taker)) if later.is_empty() => {
                     self.give(value, taker)?
                 }
@@ -320,11 +326,11 @@ impl<'a> Fill<'a, '_> {
 
     /// Appends `value`.
     fn append(&mut self, value: &'a Expr, starts: &[usize]) -> Option<TokenStream> {
+        if let Some(items) = collected(bare(value)) {
+            let starts = self.inside(starts);
+            return self.items(items, &starts);
+        }
         match bare(value) {
-            row if let Some(items) = collected(row) => {
-                let starts = self.inside(starts);
-                self.items(items, &starts)
-            }
             row if self.is_buffer(row) => {
                 let starts = self.inside(starts);
                 self.copies(row, &starts)
@@ -341,17 +347,18 @@ impl<'a> Fill<'a, '_> {
     fn items(&mut self, items: &'a Expr, starts: &[usize]) -> Option<TokenStream> {
         let (at, item) = (bare(items), Ident::new("item", Span::mixed_site()));
         let has_closure = |call| matches!(spelling::callback(call, 1), Some(Expr::Closure(_)));
-        match at {
-            _ if let Expr::Array(values) = unborrowed(at) => {
+        match unborrowed(at) {
+            Expr::Array(values) => {
                 let each = values.elems.iter().map(|value| self.append(value, starts));
-                each.collect::<Option<Vec<_>>>().map(|each| quote!({ #(#each;)* }))
+                return each.collect::<Option<Vec<_>>>().map(|each| quote!({ #(#each;)* }));
             }
-            _ if self.is_buffer(unborrowed(at)) => self.copies(unborrowed(at), starts),
-            _ if let Expr::Index(slice) = unborrowed(at)
-                && let Expr::Range(_) = bare(&slice.index) =>
-            {
-                self.copies(at, starts)
+            cells if self.is_buffer(cells) => return self.copies(cells, starts),
+            Expr::Index(slice) if matches!(bare(&slice.index), Expr::Range(_)) => {
+                return self.copies(at, starts);
             }
+            _ => {}
+        }
+        match at {
             Expr::Block(syn::ExprBlock { block, label: None, .. }) => {
                 let taker = Taker { starts: starts.to_vec(), flattens: true };
                 self.statements(&block.stmts, Some(taker)).map(|body| quote!({ #body }))

@@ -35,7 +35,11 @@ impl Caller<'_> {
             Expr::Cast(cast) => self.spelled(&cast.ty),
             Expr::Struct(syn::ExprStruct { path, .. }) => self.spelled(&parse_quote!(#path)),
             Expr::Field(field) => self.type_of_field(referent(&of(&field.base)?), &field.member),
-            Expr::Index(item) if let Some(cell) = item_of(&of(&item.expr)?) => {
+            Expr::Index(item) => {
+                let whole = of(&item.expr)?;
+                let Some(cell) = item_of(&whole) else {
+                    return self.type_of_call(bare(expr), fuel);
+                };
                 Some(match bare(&item.index) {
                     Expr::Range(_) => parse_quote!([#cell]),
                     _ => cell.clone(),
@@ -45,18 +49,19 @@ impl Caller<'_> {
                 // That of a reference to what is not `Clone` has no fields of its own either.
                 of(&call.receiver).map(|ty| referent(&ty).clone())
             }
-            Expr::Call(call)
-                if let Expr::Path(syn::ExprPath { path, .. }) = &*call.func
-                    && last_name(path) == "default" =>
-            {
-                self.owner_in(path)
-            }
-            call => {
-                let Callee { helper, types, .. } = self.callee_within(call, false, fuel)?;
-                let ReturnType::Type(_, ty) = &helper.signature.output else { return None };
-                types.of_type(if let Expr::Index(_) = call { referent(ty) } else { ty })
-            }
+            Expr::Call(call) => match &*call.func {
+                Expr::Path(name) if last_name(&name.path) == "default" => self.owner_in(&name.path),
+                _ => self.type_of_call(bare(expr), fuel),
+            },
+            call => self.type_of_call(call, fuel),
         }
+    }
+
+    /// The type that the helper behind `call` returns.
+    fn type_of_call(&self, call: &Expr, fuel: u32) -> Option<Type> {
+        let Callee { helper, types, .. } = self.callee_within(call, false, fuel)?;
+        let ReturnType::Type(_, ty) = &helper.signature.output else { return None };
+        types.of_type(if let Expr::Index(_) = call { referent(ty) } else { ty })
     }
 
     /// Whether `value` is a primitive number, if its spelling or its declaration tells.
@@ -85,10 +90,12 @@ impl Caller<'_> {
             (None, Some(receiver)) if binding.identity.name == "self" => {
                 self.owner.and(self.spelled(&type_of_receiver(receiver)?))
             }
-            _ if let Some((pattern, items)) = binding.items => {
-                self.type_in(pattern, &self.type_of_items(items, fuel)?, id)
-            }
-            _ => self.type_within(binding.init?, fuel),
+            _ => match binding.items {
+                Some((pattern, items)) => {
+                    self.type_in(pattern, &self.type_of_items(items, fuel)?, id)
+                }
+                None => self.type_within(binding.init?, fuel),
+            },
         }
     }
 

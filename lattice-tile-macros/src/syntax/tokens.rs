@@ -93,8 +93,9 @@ pub fn text(node: &impl ToTokens) -> String {
                     Delimiter::None => inner,
                 }
             }
-            TokenTree::Ident(name) if let Some(own) = unnumbered(&name.to_string()) => {
-                own.to_owned()
+            TokenTree::Ident(name) => {
+                let name = name.to_string();
+                unnumbered(&name).unwrap_or(&name).to_owned()
             }
             other => other.to_string(),
         };

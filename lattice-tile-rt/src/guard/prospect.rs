@@ -29,7 +29,7 @@ pub fn work<const N: usize>(
         unrolled!(axis < N => { is_thin |= lengths[axis].value() < THIN; });
         if work >= thin || !is_thin {
             // The loop as written then has the first claim on registers, and follows this test.
-            std::hint::cold_path();
+            cold_path();
             return Ok(work);
         }
     }
@@ -40,6 +40,11 @@ pub fn work<const N: usize>(
         () => Decline::Small,
     })
 }
+
+/// Marks the branch that calls it as unlikely.
+#[cold]
+#[inline(always)]
+fn cold_path() {}
 
 impl<const D: usize> Guard<D> {
     /// The length of loop `axis` in the box. It indexes a copy, which keeps the guard in registers.

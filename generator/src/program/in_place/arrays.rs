@@ -63,7 +63,8 @@ impl Author {
         let array = Array::new(name.to_owned(), self.arithmetic.number.name, role, &FLAT, axes);
         let extents = array.axes.clone();
         let operand = Operand { array, extents, is_by_columns: false, is_batched: false };
-        &mut self.operands.push_mut(operand).array
+        self.operands.push(operand);
+        &mut self.operands.last_mut().expect("it has just been added").array
     }
 
     /// Declares an array whose cells are written before they are read.

@@ -58,7 +58,8 @@ impl Composer {
         axes: &str,
     ) -> &mut Array {
         let name = self.name(stem);
-        self.arrays.push_mut(Array::new(name, self.number.name, role, storage, axes))
+        self.arrays.push(Array::new(name, self.number.name, role, storage, axes));
+        self.arrays.last_mut().expect("it has just been added")
     }
 
     /// Changes the element of the array that was declared last.

@@ -87,7 +87,8 @@ fn uncleared(c: &mut Composer) -> String {
 fn carry(c: &mut Composer, read: &str, written: String) -> String {
     c.unread.insert(0, read.to_owned());
     c.closing.push(written);
-    let sink = c.pick(&[sinks::row, sinks::row, sinks::sum, sinks::best]);
+    let sinks = [sinks::row, sinks::row, sinks::sum, sinks::best];
+    let sink = c.pick(&sinks);
     c.pass(sink)
 }
 

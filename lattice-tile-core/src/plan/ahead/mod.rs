@@ -47,8 +47,8 @@ impl Ahead<'_> {
             }
             Engine::Sweep(sweep) => Some(sweep.lead),
             Engine::Reduction(reduction) => reduction.lead,
-            Engine::Chains(_) if let Some(view) = self.guard.views.first() => Some(view.first),
-            Engine::Window(_) | Engine::Chains(_) | Engine::Lines(_) => None,
+            Engine::Chains(_) => self.guard.views.first().map(|view| view.first),
+            Engine::Window(_) | Engine::Lines(_) => None,
         }
     }
 

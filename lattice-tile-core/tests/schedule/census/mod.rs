@@ -72,16 +72,14 @@ impl Census {
     /// Counts a run. The parts of a schedule count only if its engine has run to the end.
     pub fn add_run(&mut self, schedule: &Schedule, run: &Run, is_flattened: bool) {
         let prefix = if schedule.strips().is_some() { "parts: " } else { "" };
-        match run.declined {
-            Some(reason) => self.add(&format!("{prefix}declined: {reason:?}")),
-            None if run.end.is_err() => {
-                self.add(&format!("{prefix}panicked before or in an engine"))
-            }
-            None if let Some(strips) = schedule.strips() => {
+        match (run.declined, schedule.strips()) {
+            (Some(reason), _) => self.add(&format!("{prefix}declined: {reason:?}")),
+            _ if run.end.is_err() => self.add(&format!("{prefix}panicked before or in an engine")),
+            (None, Some(strips)) => {
                 run.reached.iter().for_each(|name| self.add(&format!("{prefix}{name}")));
                 self.add_strips(strips);
             }
-            None => {
+            (None, None) => {
                 self.add_all(&[("with flattened blocks", is_flattened)]);
                 self.add_step(schedule, &schedule.root);
             }

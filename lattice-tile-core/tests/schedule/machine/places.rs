@@ -52,7 +52,10 @@ impl Machine<'_> {
                 address.index[depth] = self.value(part)? as i64;
                 Ok((address, depth + 1))
             }
-            (Kind::Op(_), &[item]) if let Some(Source::Field(field)) = self.source(id) => {
+            (kind @ Kind::Op(_), &[item]) => {
+                let Some(Source::Field(field)) = self.source(id) else {
+                    return fault(format!("{kind:?} is no place"));
+                };
                 self.spelled(item).map(|(address, depth)| (Address { field, ..address }, depth))
             }
             (Kind::Block { .. }, &[ref definitions @ .., place]) => {

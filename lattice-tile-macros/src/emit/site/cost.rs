@@ -30,9 +30,8 @@ impl Emitter<'_> {
         }
         let name = match (&self.tree[node].kind, bare(source.at)) {
             (Kind::Op(Role::Call { .. }), Expr::MethodCall(call)) => call.method.to_string(),
-            (Kind::Op(Role::Call { .. }), Expr::Call(call))
-                if let Expr::Path(path) = &*call.func =>
-            {
+            (Kind::Op(Role::Call { .. }), Expr::Call(call)) => {
+                let Expr::Path(path) = &*call.func else { return Body::Lanes };
                 last_name(&path.path)
             }
             _ => return Body::Lanes,

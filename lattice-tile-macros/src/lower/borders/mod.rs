@@ -136,7 +136,10 @@ impl<'a> Lowering<'a> {
     /// The spelling of `symbol` without casts and literal offsets, and behind the variables that have those.
     fn stem(&self, symbol: Symbol) -> String {
         let mut at = match self.nest.tree.symbols[symbol] {
-            Meaning::Value { node, .. } if let Some(source) = self.nest.source(node) => source.at,
+            Meaning::Value { node, .. } => {
+                let Some(source) = self.nest.source(node) else { return symbol.to_string() };
+                source.at
+            }
             Meaning::Length { array, depth } => {
                 return format!("{}{depth}", text(&self.nest.outers[array].expr));
             }

@@ -27,7 +27,7 @@ impl Author {
         if self.has("near miss: state from the last row", 12) {
             self.variable("last", self.number.name, &zero);
         } else {
-            start += &format!("let mut last = {};\n", self.rng.pick(&[&zero, "alpha"]));
+            start += &format!("let mut last = {};\n", self.rng.pick(&[zero.as_str(), "alpha"]));
         }
         let value = self.blend(&[input, "last".to_owned(), "before".to_owned()]);
         let body = if self.rng.bool() {

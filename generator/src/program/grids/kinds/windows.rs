@@ -64,7 +64,7 @@ impl Author {
             ),
             _ => format!(
                 "let mut s = {};\n{}{narrow} = {};\n",
-                self.rng.pick(&[&zero, &zero, "alpha", &narrow]),
+                self.rng.pick(&[zero.as_str(), &zero, "alpha", &narrow]),
                 steps(&number.add_to("s", &term)),
                 self.rng.pick(&["s", "s", &number.apply("s", '*', "alpha")]),
             ),
