@@ -5,6 +5,7 @@ use lattice_tile_core::schedule::{Chains, Leaf, LeafKind};
 use proc_macro2::TokenStream;
 
 use super::cells::Mode;
+use super::lints::closure;
 use super::site::variant;
 use super::{Emitter, array, code, list, loop_list};
 
@@ -50,8 +51,9 @@ impl Emitter<'_> {
             let ((view, _), hold) = (self.view(access), self.leaf(leaf));
             let (name, put_back) =
                 (self.name(leaf.variable), self.put_back(leaf).filter(|_| slot.writes));
+            let put_back = closure(code!(at, #name), code!(#put_back));
             Some(
-                code!(#view.across(#[inline(always)] move |at| #hold, #[inline(always)] move |at, #name| { #put_back })),
+                code!(#view.across(#[inline(always)] move |at| #hold, #[inline(always)] #put_back)),
             )
         };
         let own = list(crossing.iter().zip(&chains.slots).filter_map(across).collect());
@@ -64,6 +66,11 @@ impl Emitter<'_> {
             [start, step, finish].map(|&block| self.body(block, Mode::default()));
         let runs = self.all_hold(&chains.conditions);
         let put_back = state.iter().filter_map(|leaf| self.put_back(leaf));
+        let step = closure(
+            code!(at, #state_pattern, #values_pattern, #own_pattern),
+            code!(#numbers #step (#next_state, #next_own)),
+        );
+        let finish = closure(code!(at, #state_pattern), code!(#(#put_back)* #finish));
         let lead = chains.aligned.map_or(code!(0), |access| {
             let (view, at) = self.view(access);
             code!(#view.lead(#at))
@@ -77,8 +84,8 @@ impl Emitter<'_> {
                     #[inline(always)] move |at| #runs,
                     #[inline(always)] move |at| { #start #first_state },
                     (#[inline(always)] move |at| #values, #own),
-                    #[inline(always)] move |at, #state_pattern, #values_pattern, #own_pattern| { #numbers #step (#next_state, #next_own) },
-                    #[inline(always)] move |at, #state_pattern| { #(#put_back)* #finish },
+                    #[inline(always)] #step,
+                    #[inline(always)] #finish,
                     #[inline(always)] move |at| #lead,
                 )
             })

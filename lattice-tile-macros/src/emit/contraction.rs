@@ -4,6 +4,7 @@ use lattice_tile_core::schedule::{Contraction, Leaf, LeafKind};
 use proc_macro2::TokenStream;
 
 use super::cells::Mode;
+use super::lints::closure;
 use super::{Emitter, code, loop_list};
 
 /// The items as a tuple, or the one item.
@@ -72,18 +73,22 @@ impl Emitter<'_> {
         let [start, step, finish] =
             [start, step, finish].map(|&block| self.body(block, Mode::default()));
         let put_back: Vec<_> = state.iter().filter_map(|leaf| self.put_back(leaf)).collect();
-        let finish = code!({ #(#put_back)* #finish });
+        let finish = code!(#(#put_back)* #finish);
         let finish = if lookups.iter().all(Vec::is_empty) {
-            code!(finish(move |at, #state_pattern| #finish))
+            let finish = closure(code!(at, #state_pattern), finish);
+            code!(finish(#finish))
         } else {
             let [row, column] = lookups
                 .each_ref()
                 .map(|leaves| tuple(leaves.iter().map(|leaf| self.leaf(leaf)).collect()));
             let names = lookups.iter().map(|leaves| tuple(self.leaf_names(leaves, true)));
-            code!(finish_with(move |at| #row, move |at| #column, move |at, #state_pattern, #(#names),*| #finish))
+            let finish = closure(code!(at, #state_pattern, #(#names),*), finish);
+            code!(finish_with(move |at| #row, move |at| #column, #finish))
         };
         let first_state =
             if start.is_empty() { first_state } else { code!({ #start #first_state }) };
+        let step =
+            closure(code!(#state_pattern, #row_pattern, #column_pattern), code!(#step #next_state));
         code! {
             let operands = (
                 #state_place.values(move |at| #first_state),
@@ -103,7 +108,7 @@ impl Emitter<'_> {
                         }
                     }
                 },
-                move |#state_pattern, #row_pattern, #column_pattern| { #step #next_state },
+                #step,
             ).#finish;
             let is_copy = #rt::Ask(&contraction).is_copy();
             contraction.par_for_each_block(threads, is_copy)

@@ -1,11 +1,13 @@
 //! What stands around the tiled code of a draft.
 
 use proc_macro2::TokenStream;
+use syn::Expr;
 use syn::visit_mut::VisitMut;
 
-use super::twin::OnlyAllow;
-use super::{allow_all, code};
-use crate::respell::Draft;
+use super::code;
+use super::lints::{self, Copied};
+use crate::respell::{Draft, Helper};
+use crate::syntax::attributes_in;
 
 /// The expression that runs the statements `tiled` of `draft`. Its value is whether they declined, or for
 /// a `collect` the result if they did not.
@@ -13,12 +15,13 @@ pub fn attempt(draft: &Draft, tiled: &TokenStream, rt: &TokenStream) -> TokenStr
     let Draft { before, witnesses, cases, .. } = draft;
     let (rooms, values): (Vec<_>, Vec<_>) = draft.rooms.iter().cloned().unzip();
     let mut nest = draft.nest.clone();
-    OnlyAllow.visit_expr_mut(&mut nest);
+    Copied.visit_expr_mut(&mut nest);
     // The borrow checker judges the draft as it does a loop as written. When the tiles have run, they have
     // written each cell of each room: lowering has checked that its index counts the iterations of a box.
+    let never = lints::never(rt);
     let run = code! {{
         #(let mut #rooms = #values;)*
-        if false { #nest; #rt::never(); }
+        if false { #nest; #never }
         #tiled
         #(if !declined { unsafe { #rooms.close() } })*
         declined
@@ -36,8 +39,10 @@ pub fn attempt(draft: &Draft, tiled: &TokenStream, rt: &TokenStream) -> TokenStr
 }
 
 /// The statement that declares `declined`, and makes these `attempts` for as long as they decline.
-pub fn in_turn(attempts: &[TokenStream]) -> TokenStream {
-    let allow = allow_all();
-    // A helper's parameter may have become a constant, in a branch that is never taken.
-    code!(#allow #[allow(arithmetic_overflow, unconditional_panic)] let declined = #((#attempts))&&*;)
+/// They are copies of `root`, with these `helpers` inlined.
+pub fn in_turn(attempts: &[TokenStream], root: &Expr, helpers: &[Helper<'_>]) -> TokenStream {
+    let of_helpers = helpers.iter().flat_map(Helper::all_attributes);
+    let allow = lints::allowed(attributes_in(root).into_iter().chain(of_helpers));
+    let for_helpers = helpers.first().and_then(|_| lints::for_helpers());
+    code!(#allow #for_helpers let declined = #((#attempts))&&*;)
 }

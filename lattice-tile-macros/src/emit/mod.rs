@@ -13,6 +13,7 @@ mod eager;
 mod guard;
 mod leaves;
 mod lines;
+mod lints;
 mod nodes;
 mod parts;
 mod plain;
@@ -32,6 +33,7 @@ use lattice_tile_core::nest::tree::{Tree, VariableId};
 use lattice_tile_core::nest::{AccessId, LoopId};
 use lattice_tile_core::plan::gain::{Build, Hope, QUIET};
 use lattice_tile_core::schedule::{Engine, Guard, Step, Strips};
+pub use lints::never;
 pub use plain::Apart;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote_spanned;
@@ -41,7 +43,7 @@ use crate::nest::{Context, Nest, OuterId};
 use crate::options::Options;
 use crate::profile;
 use crate::resolve::Constants;
-use crate::syntax::{Names, ends};
+use crate::syntax::{Names, attributes_in, ends};
 
 /// Like `quote!`. The variables of the code are invisible to the user's, and lints skip it.
 macro_rules! code {
@@ -183,7 +185,8 @@ pub fn emit(
             #tiled
         })
     });
-    let (twin, allow) = (emitter.twin(total), allow_all());
+    let twin = emitter.twin(total);
+    let allow = lints::allowed(attributes_in(context.root));
     let statements = code! {
         use #krate::__private as #rt;
         #definition
@@ -192,14 +195,6 @@ pub fn emit(
         let declined = { #twin #declines };
     };
     (statements, emitter.apart())
-}
-
-/// The attributes that keep lints from the copies of the user's code.
-fn allow_all() -> TokenStream {
-    code! {
-        #[allow(warnings, unused, nonstandard_style, static_mut_refs)]
-        #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
-    }
 }
 
 /// The statement that reports a loop which stays as written.

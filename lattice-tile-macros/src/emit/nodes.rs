@@ -6,6 +6,7 @@ use quote::ToTokens;
 use syn::{Expr, Pat, Stmt, parse_quote};
 
 use super::cells::Mode;
+use super::lints::{copied, never};
 use super::{Emitter, code};
 use crate::fma;
 use crate::nest::{Form, Source, Typed};
@@ -47,7 +48,7 @@ impl<'a> Emitter<'a> {
     pub(super) fn statements(&mut self, id: NodeId, mode: Mode) -> Vec<Stmt> {
         let (node, mut out) = (&self.tree[id], Vec::new());
         if let Some(Source { form: Form::Scope(variables), .. }) = self.nest.source(id) {
-            out.extend(self.tied(variables));
+            out.extend(self.tied(variables, true));
         }
         let valued =
             matches!(node.kind, Kind::Block { valued: true } | Kind::Branch { valued: true });
@@ -59,9 +60,9 @@ impl<'a> Emitter<'a> {
                 out.push(Stmt::Expr(self.expr(part, mode), (!is_value).then(Default::default)));
                 continue;
             };
-            let value = self.operands(part, mode).into_iter();
+            let (pattern, value) = (copied(pattern), self.operands(part, mode).into_iter());
             out.push(statement(code!(let #pattern #(= #value)*;)));
-            out.extend(self.tied(variables));
+            out.extend(self.tied(variables, !self.tree[part].operands.is_empty()));
         }
         out
     }
@@ -88,7 +89,8 @@ impl<'a> Emitter<'a> {
     }
 
     /// The statement that gives `variables` the types that they have in the loop as written.
-    fn tied(&mut self, variables: &[VariableId]) -> Option<Stmt> {
+    /// If they `have_values`, it is also a use of those.
+    fn tied(&mut self, variables: &[VariableId], have_values: bool) -> Option<Stmt> {
         let locals = variables.iter().map(|&id| &self.nest.locals[id]);
         let ties = locals.filter_map(|local| {
             let (name, tie) = (
@@ -97,8 +99,9 @@ impl<'a> Emitter<'a> {
             );
             Some(code!(#tie.is(&#name);))
         });
-        let (ties, rt) = (ties.collect::<TokenStream>(), &self.declared.rt);
-        (!ties.is_empty()).then(|| statement(code!(if false { #rt::never(); #ties })))
+        let ties = ties.collect::<TokenStream>();
+        let never = (!have_values).then(|| never(&self.declared.rt));
+        (!ties.is_empty()).then(|| statement(code!(if false { #never #ties })))
     }
 
     fn operands(&mut self, id: NodeId, mode: Mode) -> Vec<Expr> {

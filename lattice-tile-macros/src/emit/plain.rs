@@ -135,7 +135,7 @@ impl Apart {
         } else {
             (code!(apart), code!())
         };
-        let wrap = |inner, (name, value): &(Ident, TokenStream)| code!(#rt::#apart(#value, #inline |#[allow(nonstandard_style, clippy::pedantic, clippy::restriction)] #name| { #inner }););
+        let wrap = |inner, (name, value): &(Ident, TokenStream)| code!(#rt::#apart(#value, #inline |#name| { #inner }););
         let plain = self.variables.iter().fold(code!(#plain;), wrap);
         if self.is_native {
             code!(#rt::with_fused_instructions(#inline || { #plain });)

@@ -5,7 +5,7 @@ use proc_macro2::{Literal, TokenStream};
 use syn::Expr;
 use syn::visit_mut::VisitMut;
 
-use super::twin::OnlyAllow;
+use super::lints::Copied;
 use super::{Emitter, code};
 use crate::fma;
 use crate::nest::Typed;
@@ -38,7 +38,7 @@ impl Emitter<'_> {
         let (nest, count, rt) = (self.nest, self.results().len(), self.declared.rt.clone());
         if !nest.exchanges.is_empty() {
             let mut exchanges = Vec::from_iter(nest.exchanges.iter().map(|&it| it.clone()));
-            exchanges.iter_mut().for_each(|it| OnlyAllow.visit_expr_mut(it));
+            exchanges.iter_mut().for_each(|it| Copied.visit_expr_mut(it));
             return code!(let mut due = 0_i64; let declined = #declines; for _ in 0..due { #(#exchanges;)* } declined);
         }
         if count == 0 {
@@ -52,7 +52,7 @@ impl Emitter<'_> {
         let cursors: TokenStream = cursors.collect();
         let border = (!nest.interior.is_empty()).then(|| {
             let mut root = Border(self).of_expr(self.context.root);
-            OnlyAllow.visit_expr_mut(&mut root);
+            Copied.visit_expr_mut(&mut root);
             code!(let border = &#rt::Border::default(); #root;)
         });
         code! {

@@ -3,10 +3,11 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote_spanned;
+use syn::Expr;
 use syn::visit_mut::VisitMut;
-use syn::{Expr, Stmt};
 
 use super::cells::dereferenced;
+use super::lints::{self, Copied};
 use super::{Emitter, code};
 use crate::nest::{Context, Typed};
 use crate::resolve::Arguments;
@@ -72,7 +73,7 @@ impl<'a> Emitter<'a> {
         let mut later = block_expr(
             statements.iter().map(|statement| without.of_statement(statement)).collect(),
         );
-        OnlyAllow.visit_expr_mut(&mut later);
+        Copied.visit_expr_mut(&mut later);
         Some(later)
     }
 
@@ -89,15 +90,16 @@ impl<'a> Emitter<'a> {
             let count = if let Expr::Closure(closure) = closure { closure.inputs.len() } else { 0 };
             let arguments = (0..count).map(|_| self.names.fresh("argument", proc_macro2::Span::mixed_site()));
             let (arguments, copy): (Vec<_>, _) = (arguments.collect(), twin.copy(closure));
-            code!(#(let #arguments = #rt::never();)* [#name(#(#arguments),*), (#copy)(#(#arguments),*)];)
+            code!(#(let #arguments = #rt::any();)* [#name(#(#arguments),*), (#copy)(#(#arguments),*)];)
         });
         let closures: TokenStream = closures.collect();
         let (root, total, names) = (twin.copy(self.context.root), total.into_iter(), &ties.names);
         let (new, coordinate) = (names.iter().map(|_| code!(#rt::tie())), ties.coordinate.iter());
+        let never = lints::never(rt);
         code! {
             let (#(#names,)*) = (#(#new,)*);
             #(let #coordinate = #rt::tie::<u32>();)*
-            if false { #rt::never(); #closures #(#total =)* #root; #(return #later;)* }
+            if false { #never #closures #(#total =)* #root; #(return if true #later else { #rt::any() };)* }
         }
     }
 }
@@ -111,7 +113,7 @@ struct Twin<'t> {
 impl Twin<'_> {
     fn copy(&mut self, code: &Expr) -> Expr {
         let mut copy = self.of_expr(code);
-        OnlyAllow.visit_expr_mut(&mut copy);
+        Copied.visit_expr_mut(&mut copy);
         copy
     }
 }
@@ -124,12 +126,9 @@ impl Rewrite for Twin<'_> {
                 .fields
                 .iter_mut()
                 .for_each(|field| _ = field.colon_token.get_or_insert_default()),
-            // The borrow checker looks at each closure on its own.
             Expr::Closure(closure) => {
-                let start =
-                    Stmt::Expr(Expr::Verbatim(code!(#rt::never())), Some(Default::default()));
-                let body = std::mem::replace(&mut *closure.body, Expr::PLACEHOLDER);
-                *closure.body = block_expr(vec![start, Stmt::Expr(body, None)]);
+                Copied.visit_expr_closure_mut(closure);
+                lints::never_in(closure, rt)
             }
             _ => {}
         }
@@ -137,7 +136,7 @@ impl Rewrite for Twin<'_> {
             [&self.ties.items, &self.ties.lasts, &self.ties.values].map(|ties| ties.get(original));
         if items.or(last).or(value).is_some() {
             let mut inner = std::mem::replace(copy, Expr::PLACEHOLDER);
-            OnlyAllow.visit_expr_mut(&mut inner);
+            Copied.visit_expr_mut(&mut inner);
             let spans = ends(original);
             if let Some(tie) = items {
                 inner = Expr::Verbatim(quote_spanned!(spans[1]=> #tie.over(#inner)));
@@ -159,16 +158,5 @@ impl Rewrite for Twin<'_> {
         if let Some(arguments) = self.arguments.of(original) {
             copy.tokens = Arguments::tokens(&self.of_expr(arguments));
         }
-    }
-}
-
-/// Removes the attributes that would act a second time.
-pub(super) struct OnlyAllow;
-
-impl VisitMut for OnlyAllow {
-    fn visit_attributes_mut(&mut self, attributes: &mut Vec<syn::Attribute>) {
-        attributes.retain(|attribute| {
-            attribute.path().is_ident("allow") || attribute.path().is_ident("cfg")
-        });
     }
 }

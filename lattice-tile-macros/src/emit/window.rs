@@ -6,6 +6,7 @@ use lattice_tile_core::schedule::{Window, literal_step};
 use proc_macro2::{Literal, TokenStream};
 
 use super::cells::Mode;
+use super::lints::closure;
 use super::{Emitter, code, list};
 
 impl Emitter<'_> {
@@ -52,6 +53,7 @@ impl Emitter<'_> {
         let [start, step, finish] =
             [start, step, finish].map(|&block| self.body(block, Mode::default()));
         let put_back = state.iter().filter_map(|leaf| self.put_back(leaf));
+        let finish = closure(code!(at, #pattern), code!(#(#put_back)* #finish));
         let ratios =
             (0..MOST_STEPS).map(|at| self.checked(ratios.get(at).unwrap_or(&Poly::constant(1))));
         let views = self
@@ -69,7 +71,7 @@ impl Emitter<'_> {
                 tables.cell(
                     #[inline(always)] move |at| { #start #first_state },
                     #[inline(always)] move |at, #pattern| { #numbers #reads #step #next_state },
-                    #[inline(always)] move |at, #pattern| { #(#put_back)* #finish },
+                    #[inline(always)] #finish,
                 )
             })
         }

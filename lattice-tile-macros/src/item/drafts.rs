@@ -118,8 +118,10 @@ impl Candidate<'_> {
         let Some((draft, apart, is_last_resort, inner)) = last.filter(|_| refusal.is_none()) else {
             return Err(refusal.unwrap_or_else(|| Cause::NoLoop.at(self.keyword)));
         };
-        let (code, apart) =
-            (emit::in_turn(&attempts), Some(apart).filter(|it| it.fits(context.root)));
+        let (code, apart) = (
+            emit::in_turn(&attempts, context.root, &respelled.helpers),
+            Some(apart).filter(|it| it.fits(context.root)),
+        );
         let change = if draft.value.is_some() {
             Change::Collected(code)
         } else {

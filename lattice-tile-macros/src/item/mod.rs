@@ -17,9 +17,15 @@ use syn::visit_mut::VisitMut;
 use syn::{Attribute, Error, Expr, Item, Stmt};
 use walker::{Walker, name_of};
 
-use crate::fragments;
 use crate::resolve::{Arguments, Constants};
 use crate::syntax::Rewrite;
+use crate::{fragments, profile};
+
+/// Clippy gets the user's code and our errors alone. So it says what it would without the attribute, and the
+/// expansion needs no `allow`, which a `forbid` around it would make an error.
+fn stays_as_written(error: &Option<TokenStream>) -> bool {
+    error.is_some() || profile::is_linting()
+}
 
 /// Expands `#[lattice_tile(options)] item`. After an error the item is still there, as written, so
 /// that its callers get no errors of their own.
@@ -42,7 +48,8 @@ pub fn expand_item(options: TokenStream, tokens: TokenStream) -> TokenStream {
     let mut walker = Walker::new(&arguments, &constants);
     walker.annotated(Some(options), &tokens, &name_of(&item), |walker| walker.visit_item(&item));
     let error = walker.error.map(Error::into_compile_error);
-    let mut expanded = if error.is_some() { item.clone() } else { walker.changes.of_item(&item) };
+    let mut expanded =
+        if stays_as_written(&error) { item.clone() } else { walker.changes.of_item(&item) };
     Unmark.visit_item_mut(&mut expanded);
     quote!(#error #expanded)
 }
@@ -68,7 +75,8 @@ pub fn expand_statements(tokens: TokenStream) -> TokenStream {
     walker
         .annotated(Some(options), &tokens, &quote!(tile), |walker| walker.body(None, &body, false));
     let error = walker.error.map(Error::into_compile_error);
-    let mut expanded = if error.is_some() { body.clone() } else { walker.changes.of_block(&body) };
+    let mut expanded =
+        if stays_as_written(&error) { body.clone() } else { walker.changes.of_block(&body) };
     Unmark.visit_block_mut(&mut expanded);
     expanded.stmts.splice(..0, error.map(|error| Stmt::Expr(Expr::Verbatim(error), None)));
     // Without braces, the variables that the statements declare live on after the macro.

@@ -120,9 +120,13 @@ pub fn tile(
     let (mut code, _) = codes.remove(0);
     if !codes.is_empty() {
         let all = [code].into_iter().chain(codes.into_iter().map(|(code, _)| code));
-        code = emit::in_turn(&Vec::from_iter(
-            all.map(|code| quote_spanned!(Span::mixed_site()=> { #code declined })),
-        ));
+        code = emit::in_turn(
+            &Vec::from_iter(
+                all.map(|code| quote_spanned!(Span::mixed_site()=> { #code declined })),
+            ),
+            context.root,
+            &[],
+        );
     }
     Ok(Tiled { change: Change::Tiled(code, apart), is_last_resort: last_resorts[0], fma, inner })
 }

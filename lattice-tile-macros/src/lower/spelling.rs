@@ -2,7 +2,6 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident};
-use syn::visit::Visit;
 use syn::{Attribute, Expr};
 
 use super::lanes::LANES;
@@ -192,14 +191,7 @@ pub fn changed_by(expr: &Expr) -> Option<&Expr> {
 /// keep their effect on the loop as written.
 pub fn check_attributes(code: &Expr) -> Result<()> {
     const HARMLESS: [&str; 7] = ["allow", "expect", "warn", "deny", "forbid", "doc", "rustfmt"];
-    struct Search<'a>(Vec<&'a Attribute>);
-    impl<'a> Visit<'a> for Search<'a> {
-        fn visit_attribute(&mut self, attribute: &'a Attribute) {
-            self.0.push(attribute);
-        }
-    }
-    let mut found = Search(Vec::new());
-    found.visit_expr(code);
+
     let own = match code {
         Expr::ForLoop(syn::ExprForLoop { attrs, .. })
         | Expr::While(syn::ExprWhile { attrs, .. })
@@ -212,5 +204,6 @@ pub fn check_attributes(code: &Expr) -> Result<()> {
             .any(|own| std::ptr::eq(own, *attribute) && matches!(own.style, syn::AttrStyle::Outer));
         !is_own && !HARMLESS.iter().any(|name| attribute.path().segments[0].ident == name)
     };
-    found.0.into_iter().find(is_harmful).map_or(Ok(()), |found| Err(Cause::Unsupported.at(found)))
+    let harmful = crate::syntax::attributes_in(code).into_iter().find(is_harmful);
+    harmful.map_or(Ok(()), |found| Err(Cause::Unsupported.at(found)))
 }

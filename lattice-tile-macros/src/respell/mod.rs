@@ -29,7 +29,7 @@ mod vectors;
 pub use diagonal::may_cross;
 use proc_macro2::{Ident, TokenStream};
 pub use results::{collected, is_copy, target_of};
-pub use sight::Sight;
+pub use sight::{Helper, Sight};
 use syn::visit_mut::VisitMut;
 use syn::{Block, Expr, Stmt};
 
@@ -84,7 +84,7 @@ pub struct Respelled<'a> {
     /// Whether they gain more than the user's spelling, even if that is tiled.
     pub is_better: bool,
     /// Those that were inlined.
-    pub helpers: Vec<sight::Helper<'a>>,
+    pub helpers: Vec<Helper<'a>>,
     /// Why some helper was not.
     pub refusal: Option<Refusal>,
 }

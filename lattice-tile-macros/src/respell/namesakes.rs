@@ -55,6 +55,7 @@ pub fn witnesses(
         layers.remove(0);
     }
     earlier.extend((layers.is_empty() && own == [true]).then(|| vec![false]));
+    let never = crate::emit::never(rt);
     for layers in earlier {
         let layers: TokenStream = layers
             .into_iter()
@@ -68,7 +69,8 @@ pub fn witnesses(
             impl<T: ?Sized> Probe for &mut #layers T {}
             let tie = #rt::tie();
             if false {
-                let mut this: #layers #ty = #rt::never();
+                #never
+                let mut this: #layers #ty = #rt::any();
                 tie.is(&this.#name(#(#rt::any::<#types>()),*));
             }
             tie.is_unrivalled()

@@ -82,10 +82,11 @@ impl Draft {
         }
         if !twin.ties.is_empty() {
             let (code, ties) = (twin.of_expr(&code), &twin.ties);
-            let sizes = parallel::make_sequential(&mut self.nest);
+            let (sizes, never) =
+                (parallel::make_sequential(&mut self.nest), crate::emit::never(rt));
             self.before = quote! {
                 #(let #ties = #rt::tie();)*
-                if false { #rt::never(); #code; }
+                if false { #never #code; }
                 #(let _: usize = #sizes;)*
                 #vectors
             };

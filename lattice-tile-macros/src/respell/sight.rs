@@ -5,7 +5,7 @@ use quote::ToTokens;
 use syn::visit::Visit;
 use syn::{Attribute, Block, ImplItem, Item, ItemImpl, Signature, Stmt, Type};
 
-use crate::syntax::{Identity, is_mark, last_name};
+use crate::syntax::{Identity, attributes_in_block, is_mark, last_name};
 
 /// The attributes that change neither whether an item exists nor what it does.
 const INERT: &str = "allow cold deny derive doc expect forbid inline lattice_tile must_use repr rustfmt track_caller warn";
@@ -63,6 +63,12 @@ pub fn are_inert(attributes: &[Attribute]) -> bool {
 impl<'a> Helper<'a> {
     pub fn name(&self) -> String {
         Identity::of(&self.signature.ident).name
+    }
+
+    /// Its own attributes, those of its `impl`, and those in its body.
+    pub fn all_attributes(&self) -> Vec<&'a Attribute> {
+        let around = self.attributes.iter().chain(self.owner.iter().flat_map(|owner| &owner.attrs));
+        around.chain(attributes_in_block(self.body)).collect()
     }
 
     /// The trait that it implements.

@@ -9,7 +9,10 @@ use syn::{BinOp, Expr, Lit, Pat, Stmt, Type};
 pub use tokens::{
     Identity, Names, each_ident, ends, is_mark, is_numbered, numbered, same_tokens, text,
 };
-pub use walk::{ByAddress, Replace, Rewrite, operands, parts_of, parts_of_block, with_operands};
+pub use walk::{
+    ByAddress, Replace, Rewrite, attributes_in, attributes_in_block, operands, parts_of,
+    parts_of_block, with_operands,
+};
 
 /// `expr` without the parentheses and invisible groups around it.
 pub fn bare(expr: &Expr) -> &Expr {

@@ -23,14 +23,17 @@ impl Identity {
     }
 }
 
-/// The name of the variable `name` in the inlined helper or macro with this `number`.
+/// The name of the variable `name` in the inlined helper or macro with this `number`. Lints take it for snake case, and
+/// for unused on purpose.
 pub fn numbered(name: &str, number: usize) -> String {
-    format!("{name}__{number}")
+    format!("__{number}{name}")
 }
 
 /// `name` without such a number, if it has one.
 fn unnumbered(name: &str) -> Option<&str> {
-    name.rsplit_once("__").filter(|(_, number)| number.parse::<usize>().is_ok()).map(|(own, _)| own)
+    let rest = name.strip_prefix("__")?;
+    let own = rest.trim_start_matches(|it: char| it.is_ascii_digit());
+    (own.len() < rest.len() && !own.is_empty()).then_some(own)
 }
 
 pub fn is_numbered(name: &str) -> bool {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use syn::visit::{self, Visit};
 use syn::visit_mut::{self, VisitMut};
-use syn::{Expr, Macro};
+use syn::{Attribute, Expr, Macro};
 
 /// A table about nodes of one syntax tree.
 #[derive(Debug)]
@@ -36,11 +36,12 @@ impl<K, V> ByAddress<K, V> {
     }
 }
 
-/// The expressions and macro calls of some code, each before its parts.
+/// The expressions, macro calls and attributes of some code, each before its parts.
 #[derive(Default)]
 struct Parts<'a> {
     expressions: Vec<&'a Expr>,
     macros: Vec<&'a Macro>,
+    attributes: Vec<&'a Attribute>,
 }
 
 impl<'a> Visit<'a> for Parts<'a> {
@@ -51,6 +52,11 @@ impl<'a> Visit<'a> for Parts<'a> {
 
     fn visit_macro(&mut self, call: &'a Macro) {
         self.macros.push(call);
+    }
+
+    fn visit_attribute(&mut self, attribute: &'a Attribute) {
+        self.attributes.push(attribute);
+        visit::visit_attribute(self, attribute);
     }
 }
 
@@ -66,6 +72,20 @@ pub fn parts_of_block(block: &syn::Block) -> Vec<&Expr> {
     let mut parts = Parts::default();
     parts.visit_block(block);
     parts.expressions
+}
+
+/// The attributes of `expr` and of all that is inside it.
+pub fn attributes_in(expr: &Expr) -> Vec<&Attribute> {
+    let mut parts = Parts::default();
+    parts.visit_expr(expr);
+    parts.attributes
+}
+
+/// The same for a block.
+pub fn attributes_in_block(block: &syn::Block) -> Vec<&Attribute> {
+    let mut parts = Parts::default();
+    parts.visit_block(block);
+    parts.attributes
 }
 
 /// Changes to a copy of some code. Each part is shown with its original, after its own parts.

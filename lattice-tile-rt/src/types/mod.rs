@@ -36,14 +36,23 @@ pub fn tie<T: ?Sized>() -> Tie<T> {
     Tie(PhantomData)
 }
 
-/// Starts code that is there only for its types. The borrow checker does not look past it.
-pub fn never() -> ! {
-    unreachable!("this code stands under `if false`")
+/// Names the type of what a function returns, also if that is `!`.
+pub trait Returns {
+    /// That type.
+    type Type;
 }
+
+impl<T> Returns for fn() -> T {
+    type Type = T;
+}
+
+/// `never(any())` starts code that is there only for its types. The borrow checker does not look past it. The type checker
+/// learns only afterwards that `any` does not return, and so does not warn of unreachable code.
+pub fn never(_: <fn() -> ! as Returns>::Type) {}
 
 /// A value of this type, for such code.
 pub fn any<T>() -> T {
-    never()
+    unreachable!("this code stands under `if false`")
 }
 
 impl<T: ?Sized> Tie<T> {

@@ -1,0 +1,126 @@
+//! Keeping lints to the loop as written.
+//!
+//! An `allow` of a lint is an error inside a `forbid` of it, so the expansion does not rely on one. Its own tokens
+//! draw no lints. A copy of the user's draws the same as the original, which the compiler reports once, or is made to draw none.
+
+use std::collections::BTreeSet;
+
+use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote_spanned};
+use syn::spanned::Spanned;
+use syn::visit_mut::{self, VisitMut};
+use syn::{Attribute, Expr, Meta, Pat};
+
+use super::code;
+use crate::profile;
+use crate::syntax::each_ident;
+
+/// The attribute that allows those of these `lints` that the crate is not known to forbid.
+fn unless_forbidden(lints: &[&str]) -> Option<TokenStream> {
+    let lints = lints.iter().filter(|lint| !profile::forbids(lint));
+    let lints = Vec::from_iter(lints.map(|lint| Ident::new(lint, Span::mixed_site())));
+    (!lints.is_empty()).then(|| code!(#[allow(#(#lints),*)]))
+}
+
+/// That for an inlined helper, whose parameter may have become a constant in a branch that is never taken.
+pub(super) fn for_helpers() -> Option<TokenStream> {
+    unless_forbidden(&["arithmetic_overflow", "unconditional_panic"])
+}
+
+/// Those for the copies of some code that has these `attributes` in it. Statements move and merge, so
+/// what is allowed for one is allowed for all.
+pub(super) fn allowed<'a>(attributes: impl IntoIterator<Item = &'a Attribute>) -> TokenStream {
+    // For what a later compiler may find. No `forbid` makes this one an error.
+    let all = unless_forbidden(&["warnings"]);
+    let own = attributes.into_iter().filter_map(|attribute| match &attribute.meta {
+        Meta::List(list) if lowers_level(attribute) => Some(&list.tokens),
+        _ => None,
+    });
+    code!(#all #(#[allow(#own)])*)
+}
+
+fn lowers_level(attribute: &Attribute) -> bool {
+    ["allow", "expect", "warn"].iter().any(|level| attribute.path().is_ident(level))
+}
+
+/// Prepares a second copy of some code.
+pub(super) struct Copied;
+
+impl VisitMut for Copied {
+    /// Others would act a second time, and the copy may not meet an expectation.
+    fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {
+        attributes.retain(|it| lowers_level(it) || it.path().is_ident("cfg"));
+        for attribute in attributes.iter_mut().filter(|it| lowers_level(it)) {
+            if let Meta::List(list) = &mut attribute.meta {
+                list.path = Ident::new("allow", Span::mixed_site()).into();
+            }
+        }
+    }
+
+    /// A copy may lack the assignment. Lints skip a token of the macro's.
+    fn visit_pat_ident_mut(&mut self, name: &mut syn::PatIdent) {
+        if let Some(keyword) = &mut name.mutability {
+            keyword.span = keyword.span.resolved_at(Span::mixed_site());
+        }
+        visit_mut::visit_pat_ident_mut(self, name);
+    }
+}
+
+pub(super) fn copied(pattern: &Pat) -> Pat {
+    let mut copy = pattern.clone();
+    Copied.visit_pat_mut(&mut copy);
+    copy
+}
+
+/// `move |parameters| { body }`, with `_` for the names that the body does not have.
+pub(super) fn closure(parameters: TokenStream, body: TokenStream) -> TokenStream {
+    fn used(tokens: TokenStream, words: &BTreeSet<String>) -> TokenStream {
+        let mut kept = Vec::<TokenTree>::new();
+        for token in tokens {
+            let token = match token {
+                TokenTree::Group(parts) => {
+                    Group::new(parts.delimiter(), used(parts.stream(), words)).into()
+                }
+                TokenTree::Ident(name) if name != "mut" && !words.contains(&name.to_string()) => {
+                    kept.pop_if(|last| matches!(last, TokenTree::Ident(_)));
+                    Ident::new("_", Span::mixed_site()).into()
+                }
+                other => other,
+            };
+            kept.push(token);
+        }
+        kept.into_iter().collect()
+    }
+    let mut words = BTreeSet::new();
+    each_ident(body.clone(), &mut |word| _ = words.insert(word.to_string()));
+    let parameters = used(parameters, &words);
+    code!(move |#parameters| { #body })
+}
+
+/// The statement after which code is there only for its types. No lint takes that code for unreachable.
+pub fn never(rt: &impl ToTokens) -> TokenStream {
+    code!(#rt::never(#rt::any());)
+}
+
+/// Starts `closure` with that statement, since the borrow checker looks at each closure on its own. Its parameters and what it
+/// moves would then count as unused, so it binds those afterwards and moves nothing.
+pub(super) fn never_in(closure: &mut syn::ExprClosure, rt: &Ident) {
+    let mut bindings = TokenStream::new();
+    for (at, input) in closure.inputs.iter_mut().enumerate() {
+        let name = quote::format_ident!("parameter_{at}", span = Span::mixed_site());
+        let input = if let Pat::Type(typed) = input { &mut *typed.pat } else { input };
+        let pattern = std::mem::replace(input, Pat::Verbatim(name.to_token_stream()));
+        bindings.extend(code!(let #pattern = #name;));
+    }
+    let (never, body) = (never(rt), &closure.body);
+    let body = match &**body {
+        Expr::Block(syn::ExprBlock { block, label: None, attrs }) if attrs.is_empty() => {
+            let statements = &block.stmts;
+            code!(#(#statements)*)
+        }
+        body => body.to_token_stream(),
+    };
+    let span = closure.body.span().resolved_at(Span::mixed_site());
+    *closure.body = Expr::Verbatim(quote_spanned!(span=> { #never #bindings #body }));
+    closure.capture = None;
+}
