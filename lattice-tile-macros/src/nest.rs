@@ -32,6 +32,8 @@ pub struct Context<'a> {
     pub fma: &'a fma::Parts,
     /// What has made the root, if the user has not written it.
     pub draft: Option<&'a crate::respell::Draft>,
+    /// Where the tiled code lists what it writes, with the feature `check`.
+    pub written: Option<&'a crate::emit::Written<'a>>,
 }
 
 /// A type of the loop as written.

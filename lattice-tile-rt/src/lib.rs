@@ -12,6 +12,7 @@
 //!
 //! `site` holds what the macro knew of a nest, and gives the planner the caches from `probe` and
 //! the tiles from `search`. `types`, `ask` and `arithmetic` find out what the macro could not: the types.
+//! `check` compares a call with the loop as written.
 
 mod apart;
 mod arithmetic;
@@ -19,6 +20,8 @@ mod ask;
 mod border;
 mod boxes;
 mod chains;
+#[cfg(feature = "check")]
+mod check;
 mod contraction;
 mod decline;
 mod group;
@@ -84,6 +87,19 @@ pub mod generated {
         measure, read, settable, shared, shift, slices, slices_mut, swap, write,
     };
     pub use crate::window::WindowLoops;
+
+    /// What it names under `LATTICE_TILE_CHECK`.
+    #[cfg(feature = "check")]
+    pub mod check {
+        pub use crate::check::{Check, question};
+
+        /// Traits whose methods it calls.
+        pub mod methods {
+            pub use crate::check::methods::{
+                AsOneCell as _, OfLayout as _, WithoutBound as _, WithoutCells as _,
+            };
+        }
+    }
 
     /// Traits whose methods generated code calls.
     pub mod methods {

@@ -187,6 +187,12 @@ impl<U: Unwritten> Room<'_, U> {
         Ok(())
     }
 
+    /// The items that it is to follow.
+    #[cfg(feature = "check")]
+    pub fn earlier(&self) -> &[U::Written] {
+        self.vector.as_ref().map_or(&[], |vector| vector)
+    }
+
     /// Appends the items.
     ///
     /// # Safety

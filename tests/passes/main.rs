@@ -1,6 +1,8 @@
 //! Nests of several passes, forced to run in parts. Each must give the bits of its plain twin.
 //! `optimized/passes` has the cases that need register blocks, or the planner's own choice.
 
+// The copies of a loop must draw no lint of their own.
+#![deny(unused, nonstandard_style)]
 #![allow(clippy::needless_range_loop, clippy::ptr_arg, reason = "the spellings are what is tested")]
 
 #[macro_use]

@@ -1,6 +1,8 @@
 //! Loops as numerical, learning, image and graph code writes them. Each must give the bits of its
 //! plain twin, on the path that stands before it.
 
+// The copies of a loop must draw no lint of their own.
+#![deny(unused, nonstandard_style)]
 #![allow(
     clippy::all,
     clippy::undocumented_unsafe_blocks,

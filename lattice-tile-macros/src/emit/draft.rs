@@ -13,7 +13,8 @@ use crate::syntax::attributes_in;
 /// a `collect` the result if they did not.
 pub fn attempt(draft: &Draft, tiled: &TokenStream, rt: &TokenStream) -> TokenStream {
     let Draft { before, witnesses, cases, .. } = draft;
-    let (rooms, values): (Vec<_>, Vec<_>) = draft.rooms.iter().cloned().unzip();
+    let (rooms, values): (Vec<_>, Vec<_>) =
+        draft.rooms.iter().map(|it| (&it.name, &it.value)).unzip();
     let mut nest = draft.nest.clone();
     Copied.visit_expr_mut(&mut nest);
     // The borrow checker judges the draft as it does a loop as written. When the tiles have run, they have

@@ -43,7 +43,7 @@ impl<'a> Emitter<'a> {
         let uniform: TokenStream =
             uniform.filter_map(|symbol| self.uniform(symbol, true)).collect();
         let loops = self.needs.inner_loops.then(|| code!(let loops = guard.loops();));
-        let rooms = self.rooms_and_results();
+        let (rooms, keep) = (self.rooms_and_results(), self.keep_written());
         let (rt, super::Own { site, counters, .. }, answers) =
             (&self.declared.rt, &self.own, self.answers());
         let skips =
@@ -51,6 +51,7 @@ impl<'a> Emitter<'a> {
         code! {
             #early
             #work
+            #keep
             #skips
             let [#(#counters),*] = #rt::counters();
             let bounds = #bounds;

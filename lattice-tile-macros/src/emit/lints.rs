@@ -13,7 +13,7 @@ use syn::{Attribute, Expr, Meta, Pat};
 
 use super::code;
 use crate::profile;
-use crate::syntax::each_ident;
+use crate::syntax::{bare, each_ident};
 
 /// The attribute that allows those of these `lints` that the crate is not known to forbid.
 fn unless_forbidden(lints: &[&str]) -> Option<TokenStream> {
@@ -113,7 +113,7 @@ pub(super) fn never_in(closure: &mut syn::ExprClosure, rt: &Ident) {
         bindings.extend(code!(let #pattern = #name;));
     }
     let (never, body) = (never(rt), &closure.body);
-    let body = match &**body {
+    let body = match bare(body) {
         Expr::Block(syn::ExprBlock { block, label: None, attrs }) if attrs.is_empty() => {
             let statements = &block.stmts;
             code!(#(#statements)*)

@@ -7,6 +7,7 @@
 mod captures;
 mod cells;
 mod chains;
+mod check;
 mod contraction;
 mod draft;
 mod eager;
@@ -28,6 +29,7 @@ mod window;
 
 use std::collections::BTreeMap;
 
+pub use check::{Check, Written};
 pub use draft::{attempt, in_turn};
 use lattice_tile_core::nest::tree::{Tree, VariableId};
 use lattice_tile_core::nest::{AccessId, LoopId};
@@ -104,7 +106,7 @@ struct Emitter<'a> {
 }
 
 /// The variables that the templates of this module declare.
-const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction loops total counter declined cells bounds lengths work lead lent threads strip strips turn part tables ran results border witnessed rules stack veil sweeps due known skips";
+const TEMPLATE_NAMES: &str = "at guard block panel footpoint run runs operands contraction loops total counter declined cells bounds lengths work lead lent threads strip strips turn part tables ran results border witnessed rules stack veil sweeps due known skips check place walk";
 
 /// Statements that run `step`, and declare `declined`: whether the loop must still run as written.
 /// The loop starts at `keyword`. If it is a reduction, its value goes to the variable `total`.

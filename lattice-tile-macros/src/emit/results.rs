@@ -39,7 +39,8 @@ impl Emitter<'_> {
         if !nest.exchanges.is_empty() {
             let mut exchanges = Vec::from_iter(nest.exchanges.iter().map(|&it| it.clone()));
             exchanges.iter_mut().for_each(|it| Copied.visit_expr_mut(it));
-            return code!(let mut due = 0_i64; let declined = #declines; for _ in 0..due { #(#exchanges;)* } declined);
+            let note = self.note_exchanges();
+            return code!(let mut due = 0_i64; let declined = #declines; #note for _ in 0..due { #(#exchanges;)* } declined);
         }
         if count == 0 {
             return declines;

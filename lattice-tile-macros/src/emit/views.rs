@@ -12,6 +12,10 @@ use super::nodes::borrowed;
 use super::{Emitter, array, code, number};
 use crate::nest::{Form, Source};
 
+pub(super) fn for_writing(container: &Expr) -> Expr {
+    crate::syntax::with_operands(&syn::parse_quote!(().lattice_tile_mut()), [container.clone()])
+}
+
 impl Emitter<'_> {
     /// The place of the cells of `access`, for values that are `exactly` those cells or not.
     pub(super) fn place_of(&self, access: AccessId, exactly: bool) -> TokenStream {
@@ -89,8 +93,7 @@ impl Emitter<'_> {
 
     /// A mutable reference to `array`, however the user's variable holds it.
     pub(super) fn for_writing(&self, array: usize) -> Expr {
-        let container = self.nest.outers[array].expr.clone();
-        crate::syntax::with_operands(&syn::parse_quote!(().lattice_tile_mut()), [container])
+        for_writing(&self.nest.outers[array].expr)
     }
 
     fn finder(&mut self, find: NodeId, mode: Mode) -> Expr {

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::Expr;
 
-use crate::emit::Apart;
+use crate::emit::{Apart, Check};
 use crate::fma;
 use crate::options::Options;
 use crate::syntax::{ByAddress, Rewrite, block};
@@ -23,13 +23,13 @@ pub enum Change {
 #[derive(Default)]
 pub struct Changes {
     /// Each with the path of the runtime.
-    loops: ByAddress<Expr, (Change, TokenStream)>,
+    loops: ByAddress<Expr, (Change, Check, TokenStream)>,
     pub fma: fma::Parts,
 }
 
 impl Changes {
-    pub fn add(&mut self, expr: &Expr, change: Change, options: &Options) {
-        self.loops.insert(expr, (change, options.runtime()));
+    pub fn add(&mut self, expr: &Expr, (change, check): (Change, Check), options: &Options) {
+        self.loops.insert(expr, (change, check, options.runtime()));
     }
 }
 
@@ -38,7 +38,7 @@ impl Rewrite for Changes {
         let change = self.loops.get(original);
         // `cfg` and lint levels apply to all that the loop becomes.
         let (mut attrs, mut first) = (Vec::new(), None);
-        if let Some((change, rt)) = change {
+        if let Some((change, _, rt)) = change {
             if let Expr::ForLoop(syn::ExprForLoop { attrs: own, .. })
             | Expr::While(syn::ExprWhile { attrs: own, .. })
             | Expr::MethodCall(syn::ExprMethodCall { attrs: own, .. }) = copy
@@ -57,21 +57,22 @@ impl Rewrite for Changes {
         if let Some((part, rt)) = self.fma.with_runtime(original) {
             fma::rewrite(copy, part, rt);
         }
-        let Some((change, rt)) = change else { return };
+        let Some((change, check, rt)) = change else { return };
         let (span, plain) = (Span::mixed_site(), &*copy);
         let code = match change {
             Change::Reported(report) => quote!(#report #plain),
             Change::Tiled(tiled, apart) => {
-                let plain = apart.around(quote!(#plain), rt);
-                quote_spanned!(span=> #tiled if declined { #plain })
+                check.around(tiled, apart.around(quote!(#plain), rt), rt)
             }
             Change::Collected(tiled) => {
-                let value = quote_spanned!(span=> { #tiled match declined { #rt::Some(collected) => collected, #rt::None => #plain } });
+                let value = check.around_value(tiled, plain, rt);
+                let value = quote_spanned!(span=> { #value });
                 return *copy = in_parentheses(value, attrs);
             }
             Change::Reduced(tiled, total) => {
+                let run = check.around(tiled, quote_spanned!(span=> #total = #plain;), rt);
                 // What is declared for the tiled code is not in scope of the first value.
-                let value = quote_spanned!(span=> { let mut #total = #first; { #tiled if declined { #total = #plain; } } #total });
+                let value = quote_spanned!(span=> { let mut #total = #first; { #run } #total });
                 return *copy = in_parentheses(value, attrs);
             }
         };

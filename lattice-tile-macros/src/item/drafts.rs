@@ -127,7 +127,7 @@ impl Candidate<'_> {
         } else {
             Change::Tiled(code, apart.unwrap_or_default())
         };
-        Ok(Tiled { change, fma, is_last_resort, inner })
+        Ok(Tiled { change, fma, is_last_resort, inner, check: emit::Check::default() })
     }
 
     /// Tiles `draft`, in which the updates round once that `chosen` has in the user's code.

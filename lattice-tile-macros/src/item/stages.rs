@@ -21,6 +21,8 @@ pub struct Tiled {
     /// Whether the loops inside it may gain more as a nest of their own.
     pub is_last_resort: bool,
     pub inner: Inner,
+    /// What all its attempts ask of a check. It is known last.
+    pub check: emit::Check,
 }
 
 /// What becomes of the loops inside a nest, for the calls that it declines.
@@ -75,6 +77,7 @@ pub fn tile(
             is_last_resort,
             fma,
             inner: Inner::AsWritten,
+            check: emit::Check::default(),
         });
     }
 
@@ -128,7 +131,13 @@ pub fn tile(
             &[],
         );
     }
-    Ok(Tiled { change: Change::Tiled(code, apart), is_last_resort: last_resorts[0], fma, inner })
+    Ok(Tiled {
+        change: Change::Tiled(code, apart),
+        is_last_resort: last_resorts[0],
+        fma,
+        inner,
+        check: emit::Check::default(),
+    })
 }
 
 /// A schedule, and the nest that it is for.

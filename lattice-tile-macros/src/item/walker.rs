@@ -202,6 +202,7 @@ impl<'a> Walker<'a> {
             fma,
             generics: &self.function.generics,
             draft: None,
+            written: None,
         }
     }
 
@@ -225,9 +226,13 @@ impl<'a> Walker<'a> {
             arguments: self.arguments,
         };
         let shares_fma = fma.is_none_or(|fma| fma == self.options.fma);
-        let (context, constants) = (self.context(root), self.constants);
-        Candidate { context, function, constants, keyword, may_respell: !in_draft, shares_fma }
-            .tile_or_advise(is_marked)
+        let (written, constants) = (emit::Written::by(root), self.constants);
+        let context =
+            Context { written: cfg!(feature = "check").then_some(&written), ..self.context(root) };
+        let tiled =
+            Candidate { context, function, constants, keyword, may_respell: !in_draft, shares_fma }
+                .tile_or_advise(is_marked)?;
+        Ok(Tiled { check: written.into_check(), ..tiled })
     }
 
     /// Accepts a nest, which may decline where the loops inside do not.
@@ -262,7 +267,7 @@ impl<'a> Walker<'a> {
     fn accept(&mut self, expr: &Expr, tiled: Tiled) {
         self.accepted += 1;
         self.changes.fma.extend(tiled.fma);
-        self.changes.add(expr, tiled.change, &self.options);
+        self.changes.add(expr, (tiled.change, tiled.check), &self.options);
     }
 
     /// Tiles a loop that the user did not mark, or else the loops inside it.
@@ -301,7 +306,7 @@ impl<'a> Walker<'a> {
             let function = self.function.names.function.as_deref();
             let report =
                 emit::left_as_written(&refusal.reason(), keyword.span(), &self.options, function);
-            self.changes.add(expr, Change::Reported(report), &self.options);
+            self.changes.add(expr, (Change::Reported(report), Default::default()), &self.options);
         }
     }
 

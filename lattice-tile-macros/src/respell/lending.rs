@@ -170,7 +170,7 @@ pub fn pass(
                 _ => quote!(&#mutability *#value),
             }
         }
-        _ => value.to_token_stream(),
+        _ => bare(value).to_token_stream(),
     };
     lets.add(quote!(let #pattern: #ty = #value;), is_reborrowed);
 }

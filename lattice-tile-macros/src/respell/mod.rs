@@ -27,6 +27,7 @@ mod types;
 mod vectors;
 
 pub use diagonal::may_cross;
+pub use places::mentions;
 use proc_macro2::{Ident, TokenStream};
 pub use results::{collected, is_copy, target_of};
 pub use sight::{Helper, Sight};
@@ -63,8 +64,7 @@ pub struct Draft {
     pub witnesses: Vec<TokenStream>,
     /// The values that must match these patterns.
     pub cases: Vec<(TokenStream, TokenStream)>,
-    /// The variables that it fills, each with its value.
-    pub rooms: Vec<(Ident, TokenStream)>,
+    pub rooms: Vec<Room>,
     /// What it has made, if the user's code is a `collect`.
     pub value: Option<TokenStream>,
     /// Whether the user's loop has threads of its own.
@@ -74,6 +74,15 @@ pub struct Draft {
     /// Whether a loop of the user's runs only on a diagonal, so that any tile of it would be nearly empty.
     pub has_lone_loop: bool,
     is_changed: bool,
+}
+
+/// A variable that a draft fills.
+#[derive(Clone)]
+pub struct Room {
+    pub name: Ident,
+    pub value: TokenStream,
+    /// The vector that the user's loop appends to, unless it collects.
+    pub target: Option<Expr>,
 }
 
 pub struct Respelled<'a> {

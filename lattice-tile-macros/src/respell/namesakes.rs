@@ -46,8 +46,10 @@ pub fn witnesses(
     };
     let types = typed_inputs(helper.signature).map(|input| callee.types.of_type(&input.ty));
     let (types, own) = (types.collect::<Option<Vec<_>>>()?, type_of_receiver(receiver)?);
-    let (ty, letters) =
-        (referent(actual), Vec::from_iter((0..types.len()).map(|at| format_ident!("A{at}"))));
+    let (ty, letters) = (
+        referent(actual),
+        Vec::from_iter((0..types.len()).map(|at| format_ident!("ProbeArgument{at}"))),
+    );
     // Lookup takes off one reference after the other, and at last adds one.
     let (mut layers, own, mut earlier) = (references(actual), references(&own), Vec::new());
     while !layers.is_empty() && layers != own {
@@ -61,12 +63,13 @@ pub fn witnesses(
             .into_iter()
             .map(|is_unique| if is_unique { quote!(&mut) } else { quote!(&) })
             .collect();
-        // This method is found just after any that a trait has for such a receiver.
+        // This method is found just after any that a trait has for such a receiver. The parameters must not have
+        // the names of a helper's, which are replaced by their values.
         all.push(quote_spanned! {span=> {
             trait Probe: Sized {
                 fn #name<#(#letters),*>(self, #(_: #letters),*) -> #rt::Unrivalled { #rt::Unrivalled }
             }
-            impl<T: ?Sized> Probe for &mut #layers T {}
+            impl<ProbeReceiver: ?Sized> Probe for &mut #layers ProbeReceiver {}
             let tie = #rt::tie();
             if false {
                 #never

@@ -7,7 +7,7 @@ use syn::{Expr, parse_quote};
 
 use super::places::{is_outside, mentions, words_of};
 use super::results::{self, Example, Filled};
-use super::{Draft, Function, parallel};
+use super::{Draft, Function, Room, parallel};
 use crate::refusal::{Cause, Result};
 use crate::syntax::{ByAddress, Rewrite, parts_of};
 
@@ -78,7 +78,8 @@ impl Draft {
                 }
             };
             self.declared.push(parse_quote!(let mut #room = ();));
-            self.rooms.push((room, quote!(#shape.room(#vector))));
+            let (value, target) = (quote!(#shape.room(#vector)), target.cloned());
+            self.rooms.push(Room { name: room, value, target });
         }
         if !twin.ties.is_empty() {
             let (code, ties) = (twin.of_expr(&code), &twin.ties);

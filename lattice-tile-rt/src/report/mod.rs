@@ -106,12 +106,17 @@ thread_local! {
     static PART: Cell<Option<(&'static Site, Option<InParts>)>> = const { Cell::new(None) };
 }
 
+/// Whether this value of an environment variable turns it off.
+pub(crate) fn is_off(setting: &str) -> bool {
+    ["", "0", "false", "off", "no"].iter().any(|off| setting.trim().eq_ignore_ascii_case(off))
+}
+
 fn format() -> Option<Format> {
     static FORMAT: OnceLock<Option<Format>> = OnceLock::new();
     *FORMAT.get_or_init(|| {
         let setting = std::env::var("LATTICE_TILE_EXPLAIN").unwrap_or_default();
         match setting.trim().to_ascii_lowercase().as_str() {
-            "" | "0" | "false" | "off" | "no" => {
+            off if is_off(off) => {
                 LISTENERS.fetch_sub(1, Relaxed);
                 None
             }
@@ -129,7 +134,7 @@ pub(crate) fn wanted() -> bool {
 }
 
 /// The function's own name from a path to it, or to a closure inside it.
-fn short_name(path: &str) -> &str {
+pub(crate) fn short_name(path: &str) -> &str {
     let path = path.trim_end_matches("::{{closure}}");
     let path = if path.ends_with('>') {
         path.rsplit_once('<').map_or(path, |(name, _)| name)

@@ -37,6 +37,8 @@ pub use mode::lent;
 pub(crate) use mode::{Lent, Written};
 pub use opaque::AsOpaque;
 pub use operand::{AsLayout, Borrowed, read, write};
+#[cfg(feature = "check")]
+pub(crate) use sequence::Nested;
 pub(crate) use sequence::Sequence;
 pub use setter::settable;
 pub use shared::{SharedLayout, SharedOtherwise, shared, swap};

@@ -1,14 +1,13 @@
 //! The strict nests in edition 2024.
 
-#![forbid(unsafe_code)]
-#![deny(
-    warnings,
-    missing_docs,
-    rust_2018_idioms,
-    unused_qualifications,
-    unused_results
-)]
+#![forbid(unsafe_code, dead_code, non_snake_case, unused_must_use, arithmetic_overflow)]
+#![forbid(unreachable_code, unused_assignments, unused_mut, unused_variables)]
+#![forbid(warnings)]
+#![deny(missing_docs, rust_2018_idioms, unused_qualifications, unused_results)]
+#![forbid(clippy::unwrap_used, clippy::many_single_char_names)]
 #![deny(clippy::all, clippy::pedantic)]
+
+pub mod levels;
 
 include!("../nests.rs");
 

@@ -85,6 +85,7 @@ impl<'a> Emitter<'a> {
         let sizes = self.witnesses_and_sizes();
         let work = self.in_part(pieces, strips.deepest(), |it| it.work());
         let (roles, rooms) = (self.fresh("Band"), self.rooms_and_results());
+        let keep = self.keep_written();
         let (proofs, put_back) = self.proofs_of_parts(pieces, &roles);
         let views = pieces.pieces.iter().flat_map(|(_, own, _)| own.views.clone());
         let sharing = self.sharing(views.collect());
@@ -126,6 +127,7 @@ impl<'a> Emitter<'a> {
             }
             #sizes
             #work
+            #keep
             #references
             #rooms
             #proofs

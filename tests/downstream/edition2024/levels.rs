@@ -1,0 +1,59 @@
+//! Lint levels inside a nest and on its helpers, which hold for the tiled code too.
+
+use lattice_tile::lattice_tile;
+
+/// Four short names are as many as clippy allows.
+#[lattice_tile]
+pub fn transpose(a: &[f32], b: &mut [f32], side: usize) {
+    for i in 0..side {
+        for j in 0..side {
+            b[j * side + i] = a[i * side + j];
+        }
+    }
+}
+
+/// Levels on statements.
+#[lattice_tile(points = 7)]
+pub fn on_statements(from: &[i8], to: &mut [i8], side: usize) {
+    for row in 0..side {
+        for column in 0..side {
+            #[allow(overflowing_literals)]
+            let high: i8 = 0x80;
+            #[expect(unused_parens, reason = "the copies need not meet this")]
+            let cell = (from[row * side + column]);
+            to[column * side + row] = cell ^ high;
+        }
+    }
+}
+
+/// Levels on helpers.
+#[lattice_tile(points = 7)]
+pub mod with_helpers {
+    #[allow(overflowing_literals)]
+    fn flipped(cell: i8) -> i8 {
+        cell ^ 0x80
+    }
+
+    fn divided(cell: i8, divisor: i8) -> i8 {
+        if divisor.is_positive() { cell / divisor } else { cell }
+    }
+
+    /// The divisor becomes a constant.
+    pub fn on_helpers(from: &[i8], to: &mut [i8], side: usize) {
+        for row in 0..side {
+            for column in 0..side {
+                to[column * side + row] = divided(flipped(from[row * side + column]), 0);
+            }
+        }
+    }
+}
+
+#[test]
+fn what_is_allowed_is_tiled() {
+    for nest in [on_statements, with_helpers::on_helpers] {
+        let mut turned = [0; 4];
+        let ((), reports) = crate::capture(|| nest(&[1, 2, 3, -4], &mut turned, 2));
+        assert_eq!(turned, [-127, -125, -126, 124]);
+        assert!(reports[0].contains(r#""path":"tiled""#), "{reports:?}");
+    }
+}
