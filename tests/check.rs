@@ -258,6 +258,21 @@ mod others {
     }
 }
 
+#[lattice_tile(points = 7, reassociate = true)]
+mod with_helper {
+    fn dot(a: &[f64], b: &[f64]) -> f64 {
+        a.iter().zip(b).map(|(a, b)| a * b).sum()
+    }
+
+    pub fn gram(rows: &[Vec<f64>], c: &mut [f64], n: usize) {
+        for i in 0..n {
+            for j in 0..n {
+                c[i * n + j] = dot(&rows[i], &rows[j]);
+            }
+        }
+    }
+}
+
 /// Calls `$each` with the name of a nest and a call of it in each of these modules.
 macro_rules! each_nest {
     ($each:ident, $($module:ident),*) => {
@@ -323,6 +338,8 @@ fn a_nest_that_cannot_be_compared_says_so_once() {
         ("`bare`", "the cells of `c` are no primitive numbers"),
         ("`mute`", "`Debug` shows no difference"),
         ("`regrouped`", "`reassociate` changes the rounding"),
+        ("`dot`", "`reassociate` changes the rounding"),
+        ("`gram`", "a sum that goes into `c`"),
     ];
     assert_eq!(notes.lines().count(), expected.len(), "{notes}");
     for (line, (function, reason)) in notes.lines().zip(expected) {
@@ -345,6 +362,7 @@ fn cannot_compare() {
         others::mute(&a, &mut mute);
         assert_eq!([&own.0, &mute.0.0, &Vec::from_iter(bare.iter().map(|it| it.0))], [&once; 3]);
         assert_eq!(others::regrouped(&a, &[2; 1000]).1, 6000);
+        with_helper::gram(&[a.repeat(9), once.repeat(9)], &mut [0.0; 4], 2);
     }
 }
 

@@ -91,7 +91,7 @@ pub mod generated {
     /// What it names under `LATTICE_TILE_CHECK`.
     #[cfg(feature = "check")]
     pub mod check {
-        pub use crate::check::{Check, question};
+        pub use crate::check::{Check, question, variable};
 
         /// Traits whose methods it calls.
         pub mod methods {

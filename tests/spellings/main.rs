@@ -3,6 +3,7 @@
 
 // The copies of a loop must draw no lint of their own.
 #![deny(unused, nonstandard_style)]
+#![allow(unused_macro_rules, reason = "some are there to be passed over")]
 #![allow(
     clippy::all,
     clippy::undocumented_unsafe_blocks,

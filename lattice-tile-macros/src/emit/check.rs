@@ -189,12 +189,19 @@ impl Emitter<'_> {
             Some(room) => (code!(#room.earlier()), code!(keep_end)),
             None => (borrow(place), code!(keep)),
         };
-        let rank = Literal::usize_unsuffixed(rank);
-        let clones = room.is_none().then(|| code!(.with_its_clone()));
-        let regrouped = matches!(self.engine, Engine::Reduction(_)).then(|| code!(.regrouped()));
+        let walk = match (rank, Literal::usize_unsuffixed(rank)) {
+            (0, _) => code!(#rt::check::variable(place)),
+            (_, rank) => code!(#rt::check::question::<#rank, _>(place).walk_of_cells()),
+        };
+        // A total is a primitive number, and lookup would give a type that is still open any bound.
+        let traits = match (self.engine, room) {
+            (Engine::Reduction(_), _) => code!(regrouped()),
+            (_, Some(_)) => code!(with_its_debug()),
+            _ => code!(with_its_clone().with_its_debug()),
+        };
         code! {
             let place = #place;
-            let walk = #rt::check::question::<#rank, _>(place).walk_of_cells() #clones .with_its_debug() #regrouped;
+            let walk = #walk.#traits;
             check.#keep((#number, #name), walk, place);
         }
     }

@@ -57,19 +57,27 @@ impl VisitMut for Copied {
         }
     }
 
-    /// A copy may lack the assignment. Lints skip a token of the macro's.
-    fn visit_pat_ident_mut(&mut self, name: &mut syn::PatIdent) {
-        if let Some(keyword) = &mut name.mutability {
-            keyword.span = keyword.span.resolved_at(Span::mixed_site());
-        }
-        visit_mut::visit_pat_ident_mut(self, name);
+    fn visit_local_mut(&mut self, local: &mut syn::Local) {
+        hide_mut(&mut local.pat, local.init.as_ref().map(|init| &*init.expr));
+        visit_mut::visit_local_mut(self, local);
     }
 }
 
-pub(super) fn copied(pattern: &Pat) -> Pat {
-    let mut copy = pattern.clone();
-    Copied.visit_pat_mut(&mut copy);
-    copy
+/// Makes each `mut` in the `pattern` for `value` a token of the macro's, since a copy may lack the assignment. Inside a pattern
+/// that may match a reference it stays, as its edition decides what it means there.
+pub(super) fn hide_mut(pattern: &mut Pat, value: Option<&Expr>) {
+    match (pattern, value.map(bare)) {
+        (Pat::Ident(syn::PatIdent { mutability: Some(keyword), .. }), _) => {
+            keyword.span = keyword.span.resolved_at(Span::mixed_site())
+        }
+        (Pat::Type(typed), _) => hide_mut(&mut typed.pat, value),
+        (Pat::Tuple(parts), Some(Expr::Tuple(values))) => parts
+            .elems
+            .iter_mut()
+            .zip(&values.elems)
+            .for_each(|(part, value)| hide_mut(part, Some(value))),
+        _ => {}
+    }
 }
 
 /// `move |parameters| { body }`, with `_` for the names that the body does not have.

@@ -6,7 +6,7 @@ use quote::ToTokens;
 use syn::{Expr, Pat, Stmt, parse_quote};
 
 use super::cells::Mode;
-use super::lints::{copied, never};
+use super::lints::{hide_mut, never};
 use super::{Emitter, code};
 use crate::fma;
 use crate::nest::{Form, Source, Typed};
@@ -60,7 +60,8 @@ impl<'a> Emitter<'a> {
                 out.push(Stmt::Expr(self.expr(part, mode), (!is_value).then(Default::default)));
                 continue;
             };
-            let (pattern, value) = (copied(pattern), self.operands(part, mode).into_iter());
+            let (mut pattern, value) = (pattern.clone(), self.operands(part, mode));
+            hide_mut(&mut pattern, value.first());
             out.push(statement(code!(let #pattern #(= #value)*;)));
             out.extend(self.tied(variables, !self.tree[part].operands.is_empty()));
         }

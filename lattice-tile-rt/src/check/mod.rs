@@ -9,13 +9,14 @@ mod text;
 mod walk;
 
 use std::any::TypeId;
+use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use kept::{Appended, Difference, Kept, Overwritten};
 use walk::Walk;
-pub use walk::{methods, question};
+pub use walk::{methods, question, variable};
 
 use crate::report::{is_off, short_name};
 use crate::site::Site;
@@ -24,6 +25,7 @@ use crate::site::Site;
 #[derive(Clone, Copy, Debug)]
 enum Obstacle {
     Regrouped,
+    RegroupedInside,
     Moved,
     Cells,
     Container,
@@ -34,6 +36,9 @@ impl Obstacle {
     fn reason(self, name: &str) -> String {
         match self {
             Self::Regrouped => format!("`reassociate` changes the rounding of `{name}`"),
+            Self::RegroupedInside => {
+                format!("`reassociate` changes the rounding of a sum that goes into `{name}`")
+            }
             Self::Moved => format!("the loop moves `{name}`"),
             Self::Cells => format!(
                 "the cells of `{name}` are no primitive numbers, and lack `Clone` or `Debug`"
@@ -67,6 +72,8 @@ pub struct Check<'a> {
     obstacle: Option<(&'static str, Obstacle)>,
     /// How often a time loop must still exchange its buffers to have them as they were.
     exchanges: i64,
+    /// [`REGROUPED`] before the loop as written.
+    regrouped: usize,
 }
 
 /// A mutable reference, of a type that is known only at run time.
@@ -77,6 +84,11 @@ impl Place<'_> {
         // SAFETY: `visit` made it from a `&mut &mut S`, and its caller vouches for the lifetimes in `S`.
         (self.0 == typeid::of::<S>()).then(|| unsafe { &mut **self.1.cast::<&mut S>() })
     }
+}
+
+thread_local! {
+    /// Counts the calls that have regrouped floats. A helper may do so only where it is called, and not inlined into tiles.
+    static REGROUPED: Cell<usize> = const { Cell::new(0) };
 }
 
 fn is_on() -> bool {
@@ -140,12 +152,17 @@ impl<'a> Check<'a> {
             (Phase::Off, _) => return false,
             _ if declined => Phase::Off,
             (_, Some((name, obstacle))) => {
+                REGROUPED
+                    .set(REGROUPED.get() + usize::from(matches!(obstacle, Obstacle::Regrouped)));
                 self.note(name, obstacle);
                 Phase::Off
             }
             (Phase::Keep, _) => Phase::Record,
             (Phase::Record, _) => Phase::Rewind,
-            _ => Phase::Compare,
+            _ => {
+                self.regrouped = REGROUPED.get();
+                Phase::Compare
+            }
         };
         matches!(self.phase, Phase::Record | Phase::Rewind)
     }
@@ -176,6 +193,9 @@ impl<'a> Check<'a> {
             Phase::Rewind => kept.rewind(place),
             Phase::Compare => match kept.compare(place) {
                 Ok(None) => {}
+                Ok(_) if REGROUPED.get() != self.regrouped => {
+                    self.note(name, Obstacle::RegroupedInside)
+                }
                 Ok(Some(Difference { path, tiled, written })) => panic!(
                     "{}: `{name}{path}` is {tiled} when tiled, and {written} as written",
                     self.heading()

@@ -132,6 +132,11 @@ impl<S: ?Sized, T: Debug> Walk<S, T> {
     }
 }
 
+/// The walk for a variable, which is one cell.
+pub fn variable<T>(_place: &T) -> Walk<T, T> {
+    Walk::new(|place, _, visit| visit(&[], place), false)
+}
+
 /// A type that the nest writes with `R` indices.
 pub struct Question<S: ?Sized, const R: usize>(PhantomData<fn(&S)>);
 
@@ -216,7 +221,7 @@ pub mod methods {
 
     impl<S, const R: usize> AsOneCell<S, S> for Question<S, R> {
         fn walk_of_cells(&self) -> Walk<S, S> {
-            Walk::new(|place, _, visit| visit(&[], place), R > 0)
+            Walk::new(|place, _, visit| visit(&[], place), true)
         }
     }
 

@@ -7,6 +7,8 @@
 #![forbid(clippy::unwrap_used, clippy::many_single_char_names)]
 #![deny(clippy::all, clippy::pedantic)]
 
+pub mod levels;
+
 include!("../nests.rs");
 
 nests!(pub mod plain);

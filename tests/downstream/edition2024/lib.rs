@@ -7,8 +7,6 @@
 #![forbid(clippy::unwrap_used, clippy::many_single_char_names)]
 #![deny(clippy::all, clippy::pedantic)]
 
-pub mod levels;
-
 include!("../nests.rs");
 
 nests!(pub mod plain);

@@ -187,7 +187,7 @@ macro_rules! ndarray_windows {
     } };
 }
 
-#[cfg(feature = "ndarray")]
+#[cfg(feature = "ndarray-0_17")]
 ndarray_windows!(Sweep);
-#[cfg(not(feature = "ndarray"))]
+#[cfg(not(feature = "ndarray-0_17"))]
 ndarray_windows!(Plain("only for slices"));

@@ -1,9 +1,9 @@
 //! Lint levels inside a nest and on its helpers, which hold for the tiled code too.
 
-use lattice_tile::lattice_tile;
+use tiles::lattice_tile;
 
 /// Four short names are as many as clippy allows.
-#[lattice_tile]
+#[lattice_tile(crate = tiles)]
 pub fn transpose(a: &[f32], b: &mut [f32], side: usize) {
     for i in 0..side {
         for j in 0..side {
@@ -13,7 +13,7 @@ pub fn transpose(a: &[f32], b: &mut [f32], side: usize) {
 }
 
 /// Levels on statements.
-#[lattice_tile(points = 7)]
+#[lattice_tile(crate = tiles, points = 7)]
 pub fn on_statements(from: &[i8], to: &mut [i8], side: usize) {
     for row in 0..side {
         for column in 0..side {
@@ -27,7 +27,7 @@ pub fn on_statements(from: &[i8], to: &mut [i8], side: usize) {
 }
 
 /// Levels on helpers.
-#[lattice_tile(points = 7)]
+#[lattice_tile(crate = tiles, points = 7)]
 pub mod with_helpers {
     #[allow(overflowing_literals)]
     fn flipped(cell: i8) -> i8 {
