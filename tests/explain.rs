@@ -188,3 +188,163 @@ fn a_page_escapes_source_text() {
     let page = explanation.page(name, &explanation.describe());
     assert!(!page.contains("<b>") && page.contains("tables[&quot;&lt;b&gt;&amp;&#39;&quot;]"));
 }
+
+/// The note on an array of another crate that has no layout.
+mod unrecognised {
+    use std::ops::Index;
+    use std::rc::Rc;
+
+    use ndarray::{Array1, Array2, ArrayD};
+
+    use super::*;
+
+    const N: usize = 40;
+
+    /// The cause for an array that the feature `ndarray` would recognise.
+    const UNLESS_ON: &[&str] = if cfg!(feature = "ndarray-0_17") {
+        &[]
+    } else if cfg!(feature = "ndarray-0_16") {
+        &["release"]
+    } else {
+        &["feature"]
+    };
+
+    /// Asserts that `call` makes a report for each of these `words`, which has them and notes with these `causes`.
+    #[track_caller]
+    fn check(call: impl FnOnce(), words: &[&str], causes: &[&str]) {
+        let reports = common::observe(call).reports;
+        assert_eq!(reports.len(), words.len(), "{reports:?}");
+        for (report, words) in reports.iter().zip(words) {
+            let notes = report["unrecognised"].as_array().into_iter().flatten();
+            assert!(notes.map(|note| &note["cause"]).eq(causes), "{report}");
+            assert!(report.to_string().contains(words), "{report}");
+        }
+    }
+
+    /// Here even a recognised array has only its `Index`.
+    #[lattice_tile(points = 7)]
+    fn row_shares(a: &impl Index<[usize; 2], Output = f64>, shares: &mut [f64], n: usize) {
+        for i in 0..n {
+            let mut sum = 0.0;
+            for j in 0..n {
+                sum += a[[i, j]];
+            }
+            for j in 0..n {
+                shares[i * n + j] = a[[i, j]] / sum;
+            }
+        }
+    }
+
+    struct Own(Array2<f64>);
+
+    impl Index<[usize; 2]> for Own {
+        type Output = f64;
+
+        fn index(&self, at: [usize; 2]) -> &f64 {
+            &self.0[at]
+        }
+    }
+
+    #[test]
+    fn a_tiled_call_names_the_type_and_the_features() {
+        #[lattice_tile(points = 7)]
+        fn turn(from: &&ArrayD<f64>, to: &mut [f64], n: usize) {
+            for i in 0..n {
+                for j in 0..n {
+                    to[j * n + i] = from[[i, j]];
+                }
+            }
+        }
+        let turned = || turn(&&ArrayD::ones(vec![N, N]), &mut [0.0; N * N], N);
+        turned();
+        let outcome = common::observe(turned);
+        let [note] = &outcome.plan("unrecognised").as_array().unwrap()[..] else { panic!() };
+        assert!(note["type"].as_str().unwrap().ends_with(std::any::type_name::<ArrayD<f64>>()));
+        assert_eq!([&note["crate"], &note["cause"]], ["ndarray", "kind"]);
+        assert_eq!(note["features"], json!(["ndarray-0_16", "ndarray-0_17"]));
+        let is_on = note["features_on"].as_array().unwrap().contains(&json!("ndarray-0_17"));
+        assert_eq!(is_on, cfg!(feature = "ndarray-0_17"));
+    }
+
+    #[test]
+    fn the_text_does_so_once() {
+        let test = "unrecognised::a_tiled_call_names_the_type_and_the_features";
+        let stderr = common::rerun(&[("LATTICE_TILE_EXPLAIN", "1")], &["--exact", test]).stderr;
+        let stderr = String::from_utf8(stderr).unwrap();
+        let note = "\n  note     `ndarray::ArrayBase` is not recognised, because no feature supports a dynamic number of axes\n  features `ndarray-0_16` is o";
+        assert_eq!(
+            (stderr.matches(note).count(), stderr.matches("turn").count()),
+            (1, 1),
+            "{stderr}"
+        );
+    }
+
+    #[test]
+    fn written_arrays_and_calls_that_decline() {
+        #[lattice_tile(points = 7)]
+        fn outer(x: &[f64], to: &mut Array2<f64>) {
+            for i in 0..x.len() {
+                for j in 0..x.len() {
+                    to[[j, i]] = x[i] * x[j];
+                }
+            }
+        }
+        #[lattice_tile(points = 7)]
+        fn iterated(x: &Array1<f64>, to: &mut [f64], n: usize) {
+            for (i, x) in x.iter().enumerate() {
+                for j in 0..n {
+                    to[j * n + i] = *x;
+                }
+            }
+        }
+        #[lattice_tile(points = 7)]
+        fn eliminate(a: &mut Array2<f64>, n: usize) {
+            for k in 0..n {
+                for i in k + 1..n {
+                    for j in k + 1..n {
+                        a[[i, j]] -= a[[i, k]] * a[[k, j]];
+                    }
+                }
+            }
+        }
+        let mut a = Array2::zeros((N, N));
+        check(|| outer(&[1.0; N], &mut a), &["tiled"], UNLESS_ON);
+        let words = if UNLESS_ON.is_empty() { "tiled" } else { "for slices" };
+        check(|| iterated(&Array1::ones(N), &mut [0.0; N * N], N), &[words], UNLESS_ON);
+        let first = common::observe(|| eliminate(&mut a, N)).reports.swap_remove(0);
+        assert_eq!(first["unrecognised"][0]["cause"], json!(UNLESS_ON.first()), "{first}");
+    }
+
+    #[test]
+    fn each_part_has_the_note_and_the_next_call_has_none() {
+        let (a, parts) = (Array2::ones((N, N)), [r#""part":1"#, r#""part":2"#]);
+        let cause = if UNLESS_ON == ["feature"] { "feature" } else { "release" };
+        for _ in 0..2 {
+            check(|| row_shares(&a, &mut [0.0; N * N], N), &parts, &[cause]);
+            check(|| row_shares(&Own(a.clone()), &mut [0.0; N * N], N), &parts, &[]);
+        }
+    }
+
+    #[test]
+    fn a_pointer_is_followed_but_a_vector_is_not() {
+        #[lattice_tile(points = 7)]
+        fn shared(from: &Rc<Array2<f64>>, to: &mut [f64], n: usize) {
+            for i in 0..n {
+                for j in 0..n {
+                    to[j * n + i] = from[[i, j]];
+                }
+            }
+        }
+        #[lattice_tile(points = 7)]
+        fn rows(from: &[Array1<f64>], more: Vec<Array1<f64>>, to: &mut [f64], n: usize) {
+            for i in 0..n {
+                for j in 0..n {
+                    to[j * n + i] = from[i][j] + more[i][j];
+                }
+            }
+        }
+        let (mut to, all) = ([0.0; N * N], vec![Array1::ones(N); N]);
+        check(|| shared(&Rc::new(Array2::ones((N, N))), &mut to, N), &["tiled"], &["pointer"]);
+        check(|| rows(&all, all.clone(), &mut to, N), &["tiled"], &[]);
+    }
+}

@@ -110,9 +110,10 @@ pub mod generated {
             LockedOtherwise as _, PairOtherwise as _, SizeOtherwise as _, TieOtherwise as _,
         };
         pub use crate::view::{
-            AsLayout as _, AsOpaque as _, Borrowed as _, GridOtherwise as _, HeldOtherwise as _,
-            LazyOtherwise as _, LentOtherwise as _, MeasuredLibrary as _, SharedLayout as _,
-            SharedOtherwise as _, SlicedLibrary as _, SlicedOtherwise as _, Unmeasured as _,
+            AsLayout as _, Borrowed as _, GridOtherwise as _, HeldOtherwise as _,
+            LazyOtherwise as _, LentOtherwise as _, MeasuredLibrary as _, OperandOtherwise as _,
+            SharedLayout as _, SharedOtherwise as _, SlicedLibrary as _, SlicedOtherwise as _,
+            Unmeasured as _,
         };
     }
 }

@@ -2,6 +2,7 @@
 
 use lattice_tile_core::explain::{Explanation, Prediction};
 
+use super::foreign::{Cause, Unrecognised};
 use super::{InParts, Path, Report};
 use crate::simd::Isa;
 
@@ -48,8 +49,28 @@ pub(super) fn line(report: &Report<'_>, explanation: Option<&Explanation<'_>>) -
             [("part", part), ("parts", parts), ("strip", strip as usize), ("scratch", scratch)];
         fields.extend(counts.map(|(name, count)| (name, count.to_string())));
     }
+    if !report.unrecognised.is_empty() {
+        fields.push(("unrecognised", list(report.unrecognised.iter().map(unrecognised))));
+    }
     fields.extend(explanation.into_iter().flat_map(predictions));
     object(&fields)
+}
+
+fn unrecognised(array: &Unrecognised) -> String {
+    let features = array.of.features.iter();
+    let cause = match array.cause {
+        Cause::Kind => "kind",
+        Cause::Pointer => "pointer",
+        Cause::Feature => "feature",
+        Cause::Release => "release",
+    };
+    object(&[
+        ("type", string(array.name)),
+        ("crate", string(array.of.name)),
+        ("cause", string(cause)),
+        ("features", list(features.clone().map(|it| string(it.name)))),
+        ("features_on", list(features.filter(|it| it.is_on).map(|it| string(it.name)))),
+    ])
 }
 
 fn predictions(explanation: &Explanation<'_>) -> Vec<(&'static str, String)> {

@@ -1,7 +1,9 @@
 //! `LATTICE_TILE_EXPLAIN`: each distinct plan, printed once.
 
+mod foreign;
 mod html;
 mod json;
+mod notes;
 mod text;
 
 use std::cell::{Cell, RefCell};
@@ -15,6 +17,8 @@ use lattice_tile_core::model::Call;
 use lattice_tile_core::plan::Tile;
 use lattice_tile_core::plan::gain::Gain;
 
+use self::foreign::Unrecognised;
+pub(crate) use self::notes::{Way, without_layout};
 use crate::decline::Decline;
 use crate::simd::Isa;
 use crate::site::Site;
@@ -26,6 +30,7 @@ struct Report<'a> {
     line: u32,
     path: Path<'a>,
     in_parts: Option<InParts>,
+    unrecognised: Vec<Unrecognised>,
 }
 
 /// The place of a part in its nest.
@@ -133,6 +138,15 @@ pub(crate) fn wanted() -> bool {
     LISTENERS.load(Relaxed) != 0
 }
 
+fn is_capturing() -> bool {
+    CAPTURED.try_with(|captured| captured.borrow().is_some()).unwrap_or(false)
+}
+
+/// Whether anybody listens to this thread.
+fn is_heard() -> bool {
+    format().is_some() || is_capturing()
+}
+
 /// The function's own name from a path to it, or to a closure inside it.
 pub(crate) fn short_name(path: &str) -> &str {
     let path = path.trim_end_matches("::{{closure}}");
@@ -151,13 +165,14 @@ fn publish<'a>(
     path: impl FnOnce() -> Path<'a>,
 ) {
     static PRINTED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    let capturing = CAPTURED.try_with(|captured| captured.borrow().is_some()).unwrap_or(false);
-    if format().is_none() && !capturing {
+    if !is_heard() {
         return;
     }
-    let report = Report { function: short_name(function), line, path: path(), in_parts };
+    let unrecognised = notes::take((function, line), in_parts);
+    let report =
+        Report { function: short_name(function), line, path: path(), in_parts, unrecognised };
     let line = json::line(&report, None);
-    if capturing {
+    if is_capturing() {
         CAPTURED.with_borrow_mut(|captured| captured.get_or_insert_default().push(line.clone()));
     }
     let Some(format) = format() else { return };

@@ -3,6 +3,7 @@
 use lattice_tile_core::explain::Explanation;
 use lattice_tile_core::plan::gain::Gain;
 
+use super::foreign::{Cause, Crate, Feature, Unrecognised};
 use super::{InParts, Path, Report};
 use crate::simd::Isa;
 
@@ -16,7 +17,7 @@ pub(super) fn parts(
         place += &format!(", part {part} of {parts} (line {line})");
         strips = Some(format!("strips   {strip} rows, {scratch} bytes of temporaries"));
     }
-    match &report.path {
+    let (heading, mut lines) = match &report.path {
         Path::Plain { reason } => (format!("{place}: plain, because {reason}"), Vec::new()),
         Path::Untiled(call) => (
             format!("{place}: untiled, because {}", call.reason),
@@ -31,7 +32,36 @@ pub(super) fn parts(
             lines.extend(explanation.into_iter().flat_map(Explanation::describe));
             (format!("{place}: tiled {} ({})", plan.structure, extents.join(", ")), lines)
         }
+    };
+    for arrays in report.unrecognised.chunk_by(|a, b| a.of.name == b.of.name) {
+        for note in arrays.iter().map(note) {
+            if !lines.contains(&note) {
+                lines.push(note);
+            }
+        }
+        lines.push(features(arrays[0].of));
     }
+    (heading, lines)
+}
+
+fn note(array: &Unrecognised) -> String {
+    let name = array.of.name;
+    let cause = match array.cause {
+        Cause::Kind if name == "ndarray" => "no feature supports a dynamic number of axes",
+        Cause::Kind => "no feature supports this kind of array",
+        Cause::Pointer => "it is behind a pointer; dereference that before the loops",
+        Cause::Feature => "no feature of lattice-tile for its crate is on",
+        Cause::Release => {
+            "its release has no feature that is on (see `cargo tree --depth 1`), or else its storage \
+             is generic or unknown, or the nest takes it for another number of axes"
+        }
+    };
+    format!("note     `{name}::{}` is not recognised, because {cause}", array.kind)
+}
+
+fn features(of: &Crate) -> String {
+    let state = |it: &Feature| format!("`{}` is {}", it.name, if it.is_on { "on" } else { "off" });
+    format!("features {}", of.features.iter().map(state).collect::<Vec<_>>().join(", "))
 }
 
 fn how(gain: Gain, isa: Isa, threads: usize) -> [String; 2] {

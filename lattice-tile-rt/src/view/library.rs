@@ -9,6 +9,7 @@ use super::sliced::Sliced;
 use super::strided::Strided;
 use crate::decline::Decline;
 use crate::guard::{Checked, Guard, Integer};
+use crate::report::{Way, without_layout};
 
 /// Whose methods a container has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +49,7 @@ impl<S: Strided<R> + ?Sized, const R: usize> Grid<'_, S, R> {
 
 /// The answers for other types.
 #[allow(missing_docs, reason = "each has its namesake in `Grid`")]
-pub trait GridOtherwise {
+pub trait GridOtherwise<S: ?Sized> {
     #[inline(always)]
     fn extent(&self, _: Library, _: usize) -> usize {
         usize::MAX
@@ -56,11 +57,12 @@ pub trait GridOtherwise {
 
     #[inline(always)]
     fn belongs_to(&self, _: Library) -> Result<(), Decline> {
+        without_layout::<S>(None, Way::Direct);
         Err(Decline::Library)
     }
 }
 
-impl<S: ?Sized, const R: usize> GridOtherwise for Grid<'_, S, R> {}
+impl<S: ?Sized, const R: usize> GridOtherwise<S> for Grid<'_, S, R> {}
 
 /// The second choice for a length: an array with one axis iterates as a slice does.
 pub trait MeasuredLibrary: Sized {

@@ -3,6 +3,7 @@
 use super::sequence::Nested;
 use crate::decline::Decline;
 use crate::guard::{Checked, Guard, Integer};
+use crate::report::{Way, without_layout};
 
 /// A container that is asked for a length.
 #[derive(Debug)]
@@ -65,10 +66,11 @@ impl<S: Nested<R> + ?Sized, const R: usize> Measured<'_, S, R> {
 }
 
 /// The answer for other containers.
-pub trait Unmeasured {
+pub trait Unmeasured<S: ?Sized> {
     /// Slicing and iterating follow unknown rules.
     #[inline(always)]
     fn length(&self) -> Result<Checked, Decline> {
+        without_layout::<S>(None, Way::Direct);
         Err(Decline::NoSlice)
     }
 
@@ -79,4 +81,4 @@ pub trait Unmeasured {
     }
 }
 
-impl<S: ?Sized, const R: usize> Unmeasured for Measured<'_, S, R> {}
+impl<S: ?Sized, const R: usize> Unmeasured<S> for Measured<'_, S, R> {}

@@ -35,7 +35,7 @@ pub use measure::{Unmeasured, measure};
 pub(crate) use memory::{Addresses, InOrder, Memory};
 pub use mode::lent;
 pub(crate) use mode::{Lent, Written};
-pub use opaque::AsOpaque;
+pub use opaque::{AsOpaque, OperandOtherwise};
 pub use operand::{AsLayout, Borrowed, read, write};
 #[cfg(feature = "check")]
 pub(crate) use sequence::Nested;

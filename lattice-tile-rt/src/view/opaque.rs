@@ -8,6 +8,7 @@ use super::{Addresses, Cells, View, known_step};
 use crate::arithmetic::is;
 use crate::decline::Decline;
 use crate::guard::{Guard, addresses_are_distinct, for_each_point, unless_it_panics};
+use crate::report::{Way, without_layout};
 use crate::unrolled::unrolled;
 
 /// Cells that only the user's index expression can find. Each access evaluates it, with whatever
@@ -53,7 +54,7 @@ impl<S: ?Sized, E: Evaluate<S, D>, const KNOWN: u64, const D: usize> Cells<D>
     }
 }
 
-/// The last choice, which every container allows.
+/// The only choice where the way to a cell has fields or getters.
 pub trait AsOpaque<'a, S: ?Sized, E, const R: usize, const D: usize> {
     /// A view through the user's index expression.
     fn view<const KNOWN: u64>(
@@ -68,6 +69,42 @@ impl<'a, S: ?Sized, E: Evaluate<S, D>, const R: usize, const D: usize> AsOpaque<
 {
     #[inline(always)]
     fn view<const KNOWN: u64>(
+        &self,
+        guard: &mut Guard<D>,
+        index: Known<'_, KNOWN, R, D>,
+    ) -> Result<View<'a, Opaque<S, E, KNOWN>, D>, Decline> {
+        without_layout::<S>(Some(guard.site), Way::Accessor);
+        self.opaque(guard, index)
+    }
+}
+
+/// The last choice otherwise, which every container allows.
+pub trait OperandOtherwise<'a, S: ?Sized, E, const R: usize, const D: usize> {
+    /// A view through the user's index expression.
+    fn view<const KNOWN: u64>(
+        &self,
+        guard: &mut Guard<D>,
+        index: Known<'_, KNOWN, R, D>,
+    ) -> Result<View<'a, Opaque<S, E, KNOWN>, D>, Decline>;
+}
+
+impl<'a, S: ?Sized, E: Evaluate<S, D>, const R: usize, const D: usize>
+    OperandOtherwise<'a, S, E, R, D> for Operand<'a, S, E, R, D>
+{
+    #[inline(always)]
+    fn view<const KNOWN: u64>(
+        &self,
+        guard: &mut Guard<D>,
+        index: Known<'_, KNOWN, R, D>,
+    ) -> Result<View<'a, Opaque<S, E, KNOWN>, D>, Decline> {
+        without_layout::<S>(Some(guard.site), Way::Direct);
+        self.opaque(guard, index)
+    }
+}
+
+impl<'a, S: ?Sized, E: Evaluate<S, D>, const R: usize, const D: usize> Operand<'a, S, E, R, D> {
+    #[inline(always)]
+    fn opaque<const KNOWN: u64>(
         &self,
         guard: &mut Guard<D>,
         Known(index): Known<'_, KNOWN, R, D>,

@@ -10,6 +10,7 @@ use super::mode::Written;
 use super::{Addresses, Cells, View};
 use crate::decline::Decline;
 use crate::guard::{Checked, Guard, strides_are_distinct};
+use crate::report::{Way, without_layout};
 
 /// The container. It is never `Copy`, so it stays in place.
 #[derive(Debug)]
@@ -57,6 +58,7 @@ pub fn settable<'a, S: ?Sized, const KNOWN: u64, const R: usize, const D: usize>
     guard: &mut Guard<D>,
     Known(index): Known<'_, KNOWN, R, D>,
 ) -> Result<View<'a, Setter<S>, D>, Decline> {
+    without_layout::<S>(Some(guard.site), Way::Accessor);
     let Kind::Written(revisits) = index.kind else { return Err(Decline::Opaque) };
     // As if the arguments were the subscripts of a dense array.
     let mut flat = [Checked::from(0); D];

@@ -14,6 +14,7 @@ use super::sequence::Nested;
 use super::strided::{Block, Strided};
 use crate::decline::Decline;
 use crate::guard::{Guard, strides_are_distinct};
+use crate::report::{Way, without_layout};
 use crate::types::{Tie, tie};
 
 /// A container, borrowed for writing, that has `R` indices.
@@ -72,6 +73,7 @@ pub trait SharedOtherwise<'a, S: ?Sized, const R: usize> {
     /// No cells. They have some type, for the code that follows.
     #[inline(always)]
     fn lent_cells(&self, _: bool) -> Result<LaidOut<'a, S, u64, R>, Decline> {
+        without_layout::<S>(None, Way::Direct);
         Err(Decline::Opaque)
     }
 }

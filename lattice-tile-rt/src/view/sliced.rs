@@ -10,6 +10,7 @@ use super::mode::{Mode, Read, Written};
 use super::sequence::Nested;
 use crate::decline::Decline;
 use crate::guard::Guard;
+use crate::report::{Way, without_layout};
 
 /// A container, borrowed for the call in the mode `M`, that should be `R` nested sequences.
 #[derive(Debug)]
@@ -43,7 +44,7 @@ impl<'a, S: Nested<R> + ?Sized, M: Mode, const R: usize> Sliced<'a, S, M, R> {
 }
 
 /// The answer for other containers.
-pub trait SlicedOtherwise<'a, M, const R: usize>: Sized {
+pub trait SlicedOtherwise<'a, S: ?Sized, M, const R: usize>: Sized {
     /// No view. Its cells have some type, for the code that follows.
     #[inline(always)]
     fn view<const KNOWN: u64, const D: usize>(
@@ -51,8 +52,9 @@ pub trait SlicedOtherwise<'a, M, const R: usize>: Sized {
         _: &mut Guard<D>,
         _: Known<'_, KNOWN, R, D>,
     ) -> Result<View<'a, Memory<u64, OfLayout, M, KNOWN, D>, D>, Decline> {
+        without_layout::<S>(None, Way::Direct);
         Err(Decline::NoSlice)
     }
 }
 
-impl<'a, S: ?Sized, M, const R: usize> SlicedOtherwise<'a, M, R> for Sliced<'a, S, M, R> {}
+impl<'a, S: ?Sized, M, const R: usize> SlicedOtherwise<'a, S, M, R> for Sliced<'a, S, M, R> {}
