@@ -1,23 +1,29 @@
 //! The crates' own views, lanes and pixels, which their features make the macro read.
 
 use image::{GrayImage, Luma, Rgb, RgbImage};
-use lattice_tile::__private::capture;
 use nalgebra::{DMatrix, DVector};
 use ndarray::{Array1, Array2, Array3, Axis, ShapeBuilder, s};
 
-use crate::{K, M, N, wave};
+use super::{CAUSE, image, nalgebra, ndarray};
+use crate::{K, M, N, causes, observe, wave};
 
 /// Makes a test of each function, whose one report must have these words and whose result the plain bits.
+/// Under the features of other releases it runs as written, and has a note unless it is given causes of its own.
 macro_rules! idioms {
-    ($($words:literal fn $name:ident() -> $result:ty { $($body:tt)* })*) => {$(
+    ($($words:literal $([$($cause:literal)*])? fn $name:ident() -> $result:ty { $($body:tt)* })*) => {$(
         #[test]
         fn $name() {
             fn plain() -> $result { $($body)* }
             #[lattice_tile::lattice_tile(points = 7)]
             fn tiled() -> $result { $($body)* }
-            let (result, reports) = capture(tiled);
+            let (result, reports) = observe(tiled);
             assert!(format!("{result:#?}") == format!("{:#?}", plain()), "the bits differ");
-            assert!(matches!(&reports[..], [only] if only.contains($words)), "{reports:?}");
+            let own: Option<&[&str]> = None $(.or(Some(&[$($cause),*][..])))?;
+            assert_eq!(causes(&reports[0]), own.unwrap_or(CAUSE.as_slice()), "{reports:?}");
+            match CAUSE {
+                None => assert!(matches!(&reports[..], [only] if only.to_string().contains($words)), "{reports:?}"),
+                Some(_) => assert!(reports[0]["gain"].is_null(), "{reports:?}"),
+            }
         }
     )*};
 }
@@ -81,7 +87,7 @@ idioms! {
         c
     }
 
-    "no array of" fn namesake() -> Vec<f64> {
+    "no array of" [] fn namesake() -> Vec<f64> {
         let (a, mut y) = (Turned(matrix(N, N)), vec![0.0; N]);
         for i in 0..N { y[i] = a.row(i).iter().sum(); }
         y
@@ -113,7 +119,7 @@ idioms! {
         to.into_raw()
     }
 
-    "no array of" fn image_that_gives_values() -> Vec<u8> {
+    "no array of" ["kind"] fn image_that_gives_values() -> Vec<u8> {
         use image::GenericImageView;
         let (from, mut to) = (image::DynamicImage::from(picture()), vec![0; M * N]);
         for y in 0..M { for x in 0..N {
