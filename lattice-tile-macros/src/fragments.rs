@@ -5,8 +5,8 @@
 //! parentheses wherever that makes a difference. The arguments of other macros are not taken apart,
 //! and keep their delimiters.
 
-use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
-use quote::{ToTokens, quote};
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::parse::Parse;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Type, parse_quote};
@@ -19,7 +19,7 @@ pub fn parse<T: Parse + ToTokens>(
     tokens: TokenStream,
     visit: fn(&mut Ungroup, &mut T),
 ) -> syn::Result<T> {
-    let mut tree = syn::parse2(with_plain_lets(tokens.clone()).unwrap_or(tokens))?;
+    let mut tree = syn::parse2(with_visible_ends(tokens.clone()).unwrap_or(tokens))?;
     visit(&mut Ungroup, &mut tree);
     // `syn` prints the parentheses that a tree needs.
     syn::parse2(tree.into_token_stream())
@@ -56,27 +56,66 @@ impl VisitMut for Ungroup {
     }
 }
 
-/// `tokens` with each pasted `let` as an ordinary one. It has no semicolon, and `syn` would take it
-/// for a condition. `None` if there is none.
-fn with_plain_lets(tokens: TokenStream) -> Option<TokenStream> {
+/// `tokens` with the semicolons and parentheses that `syn` and the compiler need around pasted statements and
+/// patterns. `None` if there are none.
+fn with_visible_ends(tokens: TokenStream) -> Option<TokenStream> {
     let (trees, mut changed) = (Vec::from_iter(tokens), false);
     let rebuilt = trees.iter().enumerate().map(|(position, tree)| {
         let TokenTree::Group(group) = tree else { return tree.to_token_stream() };
-        let starts_with_let = matches!(group.stream().into_iter().next(), Some(TokenTree::Ident(word)) if word == "let");
-        if group.delimiter() == Delimiter::None && starts_with_let {
-            let end = (!is_mark(trees.get(position + 1), ';')).then(|| quote!(;));
-            changed = true;
-            return group.stream().into_iter().chain(end.into_iter().flatten()).collect();
+        let (before, after) = (&trees[..position], &trees[position + 1..]);
+        let inner =
+            (!is_mark(before.last(), '!')).then(|| with_visible_ends(group.stream())).flatten();
+        let is_kept = inner.is_none();
+        changed |= !is_kept;
+        let inner = inner.unwrap_or_else(|| group.stream());
+        if group.delimiter() == Delimiter::None {
+            // `syn` would take a `let` for a condition.
+            let ended = if is_word(inner.clone().into_iter().next().as_ref(), "let") {
+                let end = (!is_mark(after.first(), ';')).then(|| quote!(;));
+                Some(quote!(#inner #end))
+            } else if lacks_semicolon(before, &inner, after) {
+                Some(quote!(#inner;))
+            } else {
+                binds_loosely(before, &inner).then(|| quote_spanned!(Span::mixed_site()=> (#inner)))
+            };
+            if let Some(ended) = ended {
+                changed = true;
+                return ended;
+            }
         }
-        let is_of_macro = is_mark(trees[..position].last(), '!');
-        let Some(inner) = (!is_of_macro).then(|| with_plain_lets(group.stream())).flatten() else {
-            return tree.to_token_stream();
-        };
         let mut rebuilt = Group::new(group.delimiter(), inner);
         rebuilt.set_span(group.span());
-        changed = true;
-        rebuilt.into_token_stream()
+        if is_kept { tree.to_token_stream() } else { rebuilt.into_token_stream() }
     });
     let rebuilt = rebuilt.collect();
     changed.then_some(rebuilt)
+}
+
+fn is_word(token: Option<&TokenTree>, word: &str) -> bool {
+    matches!(token, Some(TokenTree::Ident(found)) if found == word)
+}
+
+/// Whether `fragment` is an expression that starts a statement, and another statement follows it at once.
+fn lacks_semicolon(before: &[TokenTree], fragment: &TokenStream, after: &[TokenTree]) -> bool {
+    let is_in = |token: Option<&TokenTree>, delimiter| matches!(token, Some(TokenTree::Group(group)) if group.delimiter() == delimiter);
+    let (last, next) = (before.iter().rfind(|it| !is_in(Some(it), Delimiter::None)), after.first());
+    let starts = last.is_none() || is_mark(last, ';') || is_in(last, Delimiter::Brace);
+    let is_followed = matches!(next, Some(TokenTree::Ident(word)) if word != "as")
+        || is_mark(next, '#')
+        || is_in(next, Delimiter::None);
+    // The pattern of an arm may have a guard.
+    let is_arm = after.windows(2).any(|it| is_mark(it.first(), '=') && is_mark(it.last(), '>'));
+    let ends_itself = |expr: Expr| matches!(expr, Expr::Macro(call) if matches!(call.mac.delimiter, syn::MacroDelimiter::Brace(_)));
+    starts
+        && is_followed
+        && !is_arm
+        && syn::parse2(fragment.clone()).is_ok_and(|expr| !ends_itself(expr))
+}
+
+/// Whether `fragment` has alternatives or is a range, and what stands `before` it would take only a part.
+fn binds_loosely(before: &[TokenTree], fragment: &TokenStream) -> bool {
+    let (last, own) = (before.last(), Vec::from_iter(fragment.clone()));
+    let is_range = own.windows(2).any(|it| is_mark(it.first(), '.') && is_mark(it.last(), '.'));
+    (is_mark(last, '@') || is_mark(last, '&') || is_word(last, "mut") || is_word(last, "let"))
+        && (is_range || own.iter().any(|it| is_mark(Some(it), '|')))
 }

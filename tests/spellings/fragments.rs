@@ -94,3 +94,25 @@ fn in_tile() {
     transpose!(&a, c, n + 1);
     assert_eq!(c, [0, 3, 6, 1, 4, 7, 2, 5, 8]);
 }
+
+#[test]
+fn patterns_and_statements_keep_their_ends() {
+    macro_rules! graded {
+        ($either:pat, $range:pat_param, $first:stmt, $second:stmt, $test:expr, $block:block) => {
+            #[lattice_tile(points = 7)]
+            fn graded(a: &[u8], c: &mut [u8]) {
+                $first $second
+                if $test $block else { unreachable!() }
+                for i in 0..3 { for j in 0..3 {
+                    let doubled = match a[i * 3 + j] { x @ $either => 2 * x, _ => 0 };
+                    c[j * 3 + i] = match &a[i * 3 + j] { &$range => 9, _ => doubled };
+                } }
+            }
+        };
+    }
+    graded!(1 | 2, 6..=7, assert_eq!(1 + 1, 2), drop(vec![0]), true, {});
+    let mut c = [0; 9];
+    crate::common::observe(|| graded(&[0, 1, 2, 3, 4, 5, 6, 7, 8], &mut c))
+        .assert_took(Path::Tiled, ());
+    assert_eq!(c, [0, 0, 9, 2, 0, 9, 4, 0, 0]);
+}

@@ -35,6 +35,20 @@ mod rivals {
 }
 
 modules! {
+    Whole mod generic_helper_that_calls_a_method_for_a_compound_type {
+        #[derive(Debug)]
+        pub struct Board<T> { cells: Vec<T> }
+        impl<T: Copy> Board<T> {
+            fn slot(&self, r: usize, c: usize) -> usize { r * N + c }
+            fn poke(&mut self, r: usize, c: usize, value: T) { let p = self.slot(r, c); self.cells[p] = value; }
+        }
+        pub fn run() -> Board<[f32; 2]> {
+            let (s, mut out): (Vec<f32>, Board<[f32; 2]>) = (named("s"), Board { cells: vec![[0.0; 2]; N * N] });
+            for r in 0..N { for c in 0..N { out.poke(c, r, [s[r * N + c], 1.0]); } }
+            out
+        }
+    }
+
     Whole mod getters_and_setters {
         #[derive(Debug)]
         pub struct Board { side: usize, cells: Vec<f32> }

@@ -58,10 +58,15 @@ pub(super) fn yields_values(expr: &Expr) -> bool {
 /// Whether a nest can call a method of this name without reading it: that of an `Index` impl, or one
 /// that it takes for a library's.
 pub fn is_read_otherwise(method: &str) -> bool {
+    method.trim_end_matches("_mut") == "index" || library_of(method).is_some() && has_libraries()
+}
+
+/// The crates that have a method of this name which lowering knows.
+pub fn library_of(method: &str) -> Option<Library> {
     let name = method.trim_end_matches("_mut");
-    let is_of_library = name == "put_pixel"
+    let is_known = name == "put_pixel"
         || [VIEWS, LANES].iter().any(|names| has(names, name)) && !is_size_getter(name);
-    name == "index" || is_of_library && has_libraries()
+    is_known.then_some(if name.contains("pixel") { Library::Images } else { Library::Arrays })
 }
 
 pub(super) fn has_libraries() -> bool {

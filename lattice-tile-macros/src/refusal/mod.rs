@@ -11,7 +11,9 @@ use lattice_tile_core::nest::MAX_LOOPS;
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 
-use crate::syntax::{same_tokens, text};
+use crate::lower::spelling::library_of;
+use crate::nest::Library;
+use crate::syntax::{as_method, parts_of, same_tokens, text};
 
 pub type Result<T> = std::result::Result<T, Refusal>;
 
@@ -128,12 +130,28 @@ impl Refusal {
 
     pub fn into_error(self) -> syn::Error {
         let help = self.help.as_deref().unwrap_or(&Help::Remove);
-        syn::Error::new_spanned(&self.tokens, format!("cannot tile: {self}\nhelp: {help}"))
+        let note = self.missing_feature().map(|note| format!("\nnote: {note}")).unwrap_or_default();
+        syn::Error::new_spanned(&self.tokens, format!("cannot tile: {self}\nhelp: {help}{note}"))
+    }
+
+    /// What to say if the code at fault calls a method that a cargo feature would have read.
+    fn missing_feature(&self) -> Option<String> {
+        let code: syn::Expr = syn::parse2(self.tokens.clone()).ok()?;
+        let mut methods = parts_of(&code).into_iter().filter_map(as_method);
+        methods.find_map(|(name, _)| {
+        let (crates, example) = match library_of(&name).filter(|it| !it.is_enabled())? {
+            Library::Arrays => ("`ndarray` or `nalgebra`", "nalgebra-0_35"),
+            Library::Images => ("`image`", "image-0_25"),
+        };
+        Some(format!("if `{name}` is a method of {crates}, turn on lattice-tile's feature for your release of it, such as `{example}`"))
+    })
     }
 
     /// The cause and the help on one line, for the report.
     pub fn reason(&self) -> String {
-        self.help.as_ref().map_or_else(|| self.to_string(), |help| format!("{self}; {help}"))
+        let advice =
+            self.help.as_ref().map(ToString::to_string).into_iter().chain(self.missing_feature());
+        advice.fold(self.to_string(), |text, advice| format!("{text}; {advice}"))
     }
 }
 
