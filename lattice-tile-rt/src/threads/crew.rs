@@ -11,36 +11,19 @@
 
 use std::any::Any;
 use std::cell::Cell;
-use std::error::Error;
 use std::panic::{self, AssertUnwindSafe};
 use std::ptr;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicI64, AtomicPtr, AtomicUsize};
-use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
-use super::Task;
+use super::patience::{MAY_SLEEP, poll};
+use super::{Task, pool};
 use crate::scratch::{Purpose, Scratch};
-
-/// How long a thread polls before it leaves or sleeps.
-const PATIENCE: Duration = Duration::from_micros(200);
 
 /// The size of the pool that [`share`] would use.
 pub(crate) fn available() -> usize {
-    static GLOBAL_POOL: OnceLock<bool> = OnceLock::new();
-    // rayon panics when it starts its global pool on demand and gets no threads. The other error,
-    // which has no source, says that the program has tried already. If that failed, only the panic
-    // tells.
-    let start = || match rayon::ThreadPoolBuilder::new().build_global() {
-        Ok(()) => true,
-        Err(error) if error.source().is_some() => false,
-        Err(_) => panic::catch_unwind(rayon::current_num_threads).is_ok(),
-    };
-    if rayon::current_thread_index().is_some() || *GLOBAL_POOL.get_or_init(start) {
-        rayon::current_num_threads()
-    } else {
-        1
-    }
+    pool::size()
 }
 
 /// The tasks of one call. It lives on the caller's stack.
@@ -98,25 +81,6 @@ thread_local! {
     static CREW: Cell<Option<Arc<Crew>>> = const { Cell::new(None) };
 }
 
-/// Polls `done` for a while, and tells whether it came true.
-fn poll(done: impl Fn() -> bool) -> bool {
-    let start = Instant::now();
-    while !done() {
-        let waited = start.elapsed();
-        if waited > PATIENCE {
-            return false;
-        }
-        // The thread that is awaited may need this very core.
-        if waited > PATIENCE / 16 {
-            std::thread::yield_now();
-        }
-        for _ in 0..16 {
-            std::hint::spin_loop();
-        }
-    }
-    true
-}
-
 impl Crew {
     fn help(&self) {
         let mut worked = false;
@@ -145,9 +109,12 @@ impl Crew {
     fn withdraw_job(&self) {
         self.job.store(ptr::null_mut(), SeqCst);
         let all_left = || self.inside.load(SeqCst) == 0;
-        if !poll(all_left) {
-            let sleep = self.sleep.lock().unwrap_or_else(PoisonError::into_inner);
-            drop(self.all_left.wait_while(sleep, |()| !all_left()));
+        while !poll(all_left) {
+            if MAY_SLEEP {
+                let sleep = self.sleep.lock().unwrap_or_else(PoisonError::into_inner);
+                drop(self.all_left.wait_while(sleep, |()| !all_left()));
+                return;
+            }
         }
     }
 }

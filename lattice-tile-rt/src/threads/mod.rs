@@ -2,6 +2,10 @@
 
 #[cfg(feature = "rayon")]
 mod crew;
+#[cfg(feature = "rayon")]
+mod patience;
+#[cfg(feature = "rayon")]
+mod pool;
 mod sharing;
 
 #[cfg(feature = "rayon")]
