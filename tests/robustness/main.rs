@@ -9,7 +9,8 @@ mod nests;
 
 mod conditions;
 mod liars;
+mod modes;
 mod names;
 mod triangles;
 
-test_each_instruction_set!("conditions::", "liars::");
+test_each_instruction_set!("conditions::", "liars::", "modes::");

@@ -8,6 +8,8 @@
 //! none are left it withdraws the job and waits just for the helpers that are inside it. A helper
 //! that starts late finds no job and ends. One that has worked stays for a moment, because tiled
 //! calls tend to come in a row and waking a thread costs more than many of them.
+//!
+//! A helper in another floating-point mode than the caller's would get other bits, so it takes no task.
 
 use std::any::Any;
 use std::cell::Cell;
@@ -17,13 +19,22 @@ use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicI64, AtomicPtr, AtomicUsize};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
+use super::mode::{Mode, Refused};
 use super::patience::{MAY_SLEEP, poll};
 use super::{Task, pool};
 use crate::scratch::{Purpose, Scratch};
 
-/// The size of the pool that [`share`] would use.
+/// The size of the pool that [`share`] would use, or 1 once its helpers have refused this thread's mode.
 pub(crate) fn available() -> usize {
-    pool::size()
+    let size = pool::size();
+    let Ok(Some(crew)) = CREW.try_with(Cell::take) else { return size };
+    let is_alone = crew.refused.is_current();
+    if is_alone {
+        // The pool may take on the mode at any time, and only a helper can find that out.
+        crew.spawn_up_to(1, Mode::current());
+    }
+    CREW.set(Some(crew));
+    if is_alone { 1 } else { size }
 }
 
 /// The tasks of one call. It lives on the caller's stack.
@@ -31,6 +42,8 @@ struct Job<'a> {
     task: &'a Task<'a>,
     count: i64,
     memory: (Purpose, usize),
+    /// That of the caller.
+    mode: Mode,
     /// How many have been taken, and the last that a helper has.
     taken: AtomicI64,
     last: AtomicI64,
@@ -73,6 +86,7 @@ struct Crew {
     present: AtomicUsize,
     /// Helpers that may be looking at the job.
     inside: AtomicUsize,
+    refused: Refused,
     sleep: Mutex<()>,
     all_left: Condvar,
 }
@@ -82,6 +96,19 @@ thread_local! {
 }
 
 impl Crew {
+    /// Spawns those of `helpers` that are not present, for a caller in this `mode`.
+    fn spawn_up_to(self: &Arc<Self>, helpers: usize, mode: Mode) {
+        for _ in self.present.load(SeqCst)..helpers {
+            self.present.fetch_add(1, SeqCst);
+            let crew = Arc::clone(self);
+            rayon::spawn(move || {
+                // One that comes too late for the job has an answer all the same.
+                crew.refused.answer(mode);
+                crew.help();
+            });
+        }
+    }
+
     fn help(&self) {
         let mut worked = false;
         loop {
@@ -90,9 +117,12 @@ impl Crew {
             // SAFETY: The caller withdraws the job and then waits until `inside` is zero, so a job
             // that is seen after the increment outlives the decrement.
             if let Some(job) = unsafe { self.job.load(SeqCst).cast::<Job<'_>>().as_ref() }
+                && self.refused.answer(job.mode)
                 && let Ok(scratch) = Scratch::take(job.memory.0, job.memory.1)
             {
                 job.work(false, scratch.start());
+                // Where the pool has several modes, those who work have the last word.
+                self.refused.answer(job.mode);
                 worked = true;
             }
             if self.inside.fetch_sub(1, SeqCst) == 1 {
@@ -137,6 +167,7 @@ pub(super) unsafe fn share(
         task,
         count,
         memory,
+        mode: Mode::current(),
         taken: AtomicI64::new(1),
         last: AtomicI64::new(count),
         panics: Mutex::default(),
@@ -152,11 +183,7 @@ pub(super) unsafe fn share(
         let _posted = Posted(&crew);
         crew.job.store(ptr::from_ref(&job).cast_mut().cast(), SeqCst);
         crew.posted.fetch_add(1, SeqCst);
-        for _ in crew.present.load(SeqCst)..helpers {
-            crew.present.fetch_add(1, SeqCst);
-            let crew = Arc::clone(&crew);
-            rayon::spawn(move || crew.help());
-        }
+        crew.spawn_up_to(helpers, job.mode);
         job.work(true, scratch);
     }
     let _ = CREW.try_with(|slot| slot.set(Some(crew)));

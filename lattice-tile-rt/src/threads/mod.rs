@@ -3,6 +3,8 @@
 #[cfg(feature = "rayon")]
 mod crew;
 #[cfg(feature = "rayon")]
+mod mode;
+#[cfg(feature = "rayon")]
 mod patience;
 #[cfg(feature = "rayon")]
 mod pool;
