@@ -227,6 +227,8 @@ pub struct Hierarchy {
     pub l1: Cache,
     /// The second level.
     pub l2: Cache,
+    /// The cores that share it, at least 1. The threads of one core count once.
+    pub l2_cores: usize,
     /// The third level.
     pub l3: Cache,
 }
@@ -241,12 +243,38 @@ impl Hierarchy {
             Cache::new(MIB, line, 8),
             Cache::new(8 * MIB, line, 16),
         ) {
-            (Ok(l1), Ok(l2), Ok(l3)) => Self { l1, l2, l3 },
+            (Ok(l1), Ok(l2), Ok(l3)) => Self { l1, l2, l2_cores: 1, l3 },
             _ => panic!("the default caches are valid"),
         }
     };
 
-    /// The cache at `level`.
+    /// What one core can count on of L2: its share of the ways, and at least one. The sets stay, and
+    /// so does the lattice.
+    ///
+    /// ```
+    /// use lattice_tile_core::cache::{Cache, Geometry, Hierarchy, Level};
+    ///
+    /// let l2 = Cache::new(2 << 20, 64, 16)?;
+    /// let machine = Hierarchy { l2, l2_cores: 4, ..Hierarchy::DEFAULT };
+    /// assert_eq!(machine.l2_share(), Cache::new(512 << 10, 64, 4)?);
+    /// assert_eq!(Hierarchy { l2_cores: 48, ..machine }.l2_share(), Cache::new(128 << 10, 64, 1)?);
+    ///
+    /// let silent = Geometry { level: Level::L2, ..Geometry::default() };
+    /// assert_eq!(silent.resolve(&machine), machine.l2_share());
+    /// assert_eq!(Geometry { ways: Some(16), ..silent }.resolve(&machine), l2);
+    /// assert_eq!(Geometry { size: Some(2 << 20), ..silent }.resolve(&machine), l2);
+    /// # Ok::<(), lattice_tile_core::cache::CacheError>(())
+    /// ```
+    #[inline]
+    pub const fn l2_share(&self) -> Cache {
+        if self.l2_cores <= 1 {
+            return self.l2;
+        }
+        let ways = at_least_one(self.l2.ways / self.l2_cores);
+        Cache { size: ways * self.l2.way_bytes(), ways, ..self.l2 }
+    }
+
+    /// The whole cache at `level`.
     pub const fn level(&self, level: Level) -> Cache {
         match level {
             Level::L1 => self.l1,
@@ -320,9 +348,13 @@ impl Geometry {
     /// The cache, with whatever the attribute left open taken from `machine`.
     ///
     /// The two sources need not agree, so the size is rounded down to whole sets. Values that
-    /// describe no cache at all give the machine's own.
+    /// describe no cache at all give the machine's own. A size or ways describe a whole cache, and
+    /// without them L2 is [a core's share](Hierarchy::l2_share).
     pub fn resolve(&self, machine: &Hierarchy) -> Cache {
-        let probed = machine.level(self.level);
+        let probed = match (self.level, self.size, self.ways) {
+            (Level::L2, None, None) => machine.l2_share(),
+            (level, ..) => machine.level(level),
+        };
         let cache = self.known().unwrap_or_else(|| {
             let ways = self.ways.unwrap_or(probed.ways);
             let line = self.line.unwrap_or(probed.line);

@@ -261,7 +261,7 @@ impl Planner<'_> {
         let row_bytes =
             panel_steps.min(if pack_rows { nest.steps } else { tile_steps }) * nest.row.size as i64;
         let one_pass = nest.steps <= tile_steps;
-        let (l2, l3) = (self.machine.l2.size(), self.machine.l3.size().min(32 << 20));
+        let (l2, l3) = (self.machine.l2_share().size(), self.machine.l3.size().min(32 << 20));
         // One stream of them comes from L3 as fast as it is used.
         let near = if interleaves { (l3 / 16).max(l2 / 2) } else { l2 / 2 };
         let most_rows = near as i64 / row_bytes.max(256);

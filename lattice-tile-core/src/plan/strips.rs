@@ -81,7 +81,7 @@ pub fn rows_of_a_task(rows: i64, threads: usize) -> i64 {
 impl Strips {
     /// The rows of a strip on one thread. Its temporaries take a share of L3 at most, or else one row.
     pub fn length(&self, machine: &Hierarchy) -> i64 {
-        let in_l2 = |row: usize| (machine.l2.size() / 2 / row.max(1)) as i64;
+        let in_l2 = |row: usize| (machine.l2_share().size() / 2 / row.max(1)) as i64;
         let rows = match self.has_product {
             _ if self.is_forced => UNIT,
             _ if self.is_boxed && self.scratch == 0 => self.rows,

@@ -168,7 +168,7 @@ impl Planner<'_> {
         let extents = [nest.rows, nest.columns + skew * (nest.rows - 1)];
         let bytes =
             nest.planes as f64 * nest.rows as f64 * nest.columns as f64 * nest.element_size as f64;
-        let prefetches = tile.is_packed() && bytes > self.machine.l2.size() as f64 / 2.0;
+        let prefetches = tile.is_packed() && bytes > self.machine.l2_share().size() as f64 / 2.0;
         let [rows, columns] = if nest.planes >= 4 * threads as i64 || threads == 1 {
             [0, 1].map(|a| Split::new(extents[a], units[a], 1))
         } else if ordered == [true, true] {

@@ -41,7 +41,7 @@ impl Strip<'_> {
         let cuts = Cuts::new(
             size,
             in_turn,
-            probe::hierarchy().l2.size(),
+            probe::hierarchy().l2_share().size(),
             statements[lead].has_tiles(rules.orders),
         );
         let cuts = if site.is_forced() { cuts.forced() } else { cuts };

@@ -96,7 +96,8 @@ impl Planner<'_> {
         };
 
         // The attribute's cache, or the first beyond it that holds enough steps.
-        let beyond = [(Level::L2, self.machine.l2), (Level::L3, self.machine.l3)].into_iter();
+        let beyond =
+            [(Level::L2, self.machine.l2_share()), (Level::L3, self.machine.l3)].into_iter();
         let mut caches = [(self.options.geometry.level, self.cache())]
             .into_iter()
             .chain(beyond.filter(|(level, _)| *level > self.options.geometry.level));
@@ -120,7 +121,7 @@ impl Planner<'_> {
         let spare = if near.is_some() {
             held(&cache, 1) - behind
         } else {
-            held(&self.machine.l2, 2) - 2 * grid.lag
+            held(&self.machine.l2_share(), 2) - 2 * grid.lag
         };
         let spare = spare / grid.grain * grid.grain;
         let strip = spare.min(grid.rows / (8 * (threads - 1)).max(1)).max(least).min(grid.rows);
