@@ -55,12 +55,12 @@ fn detect() -> Level {
     Level::Baseline
 }
 
-/// The cap that a value of `LATTICE_TILE_SIMD` sets.
+/// The cap that a value of `LATTICE_TILE_SIMD` sets. Each name holds on every architecture.
 fn parse_cap(setting: &str) -> Option<Level> {
     match setting.trim().to_ascii_lowercase().as_str() {
         "" | "avx512" => Some(Level::Avx512),
         "avx2" => Some(Level::Avx2),
-        "baseline" => Some(Level::Baseline),
+        "baseline" | "neon" => Some(Level::Baseline),
         _ => None,
     }
 }
@@ -75,7 +75,7 @@ impl Isa {
         *CURRENT.get_or_init(|| {
             let setting = std::env::var("LATTICE_TILE_SIMD").unwrap_or_default();
             let cap = parse_cap(&setting).unwrap_or_else(|| {
-                let warning = format!("lattice-tile: ignoring LATTICE_TILE_SIMD={setting}: use avx512, avx2 or baseline\n");
+                let warning = format!("lattice-tile: ignoring LATTICE_TILE_SIMD={setting}: use avx512, avx2, neon or baseline\n");
                 let _ = std::io::stderr().write_all(warning.as_bytes());
                 Level::Avx512
             });
@@ -196,5 +196,14 @@ mod tests {
         assert_eq!(parse_cap("baseline"), Some(Level::Baseline));
         assert_eq!(parse_cap(""), Some(Level::Avx512));
         assert_eq!(parse_cap("sse9"), None);
+    }
+
+    #[test]
+    fn each_name_in_a_report_is_a_cap() {
+        for level in [Level::Baseline, Level::Avx2, Level::Avx512] {
+            assert_eq!(parse_cap(Isa(level).name()), Some(level));
+        }
+        // The names of the baseline on every architecture, not just on this one.
+        assert_eq!(["baseline", "neon"].map(parse_cap), [Some(Level::Baseline); 2]);
     }
 }
