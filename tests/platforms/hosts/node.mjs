@@ -21,6 +21,7 @@ function instantiate(module, shared) {
     print: (start, length) => writeSync(2, Buffer.from(bytes(start, length))),
     start_worker: (thread, middle) => idle.pop().postMessage({ thread, middle }),
     forbid_waiting: new Function("%SetAllowAtomicsWait(false)"),
+    pause: (milliseconds) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds),
   };
   const { exports } = new WebAssembly.Instance(module, { host, env: { memory: shared } });
   return exports;

@@ -1,7 +1,6 @@
 //! A pool of two workers that share the module's memory, as a page in a browser has.
 
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::time::Duration;
 
 use rayon::{ThreadBuilder, ThreadPoolBuilder};
 
@@ -11,6 +10,8 @@ unsafe extern "C" {
     fn start_worker(thread: *mut (), middle: *mut u8);
     /// From now on a wait traps on this thread, as it does on a browser's main thread.
     safe fn forbid_waiting();
+    /// In place of `thread::sleep`, which does not return under node 20.
+    safe fn pause(milliseconds: u32);
 }
 
 #[repr(align(64))]
@@ -50,7 +51,7 @@ pub fn wait_for_a_slow_helper() {
     let meet = |value| {
         if rayon::current_thread_index().is_some() {
             if !helper_came.swap(true, SeqCst) {
-                std::thread::sleep(Duration::from_millis(500));
+                pause(500);
             }
         } else if !caller_came.swap(true, SeqCst) {
             forbid_waiting();
