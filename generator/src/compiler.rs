@@ -54,6 +54,7 @@ impl Compiler {
             .args(["--package", env!("CARGO_PKG_NAME")])
             .arg("--message-format=json-render-diagnostics")
             .args(release.then_some("--release"))
+            .args(std::env::var_os("LATTICE_TILE_CHECK").map(|_| "--features=lattice-tile/check"))
             .arg(joined("--target-dir=", target));
         configure(&mut cargo);
         let output = cargo.stderr(Stdio::inherit()).output()?;
