@@ -157,3 +157,25 @@ spellings! {
         } } }
     }
 }
+
+/// The guard borrows them, which this edition denies by default.
+#[test]
+fn mutable_statics() {
+    static mut FROM: [[u8; 2]; 2] = [[1, 2], [3, 4]];
+    static mut TO: [[u8; 2]; 2] = [[0; 2]; 2];
+
+    #[lattice_tile::lattice_tile(points = 7)]
+    fn transpose() -> [[u8; 2]; 2] {
+        // SAFETY: No other test has them.
+        unsafe {
+            for i in 0..2 {
+                for j in 0..2 {
+                    TO[j][i] = FROM[i][j];
+                }
+            }
+            TO
+        }
+    }
+    let outcome = crate::common::observe(|| assert_eq!(transpose(), [[1, 3], [2, 4]]));
+    outcome.assert_took(crate::common::Path::Sweep, ());
+}

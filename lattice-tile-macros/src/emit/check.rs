@@ -10,6 +10,7 @@ use syn::Expr;
 use syn::visit_mut::VisitMut;
 
 use super::lints::Copied;
+use super::views::for_writing;
 use super::{Emitter, code};
 use crate::nest::OuterId;
 use crate::respell::mentions;
@@ -26,7 +27,7 @@ pub struct Written<'a> {
 #[derive(Default)]
 pub struct Check {
     is_begun: bool,
-    /// For each place, a mutable reference to it, and the arms that lead there. There is none for what is collected.
+    /// For each place, the statement that borrows it as `place`, and the arms that lead there. There is none for what is collected.
     places: Vec<Option<(TokenStream, Cases)>>,
     /// The statements with which a time loop exchanges its buffers.
     exchanges: Vec<(TokenStream, Cases)>,
@@ -109,7 +110,7 @@ impl Check {
     fn visits(&self, rt: &TokenStream) -> TokenStream {
         let each = self.places.iter().enumerate().filter_map(|(number, place)| {
             let (place, cases) = place.as_ref()?;
-            Some(under(cases, code!(let place = #place; unsafe { check.visit(#number, place) };)))
+            Some(under(cases, code!(#place unsafe { check.visit(#number, place) };)))
         });
         code!({ use #rt::methods::*; #(#each)* })
     }
@@ -172,21 +173,18 @@ impl Emitter<'_> {
         if own.is_some_and(|own| rank > 0 && !self.outlives(written, own)) {
             return code!(check.loses(#name););
         }
-        let borrow = |place: &Expr| match rank {
-            0 => code!(&mut #place),
-            _ => super::views::for_writing(place).into_token_stream(),
-        };
-        let borrow = |place| {
+        let borrow = |place: &Expr| {
+            let mut borrow =
+                if rank == 0 { code!(&mut #place) } else { for_writing(place).into_token_stream() };
             if self.nest.has_unsafe {
-                let it = borrow(place);
-                code!(unsafe { #it })
-            } else {
-                borrow(place)
+                borrow = code!(unsafe { #borrow });
             }
+            let allow = self.allow_statics();
+            code!(#allow let place = #borrow;)
         };
         let number = written.check.borrow_mut().number(own.map(|own| (borrow(own), self.cases())));
         let (place, keep) = match room.map(|room| &room.name) {
-            Some(room) => (code!(#room.earlier()), code!(keep_end)),
+            Some(room) => (code!(let place = #room.earlier();), code!(keep_end)),
             None => (borrow(place), code!(keep)),
         };
         let walk = match (rank, Literal::usize_unsuffixed(rank)) {
@@ -200,7 +198,7 @@ impl Emitter<'_> {
             _ => code!(with_its_clone().with_its_debug()),
         };
         code! {
-            let place = #place;
+            #place
             let walk = #walk.#traits;
             check.#keep((#number, #name), walk, place);
         }

@@ -8,15 +8,16 @@ use std::collections::BTreeSet;
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote_spanned};
 use syn::spanned::Spanned;
+use syn::visit::Visit;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Attribute, Expr, Meta, Pat};
+use syn::{Attribute, Expr, Meta, Pat, Stmt};
 
 use super::code;
 use crate::profile;
-use crate::syntax::{bare, each_ident};
+use crate::syntax::{bare, block_expr, each_ident};
 
 /// The attribute that allows those of these `lints` that the crate is not known to forbid.
-fn unless_forbidden(lints: &[&str]) -> Option<TokenStream> {
+pub(super) fn unless_forbidden(lints: &[&str]) -> Option<TokenStream> {
     let lints = lints.iter().filter(|lint| !profile::forbids(lint));
     let lints = Vec::from_iter(lints.map(|lint| Ident::new(lint, Span::mixed_site())));
     (!lints.is_empty()).then(|| code!(#[allow(#(#lints),*)]))
@@ -60,6 +61,50 @@ impl VisitMut for Copied {
     fn visit_local_mut(&mut self, local: &mut syn::Local) {
         hide_mut(&mut local.pat, local.init.as_ref().map(|init| &*init.expr));
         visit_mut::visit_local_mut(self, local);
+    }
+}
+
+/// Gives each variable a use, in a copy that never runs and lacks some branches.
+pub(super) struct AllUsed;
+
+fn uses<'a>(patterns: impl IntoIterator<Item = &'a Pat>) -> Stmt {
+    struct Names<'a>(Vec<&'a Ident>);
+    impl<'a> Visit<'a> for Names<'a> {
+        fn visit_pat_ident(&mut self, name: &'a syn::PatIdent) {
+            self.0.extend(
+                Some(&name.ident).filter(|it| !it.to_string().starts_with(char::is_uppercase)),
+            );
+        }
+    }
+    let mut names = Names(Vec::new());
+    patterns.into_iter().for_each(|pattern| names.visit_pat(pattern));
+    let names = names.0;
+    Stmt::Expr(Expr::Verbatim(code!(#(_ = &#names;)*)), None)
+}
+
+impl VisitMut for AllUsed {
+    fn visit_block_mut(&mut self, block: &mut syn::Block) {
+        visit_mut::visit_block_mut(self, block);
+        let with_uses = |statement| match &statement {
+            Stmt::Local(local) if local.init.is_some() => {
+                let uses = uses([&local.pat]);
+                vec![statement, uses]
+            }
+            _ => vec![statement],
+        };
+        block.stmts = block.stmts.drain(..).flat_map(with_uses).collect();
+    }
+
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        visit_mut::visit_expr_mut(self, expr);
+        match expr {
+            Expr::ForLoop(each) => each.body.stmts.insert(0, uses([&*each.pat])),
+            Expr::Closure(syn::ExprClosure { inputs, body, .. }) => {
+                let value = Stmt::Expr(bare(body).clone(), None);
+                **body = block_expr(vec![uses(&*inputs), value]);
+            }
+            _ => {}
+        }
     }
 }
 

@@ -41,7 +41,7 @@ use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::quote_spanned;
 use syn::Expr;
 
-use crate::nest::{Context, Nest, OuterId};
+use crate::nest::{Capture, Context, Nest, OuterId};
 use crate::options::Options;
 use crate::profile;
 use crate::resolve::Constants;
@@ -188,12 +188,13 @@ pub fn emit(
         })
     });
     let twin = emitter.twin(total);
-    let allow = lints::allowed(attributes_in(context.root));
+    let (allow, statics) = (lints::allowed(attributes_in(context.root)), emitter.allow_statics());
     let statements = code! {
         use #krate::__private as #rt;
         #definition
         #description
         #allow
+        #statics
         let declined = { #twin #declines };
     };
     (statements, emitter.apart())
@@ -252,6 +253,14 @@ impl Emitter<'_> {
             Engine::Chains(chains) => (self.chain_roles(chains), self.chains(chains)),
             Engine::Lines(lines) => (self.line_roles(lines), self.lines(lines)),
         }
+    }
+
+    /// The attribute for a nest that may index a `static mut`, which the guard borrows.
+    fn allow_statics(&self) -> Option<TokenStream> {
+        let has_items = self.nest.outers.iter().any(|outer| outer.capture != Capture::Reference);
+        let may_be_unsafe =
+            self.nest.has_unsafe || self.context.in_unsafe || self.context.names.function.is_none();
+        (has_items && may_be_unsafe).then(|| lints::unless_forbidden(&["static_mut_refs"]))?
     }
 
     fn optional_loop(&self, id: Option<LoopId>) -> TokenStream {

@@ -92,8 +92,12 @@ impl<'a> Emitter<'a> {
     /// The statement that gives `variables` the types that they have in the loop as written.
     /// If they `have_values`, it is also a use of those.
     fn tied(&mut self, variables: &[VariableId], have_values: bool) -> Option<Stmt> {
-        let locals = variables.iter().map(|&id| &self.nest.locals[id]);
-        let ties = locals.filter_map(|local| {
+        let ties = variables.iter().filter_map(|&id| {
+            let local = &self.nest.locals[id];
+            if local.typed.is_none() {
+                let name = &local.name;
+                return (have_values && self.is_unused(id)).then(|| code!(_ = &#name;));
+            }
             let (name, tie) = (
                 &local.name,
                 self.tie(Typed::Value(local.typed?), &Identity::of(&local.name).name),
@@ -103,6 +107,11 @@ impl<'a> Emitter<'a> {
         let ties = ties.collect::<TokenStream>();
         let never = (!have_values).then(|| never(&self.declared.rt));
         (!ties.is_empty()).then(|| statement(code!(if false { #never #ties })))
+    }
+
+    /// Whether only a branch that lowering has left out mentions `variable`.
+    fn is_unused(&self, variable: VariableId) -> bool {
+        !self.tree.kinds(&[self.nest.root]).any(|kind| *kind == Kind::Variable(variable))
     }
 
     fn operands(&mut self, id: NodeId, mode: Mode) -> Vec<Expr> {

@@ -26,6 +26,21 @@ pub fn on_statements(from: &[i8], to: &mut [i8], side: usize) {
     }
 }
 
+/// Without the output, some variables have no use.
+#[lattice_tile(crate = tiles)]
+pub fn optional(from: &[f32], to: &mut [f32], mut other: Option<&mut [f32]>, side: usize) {
+    for row in 0..side {
+        for (column, &first) in from[..side].iter().enumerate() {
+            let (mut sum, twice): (f32, f32) = (1.0, from[row] * 2.0);
+            to[column * side + row] = from[row * side + column];
+            if let Some(other) = other.as_deref_mut() {
+                sum += twice + first;
+                other[row * side + column] = sum;
+            }
+        }
+    }
+}
+
 /// Levels on helpers.
 #[lattice_tile(crate = tiles, points = 7)]
 pub mod with_helpers {
