@@ -5,6 +5,7 @@ mod common;
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::fmt::Debug;
+use std::mem::MaybeUninit;
 use std::ops::{AddAssign, Index, IndexMut, Mul};
 
 use lattice_tile::{Layout, LayoutMut, Strided, lattice_tile};
@@ -97,6 +98,16 @@ impl Sparse {
 #[derive(Clone, Copy)]
 struct Bare(f64);
 
+/// A clone has the next number.
+#[derive(Debug)]
+struct Numbered(f64, u32);
+
+impl Clone for Numbered {
+    fn clone(&self) -> Self {
+        Self(self.0, self.1 + 1)
+    }
+}
+
 macro_rules! nests {
     ($(#[$attribute:meta])* mod $name:ident, $f:ident) => {
         $(#[$attribute])*
@@ -136,8 +147,10 @@ macro_rules! nests {
             pub fn moved(a: &[f64]) -> [[f64; N]; N] {
                 let mut all = [[1.0; N]; N];
                 let (c, mut i): (&mut [[f64; N]], usize) = (&mut all, 0);
+                let mut j;
                 for row in c {
-                    for j in 0..N { row[j] += $f(a[j * N + i]); }
+                    j = 0;
+                    while j < N { row[j] += $f(a[j * N + i]); j += 1; }
                     i += 1;
                 }
                 assert_eq!(i, N);
@@ -226,7 +239,7 @@ fn copy_into<M: IndexMut<(usize, usize), Output = f64>>(a: &[f64], c: &mut M) {
 
 #[lattice_tile(points = 7)]
 mod others {
-    use super::{Bare, Mute, N, Sheet};
+    use super::{Bare, MaybeUninit, Mute, N, Numbered, Sheet};
 
     pub fn wrong_layout(a: &[f64], c: &mut Sheet<Box<[f64]>>) {
         for i in 0..N {
@@ -237,6 +250,23 @@ mod others {
     }
 
     pub fn bare(a: &[f64], c: &mut [Bare]) {
+        for i in 0..N {
+            for j in 0..N {
+                c[j * N + i].0 += a[i * N + j];
+            }
+        }
+    }
+
+    #[lattice_tile(pure(new))]
+    pub fn unwritten(a: &[f64], c: &mut [MaybeUninit<f64>]) {
+        for i in 0..N {
+            for j in 0..N {
+                c[j * N + i] = MaybeUninit::new(a[i * N + j]);
+            }
+        }
+    }
+
+    pub fn numbered(a: &[f64], c: &mut [Numbered]) {
         for i in 0..N {
             for j in 0..N {
                 c[j * N + i].0 += a[i * N + j];
@@ -336,7 +366,9 @@ fn a_nest_that_cannot_be_compared_says_so_once() {
     let expected = [
         ("`copy_into`", "`c` needs `Strided`, or else `Clone` and `Debug`"),
         ("`bare`", "the cells of `c` are no primitive numbers"),
-        ("`mute`", "`Debug` shows no difference"),
+        ("`mute`", "`Debug` shows no change"),
+        ("`unwritten`", "`Debug` shows no change"),
+        ("`numbered`", "`Clone` gives no equal"),
         ("`regrouped`", "`reassociate` changes the rounding"),
         ("`dot`", "`reassociate` changes the rounding"),
         ("`gram`", "a sum that goes into `c`"),
@@ -361,6 +393,10 @@ fn cannot_compare() {
         others::bare(&a, &mut bare);
         others::mute(&a, &mut mute);
         assert_eq!([&own.0, &mute.0.0, &Vec::from_iter(bare.iter().map(|it| it.0))], [&once; 3]);
+        others::unwritten(&a, &mut [MaybeUninit::new(0.0); N * N]);
+        let mut numbered = [const { Numbered(0.0, 0) }; N * N];
+        others::numbered(&a, &mut numbered);
+        assert_eq!((numbered[1].0, numbered[1].1), (a[N], 0));
         assert_eq!(others::regrouped(&a, &[2; 1000]).1, 6000);
         with_helper::gram(&[a.repeat(9), once.repeat(9)], &mut [0.0; 4], 2);
     }

@@ -222,6 +222,8 @@ pub struct Nest<'a> {
     pub rooms: BTreeMap<OuterId, Vec<Vec<Poly>>>,
     /// The cursors from before the loops, each with the value that they leave in it.
     pub last_values: Vec<(&'a Expr, Poly)>,
+    /// Those of them that it reads before it sets them. The others may have no value yet.
+    pub first_values: Vec<&'a Expr>,
     /// The loops whose borders run as written, outermost first.
     pub interior: Vec<Interior<'a>>,
     /// The statements of a time loop that exchange arrays.

@@ -126,3 +126,18 @@ spellings! {
         for i in 0..m { for j in 0..n { let cell: &mut f64 = &mut ct[j * m + i]; *cell += mask[i * n + j]; } }
     }
 }
+
+#[test]
+fn stored_references_outlive_the_function() {
+    #[lattice_tile::lattice_tile(points = 7)]
+    fn turned<'a>(a: &'a [u8], c: &mut [&'a u8], n: usize) {
+        for i in 0..n {
+            for j in 0..n {
+                c[i * n + j] = &a[j * n + i];
+            }
+        }
+    }
+    let (a, mut c) = ([1, 2, 3, 4], [&0; 4]);
+    crate::common::observe(|| turned(&a, &mut c, 2)).assert_took(crate::common::Path::Sweep, ());
+    assert_eq!(c.map(std::ptr::from_ref), [0, 2, 1, 3].map(|at| &raw const a[at]));
+}

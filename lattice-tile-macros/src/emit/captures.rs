@@ -7,9 +7,10 @@ use lattice_tile_core::nest::tree::{Kind, NodeId, Role};
 use proc_macro2::{Ident, TokenStream};
 use quote::ToTokens;
 
+use super::plain::is_only_indexed;
 use super::{Emitter, code};
 use crate::nest::{Capture, OuterId, Typed};
-use crate::syntax::each_ident;
+use crate::syntax::{as_ident, each_ident};
 
 impl Emitter<'_> {
     /// The statement that declares the references. The loops themselves hold those `in_loops`.
@@ -25,7 +26,11 @@ impl Emitter<'_> {
                 && binding.is_some_and(|binding| binding.has_sequence(0) == Some(true));
             let is_shared = binding.is_some_and(|it| it.is_reference() && it.is_read_only());
             let (may_copy, place) = (!keeps || is_shared && !self.is_borrowed(id), &outer.expr);
-            if outer.capture == Capture::Reference && may_copy && !stays {
+            let is_indexed = |name| is_only_indexed(name, self.context.root);
+            if keeps && is_shared && as_ident(place).is_some_and(is_indexed) {
+                // A reference to a cell may have to outlive the variable.
+                code!(&*#place)
+            } else if outer.capture == Capture::Reference && may_copy && !stays {
                 let is_open =
                     outer.binding.is_none_or(|id| self.context.names[id].may_be_inferred_later());
                 let method = if is_open { code!(near_if_number) } else { code!(near) };

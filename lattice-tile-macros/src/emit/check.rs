@@ -134,7 +134,7 @@ impl Emitter<'_> {
         written.check.borrow_mut().is_begun = true;
         let outers =
             self.written_outers().into_iter().map(|(id, rank)| (&self.nest.outers[id].expr, rank));
-        let cursors = self.nest.last_values.iter().map(|&(cursor, _)| (cursor, 0));
+        let cursors = self.nest.first_values.iter().map(|&cursor| (cursor, 0));
         let places = outers.chain(cursors).map(|(place, rank)| self.keep(written, place, rank));
         let (rt, site, places) =
             (&self.declared.rt, &self.own.site, TokenStream::from_iter(places));

@@ -5,7 +5,7 @@ use syn::Expr;
 use syn::visit_mut::VisitMut;
 
 use super::code;
-use super::lints::{self, AllUsed, Copied};
+use super::lints::{self, AllUsed, Copied, Unread};
 use crate::respell::{Draft, Helper};
 use crate::syntax::attributes_in;
 
@@ -17,6 +17,7 @@ pub fn attempt(draft: &Draft, tiled: &TokenStream, rt: &TokenStream) -> TokenStr
         draft.rooms.iter().map(|it| (&it.name, &it.value)).unzip();
     let mut nest = draft.nest.clone();
     Copied.visit_expr_mut(&mut nest);
+    Unread.visit_expr_mut(&mut nest);
     if !cases.is_empty() {
         AllUsed.visit_expr_mut(&mut nest);
     }

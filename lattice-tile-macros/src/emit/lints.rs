@@ -14,7 +14,7 @@ use syn::{Attribute, Expr, Meta, Pat, Stmt};
 
 use super::code;
 use crate::profile;
-use crate::syntax::{bare, block_expr, each_ident};
+use crate::syntax::{assignment_target, bare, block_expr, each_ident, is_fixed_place};
 
 /// The attribute that allows those of these `lints` that the crate is not known to forbid.
 pub(super) fn unless_forbidden(lints: &[&str]) -> Option<TokenStream> {
@@ -61,6 +61,22 @@ impl VisitMut for Copied {
     fn visit_local_mut(&mut self, local: &mut syn::Local) {
         hide_mut(&mut local.pat, local.init.as_ref().map(|init| &*init.expr));
         visit_mut::visit_local_mut(self, local);
+    }
+}
+
+/// Makes each assignment to a variable begin with a token of the macro's, in a copy after which nothing reads it.
+pub(super) struct Unread;
+
+impl VisitMut for Unread {
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        visit_mut::visit_expr_mut(self, expr);
+        if assignment_target(expr).is_some_and(is_fixed_place)
+            && let Expr::Assign(syn::ExprAssign { left, .. })
+            | Expr::Binary(syn::ExprBinary { left, .. }) = expr
+        {
+            let span = left.span().resolved_at(Span::mixed_site());
+            **left = Expr::Verbatim(quote_spanned!(span=> (#left)));
+        }
     }
 }
 

@@ -95,8 +95,9 @@ impl<'a> Emitter<'a> {
         let ties = variables.iter().filter_map(|&id| {
             let local = &self.nest.locals[id];
             if local.typed.is_none() {
+                // Only a branch that lowering has left out may mention it.
                 let name = &local.name;
-                return (have_values && self.is_unused(id)).then(|| code!(_ = &#name;));
+                return (have_values && !self.tree.is_mentioned(id)).then(|| code!(_ = &#name;));
             }
             let (name, tie) = (
                 &local.name,
@@ -107,11 +108,6 @@ impl<'a> Emitter<'a> {
         let ties = ties.collect::<TokenStream>();
         let never = (!have_values).then(|| never(&self.declared.rt));
         (!ties.is_empty()).then(|| statement(code!(if false { #never #ties })))
-    }
-
-    /// Whether only a branch that lowering has left out mentions `variable`.
-    fn is_unused(&self, variable: VariableId) -> bool {
-        !self.tree.kinds(&[self.nest.root]).any(|kind| *kind == Kind::Variable(variable))
     }
 
     fn operands(&mut self, id: NodeId, mode: Mode) -> Vec<Expr> {

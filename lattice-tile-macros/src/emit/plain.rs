@@ -147,7 +147,7 @@ impl Apart {
 
 /// Whether `code` indexes the variable `name`, and otherwise only asks for its sizes. A reference to it
 /// then does as well.
-fn is_only_indexed(name: &Ident, code: &Expr) -> bool {
+pub(super) fn is_only_indexed(name: &Ident, code: &Expr) -> bool {
     let (mut indexed, mut others) = (0, 0);
     each_ident(code.to_token_stream(), &mut |word| others += i32::from(word == name));
     for part in parts_of(code) {

@@ -63,6 +63,7 @@ impl<'a> Lowering<'a> {
         for id in self.cursors.clone().into_iter().filter(|&id| names.is_outside(id, root)) {
             let first = moves::first_read(id, root, self.context);
             self.nest.has_scratch |= first.is_none();
+            self.nest.first_values.extend(first);
             self.declare_cursor(id, first)?;
         }
         Ok(())

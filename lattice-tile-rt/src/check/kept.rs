@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::walk::{Value, Walk};
 use super::{Obstacle, Place};
+use crate::arithmetic::is_primitive;
 
 /// The first cell in which the two runs differ.
 pub(super) struct Difference {
@@ -57,8 +58,8 @@ fn first_difference<S: ?Sized, T>(
 pub(super) struct Overwritten<S: ?Sized, T> {
     walk: Walk<S, T>,
     first: Vec<T>,
-    /// What a container that counts as one cell showed before the tiles.
-    shown: Option<Value>,
+    /// What `Debug` showed of those, unless they are primitive numbers.
+    shown: Option<Vec<Value>>,
     tiled: Option<Vec<Value>>,
 }
 
@@ -67,8 +68,22 @@ impl<S: ?Sized, T> Overwritten<S, T> {
         walk.can_rewind().then_some(()).ok_or(walk.obstacle())?;
         let mut first = Vec::new();
         walk.each(place, 0, &mut |_, cell| first.extend(walk.copy(cell)));
-        let shown = first.first().filter(|_| walk.is_whole()).and_then(|whole| walk.value(whole));
-        Ok(Self { walk, first, shown, tiled: None })
+        let shown = (!is_primitive::<T>()).then(|| values(walk, place, 0)).flatten();
+        let kept = Self { walk, first, shown, tiled: None };
+        kept.has_first_values().then_some(kept).ok_or(Obstacle::Unlike)
+    }
+
+    /// Whether the clones show what the cells did.
+    fn has_first_values(&self) -> bool {
+        let mut pairs = self.first.iter().zip(self.shown.iter().flatten());
+        pairs.all(|(clone, shown)| {
+            self.walk.value(clone).is_some_and(|own| self.walk.difference(&own, shown).is_none())
+        })
+    }
+
+    /// Whether `Debug` shows nothing of what the tiles have done.
+    fn seems_unchanged(&self) -> bool {
+        self.shown.is_some() && self.shown == self.tiled
     }
 }
 
@@ -76,11 +91,8 @@ impl<S: ?Sized, T> Kept for Overwritten<S, T> {
     fn record(&mut self, mut place: Place<'_>) -> Result<(), Obstacle> {
         self.tiled = values(self.walk, place.get().ok_or(Obstacle::Moved)?, 0);
         // A clone that shares its cells has changed too, or shows only a pointer. The loop would run on the results.
-        let is_apart = |shown: &Value| {
-            self.first.first().and_then(|clone| self.walk.value(clone)).as_ref() == Some(shown)
-                && self.tiled.iter().flatten().any(|tiled| tiled != shown)
-        };
-        self.shown.as_ref().is_none_or(is_apart).then_some(()).ok_or(Obstacle::Hidden)
+        self.has_first_values().then_some(()).ok_or(Obstacle::Unlike)?;
+        if self.walk.is_whole() && self.seems_unchanged() { Err(Obstacle::Hidden) } else { Ok(()) }
     }
 
     fn rewind(&mut self, mut place: Place<'_>) {
@@ -93,7 +105,14 @@ impl<S: ?Sized, T> Kept for Overwritten<S, T> {
     }
 
     fn compare(&mut self, mut place: Place<'_>) -> Result<Option<Difference>, Obstacle> {
-        first_difference(self.walk, (place.get().ok_or(Obstacle::Moved)?, 0), self.tiled.as_deref())
+        let (place, tiled) = (place.get().ok_or(Obstacle::Moved)?, self.tiled.as_deref());
+        match first_difference(self.walk, (place, 0), tiled)? {
+            // A variable often keeps its value.
+            None if self.seems_unchanged() && tiled.is_some_and(|it| it.len() > 1) => {
+                Err(Obstacle::Hidden)
+            }
+            first => Ok(first),
+        }
     }
 }
 

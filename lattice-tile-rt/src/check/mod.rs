@@ -29,6 +29,7 @@ enum Obstacle {
     Moved,
     Cells,
     Container,
+    Unlike,
     Hidden,
 }
 
@@ -41,12 +42,11 @@ impl Obstacle {
             }
             Self::Moved => format!("the loop moves `{name}`"),
             Self::Cells => format!(
-                "the cells of `{name}` are no primitive numbers, and lack `Clone` or `Debug`"
+                "the cells of `{name}` are no primitive numbers, and their type or its bounds lack `Clone` or `Debug`"
             ),
             Self::Container => format!("`{name}` needs `Strided`, or else `Clone` and `Debug`"),
-            Self::Hidden => format!(
-                "`Debug` shows no difference between `{name}` and its clone from before the loop; implement `Strided` for it"
-            ),
+            Self::Unlike => format!("`Clone` gives no equal and separate copy of `{name}`"),
+            Self::Hidden => format!("`Debug` shows no change that the call has made to `{name}`"),
         }
     }
 }

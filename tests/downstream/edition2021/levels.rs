@@ -41,6 +41,22 @@ pub fn optional(from: &[f32], to: &mut [f32], mut other: Option<&mut [f32]>, sid
     }
 }
 
+/// Nothing in the nest reads the total.
+#[lattice_tile(crate = tiles)]
+#[must_use]
+pub fn with_total(from: &[f32], side: usize) -> (Vec<f32>, f32) {
+    let (mut sums, mut total) = (Vec::new(), 0.0);
+    for row in 0..side {
+        let mut sum = 0.0;
+        for column in 0..side {
+            sum += from[row * side + column];
+        }
+        sums.push(sum);
+        total += sum;
+    }
+    (sums, total)
+}
+
 /// Levels on helpers.
 #[lattice_tile(crate = tiles, points = 7)]
 pub mod with_helpers {

@@ -302,6 +302,11 @@ impl Tree {
         self.kinds(code).filter_map(variable).collect()
     }
 
+    /// Whether any node mentions `variable`.
+    pub fn is_mentioned(&self, variable: VariableId) -> bool {
+        self.nodes.iter().any(|node| node.kind == Kind::Variable(variable))
+    }
+
     /// The variables that `statement` declares.
     pub fn declared_by(&self, statement: NodeId) -> &[VariableId] {
         if let Kind::Let(variables) = &self[statement].kind { variables } else { &[] }
