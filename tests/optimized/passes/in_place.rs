@@ -202,6 +202,7 @@ fn snapshots_take_a_few_panels_and_are_kept() {
 }
 
 #[test]
+#[cfg_attr(not(target_arch = "x86_64"), ignore = "it gains only with vectors of 32 bytes")]
 fn without_snapshots_the_nest_runs_as_written() {
     let n = 150;
     on_threads(1, || {

@@ -22,8 +22,9 @@ fn assert_parts(outcome: &Outcome, expected: &str, case: impl std::fmt::Debug) {
 /// Makes a test of each function, which must run in these parts at about these sizes, and on
 /// several threads if it is `shared`.
 macro_rules! strips {
-    ($($name:ident: $parts:literal, shared = $shared:literal, $sizes:expr;)*) => {$(
+    ($($(#[$attribute:meta])* $name:ident: $parts:literal, shared = $shared:literal, $sizes:expr;)*) => {$(
         #[test]
+        $(#[$attribute])*
         fn $name() {
             for threads in 1..=4 {
                 on_threads(threads, || {
@@ -53,6 +54,7 @@ strips! {
     covariance: "c-", shared = true, [200, 150];
     change_basis: "c-", shared = true, [800, 53];
     both_margins: "--", shared = false, [600, 501];
+    #[cfg_attr(not(target_arch = "x86_64"), ignore = "it gains only with vectors of 32 bytes")]
     quantised: "-c-", shared = true, [400, 67, 4];
     previous_row: "-", shared = false, [300, 5];
     normalise: "---", shared = true, [600, 301, 3];
